@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.20)
+project(orcon VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Optimal control of the heat equation with or-constraints")
+
+option(ORCON_BUILD_TESTS "Build the tests" OFF)
+option(ORCON_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(ORCON_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+
+include(GNUInstallDirs)
+include(Dependencies)
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-maybe-uninitialized
+                    $<$<BOOL:${ORCON_WARNINGS_AS_ERRORS}>:-Werror>)
+
+add_subdirectory(source)
+if(ORCON_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(ORCON_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
+include(Packaging)

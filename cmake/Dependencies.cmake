@@ -1,0 +1,27 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Ipopt REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(CLI11 2.1 REQUIRED)
+find_package(ZLIB REQUIRED)
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT DEAL_II_WITH_MPI OR NOT DEAL_II_WITH_TRILINOS)
+  message(FATAL_ERROR "orcon needs a deal.II that was built with MPI and Trilinos.")
+endif()
+
+# deal.II's own set-up macro would force its compiler flags on every user of these targets.
+add_library(orcon_deal_ii INTERFACE)
+target_include_directories(orcon_deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(orcon_deal_ii INTERFACE
+  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_RELEASE})
+separate_arguments(deal_ii_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
+list(FILTER deal_ii_flags INCLUDE REGEX "^-(m|fopenmp-simd)")
+add_compile_options(${deal_ii_flags})
+include(${DEAL_II_TARGET_CONFIG})
+target_link_libraries(orcon_deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
+
+find_path(SACADO_INCLUDE_DIR Sacado_No_Kokkos.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
+          PATH_SUFFIXES trilinos REQUIRED)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace orcon {
+
+struct CommandLine {
+  /// If not empty, the user asked for this text and nothing else.
+  std::string reply;
+  std::filesystem::path file;
+  std::filesystem::path output;
+  std::vector<std::string> overrides;
+  bool check = false;
+  bool quiet = false;
+};
+
+[[nodiscard]] CommandLine parse_command_line(int count, const char* const* arguments);
+
+}  // namespace orcon

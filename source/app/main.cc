@@ -1,0 +1,48 @@
+#include <exception>
+#include <iostream>
+#include <string>
+
+#include "app/failure.h"
+#include "app/run.h"
+#include "app/signals.h"
+#include "core/input_error.h"
+#include "heat/fem/runtime.h"
+
+namespace {
+
+constexpr int bad_input = 2;
+constexpr int other_failure = 3;
+
+/// deal.II's exceptions carry a stack trace and advice for programmers.
+std::string message_of(const std::exception& error) {
+  std::string text = error.what();
+  const std::size_t condition = text.find("The violated condition was:");
+  if (condition == std::string::npos) return text;
+  const std::size_t begin = text.find_first_not_of(" \n", text.find('\n', condition));
+  return "the finite-element library cannot handle this problem (" +
+         text.substr(begin, text.find('\n', begin) - begin) + ")\n  Check the mesh in Gmsh.";
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  orcon::catch_signals();
+  const orcon::Runtime runtime;
+  // The libraries may have set handlers of their own.
+  orcon::catch_signals();
+  const orcon::FailureChannel failure;
+  const orcon::MpiTeam team;
+  try {
+    const orcon::CommandLine command = orcon::parse_command_line(argc, argv);
+    if (command.reply.empty()) return orcon::run(command, team);
+    if (team.is_root()) std::cout << command.reply;
+    return 0;
+  } catch (const orcon::InputError& error) {
+    return failure.end(error.what(), bad_input);
+  } catch (const std::bad_alloc&) {
+    return failure.end("out of memory\n  Use fewer refinements or steps, or more nodes.",
+                       other_failure);
+  } catch (const std::exception& error) {
+    return failure.end(message_of(error), other_failure);
+  }
+}

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace orcon {
+
+struct Curve {
+  enum class Style { line, dashed, steps, dots, line_with_dots };
+  std::string label;
+  std::vector<double> x;
+  std::vector<double> y;
+  Style style = Style::line;
+  /// An index into the palette.
+  int colour = 0;
+};
+
+struct Plot {
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  std::vector<Curve> curves = {};
+  /// Intervals of x with a shaded background, and what that means.
+  std::vector<std::pair<double, double>> bands = {};
+  std::string band_label = {};
+  bool log_x = false;
+  bool log_y = false;
+};
+
+/// A whole SVG image. Points that are not finite, or not positive on a log axis, are left out.
+[[nodiscard]] std::string to_svg(const Plot& plot);
+
+/// Text that stays text in HTML and XML.
+[[nodiscard]] std::string escape_markup(const std::string& text);
+
+}  // namespace orcon

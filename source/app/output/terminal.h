@@ -1,0 +1,45 @@
+#pragma once
+
+#include <orcon/result.h>
+
+#include <string>
+#include <vector>
+
+#include "core/stopwatch.h"
+
+namespace orcon {
+
+/// What the user sees while orcon runs. Progress rewrites one line on a terminal; in a log it is
+/// an occasional plain line.
+class Terminal {
+ public:
+  /// Only the root `speaks`. When `quiet`, it shows warnings alone.
+  Terminal(bool speaks, bool quiet);
+
+  void line(const std::string& text);
+  void warning(const std::string& text);
+  void relaxation(const RelaxationStep& step);
+  void proof(const ProofStep& step);
+  /// The total is 0 where it is not known. The first `head_start` were done before this run.
+  void progress(const std::string& task, long done, long total, long head_start = 0);
+  /// Leaves the last state of a proof or study on the screen.
+  void keep_status();
+
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  void status(const std::string& text);
+  void clear_status();
+
+  bool speaks_;
+  bool shows_;
+  bool interactive_;
+  bool status_is_shown_ = false;
+  std::string unlogged_status_;
+  std::string task_;
+  Stopwatch task_clock_;
+  Stopwatch since_status_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace orcon

@@ -1,0 +1,12 @@
+#pragma once
+
+namespace orcon {
+
+/// From now on SIGINT and SIGTERM only ask the run to stop, and a closed pipe or a limit on file
+/// size shows as a failed write.
+void catch_signals();
+
+/// The signal that asked this process to stop, or 0.
+[[nodiscard]] int stop_signal();
+
+}  // namespace orcon

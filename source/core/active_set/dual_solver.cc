@@ -1,0 +1,277 @@
+#include "core/active_set/dual_solver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace orcon {
+
+DualSolver::DualSolver(DualModel& model, std::function<bool()> stop)
+    : model_(model),
+      stop_(std::move(stop)),
+      is_enforced_(model.size(), 0),
+      is_active_(model.size(), 0),
+      violations_(model.violations),
+      reduced_(model.size()),
+      direction_(model.size()),
+      wanted_(Vector::Zero(model.size())) {
+  move_centre(Vector::Zero(length(model.proximal_rows)));
+  value_ = free_value_;
+}
+
+void DualSolver::enforce(int row) {
+  if (is_enforced(row)) return;
+  is_enforced_[row] = 1;
+  enforced_.push_back(row);
+}
+
+Vector DualSolver::multipliers() const {
+  Vector all = Vector::Zero(model_.size());
+  all(active_) = to_vector(multipliers_);
+  return all;
+}
+
+DualSolver::Outcome DualSolver::solve(double cutoff) {
+  if (model_.cache_is_full()) model_.forget_columns_except(active_);
+  return model_.proximal_rows.empty() ? solve_definite(cutoff) : solve_semidefinite();
+}
+
+DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
+  // A few new rows are tried on their own first, which often spares the update of all rows.
+  const int first_new = std::exchange(first_new_, length(enforced_));
+  if (length(enforced_) - first_new <= 4) {
+    for (int k = first_new; k < length(enforced_); ++k) {
+      const double violation = violation_of(enforced_[k]);
+      if (violation <= tolerance_ || is_active_[enforced_[k]] != 0) continue;
+      if (!activate(enforced_[k], violation)) return Outcome::infeasible;
+      if (reaches(cutoff)) return Outcome::cut_off;
+    }
+  }
+
+  int corrections = 0;
+  for (int step = 1; step < 100 + 20 * length(enforced_); ++step) {
+    if (step % 16 == 0 && stop_ && stop_()) break;
+    update_violations();
+    if (value_ >= cutoff) return Outcome::cut_off;
+    double slack = 0;
+    for (const int row : active_) slack = std::max(slack, std::abs(violations_[row]));
+    if (slack > tolerance_ / 100 && corrections++ < 2) {
+      tighten();
+      continue;
+    }
+    int worst = -1;
+    double largest = std::max(tolerance_, 10 * slack);
+    for (const int row : enforced_) {
+      if (violations_[row] > largest) largest = violations_[worst = row];
+    }
+    if (worst < 0) return slack <= 100 * tolerance_ ? Outcome::solved : Outcome::unsettled;
+    if (!activate(worst, largest)) return Outcome::infeasible;
+    corrections = 0;
+  }
+  return Outcome::unsettled;
+}
+
+DualSolver::Outcome DualSolver::solve_semidefinite() {
+  const double weight = model_.proximal_weight;
+  Vector last_step;
+  Vector last_violations;
+  move_centre(Vector::Zero(centre_.size()));
+  for (int iteration = 0; iteration < 1000; ++iteration) {
+    tighten();
+    const Outcome outcome = solve_definite(infinity);
+    if (outcome != Outcome::solved) return outcome;
+    Vector centre = violations_(model_.proximal_rows);
+    const Vector step = centre - centre_;
+    value_ -= weight * step.squaredNorm() / 2;
+    // The slope that is left is weight * step, and the minimiser is taken to lie within the radius.
+    const double radius = 1e3 * (1 + centre.norm());
+    const double doubt = weight * step.norm() * radius;
+    if (doubt <= 2e-11 * (1 + std::abs(value_)) || step.norm() <= 1e-3 * tolerance_) {
+      value_ -= std::min(doubt, 2e-11 * (1 + std::abs(value_)));
+      return Outcome::solved;
+    }
+    if (last_step.size() > 0 && (step - last_step).norm() <= 1e-9 * step.norm()) {
+      // Equal steps follow a ray, so go straight to the first row that blocks it.
+      double steps = infinity;
+      for (const int row : enforced_) {
+        const double rise = violations_[row] - last_violations[row];
+        if (rise > 1e-9 * step.norm()) steps = std::min(steps, -violations_[row] / rise);
+      }
+      if (steps == infinity) return Outcome::unbounded;
+      centre += std::max(steps, 0.0) * step;
+      last_step.resize(0);
+    } else {
+      last_step = step;
+    }
+    last_violations = violations_;
+    if (iteration % 16 == 15 && stop_ && stop_()) break;
+    move_centre(centre);
+  }
+  return Outcome::unsettled;
+}
+
+void DualSolver::move_centre(const Vector& centre) {
+  centre_ = centre;
+  const Vector pull = model_.proximal_weight * centre;
+  free_violations_ = model_.violations;
+  for (int k = 0; k < length(pull); ++k) {
+    if (pull[k] != 0) free_violations_ += pull[k] * model_.column(model_.proximal_rows[k]);
+  }
+  const Vector midway = (model_.violations + free_violations_)(model_.proximal_rows) / 2;
+  free_value_ = model_.value + pull.dot(centre / 2 - midway);
+  // Rows that are far from active carry no rounding error into the others.
+  const double largest = std::max(free_violations_.size() > 0 ? free_violations_.maxCoeff() : 0.0,
+                                  max_norm(free_violations_(model_.proximal_rows)));
+  tolerance_ = std::max(1e-9, 1e-13 * largest);
+}
+
+double DualSolver::eliminate(int row) {
+  const Vector& column = model_.column(row);
+  auto reduced = reduced_.head(length(active_));
+  for (int k = 0; k < length(active_); ++k) reduced[k] = column[active_[k]];
+  factor_.forward(reduced);
+  return column[row] - reduced.squaredNorm();
+}
+
+bool DualSolver::activate(int row, double violation) {
+  for (double multiplier = 0;;) {
+    const int count = length(active_);
+    const double pivot = eliminate(row);
+    auto direction = direction_.head(count);
+    direction = reduced_.head(count);
+    factor_.backward(direction);
+
+    double size = std::sqrt(model_.diagonal(row));
+    for (int k = 0; k < count; ++k) {
+      size += std::abs(direction[k]) * std::sqrt(model_.diagonal(active_[k]));
+    }
+    const bool dependent = pivot <= 2e-14 * size * size;
+    double step = dependent ? infinity : violation / pivot;
+    int blocking = -1;
+    for (int k = 0; k < count; ++k) {
+      if (direction[k] <= 0 || multipliers_[k] >= step * direction[k]) continue;
+      if (dependent && direction[k] * std::sqrt(model_.diagonal(active_[k])) < 1e-9 * size)
+        continue;
+      step = multipliers_[k] / direction[k];
+      blocking = k;
+    }
+    if (step == infinity) {
+      certificate_ = Vector::Zero(model_.size());
+      certificate_(active_) = (-direction).cwiseMax(0.0);
+      certificate_[row] = 1;
+      return false;
+    }
+    for (int k = 0; k < count; ++k) {
+      multipliers_[k] = std::max(multipliers_[k] - step * direction[k], 0.0);
+    }
+    multiplier += step;
+    const double gained = dependent ? 0 : step * pivot;
+    value_ += step * (violation - gained / 2);
+    violation -= gained;
+    if (blocking < 0) {
+      append(row, multiplier, pivot);
+      return true;
+    }
+    drop(blocking);
+  }
+}
+
+void DualSolver::tighten() {
+  for (;;) {
+    const int count = length(active_);
+    auto change = direction_.head(count);
+    for (int k = 0; k < count; ++k) change[k] = violation_of(active_[k]);
+    factor_.forward(change);
+    factor_.backward(change);
+    double step = 1;
+    int blocking = -1;
+    for (int k = 0; k < count; ++k) {
+      if (multipliers_[k] + step * change[k] >= 0) continue;
+      step = -multipliers_[k] / change[k];
+      blocking = k;
+    }
+    for (int k = 0; k < count; ++k) {
+      multipliers_[k] = std::max(multipliers_[k] + step * change[k], 0.0);
+    }
+    if (blocking < 0) return;
+    drop(blocking);
+  }
+}
+
+void DualSolver::append(int row, double multiplier, double pivot) {
+  factor_.append(reduced_.head(length(active_)), pivot);
+  active_.push_back(row);
+  multipliers_.push_back(multiplier);
+  is_active_[row] = 1;
+}
+
+void DualSolver::drop(int position) {
+  if (position + 1 < length(active_)) ++rotated_;
+  factor_.remove(position);
+  is_active_[active_[position]] = 0;
+  active_.erase(active_.begin() + position);
+  multipliers_.erase(multipliers_.begin() + position);
+}
+
+double DualSolver::violation_of(int row) {
+  const Vector& column = model_.column(row);
+  double violation = free_violations_[row];
+  for (int k = 0; k < length(active_); ++k) violation -= multipliers_[k] * column[active_[k]];
+  return violation;
+}
+
+void DualSolver::update_violations() {
+  violations_ = free_violations_;
+  const int count = length(active_);
+  const auto term = [&](int k) { return multipliers_[k] * model_.column(active_[k]); };
+  int k = 0;
+  for (; k + 4 <= count; k += 4) violations_ -= term(k) + term(k + 1) + term(k + 2) + term(k + 3);
+  for (; k < count; ++k) violations_ -= term(k);
+  value_ = free_value_;
+  for (k = 0; k < count; ++k) {
+    value_ += multipliers_[k] * (free_violations_[active_[k]] + violations_[active_[k]]) / 2;
+  }
+}
+
+bool DualSolver::reaches(double cutoff) {
+  if (value_ < cutoff) return false;
+  // A bound that prunes comes from W itself, not from its factor.
+  value_ = free_value_;
+  for (int k = 0; k < length(active_); ++k) {
+    value_ += multipliers_[k] * (free_violations_[active_[k]] + violation_of(active_[k])) / 2;
+  }
+  return value_ >= cutoff;
+}
+
+void DualSolver::save(Checkpoint& checkpoint) const {
+  checkpoint.enforced_count = length(enforced_);
+  checkpoint.active = active_;
+  checkpoint.multipliers = multipliers_;
+  checkpoint.value = value_;
+}
+
+void DualSolver::restore(const Checkpoint& checkpoint) {
+  for (; length(enforced_) > checkpoint.enforced_count; enforced_.pop_back()) {
+    is_enforced_[enforced_.back()] = 0;
+  }
+  first_new_ = length(enforced_);
+  value_ = checkpoint.value;
+  for (int k = 0; k < length(checkpoint.active); ++k) {
+    wanted_[checkpoint.active[k]] = checkpoint.multipliers[k];
+  }
+  // Rotations slowly spoil the factor, so it is rebuilt now and then.
+  const bool rebuild = rotated_ > 2000;
+  for (int k = length(active_) - 1; k >= 0; --k) {
+    multipliers_[k] = wanted_[active_[k]];
+    if (rebuild || multipliers_[k] == 0) drop(k);
+  }
+  if (rebuild) rotated_ = 0;
+  for (const int row : checkpoint.active) {
+    const double multiplier = std::exchange(wanted_[row], 0);
+    if (is_active_[row] != 0 || multiplier == 0) continue;
+    const double pivot = eliminate(row);
+    if (pivot > 0) append(row, multiplier, pivot);
+  }
+}
+
+}  // namespace orcon

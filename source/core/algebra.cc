@@ -1,0 +1,56 @@
+#include "core/algebra.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace orcon {
+
+void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,
+                       bool is_equality) {
+  const double limit = -constant / coefficient + 0.0;
+  double& lower = bounds.lower[variable];
+  double& upper = bounds.upper[variable];
+  if (is_equality || coefficient < 0) lower = std::max(lower, limit);
+  if (is_equality || coefficient > 0) upper = std::min(upper, limit);
+  // 3 x >= 0.3 and x <= 0.1 differ by rounding alone.
+  if (lower > upper && lower - upper <= 1e-15 * std::abs(limit)) lower = upper;
+}
+
+RowMatrix row_matrix(int rows, int columns, const Triplets& entries) {
+  RowMatrix matrix(rows, columns);
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+RowMatrix jacobian_matrix(const Problem& problem, const Vector& x) {
+  const Structure& structure = problem.structure();
+  const Vector values = problem.jacobian(x);
+  Triplets entries;
+  entries.reserve(structure.jacobian.size());
+  for (int k = 0; k < length(values); ++k) {
+    const auto [row, column] = structure.jacobian[k];
+    if (values[k] != 0) entries.emplace_back(row, column, values[k]);
+  }
+  return row_matrix(structure.row_count(), structure.variable_count(), entries);
+}
+
+SparseMatrix hessian_matrix(const Problem& problem, const Vector& x, const Vector& row_weights) {
+  const Structure& structure = problem.structure();
+  const Vector values = problem.hessian(x, 1, row_weights);
+  Triplets entries;
+  entries.reserve(2 * structure.hessian.size());
+  for (int k = 0; k < length(values); ++k) {
+    const auto [row, column] = structure.hessian[k];
+    entries.emplace_back(row, column, values[k]);
+    if (row != column) entries.emplace_back(column, row, values[k]);
+  }
+  return row_matrix(structure.variable_count(), structure.variable_count(), entries);
+}
+
+SparseMatrix scaled_identity(int size, double factor) {
+  SparseMatrix matrix(size, size);
+  matrix.setIdentity();
+  return factor * matrix;
+}
+
+}  // namespace orcon

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <orcon/problem.h>
+
+#include <Eigen/SparseCore>
+#include <vector>
+
+namespace orcon {
+
+using Matrix = Eigen::MatrixXd;
+using SparseMatrix = Eigen::SparseMatrix<double>;
+using RowMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+using Triplets = std::vector<Eigen::Triplet<double>>;
+
+/// The size of a container as the int that indexes it.
+template <typename Container>
+[[nodiscard]] int length(const Container& container) {
+  return static_cast<int>(container.size());
+}
+
+/// The largest magnitude, which is 0 for no entries.
+[[nodiscard]] inline double max_norm(const Vector& vector) {
+  return vector.size() == 0 ? 0 : vector.cwiseAbs().maxCoeff();
+}
+
+[[nodiscard]] inline Vector to_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), length(values));
+}
+
+[[nodiscard]] inline Bounds unbounded(int size) {
+  return {Vector::Constant(size, -infinity), Vector::Constant(size, infinity)};
+}
+
+[[nodiscard]] inline Vector clamped(const Vector& x, const Bounds& bounds) {
+  return x.cwiseMax(bounds.lower).cwiseMin(bounds.upper);
+}
+
+/// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0.
+void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,
+                       bool is_equality);
+
+[[nodiscard]] RowMatrix row_matrix(int rows, int columns, const Triplets& entries);
+[[nodiscard]] RowMatrix jacobian_matrix(const Problem& problem, const Vector& x);
+
+/// Both triangles of the Lagrangian's Hessian.
+[[nodiscard]] SparseMatrix hessian_matrix(const Problem& problem, const Vector& x,
+                                          const Vector& row_weights);
+
+[[nodiscard]] SparseMatrix scaled_identity(int size, double factor);
+
+}  // namespace orcon

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <orcon/problem.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/input_error.h"
+#include "formulas/expression.h"
+
+namespace orcon {
+
+/// A list of constraints, reduced to plain rows and pairs.
+struct ConstraintSet {
+  /// Rows <= 0 and rows = 0.
+  std::vector<Expression> inequalities;
+  std::vector<Expression> equalities;
+  /// The rows of the pairs, which may share them.
+  std::vector<Expression> sides;
+  std::vector<OrPair> pairs;
+  /// For each slack variable, its least feasible value as a formula of the named variables.
+  /// The slacks are numbered after those.
+  std::vector<Expression> slacks;
+};
+
+/// Reads the constraint language. Small alternatives are multiplied out and larger ones get
+/// slacks, so the result grows linearly with the text. With `linear_from`, every row must be
+/// linear in the variables from that one on.
+[[nodiscard]] ConstraintSet parse_constraints(const Text& list,
+                                              const std::vector<std::string>& names,
+                                              std::optional<int> linear_from = std::nullopt);
+
+}  // namespace orcon

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+namespace orcon {
+
+/// A formula as a tree. Sums and products have any number of operands.
+struct Expression {
+  enum class Kind {
+    number,
+    variable,
+    sum,
+    negation,
+    product,
+    reciprocal,
+    power,
+    min,
+    max,
+    atan2,
+    sin,
+    cos,
+    tan,
+    asin,
+    acos,
+    atan,
+    sinh,
+    cosh,
+    tanh,
+    asinh,
+    acosh,
+    atanh,
+    exp,
+    log,
+    log10,
+    log2,
+    sqrt,
+    abs,
+    sign,
+    floor,
+    ceil
+  };
+
+  Kind kind = Kind::number;
+  double number = 0;
+  int variable = 0;
+  std::vector<Expression> operands;
+
+  [[nodiscard]] static Expression constant(double value) { return {Kind::number, value, 0, {}}; }
+  [[nodiscard]] static Expression unknown(int index) { return {Kind::variable, 0, index, {}}; }
+  /// Operands that are all numbers give a number.
+  [[nodiscard]] static Expression apply(Kind kind, std::vector<Expression> operands);
+
+  /// `values` holds one value for each variable.
+  [[nodiscard]] double operator()(const double* values) const;
+
+  [[nodiscard]] Expression with_value(int index, double value) const;
+  [[nodiscard]] bool uses(int index) const;
+  [[nodiscard]] bool is_zero() const { return kind == Kind::number && number == 0; }
+
+  /// The degree as a polynomial in the variables from `first_variable` on; 3 for anything above 2
+  /// and for anything else.
+  [[nodiscard]] int degree(int first_variable = 0) const;
+};
+
+[[nodiscard]] Expression operator-(const Expression& left, const Expression& right);
+
+}  // namespace orcon

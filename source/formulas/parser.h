@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "formulas/expression.h"
+#include "formulas/tokens.h"
+
+namespace orcon {
+
+/// Reads formulas from a stream of tokens. Variables are numbered by their place in `names`.
+class FormulaParser {
+ public:
+  FormulaParser(TokenStream& tokens, const std::vector<std::string>& names);
+
+  /// Stops at the first token that cannot continue the formula.
+  [[nodiscard]] Expression sum();
+
+ private:
+  [[nodiscard]] Expression term();
+  [[nodiscard]] Expression signed_power();
+  [[nodiscard]] Expression primary();
+  [[nodiscard]] Expression call(const Token& name);
+
+  TokenStream& tokens_;
+  const std::vector<std::string>& names_;
+  std::unordered_map<std::string, int> index_of_name_;
+  int depth_ = 0;
+};
+
+/// The formula that is the whole text.
+[[nodiscard]] Expression parse_formula(const Text& text, const std::vector<std::string>& names);
+
+}  // namespace orcon

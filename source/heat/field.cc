@@ -1,0 +1,63 @@
+#include "heat/field.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <utility>
+
+#include "formulas/parser.h"
+
+namespace orcon {
+
+Field::Field(std::string name, const Text& text, Range range)
+    : name_(std::move(name)),
+      place_(text.place),
+      range_(range),
+      formula_(parse_formula(text, {"x", "y", "z", "t"})) {
+  if (formula_.kind == Expression::Kind::number) (void)checked(formula_.number, {}, 0);
+}
+
+Field Field::coefficient(std::string name, const Text& text, Range range) {
+  Field field(std::move(name), text, range);
+  if (field.depends_on_time()) {
+    throw InputError(text.place, "'" + field.name_ + "' cannot depend on the time t",
+                     "The reduced model needs coefficients that vary in x, y and z alone.");
+  }
+  return field;
+}
+
+double Field::operator()(const Point& point, double time) const {
+  if (formula_.kind == Expression::Kind::number) return formula_.number;
+  const std::array values{point[0], point[1], point[2], time};
+  return checked(formula_(values.data()), point, time);
+}
+
+Vector Field::at(const std::vector<Point>& points, double time) const {
+  const Expression in_space = formula_.with_value(3, time);
+  Vector values(points.size());
+  for (int i = 0; i < length(points); ++i) {
+    values[i] = checked(in_space(points[i].data()), points[i], time);
+  }
+  return values;
+}
+
+double Field::checked(double value, const Point& point, double time) const {
+  const bool in_range =
+      range_ == Range::any || value > 0 || (range_ == Range::non_negative && value == 0);
+  if (std::isfinite(value) && in_range) return value;
+  std::string where;
+  if (formula_.kind != Expression::Kind::number) {
+    where = fmt::format(" at (x, y, z) = ({:g}, {:g}, {:g})", point[0], point[1], point[2]);
+    if (depends_on_time()) where += fmt::format(" and t = {:g}", time);
+  }
+  if (!std::isfinite(value)) {
+    throw InputError(place_, fmt::format("'{}' is not finite{}", name_, where),
+                     "Look for a division by zero, or a root or logarithm of a negative number.");
+  }
+  const char* wanted = range_ == Range::positive ? "positive" : "zero or positive";
+  throw InputError(place_,
+                   fmt::format("'{}' must be {}, but is {:g}{}", name_, wanted, value, where),
+                   fmt::format("Give a value that is {} everywhere.", wanted));
+}
+
+}  // namespace orcon

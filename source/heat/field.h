@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "core/algebra.h"
+#include "core/input_error.h"
+#include "formulas/expression.h"
+
+namespace orcon {
+
+using Point = std::array<double, 3>;
+
+/// A user's formula in x, y, z and t. A value that it must not have is an InputError.
+class Field {
+ public:
+  enum class Range { any, non_negative, positive };
+
+  Field() = default;
+  /// `name` is that of the parameter.
+  Field(std::string name, const Text& text, Range range = Range::any);
+
+  /// The same for a coefficient, which may not depend on time.
+  [[nodiscard]] static Field coefficient(std::string name, const Text& text, Range range);
+
+  [[nodiscard]] double operator()(const Point& point, double time = 0) const;
+  [[nodiscard]] Vector at(const std::vector<Point>& points, double time) const;
+
+  [[nodiscard]] bool is_zero() const { return formula_.is_zero(); }
+  [[nodiscard]] bool depends_on_time() const { return formula_.uses(3); }
+
+ private:
+  [[nodiscard]] double checked(double value, const Point& point, double time) const;
+
+  std::string name_;
+  Place place_;
+  Range range_ = Range::any;
+  Expression formula_;
+};
+
+}  // namespace orcon

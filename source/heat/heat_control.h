@@ -1,0 +1,81 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "heat/fem/full_model.h"
+#include "heat/mesh/regions.h"
+#include "heat/reduced/hierarchy.h"
+
+namespace orcon {
+
+struct HeatMonitor {
+  std::function<void(const std::string&)> stage = [](const std::string&) {};
+  std::function<void(const std::string&)> warning = [](const std::string&) {};
+  /// The total is 0 where it is not known.
+  ProgressCallback progress = [](const std::string&, int, int) {};
+  /// Once it is true on any rank, long tasks throw Interrupted.
+  std::function<bool()> stop = [] { return false; };
+};
+
+/// Where the frames of a simulation go, as in VtkWriter.
+struct FrameOutput {
+  int every = 1;
+  std::filesystem::path folder;
+  std::string published_folder;
+};
+
+struct Simulation {
+  double objective = 0;
+  /// The .pvd file's text, on the root.
+  std::string series;
+};
+
+/// A heat control problem from its mesh file to its QP and back to the full model. All ranks call
+/// each function together. It refers to the settings.
+class HeatControl {
+ public:
+  enum class Purpose {
+    /// Validates everything, on the unrefined mesh.
+    check,
+    solve,
+    /// As solve, but a small mesh stays on the root, so that the model does not depend on the
+    /// number of ranks even in its last bits.
+    study
+  };
+
+  /// Reads, checks, distributes and discretises the mesh.
+  HeatControl(const HeatSettings& settings, const MpiTeam& team, HeatMonitor monitor,
+              Purpose purpose);
+
+  [[nodiscard]] const Regions& regions() const { return regions_; }
+  [[nodiscard]] long vertex_count() const { return vertex_count_; }
+  [[nodiscard]] long cell_count() const { return cell_count_; }
+
+  /// The reduced model, which is the same on all ranks.
+  [[nodiscard]] Projection reduce();
+
+  [[nodiscard]] Simulation simulate(const Matrix& controls,
+                                    const std::optional<FrameOutput>& frames);
+
+  /// Only on the ranks that hold a part of the mesh.
+  [[nodiscard]] FullModel* full_model() { return full_.get(); }
+
+ private:
+  /// Runs a task on the ranks that hold the mesh.
+  void on_workers(const std::function<void()>& task);
+
+  const HeatSettings& settings_;
+  MpiTeam team_;
+  HeatMonitor monitor_;
+  double memory_;
+  bool root_works_alone_ = false;
+  Regions regions_;
+  long vertex_count_ = 0;
+  long cell_count_ = 0;
+  std::unique_ptr<FullModel> full_;
+};
+
+}  // namespace orcon

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "heat/mesh/mesh.h"
+#include "heat/mesh/msh_reader.h"
+#include "heat/mesh/regions.h"
+
+namespace orcon {
+
+struct LoadedMesh {
+  Mesh mesh;
+  Regions regions;
+  std::vector<std::string> warnings;
+};
+
+/// The cells of the highest dimension, checked and positively oriented, with their zones.
+[[nodiscard]] LoadedMesh build_mesh(const MshContent& content, const std::string& file);
+
+}  // namespace orcon

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/input_error.h"
+
+namespace orcon {
+
+/// A physical group of a Gmsh file.
+struct Group {
+  int dimension = 0;
+  int number = 0;
+  std::string name;
+  /// Its cells, or its faces on the outer boundary.
+  long elements = 0;
+  long interior_faces = 0;
+
+  /// The name and the number, for people.
+  [[nodiscard]] std::string label() const;
+};
+
+/// The physical groups of a mesh, and the group numbers that make up each zone.
+struct Regions {
+  int dimension = 2;
+  std::vector<Group> groups;
+  std::vector<std::vector<int>> cell_zones;
+  std::vector<std::vector<int>> facet_zones;
+
+  /// Whether each zone of cells, or of boundary faces, lies in a region: a group's name or number,
+  /// or a comma-separated list of them.
+  [[nodiscard]] std::vector<bool> select(const Text& region, bool on_boundary) const;
+
+  /// The groups of a region, all of which exist and are not empty.
+  [[nodiscard]] std::vector<Group> find(const Text& region, bool on_boundary) const;
+
+  /// One group number for each zone of cells: that of its smallest group, or 0.
+  [[nodiscard]] std::vector<int> zone_numbers() const;
+
+  template <typename Archive>
+  void serialize(Archive& archive, unsigned int /*version*/) {
+    archive& dimension& groups& cell_zones& facet_zones;
+  }
+};
+
+template <typename Archive>
+void serialize(Archive& archive, Group& group, unsigned int /*version*/) {
+  archive& group.dimension& group.number& group.name& group.elements& group.interior_faces;
+}
+
+}  // namespace orcon

@@ -1,0 +1,91 @@
+#include "parallel/files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+#include <utility>
+
+#include "core/words.h"
+
+namespace orcon {
+
+std::string read_bytes(const std::filesystem::path& path, const Place& named_at, long most_bytes) {
+  const auto fail = [&](const std::string& reason, const std::string& remedy) {
+    throw InputError(named_at, "cannot read '" + as_utf8(path.string()) + "': " + reason, remedy);
+  };
+  const auto fail_with_errno = [&] {
+    fail(std::generic_category().message(errno),
+         "Check the name. Paths in a parameter file are relative to that file.");
+  };
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                             std::fclose);
+  if (!file) fail_with_errno();
+  if (std::filesystem::is_character_file(path)) fail("it is a device", "Name a regular file.");
+  std::string bytes;
+  std::array<char, 1 << 16> buffer{};
+  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+    bytes.append(buffer.data(), count);
+    if (static_cast<long>(bytes.size()) > most_bytes) {
+      fail("it is too large", "The limit is " + std::to_string(most_bytes >> 20) + " MiB.");
+    }
+  }
+  if (std::ferror(file.get()) != 0) fail_with_errno();
+  return bytes;
+}
+
+OutputFile::OutputFile(std::filesystem::path path)
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666)) {
+  if (descriptor_ < 0) fail();
+  end_ = lseek(descriptor_, 0, SEEK_END);
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+void OutputFile::fail() const {
+  throw std::system_error(errno, std::generic_category(), "cannot write '" + path_.string() + "'");
+}
+
+void OutputFile::write_at(long offset, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const long written = pwrite(descriptor_, bytes.data(), bytes.size(), offset);
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) fail();
+    offset += written;
+    bytes.remove_prefix(written);
+  }
+}
+
+void OutputFile::append(std::string_view bytes) {
+  write_at(end_, bytes);
+  end_ += static_cast<long>(bytes.size());
+}
+
+void OutputFile::synchronize() {
+  if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
+}
+
+void OutputFile::close() {
+  if (::close(std::exchange(descriptor_, -1)) != 0) fail();
+}
+
+void write_shared_file(const MpiTeam& team, const std::filesystem::path& path,
+                       std::string_view own_part) {
+  const auto size = static_cast<long>(own_part.size());
+  long end = 0;
+  MPI_Scan(&size, &end, 1, MPI_LONG, MPI_SUM, team.communicator());
+  team.together([&] {
+    OutputFile file(path);
+    file.write_at(end - size, own_part);
+    file.close();
+  });
+}
+
+}  // namespace orcon

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "core/input_error.h"
+#include "parallel/mpi_team.h"
+
+namespace orcon {
+
+/// The bytes of a regular file or a pipe. Failure is an InputError at `named_at`.
+[[nodiscard]] std::string read_bytes(const std::filesystem::path& path, const Place& named_at,
+                                     long most_bytes);
+
+/// A file that is open for writing. Every failure, a full disk included, throws.
+class OutputFile {
+ public:
+  /// Creates the file if need be, and keeps its content.
+  explicit OutputFile(std::filesystem::path path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  void write_at(long offset, std::string_view bytes);
+  void append(std::string_view bytes);
+  /// Returns once the data are on the disk.
+  void synchronize();
+  void close();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path path_;
+  int descriptor_;
+  long end_ = 0;
+};
+
+/// Writes one new file that holds each rank's part in turn.
+void write_shared_file(const MpiTeam& team, const std::filesystem::path& path,
+                       std::string_view own_part);
+
+}  // namespace orcon

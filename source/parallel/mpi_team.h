@@ -1,0 +1,70 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "core/algebra.h"
+#include "core/team.h"
+
+namespace orcon {
+
+/// The ranks of a communicator. All ranks call each function together.
+class MpiTeam final : public Team {
+ public:
+  explicit MpiTeam(MPI_Comm communicator = MPI_COMM_WORLD);
+
+  [[nodiscard]] MPI_Comm communicator() const { return communicator_; }
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+  [[nodiscard]] bool is_root() const { return rank_ == 0; }
+  [[nodiscard]] std::vector<Message> all_gather(const Message& own) const override;
+
+  /// Entrywise, over the ranks.
+  [[nodiscard]] Matrix sum(Matrix own) const;
+  [[nodiscard]] double sum(double own) const;
+
+  void broadcast(std::string& text, int root = 0) const;
+  void broadcast(Matrix& matrix) const;
+
+  /// Runs a task that does not communicate. If it throws on any rank, it throws on all.
+  void together(const std::function<void()>& task) const;
+  /// The same for a task of the root alone.
+  void on_root(const std::function<void()>& task) const;
+
+  [[nodiscard]] int ranks_on_this_node() const;
+
+ private:
+  MPI_Comm communicator_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+/// Thrown on all ranks when a signal ends a stage that has no result yet.
+struct Interrupted : std::runtime_error {
+  Interrupted() : std::runtime_error("stopped before a feasible point was found") {}
+};
+
+/// Hands out 0, 1, 2, ... to whichever rank asks. It is made and destroyed by all ranks together.
+class SharedCounter {
+ public:
+  explicit SharedCounter(const MpiTeam& team);
+  SharedCounter(const SharedCounter&) = delete;
+  SharedCounter& operator=(const SharedCounter&) = delete;
+  ~SharedCounter();
+
+  [[nodiscard]] long next();
+
+  /// Lets MPI serve other ranks' requests, on networks where it needs to be called for that.
+  void keep_serving() const;
+
+ private:
+  MPI_Comm communicator_;
+  MPI_Win window_ = MPI_WIN_NULL;
+  long own_ = 0;
+};
+
+}  // namespace orcon

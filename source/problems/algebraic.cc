@@ -1,0 +1,106 @@
+#include "problems/algebraic.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "formulas/constraints.h"
+#include "formulas/parser.h"
+#include "formulas/smooth_function.h"
+
+namespace orcon {
+namespace {
+
+class AlgebraicProblem final : public Problem {
+ public:
+  AlgebraicProblem(int variable_count, const Expression& objective, const ConstraintSet& set)
+      : objective_(objective), objective_pattern_(objective_.gradient_pattern()) {
+    structure_.variables = unbounded(variable_count);
+    structure_.quadratic = objective.degree() <= 2;
+    structure_.hessian = objective_.hessian_pattern();
+    for (const Expression& side : set.sides) add_row(side, -infinity, infinity);
+    structure_.pairs = set.pairs;
+    for (const Expression& row : set.inequalities) add_row(row, -infinity, 0);
+    for (const Expression& row : set.equalities) add_row(row, 0, 0);
+    structure_.rows = {to_vector(lower_), to_vector(upper_)};
+  }
+
+  [[nodiscard]] const Structure& structure() const override { return structure_; }
+  [[nodiscard]] double objective(const Vector& x) const override { return objective_.value(x); }
+
+  [[nodiscard]] Vector gradient(const Vector& x) const override {
+    std::vector<double> entries;
+    objective_.append_gradient(x, entries);
+    Vector sum = Vector::Zero(x.size());
+    for (int k = 0; k < length(entries); ++k) sum[objective_pattern_[k]] += entries[k];
+    return sum;
+  }
+
+  [[nodiscard]] Vector rows(const Vector& x) const override {
+    Vector values(rows_.size());
+    for (int row = 0; row < length(rows_); ++row) values[row] = rows_[row].value(x);
+    return values;
+  }
+
+  [[nodiscard]] Vector jacobian(const Vector& x) const override {
+    std::vector<double> entries;
+    for (const SmoothFunction& row : rows_) row.append_gradient(x, entries);
+    return to_vector(entries);
+  }
+
+  [[nodiscard]] Vector hessian(const Vector& x, double objective_weight,
+                               const Vector& row_weights) const override {
+    std::vector<double> entries;
+    objective_.append_hessian(x, objective_weight, entries);
+    for (int row = 0; row < length(rows_); ++row) {
+      rows_[row].append_hessian(x, row_weights[row], entries);
+    }
+    return to_vector(entries);
+  }
+
+ private:
+  void add_row(const Expression& formula, double lower, double upper) {
+    SmoothFunction row(formula);
+    if (upper == 0 && row.is_linear() && row.coefficients().size() == 1) {
+      const auto [variable, coefficient] = *row.coefficients().begin();
+      if (std::isfinite(coefficient) && std::isfinite(row.constant())) {
+        return restrict_variable(structure_.variables, variable, coefficient, row.constant(),
+                                 lower == 0);
+      }
+    }
+    structure_.quadratic = structure_.quadratic && formula.degree() <= 1;
+    for (const int column : row.gradient_pattern()) {
+      structure_.jacobian.push_back({length(rows_), column});
+    }
+    for (const Entry& entry : row.hessian_pattern()) structure_.hessian.push_back(entry);
+    lower_.push_back(lower);
+    upper_.push_back(upper);
+    rows_.push_back(std::move(row));
+  }
+
+  SmoothFunction objective_;
+  std::vector<int> objective_pattern_;
+  std::vector<SmoothFunction> rows_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  Structure structure_;
+};
+
+}  // namespace
+
+Instance make_algebraic(const std::vector<std::string>& names, const Text& objective,
+                        const Text& constraints) {
+  const Expression formula = parse_formula(objective, names);
+  const ConstraintSet set = parse_constraints(constraints, names);
+  Level level;
+  level.problem =
+      std::make_shared<AlgebraicProblem>(length(names) + length(set.slacks), formula, set);
+  const auto complete = [slacks = set.slacks](const Vector& named) {
+    Vector x(length(named) + length(slacks));
+    x.head(named.size()) = named;
+    for (int k = 0; k < length(slacks); ++k) x[named.size() + k] = slacks[k](named.data());
+    return x;
+  };
+  return {{level}, length(names), complete};
+}
+
+}  // namespace orcon

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <orcon/solve.h>
+
+#include <functional>
+
+#include "core/scaling.h"
+#include "solvers/ipopt_adapter.h"
+
+namespace orcon {
+
+struct RelaxedPoint {
+  /// Unscaled.
+  Vector x;
+  /// Of the last relaxed problem.
+  NlpResult::Outcome outcome = NlpResult::Outcome::stalled;
+};
+
+/// Solves the method's relaxed problems for falling t, each from the last solution, until the
+/// or-constraints hold within the tolerance or the schedule ends.
+[[nodiscard]] RelaxedPoint relax(const ScaledProblem& problem, const Vector& start,
+                                 const Options& options, NlpSolver& solver,
+                                 const std::function<void(const RelaxationStep&)>& report);
+
+}  // namespace orcon

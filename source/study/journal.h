@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <utility>
+
+#include "core/stopwatch.h"
+#include "parallel/files.h"
+#include "study/study.h"
+
+namespace orcon {
+
+struct JournalEntry {
+  StudyRow row;
+  /// Kept only if the row was the best that its rank had seen.
+  Vector x;
+};
+
+/// By start and method.
+using JournalEntries = std::map<std::pair<int, Method>, JournalEntry>;
+
+/// The whole lines of all journal files in the folder. A line that a kill cut off is skipped.
+[[nodiscard]] JournalEntries read_journal(const std::filesystem::path& folder);
+
+/// Appends one line of JSON for each row to a rank's own file.
+class JournalWriter {
+ public:
+  JournalWriter(const std::filesystem::path& folder, int rank);
+
+  void append(const JournalEntry& entry);
+  void close() { file_.close(); }
+
+ private:
+  OutputFile file_;
+  Stopwatch since_synchronized_;
+};
+
+}  // namespace orcon
