@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(orcon VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Optimal control of the heat equation with or-constraints")
 

@@ -23,5 +23,5 @@ add_compile_options(${deal_ii_flags})
 include(${DEAL_II_TARGET_CONFIG})
 target_link_libraries(orcon_deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
 
-find_path(SACADO_INCLUDE_DIR Sacado_No_Kokkos.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
+find_path(SACADO_INCLUDE_DIR Sacado_Fad_DFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
           PATH_SUFFIXES trilinos REQUIRED)

@@ -24,9 +24,6 @@ target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE Ipopt::Ipopt)
 
 orcon_add_folder(formulas STATIC)
 target_include_directories(orcon_formulas SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
-# Sacado includes mpi.h if Trilinos was built with it.
-target_include_directories(orcon_formulas SYSTEM PRIVATE ${MPI_CXX_INCLUDE_DIRS})
-target_compile_definitions(orcon_formulas PRIVATE ${MPI_CXX_COMPILE_DEFINITIONS})
 target_link_libraries(orcon_formulas PUBLIC orcon)
 
 orcon_add_folder(problems STATIC)
@@ -47,7 +44,12 @@ target_compile_definitions(orcon_app PRIVATE ORCON_VERSION="${PROJECT_VERSION}")
 target_link_libraries(orcon_app PUBLIC orcon_heat orcon_problems orcon_study
                       PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
-# MPI comes first: the sequential MUMPS under Ipopt has stand-ins for its functions.
+# The order of libraries decides which copy of a function is used. Real MPI must come before the
+# stand-ins in Ipopt's sequential MUMPS, and that MUMPS before the parallel one under deal.II.
+add_library(orcon_link_order INTERFACE)
+target_link_options(orcon_link_order INTERFACE
+  LINKER:--push-state,--no-as-needed ${MPI_CXX_LIBRARIES} ${Ipopt_LIBRARY} LINKER:--pop-state)
+
 add_executable(orcon_program app/main.cc)
 set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon INSTALL_RPATH_USE_LINK_PATH ON)
-target_link_libraries(orcon_program PRIVATE ${MPI_CXX_LIBRARIES} orcon_app)
+target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_app)

@@ -77,7 +77,9 @@ class Run {
   void reduce(const HeatSettings& settings) {
     terminal_.line(fmt::format("Reducing the model of {} vertices", heat_->vertex_count()));
     const Projection projection = heat_->reduce();
-    const ControlHierarchy hierarchy = build_hierarchy(projection, settings);
+    const ControlHierarchy hierarchy =
+        build_hierarchy(projection, settings,
+                        job_.study.starts == 0 && wants_coarse_levels(job_.options, job_.start));
     instance_ = hierarchy.instance;
     program_ = hierarchy.finest;
     outcome_.heat->modes = projection.accurate_size;

@@ -15,6 +15,8 @@ struct Level {
   std::shared_ptr<const Problem> problem;
   /// Estimated from the problem if absent.
   std::optional<Units> units;
+  /// Spares the test of a quadratic problem that is convex by construction.
+  bool is_convex = false;
   /// For a problem in time, whose variables are ordered by stage; otherwise 0.
   int variables_per_stage = 0;
   /// Pairs (a, b) of or-constraints' rows, each a at most once, such that some global minimiser

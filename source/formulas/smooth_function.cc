@@ -1,6 +1,6 @@
 #include "formulas/smooth_function.h"
 
-#include <Sacado_No_Kokkos.hpp>
+#include <Sacado_Fad_DFad.hpp>
 #include <algorithm>
 
 #include "core/algebra.h"

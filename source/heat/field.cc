@@ -14,7 +14,7 @@ Field::Field(std::string name, const Text& text, Range range)
       place_(text.place),
       range_(range),
       formula_(parse_formula(text, {"x", "y", "z", "t"})) {
-  if (formula_.kind == Expression::Kind::number) (void)checked(formula_.number, {}, 0);
+  if (is_constant()) (void)checked(formula_.number, {}, 0);
 }
 
 Field Field::coefficient(std::string name, const Text& text, Range range) {
@@ -27,7 +27,7 @@ Field Field::coefficient(std::string name, const Text& text, Range range) {
 }
 
 double Field::operator()(const Point& point, double time) const {
-  if (formula_.kind == Expression::Kind::number) return formula_.number;
+  if (is_constant()) return formula_.number;
   const std::array values{point[0], point[1], point[2], time};
   return checked(formula_(values.data()), point, time);
 }
@@ -46,7 +46,7 @@ double Field::checked(double value, const Point& point, double time) const {
       range_ == Range::any || value > 0 || (range_ == Range::non_negative && value == 0);
   if (std::isfinite(value) && in_range) return value;
   std::string where;
-  if (formula_.kind != Expression::Kind::number) {
+  if (!is_constant()) {
     where = fmt::format(" at (x, y, z) = ({:g}, {:g}, {:g})", point[0], point[1], point[2]);
     if (depends_on_time()) where += fmt::format(" and t = {:g}", time);
   }

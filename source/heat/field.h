@@ -27,6 +27,7 @@ class Field {
   [[nodiscard]] double operator()(const Point& point, double time = 0) const;
   [[nodiscard]] Vector at(const std::vector<Point>& points, double time) const;
 
+  [[nodiscard]] bool is_constant() const { return formula_.kind == Expression::Kind::number; }
   [[nodiscard]] bool is_zero() const { return formula_.is_zero(); }
   [[nodiscard]] bool depends_on_time() const { return formula_.uses(3); }
 

@@ -24,6 +24,7 @@ Instance make_gap_domain(const GapDomain& settings) {
 
   Level level;
   level.problem = std::make_shared<QuadraticProgram>(data);
+  level.is_convex = true;
   const double width = settings.gap_to - settings.gap_from;
   level.units =
       Units{Vector::Constant(count, width), Vector::Constant(2 * count + 1, width), width * width};

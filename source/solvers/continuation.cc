@@ -30,12 +30,12 @@ class Continuation {
         automatic_(options.schedule == Schedule::automatic),
         problem_(automatic_ ? problem : problem.original()) {}
 
-  RelaxedPoint run(const Vector& start) {
+  RelaxedPoint run(const Vector& start, Pace pace) {
     x_ = automatic_ ? scaled_.scaled(start) : start;
     if (options_.method == Method::direct_ks) {
       solve_directly();
     } else if (automatic_) {
-      follow_automatic_schedule();
+      follow_automatic_schedule(pace == Pace::brisk ? 0.15 : 0.5);
     } else {
       follow_paper_schedule();
     }
@@ -77,7 +77,7 @@ class Continuation {
     }
   }
 
-  void follow_automatic_schedule() {
+  void follow_automatic_schedule(double factor) {
     constexpr double final_tolerance = 1e-8;
     const Vector start = x_;
     step(problem_, Iterate(start), infinity, {final_tolerance, 0, true});
@@ -93,22 +93,25 @@ class Continuation {
     Reformulation smooth(problem_, options_.method, first);
     Iterate iterate(smooth.extend(x_));
     int failures = 0;
-    for (double t = first / 2; t > 1e-26;) {
+    for (double t = factor * first; t > 1e-26;) {
       // While t is large the branches are being decided, and no accuracy is needed.
       const double size = std::min(first, 1.0);
-      const bool deciding = t > 2e-3 * size;
+
       const double tolerance =
-          options_.polish ? std::clamp(0.1 * t, final_tolerance, 1e-3) : final_tolerance;
+          options_.polish ? std::clamp(0.1 * t, final_tolerance, 1e-2) : final_tolerance;
       smooth.set_parameter(t);
-      iterate = step(smooth, iterate, t, {tolerance, std::max(tolerance / 10, 1e-9), true, 500});
+      const bool is_warm = iterate.lower_multipliers.size() > 0;
+      iterate =
+          step(smooth, iterate, t, {tolerance, std::max(tolerance / 10, 1e-9), true, 500, is_warm});
       if (outcome_ == Outcome::stopped || feasible()) return;
       if (outcome_ != Outcome::converged && ++failures == 4) return;
       if (outcome_ == Outcome::diverged) {
         x_ = start;
         iterate = Iterate(smooth.extend(start));
       }
-      if (options_.polish && t < 1e-4 * size) return;
-      t *= t > 1e3 ? 0.1 : (deciding ? 0.5 : 0.03);
+      // A polish takes over once the violation is small beside what it was.
+      if (options_.polish && t < 0.01 * size / (factor * factor)) return;
+      t *= t > 1e3 ? 0.1 : (t > 0.005 * size ? factor : 0.03);
     }
   }
 
@@ -126,8 +129,9 @@ class Continuation {
 }  // namespace
 
 RelaxedPoint relax(const ScaledProblem& problem, const Vector& start, const Options& options,
-                   NlpSolver& solver, const std::function<void(const RelaxationStep&)>& report) {
-  return Continuation(problem, options, solver, report).run(start);
+                   NlpSolver& solver, const std::function<void(const RelaxationStep&)>& report,
+                   Pace pace) {
+  return Continuation(problem, options, solver, report).run(start, pace);
 }
 
 }  // namespace orcon

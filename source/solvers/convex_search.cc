@@ -13,7 +13,8 @@ std::optional<ConvexSearch> ConvexSearch::if_convex(const ScaledProblem& problem
   if (!problem.structure().quadratic) return std::nullopt;
   StandardForm form = standard_form(problem);
   form.variables_per_stage = level.variables_per_stage;
-  if (!SparseKkt(form.hessian, form.equalities, form.variables_per_stage > 0).convex()) {
+  if (!level.is_convex &&
+      !SparseKkt(form.hessian, form.equalities, form.variables_per_stage > 0).convex()) {
     return std::nullopt;
   }
   if (!level.implications.empty()) {
@@ -106,6 +107,7 @@ void ConvexSearch::improve_locally(const std::function<bool()>& stop) {
 SearchState ConvexSearch::improve_globally(SearchSettings settings, const Team& team) {
   settings.gap.absolute = noise();
   SparseDual model(form_, {});
+  if (!model.convex()) return {};
   if (!model.consistent()) return {{}, infinity, 0};
   const Incumbent known{value(), sides_, best_.active()};
   SearchState state = search_globally(model, form_.logic, known, settings, team);

@@ -99,10 +99,10 @@ class Driver {
           "a proof needs a convex quadratic objective and linear constraints");
     }
 
-    const bool from_coarse = convex && options_.polish && effort_ == Effort::thorough &&
-                             options_.schedule == Schedule::automatic && !has_start;
-    result_.x =
-        from_coarse && instance_.levels.size() > 1 ? solve_coarse_levels() : relaxed(scaled, start);
+    uses_coarse_levels_ = convex && effort_ == Effort::thorough &&
+                          wants_coarse_levels(options_, visible_start) &&
+                          instance_.levels.size() > 1;
+    result_.x = uses_coarse_levels_ ? solve_coarse_levels() : relaxed(scaled, start, Pace::careful);
     if (options_.polish) polish(scaled, convex, start);
     return finish(scaled, convex);
   }
@@ -139,15 +139,17 @@ class Driver {
     return result_;
   }
 
-  Vector relaxed(const ScaledProblem& problem, const Vector& start) {
+  Vector relaxed(const ScaledProblem& problem, const Vector& start, Pace pace) {
     announce("Relaxing with " + to_string(options_.method) + ": " + std::to_string(start.size()) +
              " variables, " + std::to_string(problem.structure().pairs.size()) + " pairs");
-    const RelaxedPoint point =
-        relax(problem, start, options_, ipopt_, [&](const RelaxationStep& step) {
+    const RelaxedPoint point = relax(
+        problem, start, options_, ipopt_,
+        [&](const RelaxationStep& step) {
           result_.iterations += step.iterations;
           result_.relaxation.push_back(step);
           if (monitor_.relaxation) monitor_.relaxation(step);
-        });
+        },
+        pace);
     outcome_ = point.outcome;
     return point.x;
   }
@@ -159,12 +161,13 @@ class Driver {
       const Level& level = instance_.levels[index];
       const Vector zero = Vector::Zero(level.problem->structure().variable_count());
       const ScaledProblem scaled(*level.problem, units_of(level, zero));
-      if (index == 0) x = relaxed(scaled, zero);
+      if (index == 0)
+        x = relaxed(scaled, zero, level_to_search() > 0 ? Pace::brisk : Pace::careful);
       std::optional<ConvexSearch> convex = ConvexSearch::if_convex(scaled, level);
       if (convex && !stop_()) {
         announce("Polishing a coarse model with " + std::to_string(convex->pair_count()) +
                  " pairs");
-        polish_convex(*convex, scaled.scaled(x));
+        polish_convex(*convex, scaled.scaled(x), index);
         if (convex->found()) x = scaled.unscaled(convex->x());
       }
       x = instance_.levels[index + 1].lift(x);
@@ -172,22 +175,38 @@ class Driver {
     return x;
   }
 
+  /// The level on which the polish searches all branches: the finest small one, or else the first
+  /// if that is not large. Finer levels only adjust its branch.
+  [[nodiscard]] int level_to_search() const {
+    const auto pairs = [&](int index) {
+      return length(instance_.levels[index].problem->structure().pairs);
+    };
+    int chosen = pairs(0) <= 1500 ? 0 : -1;
+    for (int index = 1; index < length(instance_.levels); ++index) {
+      if (pairs(index) <= 130 && pairs(index) > pairs(index - 1)) chosen = index;
+    }
+    return uses_coarse_levels_
+               ? chosen
+               : (pairs(length(instance_.levels) - 1) <= 600 ? length(instance_.levels) - 1 : -1);
+  }
+
   /// Tells whether the problem turned out to be infeasible.
-  bool polish_convex(ConvexSearch& convex, const Vector& x) {
-    constexpr int most_pairs_to_search = 600;
+  bool polish_convex(ConvexSearch& convex, const Vector& x, int level) {
     if (max_norm(x) < 1e12) convex.adopt_branch_of(x);
-    convex.improve_locally(stop_);
-    const bool is_due = effort_ == Effort::thorough && !searched_globally_ &&
-                        convex.pair_count() <= most_pairs_to_search;
-    if (convex.found() && !is_due) return false;
-    searched_globally_ = true;
+    const bool searches = effort_ == Effort::thorough && level == level_to_search();
+    if (convex.found() && !searches) {
+      convex.improve_locally(stop_);
+      return false;
+    }
     SearchSettings settings;
     settings.gap.relative = 1e-8;
     settings.node_limit = convex.found() ? 3000 : 30'000;
     settings.stop = stop_;
-    const double before = convex.value();
+
     const SearchState state = convex.improve_globally(settings, Team());
-    if (convex.value() < before) convex.improve_locally(stop_);
+    if (state.lower_bound < convex.value() - 1e-7 * std::abs(convex.value()) - convex.noise()) {
+      convex.improve_locally(stop_);
+    }
     return state.lower_bound == infinity && !convex.found();
   }
 
@@ -196,7 +215,7 @@ class Driver {
     announce("Polishing");
     const Vector x = problem.scaled(result_.x);
     if (convex) {
-      infeasible_ = polish_convex(*convex, x);
+      infeasible_ = polish_convex(*convex, x, length(instance_.levels) - 1);
       take_point(problem, *convex);
       if (exact_ || infeasible_ || unbounded_) return;
     }
@@ -306,7 +325,7 @@ class Driver {
 
   Result result_;
   NlpResult::Outcome outcome_ = NlpResult::Outcome::stalled;
-  bool searched_globally_ = false;
+  bool uses_coarse_levels_ = false;
   /// Whether the point solves its branch to rounding.
   bool exact_ = false;
   bool unbounded_ = false;

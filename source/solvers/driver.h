@@ -26,6 +26,11 @@ enum class Effort {
 [[nodiscard]] Result conclude(const Instance& instance, const Vector& x, const Options& options,
                               const Monitor& monitor, const Team& team);
 
+/// Whether a solve with these options and this start would begin on coarse levels.
+[[nodiscard]] inline bool wants_coarse_levels(const Options& options, const Vector& start) {
+  return options.polish && options.schedule == Schedule::automatic && start.size() == 0;
+}
+
 /// Whether the problem has a convex quadratic objective and linear rows.
 [[nodiscard]] bool is_provable(const Level& level);
 

@@ -19,10 +19,8 @@ using Ipopt::Number;
 /// A problem in Ipopt's terms. Rows without limits are left out.
 class IpoptProblem final : public Ipopt::TNLP {
  public:
-  IpoptProblem(const Problem& problem, const Bounds& row_limits, const Iterate& start,
-               const std::function<bool()>& stop)
+  IpoptProblem(const Problem& problem, const Bounds& row_limits, const std::function<bool()>& stop)
       : problem_(problem), structure_(problem.structure()), limits_(row_limits), stop_(stop) {
-    result.iterate = start;
     place_of_row_.assign(structure_.row_count(), -1);
     for (int row = 0; row < structure_.row_count(); ++row) {
       if (std::isinf(limits_.lower[row]) && std::isinf(limits_.upper[row])) continue;
@@ -225,6 +223,7 @@ void configure(Ipopt::OptionsList& options, const NlpSettings& settings) {
 
 struct NlpSolver::Application {
   Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt;
+  Ipopt::SmartPtr<IpoptProblem> last_problem;
 };
 
 NlpSolver::NlpSolver(IpoptOptions user_options, std::function<bool()> stop)
@@ -247,12 +246,18 @@ NlpResult NlpSolver::solve(const Problem& problem, const Bounds& row_limits, con
   for (const auto& [name, value] : user_options_) {
     if (const auto fault = set_option(ipopt, name, value)) throw std::invalid_argument(*fault);
   }
-  // An empty name keeps Ipopt from reading a stray ipopt.opt.
-  ipopt.Initialize(std::string());
-
-  auto* adapted = new IpoptProblem(problem, row_limits, start, stop_);
-  const Ipopt::SmartPtr<Ipopt::TNLP> owner = adapted;
-  const NlpResult::Outcome outcome = outcome_of(ipopt.OptimizeTNLP(owner));
+  Ipopt::SmartPtr<IpoptProblem>& adapted = application_->last_problem;
+  if (settings.same_problem) {
+    ipopt.Options()->SetStringValue("warm_start_same_structure", "yes");
+  } else {
+    // An empty name keeps Ipopt from reading a stray ipopt.opt.
+    ipopt.Initialize(std::string());
+    adapted = new IpoptProblem(problem, row_limits, stop_);
+  }
+  adapted->result = {NlpResult::Outcome::stalled, start, 0};
+  const Ipopt::SmartPtr<Ipopt::TNLP> base = Ipopt::GetRawPtr(adapted);
+  const NlpResult::Outcome outcome =
+      outcome_of(settings.same_problem ? ipopt.ReOptimizeTNLP(base) : ipopt.OptimizeTNLP(base));
   NlpResult result = std::move(adapted->result);
   result.outcome = outcome;
   return result;

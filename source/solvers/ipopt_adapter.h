@@ -28,6 +28,9 @@ struct NlpSettings {
   /// Whether the problem is well scaled, so that Ipopt and MUMPS need not scale it.
   bool scaled = true;
   int iteration_limit = 3000;
+  /// Whether the last solve converged on the same objects, whose symbolic factorisation then
+  /// serves.
+  bool same_problem = false;
 };
 
 struct NlpResult {

@@ -38,22 +38,24 @@ std::vector<Neighbourhoods> around_ends_of_runs(const StandardForm& form,
   for (int pair = 0; pair < length(form.logic.pairs); ++pair) {
     pairs_of_stage[stage_of(form, form.logic.pairs[pair].first)].push_back(pair);
   }
-  std::vector<int> ends = ends_of_runs(form, active);
-  ends.erase(std::unique(ends.begin(), ends.end(), [](int a, int b) { return b - a < reach / 2; }),
-             ends.end());
+  const std::vector<int> ends = ends_of_runs(form, active);
 
   std::vector<Neighbourhoods> batches;
   for (int first = 0; first < length(ends); first += ends_per_batch) {
     Neighbourhoods& batch = batches.emplace_back();
     std::vector<bool> is_free(stages, false);
+    int next_stage = 0;
     for (int k = first; k < std::min(first + ends_per_batch, length(ends)); ++k) {
-      std::vector<int>& group = batch.pair_groups.emplace_back();
-      for (int stage = std::max(ends[k] - 2 * reach, 0);
-           stage <= std::min(ends[k] + 2 * reach, stages - 1); ++stage) {
-        is_free[stage] = true;
-        if (stage <= ends[k] - reach || stage > ends[k] + reach) continue;
-        group.insert(group.end(), pairs_of_stage[stage].begin(), pairs_of_stage[stage].end());
+      // Ends that lie close together often pay only if they move together.
+      if (k == first || ends[k] - ends[k - 1] > 4 * reach) batch.pair_groups.emplace_back();
+      std::vector<int>& group = batch.pair_groups.back();
+      for (next_stage = std::max(next_stage, ends[k] + 1 - reach);
+           next_stage <= std::min(ends[k] + reach, stages - 1); ++next_stage) {
+        group.insert(group.end(), pairs_of_stage[next_stage].begin(),
+                     pairs_of_stage[next_stage].end());
       }
+      std::fill(is_free.begin() + std::max(ends[k] - 2 * reach, 0),
+                is_free.begin() + std::min(ends[k] + 2 * reach + 1, stages), true);
     }
     std::copy_if(active.begin(), active.end(), std::back_inserter(batch.held),
                  [&](int row) { return !is_free[stage_of(form, row)]; });

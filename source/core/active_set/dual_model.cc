@@ -10,13 +10,13 @@ void DualModel::allocate_cache() {
   diagonal_.assign(size(), -1);
 }
 
-void DualModel::store(int row, bool keep_column) {
-  Vector entries = compute_column(row);
+void DualModel::store(int row, Vector entries) {
+  if (columns_[row].size() > 0) return;
   // Far from the diagonal W decays into subnormal numbers, which slow every later product.
   const double negligible = 1e-100 * std::abs(entries[row]);
   entries = (entries.array().abs() > negligible).select(entries, 0);
   diagonal_[row] = std::max(entries[row], 0.0);
-  if (!keep_column) return;
+  if (row != wanted_ && cache_is_full()) return;
   columns_[row] = std::move(entries);
   ++cached_;
 }

@@ -17,12 +17,12 @@ class DualModel {
 
   /// The reference lasts until the next call of forget_columns_except.
   [[nodiscard]] const Vector& column(int row) {
-    if (columns_[row].size() == 0) store(row, true);
+    if (columns_[row].size() == 0) compute_column(wanted_ = row);
     return columns_[row];
   }
 
   [[nodiscard]] double diagonal(int row) {
-    if (diagonal_[row] < 0) store(row, !cache_is_full());
+    if (diagonal_[row] < 0) compute_column(row);
     return diagonal_[row];
   }
   [[nodiscard]] bool knows_diagonal(int row) const { return diagonal_[row] >= 0; }
@@ -44,11 +44,13 @@ class DualModel {
  protected:
   /// To be called once `violations` is set.
   void allocate_cache();
-  [[nodiscard]] virtual Vector compute_column(int row) = 0;
+  /// Passes the row's column, and perhaps others, to `store`.
+  virtual void compute_column(int row) = 0;
+  void store(int row, Vector entries);
 
  private:
-  void store(int row, bool keep_column);
-
+  /// The row whose column is kept even if the cache is full.
+  int wanted_ = -1;
   std::vector<Vector> columns_;
   std::vector<double> diagonal_;
   long cached_ = 0;
@@ -60,7 +62,7 @@ class DenseDual final : public DualModel {
   DenseDual(double free_value, const Vector& free_violations, Matrix w);
 
  private:
-  [[nodiscard]] Vector compute_column(int row) override { return w_.col(row); }
+  void compute_column(int row) override { store(row, w_.col(row)); }
 
   Matrix w_;
 };

@@ -1,5 +1,7 @@
 #include "core/active_set/sparse_dual.h"
 
+#include <algorithm>
+
 namespace orcon {
 namespace {
 
@@ -34,34 +36,43 @@ SparseDual::SparseDual(const StandardForm& form, const std::vector<int>& held)
   const int count = length(form.limits);
   proximal_weight = SparseKkt::proximal_weight;
   for (int k = 0; k < length(kkt_.flat_variables()); ++k) proximal_rows.push_back(count + k);
-  violations = read_rows(x);
-  violations.head(count) -= form.limits;
+  violations.resize(count + length(proximal_rows));
+  violations << form.violations(x), x(kkt_.flat_variables());
   value = form.objective(x) + proximal_weight * x(kkt_.flat_variables()).squaredNorm() / 2;
   allocate_cache();
 }
 
-Vector SparseDual::read_rows(const Vector& x) const {
-  Vector values(length(form_.limits) + length(proximal_rows));
-  values << form_.inequalities * x, x(kkt_.flat_variables());
-  return values;
-}
-
-Vector SparseDual::compute_column(int row) {
+void SparseDual::compute_column(int row) {
+  // Neighbouring rows are usually wanted next, and cost little more.
+  const int first = row - row % SparseKkt::batch_size;
+  const int batch = std::min(SparseKkt::batch_size, size() - first);
   const int count = length(form_.limits);
-  Vector force = Vector::Zero(form_.linear.size());
-  if (row < count) {
-    force = form_.inequalities.row(row).transpose();
-  } else {
-    force[kkt_.flat_variables()[row - count]] = 1;
+  SparseKkt::Batch forces = SparseKkt::Batch::Zero(form_.linear.size(), SparseKkt::batch_size);
+  Vector free_responses = Vector::Zero(batch);
+  for (int k = 0; k < batch; ++k) {
+    const auto push = [&](int variable, double force) {
+      forces(variable, k) = force;
+      free_responses[k] += force * force / kkt_.diagonal()[variable];
+    };
+    if (first + k >= count) {
+      push(kkt_.flat_variables()[first + k - count], 1);
+      continue;
+    }
+    for (RowMatrix::InnerIterator it(form_.inequalities, first + k); it; ++it)
+      push(it.index(), it.value());
   }
-  const Vector x = kkt_.response(force);
-  // A row that the equalities fix responds with rounding errors alone, whose energy is far smaller
-  // than they are.
-  const double free_response = force.cwiseAbs2().dot(kkt_.diagonal().cwiseInverse());
-  if (force.dot(x) < 1e-6 * free_response && kkt_.energy(x) <= 1e-16 * free_response) {
-    return Vector::Zero(size());
+  const SparseKkt::Batch responses = kkt_.responses(forces);
+  SparseKkt::Batch columns(size(), SparseKkt::batch_size);
+  columns << form_.inequalities * responses, responses(kkt_.flat_variables(), Eigen::all);
+  for (int k = 0; k < batch; ++k) {
+    // A row that the equalities fix responds with rounding errors alone, whose energy is far
+    // smaller than they are.
+    const double diagonal = columns(first + k, k);
+    const bool is_fixed = diagonal < 1e-14 * free_responses[k] ||
+                          (diagonal < 1e-6 * free_responses[k] &&
+                           kkt_.energy(responses.col(k)) <= 1e-16 * free_responses[k]);
+    store(first + k, is_fixed ? Vector::Zero(size()) : Vector(columns.col(k)));
   }
-  return read_rows(x);
 }
 
 SparseKkt::Solution SparseDual::primal(const Vector& multipliers, const Vector& centre) const {

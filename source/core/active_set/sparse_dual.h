@@ -27,8 +27,7 @@ class SparseDual final : public DualModel {
   [[nodiscard]] Vector cancelling_multipliers(const Vector& combination) const;
 
  private:
-  [[nodiscard]] Vector compute_column(int row) override;
-  [[nodiscard]] Vector read_rows(const Vector& x) const;
+  void compute_column(int row) override;
 
   const StandardForm& form_;
   RowMatrix fixed_rows_;

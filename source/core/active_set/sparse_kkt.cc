@@ -18,6 +18,8 @@ constexpr int longest_augmenting_row = 100;
 struct SparseKkt::Factors {
   SparseMatrix upper;
   Eigen::SimplicialLDLT<SparseMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> ldlt;
+  Vector inverse_pivots;
+  /// Relative to their natural size and sign, by variable and then by row.
   Vector pivots;
 };
 
@@ -102,6 +104,7 @@ bool SparseKkt::factorize(double shift) {
   if (factors.ldlt.info() != Eigen::Success) return false;
 
   const Vector pivots = factors.ldlt.vectorD();
+  factors.inverse_pivots = pivots.cwiseInverse();
   factors.pivots.resize(n + m);
   for (int j = 0; j < n; ++j) factors.pivots[j] = pivots[position_[j]] / diagonal_[j];
   for (int i = 0; i < m; ++i) factors.pivots[n + i] = -pivots[position_[n + i]] / row_diagonal_[i];
@@ -144,13 +147,25 @@ SparseKkt::Solution SparseKkt::solve(const Vector& force, const Vector& targets)
   return {stacked.head(n), stacked.tail(m)};
 }
 
-Vector SparseKkt::response(const Vector& force) const {
-  Vector right = Vector::Zero(length(position_));
-  for (int j = 0; j < length(force); ++j) right[position_[j]] = force[j];
-  const Vector solution = factors_->ldlt.solve(right);
-  Vector x(force.size());
-  for (int j = 0; j < length(x); ++j) x[j] = solution[position_[j]];
-  return x;
+SparseKkt::Batch SparseKkt::responses(const Batch& forces) const {
+  using Row = Eigen::Matrix<double, 1, batch_size>;
+  const SparseMatrix& lower = factors_->ldlt.matrixL().nestedExpression();
+  const auto variables = Eigen::Map<const Eigen::VectorXi>(position_.data(), forces.rows());
+  Batch x = Batch::Zero(length(position_), batch_size);
+  x(variables, Eigen::all) = forces;
+  for (int k = 0; k < x.rows(); ++k) {
+    const Row known = x.row(k);
+    // Cutting off what has decayed to nothing avoids slow subnormal numbers.
+    if (known.isZero(1e-150)) continue;
+    for (SparseMatrix::InnerIterator it(lower, k); it; ++it)
+      x.row(it.index()) -= it.value() * known;
+  }
+  for (int k = length(position_) - 1; k >= 0; --k) {
+    Row sum = factors_->inverse_pivots[k] * x.row(k);
+    for (SparseMatrix::InnerIterator it(lower, k); it; ++it) sum -= it.value() * x.row(it.index());
+    x.row(k) = sum.isZero(1e-150) ? Row::Zero() : sum;
+  }
+  return x(variables, Eigen::all);
 }
 
 }  // namespace orcon

@@ -20,6 +20,9 @@ class SparseKkt {
     Vector multipliers;
   };
 
+  static constexpr int batch_size = 8;
+  using Batch = Eigen::Matrix<double, Eigen::Dynamic, batch_size, Eigen::RowMajor>;
+
   static constexpr double proximal_weight = 1e-4;
 
   /// `banded` keeps the variables in their order.
@@ -37,8 +40,8 @@ class SparseKkt {
 
   /// With one step of iterative refinement.
   [[nodiscard]] Solution solve(const Vector& force, const Vector& targets) const;
-  /// The x for zero targets.
-  [[nodiscard]] Vector response(const Vector& force) const;
+  /// The x for zero targets, for several forces in one sweep over the factor.
+  [[nodiscard]] Batch responses(const Batch& forces) const;
   /// x'Hx for an x with Ex = 0.
   [[nodiscard]] double energy(const Vector& x) const { return x.dot(augmented_ * x); }
 

@@ -24,33 +24,35 @@ using TrilinosMatrix = dealii::TrilinosWrappers::SparseMatrix;
 using TrilinosIndex = dealii::TrilinosWrappers::types::int_type;
 using CellMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor, 8, 8>;
 
+/// A rank's part of a mesh, with each cell as a coarse cell.
 template <int dim>
-dealii::TriangulationDescription::Description<dim, dim> describe(const Mesh& mesh,
-                                                                 MPI_Comm communicator) {
-  dealii::TriangulationDescription::Description<dim, dim> description;
-  description.comm = communicator;
-  description.settings = dealii::TriangulationDescription::default_setting;
-  description.smoothing = dealii::Triangulation<dim>::none;
-  for (const Point& vertex : mesh.vertices) {
-    dealii::Point<dim>& point = description.coarse_cell_vertices.emplace_back();
-    for (int axis = 0; axis < dim; ++axis) point[axis] = vertex.at(axis);
+class PartTriangulation final : public dealii::parallel::fullydistributed::Triangulation<dim> {
+ public:
+  PartTriangulation(const Mesh& mesh, MPI_Comm communicator)
+      : dealii::parallel::fullydistributed::Triangulation<dim>(communicator) {
+    dealii::TriangulationDescription::Description<dim, dim> description;
+    description.comm = communicator;
+    description.settings = dealii::TriangulationDescription::default_setting;
+    description.smoothing = dealii::Triangulation<dim>::none;
+    for (const Point& vertex : mesh.vertices) {
+      dealii::Point<dim>& point = description.coarse_cell_vertices.emplace_back();
+      for (int axis = 0; axis < dim; ++axis) point[axis] = vertex.at(axis);
+    }
+    description.coarse_cells.resize(mesh.cells.count(), dealii::CellData<dim>(mesh.cells.corners));
+    for (int k = 0; k < mesh.cells.count(); ++k) {
+      std::copy_n(mesh.cells[k], mesh.cells.corners, description.coarse_cells[k].vertices.begin());
+      description.coarse_cells[k].material_id = mesh.cells.zones[k];
+    }
+    description.coarse_cell_index_to_coarse_cell_id.assign(mesh.cell_ids.begin(),
+                                                           mesh.cell_ids.end());
+    this->create_triangulation(description);
+    // The description could carry the owners too, but deal.II's sorting of them would take longer
+    // than all the rest of the set-up.
+    for (const auto& cell : this->active_cell_iterators())
+      cell->set_subdomain_id(mesh.owners[cell->index()]);
+    this->update_number_cache();
   }
-  description.coarse_cells.resize(mesh.cells.count(), dealii::CellData<dim>(mesh.cells.corners));
-  description.coarse_cell_index_to_coarse_cell_id.assign(mesh.cell_ids.begin(),
-                                                         mesh.cell_ids.end());
-  auto& infos = description.cell_infos.emplace_back(mesh.cells.count());
-  for (int k = 0; k < mesh.cells.count(); ++k) {
-    std::copy_n(mesh.cells[k], mesh.cells.corners, description.coarse_cells[k].vertices.begin());
-    description.coarse_cells[k].material_id = mesh.cells.zones[k];
-    infos[k].id = dealii::CellId(description.coarse_cell_index_to_coarse_cell_id[k], 0, nullptr)
-                      .to_binary<dim>();
-    infos[k].subdomain_id = infos[k].level_subdomain_id = mesh.owners[k];
-    infos[k].manifold_id = dealii::numbers::flat_manifold_id;
-    infos[k].manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
-    infos[k].manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
-  }
-  return description;
-}
+};
 
 /// Each rank computes the rows of its own vertices in full, from its own cells and their
 /// neighbours, so assembly needs no communication.
@@ -59,9 +61,9 @@ class Assembler {
  public:
   Assembler(const Mesh& mesh, const HeatSettings& settings, const ZoneData& zones,
             const MpiTeam& team)
-      : mesh_(mesh), settings_(settings), zones_(zones), triangulation_(team.communicator()) {
+      : mesh_(mesh), settings_(settings), zones_(zones), triangulation_(mesh, team.communicator()) {
     model_.team = team;
-    triangulation_.create_triangulation(describe<dim>(mesh, team.communicator()));
+
     if (mesh.is_simplicial()) {
       element_ = std::make_unique<dealii::FE_SimplexP<dim>>(1);
     } else {
@@ -318,7 +320,7 @@ class Assembler {
   const ZoneData& zones_;
   const dealii::UpdateFlags flags_ =
       dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
-  dealii::parallel::fullydistributed::Triangulation<dim> triangulation_;
+  PartTriangulation<dim> triangulation_;
   std::unique_ptr<dealii::FiniteElement<dim>> element_;
   dealii::DoFHandler<dim> dofs_;
 

@@ -182,11 +182,14 @@ ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings&
   return {inputs, size * size};
 }
 
-ControlProgram::Form ControlProgram::cheaper_form(const ModalModel& model, int input_count) {
+ControlProgram::Form ControlProgram::cheaper_form(const ModalModel& model, int input_count,
+                                                  bool for_ipopt) {
   const double nodes = model.time.nodes();
   const double dense = std::pow(nodes * input_count, 3) / 3;
   const double banded = nodes * std::pow(2.0 * model.mode_count() + input_count, 3) / 2;
-  return dense < banded ? Form::condensed : Form::sparse;
+  // MUMPS spends more on managing the many tiny fronts of a short grid than on one dense front.
+  return dense < banded || (for_ipopt && nodes * input_count <= 300) ? Form::condensed
+                                                                     : Form::sparse;
 }
 
 ControlProgram::ControlProgram(ModalModel model, const HeatSettings& settings,
@@ -213,6 +216,7 @@ ControlProgram::ControlProgram(ModalModel model, const HeatSettings& settings,
   level_.problem = std::make_shared<QuadraticProgram>(data);
   level_.units = with_row_units(*level_.problem, node_units.replicate(model_.time.nodes(), 1),
                                 units.cost_rate * model_.time.step());
+  level_.is_convex = true;
   level_.variables_per_stage = layout.width();
 }
 

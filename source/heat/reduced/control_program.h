@@ -23,8 +23,8 @@ class ControlProgram {
  public:
   enum class Form { sparse, condensed };
 
-  /// The form whose matrix is cheaper to factorise.
-  [[nodiscard]] static Form cheaper_form(const ModalModel& model, int input_count);
+  /// The form whose matrix is cheaper to factorise, for orcon or for Ipopt.
+  [[nodiscard]] static Form cheaper_form(const ModalModel& model, int input_count, bool for_ipopt);
 
   ControlProgram(ModalModel model, const HeatSettings& settings, const ControlUnits& units,
                  Form form);

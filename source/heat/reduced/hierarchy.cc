@@ -10,8 +10,8 @@ namespace {
 
 /// The fewest steps, by halving, that still follow the target closely.
 int coarsest_steps(const Matrix& target) {
-  constexpr int fewest_steps = 40;
-  constexpr double tolerated_error = 0.005;
+  constexpr int fewest_steps = 30;
+  constexpr double tolerated_error = 0.015;
   const int all = static_cast<int>(target.cols()) - 1;
   if (target.size() == 0) return all;
   const double variation = (target.colwise() - target.rowwise().mean()).cwiseAbs().sum();
@@ -43,7 +43,8 @@ std::vector<std::pair<int, int>> plan_levels(const Projection& projection,
 
 }  // namespace
 
-ControlHierarchy build_hierarchy(const Projection& projection, const HeatSettings& settings) {
+ControlHierarchy build_hierarchy(const Projection& projection, const HeatSettings& settings,
+                                 bool coarse_levels) {
   const auto aimed_model = [&](int steps, int modes) {
     ModalModel model(projection, modes, settings, steps);
     model.aim(projection, settings);
@@ -53,9 +54,12 @@ ControlHierarchy build_hierarchy(const Projection& projection, const HeatSetting
       estimate_control_units(aimed_model(settings.time.steps, projection.rough_size), settings);
 
   ControlHierarchy hierarchy;
-  for (const auto& [steps, modes] : plan_levels(projection, settings)) {
+  std::vector<std::pair<int, int>> plan = plan_levels(projection, settings);
+  if (!coarse_levels) plan = {plan.back()};
+  for (const auto& [steps, modes] : plan) {
     ModalModel model = aimed_model(steps, modes);
-    const ControlProgram::Form form = ControlProgram::cheaper_form(model, length(units.inputs));
+    const ControlProgram::Form form =
+        ControlProgram::cheaper_form(model, length(units.inputs), hierarchy.finest == nullptr);
     const auto program =
         std::make_shared<const ControlProgram>(std::move(model), settings, units, form);
     Level& level = hierarchy.instance.levels.emplace_back(program->level());

@@ -13,8 +13,9 @@ struct ControlHierarchy {
   std::shared_ptr<const ControlProgram> finest;
 };
 
+/// Without `coarse_levels` there is only the user's problem.
 [[nodiscard]] ControlHierarchy build_hierarchy(const Projection& projection,
-                                               const HeatSettings& settings);
+                                               const HeatSettings& settings, bool coarse_levels);
 
 /// About the most memory that solving the problem takes, in bytes.
 [[nodiscard]] double program_memory(const HeatSettings& settings, int modes);

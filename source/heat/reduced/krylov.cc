@@ -88,6 +88,17 @@ double model_difference(const Projection& projection, int smaller_size, int larg
   return largest;
 }
 
+/// The relative accuracy of the basis vectors. If the objective is the norm in which the model is
+/// projected, their errors enter it squared.
+double basis_tolerance(const FullModel& model) {
+  const HeatSettings& settings = model.settings();
+  const bool is_same_norm =
+      !settings.desired_state && !settings.observed_region && settings.capacity.is_constant() &&
+      std::none_of(settings.materials.begin(), settings.materials.end(),
+                   [](const Material& material) { return material.capacity.has_value(); });
+  return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
+}
+
 /// The solver for each block. A slow shift serves alone while that is enough; then it takes turns
 /// with the time step's own and with one in between.
 class ShiftSequence {
@@ -105,7 +116,7 @@ class ShiftSequence {
     std::optional<ShiftedSolver>& solver = turn == 1 ? middle_ : slow_;
     if (!solver) {
       solver.emplace(model_.space(), turn == 1 ? std::sqrt(slow_shift_ * fast_shift_) : slow_shift_,
-                     model_.solver_tolerance() / 10);
+                     basis_tolerance(model_));
     }
     return *solver;
   }
@@ -138,7 +149,7 @@ void grow(KrylovBasis& basis, FullModel& model, double memory) {
     }
     std::vector<Vector> next;
     for (const Vector& source : sources) {
-      if (basis.extend(shifts.solver(block).solve(source, zero), 10 * model.solver_tolerance())) {
+      if (basis.extend(shifts.solver(block).solve(source, zero), 100 * basis_tolerance(model))) {
         next.push_back(space.mass * basis.newest());
       }
       model.progress()("Reducing, basis vector", basis.size(), 0);

@@ -87,7 +87,7 @@ Vector HullDual::all_rows(const Vector& base_rows, const Vector& q) const {
   return rows;
 }
 
-Vector HullDual::compute_column(int row) {
+void HullDual::compute_column(int row) {
   const int count = length(sides_);
   Vector force_on_q = Vector::Zero(count);
   Vector response;
@@ -101,8 +101,8 @@ Vector HullDual::compute_column(int row) {
     force_on_q[side] = -1;
   }
   const Vector pull = correction_ * response(sides_);
-  return all_rows(response + side_columns_ * pull,
-                  pairwise_inverse(force_on_q).cwiseQuotient(theta_));
+  store(row, all_rows(response + side_columns_ * pull,
+                      pairwise_inverse(force_on_q).cwiseQuotient(theta_)));
 }
 
 }  // namespace orcon

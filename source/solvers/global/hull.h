@@ -24,7 +24,7 @@ class HullDual final : public DualModel {
   [[nodiscard]] const Logic& logic() const { return logic_; }
 
  private:
-  [[nodiscard]] Vector compute_column(int row) override;
+  void compute_column(int row) override;
   /// The original rows, then -p, then (G, H) - p, for p = P^-1 theta (G, H) + q.
   [[nodiscard]] Vector all_rows(const Vector& base_rows, const Vector& q) const;
 

@@ -1,0 +1,81 @@
+// What orcon is measured against. Usage: orcon_peers baseline|bonmin|simulation NUMBER FILE.prm
+// [SETTING]..., where NUMBER is the count of random starts, or Bonmin's time limit in seconds.
+// Each measurement is printed as one line of JSON.
+
+#include <fmt/format.h>
+
+#include <cstdio>
+#include <exception>
+
+#include "app/input/job.h"
+#include "big_m.h"
+#include "core/stopwatch.h"
+#include "heat/fem/runtime.h"
+#include "heat/heat_control.h"
+#include "solvers/continuation.h"
+
+namespace orcon {
+namespace {
+
+/// What a user would write: stock Ipopt, smoothed FB and the paper's schedule, from random starts.
+void measure_baseline(const Level& dense, int starts) {
+  const int count = dense.problem->structure().variable_count();
+  StudySettings study;
+  study.box = {Vector::Constant(count, -10), Vector::Constant(count, 10)};
+  Options options;
+  options.schedule = Schedule::paper;
+  const IpoptOptions stock{
+      {"mumps_pivot_order", "7"}, {"mumps_mem_percent", "1000"}, {"bound_relax_factor", "1e-8"}};
+  const ScaledProblem problem(*dense.problem, dense.units.value_or(Units()));
+  for (int start = 1; start <= starts; ++start) {
+    const Stopwatch clock;
+    NlpSolver ipopt(stock, {});
+    const Vector x =
+        relax(problem, draw_start(study, start), options, ipopt, [](const RelaxationStep&) {}).x;
+    fmt::print("{{\"seconds\": {}, \"objective\": {}}}\n", clock.seconds(),
+               dense.problem->objective(x));
+  }
+}
+
+void measure_bonmin(const Level& dense, double time_limit) {
+  // Safely above every control at the optimum.
+  constexpr double big_m = 100;
+  const Stopwatch clock;
+  const BigMResult result = solve_with_big_m(*dense.problem, big_m, time_limit);
+  fmt::print("{{\"seconds\": {}, \"objective\": {}, \"lower_bound\": {}, \"proven\": {}}}\n",
+             clock.seconds(), result.objective, result.lower_bound, result.proven);
+}
+
+void measure(const std::string& what, int number, const HeatSettings& settings) {
+  const Stopwatch clock;
+  HeatControl heat(settings, MpiTeam(), {}, HeatControl::Purpose::solve);
+  if (what == "simulation") {
+    const double objective = heat.simulate(0 * settings.desired_controls, std::nullopt).objective;
+    return fmt::print("{{\"seconds\": {}, \"objective\": {}}}\n", clock.seconds(), objective);
+  }
+  const Projection projection = heat.reduce();
+  ModalModel model(projection, projection.accurate_size, settings, settings.time.steps);
+  model.aim(projection, settings);
+  const ControlProgram dense(model, settings, estimate_control_units(model, settings),
+                             ControlProgram::Form::condensed);
+  what == "baseline" ? measure_baseline(dense.level(), number)
+                     : measure_bonmin(dense.level(), number);
+}
+
+}  // namespace
+}  // namespace orcon
+
+int main(int argc, char** argv) {
+  const orcon::Runtime runtime;
+  const std::vector<std::string> arguments(argv, argv + argc);
+  try {
+    const std::string& file = arguments.at(3);
+    const orcon::Job job = orcon::read_job(file, {arguments.begin() + 4, arguments.end()});
+    if (!job.heat) throw std::invalid_argument("the problem must be heat control");
+    orcon::measure(arguments[1], std::stoi(arguments[2]), *job.heat);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "orcon_peers: %s\n", error.what());
+    return 1;
+  }
+  return 0;
+}

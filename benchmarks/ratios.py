@@ -1,0 +1,163 @@
+"""Prints orcon's benchmarks as a Markdown table of ratios, each measured side by side.
+
+Usage: ratios.py BUILD_DIRECTORY [NAME]...
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any, Callable, Iterator, Sequence
+
+PARAMETERS = Path(__file__).resolve().parent.parent / "parameters"
+NO_OUTPUT = ("Reduction/Verify = false", "Output/VTK every = 0", "Output/Report = false")
+PROVE = "Solver/Prove global = true"
+
+Row = tuple[str, str, str, str]
+
+
+@dataclass
+class Run:
+    summary: dict[str, Any]
+    megabytes: float
+
+    def seconds(self, stage: str) -> float:
+        return float(self.summary["seconds"][stage])
+
+
+class Programs:
+    def __init__(self, build: Path) -> None:
+        self.build = build
+
+    def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat") -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            command = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
+            command += [str(self.build / "orcon"), str(PARAMETERS / f"{problem}.prm")]
+            command += ["--quiet", "--output", folder]
+            for setting in NO_OUTPUT + settings:
+                command += ["--set", setting]
+            _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
+            if status != 0:
+                raise RuntimeError(f"{command} failed")
+            summary = json.loads((Path(folder) / "summary.json").read_text())
+        return Run(summary, usage.ru_maxrss / 1e3)
+
+    def peer(self, name: str, number: int, *settings: str) -> list[dict[str, Any]]:
+        command = [str(self.build / "orcon_peers"), name, str(number), str(PARAMETERS / "heat.prm")]
+        output = subprocess.check_output(command + list(settings), text=True)
+        return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
+
+
+def steps(count: int) -> str:
+    return f"Time/Steps = {count}"
+
+
+def ratio(title: str, first: float, second: float, aim: str, unit: str = "s") -> Row:
+    values = f"{first:.3g} / {second:.3g} {unit}" if unit == "s" else \
+        f"{first:.0f} / {second:.0f} {unit}"
+    return title, values, f"{first / second:.3g}", aim
+
+
+def typical(runs: Sequence[Run], stage: str) -> float:
+    return median(run.seconds(stage) for run in runs)
+
+
+def solve(programs: Programs) -> Iterator[Row]:
+    for count, starts, aim in ((120, 9, ">= 5"), (480, 1, ">= 50")):
+        baseline, default, proven, unaided = [], [], [], []
+        for repeat in range(5):
+            if starts > 1 or repeat == 2:
+                baseline += programs.peer("baseline", starts, steps(count))
+            default.append(programs.orcon(steps(count)))
+            proven.append(programs.orcon(steps(count), PROVE))
+            unaided.append(programs.orcon(steps(count), PROVE, "Solver/Polish = false"))
+        seconds = median(run["seconds"] for run in baseline)
+        local, proof = typical(default, "optimize"), typical(proven, "prove")
+        yield ratio(f"{count} steps: baseline / default solve", seconds, local, aim)
+        optimum = proven[0].summary["objective"]
+        for name, value, limit in (
+                ("default", default[0].summary["objective"], "<= 1.0001"),
+                ("baseline", median(run["objective"] for run in baseline), "")):
+            yield (f"{count} steps: {name} J / proven J", f"{value:.7f} / {optimum:.7f}",
+                   f"{value / optimum:.6f}", limit)
+        if count == 120:
+            yield ratio("120 steps: default solve / proof", local, proof, "> 1")
+            yield ratio("120 steps: default solve / proof without polish", local,
+                        typical(unaided, "prove"), "")
+        else:
+            yield ratio("480 steps: baseline / default solve and proof", seconds, local + proof,
+                        "> 20")
+
+
+def bonmin(programs: Programs) -> Iterator[Row]:
+    for count in (16, 30, 120):
+        peer = programs.peer("bonmin", 30, steps(count))[0]
+        own = programs.orcon(steps(count), PROVE)
+        note = "" if peer["proven"] else f", stopped at the bound {peer['lower_bound']:.3g}"
+        yield ratio(f"{count} steps: Bonmin with big-M{note} / solve and proof", peer["seconds"],
+                    own.seconds("optimize") + own.seconds("prove"), "")
+
+
+def proofs(programs: Programs) -> Iterator[Row]:
+    for title, settings in (("End time 24, 480 steps", (steps(480), "Time/End time = 24")),
+                            ("1,200 steps", (steps(1200),))):
+        run = programs.orcon(PROVE, "Solver/Time limit = 60", *settings)
+        gap = 1 - run.summary["lower_bound"] / run.summary["objective"]
+        yield (f"{title}: gap within 60 s",
+               f"{run.summary['proof']['nodes']} nodes, {run.seconds('prove'):.3g} s",
+               f"{gap:.1e}", "<= 1e-6")
+
+
+def growth(programs: Programs, title: str, small: str, large: str, aim: str) -> Iterator[Row]:
+    pairs = [(programs.orcon(large), programs.orcon(small)) for _ in range(3)]
+    big, little = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    yield ratio(f"{title}: time", typical(big, "total"), typical(little, "total"), aim)
+    yield ratio(f"{title}: memory", big[0].megabytes, little[0].megabytes, aim, "MB")
+
+
+def long_grids(programs: Programs) -> Iterator[Row]:
+    yield from growth(programs, "12,000 / 1,200 steps", steps(1200), steps(12000), "<= 15")
+
+
+def large_meshes(programs: Programs) -> Iterator[Row]:
+    fine = "Mesh/Refinements = 5"
+    yield from growth(programs, "5 / 3 refinements", "Mesh/Refinements = 3", fine, "<= 24")
+    yield ratio("5 refinements: one simulation / whole optimisation",
+                programs.peer("simulation", 0, fine)[0]["seconds"],
+                programs.orcon(fine).seconds("total"), "> 1")
+    yield ratio("6 refinements: memory / 8 GB", programs.orcon("Mesh/Refinements = 6").megabytes,
+                8000, "< 1", "MB")
+
+
+def two_ranks(programs: Programs) -> Iterator[Row]:
+    for title, problem, settings, stage, aim in (
+            ("5 refinements", "heat", ("Mesh/Refinements = 5",), "total", ">= 1.6"),
+            ("study", "paper_heat", (steps(60), "Study/Starts = 12"), "total", ">= 1.8"),
+            ("proof", "heat", (steps(96), PROVE, "Constraints/List = u = 0 or v = 0"), "prove",
+             ">= 1.5")):
+        pairs = [[programs.orcon(*settings, ranks=ranks, problem=problem) for ranks in (1, 2)]
+                 for _ in range(3)]
+        yield ratio(f"One rank / two ranks: {title}", typical([pair[0] for pair in pairs], stage),
+                    typical([pair[1] for pair in pairs], stage), aim)
+
+
+def main() -> None:
+    known: list[Callable[[Programs], Iterator[Row]]] = [
+        solve, bonmin, proofs, long_grids, large_meshes, two_ranks]
+    benchmarks = {function.__name__: function for function in known}
+    names = sys.argv[2:] or list(benchmarks)
+    if not set(names) <= set(benchmarks):
+        sys.exit(f"The benchmarks are: {', '.join(benchmarks)}")
+    os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    print("| Benchmark | Measured | Ratio | Target |\n|---|---|---|---|", flush=True)
+    for name in names:
+        for row in benchmarks[name](Programs(Path(sys.argv[1]))):
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,36 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+include(GoogleTest)
+
+function(orcon_add_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "FOLDERS;LIBRARIES")
+  list(TRANSFORM arg_FOLDERS APPEND /*.cc)
+  file(GLOB sources CONFIGURE_DEPENDS ${arg_FOLDERS})
+  add_executable(${name} ${sources})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${name} PRIVATE ORCON_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_compile_options(${name} PRIVATE -O1)
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock rapidcheck fmt::fmt)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+endfunction()
+
+orcon_add_tests(solver_tests FOLDERS core solvers formulas problems
+                LIBRARIES orcon_problems GTest::gtest_main)
+orcon_add_tests(application_tests FOLDERS heat study app LIBRARIES orcon_link_order orcon_app)
+
+# These run the program as a user does.
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME program.${name} COMMAND Python3::Interpreter -B -m unittest -v ${name}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/program)
+  set_tests_properties(program.${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "ORCON=$<TARGET_FILE:orcon_program>;MPIEXEC=${MPIEXEC_EXECUTABLE}")
+endforeach()
+
+# Built here so that the compiler and the linter see them. The install test and ./run fuzz run them.
+add_library(compiled_only OBJECT ../examples/nearest_point/nearest_point.cc fuzz/parsers.cc)
+target_compile_options(compiled_only PRIVATE -O0)
+target_link_libraries(compiled_only PRIVATE orcon_app)

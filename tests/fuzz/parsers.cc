@@ -1,0 +1,56 @@
+// A libFuzzer target for everything that orcon parses. The first byte chooses the parser. Any
+// outcome but a result or an InputError is a finding.
+
+#include <cstdint>
+#include <string>
+
+#include "app/input/parameters.h"
+#include "app/input/schedule_csv.h"
+#include "app/input/text_file.h"
+#include "core/words.h"
+#include "heat/mesh/mesh_builder.h"
+#include "heat/mesh/refinement.h"
+#include "problems/algebraic.h"
+
+namespace orcon {
+namespace {
+
+void read_parameters(const std::string& text) {
+  // An include would read files outside the input.
+  if (folded(text).find("include") != std::string::npos) return;
+  (void)Parameters(parse_prm(text, "fuzz"), "fuzz").text();
+}
+
+void read_formulas(const std::string& text) {
+  const std::size_t end = std::min(text.find('\n'), text.size());
+  const Instance instance =
+      make_algebraic({"x", "y"}, {text.substr(0, end), {}}, {text.substr(end), {}});
+  const Vector x = instance.complete(to_vector({0.5, -2}));
+  const Problem& problem = instance.problem();
+  (void)problem.gradient(x);
+  (void)jacobian_matrix(problem, x);
+  (void)hessian_matrix(problem, x, problem.rows(x));
+}
+
+void read_any(char kind, const std::string& bytes) {
+  if (kind == 'm') return (void)refined(build_mesh(parse_msh(bytes, "fuzz"), "fuzz").mesh);
+  const std::string text = decode_text(bytes, "fuzz");
+  if (kind == 'p') read_parameters(text);
+  if (kind == 'f') read_formulas(text);
+  if (kind == 'c') (void)sample_schedule(text, "fuzz", "u", {2, 4});
+  if (kind == 'l') (void)Value{{text, {}}, "list", {}, true}.numbers();
+  if (kind == 'n') (void)Value{{text, {}}, "number", {}, true}.whole_number(0, 100);
+  if (kind == 'o') (void)parse_override(bytes);
+}
+
+}  // namespace
+}  // namespace orcon
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  try {
+    if (size > 0) orcon::read_any(static_cast<char>(data[0]), {data + 1, data + size});
+  } catch (const orcon::InputError&) {
+    return 0;
+  }
+  return 0;
+}

@@ -1,0 +1,86 @@
+#include "core/feasibility.h"
+#include "support/heat.h"
+
+namespace orcon {
+namespace {
+
+ControlProgram program_of(HeatCase& problem, ControlProgram::Form form) {
+  const Projection projection = problem.heat.reduce();
+  ModalModel model(projection, projection.accurate_size, problem.settings,
+                   problem.settings.time.steps);
+  model.aim(projection, problem.settings);
+  return {model, problem.settings, estimate_control_units(model, problem.settings), form};
+}
+
+}  // namespace
+
+TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
+  const std::vector<std::pair<const char*, Overrides>> cases{
+      {"heat", {"Material left/Conductivity = 1e4"}},
+      {"heat", {"Material left/Conductivity = 1e-4", "Boundary wall/Type = fixed"}},
+      {"heat",
+       {"Objective/Observed region = left", "Material right/Heat capacity = 30",
+        "Objective/Final weight = 5"}},
+      {"heat",
+       {"Control w/Boundary = wall", "Control w/Gain = x*y", "Control w/Desired = sign(t - 2.01)"}},
+      {"heat",
+       {"Heat equation/Conductivity = 1e-3", "Objective/Desired state = sin(3*t)*x",
+        "Heat equation/Initial state = sign(y)"}},
+      {"plate",
+       {"Material west pad/Conductivity = 1e4", "Heat equation/Source = x*t",
+        "Boundary clamp/Temperature = sin(t)"}},
+      {"plate", {"Time/Steps = 1"}},
+      {"furnace", {}},
+      {"switching", {}}};
+  for (const auto& [name, overrides] : cases) {
+    HeatCase problem(project_file(fmt::format("parameters/{}.prm", name)), overrides);
+    const Result result = problem.optimize();
+    EXPECT_EQ(result.status, Status::stationary);
+    EXPECT_NEAR(result.objective / problem.full_objective(problem.controls), 1, 1e-8)
+        << name << testing::PrintToString(overrides);
+  }
+}
+
+TEST(ControlProgram, HasTheFullModelsObjectiveAndExactDerivativesInBothForms) {
+  HeatCase problem(
+      project_file("parameters/plate.prm"),
+      {"Time/Steps = 4", "Objective/Final weight = 2", "Heat equation/Initial state = x"});
+  std::mt19937 random(2);
+  const Matrix controls = random_matrix(2, 5, random);
+  for (const auto form : {ControlProgram::Form::sparse, ControlProgram::Form::condensed}) {
+    const ControlProgram program = program_of(problem, form);
+    const Problem& qp = *program.level().problem;
+    const Vector x = program.point(controls);
+    EXPECT_NEAR(qp.objective(x) / problem.full_objective(controls), 1, 1e-8);
+    EXPECT_LT(constraint_violation(qp.structure(), x, qp.rows(x)), 1e-12);
+    expect_exact_derivatives(qp, x);
+  }
+}
+
+TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
+  const auto nonzeros = [](int steps, int refinements) {
+    HeatCase problem(
+        project_file("parameters/heat.prm"),
+        {fmt::format("Time/Steps = {}", steps), fmt::format("Mesh/Refinements = {}", refinements)});
+    const ControlHierarchy hierarchy =
+        build_hierarchy(problem.heat.reduce(), problem.settings, true);
+    const Structure& structure = hierarchy.instance.problem().structure();
+    return static_cast<double>(structure.jacobian.size() + structure.hessian.size());
+  };
+  const double base = nonzeros(120, 0);
+  EXPECT_NEAR(nonzeros(1200, 0) / base, 10, 0.2);
+  EXPECT_EQ(nonzeros(120, 2), base);
+}
+
+TEST(ControlProgram, EnforcesConstraintsThatVaryInTime) {
+  HeatCase problem(project_file("parameters/heat.prm"),
+                   {"Constraints/List = u >= -2*t; (1 + t)*v + u = 1"});
+  ASSERT_TRUE(problem.optimize().feasible());
+  const Eigen::ArrayXd t = Eigen::ArrayXd::LinSpaced(121, 0, 6);
+  const Eigen::ArrayXd u = problem.controls.row(0);
+  const Eigen::ArrayXd v = problem.controls.row(1);
+  EXPECT_NEAR((u + 2 * t).minCoeff(), 0, 1e-12);
+  EXPECT_LT(((1 + t) * v + u - 1).abs().maxCoeff(), 1e-10);
+}
+
+}  // namespace orcon
