@@ -25,3 +25,5 @@ target_link_libraries(orcon_deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
 
 find_path(SACADO_INCLUDE_DIR Sacado_Fad_DFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
           PATH_SUFFIXES trilinos REQUIRED)
+find_library(TEUCHOS_LIBRARY NAMES trilinos_teuchoscore teuchoscore
+             HINTS ${SACADO_INCLUDE_DIR}/../lib ${SACADO_INCLUDE_DIR}/../lib64 REQUIRED)

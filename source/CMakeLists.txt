@@ -24,7 +24,9 @@ target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE Ipopt::Ipopt)
 
 orcon_add_folder(formulas STATIC)
 target_include_directories(orcon_formulas SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
-target_link_libraries(orcon_formulas PUBLIC orcon)
+# Without its Kokkos views, Sacado needs no MPI.
+target_compile_definitions(orcon_formulas PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC)
+target_link_libraries(orcon_formulas PUBLIC orcon PRIVATE ${TEUCHOS_LIBRARY})
 
 orcon_add_folder(problems STATIC)
 target_link_libraries(orcon_problems PUBLIC orcon_formulas)

@@ -37,6 +37,17 @@ Vector inside(const Vector& x, const Bounds& bounds) {
   return clamped(x, {bounds.lower + margin, bounds.upper - margin});
 }
 
+/// Whether a feasible point lies so far out, with the objective still falling, that a solver can
+/// only have stopped there because the slope or the floating-point range ran out.
+bool keeps_falling(const ScaledProblem& problem, const Vector& x, double tolerance) {
+  const Vector scaled = problem.scaled(x);
+  const double value = problem.objective(scaled);
+  if (value < -1e40) return is_feasible(problem, x, tolerance);
+  const Vector farther = (scaled.array().abs() > 1e6).select(1e3 * scaled, scaled);
+  return problem.objective(farther) < value - 1e-2 * (1 + std::abs(value)) &&
+         is_feasible(problem, problem.unscaled(farther), tolerance);
+}
+
 std::string explain(NlpResult::Outcome outcome) {
   switch (outcome) {
     case NlpResult::Outcome::infeasible:
@@ -296,7 +307,7 @@ class Driver {
     result_.constraint_violation = constraint_violation(original.structure(), result_.x, rows);
     const bool ran_away = outcome_ != NlpResult::Outcome::converged &&
                           max_norm(problem.scaled(result_.x)) > 1e12 && !exact_;
-    if (unbounded_) {
+    if (unbounded_ || (!proven_ && keeps_falling(problem, result_.x, options_.tolerance))) {
       fail(Status::failed, unbounded_message);
     } else if (infeasible_) {
       fail(Status::infeasible, "the problem is infeasible: no branch has a feasible point");

@@ -72,9 +72,12 @@ TEST(HeatOptimum, IsProvenWithSlacksAndWithZeroWeights) {
   };
   EXPECT_NEAR(proven({"Constraints/List = u >= 0 or v >= 0 or u + v >= 1"}) / 0.06747183602, 1,
               1e-6);
-  const double weightless = proven({"Objective/L2 weight = 0", "Objective/H1 weight = 0"});
-  EXPECT_NEAR(weightless / proven({"Objective/L2 weight = 1e-12", "Objective/H1 weight = 0"}), 1,
-              1e-5);
+  // Controls that alternate in sign leave no trace in the state, so without weights they are free.
+  EXPECT_NEAR(proven({"Objective/L2 weight = 0", "Objective/H1 weight = 0"}), 0, 1e-9);
+  const std::string bounded = "Constraints/List = u >= 0 or v >= 0; -20 <= u <= 20; -20 <= v <= 20";
+  EXPECT_NEAR(proven({"Objective/L2 weight = 0", "Objective/H1 weight = 0", bounded}) /
+                  proven({"Objective/L2 weight = 1e-12", "Objective/H1 weight = 0", bounded}),
+              1, 1e-5);
 }
 
 TEST(HeatOptimum, IsReachedByEveryMethodAtNodesAndAtAllTimes) {

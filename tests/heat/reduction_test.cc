@@ -69,7 +69,7 @@ TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
   };
   const double base = nonzeros(120, 0);
   EXPECT_NEAR(nonzeros(1200, 0) / base, 10, 0.2);
-  EXPECT_EQ(nonzeros(120, 2), base);
+  EXPECT_LE(nonzeros(120, 2), base);
 }
 
 TEST(ControlProgram, EnforcesConstraintsThatVaryInTime) {

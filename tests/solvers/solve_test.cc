@@ -116,7 +116,7 @@ TEST(Solve, NeverCallsAnInfeasibleProblemSolved) {
 
 TEST(Solve, NeverCallsAnUnboundedProblemSolved) {
   for (const char* objective :
-       {"-x", "-x^2 - x", "(y - 1)^2 - x", "-x^3 - x", "-exp(x)", "-log(1 + x^2) - x"}) {
+       {"-x", "-x^2 - x", "(y - 1)^2 - x", "-x^3 - x", "-exp(x)", "-log(1 + (x + 1)^2)"}) {
     const Result result = solved(algebraic("x, y", objective, "x <= 0 or y <= 0"));
     EXPECT_EQ(result.status, Status::failed) << objective;
     EXPECT_THAT(result.message, HasSubstr("unbounded")) << objective;

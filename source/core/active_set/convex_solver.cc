@@ -95,6 +95,9 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
       }
       return without_solution(Outcome::infeasible);
     }
+    if (!solver.active().empty()) {
+      solver.correct(form.violations(dual.primal(solver.multipliers(), solver.centre()).x));
+    }
     auto [x, fixed_multipliers] = dual.primal(solver.multipliers(), solver.centre());
     if (release_pulling_rows(held, fixed_multipliers, reach)) {
       reach *= 2;

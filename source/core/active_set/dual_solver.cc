@@ -71,60 +71,6 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
   return Outcome::unsettled;
 }
 
-DualSolver::Outcome DualSolver::solve_semidefinite() {
-  const double weight = model_.proximal_weight;
-  Vector last_step;
-  Vector last_violations;
-  move_centre(Vector::Zero(centre_.size()));
-  for (int iteration = 0; iteration < 1000; ++iteration) {
-    tighten();
-    const Outcome outcome = solve_definite(infinity);
-    if (outcome != Outcome::solved) return outcome;
-    Vector centre = violations_(model_.proximal_rows);
-    const Vector step = centre - centre_;
-    value_ -= weight * step.squaredNorm() / 2;
-    // The slope that is left is weight * step, and the minimiser is taken to lie within the radius.
-    const double radius = 1e3 * (1 + centre.norm());
-    const double doubt = weight * step.norm() * radius;
-    if (doubt <= 2e-11 * (1 + std::abs(value_)) || step.norm() <= 1e-3 * tolerance_) {
-      value_ -= std::min(doubt, 2e-11 * (1 + std::abs(value_)));
-      return Outcome::solved;
-    }
-    if (last_step.size() > 0 && (step - last_step).norm() <= 1e-9 * step.norm()) {
-      // Equal steps follow a ray, so go straight to the first row that blocks it.
-      double steps = infinity;
-      for (const int row : enforced_) {
-        const double rise = violations_[row] - last_violations[row];
-        if (rise > 1e-9 * step.norm()) steps = std::min(steps, -violations_[row] / rise);
-      }
-      if (steps == infinity) return Outcome::unbounded;
-      centre += std::max(steps, 0.0) * step;
-      last_step.resize(0);
-    } else {
-      last_step = step;
-    }
-    last_violations = violations_;
-    if (iteration % 16 == 15 && stop_ && stop_()) break;
-    move_centre(centre);
-  }
-  return Outcome::unsettled;
-}
-
-void DualSolver::move_centre(const Vector& centre) {
-  centre_ = centre;
-  const Vector pull = model_.proximal_weight * centre;
-  free_violations_ = model_.violations;
-  for (int k = 0; k < length(pull); ++k) {
-    if (pull[k] != 0) free_violations_ += pull[k] * model_.column(model_.proximal_rows[k]);
-  }
-  const Vector midway = (model_.violations + free_violations_)(model_.proximal_rows) / 2;
-  free_value_ = model_.value + pull.dot(centre / 2 - midway);
-  // Rows that are far from active carry no rounding error into the others.
-  const double largest = std::max(free_violations_.size() > 0 ? free_violations_.maxCoeff() : 0.0,
-                                  max_norm(free_violations_(model_.proximal_rows)));
-  tolerance_ = std::max(1e-9, 1e-13 * largest);
-}
-
 double DualSolver::eliminate(int row) {
   const Vector& column = model_.column(row);
   auto reduced = reduced_.head(length(active_));
@@ -196,6 +142,14 @@ void DualSolver::tighten() {
     if (blocking < 0) return;
     drop(blocking);
   }
+}
+
+void DualSolver::correct(const Vector& true_violations) {
+  Vector change = true_violations(active_);
+  factor_.forward(change);
+  factor_.backward(change);
+  for (int k = 0; k < length(active_); ++k)
+    multipliers_[k] = std::max(multipliers_[k] + change[k], 0.0);
 }
 
 void DualSolver::append(int row, double multiplier, double pivot) {

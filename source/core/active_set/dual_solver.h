@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "core/active_set/dual_model.h"
@@ -49,6 +50,9 @@ class DualSolver {
   /// Weights of enforced rows whose sum no point can meet.
   [[nodiscard]] const Vector& certificate() const { return certificate_; }
 
+  /// One step of iterative refinement, from violations that were computed without W.
+  void correct(const Vector& true_violations);
+
   void save(Checkpoint& checkpoint) const;
   void restore(const Checkpoint& checkpoint);
 
@@ -64,6 +68,9 @@ class DualSolver {
   void append(int row, double multiplier, double pivot);
   void drop(int position);
   void move_centre(const Vector& centre);
+  /// How far the centre can move along a direction before the active rows change, and the
+  /// curvature on the way, relative to the proximal weight.
+  [[nodiscard]] std::pair<double, double> probe(const Vector& direction);
   [[nodiscard]] double violation_of(int row);
   void update_violations();
   [[nodiscard]] bool reaches(double cutoff);

@@ -34,7 +34,7 @@ SparseDual::SparseDual(const StandardForm& form, const std::vector<int>& held)
       independent() || max_norm(fixed_rows_ * x - fixed_targets_) <= 1e-9 + 1e-13 * max_norm(x);
 
   const int count = length(form.limits);
-  proximal_weight = SparseKkt::proximal_weight;
+  proximal_weight = kkt_.proximal_weight();
   for (int k = 0; k < length(kkt_.flat_variables()); ++k) proximal_rows.push_back(count + k);
   violations.resize(count + length(proximal_rows));
   violations << form.violations(x), x(kkt_.flat_variables());

@@ -115,14 +115,15 @@ bool SparseKkt::mend_singularities() {
   const Vector& pivots = factors_->pivots;
   const int n = length(diagonal_);
   if (pivots.size() == 0 || !(pivots.head(n).array() > -least_pivot).all()) return false;
-  Vector curvature =
-      (pivots.head(n).array() > least_pivot).select(Vector::Zero(n), proximal_weight);
+  Vector curvature = (pivots.head(n).array() <= least_pivot).cast<double>();
   // The rows' pivots mean little while those of the variables are singular.
   if (curvature.any()) {
     if (curvature(flat_variables_).any()) return false;
     for (int j = 0; j < n; ++j) {
       if (curvature[j] > 0) flat_variables_.push_back(j);
     }
+    if (proximal_weight_ == 0) proximal_weight_ = 0.1 * curvature.dot(diagonal_) / curvature.sum();
+    curvature *= proximal_weight_;
     augmented_ += SparseMatrix(curvature.asDiagonal());
     return true;
   }

@@ -23,8 +23,6 @@ class SparseKkt {
   static constexpr int batch_size = 8;
   using Batch = Eigen::Matrix<double, Eigen::Dynamic, batch_size, Eigen::RowMajor>;
 
-  static constexpr double proximal_weight = 1e-4;
-
   /// `banded` keeps the variables in their order.
   SparseKkt(const SparseMatrix& hessian, const RowMatrix& rows, bool banded);
   SparseKkt(const SparseKkt&) = delete;
@@ -34,6 +32,7 @@ class SparseKkt {
   /// False if H has negative curvature, in which case nothing can be solved.
   [[nodiscard]] bool convex() const { return convex_; }
   [[nodiscard]] const std::vector<int>& flat_variables() const { return flat_variables_; }
+  [[nodiscard]] double proximal_weight() const { return proximal_weight_; }
   [[nodiscard]] const std::vector<int>& dependent_rows() const { return dependent_rows_; }
   /// The curvature that each variable has on its own, which is positive.
   [[nodiscard]] const Vector& diagonal() const { return diagonal_; }
@@ -66,6 +65,7 @@ class SparseKkt {
   std::vector<int> position_;
   std::vector<int> flat_variables_;
   std::vector<int> dependent_rows_;
+  double proximal_weight_ = 0;
   bool convex_ = true;
   std::unique_ptr<Factors> factors_;
 };

@@ -50,7 +50,7 @@ class PartTriangulation final : public dealii::parallel::fullydistributed::Trian
     // than all the rest of the set-up.
     for (const auto& cell : this->active_cell_iterators())
       cell->set_subdomain_id(mesh.owners[cell->index()]);
-    this->update_number_cache();
+    dealii::parallel::TriangulationBase<dim>::update_number_cache();
   }
 };
 
