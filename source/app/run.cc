@@ -114,7 +114,9 @@ class Run {
     result.message = study.complete ? "no start led to a feasible point" : Interrupted().what();
     Options options = job_.options;
     options.time_limit -= study_clock.seconds();
-    if (study.best.size() > 0) result = conclude(instance_, study.best, options, monitor_, team_);
+    if (study.best.size() > 0)
+      result = conclude(instance_, draw_start(settings, study.best_start), study.best, options,
+                        monitor_, team_);
     result.optimize_seconds = study_clock.seconds() - result.prove_seconds;
     double f_min = result.objective;
     for (const StudyRow& row : study.rows)

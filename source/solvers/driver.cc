@@ -8,6 +8,7 @@
 #include "core/stopwatch.h"
 #include "solvers/continuation.h"
 #include "solvers/convex_search.h"
+#include "solvers/diagnosis.h"
 #include "solvers/smooth_polish.h"
 
 namespace orcon {
@@ -18,52 +19,6 @@ constexpr const char* unbounded_message =
 
 Units units_of(const Level& level, const Vector& x) {
   return level.units ? *level.units : estimate_units(*level.problem, x);
-}
-
-bool has_contradictory_limits(const Structure& structure) {
-  return (structure.variables.lower.array() > structure.variables.upper.array()).any() ||
-         (structure.rows.lower.array() > structure.rows.upper.array()).any();
-}
-
-/// What is not finite at x, if anything.
-std::string find_undefined_part(const Problem& problem, const Vector& x) {
-  if (!std::isfinite(problem.objective(x))) return "the objective";
-  return problem.rows(x).allFinite() ? "" : "a constraint";
-}
-
-/// Ipopt moves a start off its bounds, so a function may be singular on them.
-Vector inside(const Vector& x, const Bounds& bounds) {
-  const Vector margin = 1e-2 * (bounds.upper - bounds.lower).cwiseMin(1.0);
-  return clamped(x, {bounds.lower + margin, bounds.upper - margin});
-}
-
-/// Whether a feasible point lies so far out, with the objective still falling, that a solver can
-/// only have stopped there because the slope or the floating-point range ran out.
-bool keeps_falling(const ScaledProblem& problem, const Vector& x, double tolerance) {
-  const Vector scaled = problem.scaled(x);
-  const double value = problem.objective(scaled);
-  if (value < -1e40) return is_feasible(problem, x, tolerance);
-  const Vector farther = (scaled.array().abs() > 1e6).select(1e3 * scaled, scaled);
-  return problem.objective(farther) < value - 1e-2 * (1 + std::abs(value)) &&
-         is_feasible(problem, problem.unscaled(farther), tolerance);
-}
-
-std::string explain(NlpResult::Outcome outcome) {
-  switch (outcome) {
-    case NlpResult::Outcome::infeasible:
-      return "the constraints seem infeasible: their violation has a positive local minimum; "
-             "check them, or try another start";
-    case NlpResult::Outcome::diverged:
-      return "the iterates diverge, so the problem seems unbounded; add bounds or constraints";
-    case NlpResult::Outcome::not_finite:
-      return "a function or a derivative is not finite (NaN or infinite); bound the variables to "
-             "its domain, or try another start";
-    case NlpResult::Outcome::stopped:
-      return "stopped before a feasible point was found";
-    default:
-      return "no feasible point was found, so the constraints may be infeasible; try another "
-             "start or method";
-  }
 }
 
 class Driver {
@@ -83,16 +38,11 @@ class Driver {
 
   Result run(const Vector& visible_start) {
     const Problem& problem = instance_.problem();
-    const bool has_start = visible_start.size() > 0;
-    result_.x =
-        instance_.complete(has_start ? visible_start : Vector::Zero(instance_.visible_count));
+    const Vector start = usable_start(instance_, visible_start);
+    result_.x = start;
     if (has_contradictory_limits(problem.structure())) {
       return fail(Status::infeasible,
                   "the problem is infeasible: a lower limit exceeds its upper one");
-    }
-    Vector start = clamped(result_.x, problem.structure().variables);
-    if (!find_undefined_part(problem, start).empty() || !problem.gradient(start).allFinite()) {
-      start = inside(start, problem.structure().variables);
     }
     if (const std::string part = find_undefined_part(problem, start); !part.empty()) {
       return fail(
@@ -118,8 +68,9 @@ class Driver {
     return finish(scaled, convex);
   }
 
-  Result resume(const Vector& x) {
-    const ScaledProblem scaled(instance_.problem(), units_of(instance_.levels.back(), x));
+  Result resume(const Vector& visible_start, const Vector& x) {
+    const Vector start = usable_start(instance_, visible_start);
+    const ScaledProblem scaled(instance_.problem(), units_of(instance_.levels.back(), start));
     std::optional<ConvexSearch> convex;
     if (options_.prove_global) convex = ConvexSearch::if_convex(scaled, instance_.levels.back());
     result_.x = x;
@@ -307,7 +258,7 @@ class Driver {
     result_.constraint_violation = constraint_violation(original.structure(), result_.x, rows);
     const bool ran_away = outcome_ != NlpResult::Outcome::converged &&
                           max_norm(problem.scaled(result_.x)) > 1e12 && !exact_;
-    if (unbounded_ || (!proven_ && keeps_falling(problem, result_.x, options_.tolerance))) {
+    if (unbounded_ || (!proven_ && keeps_falling(problem, result_.x, options_.tolerance, exact_))) {
       fail(Status::failed, unbounded_message);
     } else if (infeasible_) {
       fail(Status::infeasible, "the problem is infeasible: no branch has a feasible point");
@@ -351,9 +302,9 @@ Result solve(const Instance& instance, const Vector& start, const Options& optio
   return Driver(instance, options, monitor, team, effort).run(start);
 }
 
-Result conclude(const Instance& instance, const Vector& x, const Options& options,
-                const Monitor& monitor, const Team& team) {
-  return Driver(instance, options, monitor, team, Effort::thorough).resume(x);
+Result conclude(const Instance& instance, const Vector& start, const Vector& x,
+                const Options& options, const Monitor& monitor, const Team& team) {
+  return Driver(instance, options, monitor, team, Effort::thorough).resume(start, x);
 }
 
 bool is_provable(const Level& level) {

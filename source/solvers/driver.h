@@ -21,10 +21,10 @@ enum class Effort {
                            const Monitor& monitor, const Team& team,
                            Effort effort = Effort::thorough);
 
-/// The result for a point that an earlier solve with these options returned. If they ask for a
-/// proof, the point is its first incumbent.
-[[nodiscard]] Result conclude(const Instance& instance, const Vector& x, const Options& options,
-                              const Monitor& monitor, const Team& team);
+/// The result for the point x that an earlier solve from `start` returned with these options. If
+/// they ask for a proof, the point is its first incumbent.
+[[nodiscard]] Result conclude(const Instance& instance, const Vector& start, const Vector& x,
+                              const Options& options, const Monitor& monitor, const Team& team);
 
 /// Whether a solve with these options and this start would begin on coarse levels.
 [[nodiscard]] inline bool wants_coarse_levels(const Options& options, const Vector& start) {

@@ -53,6 +53,7 @@ StudyResult collect(const JournalEntries& entries, const StudySettings& settings
       if (x.size() == 0 || !is_better(row, best)) continue;
       best = row;
       result.best = x;
+      result.best_start = start;
     }
   }
   return result;
@@ -143,6 +144,7 @@ StudyResult run_study(const Instance& instance, const StudySettings& settings,
   Matrix best = result.best;
   team.broadcast(best);
   result.best = best.reshaped();
+  result.best_start = static_cast<int>(team.sum(result.best_start));
   return result;
 }
 

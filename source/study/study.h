@@ -38,6 +38,7 @@ struct StudyResult {
   std::vector<StudyRow> rows;
   /// The point of the best feasible row, on all ranks; empty if there is none.
   Vector best;
+  int best_start = 0;
   bool complete = false;
 };
 

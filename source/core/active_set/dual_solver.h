@@ -57,6 +57,14 @@ class DualSolver {
   void restore(const Checkpoint& checkpoint);
 
  private:
+  /// What a move of the proximal centre along a direction meets.
+  struct Probe {
+    /// The multiple of the direction at which the active rows change.
+    double reach = infinity;
+    /// The Hessian times the direction, relative to the proximal weight.
+    Vector curvature;
+  };
+
   [[nodiscard]] Outcome solve_definite(double cutoff);
   [[nodiscard]] Outcome solve_semidefinite();
   /// Raises the row's multiplier until the row holds; false if it cannot hold.
@@ -68,9 +76,10 @@ class DualSolver {
   void append(int row, double multiplier, double pivot);
   void drop(int position);
   void move_centre(const Vector& centre);
-  /// How far the centre can move along a direction before the active rows change, and the
-  /// curvature on the way, relative to the proximal weight.
-  [[nodiscard]] std::pair<double, double> probe(const Vector& direction);
+  /// By conjugate gradients, the move of the centre to the minimum for the present active rows, or
+  /// else (true) a direction of descent without curvature.
+  [[nodiscard]] std::pair<Vector, bool> descend_on_piece(const Vector& step);
+  [[nodiscard]] Probe probe(const Vector& direction);
   [[nodiscard]] double violation_of(int row);
   void update_violations();
   [[nodiscard]] bool reaches(double cutoff);

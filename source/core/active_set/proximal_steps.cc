@@ -10,8 +10,7 @@ namespace orcon {
 
 DualSolver::Outcome DualSolver::solve_semidefinite() {
   std::vector<int> last_active{-1};
-  Vector direction;
-  double last_square = 0;
+
   move_centre(Vector::Zero(centre_.size()));
   for (int iteration = 0; iteration < 1000 + 20 * length(centre_); ++iteration) {
     tighten();
@@ -23,49 +22,61 @@ DualSolver::Outcome DualSolver::solve_semidefinite() {
       return Outcome::solved;
     if (iteration % 16 == 15 && stop_ && stop_()) break;
 
-    // Plain steps change the active rows in bulk. While those stay, conjugate gradients are faster.
+    // Plain steps change the active rows in bulk. While those stay, the piece is solved exactly.
     if (active_ != last_active) {
       last_active = active_;
-      last_square = 0;
       move_centre(centre_ + step);
       continue;
     }
-    direction =
-        last_square > 0 ? Vector(step + step.squaredNorm() / last_square * direction) : step;
-    last_square = step.squaredNorm();
-    const auto [reach, curvature] = probe(direction);
-    const double best =
-        curvature > 1e-11 * direction.squaredNorm() ? step.dot(direction) / curvature : infinity;
-    if (std::min(reach, best) == infinity) {
+    const auto [direction, is_flat] = descend_on_piece(step);
+    const double reach = probe(direction).reach;
+    if (is_flat && reach == infinity) {
       // A ray, unless its slope is rounding.
       return step.dot(direction) > tolerance_ * direction.norm() ? Outcome::unbounded
                                                                  : Outcome::solved;
     }
-    if (reach < best) last_active = {-1};
-    move_centre(centre_ + std::min(reach, best) * direction);
+    if (is_flat || reach < 1) last_active = {-1};
+    move_centre(centre_ + (is_flat ? reach : std::min(reach, 1.0)) * direction);
   }
   return Outcome::unsettled;
 }
 
-std::pair<double, double> DualSolver::probe(const Vector& direction) {
+std::pair<Vector, bool> DualSolver::descend_on_piece(const Vector& step) {
+  Vector move = Vector::Zero(step.size());
+  Vector residual = step;
+  Vector direction = step;
+  for (int k = 0; k < std::min(200, 5 + 3 * length(step)) && residual.norm() > 1e-8 * step.norm();
+       ++k) {
+    const Vector curved = probe(direction).curvature;
+    if (direction.dot(curved) <= 1e-12 * direction.squaredNorm()) return {direction, true};
+    const double square = residual.squaredNorm();
+    const double distance = square / direction.dot(curved);
+    move += distance * direction;
+    residual -= distance * curved;
+    direction = residual + residual.squaredNorm() / square * direction;
+  }
+  return {move, false};
+}
+
+DualSolver::Probe DualSolver::probe(const Vector& direction) {
   const Vector pull = model_.proximal_weight * direction;
   Vector rise = Vector::Zero(model_.size());
   for (int k = 0; k < length(pull); ++k) rise += pull[k] * model_.column(model_.proximal_rows[k]);
-  const double noise = 1e-11 * std::max(max_norm(rise), max_norm(direction));
+  const double noise = 1e-9 * std::max(max_norm(rise), max_norm(direction));
   Vector growth = rise(active_);
   factor_.forward(growth);
   factor_.backward(growth);
   double reach = infinity;
   for (int k = 0; k < length(active_); ++k) {
     rise -= growth[k] * model_.column(active_[k]);
-    if (growth[k] < -1e-10 * max_norm(pull)) reach = std::min(reach, -multipliers_[k] / growth[k]);
+    if (growth[k] < -1e-9 * max_norm(pull)) reach = std::min(reach, -multipliers_[k] / growth[k]);
   }
   for (const int row : enforced_) {
     if (is_active_[row] != 0 || rise[row] <= noise) continue;
     // A little too far, so that the row becomes active.
     reach = std::min(reach, std::max(2 * tolerance_ - violations_[row], 0.0) / rise[row]);
   }
-  return {reach, direction.dot(direction - rise(model_.proximal_rows))};
+  return {reach, direction - rise(model_.proximal_rows)};
 }
 
 void DualSolver::move_centre(const Vector& centre) {

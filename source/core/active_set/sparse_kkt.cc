@@ -10,6 +10,8 @@ namespace {
 
 /// A pivot below this share of its natural size counts as zero.
 constexpr double least_pivot = 1e-10;
+/// A variable below this is treated as flat, since its inverse curvature would swamp the others.
+constexpr double least_curvature = 1e-7;
 /// Longer rows stay out of the augmented Hessian, which they would fill.
 constexpr int longest_augmenting_row = 100;
 
@@ -108,14 +110,15 @@ bool SparseKkt::factorize(double shift) {
   factors.pivots.resize(n + m);
   for (int j = 0; j < n; ++j) factors.pivots[j] = pivots[position_[j]] / diagonal_[j];
   for (int i = 0; i < m; ++i) factors.pivots[n + i] = -pivots[position_[n + i]] / row_diagonal_[i];
-  return (factors.pivots.array() > least_pivot).all();
+  return (factors.pivots.head(n).array() > least_curvature).all() &&
+         (factors.pivots.tail(m).array() > least_pivot).all();
 }
 
 bool SparseKkt::mend_singularities() {
   const Vector& pivots = factors_->pivots;
   const int n = length(diagonal_);
   if (pivots.size() == 0 || !(pivots.head(n).array() > -least_pivot).all()) return false;
-  Vector curvature = (pivots.head(n).array() <= least_pivot).cast<double>();
+  Vector curvature = (pivots.head(n).array() <= least_curvature).cast<double>();
   // The rows' pivots mean little while those of the variables are singular.
   if (curvature.any()) {
     if (curvature(flat_variables_).any()) return false;

@@ -45,9 +45,18 @@ class PartTriangulation final : public dealii::parallel::fullydistributed::Trian
     }
     description.coarse_cell_index_to_coarse_cell_id.assign(mesh.cell_ids.begin(),
                                                            mesh.cell_ids.end());
+    // Sorting the owners of all cells would take deal.II longer than the rest of the set-up, so the
+    // description names just one, and the others follow below.
+    const int rank = MpiTeam(communicator).rank();
+    const auto own = std::find(mesh.owners.begin(), mesh.owners.end(), rank) - mesh.owners.begin();
+    auto& info = description.cell_infos.emplace_back().emplace_back();
+    info.id = dealii::CellId(description.coarse_cell_index_to_coarse_cell_id[own], 0, nullptr)
+                  .to_binary<dim>();
+    info.subdomain_id = info.level_subdomain_id = rank;
+    info.manifold_id = dealii::numbers::flat_manifold_id;
+    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
+    info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
     this->create_triangulation(description);
-    // The description could carry the owners too, but deal.II's sorting of them would take longer
-    // than all the rest of the set-up.
     for (const auto& cell : this->active_cell_iterators())
       cell->set_subdomain_id(mesh.owners[cell->index()]);
     dealii::parallel::TriangulationBase<dim>::update_number_cache();
