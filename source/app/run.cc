@@ -24,6 +24,14 @@ namespace {
 
 bool stop_requested() { return stop_signal() != 0; }
 
+/// The size below which a quadratic objective is the rounding of its terms, and has no relative
+/// error.
+double resolution(const Problem& problem, const Vector& x) {
+  const Vector curvature =
+      hessian_matrix(problem, x, Vector::Zero(problem.structure().row_count())).diagonal();
+  return 1e-5 * problem.objective(Vector::Zero(x.size())) + 1e-7 * curvature.dot(x.cwiseAbs2());
+}
+
 /// One job, from its model to its files.
 class Run {
  public:
@@ -84,6 +92,11 @@ class Run {
     program_ = hierarchy.finest;
     outcome_.heat->modes = projection.accurate_size;
     terminal_.line(fmt::format("  {} modes", projection.accurate_size));
+    if (!projection.converged && !job_.verify) {
+      terminal_.warning(
+          "the reduced model stopped growing before its estimate met the tolerance; set "
+          "Reduction/Verify to see its error");
+    }
   }
 
   void optimize() {
@@ -152,9 +165,10 @@ class Run {
   void adopt_full_objective(double objective, double tolerance) {
     Result& result = outcome_.result;
     const double difference = std::abs(objective - result.objective);
-    // The reduced objective is a difference of terms of the size of that for zero controls.
-    const double at_rest = instance_.problem().objective(Vector::Zero(result.x.size()));
-    const double error = difference == 0 ? 0 : difference / std::max(objective, 1e-5 * at_rest);
+    const double error =
+        difference == 0
+            ? 0
+            : difference / std::max(objective, resolution(instance_.problem(), result.x));
     outcome_.heat->relative_error = error;
     result.objective = objective;
     if (error > tolerance) {

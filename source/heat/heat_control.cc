@@ -110,11 +110,6 @@ Projection HeatControl::reduce() {
   projection.accurate_size = static_cast<int>(numbers(1));
   projection.rough_size = static_cast<int>(numbers(2));
   projection.converged = numbers(3) != 0;
-  if (!projection.converged) {
-    monitor_.warning(fmt::format(
-        "the reduced model stopped growing at {} modes, before its estimate met the tolerance",
-        projection.accurate_size));
-  }
   require_program_memory(settings_, projection.accurate_size, memory_);
   return projection;
 }

@@ -28,6 +28,7 @@ std::optional<ConvexSearch> ConvexSearch::if_convex(const ScaledProblem& problem
       form.logic.implied[side_of_row[row]] = side_of_row[next];
     }
   }
+  form.logic.slacks = find_slacks(form);
   return ConvexSearch(std::move(form));
 }
 
@@ -57,10 +58,10 @@ bool ConvexSearch::adopt(const std::vector<int>& sides, const std::vector<int>& 
     const int other = form_.logic.pairs[pair].first + form_.logic.pairs[pair].second - sides[pair];
     if (violations[other] < violations[sides[pair]] - 1e-9) sides_[pair] = other;
   }
-  const bool freed = std::any_of(
-      enforced.begin(), enforced.end(), [&, kept = united(form_.logic.enforced, sides_)](int row) {
-        return best_.multipliers[row] > 1e-9 && !std::binary_search(kept.begin(), kept.end(), row);
-      });
+  const std::vector<int> kept = united(form_.logic.enforced, sides_);
+  const bool freed = std::any_of(enforced.begin(), enforced.end(), [&](int row) {
+    return best_.multipliers[row] > 1e-9 && !std::binary_search(kept.begin(), kept.end(), row);
+  });
   if (freed) adopt(std::vector<int>(sides_), best_.active());
   return true;
 }
@@ -82,6 +83,7 @@ void ConvexSearch::improve_locally(const std::function<bool()>& stop) {
       Incumbent best{value(), {}, {}};
       for (const std::vector<int>& group : batch.pair_groups) {
         Logic logic;
+        logic.slacks = form_.logic.slacks;
         std::vector<int> fixed = sides;
         for (const int pair : group) {
           logic.pairs.push_back(form_.logic.pairs[pair]);

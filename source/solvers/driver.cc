@@ -17,8 +17,19 @@ namespace {
 constexpr const char* unbounded_message =
     "the objective is unbounded below on the feasible set; add bounds or constraints";
 
-Units units_of(const Level& level, const Vector& x) {
-  return level.units ? *level.units : estimate_units(*level.problem, x);
+/// Estimates from a start far from the solution, or very near it, can be far off. So zero is
+/// tried too, and the estimate that departs less from the user's units holds.
+Units units_of(const Level& level, const Vector& start) {
+  if (level.units) return *level.units;
+  const Problem& problem = *level.problem;
+  Units at_start = estimate_units(problem, start);
+  const Vector zero = clamped(Vector::Zero(start.size()), problem.structure().variables);
+  if (zero == start || !find_undefined_part(problem, zero).empty()) return at_start;
+  const auto departure = [](const Units& units) {
+    return units.variables.array().log().abs().sum();
+  };
+  Units at_zero = estimate_units(problem, zero);
+  return departure(at_zero) < departure(at_start) ? at_zero : at_start;
 }
 
 class Driver {

@@ -46,8 +46,16 @@ class IpoptProblem final : public Ipopt::TNLP {
                        Number* row_lower, Number* row_upper) override {
     copy(structure_.variables.lower, x_lower);
     copy(structure_.variables.upper, x_upper);
-    copy(limits_.lower(rows_), row_lower);
-    copy(limits_.upper(rows_), row_upper);
+    // Ipopt gives up on more equations than unknowns, even if some repeat others, and drops the
+    // objective for equally many. It takes narrow ranges instead.
+    const auto equations = (limits_.lower.array() == limits_.upper.array()).count();
+    const auto unknowns =
+        (structure_.variables.lower.array() < structure_.variables.upper.array()).count();
+    const Eigen::ArrayXd is_equation =
+        (limits_.lower(rows_).array() == limits_.upper(rows_).array()).cast<double>();
+    const Vector margin = (equations >= unknowns ? 1e-9 : 0) * is_equation;
+    copy(limits_.lower(rows_) - margin, row_lower);
+    copy(limits_.upper(rows_) + margin, row_upper);
     return true;
   }
 

@@ -80,6 +80,12 @@ TEST(HeatOptimum, IsProvenWithSlacksAndWithZeroWeights) {
               1, 1e-5);
 }
 
+TEST(HeatOptimum, IsFoundByDefaultWithARedundantThirdAlternative) {
+  HeatCase problem(heat_prm(),
+                   {"Time/Steps = 60", "Constraints/List = u >= 0 or v >= 0 or u + v >= 1"});
+  EXPECT_NEAR(problem.optimize().objective / 0.1490038711, 1, 1e-6);
+}
+
 TEST(HeatOptimum, IsReachedByEveryMethodAtNodesAndAtAllTimes) {
   for (const Method method : all_methods) {
     for (const bool all_times : {false, true}) {

@@ -29,6 +29,7 @@ TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
       {"plate",
        {"Material west pad/Conductivity = 1e4", "Heat equation/Source = x*t",
         "Boundary clamp/Temperature = sin(t)"}},
+      {"heat", {"Objective/H1 weight = 0"}},
       {"plate", {"Time/Steps = 1"}},
       {"furnace", {}},
       {"switching", {}}};

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "core/active_set/sparse_dual.h"
 #include "solvers/global/decomposition.h"
 #include "solvers/global/global_search.h"
@@ -52,6 +54,22 @@ TEST(Proof, AgreesWithEnumerationOnRandomProblems) {
   EXPECT_GT(seen[Status::optimal], 200);
   EXPECT_GT(seen[Status::infeasible], 50);
   EXPECT_GT(seen[Status::failed], 2);
+}
+
+TEST(Proof, DoesNotBranchOnTheValuesOfSlacks) {
+  // Each variable goes to the nearest of five points, and all but three start on one.
+  std::string names = "x0";
+  std::string objective = "0";
+  std::string constraints;
+  for (int k = 0; k < 30; ++k) {
+    if (k > 0) names += fmt::format(", x{}", k);
+    objective += fmt::format(" + (x{} - {})^2", k, k % 5 + (k < 3 ? 0.25 : 0));
+    constraints += fmt::format("x{0} = 0 or x{0} = 1 or x{0} = 2 or x{0} = 3 or x{0} = 4;", k);
+  }
+  const Result result = solved(algebraic(names, objective, constraints), proving());
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.objective, 3 * 0.0625, 1e-9);
+  EXPECT_LT(result.proof.back().nodes, 5000);
 }
 
 TEST(Proof, HasAValidBoundWheneverItStops) {

@@ -76,6 +76,17 @@ TEST(Solve, IsNotMisledByBadScaling) {
        {"x, y", "(x - 1)^2 + (y - 2)^2", "-1e12 <= x <= 1e12; y <= 1e15; x <= 0 or y <= 0", 1}});
 }
 
+TEST(Solve, CopesWithRedundantEquationsAndExtremeStarts) {
+  expect_minimum({{"x, y", "x^4 + y^4", "x + y = 2; x - y = 0; 2*x + 2*y = 4; x <= 1 or y <= 0", 2},
+                  {"x, y", "(x - 3)^4 + y^2", "x + y = 2; 2*x + 2*y = 4; x <= 2 or y >= 5", 1}});
+  for (const double start : {1e-12, 1e8}) {
+    const Result result = solved(
+        algebraic("x, y", "(x - 1)^4 + x^2 + (y - 2)^2", "x <= 0 or y <= 0"), {}, {start, start});
+    EXPECT_NEAR(result.objective, 1, 1e-9);
+    EXPECT_TRUE(result.stationarity.mpoc_licq);
+  }
+}
+
 TEST(Solve, LeavesTheWeaklyStationaryOriginOnlyWithPolish) {
   for (const Schedule schedule : {Schedule::automatic, Schedule::paper}) {
     Options options;

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "core/algebra.h"
 
 namespace orcon {
+
+/// A variable without cost, as its coefficient in each inequality that holds it.
+using Slack = std::vector<std::pair<int, double>>;
 
 /// Which inequalities must hold: all of `enforced`, and one of each pair.
 struct Logic {
@@ -12,6 +16,7 @@ struct Logic {
   std::vector<OrPair> pairs;
   /// For each inequality, another that may be enforced with it, or -1. Empty if there are none.
   std::vector<int> implied;
+  std::vector<Slack> slacks;
 };
 
 /// The constraint of a problem that a row of its standard form is `factor` times.

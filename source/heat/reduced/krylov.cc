@@ -68,7 +68,9 @@ double model_difference(const Projection& projection, int smaller_size, int larg
   const ModalModel larger(projection, larger_size, settings, steps);
   const Matrix embedding = larger.modes.topRows(smaller_size).transpose() * smaller.modes;
   double largest = 0;
-  for (int half_waves = 0; half_waves <= steps / 2; half_waves = std::max(1, 3 * half_waves)) {
+  std::vector<int> frequencies{0, 4 * steps / 5};
+  for (int half_waves = 1; half_waves < steps; half_waves *= 3) frequencies.push_back(half_waves);
+  for (const int half_waves : frequencies) {
     const Eigen::ArrayXd wave = Eigen::ArrayXd::LinSpaced(steps + 1, 0, M_PI * half_waves).cos();
     for (int control = 0; control < larger.control_count(); ++control) {
       Matrix controls = Matrix::Zero(larger.control_count(), steps + 1);
@@ -164,7 +166,8 @@ void grow(KrylovBasis& basis, FullModel& model, double memory) {
     const double difference = model_difference(projection, earlier, basis.size(), settings);
     if (projection.rough_size == 0 && difference <= rough_tolerance)
       projection.rough_size = earlier;
-    if (difference <= settings.reduction_tolerance / 10) {
+    // An error in the states is nearly orthogonal to the residual, so it needs no margin.
+    if (difference <= settings.reduction_tolerance / (settings.desired_state ? 1 : 10)) {
       projection.accurate_size = earlier;
       break;
     }

@@ -23,6 +23,7 @@ TreeSearch::TreeSearch(DualModel& model, const Logic& logic, Incumbent incumbent
       team_(team),
       stop_(std::move(stop)),
       solver_(model, stop_),
+      repair_(logic, model.size()),
       incumbent_(std::move(incumbent)) {
   for (const int row : logic.enforced) solver_.enforce(row);
   const bool definite = model.proximal_rows.empty();
@@ -124,10 +125,10 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
       return {};
     }
     inherited_bound = solver_.value();
-    const Branching branching = scan_pairs(fixed);
+    const Vector& violations = repair_(solver_);
+    const Branching branching = scan_pairs(violations, fixed);
     if (branching.first < 0) {
-      incumbent_ = {solver_.value(), nearer_sides(logic_.pairs, solver_.violations()),
-                    solver_.active()};
+      incumbent_ = {solver_.value(), nearer_sides(logic_.pairs, violations), solver_.active()};
       close(solver_.value());
       return {};
     }
@@ -140,8 +141,7 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
   }
 }
 
-TreeSearch::Branching TreeSearch::scan_pairs(std::vector<int>& fixed) {
-  const Vector& violations = solver_.violations();
+TreeSearch::Branching TreeSearch::scan_pairs(const Vector& violations, std::vector<int>& fixed) {
   const double tolerance = solver_.tolerance();
   const double value = solver_.value();
   const double limit = cutoff();

@@ -7,6 +7,7 @@
 #include "core/active_set/dual_solver.h"
 #include "core/active_set/standard_form.h"
 #include "core/team.h"
+#include "solvers/global/slack_repair.h"
 
 namespace orcon {
 
@@ -81,7 +82,7 @@ class TreeSearch {
   /// Solves the current node, and says how to split it if it stays open.
   [[nodiscard]] Branching process(double inherited_bound);
   /// Chooses among the violated pairs. Sides that cannot beat the cutoff fix the other side.
-  [[nodiscard]] Branching scan_pairs(std::vector<int>& fixed);
+  [[nodiscard]] Branching scan_pairs(const Vector& violations, std::vector<int>& fixed);
   [[nodiscard]] Branching split_undecided(double bound) const;
   void enforce(int row);
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
@@ -97,6 +98,7 @@ class TreeSearch {
   const Team& team_;
   std::function<bool()> stop_;
   DualSolver solver_;
+  SlackRepair repair_;
   DualSolver::Checkpoint root_;
   Incumbent incumbent_;
 
