@@ -231,7 +231,7 @@ void configure(Ipopt::OptionsList& options, const NlpSettings& settings) {
 
 struct NlpSolver::Application {
   Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt;
-  Ipopt::SmartPtr<IpoptProblem> last_problem;
+  Ipopt::SmartPtr<Ipopt::TNLP> last_problem;
 };
 
 NlpSolver::NlpSolver(IpoptOptions user_options, std::function<bool()> stop)
@@ -254,16 +254,17 @@ NlpResult NlpSolver::solve(const Problem& problem, const Bounds& row_limits, con
   for (const auto& [name, value] : user_options_) {
     if (const auto fault = set_option(ipopt, name, value)) throw std::invalid_argument(*fault);
   }
-  Ipopt::SmartPtr<IpoptProblem>& adapted = application_->last_problem;
+  Ipopt::SmartPtr<Ipopt::TNLP>& base = application_->last_problem;
   if (settings.same_problem) {
     ipopt.Options()->SetStringValue("warm_start_same_structure", "yes");
   } else {
     // An empty name keeps Ipopt from reading a stray ipopt.opt.
     ipopt.Initialize(std::string());
-    adapted = new IpoptProblem(problem, row_limits, stop_);
+    base = new IpoptProblem(problem, row_limits, stop_);
   }
+  auto* adapted = static_cast<IpoptProblem*>(Ipopt::GetRawPtr(base));
   adapted->result = {NlpResult::Outcome::stalled, start, 0};
-  const Ipopt::SmartPtr<Ipopt::TNLP> base = Ipopt::GetRawPtr(adapted);
+
   const NlpResult::Outcome outcome =
       outcome_of(settings.same_problem ? ipopt.ReOptimizeTNLP(base) : ipopt.OptimizeTNLP(base));
   NlpResult result = std::move(adapted->result);
