@@ -15,7 +15,8 @@ Vector schedule_from(const std::string& bytes) {
 
 TEST(ScheduleCsv, GivesTheSameValuesHoweverItWasSaved) {
   for (const char* bytes :
-       {"0,1.5\n1,-0.5\n2,0.5", "t,u\r\n0,1.5\r\n1,-0.5\r\n2,0.5\r\n,\r\n",
+       {"u,t\n1.5,0\n-0.5,1\n0.5,2", "Zeit,T\n0,1.5\n1,-0.5\n2,0.5", "0,1.5\n1,-0.5\n2,0.5",
+        "t,u\r\n0,1.5\r\n1,-0.5\r\n2,0.5\r\n,\r\n",
         "\xEF\xBB\xBFTime,v,U [W]\n0,9,1.5\n1,9,-0.5\n2,9,0.5\n",
         "sep=;\nZeit;W\xE4rme\n0;1,5\n1;-0,5\n2;0,5\n",
         "Schedule 2\n\n\"t\",\"u\"\n\"0\",\"1,5\"\n\"1\",\"-0,5\"\n\"2\",\"0,5\"\n",
@@ -35,6 +36,7 @@ TEST(ScheduleCsv, NamesTheLineAndTheCauseOfAMistake) {
       {"t,u\n0,\"1,500\"\n2,3\n", "ambiguous"},
       {"t,u\n0,1\n2,1\n1,1\n", "u.csv:4: the time goes back"},
       {"t,u\n0,1\n1,1\n", "does not cover 0 to 2"},
+      {"t,u\n#N/A,1\n1,1\n2,1\n", "u.csv:2: column 1 should hold a number"},
       {"t,u\n", "fewer than two rows"}};
   for (const auto& mistake : cases)
     EXPECT_THAT(refusal([&] { return schedule_from(mistake.first); }),

@@ -78,7 +78,7 @@ Options read_options(Parameters& parameters) {
 
 /// One number, or one for each name, is repeated for all `count` variables.
 Vector read_point(const Value& value, int names, int count) {
-  const Vector numbers = to_vector(value.numbers());
+  Vector numbers = to_vector(value.numbers());
   const int given = length(numbers);
   if (given == 0) return numbers;
   if (given != 1 && given != names && given != count) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -45,14 +46,21 @@ std::optional<double> cell_number(const std::string& cell) {
   return parse_number(plain);
 }
 
+/// A spreadsheet's errors, such as #N/A, are no comments.
+bool is_comment(const std::string& line) {
+  const std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  return line[0] == '#' && std::none_of(errors.begin(), errors.end(), [&](const char* error) {
+           return line.rfind(error, 0) == 0;
+         });
+}
+
 /// The first separator that splits some line into a number and more.
 char find_separator(const std::vector<std::string>& lines) {
   for (const char separator : {';', '\t', '|', ',', ' '}) {
     const auto fits = [&](const std::string& line) {
       const std::vector<std::string> cells = cells_of(line, separator);
       return cells.size() > 1 && cell_number(cells[0]) &&
-             std::any_of(cells.begin() + 1, cells.end(),
-                         [](const std::string& cell) { return cell_number(cell); });
+             std::any_of(cells.begin() + 1, cells.end(), cell_number);
     };
     if (std::any_of(lines.begin(), lines.end(), fits)) return separator;
   }
@@ -66,11 +74,11 @@ class ScheduleTable {
     separator_ = find_separator(lines);
     for (int k = 0; k < length(lines); ++k) {
       Record record{k + 1, cells_of(lines[k], separator_)};
-      if (record.cells.empty() || lines[k][0] == '#') continue;
-      const bool looks_numeric =
-          record.cells[0].find_first_of("0123456789") < 2 && cell_number(record.cells.back());
-      const bool is_data = !rows_.empty() || (record.cells.size() > 1 &&
-                                              (looks_numeric || cell_number(record.cells[0])));
+      if (record.cells.empty() || is_comment(lines[k])) continue;
+      const bool has_number = std::any_of(record.cells.begin(), record.cells.end(), cell_number);
+      const bool follows_header = !headers_.empty() && headers_.back().cells.size() > 1;
+      const bool is_data = !rows_.empty() || (has_number && follows_header) ||
+                           (record.cells.size() > 1 && cell_number(record.cells[0]));
       (is_data ? rows_ : headers_).push_back(std::move(record));
     }
     if (rows_.size() < 2) {
@@ -87,21 +95,25 @@ class ScheduleTable {
       fail(row, "this row has more cells than the header, perhaps from a decimal comma",
            "Write numbers with a point, or separate the columns with ';'.");
     }
-    for (auto header = headers_.rbegin(); header != headers_.rend(); ++header) {
-      std::vector<std::string> names = header->cells;
-      names[0].clear();
-      if (const auto column = find_name(names, control)) return *column;
-      // A unit may follow the name.
-      for (std::string& name : names) name = name.substr(0, name.find_first_of("[("));
-      if (const auto column = find_name(names, control)) return *column;
-    }
+    if (const auto headed = column_headed(control); headed && *headed != time_column())
+      return *headed;
     for (const Record& row : rows_) {
       if (row.cells.size() <= 2) continue;
       fail(row, "there are several columns, and none is headed " + in_quotes(control),
            "Add a header such as 't," + control +
                "'. If the commas are decimal commas, write points.");
     }
-    return 1;
+    return time_column() == 0 ? 1 : 0;
+  }
+
+  [[nodiscard]] std::size_t time_column() const {
+    if (const auto column = column_headed("time")) return *column;
+    // A capital T is more likely a temperature.
+    const std::size_t column = column_headed("t").value_or(0);
+    const auto is_time = [&](const Record& header) {
+      return column < header.cells.size() && header.cells[column][0] == 't';
+    };
+    return std::any_of(headers_.begin(), headers_.end(), is_time) ? column : 0;
   }
 
   [[nodiscard]] std::vector<double> column(std::size_t index) const {
@@ -142,6 +154,19 @@ class ScheduleTable {
   [[nodiscard]] const std::vector<Record>& rows() const { return rows_; }
 
  private:
+  [[nodiscard]] std::optional<std::size_t> column_headed(const std::string& name) const {
+    for (auto header = headers_.rbegin(); header != headers_.rend(); ++header) {
+      std::vector<std::string> names = header->cells;
+      if (names.size() < 2) continue;
+
+      if (const auto column = find_name(names, name)) return *column;
+      // A unit may follow the name.
+      for (std::string& cell : names) cell = cell.substr(0, cell.find_first_of("[("));
+      if (const auto column = find_name(names, name)) return *column;
+    }
+    return std::nullopt;
+  }
+
   std::string file_;
   char separator_ = ',';
   std::vector<Record> headers_;
@@ -154,7 +179,7 @@ Vector sample_schedule(const std::string& text, const std::string& file, const s
                        const TimeGrid& time) {
   const ScheduleTable table(text, file);
   const std::vector<double> values = table.column(table.find_column(control));
-  const std::vector<double> times = table.column(0);
+  const std::vector<double> times = table.column(table.time_column());
   for (int k = 1; k < length(times); ++k) {
     if (times[k] < times[k - 1])
       table.fail(table.rows()[k], "the time goes back here", "Sort the rows by increasing time.");

@@ -52,7 +52,7 @@ Json stationarity_json(const Job& job, const StationarityReport& report) {
 
 /// A name that stays one cell of text, even in a spreadsheet that would take it for a formula.
 std::string csv_text(const std::string& name) {
-  const std::string text = name.find_first_of("=+-@") == 0 ? "'" + name : name;
+  std::string text = name.find_first_of("=+-@") == 0 ? "'" + name : name;
   if (text.find_first_of(",;\"") == std::string::npos) return text;
   std::string quoted = "\"";
   for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);

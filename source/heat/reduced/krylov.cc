@@ -68,23 +68,26 @@ double model_difference(const Projection& projection, int smaller_size, int larg
   const ModalModel larger(projection, larger_size, settings, steps);
   const Matrix embedding = larger.modes.topRows(smaller_size).transpose() * smaller.modes;
   double largest = 0;
-  std::vector<int> frequencies{0, 4 * steps / 5};
+  std::vector<int> frequencies{0};
   for (int half_waves = 1; half_waves < steps; half_waves *= 3) frequencies.push_back(half_waves);
-  for (const int half_waves : frequencies) {
-    const Eigen::ArrayXd wave = Eigen::ArrayXd::LinSpaced(steps + 1, 0, M_PI * half_waves).cos();
-    for (int control = 0; control < larger.control_count(); ++control) {
+  frequencies.insert(frequencies.end(), {4 * steps / 5, 19 * steps / 20});
+  for (int control = 0; control < larger.control_count(); ++control) {
+    double largest_share = 0;
+    for (const int half_waves : frequencies) {
       Matrix controls = Matrix::Zero(larger.control_count(), steps + 1);
-      controls.row(control) = wave;
+      controls.row(control) = Eigen::ArrayXd::LinSpaced(steps + 1, 0, M_PI * half_waves).cos();
       const Matrix fine = larger.response(controls);
       const Matrix coarse = smaller.response(controls);
       const double norm = larger.squared_norm(fine);
       const double energy = norm + 2 * settings.weights.control_cost(settings.time, controls);
-      if (!(energy > 0)) continue;
-      largest = std::max(
-          largest,
+      if (!(norm > 0)) continue;
+      const double error =
           settings.desired_state
               ? std::sqrt(std::abs(larger.squared_norm(fine - embedding * coarse)) / energy)
-              : std::abs(norm - smaller.squared_norm(coarse)) / energy);
+              : std::abs(norm - smaller.squared_norm(coarse)) / energy;
+      // An optimum has little of the frequencies at which the weights outweigh the state.
+      largest_share = std::max(largest_share, norm / energy);
+      largest = std::max(largest, error * std::sqrt(norm / energy / largest_share));
     }
   }
   return largest;
