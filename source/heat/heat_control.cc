@@ -22,7 +22,7 @@ LoadedMesh load_mesh(const Text& file, double memory) {
   return build_mesh(content, file.value);
 }
 
-/// The measured peak, which falls in deal.II's set-up.
+/// About the peak, which falls in deal.II's set-up.
 double bytes_per_cell(const Mesh& mesh) {
   if (mesh.dimension == 2) return mesh.is_simplicial() ? 900 : 1400;
   return mesh.is_simplicial() ? 1400 : 3200;

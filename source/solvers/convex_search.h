@@ -36,6 +36,7 @@ class ConvexSearch {
   [[nodiscard]] const Vector& x() const { return best_.x; }
   [[nodiscard]] double value() const { return best_.objective; }
   [[nodiscard]] int pair_count() const { return length(form_.logic.pairs); }
+  [[nodiscard]] bool has_slacks() const { return !form_.logic.slacks.empty(); }
   /// Differences of the objective below this are rounding.
   [[nodiscard]] double noise() const { return 1e-10 + 1e-13 * std::abs(form_.constant); }
 

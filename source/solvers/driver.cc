@@ -173,7 +173,8 @@ class Driver {
     }
     SearchSettings settings;
     settings.gap.relative = 1e-8;
-    settings.node_limit = convex.found() ? 3000 : 30'000;
+    // With slacks no pair is fixed without a node of its own.
+    settings.node_limit = convex.found() && !convex.has_slacks() ? 3000 : 20'000;
     settings.stop = stop_;
 
     const SearchState state = convex.improve_globally(settings, Team());

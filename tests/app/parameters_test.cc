@@ -60,6 +60,7 @@ TEST(Parameters, RefuseBadValuesWithTheCause) {
       {"Constraints/List = u*v >= 0", "nonlinear"},
       {"Variables/Start = 1, 2, 3", "has 3 numbers"},
       {"Solver/Ipopt options = max_itr = 3", "no option 'max_itr'"},
+      {"Solver/Ipopt options = linear_solver custom", "cannot work with"},
       {"Solver/Ipopt options = tol -1", "cannot be '-1'"}};
   for (const auto& [setting, cause] : cases)
     EXPECT_THAT(example_refusal("heat", {setting}), HasSubstr(cause));

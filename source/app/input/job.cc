@@ -44,6 +44,19 @@ GapDomain read_gap_domain(const Parameters& parameters) {
   return domain;
 }
 
+/// Ipopt finds some faults only once it starts to solve.
+bool can_solve_with(IpoptOptions options) {
+  options.insert(options.end(), {{"print_level", "0"}, {"max_iter", "1"}});
+  const Instance trial = make_gap_domain({{0.5}});
+  try {
+    (void)NlpSolver(options, {})
+        .solve(trial.problem(), trial.problem().structure().rows, Iterate(Vector::Zero(1)), {});
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+  return true;
+}
+
 /// Takes "name = value" and "name value", separated by commas or semicolons.
 IpoptOptions read_ipopt_options(const Value& value) {
   std::string text = with_plain_minus(value.value);
@@ -58,6 +71,10 @@ IpoptOptions read_ipopt_options(const Value& value) {
   for (std::size_t k = 0; k < words.size(); k += 2)
     options.emplace_back(folded(words[k]), words[k + 1]);
   if (const auto fault = find_fault(options)) throw InputError(value.place, *fault, remedy);
+  if (!options.empty() && !can_solve_with(options)) {
+    value.fail("holds an option that this build of Ipopt cannot work with",
+               "Remove it; a linear solver other than MUMPS may not be installed.");
+  }
   return options;
 }
 

@@ -59,6 +59,7 @@ class PartTriangulation final : public dealii::parallel::fullydistributed::Trian
     this->create_triangulation(description);
     for (const auto& cell : this->active_cell_iterators())
       cell->set_subdomain_id(mesh.owners[cell->index()]);
+    // NOLINTNEXTLINE(bugprone-parent-virtual-call): the parent's override is private.
     dealii::parallel::TriangulationBase<dim>::update_number_cache();
   }
 };

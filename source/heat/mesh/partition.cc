@@ -57,10 +57,11 @@ void assign_owners(Mesh& mesh, int ranks) {
   const std::vector<int> order =
       mesh.dimension == 2 ? hilbert_order<2>(mesh) : hilbert_order<3>(mesh);
   const Elements unsorted = std::exchange(mesh.cells, {mesh.cells.corners, {}, {}});
-  for (int k = 0; k < length(order); ++k) {
-    mesh.cells.add(unsorted[order[k]], unsorted.zones[order[k]]);
-    mesh.cell_ids[k] = k;
-    mesh.owners[k] = static_cast<int>(static_cast<long>(k) * ranks / length(order));
+  for (const int cell : order) {
+    const long id = mesh.cells.count();
+    mesh.cell_ids[id] = id;
+    mesh.owners[id] = static_cast<int>(id * ranks / length(order));
+    mesh.cells.add(unsorted[cell], unsorted.zones[cell]);
   }
 }
 
@@ -147,7 +148,8 @@ constexpr int mesh_tag = 1;
 
 template <typename Item>
 int words_per_item(const std::vector<Item>& /*array*/) {
-  return sizeof(Item) / sizeof(std::int32_t);
+  constexpr int bytes_per_word = 4;
+  return static_cast<int>(sizeof(Item)) / bytes_per_word;
 }
 
 Mesh scatter(const Mesh& whole, const MpiTeam& team) {
