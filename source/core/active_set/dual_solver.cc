@@ -50,7 +50,7 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
 
   int corrections = 0;
   for (int step = 1; step < 100 + 20 * length(enforced_); ++step) {
-    if (step % 16 == 0 && stop_ && stop_()) break;
+    if (step % 4 == 0 && stop_ && stop_()) break;
     update_violations();
     if (value_ >= cutoff) return Outcome::cut_off;
     double slack = 0;
@@ -59,16 +59,27 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
       tighten();
       continue;
     }
-    int worst = -1;
-    double largest = std::max(tolerance_, 10 * slack);
-    for (const int row : enforced_) {
-      if (violations_[row] > largest) largest = violations_[worst = row];
+    const double least = std::max(tolerance_, 10 * slack);
+    find_worst_rows(least);
+    if (worst_.empty()) return slack <= 100 * tolerance_ ? Outcome::solved : Outcome::unsettled;
+    for (const int row : worst_) {
+      const double violation = row == worst_[0] ? violations_[row] : violation_of(row);
+      if (violation > least && !activate(row, violation)) return Outcome::infeasible;
     }
-    if (worst < 0) return slack <= 100 * tolerance_ ? Outcome::solved : Outcome::unsettled;
-    if (!activate(worst, largest)) return Outcome::infeasible;
     corrections = 0;
   }
   return Outcome::unsettled;
+}
+
+void DualSolver::find_worst_rows(double least) {
+  worst_.clear();
+  for (const int row : enforced_) {
+    if (violations_[row] > least) worst_.push_back(row);
+  }
+  const int count = std::min(length(worst_), 1 + length(active_) / 8);
+  std::partial_sort(worst_.begin(), worst_.begin() + count, worst_.end(),
+                    [&](int a, int b) { return violations_[a] > violations_[b]; });
+  worst_.resize(count);
 }
 
 double DualSolver::eliminate(int row) {

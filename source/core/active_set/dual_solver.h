@@ -67,6 +67,9 @@ class DualSolver {
 
   [[nodiscard]] Outcome solve_definite(double cutoff);
   [[nodiscard]] Outcome solve_semidefinite();
+  /// The most violated enforced rows, in worst_. The more an update of all rows costs, the more
+  /// of them are activated between two updates.
+  void find_worst_rows(double least);
   /// Raises the row's multiplier until the row holds; false if it cannot hold.
   [[nodiscard]] bool activate(int row, double violation);
   /// Makes the active rows tight, dropping those whose multipliers reach zero.
@@ -104,6 +107,7 @@ class DualSolver {
   Vector violations_;
   Vector certificate_;
 
+  std::vector<int> worst_;
   Vector reduced_;
   Vector direction_;
   Vector wanted_;

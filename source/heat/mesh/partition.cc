@@ -86,15 +86,17 @@ std::vector<Neighbourhood> neighbourhoods(const Mesh& mesh, int ranks) {
   }
   std::vector<Neighbourhood> parts(ranks);
   const auto assign = [&](const Elements& elements, std::vector<int> Neighbourhood::*list) {
-    for (std::size_t k = 0; k < elements.vertices.size(); ++k) {
-      const auto add_to = [&, element = static_cast<int>(k / elements.corners)](int rank) {
+    for (int element = 0; element < elements.count(); ++element) {
+      const auto add_to = [&](int rank) {
         std::vector<int>& members = parts[rank].*list;
         if (members.empty() || members.back() != element) members.push_back(element);
       };
-      const int vertex = elements.vertices[k];
-      if (first_rank[vertex] >= 0) add_to(first_rank[vertex]);
-      if (is_shared[vertex])
-        std::for_each(other_ranks[vertex].begin(), other_ranks[vertex].end(), add_to);
+      for (int k = 0; k < elements.corners; ++k) {
+        const int vertex = elements[element][k];
+        if (first_rank[vertex] >= 0) add_to(first_rank[vertex]);
+        if (!is_shared[vertex]) continue;
+        for (const int rank : other_ranks[vertex]) add_to(rank);
+      }
     }
   };
   assign(mesh.cells, &Neighbourhood::cells);
