@@ -158,9 +158,9 @@ class Driver {
     for (int index = 1; index < length(instance_.levels); ++index) {
       if (pairs(index) <= 130 && pairs(index) > pairs(index - 1)) chosen = index;
     }
-    return uses_coarse_levels_
-               ? chosen
-               : (pairs(length(instance_.levels) - 1) <= 600 ? length(instance_.levels) - 1 : -1);
+    const int finest = length(instance_.levels) - 1;
+    if (uses_coarse_levels_) return chosen;
+    return pairs(finest) <= 600 ? finest : -1;
   }
 
   /// Tells whether the problem turned out to be infeasible.

@@ -49,7 +49,7 @@ class Batch(ProgramTest):
         self.assertTrue(0.01 < summary["lower_bound"] < summary["objective"])
 
     def test_a_killed_study_loses_no_row_and_resumes_on_any_number_of_ranks(self):
-        study = (example("paper_disjunctive"), "Study/Starts = 16")
+        study = (example("paper_disjunctive"), "Study/Starts = 40")
         best = self.solve(*study)["variables"]
         unbroken = self.rows_without_times()
         finished = {}

@@ -108,6 +108,8 @@ class TreeSearch {
   std::int64_t stored_rows_ = 0;
   std::vector<Sibling> siblings_;
 
+  /// The value of the last incumbent that the team agreed on.
+  double shared_value_ = infinity;
   double closed_bound_ = infinity;
   double lower_bound_ = -infinity;
   std::int64_t own_nodes_ = 0;

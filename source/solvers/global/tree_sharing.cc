@@ -35,12 +35,12 @@ void TreeSearch::synchronize() {
        static_cast<double>(own_nodes_), stop_() ? 1.0 : 0.0});
   std::vector<int> open_counts;
   int leader = 0;
-  bool values_differ = false;
+
   team_nodes_ = 0;
   for (int rank = 0; rank < team_.size(); ++rank) {
     const Team::Message& state = states[rank];
     bound = std::min({bound, state[least_bound], state[best_value]});
-    values_differ = values_differ || state[best_value] != states[0][best_value];
+
     if (state[best_value] < states[leader][best_value]) leader = rank;
     open_counts.push_back(static_cast<int>(state[open_count]));
     team_nodes_ += static_cast<std::int64_t>(state[node_count]);
@@ -50,7 +50,9 @@ void TreeSearch::synchronize() {
   finished_ = states[leader][best_value] == -infinity ||
               *std::max_element(open_counts.begin(), open_counts.end()) == 0;
 
-  if (values_differ || (team_.size() > 1 && (finished_ || stopped_))) {
+  // Members may have found different branches of the same value, and must go on with one.
+  if (team_.size() > 1 && states[leader][best_value] < shared_value_) {
+    shared_value_ = states[leader][best_value];
     Team::Message branch;
     if (team_.rank() == leader) {
       append_list(branch, incumbent_.sides);
