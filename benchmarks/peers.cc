@@ -7,12 +7,12 @@
 #include <cstdio>
 #include <exception>
 
-#include "app/input/job.h"
 #include "big_m.h"
 #include "core/stopwatch.h"
 #include "heat/fem/runtime.h"
 #include "heat/heat_control.h"
-#include "solvers/continuation.h"
+#include "input/job.h"
+#include "relaxation/continuation.h"
 
 namespace orcon {
 namespace {

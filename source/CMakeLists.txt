@@ -8,14 +8,28 @@ function(orcon_add_folder folder kind)
     ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 endfunction()
 
+orcon_add_folder(text OBJECT)
+
 orcon_add_folder(core OBJECT)
 target_link_libraries(orcon_core PUBLIC Eigen3::Eigen)
 
-orcon_add_folder(solvers OBJECT)
-target_link_libraries(orcon_solvers PUBLIC orcon_core PRIVATE Ipopt::Ipopt)
+orcon_add_folder(convex OBJECT)
+target_link_libraries(orcon_convex PUBLIC orcon_core)
 
-# The installed library: the core and the solvers, without deal.II or MPI.
-add_library(orcon STATIC $<TARGET_OBJECTS:orcon_core> $<TARGET_OBJECTS:orcon_solvers>)
+orcon_add_folder(relaxation OBJECT)
+target_link_libraries(orcon_relaxation PUBLIC orcon_convex PRIVATE orcon_text Ipopt::Ipopt)
+
+orcon_add_folder(search OBJECT)
+target_link_libraries(orcon_search PUBLIC orcon_convex)
+
+orcon_add_folder(solve OBJECT)
+target_link_libraries(orcon_solve PUBLIC orcon_relaxation orcon_search)
+
+# The installed library: the folders above, without deal.II or MPI.
+add_library(orcon STATIC)
+foreach(folder text core convex relaxation search solve)
+  target_sources(orcon PRIVATE $<TARGET_OBJECTS:orcon_${folder}>)
+endforeach()
 add_library(orcon::orcon ALIAS orcon)
 target_compile_features(orcon PUBLIC cxx_std_17)
 target_include_directories(orcon PUBLIC
@@ -41,10 +55,18 @@ target_link_libraries(orcon_heat PUBLIC orcon_formulas orcon_parallel
 orcon_add_folder(study STATIC)
 target_link_libraries(orcon_study PUBLIC orcon_parallel PRIVATE nlohmann_json::nlohmann_json)
 
+orcon_add_folder(input STATIC)
+target_link_libraries(orcon_input PUBLIC orcon_heat orcon_problems orcon_study)
+
+orcon_add_folder(output STATIC)
+target_compile_definitions(orcon_output PUBLIC ORCON_VERSION="${PROJECT_VERSION}")
+target_link_libraries(orcon_output PUBLIC orcon_input nlohmann_json::nlohmann_json)
+
+orcon_add_folder(job STATIC)
+target_link_libraries(orcon_job PUBLIC orcon_output PRIVATE ZLIB::ZLIB)
+
 orcon_add_folder(app STATIC)
-target_compile_definitions(orcon_app PRIVATE ORCON_VERSION="${PROJECT_VERSION}")
-target_link_libraries(orcon_app PUBLIC orcon_heat orcon_problems orcon_study
-                      PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB)
+target_link_libraries(orcon_app PUBLIC orcon_job PRIVATE CLI11::CLI11)
 
 # The order of libraries decides which copy of a function is used. Real MPI must come before the
 # stand-ins in Ipopt's sequential MUMPS, and that MUMPS before the parallel one under deal.II.

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "heat/heat_control.h"
-#include "solvers/driver.h"
+#include "solve/driver.h"
 
 namespace orcon {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "app/input/job.h"
-#include "app/output/terminal.h"
+#include "input/job.h"
+#include "output/terminal.h"
 #include "parallel/mpi_team.h"
 
 namespace orcon {

@@ -2,9 +2,9 @@
 
 #include <CLI/CLI.hpp>
 
-#include "app/input/catalogue.h"
-#include "core/input_error.h"
-#include "core/words.h"
+#include "input/catalogue.h"
+#include "text/input_error.h"
+#include "text/words.h"
 
 namespace orcon {
 

@@ -5,8 +5,8 @@
 #include "app/failure.h"
 #include "app/run.h"
 #include "app/signals.h"
-#include "core/input_error.h"
 #include "heat/fem/runtime.h"
+#include "text/input_error.h"
 
 namespace {
 

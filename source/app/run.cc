@@ -8,16 +8,16 @@
 #include <optional>
 
 #include "app/check.h"
-#include "app/output/charts.h"
-#include "app/output/report.h"
-#include "app/output/result_folder.h"
-#include "app/output/tables.h"
 #include "app/signals.h"
-#include "app/study_setup.h"
-#include "core/words.h"
 #include "heat/heat_control.h"
 #include "heat/reduced/node_constraints.h"
-#include "solvers/driver.h"
+#include "job/study_setup.h"
+#include "output/charts.h"
+#include "output/report.h"
+#include "output/result_folder.h"
+#include "output/tables.h"
+#include "solve/driver.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "core/algebra.h"
-#include "core/limits.h"
 #include "formulas/parser.h"
+#include "text/limits.h"
 
 namespace orcon {
 namespace {

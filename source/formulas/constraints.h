@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/input_error.h"
 #include "formulas/expression.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
-#include "core/limits.h"
-#include "core/words.h"
+#include "text/limits.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {

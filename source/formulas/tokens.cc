@@ -5,8 +5,8 @@
 #include <charconv>
 #include <utility>
 
-#include "core/limits.h"
-#include "core/words.h"
+#include "text/limits.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/input_error.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

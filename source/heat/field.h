@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/algebra.h"
-#include "core/input_error.h"
 #include "formulas/expression.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

@@ -10,7 +10,7 @@
 #include <system_error>
 #include <utility>
 
-#include "core/words.h"
+#include "text/words.h"
 
 namespace orcon {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "core/input_error.h"
 #include "parallel/mpi_team.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "core/input_error.h"
 #include "parallel/mpi_team.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

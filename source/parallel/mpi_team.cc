@@ -4,7 +4,7 @@
 #include <exception>
 #include <numeric>
 
-#include "core/input_error.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

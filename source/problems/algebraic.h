@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "core/input_error.h"
 #include "core/instance.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

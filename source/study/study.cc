@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "core/stopwatch.h"
-#include "solvers/driver.h"
+#include "solve/driver.h"
 #include "study/journal.h"
 
 namespace orcon {

@@ -4,13 +4,13 @@
 #include <cstdint>
 #include <string>
 
-#include "app/input/parameters.h"
-#include "app/input/schedule_csv.h"
-#include "app/input/text_file.h"
-#include "core/words.h"
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/refinement.h"
+#include "input/parameters.h"
+#include "input/schedule_csv.h"
+#include "input/text_file.h"
 #include "problems/algebraic.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {

@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "app/input/job.h"
 #include "heat/heat_control.h"
+#include "input/job.h"
 #include "support/problems.h"
 
 namespace orcon {

@@ -6,9 +6,9 @@
 #include <random>
 #include <string>
 
-#include "core/words.h"
 #include "problems/algebraic.h"
-#include "solvers/driver.h"
+#include "solve/driver.h"
+#include "text/words.h"
 
 namespace orcon {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/active_set/convex_solver.h"
+#include "convex/convex_solver.h"
 #include "core/quadratic_program.h"
 #include "support/problems.h"
 

@@ -1,6 +1,6 @@
 #include "heat/fem/zone_data.h"
 
-#include "core/words.h"
+#include "text/words.h"
 
 namespace orcon {
 

@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "core/active_set/standard_form.h"
+#include "convex/standard_form.h"
 #include "heat/mesh/mesh_checks.h"
 
 namespace orcon {

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/input_error.h"
-#include "core/words.h"
+#include "text/input_error.h"
+#include "text/words.h"
 
 namespace orcon {
 

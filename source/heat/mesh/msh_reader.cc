@@ -6,8 +6,8 @@
 #include <unordered_map>
 #include <utility>
 
-#include "core/words.h"
 #include "heat/mesh/msh_input.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "core/words.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/input_error.h"
+#include "text/input_error.h"
 
 namespace orcon {
 

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "convex/dual_model.h"
+#include "convex/growing_cholesky.h"
+
+namespace orcon {
+
+/// Minimises over a changing set of enforced rows of a dual model, by the dual active-set method
+/// of Goldfarb and Idnani. Proximal steps make up for missing curvature. It refers to the model.
+class DualSolver {
+ public:
+  enum class Outcome {
+    solved,
+    cut_off,     ///< the bound has reached the cutoff
+    infeasible,  ///< see certificate()
+    unbounded,
+    unsettled  ///< stopped, or stalled by rounding; nothing is shown
+  };
+
+  /// A state to come back to, once more rows have been enforced.
+  struct Checkpoint {
+    int enforced_count = 0;
+    double value = 0;
+    std::vector<int> active;
+    std::vector<double> multipliers;
+  };
+
+  /// `stop` is polled during long solves.
+  explicit DualSolver(DualModel& model, std::function<bool()> stop = {});
+
+  void enforce(int row);
+  [[nodiscard]] bool is_enforced(int row) const { return is_enforced_[row] != 0; }
+  /// In the order of their enforcement.
+  [[nodiscard]] const std::vector<int>& enforced() const { return enforced_; }
+
+  [[nodiscard]] Outcome solve(double cutoff = infinity);
+
+  /// A lower bound after `solved` and `cut_off`, and the minimum after `solved`.
+  [[nodiscard]] double value() const { return value_; }
+  [[nodiscard]] const Vector& violations() const { return violations_; }
+  /// The violation that counts as none.
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] const std::vector<int>& active() const { return active_; }
+  [[nodiscard]] Vector multipliers() const;
+  [[nodiscard]] const Vector& centre() const { return centre_; }
+  /// Weights of enforced rows whose sum no point can meet.
+  [[nodiscard]] const Vector& certificate() const { return certificate_; }
+
+  /// One step of iterative refinement, from violations that were computed without W.
+  void correct(const Vector& true_violations);
+
+  void save(Checkpoint& checkpoint) const;
+  void restore(const Checkpoint& checkpoint);
+
+ private:
+  /// What a move of the proximal centre along a direction meets.
+  struct Probe {
+    /// The multiple of the direction at which the active rows change.
+    double reach = infinity;
+    /// The Hessian times the direction, relative to the proximal weight.
+    Vector curvature;
+  };
+
+  [[nodiscard]] Outcome solve_definite(double cutoff);
+  [[nodiscard]] Outcome solve_semidefinite();
+  /// The most violated enforced rows, in worst_. The more an update of all rows costs, the more
+  /// of them are activated between two updates.
+  void find_worst_rows(double least);
+  /// Raises the row's multiplier until the row holds; false if it cannot hold.
+  [[nodiscard]] bool activate(int row, double violation);
+  /// Makes the active rows tight, dropping those whose multipliers reach zero.
+  void tighten();
+  /// Leaves U'^-1 W[active, row] in reduced_ and returns the pivot.
+  double eliminate(int row);
+  void append(int row, double multiplier, double pivot);
+  void drop(int position);
+  void move_centre(const Vector& centre);
+  /// By conjugate gradients, the move of the centre to the minimum for the present active rows, or
+  /// else (true) a direction of descent without curvature.
+  [[nodiscard]] std::pair<Vector, bool> descend_on_piece(const Vector& step);
+  [[nodiscard]] Probe probe(const Vector& direction);
+  [[nodiscard]] double violation_of(int row);
+  void update_violations();
+  [[nodiscard]] bool reaches(double cutoff);
+
+  DualModel& model_;
+  std::function<bool()> stop_;
+  std::vector<char> is_enforced_;
+  std::vector<int> enforced_;
+  /// Enforced rows from this one on have not been looked at.
+  int first_new_ = 0;
+  std::vector<char> is_active_;
+  std::vector<int> active_;
+  std::vector<double> multipliers_;
+  GrowingCholesky factor_;
+  int rotated_ = 0;
+
+  Vector centre_;
+  double free_value_ = 0;
+  Vector free_violations_;
+  double tolerance_ = 0;
+  double value_ = 0;
+  Vector violations_;
+  Vector certificate_;
+
+  std::vector<int> worst_;
+  Vector reduced_;
+  Vector direction_;
+  Vector wanted_;
+};
+
+}  // namespace orcon

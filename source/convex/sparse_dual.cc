@@ -1,0 +1,90 @@
+#include "convex/sparse_dual.h"
+
+#include <algorithm>
+
+namespace orcon {
+namespace {
+
+RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& held) {
+  const int count = length(form.targets);
+  RowMatrix rows(count + length(held), form.linear.size());
+  rows.reserve(form.equalities.nonZeros() + length(held));
+  for (int i = 0; i < rows.rows(); ++i) {
+    rows.startVec(i);
+    const RowMatrix& source = i < count ? form.equalities : form.inequalities;
+    for (RowMatrix::InnerIterator it(source, i < count ? i : held[i - count]); it; ++it) {
+      rows.insertBack(i, it.index()) = it.value();
+    }
+  }
+  rows.finalize();
+  return rows;
+}
+
+}  // namespace
+
+SparseDual::SparseDual(const StandardForm& form, const std::vector<int>& held)
+    : form_(form),
+      fixed_rows_(equalities_and_held(form, held)),
+      fixed_targets_(fixed_rows_.rows()),
+      kkt_(form.hessian, fixed_rows_, form.variables_per_stage > 0) {
+  if (!convex()) return;
+  fixed_targets_ << form.targets, form.limits(held);
+  const Vector x = kkt_.solve(-form.linear, fixed_targets_).x;
+  consistent_ =
+      independent() || max_norm(fixed_rows_ * x - fixed_targets_) <= 1e-9 + 1e-13 * max_norm(x);
+
+  const int count = length(form.limits);
+  proximal_weight = kkt_.proximal_weight();
+  for (int k = 0; k < length(kkt_.flat_variables()); ++k) proximal_rows.push_back(count + k);
+  violations.resize(count + length(proximal_rows));
+  violations << form.violations(x), x(kkt_.flat_variables());
+  value = form.objective(x) + proximal_weight * x(kkt_.flat_variables()).squaredNorm() / 2;
+  allocate_cache();
+}
+
+void SparseDual::compute_column(int row) {
+  // Neighbouring rows are usually wanted next, and cost little more.
+  const int first = row - row % SparseKkt::batch_size;
+  const int batch = std::min(SparseKkt::batch_size, size() - first);
+  const int count = length(form_.limits);
+  SparseKkt::Batch forces = SparseKkt::Batch::Zero(form_.linear.size(), SparseKkt::batch_size);
+  Vector free_responses = Vector::Zero(batch);
+  for (int k = 0; k < batch; ++k) {
+    const auto push = [&](int variable, double force) {
+      forces(variable, k) = force;
+      free_responses[k] += force * force / kkt_.diagonal()[variable];
+    };
+    if (first + k >= count) {
+      push(kkt_.flat_variables()[first + k - count], 1);
+      continue;
+    }
+    for (RowMatrix::InnerIterator it(form_.inequalities, first + k); it; ++it)
+      push(it.index(), it.value());
+  }
+  const SparseKkt::Batch responses = kkt_.responses(forces);
+  SparseKkt::Batch columns(size(), SparseKkt::batch_size);
+  columns << form_.inequalities * responses, responses(kkt_.flat_variables(), Eigen::all);
+  for (int k = 0; k < batch; ++k) {
+    // A row that the equalities fix responds with rounding errors alone, whose energy is far
+    // smaller than they are.
+    const double diagonal = columns(first + k, k);
+    const bool is_fixed = diagonal < 1e-14 * free_responses[k] ||
+                          (diagonal < 1e-6 * free_responses[k] &&
+                           kkt_.energy(responses.col(k)) <= 1e-16 * free_responses[k]);
+    store(first + k, is_fixed ? Vector::Zero(size()) : Vector(columns.col(k)));
+  }
+}
+
+SparseKkt::Solution SparseDual::primal(const Vector& multipliers, const Vector& centre) const {
+  Vector force =
+      -form_.linear - form_.inequalities.transpose() * multipliers.head(form_.limits.size());
+  force(kkt_.flat_variables()) += proximal_weight * centre;
+  return kkt_.solve(force, fixed_targets_);
+}
+
+Vector SparseDual::cancelling_multipliers(const Vector& combination) const {
+  const Vector force = -(form_.inequalities.transpose() * combination.head(form_.limits.size()));
+  return kkt_.solve(force, Vector::Zero(fixed_targets_.size())).multipliers;
+}
+
+}  // namespace orcon

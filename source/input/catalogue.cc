@@ -1,0 +1,212 @@
+#include "input/catalogue.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <orcon/solve.h>
+
+#include "text/limits.h"
+
+namespace orcon {
+namespace {
+
+const std::vector<std::string>& problem_names() {
+  static const std::vector<std::string> names{"heat control", "algebraic", "gap domain"};
+  return names;
+}
+
+std::vector<SectionDeclaration> general_sections() {
+  const std::vector heat{ProblemKind::heat_control};
+  const std::vector algebraic{ProblemKind::algebraic};
+  const std::vector<std::string> yes_or_no{"true", "false"};
+  std::vector<std::string> methods;
+  for (const Method method : {Method::smoothed_fb, Method::offset_ks, Method::direct_ks,
+                              Method::scholtes_sc, Method::scholtes_cc}) {
+    methods.push_back(to_string(method));
+  }
+  return {
+      {"", "", {}, {{"Problem", "", "The kind of problem. Required.", problem_names()}}},
+      {"Constraints",
+       "",
+       {ProblemKind::heat_control, ProblemKind::algebraic},
+       {{"List", "",
+         "Constraints separated by `;`, with `and`, `or` and `complements`. In heat control they "
+         "are linear in the controls and may use the time t."},
+        {"Enforced at",
+         "nodes",
+         "Whether or-constraints also hold between the time nodes.",
+         {"nodes", "all times"},
+         heat}}},
+      {"Solver",
+       "",
+       {},
+       {{"Method", methods[0], "What replaces each or-constraint.", methods},
+        {"Schedule", "automatic", "How the relaxation parameter falls.", {"automatic", "paper"}},
+        {"Tolerance", "1e-4", "The largest violation that counts as feasible."},
+        {"Polish", "true", "Solve the chosen branch to rounding, and look for better branches.",
+         yes_or_no},
+        {"Prove global", "false",
+         "Prove the global minimum. It needs a convex quadratic objective and linear constraints.",
+         yes_or_no},
+        {"Relative gap", "1e-6",
+         "A proof ends when the objective exceeds the lower bound by at most this share."},
+        {"Time limit", "none",
+         "Seconds for optimisation and proof, or for a whole study. The best result so far is then "
+         "written."},
+        {"Ipopt options", "",
+         "Options that override orcon's own, as in `max_iter = 100; mu_strategy = adaptive`."}}},
+      {"Study",
+       "",
+       {},
+       {{"Starts", "0",
+         fmt::format("Random starts for each method, up to {}. With 0 there is no study.",
+                     limits::starts)},
+        {"Methods", fmt::format("{}", fmt::join(methods, ", ")), "The methods to compare."},
+        {"Seed", "1", "A whole number that fixes the starts."},
+        {"Delta", "0",
+         "The offset in the quality f - f_min + delta of the performance profiles."}}},
+      {"Variables",
+       "",
+       {},
+       {{"Names", "", "The variables, separated by commas. Required.", {}, algebraic},
+        {"Start", "",
+         "One number for all variables, or one for each; zero if empty. Heat control also takes "
+         "one for each control."},
+        {"Start lower", "",
+         "The lower corner of the box that a study draws from, given like `Start`. If empty, the "
+         "lower bounds, or else a typical size below zero."},
+        {"Start upper", "", "The upper corner of that box."}}},
+      {"Output",
+       "",
+       {},
+       {{"VTK every",
+         "1",
+         "Time steps between frames for ParaView; 0 for none. The last step always has a frame.",
+         {},
+         heat},
+        {"Report", "true", "Write report.html.", yes_or_no}}},
+      {"Objective",
+       "",
+       heat,
+       {{"Minimize", "", "A smooth formula in the variables. Required.", {}, algebraic},
+        {"L2 weight", "0", "The weight of half the integral of each control's square."},
+        {"H1 weight", "0",
+         "The weight of half the integral of the square of each control's rate of change."},
+        {"Desired state", "",
+         "A formula in x, y, z and t. If empty, the state that the `Desired` controls produce."},
+        {"Observed region", "",
+         "Where the state is compared with the desired one. If empty, everywhere."},
+        {"Final weight", "0",
+         "The weight of half the squared deviation at the end time, in seconds."}}},
+      {"Gap domain",
+       "",
+       {ProblemKind::gap_domain},
+       {{"Targets", "", "The point to come near, as numbers separated by commas. Required."},
+        {"Gap from", "0", "No entry may lie strictly between this and `Gap to`."},
+        {"Gap to", "1", "The upper end of the gap."},
+        {"Budget", "none", "The most that the entries may sum to."}}}};
+}
+
+std::vector<SectionDeclaration> heat_sections() {
+  const std::vector heat{ProblemKind::heat_control};
+  return {
+      {"Mesh",
+       "",
+       heat,
+       {{"File", "", "A Gmsh mesh in format 4.1 or 2.2, which also sets the dimension. Required."},
+        {"Refinements", "0",
+         fmt::format("How often each cell is split, up to {}.", limits::refinements)}}},
+      {"Time",
+       "",
+       heat,
+       {{"End time", "", "The length of the schedule, in s. Required."},
+        {"Steps", "",
+         fmt::format("The number of equal time steps, up to {}. Required.", limits::steps)}}},
+      {"Heat equation",
+       "",
+       heat,
+       {{"Conductivity", "1", "A positive formula in x, y and z, in W/(m K)."},
+        {"Heat capacity", "1", "Per volume: a positive formula in x, y and z, in J/(m^3 K)."},
+        {"Initial state", "0", "A formula in x, y and z, in K."},
+        {"Source", "0", "A formula in x, y, z and t, in W/m^3."}}},
+      {"Material",
+       "REGION",
+       heat,
+       {{"Conductivity", "",
+         "Replaces the heat equation's in this region. Where materials overlap, the later one "
+         "holds."},
+        {"Heat capacity", "", "Replaces the heat equation's in this region."}}},
+      {"Boundary",
+       "REGION",
+       heat,
+       {{"Type",
+         "insulated",
+         "The condition on these faces. Where boundaries overlap, the later one holds.",
+         {"insulated", "fixed", "convective"}},
+        {"Temperature", "0",
+         "Of a fixed boundary, or of a convective one's surroundings: a formula in x, y, z and t, "
+         "in K."},
+        {"Transfer coefficient", "",
+         "Required for a convective boundary: a formula in x, y and z, in W/(m^2 K)."}}},
+      {"Control",
+       "NAME",
+       heat,
+       {{"Region", "", "The region that the control heats. Either this or `Boundary` is required."},
+        {"Boundary", "", "The faces through which the control is a heat flux."},
+        {"Gain", "1",
+         "A formula in x, y and z: W/m^3 in a region, or W/m^2 on a boundary, per unit of the "
+         "control."},
+        {"Desired", "",
+         "A formula in t, or a .csv file with the time in its first column. Zero if empty."}}},
+      {"Reduction",
+       "",
+       heat,
+       {{"Tolerance", "1e-8",
+         "The relative error that the reduced model may have in the objective."},
+        {"Verify",
+         "true",
+         "Check the objective by one simulation of the full model.",
+         {"true", "false"}}}}};
+}
+
+std::string applicability(const std::vector<ProblemKind>& problems) {
+  std::vector<std::string> names;
+  names.reserve(problems.size());
+  for (const ProblemKind kind : problems)
+    names.push_back(problem_names().at(static_cast<std::size_t>(kind)));
+  return names.empty() ? "all" : fmt::format("{}", fmt::join(names, ", "));
+}
+
+}  // namespace
+
+const std::vector<SectionDeclaration>& catalogue() {
+  static const std::vector<SectionDeclaration> sections = [] {
+    std::vector<SectionDeclaration> all = general_sections();
+    const std::vector<SectionDeclaration> heat = heat_sections();
+    all.insert(all.begin() + 1, heat.begin(), heat.end());
+    return all;
+  }();
+  return sections;
+}
+
+std::string parameter_reference() {
+  std::string text =
+      "# Parameters\n\nThis is the output of `orcon --parameters`. Units are SI for illustration; "
+      "any "
+      "consistent set works.\nA REGION is a physical group's name or number, or a comma-separated "
+      "list of them.\n";
+  for (const SectionDeclaration& section : catalogue()) {
+    text += fmt::format("\n## {}\n\n| Name | Default | Problems | Meaning |\n|---|---|---|---|\n",
+                        section.name.empty() ? "Top level" : "subsection " + section.title());
+    for (const Declaration& entry : section.entries) {
+      text += fmt::format(
+          "| `{}` | {} | {} | {}{} |\n", entry.name,
+          entry.default_value.empty() ? "" : "`" + entry.default_value + "`",
+          applicability(entry.problems.empty() ? section.problems : entry.problems), entry.meaning,
+          entry.choices.empty() ? ""
+                                : fmt::format(" One of `{}`.", fmt::join(entry.choices, "`, `")));
+    }
+  }
+  return text;
+}
+
+}  // namespace orcon

@@ -1,0 +1,156 @@
+#include "input/heat_input.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formulas/parser.h"
+#include "input/schedule_csv.h"
+#include "input/text_file.h"
+#include "text/limits.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+Field field_of(const Value& value) { return {value.name, value.required()}; }
+
+Field coefficient_of(const Value& value, Field::Range range) {
+  return Field::coefficient(value.name, value.required(), range);
+}
+
+Text region_of(const Text& text) { return {single_spaced(text.value), text.place}; }
+
+void read_equation(const Parameters& parameters, HeatSettings& settings) {
+  const auto positive = Field::Range::positive;
+  settings.conductivity = coefficient_of(parameters.get("Heat equation", "Conductivity"), positive);
+  settings.capacity = coefficient_of(parameters.get("Heat equation", "Heat capacity"), positive);
+  settings.initial_state = field_of(parameters.get("Heat equation", "Initial state"));
+  settings.source = field_of(parameters.get("Heat equation", "Source"));
+  for (const Text& region : parameters.labels("Material")) {
+    const auto own = [&](const char* name) -> std::optional<Field> {
+      const Value value = parameters.get("Material", name, region.value);
+      if (value.empty()) return std::nullopt;
+      return coefficient_of(value, positive);
+    };
+    settings.materials.push_back({region, own("Conductivity"), own("Heat capacity")});
+  }
+}
+
+Boundary read_boundary(Parameters& parameters, const Text& region) {
+  const auto get = [&](const char* name) { return parameters.get("Boundary", name, region.value); };
+  Boundary boundary{region, static_cast<Boundary::Type>(get("Type").choice()), {}, {}};
+  if (boundary.type == Boundary::Type::insulated) {
+    parameters.note_unused(get("Temperature"), "on an insulated boundary; set its Type");
+  } else {
+    boundary.temperature = field_of(get("Temperature"));
+  }
+  if (boundary.type == Boundary::Type::convective) {
+    boundary.transfer_coefficient =
+        coefficient_of(get("Transfer coefficient"), Field::Range::non_negative);
+  } else {
+    parameters.note_unused(get("Transfer coefficient"), "unless the Type is convective");
+  }
+  return boundary;
+}
+
+Control read_control(const Parameters& parameters, const Text& name) {
+  const Value region = parameters.get("Control", "Region", name.value);
+  const Value boundary = parameters.get("Control", "Boundary", name.value);
+  if (name.value == "t")
+    throw InputError(name.place, "a control cannot be named 't', which is the time",
+                     "Choose another name.");
+  if (region.empty() == boundary.empty()) {
+    throw InputError(
+        name.place, "the control " + in_quotes(name.value) + " needs either a Region or a Boundary",
+        "Set exactly one of the two.");
+  }
+  return {name.value, region_of(region.empty() ? boundary : region), region.empty(),
+          coefficient_of(parameters.get("Control", "Gain", name.value), Field::Range::any)};
+}
+
+bool names_a_table(const std::string& value) {
+  std::string name = folded(value);
+  if (!name.empty() && name.back() == '"') name.pop_back();
+  const std::string extension = std::filesystem::path(name).extension().string();
+  return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat";
+}
+
+Vector read_desired(Parameters& parameters, const std::string& control, const TimeGrid& time) {
+  const Value value = parameters.get("Control", "Desired", control);
+  if (names_a_table(value.value)) {
+    const Text file = parameters.resolve_path("Control", "Desired", control);
+    return sample_schedule(read_text(file.value, file.place), file.value, control, time);
+  }
+  const Expression formula = value.empty() ? Expression() : parse_formula(value, {"t"});
+  Vector samples(time.nodes());
+  for (int node = 0; node < time.nodes(); ++node) {
+    const double t = time.time(node);
+    samples[node] = formula(&t);
+    if (std::isfinite(samples[node])) continue;
+    value.fail(fmt::format("is not finite at t = {:g}", t),
+               "Look for a division by zero, or a root or logarithm of a negative number.");
+  }
+  return samples;
+}
+
+void read_objective(Parameters& parameters, HeatSettings& settings) {
+  const auto get = [&](const char* name) { return parameters.get("Objective", name); };
+  settings.weights = {get("L2 weight").non_negative(), get("H1 weight").non_negative(),
+                      get("Final weight").non_negative()};
+  const Value observed = get("Observed region");
+  if (!observed.empty()) settings.observed_region = region_of(observed);
+  if (!get("Desired state").empty()) settings.desired_state = field_of(get("Desired state"));
+
+  settings.desired_controls.resize(length(settings.controls), settings.time.nodes());
+  for (int k = 0; k < length(settings.controls); ++k) {
+    const std::string& name = settings.controls[k].name;
+    settings.desired_controls.row(k) = read_desired(parameters, name, settings.time);
+    if (settings.desired_state)
+      parameters.note_unused(parameters.get("Control", "Desired", name), "beside a Desired state");
+  }
+  if (!settings.desired_state && settings.desired_controls.isZero(0)) {
+    parameters.warnings.emplace_back(
+        "there is no Desired state and no Desired control, so the aim is the state without "
+        "controls");
+  }
+}
+
+}  // namespace
+
+HeatSettings read_heat_settings(Parameters& parameters) {
+  HeatSettings settings;
+  settings.mesh_file = parameters.resolve_path("Mesh", "File");
+  const Value refinements = parameters.get("Mesh", "Refinements");
+  settings.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
+  settings.refinements_place = refinements.place;
+  const Value steps = parameters.get("Time", "Steps");
+  settings.time = {parameters.get("Time", "End time").positive(),
+                   static_cast<int>(steps.whole_number(1, limits::steps))};
+  settings.steps_place = steps.place;
+
+  read_equation(parameters, settings);
+  for (const Text& region : parameters.labels("Boundary"))
+    settings.boundaries.push_back(read_boundary(parameters, region));
+  std::vector<std::string> variables{"t"};
+  for (const Text& name : parameters.labels("Control")) {
+    settings.controls.push_back(read_control(parameters, name));
+    variables.push_back(name.value);
+  }
+  if (settings.controls.empty()) {
+    throw InputError(parameters.get("", "Problem").place, "heat control needs a control",
+                     "Add a 'subsection Control NAME' with a Region or a Boundary.");
+  }
+  read_objective(parameters, settings);
+
+  const Value list = parameters.get("Constraints", "List");
+  settings.constraints = parse_constraints(list, variables, 1);
+  settings.constraints_place = list.place;
+  settings.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
+  const Value tolerance = parameters.get("Reduction", "Tolerance");
+  settings.reduction_tolerance = tolerance.positive();
+  return settings;
+}
+
+}  // namespace orcon

@@ -1,0 +1,180 @@
+#include "input/job.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "formulas/tokens.h"
+#include "input/heat_input.h"
+#include "input/text_file.h"
+#include "problems/algebraic.h"
+#include "problems/gap_domain.h"
+#include "relaxation/ipopt_adapter.h"
+#include "solve/driver.h"
+#include "text/limits.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+std::vector<std::string> read_names(const Value& value) {
+  std::vector<std::string> names = split(value.required().value, ',');
+  if (names.size() > 1 && names.back().empty()) names.pop_back();
+  std::set<std::string> seen;
+  for (const std::string& name : names) {
+    if (!is_plain_name(name)) {
+      value.fail("holds the invalid name " + in_quotes(name),
+                 "Separate names by commas. A name is a letter and then letters, digits or '_', "
+                 "and no keyword.");
+    }
+    if (!seen.insert(name).second) value.fail("holds " + in_quotes(name) + " twice", "Remove one.");
+  }
+  return names;
+}
+
+GapDomain read_gap_domain(const Parameters& parameters) {
+  const auto get = [&](const char* name) { return parameters.get("Gap domain", name); };
+  GapDomain domain{get("Targets").required().numbers(), get("Gap from").number(),
+                   get("Gap to").number(),
+                   get("Budget").is_none() ? infinity : get("Budget").number()};
+  if (domain.gap_to <= domain.gap_from)
+    get("Gap to").fail("must be above 'Gap from'", "Give the gap's lower end first.");
+  return domain;
+}
+
+/// Ipopt finds some faults only once it starts to solve.
+bool can_solve_with(IpoptOptions options) {
+  options.insert(options.end(), {{"print_level", "0"}, {"max_iter", "1"}});
+  const Instance trial = make_gap_domain({{0.5}});
+  try {
+    (void)NlpSolver(options, {})
+        .solve(trial.problem(), trial.problem().structure().rows, Iterate(Vector::Zero(1)), {});
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+  return true;
+}
+
+/// Takes "name = value" and "name value", separated by commas or semicolons.
+IpoptOptions read_ipopt_options(const Value& value) {
+  std::string text = with_plain_minus(value.value);
+  std::replace_if(
+      text.begin(), text.end(), [](char c) { return c == ',' || c == ';' || c == '=' || c == ':'; },
+      ' ');
+  const std::vector<std::string> words = split(single_spaced(text), ' ');
+  const char* remedy =
+      "Write pairs like 'max_iter = 100; tol = 1e-9'. Ipopt's manual lists the options.";
+  if (words.size() % 2 != 0) value.fail("has an option without a value", remedy);
+  IpoptOptions options;
+  for (std::size_t k = 0; k < words.size(); k += 2)
+    options.emplace_back(folded(words[k]), words[k + 1]);
+  if (const auto fault = find_fault(options)) throw InputError(value.place, *fault, remedy);
+  if (!options.empty() && !can_solve_with(options)) {
+    value.fail("holds an option that this build of Ipopt cannot work with",
+               "Remove it; a linear solver other than MUMPS may not be installed.");
+  }
+  return options;
+}
+
+Options read_options(Parameters& parameters) {
+  const auto get = [&](const char* name) { return parameters.get("Solver", name); };
+  Options options;
+  options.method = static_cast<Method>(get("Method").choice());
+  options.schedule = static_cast<Schedule>(get("Schedule").choice());
+  options.tolerance = get("Tolerance").positive();
+  options.polish = get("Polish").flag();
+  options.prove_global = get("Prove global").flag();
+  options.relative_gap = get("Relative gap").non_negative();
+  options.time_limit = get("Time limit").is_none() ? infinity : get("Time limit").non_negative();
+  options.ipopt_options = read_ipopt_options(get("Ipopt options"));
+  if (!options.prove_global) parameters.note_unused(get("Relative gap"), "without 'Prove global'");
+  return options;
+}
+
+/// One number, or one for each name, is repeated for all `count` variables.
+Vector read_point(const Value& value, int names, int count) {
+  Vector numbers = to_vector(value.numbers());
+  const int given = length(numbers);
+  if (given == 0) return numbers;
+  if (given != 1 && given != names && given != count) {
+    value.fail(
+        fmt::format("has {} numbers, but needs 1 or {}: {}", given, names, in_quotes(value.value)),
+        "Give one number for all variables, or one for each. Write a decimal point, not a decimal "
+        "comma.");
+  }
+  return numbers.replicate(count / given, 1);
+}
+
+StudySettings read_study(Parameters& parameters, int names, int count) {
+  const auto get = [&](const char* name) { return parameters.get("Study", name); };
+  StudySettings study;
+  study.starts = static_cast<int>(get("Starts").whole_number(0, limits::starts));
+  study.seed = get("Seed").whole_number(0, 1L << 53);
+  study.delta = get("Delta").non_negative();
+  Value method = get("Methods");
+  method.choices = parameters.get("Solver", "Method").choices;
+  for (const std::string& name : split(get("Methods").required().value, ',')) {
+    method.value = name;
+    const auto chosen = static_cast<Method>(method.choice());
+    if (std::count(study.methods.begin(), study.methods.end(), chosen) > 0)
+      method.fail("holds " + in_quotes(name) + " twice", "Remove one.");
+    study.methods.push_back(chosen);
+  }
+  const Value upper = parameters.get("Variables", "Start upper");
+  study.box = {read_point(parameters.get("Variables", "Start lower"), names, count),
+               read_point(upper, names, count)};
+  if (study.box.lower.size() == study.box.upper.size() &&
+      (study.box.lower.array() > study.box.upper.array()).any()) {
+    upper.fail("lies below 'Start lower'", "Swap them.");
+  }
+  if (study.starts > 0) {
+    parameters.note_unused(parameters.get("Solver", "Method"), "in a study; see Study/Methods");
+  } else {
+    for (const char* name : {"Methods", "Seed", "Delta"})
+      parameters.note_unused(get(name), "without Study/Starts");
+  }
+  return study;
+}
+
+}  // namespace
+
+Job::Job(Parameters read) : parameters(std::move(read)) {
+  if (parameters.problem() == ProblemKind::heat_control) {
+    heat = read_heat_settings(parameters);
+    for (const Control& control : heat->controls) names.push_back(control.name);
+    verify = parameters.get("Reduction", "Verify").flag();
+    vtk_every =
+        static_cast<int>(parameters.get("Output", "VTK every").whole_number(0, limits::steps));
+  } else if (parameters.problem() == ProblemKind::algebraic) {
+    names = read_names(parameters.get("Variables", "Names"));
+    instance = make_algebraic(names, parameters.get("Objective", "Minimize").required(),
+                              parameters.get("Constraints", "List"));
+  } else {
+    instance = make_gap_domain(read_gap_domain(parameters));
+    for (int k = 1; k <= instance.visible_count; ++k) names.push_back(fmt::format("x{}", k));
+  }
+  const int count = length(names) * (heat ? heat->time.nodes() : 1);
+  options = read_options(parameters);
+  start = read_point(parameters.get("Variables", "Start"), length(names), count);
+  study = read_study(parameters, length(names), count);
+  report = parameters.get("Output", "Report").flag();
+
+  if (options.prove_global && !heat && !is_provable(instance.levels.back())) {
+    parameters.get("Solver", "Prove global")
+        .fail(std::string("needs a convex quadratic objective and linear constraints, but ") +
+                  (instance.problem().structure().quadratic
+                       ? "the objective is not convex"
+                       : "the objective is not quadratic or a constraint is not linear"),
+              "Set it to false for a local solution; a study compares many starts.");
+  }
+}
+
+Job read_job(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  std::vector<Statement> statements = parse_prm(read_text(file, {"command line", 0}), file);
+  for (const std::string& argument : overrides) statements.push_back(parse_override(argument));
+  return Job(Parameters(statements, file));
+}
+
+}  // namespace orcon

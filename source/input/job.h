@@ -1,0 +1,41 @@
+#pragma once
+
+#include <orcon/solve.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "heat/settings.h"
+#include "input/parameters.h"
+#include "study/study.h"
+
+namespace orcon {
+
+/// Everything that a parameter file asks for, validated.
+struct Job {
+  explicit Job(Parameters read);
+
+  Parameters parameters;
+  /// Of the variables, or of the controls.
+  std::vector<std::string> names;
+  /// Heat control has settings, from which its instance is built later; the others have an
+  /// instance.
+  std::optional<HeatSettings> heat;
+  Instance instance;
+
+  Options options;
+  /// Of the visible variables. Each is empty unless the user gave it.
+  Vector start;
+  StudySettings study;
+
+  bool verify = true;
+  int vtk_every = 0;
+  bool report = true;
+};
+
+/// Reads a parameter file, and applies the settings of the command line to it.
+[[nodiscard]] Job read_job(const std::filesystem::path& file,
+                           const std::vector<std::string>& overrides = {});
+
+}  // namespace orcon

@@ -1,0 +1,216 @@
+#include "input/parameters.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+template <typename Declared>
+const Declared* find_declared(const std::vector<Declared>& list, const std::string& name) {
+  const auto found = std::find_if(list.begin(), list.end(), [&](const Declared& item) {
+    return folded(item.name) == folded(name);
+  });
+  return found == list.end() ? nullptr : &*found;
+}
+
+[[noreturn]] void fail_unknown_section(const Statement& statement) {
+  const std::string& typed = statement.section;
+  const std::string label = typed.substr(std::min(typed.find(' '), typed.size()));
+  std::vector<std::string> valid;
+  for (const SectionDeclaration& section : catalogue()) {
+    if (section.name.empty()) continue;
+    valid.push_back(section.placeholder.empty() || label.empty() ? section.title()
+                                                                 : section.name + label);
+  }
+  throw InputError(statement.value.place, "unknown subsection " + in_quotes(typed),
+                   suggest(typed, valid));
+}
+
+[[noreturn]] void fail_unknown_entry(const SectionDeclaration& section,
+                                     const Statement& statement) {
+  std::vector<std::string> valid;
+  valid.reserve(section.entries.size());
+  for (const Declaration& entry : section.entries) valid.push_back(entry.name);
+  std::string remedy = suggest(statement.name, valid);
+  for (const SectionDeclaration& other : catalogue()) {
+    if (find_declared(other.entries, statement.name) == nullptr) continue;
+    remedy = other.name.empty() ? "It belongs at the top level."
+                                : "It belongs in the subsection '" + other.title() + "'.";
+    break;
+  }
+  throw InputError(
+      statement.value.place,
+      "unknown parameter " + in_quotes(statement.name) +
+          (section.name.empty() ? " at the top level"
+                                : " in the subsection " + in_quotes(statement.section)),
+      remedy);
+}
+
+std::string full_name(const std::string& section, const std::string& label,
+                      const std::string& name) {
+  return section.empty() ? name : trimmed(section + " " + label) + "/" + name;
+}
+
+}  // namespace
+
+Parameters::Parameters(const std::vector<Statement>& statements, std::filesystem::path file)
+    : file_(std::move(file)) {
+  for (const Statement& statement : statements) {
+    Section& section = open(statement);
+    if (!statement.name.empty()) assign(section, statement);
+  }
+  const Value problem = get("", "Problem");
+  problem_ = static_cast<ProblemKind>(problem.choice());
+  for (const Section& section : sections_) {
+    for (const Declaration& entry : section.declaration->entries) {
+      const auto set = section.entries.find(entry.name);
+      if (set == section.entries.end() || applies(*section.declaration, entry)) continue;
+      warnings.push_back(fmt::format(
+          "{}: {} has no effect on the problem {}", set->second.value.place.text(),
+          in_quotes(full_name(section.declaration->name, section.label.value, entry.name)),
+          in_quotes(problem.value)));
+    }
+  }
+}
+
+Parameters::Section& Parameters::open(const Statement& statement) {
+  const std::string& typed = statement.section;
+  const SectionDeclaration* declaration = find_declared(catalogue(), typed);
+  std::string label;
+  if (declaration == nullptr) {
+    const std::size_t blank = std::min(typed.find(' '), typed.size());
+    declaration = find_declared(catalogue(), typed.substr(0, blank));
+    if (declaration == nullptr || declaration->placeholder.empty()) fail_unknown_section(statement);
+    label = trimmed(typed.substr(blank));
+  } else if (!declaration->placeholder.empty()) {
+    throw InputError(statement.value.place, "the subsection " + in_quotes(typed) + " needs a name",
+                     "Write 'subsection " + declaration->title() + "'.");
+  }
+  // In a file, u and U are two controls. An override means the one that exists.
+  for (const bool exactly : {true, !statement.from_command_line}) {
+    for (Section& section : sections_) {
+      const bool same_label =
+          exactly ? section.label.value == label : folded(section.label.value) == folded(label);
+      if (section.declaration == declaration && same_label) return section;
+    }
+  }
+  return sections_.emplace_back(Section{declaration, {label, statement.value.place}, {}});
+}
+
+void Parameters::assign(Section& section, const Statement& statement) {
+  const Declaration* entry = find_declared(section.declaration->entries, statement.name);
+  if (entry == nullptr) fail_unknown_entry(*section.declaration, statement);
+  Statement& kept = section.entries[entry->name];
+  const Place& place = statement.value.place;
+  if (kept.value.place.file == place.file && kept.value.place.line != place.line &&
+      kept.value.value != statement.value.value) {
+    warnings.push_back(fmt::format("{}: {} replaces the value from line {}", place.text(),
+                                   in_quotes(entry->name), kept.value.place.line));
+  }
+  kept = statement;
+}
+
+const Parameters::Section* Parameters::find(const std::string& name,
+                                            const std::string& label) const {
+  const auto found = std::find_if(sections_.begin(), sections_.end(), [&](const Section& section) {
+    return section.declaration->name == name && section.label.value == label;
+  });
+  return found == sections_.end() ? nullptr : &*found;
+}
+
+bool Parameters::applies(const SectionDeclaration& section, const Declaration& entry) const {
+  const std::vector<ProblemKind>& problems =
+      entry.problems.empty() ? section.problems : entry.problems;
+  return problems.empty() || std::count(problems.begin(), problems.end(), problem_) > 0;
+}
+
+Value Parameters::get(const std::string& section, const std::string& name,
+                      const std::string& label) const {
+  const SectionDeclaration* declared = find_declared(catalogue(), section);
+  const Declaration* entry = declared == nullptr ? nullptr : find_declared(declared->entries, name);
+  if (entry == nullptr) throw std::logic_error("the parameter " + name + " is not declared");
+  Value value{{entry->default_value, {file_.string(), 0}},
+              full_name(section, label, name),
+              entry->choices,
+              false};
+  if (const Section* found = find(section, label)) {
+    value.place = found->label.place;
+    if (const auto set = found->entries.find(name); set != found->entries.end()) {
+      value.value = set->second.value.value;
+      value.place = set->second.value.place;
+      value.changed = folded(value.value) != folded(entry->default_value);
+    }
+  }
+  return value;
+}
+
+std::vector<Text> Parameters::labels(const std::string& section) const {
+  std::vector<Text> found;
+  for (const Section& candidate : sections_) {
+    if (candidate.declaration->name == section) found.push_back(candidate.label);
+  }
+  return found;
+}
+
+Text Parameters::resolve_path(const std::string& section, const std::string& name,
+                              const std::string& label) {
+  namespace fs = std::filesystem;
+  std::string typed = get(section, name, label).required().value;
+  typed.erase(std::remove(typed.begin(), typed.end(), '\n'), typed.end());
+  if (typed.size() > 2 && typed.front() == '"' && typed.back() == '"')
+    typed = typed.substr(1, typed.size() - 2);
+  Statement& statement = sections_[find(section, label) - sections_.data()].entries[name];
+  const fs::path base =
+      (statement.from_command_line ? file_ : fs::path(statement.value.place.file)).parent_path();
+  std::string with_slashes = typed;
+  std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
+
+  std::error_code ignored;
+  fs::path path = base / typed;
+  if (statement.from_command_line && fs::exists(typed, ignored)) path = typed;
+  if (!fs::exists(path, ignored) && fs::exists(base / with_slashes, ignored))
+    path = base / with_slashes;
+  statement.value.value = fs::weakly_canonical(fs::absolute(path), ignored).string();
+  return {path.string(), statement.value.place};
+}
+
+void Parameters::note_unused(const Value& value, const std::string& reason) {
+  if (!value.changed) return;
+  warnings.push_back(
+      fmt::format("{}: {} has no effect {}", value.place.text(), in_quotes(value.name), reason));
+}
+
+std::string Parameters::text(const std::vector<std::string>& left_out, bool changes_only) const {
+  std::string text;
+  for (const SectionDeclaration& section : catalogue()) {
+    for (const Text& label :
+         section.placeholder.empty() ? std::vector<Text>(1) : labels(section.name)) {
+      std::string lines;
+      for (const Declaration& entry : section.entries) {
+        const Value value = get(section.name, entry.name, label.value);
+        if (!applies(section, entry) ||
+            std::count(left_out.begin(), left_out.end(), value.name) > 0)
+          continue;
+        if (changes_only && !value.changed) continue;
+        const std::string shown =
+            changes_only ? single_spaced(value.value) : escape_prm(value.value);
+        lines += (section.name.empty() ? "" : "  ") + trimmed("set " + entry.name + " = " + shown) +
+                 "\n";
+      }
+      if (lines.empty()) continue;
+      text += section.name.empty()
+                  ? lines
+                  : fmt::format("\nsubsection {}\n{}end\n",
+                                escape_prm(trimmed(section.name + " " + label.value)), lines);
+    }
+  }
+  return text;
+}
+
+}  // namespace orcon

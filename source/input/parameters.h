@@ -1,0 +1,59 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "input/catalogue.h"
+#include "input/prm_syntax.h"
+#include "input/values.h"
+
+namespace orcon {
+
+/// The statements of a parameter file, checked against the catalogue.
+class Parameters {
+ public:
+  Parameters(const std::vector<Statement>& statements, std::filesystem::path file);
+
+  [[nodiscard]] ProblemKind problem() const { return problem_; }
+
+  /// The value in force. `label` picks one of a subsection that may occur many times.
+  [[nodiscard]] Value get(const std::string& section, const std::string& name,
+                          const std::string& label = "") const;
+
+  /// The labels of such a subsection, in the order of their first appearance.
+  [[nodiscard]] std::vector<Text> labels(const std::string& section) const;
+
+  /// The file that a value names. From now on the value is that file's absolute path.
+  [[nodiscard]] Text resolve_path(const std::string& section, const std::string& name,
+                                  const std::string& label = "");
+
+  /// A parameter file with every value that bears on the problem. With `changes_only`, those that
+  /// differ from their defaults.
+  [[nodiscard]] std::string text(const std::vector<std::string>& left_out = {},
+                                 bool changes_only = false) const;
+
+  /// Notes that a value has no effect, if the user set it to anything but its default.
+  void note_unused(const Value& value, const std::string& reason);
+
+  std::vector<std::string> warnings;
+
+ private:
+  struct Section {
+    const SectionDeclaration* declaration = nullptr;
+    Text label;
+    std::map<std::string, Statement> entries;
+  };
+
+  Section& open(const Statement& statement);
+  void assign(Section& section, const Statement& statement);
+  [[nodiscard]] const Section* find(const std::string& name, const std::string& label) const;
+  [[nodiscard]] bool applies(const SectionDeclaration& section, const Declaration& entry) const;
+
+  std::filesystem::path file_;
+  std::vector<Section> sections_;
+  ProblemKind problem_ = ProblemKind::heat_control;
+};
+
+}  // namespace orcon

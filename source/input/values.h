@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "text/input_error.h"
+
+namespace orcon {
+
+/// A parameter's value, read as one type or another. A misfit is an InputError that names it.
+struct Value : Text {
+  std::string name;
+  std::vector<std::string> choices;
+  /// Whether it differs from its default.
+  bool changed = false;
+
+  [[nodiscard]] bool empty() const { return value.empty(); }
+  /// Itself, unless it is empty.
+  [[nodiscard]] const Value& required() const;
+  [[nodiscard]] bool is_none() const;
+
+  /// A finite number or a constant formula.
+  [[nodiscard]] double number() const;
+  [[nodiscard]] double non_negative() const;
+  [[nodiscard]] double positive() const;
+  [[nodiscard]] long whole_number(long least, long most) const;
+  [[nodiscard]] std::vector<double> numbers() const;
+
+  /// The index among the choices, in any letter case.
+  [[nodiscard]] int choice() const;
+  [[nodiscard]] bool flag() const;
+
+  [[noreturn]] void fail(const std::string& complaint, const std::string& remedy) const;
+};
+
+}  // namespace orcon

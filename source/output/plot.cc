@@ -1,0 +1,204 @@
+#include "output/plot.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/algebra.h"
+
+namespace orcon {
+namespace {
+
+constexpr double image_width = 720;
+constexpr double image_height = 340;
+constexpr double frame_left = 76;
+constexpr double frame_right = 700;
+constexpr double frame_top = 58;
+constexpr double frame_bottom = 292;
+
+/// Okabe and Ito's colours, which most colour-blind readers can tell apart.
+const char* palette(int index) {
+  constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#555555"};
+  return colours.at(index % colours.size());
+}
+
+class Axis {
+ public:
+  Axis(bool logarithmic, double first_pixel, double last_pixel)
+      : logarithmic_(logarithmic), first_pixel_(first_pixel), last_pixel_(last_pixel) {}
+
+  [[nodiscard]] bool shows(double value) const { return std::abs(position(value)) < 1e300; }
+
+  void include(double value) {
+    low_ = std::min(low_, position(value));
+    high_ = std::max(high_, position(value));
+  }
+
+  void add_margin(double share) {
+    if (low_ > high_) low_ = high_ = 0;
+    const double size = std::max(std::abs(low_), std::abs(high_));
+    const bool is_flat = high_ - low_ <= 1e-10 * size || size < 1e-300;
+    const double margin = is_flat ? (size > 1e-300 ? size / 10 : 0.5) : share * (high_ - low_);
+    low_ -= margin;
+    high_ += margin;
+  }
+
+  [[nodiscard]] double pixel(double value) const {
+    return first_pixel_ + (last_pixel_ - first_pixel_) * (position(value) - low_) / (high_ - low_);
+  }
+
+  /// Round values.
+  [[nodiscard]] std::vector<double> ticks() const {
+    const bool in_decades = logarithmic_ && high_ - low_ >= 2;
+    const double low = logarithmic_ && !in_decades ? std::pow(10, low_) : low_;
+    const double high = logarithmic_ && !in_decades ? std::pow(10, high_) : high_;
+    double step = std::pow(10, std::floor(std::log10((high - low) / 7)));
+    for (const double factor : {2.0, 2.5, 2.0}) step *= (high - low) / step > 7 ? factor : 1;
+    if (in_decades) step = std::max(step, 1.0);
+    std::vector<double> values;
+    for (auto k = std::llround(std::ceil(low / step - 1e-9));
+         static_cast<double>(k) <= high / step + 1e-9; ++k) {
+      const double value = static_cast<double>(k) * step;
+      values.push_back(in_decades ? std::pow(10, value) : value);
+    }
+    return values;
+  }
+
+ private:
+  [[nodiscard]] double position(double value) const {
+    return logarithmic_ ? std::log10(value) : value;
+  }
+
+  bool logarithmic_;
+  double first_pixel_;
+  double last_pixel_;
+  double low_ = infinity;
+  double high_ = -infinity;
+};
+
+std::string label(double x, double y, const char* attributes, const std::string& text) {
+  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" {}>{}</text>\n", x, y, attributes,
+                     escape_markup(text));
+}
+
+std::string draw_grid(const Axis& x, const Axis& y) {
+  std::string lines;
+  std::string labels;
+  for (const double tick : x.ticks()) {
+    lines += fmt::format("M{:.1f} {}V{}", x.pixel(tick), frame_top, frame_bottom);
+    labels += label(x.pixel(tick), frame_bottom + 17, R"(text-anchor="middle")",
+                    fmt::format("{:.7g}", tick));
+  }
+  for (const double tick : y.ticks()) {
+    lines += fmt::format("M{} {:.1f}H{}", frame_left, y.pixel(tick), frame_right);
+    labels += label(frame_left - 6, y.pixel(tick) + 4, R"(text-anchor="end")",
+                    fmt::format("{:.6g}", tick));
+  }
+  return fmt::format(
+      "<path d=\"{}\" stroke=\"#000\" stroke-opacity=\".1\"/>\n<path d=\"M{} {}V{}H{}\" "
+      "fill=\"none\" stroke=\"#444\"/>\n{}",
+      lines, frame_left, frame_top, frame_bottom, frame_right, labels);
+}
+
+std::string stroke(const Curve& curve) {
+  return fmt::format(R"(fill="none" stroke="{}" stroke-linecap="round" stroke-linejoin="round"{})",
+                     palette(curve.colour),
+                     curve.style == Curve::Style::dashed ? R"( stroke-dasharray="5 5")" : "");
+}
+
+std::string draw_curve(const Curve& curve, const Axis& x, const Axis& y) {
+  using Style = Curve::Style;
+  std::string line;
+  std::string dots;
+  std::array last{infinity, infinity};
+  for (int k = 0; k < length(curve.x); ++k) {
+    if (!x.shows(curve.x[k]) || !y.shows(curve.y[k])) continue;
+    const std::array point{x.pixel(curve.x[k]), y.pixel(curve.y[k])};
+    // Points within a pixel of the last would only enlarge the file.
+    if (std::hypot(point[0] - last[0], point[1] - last[1]) < 0.7 && k + 1 < length(curve.x))
+      continue;
+    last = point;
+    const bool steps = curve.style == Style::steps && !line.empty();
+    line += fmt::format("{}{:.1f}{}{:.1f}", line.empty() ? 'M' : (steps ? 'H' : 'L'), point[0],
+                        steps ? 'V' : ' ', point[1]);
+    dots += fmt::format("M{:.1f} {:.1f}h0", point[0], point[1]);
+  }
+  if (curve.style == Style::steps && !line.empty()) line += fmt::format("H{}", frame_right);
+  std::string svg;
+  if (curve.style != Style::dots)
+    svg += fmt::format("<path class=\"curve\" d=\"{}\" {} stroke-width=\"2\"/>\n", line,
+                       stroke(curve));
+  if (curve.style == Style::dots || curve.style == Style::line_with_dots) {
+    svg +=
+        fmt::format("<path class=\"dots\" d=\"{}\" {} stroke-width=\"6\"/>\n", dots, stroke(curve));
+  }
+  return svg;
+}
+
+std::string draw_legend(const Plot& plot) {
+  std::string svg;
+  double left = frame_left;
+  const auto entry = [&](const std::string& attributes, const std::string& text) {
+    svg += fmt::format("<path d=\"M{:.0f} 42h20\" {}/>\n", left, attributes) +
+           label(left + 26, 46, "", text);
+    left += 44 + 6.8 * length(text);
+  };
+  for (const Curve& curve : plot.curves) {
+    if (!curve.label.empty()) entry(stroke(curve) + R"( stroke-width="2")", curve.label);
+  }
+  if (!plot.bands.empty()) entry(R"(stroke="#fde9c0" stroke-width="12")", plot.band_label);
+  return svg;
+}
+
+}  // namespace
+
+std::string escape_markup(const std::string& text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (std::string_view("&<>\"'").find(letter) != std::string_view::npos) {
+      escaped += fmt::format("&#{};", static_cast<int>(letter));
+    } else {
+      escaped += static_cast<unsigned char>(letter) < ' ' && letter != '\n' ? ' ' : letter;
+    }
+  }
+  return escaped;
+}
+
+std::string to_svg(const Plot& plot) {
+  Axis x(plot.log_x, frame_left, frame_right);
+  Axis y(plot.log_y, frame_bottom, frame_top);
+  for (const Curve& curve : plot.curves) {
+    for (int k = 0; k < length(curve.x); ++k) {
+      if (!x.shows(curve.x[k]) || !y.shows(curve.y[k])) continue;
+      x.include(curve.x[k]);
+      y.include(curve.y[k]);
+    }
+  }
+  x.add_margin(0.02);
+  y.add_margin(0.05);
+
+  std::string svg = fmt::format(
+      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {} {}\" role=\"img\" "
+      "font-family=\"sans-serif\" "
+      "font-size=\"12\" fill=\"#222\">\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" "
+      "fill=\"#fff\"/>\n",
+      image_width, image_height, escape_markup(plot.title));
+  for (const auto& [from, to] : plot.bands) {
+    svg +=
+        fmt::format("<path class=\"band\" d=\"M{:.1f} {}H{:.1f}V{}H{:.1f}z\" fill=\"#fde9c0\"/>\n",
+                    x.pixel(from), frame_top, x.pixel(to), frame_bottom, x.pixel(from));
+  }
+  svg += draw_grid(x, y);
+  for (const Curve& curve : plot.curves) svg += draw_curve(curve, x, y);
+  svg +=
+      draw_legend(plot) + label(frame_left, 22, R"(font-size="15" font-weight="bold")", plot.title);
+  svg += label((frame_left + frame_right) / 2, image_height - 10, R"(text-anchor="middle")",
+               plot.x_label);
+  svg += label(-(frame_top + frame_bottom) / 2, 14,
+               R"x(text-anchor="middle" transform="rotate(-90)")x", plot.y_label);
+  return svg + "</svg>\n";
+}
+
+}  // namespace orcon

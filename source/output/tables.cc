@@ -1,0 +1,137 @@
+#include "output/tables.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+namespace orcon {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int summary_format = 1;
+
+Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
+Json by_name(const std::vector<std::string>& names, const Vector& values) {
+  // Appending spares ordered_json its search for each key.
+  Json::object_t object;
+  for (int k = 0; k < length(names) && k < length(values); ++k)
+    object.emplace_back(names[k], values[k]);
+  return object;
+}
+
+Json stationarity_json(const Job& job, const StationarityReport& report) {
+  Json sets = Json::object();
+  for (const char* name : {"-0", "0-", "-+", "+-", "0+", "+0", "--", "00"})
+    sets[name] = Json::array();
+  Json multipliers{{"mu", Json::array()}, {"nu", Json::array()}};
+  for (int pair = 0; pair < length(report.pairs); ++pair) {
+    const PairState& state = report.pairs[pair];
+    const std::string signs = "-0+";
+    sets[std::string{signs[state.first_sign + 1], signs[state.second_sign + 1]}].push_back(pair);
+    multipliers["mu"].push_back(state.mu);
+    multipliers["nu"].push_back(state.nu);
+  }
+  if (!job.heat) {
+    multipliers["bounds"] = by_name(job.names, report.bound_multipliers);
+    multipliers["rows"] = Json::array();
+    const Bounds& limits = job.instance.problem().structure().rows;
+    for (int row = 0; row < length(report.row_multipliers); ++row) {
+      if (std::isfinite(limits.upper[row]))
+        multipliers["rows"].push_back(report.row_multipliers[row]);
+    }
+  }
+  return {{"residual", report.residual},
+          {"mpoc_licq", report.mpoc_licq},
+          {"mpoc_mfcq", report.mpoc_mfcq},
+          {"index_sets", sets},
+          {"multipliers", multipliers}};
+}
+
+/// A name that stays one cell of text, even in a spreadsheet that would take it for a formula.
+std::string csv_text(const std::string& name) {
+  std::string text = name.find_first_of("=+-@") == 0 ? "'" + name : name;
+  if (text.find_first_of(",;\"") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + "\"";
+}
+
+}  // namespace
+
+std::string summary_json(const Job& job, const Outcome& outcome) {
+  const Result& result = outcome.result;
+  Json summary{
+      {"format", summary_format},
+      {"version", ORCON_VERSION},
+      {"status", to_string(result.status)},
+      {"message", result.message},
+      {"objective", result.feasible() ? Json(result.objective) : Json()},
+      {"or_violation", result.or_violation},
+      {"constraint_violation", result.constraint_violation},
+      {"stationarity", to_string(result.stationarity.kind)},
+      {"lower_bound", or_null(result.lower_bound)},
+      {"interrupted", outcome.interrupted},
+      {"iterations", result.iterations},
+      {"ranks", outcome.ranks},
+      {"size", {{"variables", outcome.variable_count}, {"nonzeros", outcome.nonzero_count}}}};
+  if (outcome.heat) {
+    const HeatOutcome& heat = *outcome.heat;
+    summary["or_violation_between_nodes"] =
+        result.feasible() ? Json(heat.violation_between_nodes) : Json();
+    summary["mesh"] = {{"vertices", heat.vertices}, {"cells", heat.cells}};
+    summary["reduction"] = {{"modes", heat.modes},
+                            {"relative_error", or_null(heat.relative_error)},
+                            {"objective", heat.reduced_objective}};
+  } else {
+    summary["variables"] = by_name(job.names, result.x);
+  }
+  if (!result.proof.empty()) summary["proof"] = {{"nodes", result.proof.back().nodes}};
+  if (outcome.study)
+    summary["study"] = {{"rows", outcome.study->rows.size()},
+                        {"complete", outcome.study->complete}};
+  summary["seconds"] = {{"total", outcome.total_seconds},
+                        {"model", outcome.model_seconds},
+                        {"optimize", result.optimize_seconds},
+                        {"prove", result.prove_seconds},
+                        {"output", outcome.output_seconds}};
+  summary["warnings"] = outcome.warnings;
+  if (result.feasible())
+    summary["stationarity_check"] = stationarity_json(job, result.stationarity);
+  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string controls_csv(const HeatSettings& settings, const Matrix& inputs) {
+  std::string text = "t";
+  for (const Control& control : settings.controls) text += "," + csv_text(control.name);
+  for (int node = 0; node < settings.time.nodes(); ++node) {
+    text += fmt::format("\n{}", settings.time.time(node));
+    for (int k = 0; k < length(settings.controls); ++k) text += fmt::format(",{}", inputs(k, node));
+  }
+  return text + "\n";
+}
+
+std::string study_csv(const std::vector<StudyRow>& rows) {
+  std::string text =
+      "start,method,objective,or_violation,feasible,stationarity,iterations,seconds\n";
+  for (const StudyRow& row : rows) {
+    text += fmt::format("{},{},{},{},{},{},{},{:.6f}\n", row.start, to_string(row.method),
+                        row.objective, row.or_violation, row.feasible, to_string(row.stationarity),
+                        row.iterations, row.seconds);
+  }
+  return text;
+}
+
+std::string profile_csv(const Profile& profile, const std::vector<Method>& methods) {
+  std::string text = "tau";
+  for (const Method method : methods) text += "," + to_string(method);
+  for (int k = 0; k < length(profile.tau); ++k) {
+    text += fmt::format("\n{}", profile.tau[k]);
+    for (const double share : profile.shares.row(k)) text += fmt::format(",{}", share);
+  }
+  return text + "\n";
+}
+
+}  // namespace orcon

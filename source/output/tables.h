@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "input/job.h"
+#include "output/outcome.h"
+
+/// The texts of the result files that programs read. Numbers have full precision.
+namespace orcon {
+
+[[nodiscard]] std::string summary_json(const Job& job, const Outcome& outcome);
+[[nodiscard]] std::string controls_csv(const HeatSettings& settings, const Matrix& inputs);
+[[nodiscard]] std::string study_csv(const std::vector<StudyRow>& rows);
+[[nodiscard]] std::string profile_csv(const Profile& profile, const std::vector<Method>& methods);
+
+}  // namespace orcon

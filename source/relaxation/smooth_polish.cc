@@ -1,0 +1,235 @@
+#include "relaxation/smooth_polish.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "convex/convex_solver.h"
+#include "core/feasibility.h"
+
+namespace orcon {
+namespace {
+
+double infeasibility(const Problem& problem, const Vector& x) {
+  const Vector rows = problem.rows(x);
+  return std::max(or_violation(problem.structure(), rows),
+                  constraint_violation(problem.structure(), x, rows));
+}
+
+/// An interior-point solution stays a little off its constraints. A few steps of sequential
+/// quadratic programming on its branch put it on them.
+Vector sharpen(const Problem& problem, const std::vector<int>& sides, const Iterate& iterate) {
+  Vector best = iterate.x;
+  Vector x = iterate.x;
+  const double allowed = problem.objective(x) + 1e-6 * (1 + std::abs(problem.objective(x)));
+  for (int iteration = 0; iteration < 6; ++iteration) {
+    StandardForm form = linearize(problem, x, hessian_matrix(problem, x, iterate.row_multipliers));
+    std::vector<int> enforced = form.logic.enforced;
+    for (int pair = 0; pair < length(sides); ++pair) {
+      const auto [first, second] = form.logic.pairs[pair];
+      enforced.push_back(sides[pair] == problem.structure().pairs[pair].first ? first : second);
+    }
+    std::vector<int> active;
+    std::copy_if(enforced.begin(), enforced.end(), std::back_inserter(active),
+                 [&](int row) { return form.limits[row] < 1e-7; });
+    const double reach = 1e-2 * (1 + max_norm(x));
+    ConvexSolution step = solve_convex(form, enforced, active);
+    if (!step.solved() || max_norm(step.x) > reach) {
+      form.hessian = scaled_identity(length(x), 1 + max_norm(form.hessian.coeffs()));
+      step = solve_convex(form, enforced, active);
+    }
+    if (!step.solved() || max_norm(step.x) > reach) break;
+    x = clamped(x + step.x, problem.structure().variables);
+    const bool no_worse =
+        infeasibility(problem, x) <= std::max(infeasibility(problem, best), 1e-13);
+    if (no_worse && problem.objective(x) <= allowed) best = x;
+    if (max_norm(step.x) < 1e-13) break;
+  }
+  return best;
+}
+
+/// The best feasible point over the branches tried so far.
+class BranchSearch {
+ public:
+  BranchSearch(const Problem& problem, NlpSolver& solver, const std::function<bool()>& stop)
+      : problem_(problem), pairs_(problem.structure().pairs), solver_(solver), stop_(stop) {}
+
+  /// Solves with the rows enforced, and keeps the solution if it is the best feasible one.
+  NlpResult attempt(const std::vector<int>& enforced, const Vector& start) {
+    Bounds limits = problem_.structure().rows;
+    for (const int row : enforced) limits.upper[row] = std::min(limits.upper[row], 0.0);
+    NlpResult result;
+    if ((limits.lower.array() > limits.upper.array()).any()) {
+      result.outcome = NlpResult::Outcome::infeasible;
+      result.iterate.x = start;
+      return result;
+    }
+    result = solver_.solve(problem_, limits, Iterate(start), {1e-10, 0, false, 300});
+    const Vector& x = result.iterate.x;
+    const double value = problem_.objective(x);
+    const bool ran_away = result.outcome != NlpResult::Outcome::converged && max_norm(x) > 1e9;
+    if (ran_away && value < std::min(best_value_, 0.0) - 1e6 &&
+        infeasibility(problem_, x) <= 1e-9 * max_norm(x)) {
+      unbounded_ = unbounded_ || length(enforced) == length(pairs_);
+    } else if (infeasibility(problem_, x) <= 1e-7 && improves(value) && !ran_away &&
+               result.iterate.row_multipliers.size() == limits.upper.size()) {
+      best_ = result.iterate;
+      best_value_ = value;
+      sides_ =
+          length(enforced) == length(pairs_) ? enforced : nearer_sides(pairs_, problem_.rows(x));
+    }
+    return result;
+  }
+
+  /// Releases one enforced row at a time: every pair that relies on it takes its other side.
+  void flip() {
+    int failures_left = 200;
+    for (bool improved = found(); improved;) {
+      improved = false;
+      for (const int row : rows_worth_releasing()) {
+        if (failures_left-- <= 0 || finished()) return;
+        improved = try_sides(released(sides_, row));
+        if (improved) break;
+      }
+      if (!improved) improved = swap(failures_left);
+      failures_left += improved ? 1 : 0;
+    }
+  }
+
+  /// Branches depth first on violated pairs. Local minima serve as bounds, so nothing is proven.
+  void descend(std::vector<int>& enforced, const Vector& start, int& nodes_left) {
+    if (nodes_left-- <= 0 || finished()) return;
+    const NlpResult node = attempt(enforced, start);
+    if (node.outcome == NlpResult::Outcome::infeasible) return;
+    const bool converged = node.outcome == NlpResult::Outcome::converged;
+    if (converged && !improves(problem_.objective(node.iterate.x))) return;
+    const Vector rows = problem_.rows(node.iterate.x);
+    const OrPair* worst = nullptr;
+    double violation = 1e-7;
+    for (const OrPair& pair : pairs_) {
+      if (std::count(enforced.begin(), enforced.end(), pair.first) > 0 ||
+          std::count(enforced.begin(), enforced.end(), pair.second) > 0) {
+        continue;
+      }
+      if (std::min(rows[pair.first], rows[pair.second]) <= violation) continue;
+      violation = std::min(rows[pair.first], rows[pair.second]);
+      worst = &pair;
+    }
+    if (worst == nullptr) {
+      if (!converged) attempt(nearer_sides(pairs_, rows), start);
+      return;
+    }
+    const int nearer = rows[worst->first] <= rows[worst->second] ? worst->first : worst->second;
+    for (const int side : {nearer, worst->first + worst->second - nearer}) {
+      enforced.push_back(side);
+      descend(enforced, converged ? node.iterate.x : start, nodes_left);
+      enforced.pop_back();
+    }
+  }
+
+  /// The same branch from another start, where a nonconvex problem may have another minimum.
+  void restart(const Vector& start) {
+    if (!found() || length(pairs_) > 10) return;
+    const std::vector<int> sides = sides_;
+    attempt(sides, start);
+    for (const int row : united(sides, {})) {
+      if (!finished()) attempt(released(sides, row), start);
+    }
+  }
+
+  [[nodiscard]] bool found() const { return best_value_ < infinity; }
+
+  [[nodiscard]] PolishedPoint result() const {
+    if (unbounded_ || !found()) return {std::nullopt, unbounded_};
+    return {sharpen(problem_, sides_, best_), false};
+  }
+
+ private:
+  [[nodiscard]] bool finished() const { return unbounded_ || stop_(); }
+  [[nodiscard]] bool improves(double value) const {
+    return value + 1e-8 * (1e-1 + std::abs(value)) < best_value_;
+  }
+
+  [[nodiscard]] std::vector<int> released(std::vector<int> sides, int row) const {
+    for (int pair = 0; pair < length(sides); ++pair) {
+      if (sides[pair] == row) sides[pair] = pairs_[pair].first + pairs_[pair].second - row;
+    }
+    return sides;
+  }
+
+  /// Enforced rows that pass a test, those first whose pairs are nearest to biactive.
+  template <typename Test>
+  [[nodiscard]] std::vector<int> rows_by_nearness(Test test) const {
+    const Vector rows = problem_.rows(best_.x);
+    Vector distance = Vector::Zero(rows.size());
+    for (int pair = 0; pair < length(pairs_); ++pair) {
+      const int other = pairs_[pair].first + pairs_[pair].second - sides_[pair];
+      distance[sides_[pair]] = std::max(distance[sides_[pair]], rows[other]);
+    }
+    std::vector<int> chosen;
+    for (const int row : united(sides_, {})) {
+      if (test(row)) chosen.push_back(row);
+    }
+    std::stable_sort(chosen.begin(), chosen.end(),
+                     [&](int a, int b) { return distance[a] < distance[b]; });
+    return chosen;
+  }
+
+  [[nodiscard]] std::vector<int> rows_worth_releasing() const {
+    return rows_by_nearness([&](int row) { return best_.row_multipliers[row] > 1e-7; });
+  }
+
+  bool try_sides(const std::vector<int>& sides) {
+    if (!tried_.insert(sides).second) return false;
+    const double before = best_value_;
+    attempt(sides, Vector(best_.x));
+    return best_value_ < before;
+  }
+
+  /// Releases two rows at once, of which one has a multiplier.
+  bool swap(int& failures_left) {
+    const std::vector<int> partners = rows_by_nearness([](int) { return true; });
+    const std::vector<int> pulling = rows_worth_releasing();
+    for (int sum = 0; sum < length(pulling) + length(partners); ++sum) {
+      for (int i = std::max(0, sum + 1 - length(partners)); i <= sum && i < length(pulling); ++i) {
+        if (pulling[i] == partners[sum - i]) continue;
+        if (failures_left-- <= 0 || finished()) return false;
+        if (try_sides(released(released(sides_, pulling[i]), partners[sum - i]))) return true;
+      }
+    }
+    return false;
+  }
+
+  const Problem& problem_;
+  const std::vector<OrPair>& pairs_;
+  NlpSolver& solver_;
+  const std::function<bool()>& stop_;
+  Iterate best_;
+  double best_value_ = infinity;
+  std::vector<int> sides_;
+  std::set<std::vector<int>> tried_;
+  bool unbounded_ = false;
+};
+
+}  // namespace
+
+PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x,
+                            const std::optional<Vector>& second_start, NlpSolver& solver,
+                            const std::function<bool()>& stop) {
+  BranchSearch search(problem, solver, stop);
+  const bool ran_away = max_norm(x) > 1e9 && second_start;
+  search.attempt(nearer_sides(problem.structure().pairs, problem.rows(x)),
+                 ran_away ? *second_start : x);
+  search.flip();
+  if (second_start || !search.found()) {
+    std::vector<int> enforced;
+    int nodes = 200;
+    search.descend(enforced, second_start.value_or(x), nodes);
+    search.restart(second_start.value_or(x));
+    search.flip();
+  }
+  return search.result();
+}
+
+}  // namespace orcon

@@ -1,0 +1,161 @@
+#include "search/global_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <list>
+#include <optional>
+
+#include "search/decomposition.h"
+#include "search/hull.h"
+
+namespace orcon {
+namespace {
+
+constexpr std::int64_t nodes_per_turn = 10'000;
+/// The decomposition keeps W for all its rows.
+constexpr int most_rows_to_decompose = 12'000;
+
+class GlobalSearch {
+ public:
+  GlobalSearch(DualModel& model, const Logic& logic, const SearchSettings& settings,
+               const Team& team)
+      : model_(model), logic_(logic), settings_(settings), team_(team) {}
+
+  SearchState run(const Incumbent& incumbent) {
+    state_.incumbent = incumbent;
+    TreeSearch plain(model_, logic_, incumbent, settings_.gap, team_, settings_.stop);
+    advance(plain, std::min(nodes_per_turn, settings_.node_limit));
+    if (plain.finished() || done()) return state_;
+
+    if (settings_.use_decomposition && model_.proximal_rows.empty() &&
+        model_.size() <= most_rows_to_decompose) {
+      for (const double correlation : {0.2, 0.05}) {
+        while (!done() && search_blocks(correlation)) {
+        }
+      }
+    }
+    if (done()) return state_;
+
+    if (const auto hull = settings_.use_hull ? HullDual::if_strong(model_, logic_) : nullptr) {
+      Logic logic = hull->logic();
+      if (!logic.implied.empty()) logic.implied.resize(hull->size(), -1);
+      TreeSearch tight(*hull, logic, state_.incumbent, settings_.gap, team_, settings_.stop);
+      advance(tight, settings_.node_limit);
+      std::vector<int>& active = state_.incumbent.active;
+      active.erase(std::remove_if(active.begin(), active.end(),
+                                  [&](int row) { return row >= model_.size(); }),
+                   active.end());
+    } else if (settings_.node_limit > nodes_per_turn) {
+      plain.offer(state_.incumbent);
+      advance(plain, settings_.node_limit);
+    }
+    return state_;
+  }
+
+ private:
+  [[nodiscard]] bool done() const {
+    const double best = state_.incumbent.value;
+    return stopped_ || (std::isfinite(best) && state_.lower_bound >= best - settings_.gap.at(best));
+  }
+
+  bool team_stops() { return stopped_ = stopped_ || team_.any(settings_.stop()); }
+
+  void report() const {
+    if (settings_.report) settings_.report(state_);
+  }
+
+  void advance(TreeSearch& tree, std::int64_t budget) {
+    const std::int64_t other_nodes = state_.nodes - tree.nodes();
+    const auto update = [&] {
+      state_.nodes = other_nodes + tree.nodes();
+      state_.lower_bound = std::max(state_.lower_bound, tree.lower_bound());
+      if (tree.incumbent().value < state_.incumbent.value) state_.incumbent = tree.incumbent();
+      report();
+    };
+    update();
+    tree.run(budget, update);
+    stopped_ = tree.stopped();
+  }
+
+  /// The minimum on a branch, with its multipliers.
+  std::optional<Incumbent> solve_branch(const std::vector<int>& sides, Vector& multipliers) {
+    DualSolver solver(model_, settings_.stop);
+    for (const int row : united(logic_.enforced, sides)) solver.enforce(row);
+    const bool solved = solver.solve() == DualSolver::Outcome::solved;
+    if (team_stops() || !solved) return std::nullopt;
+    multipliers = solver.multipliers();
+    return Incumbent{solver.value(), nearer_sides(logic_.pairs, solver.violations()),
+                     solver.active()};
+  }
+
+  /// Bounds the problem by its blocks around the incumbent. Tells whether that led to a better
+  /// incumbent, around which the blocks are then worth searching again.
+  bool search_blocks(double correlation) {
+    if (state_.incumbent.sides.empty()) return false;
+    Vector multipliers;
+    const std::optional<Incumbent> centre = solve_branch(state_.incumbent.sides, multipliers);
+    if (!centre) return false;
+    const std::vector<Block> blocks =
+        decompose(model_, logic_, multipliers, correlation, [&] { return team_stops(); });
+    if (blocks.empty()) return false;
+
+    const Gap share{0, 0.9 * settings_.gap.at(centre->value) / length(blocks)};
+    std::list<TreeSearch> trees;
+    for (const Block& block : blocks) {
+      trees.emplace_back(*block.model, block.logic, Incumbent{0, {}, {}}, share, team_,
+                         settings_.stop);
+    }
+    const auto update_bound = [&] {
+      double bound = centre->value;
+      for (const TreeSearch& tree : trees) bound += tree.lower_bound();
+      state_.lower_bound = std::max(state_.lower_bound, bound);
+      report();
+    };
+    // The blocks take turns, so that the bound is good whenever the search stops.
+    const std::int64_t turn = std::min(nodes_per_turn, settings_.node_limit);
+    for (bool open = true; open && !stopped_;) {
+      open = false;
+      for (TreeSearch& tree : trees) {
+        const std::int64_t other_nodes = state_.nodes - tree.nodes();
+        tree.run(turn, [&] {
+          state_.nodes = other_nodes + tree.nodes();
+          update_bound();
+        });
+        stopped_ = stopped_ || tree.stopped();
+        open = open || (!tree.finished() && tree.nodes() < settings_.node_limit);
+      }
+    }
+    update_bound();
+
+    std::vector<int> sides = centre->sides;
+    auto block = blocks.begin();
+    for (const TreeSearch& tree : trees) {
+      for (int k = 0; k < length(tree.incumbent().sides); ++k) {
+        sides[block->pairs[k]] = block->rows[tree.incumbent().sides[k]];
+      }
+      ++block;
+    }
+    const std::optional<Incumbent> joined =
+        sides == centre->sides || stopped_ ? centre : solve_branch(sides, multipliers);
+    const double before = state_.incumbent.value;
+    if (!joined || joined->value >= before - share.absolute / 2) return false;
+    state_.incumbent = *joined;
+    return true;
+  }
+
+  DualModel& model_;
+  const Logic& logic_;
+  const SearchSettings& settings_;
+  const Team& team_;
+  SearchState state_;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+SearchState search_globally(DualModel& model, const Logic& logic, const Incumbent& incumbent,
+                            const SearchSettings& settings, const Team& team) {
+  return GlobalSearch(model, logic, settings, team).run(incumbent);
+}
+
+}  // namespace orcon

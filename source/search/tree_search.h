@@ -1,0 +1,121 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "convex/dual_solver.h"
+#include "convex/standard_form.h"
+#include "core/team.h"
+#include "search/slack_repair.h"
+
+namespace orcon {
+
+/// A feasible point, as the branch that holds it.
+struct Incumbent {
+  double value = infinity;
+  /// The enforced row of each pair. Empty while only the value is known.
+  std::vector<int> sides;
+  /// A guess of the active rows.
+  std::vector<int> active;
+};
+
+/// How far below the incumbent a bound may lie and still close a node.
+struct Gap {
+  double relative = 0;
+  double absolute = 0;
+
+  [[nodiscard]] double at(double value) const {
+    return std::max(absolute, relative * std::abs(value));
+  }
+};
+
+/// Branch and bound on the pairs of a dual model: a child enforces one side of a violated pair.
+/// It dives depth first from the open node with the least bound, and can be resumed. In a team,
+/// every member makes the same calls and sees the same results between them.
+class TreeSearch {
+ public:
+  TreeSearch(DualModel& model, const Logic& logic, Incumbent incumbent, const Gap& gap,
+             const Team& team, std::function<bool()> stop);
+
+  /// Works on about this many more nodes. `report` is called every few milliseconds.
+  void run(std::int64_t node_budget, const std::function<void()>& report = {});
+
+  /// Takes a point that was found elsewhere, if it is better.
+  void offer(const Incumbent& candidate);
+
+  [[nodiscard]] bool finished() const { return finished_; }
+  [[nodiscard]] bool stopped() const { return stopped_; }
+  [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
+  /// Valid at any time.
+  [[nodiscard]] double lower_bound() const { return lower_bound_; }
+  [[nodiscard]] std::int64_t nodes() const { return team_nodes_; }
+
+ private:
+  struct OpenNode {
+    double bound = -infinity;
+    /// Enforced on top of the root's rows.
+    std::vector<int> rows;
+
+    bool operator<(const OpenNode& other) const { return bound > other.bound; }
+    /// Its memory, in row numbers.
+    [[nodiscard]] int weight() const { return length(rows) + 16; }
+  };
+
+  /// The second child of a node on the current dive.
+  struct Sibling {
+    DualSolver::Checkpoint parent;
+    int row = 0;
+    double bound = 0;
+  };
+
+  struct Branching {
+    int first = -1;
+    int second = -1;
+    double first_bound = 0;
+    double second_bound = 0;
+  };
+
+  [[nodiscard]] double cutoff() const;
+  void work(std::int64_t node_limit);
+  void dive(const OpenNode& start, const std::function<bool()>& pause);
+  /// Solves the current node, and says how to split it if it stays open.
+  [[nodiscard]] Branching process(double inherited_bound);
+  /// Chooses among the violated pairs. Sides that cannot beat the cutoff fix the other side.
+  [[nodiscard]] Branching scan_pairs(const Vector& violations, std::vector<int>& fixed);
+  [[nodiscard]] Branching split_undecided(double bound) const;
+  void enforce(int row);
+  void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
+  void push(OpenNode node);
+  [[nodiscard]] OpenNode pop();
+  void shelve(int enforced_count, int row, double bound);
+  void synchronize();
+  void rebalance(const std::vector<int>& open_counts);
+
+  DualModel& model_;
+  const Logic& logic_;
+  Gap gap_;
+  const Team& team_;
+  std::function<bool()> stop_;
+  DualSolver solver_;
+  SlackRepair repair_;
+  DualSolver::Checkpoint root_;
+  Incumbent incumbent_;
+
+  /// A heap with the least bound on top, and a stack for the nodes that would overfill it.
+  std::vector<OpenNode> heap_;
+  std::vector<OpenNode> overflow_;
+  std::int64_t stored_rows_ = 0;
+  std::vector<Sibling> siblings_;
+
+  /// The value of the last incumbent that the team agreed on.
+  double shared_value_ = infinity;
+  double closed_bound_ = infinity;
+  double lower_bound_ = -infinity;
+  std::int64_t own_nodes_ = 0;
+  std::int64_t team_nodes_ = 0;
+  bool finished_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace orcon

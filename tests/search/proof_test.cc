@@ -1,0 +1,140 @@
+#include <fmt/format.h>
+
+#include "convex/sparse_dual.h"
+#include "search/decomposition.h"
+#include "search/global_search.h"
+#include "search/hull.h"
+#include "support/random_programs.h"
+
+namespace orcon {
+namespace {
+
+SearchState search_without_incumbent(DualModel& model, const Logic& logic) {
+  SearchSettings settings;
+  settings.gap = {1e-9, 1e-9};
+  return search_globally(model, logic, {}, settings, Team());
+}
+
+/// Two smooth signals that follow random waves and may not both be positive.
+QuadraticData random_chain(unsigned int seed, int stages, int period) {
+  std::mt19937 random(seed);
+  QuadraticData data(2 * stages);
+  const Vector noise = random_matrix(2 * stages, 1, random);
+  for (int k = 0; k < 2 * stages; ++k) {
+    data.hessian.emplace_back(k, k, 3);
+    if (k >= 2) data.hessian.emplace_back(k, k - 2, -1);
+    data.linear[k] = (k / 2 % period < 3 ? -2 : 1) + noise[k];
+    data.jacobian.emplace_back(data.add_row(0), k, 1);
+    if (k % 2 == 1) data.pairs.push_back({k - 1, k});
+  }
+  return data;
+}
+
+}  // namespace
+
+TEST(Proof, AgreesWithEnumerationOnRandomProblems) {
+  std::map<Status, int> seen;
+  for (unsigned int seed = 0; seed < 480; ++seed) {
+    SCOPED_TRACE(seed);
+    const Instance instance =
+        instance_of(random_program(seed, 1 + static_cast<int>(seed / 3 % 12)));
+    const double least = enumerate_branches(instance.problem());
+    Options options = proving();
+    options.polish = seed % 2 == 0;
+    const Result result = solved(instance, options);
+    ++seen[result.status];
+    if (std::isinf(least)) {
+      EXPECT_EQ(result.status, least > 0 ? Status::infeasible : Status::failed);
+      continue;
+    }
+    ASSERT_EQ(result.status, Status::optimal) << result.message;
+    EXPECT_NEAR(result.objective, least, 1e-6 * std::abs(least) + 1e-8);
+    EXPECT_LE(result.lower_bound.value_or(infinity), least + 1e-8 * (1 + std::abs(least)));
+  }
+  EXPECT_GT(seen[Status::optimal], 200);
+  EXPECT_GT(seen[Status::infeasible], 50);
+  EXPECT_GT(seen[Status::failed], 2);
+}
+
+TEST(Proof, DoesNotBranchOnTheValuesOfSlacks) {
+  // Each variable goes to the nearest of five points, and all but three start on one.
+  std::string names = "x0";
+  std::string objective = "0";
+  std::string constraints;
+  for (int k = 0; k < 30; ++k) {
+    if (k > 0) names += fmt::format(", x{}", k);
+    objective += fmt::format(" + (x{} - {})^2", k, k % 5 + (k < 3 ? 0.25 : 0));
+    constraints += fmt::format("x{0} = 0 or x{0} = 1 or x{0} = 2 or x{0} = 3 or x{0} = 4;", k);
+  }
+  const Result result = solved(algebraic(names, objective, constraints), proving());
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.objective, 3 * 0.0625, 1e-9);
+  EXPECT_LT(result.proof.back().nodes, 5000);
+}
+
+TEST(Proof, HasAValidBoundWheneverItStops) {
+  const Instance instance = instance_of(random_chain(5, 12, 3));
+  const double least = enumerate_branches(instance.problem());
+  const StandardForm form = standard_form(instance.problem());
+  SparseDual model(form, {});
+  const Team team;
+  TreeSearch tree(model, form.logic, {}, {1e-9, 0}, team, [] { return false; });
+  for (; !tree.finished(); tree.run(1)) EXPECT_LE(tree.lower_bound(), least + 1e-9);
+  EXPECT_GT(tree.nodes(), 10);
+  EXPECT_NEAR(tree.incumbent().value, least, 1e-8);
+
+  Options options = proving();
+  options.time_limit = 0;
+  const Result stopped = solved(instance, options);
+  EXPECT_NE(stopped.status, Status::optimal);
+  EXPECT_TRUE(stopped.feasible());
+  EXPECT_LE(stopped.lower_bound.value_or(infinity), least);
+}
+
+TEST(Proof, RefusesProblemsThatAreNotConvexQuadratic) {
+  EXPECT_TRUE(
+      is_provable(algebraic("x, y", "(x - y)^2 + x/2", "x = 0 or 2*(x + y) >= 1").levels[0]));
+  for (const char* objective : {"x*y", "x^2 - 1e-3*y^2", "x^4", "exp(x)", "x^2/y"}) {
+    EXPECT_FALSE(is_provable(algebraic("x, y", objective, "").levels[0])) << objective;
+  }
+  EXPECT_THROW((void)solved(algebraic("x, y", "x^2", "x*y >= 1"), proving()),
+               std::invalid_argument);
+}
+
+TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
+  for (unsigned int seed = 0; seed < 20; ++seed) {
+    const QuadraticProgram program(random_chain(seed, 8, 3));
+    const StandardForm form = standard_form(program);
+    SparseDual model(form, {});
+    const auto hull = HullDual::if_strong(model, form.logic);
+    ASSERT_NE(hull, nullptr);
+    const Team team;
+    const double root =
+        TreeSearch(*hull, hull->logic(), {}, {}, team, [] { return false; }).lower_bound();
+    const double least = enumerate_branches(program);
+    EXPECT_GT(root, model.value + 0.05 * (least - model.value));
+    EXPECT_NEAR(search_without_incumbent(*hull, hull->logic()).incumbent.value, least, 1e-7);
+  }
+}
+
+TEST(Decomposition, BoundsTheMinimumCloselyFromAnyBranch) {
+  for (unsigned int seed = 0; seed < 20; ++seed) {
+    const StandardForm form = standard_form(QuadraticProgram(random_chain(seed, 36, 12)));
+    SparseDual model(form, {});
+    const Incumbent best = search_without_incumbent(model, form.logic).incumbent;
+    for (const std::vector<int>& sides :
+         {best.sides, nearer_sides(form.logic.pairs, model.violations)}) {
+      const ConvexSolution centre = solve_convex(form, sides, {});
+      const std::vector<Block> blocks =
+          decompose(model, form.logic, centre.multipliers, 0.2, [] { return false; });
+      ASSERT_GE(blocks.size(), 3U);
+      double bound = centre.objective;
+      for (const Block& block : blocks)
+        bound += search_without_incumbent(*block.model, block.logic).lower_bound;
+      EXPECT_LE(bound, best.value + 1e-9);
+      EXPECT_GT(bound, best.value - 0.02 * (best.value - model.value));
+    }
+  }
+}
+
+}  // namespace orcon
