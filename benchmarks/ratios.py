@@ -3,71 +3,18 @@
 Usage: ratios.py BUILD_DIRECTORY [NAME]...
 """
 
-import json
 import os
-import subprocess
 import sys
-import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import Any, Callable, Iterator, Sequence
+from typing import Callable, Iterator
 
-PARAMETERS = Path(__file__).resolve().parent.parent / "parameters"
-NO_OUTPUT = ("Reduction/Verify = false", "Output/VTK every = 0", "Output/Report = false")
-PROVE = "Solver/Prove global = true"
-
-Row = tuple[str, str, str, str]
-
-
-@dataclass
-class Run:
-    summary: dict[str, Any]
-    megabytes: float
-
-    def seconds(self, stage: str) -> float:
-        return float(self.summary["seconds"][stage])
-
-
-class Programs:
-    def __init__(self, build: Path) -> None:
-        self.build = build
-
-    def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat") -> Run:
-        with tempfile.TemporaryDirectory() as folder:
-            command = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
-            command += [str(self.build / "orcon"), str(PARAMETERS / f"{problem}.prm")]
-            command += ["--quiet", "--output", folder]
-            for setting in NO_OUTPUT + settings:
-                command += ["--set", setting]
-            _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
-            if status != 0:
-                raise RuntimeError(f"{command} failed")
-            summary = json.loads((Path(folder) / "summary.json").read_text())
-        return Run(summary, usage.ru_maxrss / 1e3)
-
-    def peer(self, name: str, number: int, *settings: str) -> list[dict[str, Any]]:
-        command = [str(self.build / "orcon_peers"), name, str(number), str(PARAMETERS / "heat.prm")]
-        output = subprocess.check_output(command + list(settings), text=True)
-        return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
-
-
-def steps(count: int) -> str:
-    return f"Time/Steps = {count}"
-
-
-def ratio(title: str, first: float, second: float, aim: str, unit: str = "s") -> Row:
-    values = f"{first:.3g} / {second:.3g} {unit}" if unit == "s" else \
-        f"{first:.0f} / {second:.0f} {unit}"
-    return title, values, f"{first / second:.3g}", aim
-
-
-def typical(runs: Sequence[Run], stage: str) -> float:
-    return median(run.seconds(stage) for run in runs)
+from programs import PROVE, Programs, Row, ratio, steps, typical
+from suite import hard_proof, suite, zero_weights
 
 
 def solve(programs: Programs) -> Iterator[Row]:
-    for count, starts, aim in ((120, 9, ">= 5"), (480, 1, ">= 50")):
+    for count, starts, aim in ((120, 9, ">= 5"), (480, 1, ">= 200")):
         baseline, default, proven, unaided = [], [], [], []
         for repeat in range(5):
             if starts > 1 or repeat == 2:
@@ -112,8 +59,10 @@ def proofs(programs: Programs) -> Iterator[Row]:
                f"{gap:.1e}", "<= 1e-6")
 
 
-def growth(programs: Programs, title: str, small: str, large: str, aim: str) -> Iterator[Row]:
-    pairs = [(programs.orcon(large), programs.orcon(small)) for _ in range(3)]
+def growth(programs: Programs, title: str, small: str, large: str, aim: str,
+           problem: str = "heat") -> Iterator[Row]:
+    pairs = [(programs.orcon(large, problem=problem), programs.orcon(small, problem=problem))
+             for _ in range(3)]
     big, little = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     yield ratio(f"{title}: time", typical(big, "total"), typical(little, "total"), aim)
     yield ratio(f"{title}: memory", big[0].megabytes, little[0].megabytes, aim, "MB")
@@ -121,11 +70,13 @@ def growth(programs: Programs, title: str, small: str, large: str, aim: str) -> 
 
 def long_grids(programs: Programs) -> Iterator[Row]:
     yield from growth(programs, "12,000 / 1,200 steps", steps(1200), steps(12000), "<= 15")
+    yield from growth(programs, "furnace, 4,800 / 480 steps", steps(480), steps(4800), "<= 15",
+                      "furnace")
 
 
 def large_meshes(programs: Programs) -> Iterator[Row]:
     fine = "Mesh/Refinements = 5"
-    yield from growth(programs, "5 / 3 refinements", "Mesh/Refinements = 3", fine, "<= 24")
+    yield from growth(programs, "5 / 3 refinements", "Mesh/Refinements = 3", fine, "<= 20")
     yield ratio("5 refinements: one simulation / whole optimisation",
                 programs.peer("simulation", 0, fine)[0]["seconds"],
                 programs.orcon(fine).seconds("total"), "> 1")
@@ -147,7 +98,7 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
-        solve, bonmin, proofs, long_grids, large_meshes, two_ranks]
+        suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, large_meshes, two_ranks]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):

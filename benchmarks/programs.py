@@ -1,0 +1,86 @@
+"""Runs orcon, its release 1.0 and its peers, and puts their figures side by side."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any, Sequence
+
+ROOT = Path(__file__).resolve().parent.parent
+RELEASE_COMMIT = "4fdee4c"
+NO_FRAMES = ("Output/VTK every = 0",)
+NO_OUTPUT = NO_FRAMES + ("Reduction/Verify = false", "Output/Report = false")
+PROVE = "Solver/Prove global = true"
+
+Row = tuple[str, str, str, str]
+
+
+@dataclass
+class Run:
+    summary: dict[str, Any]
+    megabytes: float
+    wall_seconds: float
+
+    def seconds(self, stage: str) -> float:
+        return self.wall_seconds if stage == "wall" else float(self.summary["seconds"][stage])
+
+
+def parameter_file(problem: str) -> Path:
+    own = ROOT / "benchmarks" / "problems" / f"{problem}.prm"
+    return own if own.exists() else ROOT / "parameters" / f"{problem}.prm"
+
+
+class Programs:
+    def __init__(self, build: Path) -> None:
+        self.build = build
+
+    def release(self) -> Path:
+        """Release 1.0, which is built from the repository's history the first time."""
+        folder = self.build / "release-1.0"
+        program = folder / "build" / "orcon"
+        if not program.exists():
+            folder.mkdir(exist_ok=True)
+            archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE_COMMIT])
+            subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+            subprocess.run([folder / "run", "build"], stdout=sys.stderr, check=True)
+        return program
+
+    def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat", released: bool = False,
+              output: tuple[str, ...] = NO_OUTPUT) -> Run:
+        program = self.release() if released else self.build / "orcon"
+        with tempfile.TemporaryDirectory() as folder:
+            command = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
+            command += [str(program), str(parameter_file(problem)), "--quiet", "--output", folder]
+            for setting in output + settings:
+                command += ["--set", setting]
+            start = time.perf_counter()
+            _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
+            seconds = time.perf_counter() - start
+            if status != 0:
+                raise RuntimeError(f"{command} failed")
+            summary = json.loads((Path(folder) / "summary.json").read_text())
+        return Run(summary, usage.ru_maxrss / 1e3, seconds)
+
+    def peer(self, name: str, number: int, *settings: str) -> list[dict[str, Any]]:
+        command = [str(self.build / "orcon_peers"), name, str(number), str(parameter_file("heat"))]
+        output = subprocess.check_output(command + list(settings), text=True)
+        return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
+
+
+def steps(count: int) -> str:
+    return f"Time/Steps = {count}"
+
+
+def ratio(title: str, first: float, second: float, aim: str, unit: str = "s") -> Row:
+    values = f"{first:.3g} / {second:.3g} {unit}" if unit == "s" else \
+        f"{first:.0f} / {second:.0f} {unit}"
+    return title, values, f"{first / second:.3g}", aim
+
+
+def typical(runs: Sequence[Run], stage: str) -> float:
+    return median(run.seconds(stage) for run in runs)
