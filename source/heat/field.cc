@@ -8,6 +8,34 @@
 #include "formulas/parser.h"
 
 namespace orcon {
+namespace {
+
+/// Walks the formula's sums and products once for all points.
+Eigen::ArrayXd at_all(const Expression& formula, const std::vector<Point>& points) {
+  using Kind = Expression::Kind;
+  if (formula.kind == Kind::number) return Eigen::ArrayXd::Constant(length(points), formula.number);
+  if (formula.kind == Kind::negation) return -at_all(formula.operands[0], points);
+  if (formula.kind != Kind::sum && formula.kind != Kind::product) {
+    Eigen::ArrayXd values(points.size());
+    for (int i = 0; i < length(points); ++i)
+      values[i] =
+          formula.kind == Kind::variable ? points[i][formula.variable] : formula(points[i].data());
+    return values;
+  }
+  Eigen::ArrayXd values = at_all(formula.operands[0], points);
+  for (auto operand = formula.operands.begin() + 1; operand != formula.operands.end(); ++operand) {
+    if (formula.kind == Kind::sum) {
+      values += at_all(*operand, points);
+    } else if (operand->kind == Kind::reciprocal) {
+      values /= at_all(operand->operands[0], points);
+    } else {
+      values *= at_all(*operand, points);
+    }
+  }
+  return values;
+}
+
+}  // namespace
 
 Field::Field(std::string name, const Text& text, Range range)
     : name_(std::move(name)),
@@ -33,11 +61,9 @@ double Field::operator()(const Point& point, double time) const {
 }
 
 Vector Field::at(const std::vector<Point>& points, double time) const {
-  const Expression in_space = formula_.with_value(3, time);
-  Vector values(points.size());
-  for (int i = 0; i < length(points); ++i) {
-    values[i] = checked(in_space(points[i].data()), points[i], time);
-  }
+  Vector values = at_all(formula_.with_value(3, time), points);
+  if (range_ == Range::any && values.allFinite()) return values;
+  for (int i = 0; i < length(points); ++i) (void)checked(values[i], points[i], time);
   return values;
 }
 

@@ -6,6 +6,7 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <Eigen/SparseCholesky>
 #include <cmath>
 #include <stdexcept>
 
@@ -33,6 +34,15 @@ Epetra_CrsMatrix shifted_matrix(const FiniteElementModel& model, double shift) {
   matrix.RightScale(view_of(matrix.DomainMap(), model.is_free));
   matrix.ReplaceDiagonalValues(diagonal);
   return matrix;
+}
+
+/// Up to these vertices a factorisation costs no more than a dozen multigrid solves, and a solve
+/// with it a tenth of one. Its fill grows much faster in three dimensions.
+bool is_worth_factorizing(const FiniteElementModel& model) {
+  constexpr long most_in_a_plane = 20'000;
+  constexpr long most_in_space = 5'000;
+  return model.team.size() == 1 &&
+         model.vertex_count <= (model.piece.dimension == 3 ? most_in_space : most_in_a_plane);
 }
 
 }  // namespace
@@ -64,15 +74,39 @@ struct ShiftedSolver::System {
   TrilinosVector solution;
 };
 
+struct ShiftedSolver::Factor {
+  explicit Factor(const Epetra_CrsMatrix& matrix) {
+    Triplets entries;
+    entries.reserve(matrix.NumMyNonzeros());
+    for (int row = 0; row < matrix.NumMyRows(); ++row) {
+      int count = 0;
+      double* values = nullptr;
+      int* columns = nullptr;
+      matrix.ExtractMyRowView(row, count, values, columns);
+      for (int k = 0; k < count; ++k) {
+        const auto column = static_cast<int>(matrix.GCID64(columns[k]));
+        if (column <= row && values[k] != 0) entries.emplace_back(row, column, values[k]);
+      }
+    }
+    cholesky.compute(row_matrix(matrix.NumMyRows(), matrix.NumMyRows(), entries));
+  }
+
+  Eigen::SimplicialLDLT<SparseMatrix> cholesky;
+};
+
 ShiftedSolver::ShiftedSolver(const FiniteElementModel& model, double shift,
                              double relative_tolerance)
-    : model_(model),
-      tolerance_(relative_tolerance),
-      system_(std::make_unique<System>(model, shift)) {}
+    : model_(model), tolerance_(relative_tolerance) {
+  if (is_worth_factorizing(model)) factor_ = std::make_unique<Factor>(shifted_matrix(model, shift));
+  if (factor_ && factor_->cholesky.info() == Eigen::Success) return;
+  factor_.reset();
+  system_ = std::make_unique<System>(model, shift);
+}
 
 ShiftedSolver::~ShiftedSolver() = default;
 
 Vector ShiftedSolver::solve(const Vector& b, const Vector& guess) const {
+  if (factor_) return factor_->cholesky.solve(b.cwiseProduct(model_.is_free));
   Eigen::Map<Vector> right_side(system_->right_side.begin(), b.size());
   Eigen::Map<Vector> solution(system_->solution.begin(), b.size());
   right_side = b.cwiseProduct(model_.is_free);

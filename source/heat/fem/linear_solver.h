@@ -6,8 +6,8 @@
 
 namespace orcon {
 
-/// Solves (stiffness + shift mass) x = b off the fixed vertices, where x is 0, by conjugate
-/// gradients with one algebraic multigrid preconditioner for all right-hand sides.
+/// Solves (stiffness + shift mass) x = b off the fixed vertices, where x is 0. A small mesh on one
+/// rank gets a Cholesky factor, and any other conjugate gradients with algebraic multigrid.
 class ShiftedSolver {
  public:
   ShiftedSolver(const FiniteElementModel& model, double shift, double relative_tolerance);
@@ -19,10 +19,13 @@ class ShiftedSolver {
 
  private:
   struct System;
+  struct Factor;
 
   const FiniteElementModel& model_;
   double tolerance_;
+  /// One of the two.
   std::unique_ptr<System> system_;
+  std::unique_ptr<Factor> factor_;
 };
 
 }  // namespace orcon
