@@ -109,11 +109,4 @@ std::vector<int> nearer_sides(const std::vector<OrPair>& pairs, const Vector& va
   return sides;
 }
 
-std::vector<int> united(std::vector<int> rows, const std::vector<int>& more) {
-  rows.insert(rows.end(), more.begin(), more.end());
-  std::sort(rows.begin(), rows.end());
-  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-  return rows;
-}
-
 }  // namespace orcon

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "core/algebra.h"
+
+namespace orcon {
+
+struct LinearRow {
+  std::map<int, double> coefficients;
+  double constant = 0;
+
+  [[nodiscard]] double operator()(const Eigen::Ref<const Vector>& x) const {
+    double value = constant;
+    for (const auto& [variable, coefficient] : coefficients) value += coefficient * x[variable];
+    return value;
+  }
+};
+
+/// A constraint as the user states it: at least `needed` of its parts hold, or else, if it has a
+/// row, that row of some list is at most zero.
+struct Rule {
+  int row = -1;
+  int needed = 0;
+  std::vector<Rule> parts;
+
+  [[nodiscard]] static Rule of_row(int row) { return {row, 0, {}}; }
+  [[nodiscard]] static Rule any(std::vector<Rule> parts) { return {-1, 1, std::move(parts)}; }
+  [[nodiscard]] static Rule all(std::vector<Rule> parts) {
+    return {-1, length(parts), std::move(parts)};
+  }
+
+  /// The least s for which the rule holds with s in place of each zero.
+  [[nodiscard]] double shortfall(const std::function<double(int)>& value_of_row) const;
+  /// Its largest parts that leave a choice. They all hold if it does.
+  [[nodiscard]] std::vector<const Rule*> choices() const;
+  [[nodiscard]] std::vector<int> rows() const;
+};
+
+}  // namespace orcon
