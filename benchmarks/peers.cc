@@ -53,13 +53,9 @@ void measure(const std::string& what, int number, const HeatSettings& settings) 
     const double objective = heat.simulate(0 * settings.desired_controls, std::nullopt).objective;
     return fmt::print("{{\"seconds\": {}, \"objective\": {}}}\n", clock.seconds(), objective);
   }
-  const Projection projection = heat.reduce();
-  ModalModel model(projection, projection.accurate_size, settings, settings.time.steps);
-  model.aim(projection, settings);
-  const ControlProgram dense(model, settings, estimate_control_units(model, settings),
-                             ControlProgram::Form::condensed);
-  what == "baseline" ? measure_baseline(dense.level(), number)
-                     : measure_bonmin(dense.level(), number);
+  const Level dense =
+      control_program(heat.reduce(), settings).level(ControlProgram::Form::condensed);
+  what == "baseline" ? measure_baseline(dense, number) : measure_bonmin(dense, number);
 }
 
 }  // namespace

@@ -34,7 +34,7 @@ add_library(orcon::orcon ALIAS orcon)
 target_compile_features(orcon PUBLIC cxx_std_17)
 target_include_directories(orcon PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE Ipopt::Ipopt)
+target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE Ipopt::Ipopt LAPACK::LAPACK)
 
 orcon_add_folder(formulas STATIC)
 target_include_directories(orcon_formulas SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
@@ -66,7 +66,7 @@ orcon_add_folder(job STATIC)
 target_link_libraries(orcon_job PUBLIC orcon_output PRIVATE ZLIB::ZLIB)
 
 orcon_add_folder(app STATIC)
-target_link_libraries(orcon_app PUBLIC orcon_job PRIVATE CLI11::CLI11)
+target_link_libraries(orcon_app PUBLIC orcon_job PRIVATE CLI11::CLI11 Threads::Threads)
 
 # The order of libraries decides which copy of a function is used. Real MPI must come before the
 # stand-ins in Ipopt's sequential MUMPS, and that MUMPS before the parallel one under deal.II.

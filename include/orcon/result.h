@@ -50,6 +50,14 @@ struct RelaxationStep {
   int iterations = 0;
 };
 
+/// The state of the search for a better branch, during one of its stages or at that stage's end.
+struct SearchStep {
+  std::string stage;
+  bool has_ended = false;
+  double best = infinity;
+  double lower_bound = -infinity;
+};
+
 struct ProofStep {
   std::int64_t nodes = 0;
   double lower_bound = -infinity;
@@ -75,6 +83,8 @@ struct Result {
   std::vector<ProofStep> proof;
   double optimize_seconds = 0;
   double prove_seconds = 0;
+  /// Whether the time limit or Monitor::stop ended the solve early.
+  bool cut_short = false;
 
   [[nodiscard]] bool feasible() const {
     return status != Status::infeasible && status != Status::failed;

@@ -32,6 +32,8 @@ struct Options {
   double time_limit = infinity;
   /// Names and values, which override orcon's own settings.
   std::vector<std::pair<std::string, std::string>> ipopt_options;
+  /// Multiplies the work that the polish of a convex quadratic problem may do.
+  double effort = 1;
 };
 
 /// Callbacks that follow a solve. Any may be empty.
@@ -41,6 +43,7 @@ struct Monitor {
   std::function<void(const ProofStep&)> proof;
   /// Polled often. Once it is true, the solve returns the best result so far.
   std::function<bool()> stop;
+  std::function<void(const SearchStep&)> search = {};
 };
 
 /// Solves from `start`; an empty vector stands for zeros. Throws std::invalid_argument for an

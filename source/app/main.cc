@@ -2,16 +2,13 @@
 #include <iostream>
 #include <string>
 
+#include "app/command.h"
 #include "app/failure.h"
-#include "app/run.h"
 #include "app/signals.h"
 #include "heat/fem/runtime.h"
 #include "text/input_error.h"
 
 namespace {
-
-constexpr int bad_input = 2;
-constexpr int other_failure = 3;
 
 /// deal.II's exceptions carry a stack trace and advice for programmers.
 std::string message_of(const std::exception& error) {
@@ -34,15 +31,15 @@ int main(int argc, char** argv) {
   const orcon::MpiTeam team;
   try {
     const orcon::CommandLine command = orcon::parse_command_line(argc, argv);
-    if (command.reply.empty()) return orcon::run(command, team);
+    if (command.reply.empty()) return orcon::carry_out(command, team);
     if (team.is_root()) std::cout << command.reply;
     return 0;
   } catch (const orcon::InputError& error) {
-    return failure.end(error.what(), bad_input);
+    return failure.end(error.what(), orcon::exit_status::bad_input);
   } catch (const std::bad_alloc&) {
     return failure.end("out of memory\n  Use fewer refinements or steps, or more nodes.",
-                       other_failure);
+                       orcon::exit_status::other_failure);
   } catch (const std::exception& error) {
-    return failure.end(message_of(error), other_failure);
+    return failure.end(message_of(error), orcon::exit_status::other_failure);
   }
 }

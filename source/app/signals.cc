@@ -1,5 +1,6 @@
 #include "app/signals.h"
 
+#include <atomic>
 #include <csignal>
 #include <initializer_list>
 
@@ -7,7 +8,7 @@ namespace orcon {
 namespace {
 
 // A handler can reach nothing but a global.
-volatile std::sig_atomic_t received_signal = 0;
+std::atomic<int> received_signal = 0;
 
 }  // namespace
 

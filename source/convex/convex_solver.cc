@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "convex/dual_solver.h"
-#include "convex/sparse_dual.h"
+#include "convex/kkt_dual.h"
 
 namespace orcon {
 namespace {
@@ -54,7 +54,7 @@ std::vector<int> ConvexSolution::active() const {
 }
 
 ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& enforced,
-                            std::vector<int> guess) {
+                            std::vector<int> guess, Budget& budget) {
   using Outcome = ConvexSolution::Outcome;
   const auto without_solution = [](Outcome outcome) {
     ConvexSolution solution;
@@ -64,8 +64,8 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
   std::vector<int> held = united(std::move(guess), {});
   int bulk_changes = 0;
   int reach = 2;
-  for (;;) {
-    SparseDual dual(form, held);
+  while (!budget.overdue()) {
+    KktDual dual(form, held, budget);
     if (!dual.convex() || !dual.consistent()) {
       if (held.empty())
         return without_solution(dual.convex() ? Outcome::infeasible : Outcome::failed);
@@ -73,7 +73,7 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
       bulk_changes = many_rows;
       continue;
     }
-    DualSolver solver(dual);
+    DualSolver solver(dual, budget);
     std::vector<int> violated;
     for (const int row : enforced) {
       solver.enforce(row);
@@ -109,6 +109,7 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
     return {Outcome::solved, x, form.objective(x), multipliers,
             fixed_multipliers.head(form.targets.size())};
   }
+  return without_solution(Outcome::failed);
 }
 
 }  // namespace orcon

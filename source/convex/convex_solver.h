@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "convex/standard_form.h"
+#include "core/budget.h"
 
 namespace orcon {
 
@@ -21,8 +22,9 @@ struct ConvexSolution {
 };
 
 /// Solves a standard form to rounding, with the `enforced` inequalities in place of its logic.
-/// With a good `guess` of the active ones, the cost is that of a few sparse factorisations.
+/// With a good `guess` of the active ones, the cost is that of a few factorisations.
 [[nodiscard]] ConvexSolution solve_convex(const StandardForm& form,
-                                          const std::vector<int>& enforced, std::vector<int> guess);
+                                          const std::vector<int>& enforced, std::vector<int> guess,
+                                          Budget& budget);
 
 }  // namespace orcon

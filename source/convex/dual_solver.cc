@@ -6,9 +6,9 @@
 
 namespace orcon {
 
-DualSolver::DualSolver(DualModel& model, std::function<bool()> stop)
+DualSolver::DualSolver(DualModel& model, Budget& budget)
     : model_(model),
-      stop_(std::move(stop)),
+      budget_(budget),
       is_enforced_(model.size(), 0),
       is_active_(model.size(), 0),
       violations_(model.violations),
@@ -50,7 +50,7 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
 
   int corrections = 0;
   for (int step = 1; step < 100 + 20 * length(enforced_); ++step) {
-    if (step % 4 == 0 && stop_ && stop_()) break;
+    if (step % 4 == 0 && budget_.overdue()) break;
     update_violations();
     if (value_ >= cutoff) return Outcome::cut_off;
     double slack = 0;
@@ -87,6 +87,7 @@ double DualSolver::eliminate(int row) {
   auto reduced = reduced_.head(length(active_));
   for (int k = 0; k < length(active_); ++k) reduced[k] = column[active_[k]];
   factor_.forward(reduced);
+  budget_.spend((length(active_) + 30.0) * length(active_));
   return column[row] - reduced.squaredNorm();
 }
 
@@ -138,8 +139,7 @@ void DualSolver::tighten() {
     const int count = length(active_);
     auto change = direction_.head(count);
     for (int k = 0; k < count; ++k) change[k] = violation_of(active_[k]);
-    factor_.forward(change);
-    factor_.backward(change);
+    factor_.solve(change);
     double step = 1;
     int blocking = -1;
     for (int k = 0; k < count; ++k) {
@@ -157,8 +157,7 @@ void DualSolver::tighten() {
 
 void DualSolver::correct(const Vector& true_violations) {
   Vector change = true_violations(active_);
-  factor_.forward(change);
-  factor_.backward(change);
+  factor_.solve(change);
   for (int k = 0; k < length(active_); ++k)
     multipliers_[k] = std::max(multipliers_[k] + change[k], 0.0);
 }
@@ -172,6 +171,7 @@ void DualSolver::append(int row, double multiplier, double pivot) {
 
 void DualSolver::drop(int position) {
   if (position + 1 < length(active_)) ++rotated_;
+  budget_.spend(3 * std::pow(length(active_) - position + 5, 2));
   factor_.remove(position);
   is_active_[active_[position]] = 0;
   active_.erase(active_.begin() + position);
@@ -188,6 +188,7 @@ double DualSolver::violation_of(int row) {
 void DualSolver::update_violations() {
   violations_ = free_violations_;
   const int count = length(active_);
+  budget_.spend((count + 4.0) * (model_.size() + 20));
   const auto term = [&](int k) { return multipliers_[k] * model_.column(active_[k]); };
   int k = 0;
   for (; k + 4 <= count; k += 4) violations_ -= term(k) + term(k + 1) + term(k + 2) + term(k + 3);

@@ -1,16 +1,17 @@
 #pragma once
 
-#include <functional>
 #include <utility>
 #include <vector>
 
 #include "convex/dual_model.h"
 #include "convex/growing_cholesky.h"
+#include "core/budget.h"
 
 namespace orcon {
 
 /// Minimises over a changing set of enforced rows of a dual model, by the dual active-set method
-/// of Goldfarb and Idnani. Proximal steps make up for missing curvature. It refers to the model.
+/// of Goldfarb and Idnani. Proximal steps make up for missing curvature. It refers to the model and
+/// the budget.
 class DualSolver {
  public:
   enum class Outcome {
@@ -29,8 +30,7 @@ class DualSolver {
     std::vector<double> multipliers;
   };
 
-  /// `stop` is polled during long solves.
-  explicit DualSolver(DualModel& model, std::function<bool()> stop = {});
+  DualSolver(DualModel& model, Budget& budget);
 
   void enforce(int row);
   [[nodiscard]] bool is_enforced(int row) const { return is_enforced_[row] != 0; }
@@ -88,7 +88,7 @@ class DualSolver {
   [[nodiscard]] bool reaches(double cutoff);
 
   DualModel& model_;
-  std::function<bool()> stop_;
+  Budget& budget_;
   std::vector<char> is_enforced_;
   std::vector<int> enforced_;
   /// Enforced rows from this one on have not been looked at.

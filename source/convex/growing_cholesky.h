@@ -27,6 +27,12 @@ class GrowingCholesky {
     }
   }
 
+  /// x <- (U'U)^-1 x
+  void solve(const Eigen::Ref<Vector>& x) const {
+    forward(x);
+    backward(x);
+  }
+
   /// Takes the new column after `forward`, and the positive pivot that remains.
   void append(const Eigen::Ref<const Vector>& column, double pivot) {
     if (size_ == upper_.cols()) {

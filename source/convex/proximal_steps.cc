@@ -20,7 +20,7 @@ DualSolver::Outcome DualSolver::solve_semidefinite() {
     const Vector step = violations_(model_.proximal_rows) - centre_;
     if (max_norm(step) <= 1e-3 * tolerance_ * (iteration < 50 + 2 * length(centre_) ? 1 : 100))
       return Outcome::solved;
-    if (iteration % 16 == 15 && stop_ && stop_()) break;
+    if (budget_.overdue()) break;
 
     // Plain steps change the active rows in bulk. While those stay, the piece is solved exactly.
     if (active_ != last_active) {
@@ -61,11 +61,11 @@ std::pair<Vector, bool> DualSolver::descend_on_piece(const Vector& step) {
 DualSolver::Probe DualSolver::probe(const Vector& direction) {
   const Vector pull = model_.proximal_weight * direction;
   Vector rise = Vector::Zero(model_.size());
+  budget_.spend(1.0 * model_.size() * (length(pull) + length(active_)));
   for (int k = 0; k < length(pull); ++k) rise += pull[k] * model_.column(model_.proximal_rows[k]);
   const double noise = 1e-9 * std::max(max_norm(rise), max_norm(direction));
   Vector growth = rise(active_);
-  factor_.forward(growth);
-  factor_.backward(growth);
+  factor_.solve(growth);
   double reach = infinity;
   for (int k = 0; k < length(active_); ++k) {
     rise -= growth[k] * model_.column(active_[k]);
@@ -83,6 +83,7 @@ void DualSolver::move_centre(const Vector& centre) {
   centre_ = centre;
   const Vector pull = model_.proximal_weight * centre;
   free_violations_ = model_.violations;
+  budget_.spend(1.0 * model_.size() * length(pull));
   for (int k = 0; k < length(pull); ++k) {
     if (pull[k] != 0) free_violations_ += pull[k] * model_.column(model_.proximal_rows[k]);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace orcon {
 namespace {
@@ -48,13 +49,14 @@ class RowCollector {
 
 }  // namespace
 
-StandardForm linearize(const Problem& problem, const Vector& x, const SparseMatrix& hessian) {
+Linearization linearize(const Problem& problem, const Vector& x,
+                        std::shared_ptr<const Hessian> hessian) {
   const Structure& structure = problem.structure();
   const RowMatrix jacobian = jacobian_matrix(problem, x);
   const Vector rows = problem.rows(x);
   RowCollector equalities(jacobian, x, rows);
   RowCollector inequalities(jacobian, x, rows);
-  StandardForm form;
+  Linearization form;
 
   const auto add_limits = [&](Origin::Kind kind, const Bounds& bounds) {
     for (int i = 0; i < length(bounds.lower); ++i) {
@@ -79,10 +81,10 @@ StandardForm linearize(const Problem& problem, const Vector& x, const SparseMatr
     return index;
   };
   for (const auto& [first, second] : structure.pairs) {
-    form.logic.pairs.push_back({side(first), side(second)});
+    form.pairs.push_back({side(first), side(second)});
   }
 
-  form.hessian = hessian;
+  form.hessian = std::move(hessian);
   form.linear = problem.gradient(x);
   form.constant = problem.objective(x);
   form.equalities = equalities.matrix();
@@ -92,12 +94,6 @@ StandardForm linearize(const Problem& problem, const Vector& x, const SparseMatr
   form.limits = to_vector(inequalities.right_sides);
   form.inequality_origins = std::move(inequalities.origins);
   return form;
-}
-
-StandardForm standard_form(const Problem& problem) {
-  const Vector origin = Vector::Zero(problem.structure().variable_count());
-  const Vector no_weights = Vector::Zero(problem.structure().row_count());
-  return linearize(problem, origin, hessian_matrix(problem, origin, no_weights));
 }
 
 std::vector<int> nearer_sides(const std::vector<OrPair>& pairs, const Vector& values) {

@@ -22,6 +22,18 @@ RowMatrix row_matrix(int rows, int columns, const Triplets& entries) {
   return matrix;
 }
 
+RowMatrix rows_of(const RowMatrix& matrix, const std::vector<int>& rows) {
+  RowMatrix chosen(length(rows), matrix.cols());
+  chosen.reserve(length(rows));
+  for (int k = 0; k < length(rows); ++k) {
+    chosen.startVec(k);
+    for (RowMatrix::InnerIterator it(matrix, rows[k]); it; ++it)
+      chosen.insertBack(k, it.index()) = it.value();
+  }
+  chosen.finalize();
+  return chosen;
+}
+
 RowMatrix jacobian_matrix(const Problem& problem, const Vector& x) {
   const Structure& structure = problem.structure();
   const Vector values = problem.jacobian(x);

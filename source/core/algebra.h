@@ -40,6 +40,7 @@ void restrict_variable(Bounds& bounds, int variable, double coefficient, double 
                        bool is_equality);
 
 [[nodiscard]] RowMatrix row_matrix(int rows, int columns, const Triplets& entries);
+[[nodiscard]] RowMatrix rows_of(const RowMatrix& matrix, const std::vector<int>& rows);
 [[nodiscard]] RowMatrix jacobian_matrix(const Problem& problem, const Vector& x);
 
 /// Both triangles of the Lagrangian's Hessian.

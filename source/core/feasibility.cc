@@ -26,6 +26,12 @@ double constraint_violation(const Structure& structure, const Vector& x, const V
   return std::max(max_norm(excess(x, structure.variables)), max_norm(excess(rows, structure.rows)));
 }
 
+double infeasibility(const Problem& problem, const Vector& x) {
+  const Vector rows = problem.rows(x);
+  return std::max(or_violation(problem.structure(), rows),
+                  constraint_violation(problem.structure(), x, rows));
+}
+
 bool is_feasible(const ScaledProblem& problem, const Vector& x, double tolerance) {
   const Problem& original = problem.original();
   if (!x.allFinite() || !std::isfinite(original.objective(x))) return false;
@@ -43,6 +49,26 @@ bool is_feasible(const ScaledProblem& problem, const Vector& x, double tolerance
   limits.variables = relative(original.structure().variables, allowance(units.variables));
   return or_violation(limits, rows) <= 1 &&
          constraint_violation(limits, x.cwiseQuotient(allowance(units.variables)), rows) <= 1;
+}
+
+bool keeps_falling(const ScaledProblem& problem, const Vector& x, const Vector& start,
+                   double tolerance, bool is_settled) {
+  // In a scaled problem, values and entries are near 1.
+  constexpr double large = 1e6;
+  constexpr double far_out = 1e9;
+  constexpr double beyond_rounding = 1e15;
+  const double value = problem.objective(x);
+  const double fall = std::min(problem.objective(start), 0.0) - value;
+  if (fall > (is_settled ? beyond_rounding * beyond_rounding : beyond_rounding) &&
+      is_feasible(problem, problem.unscaled(x), tolerance)) {
+    return true;
+  }
+  if (!is_settled && fall > large && max_norm(x) > far_out &&
+      infeasibility(problem, x) <= max_norm(x) / far_out)
+    return true;
+  const Vector farther = (x.array().abs() > large).select(1e3 * x, x);
+  return problem.objective(farther) < value - 1e-2 * (1 + std::abs(value)) &&
+         is_feasible(problem, problem.unscaled(farther), tolerance);
 }
 
 }  // namespace orcon

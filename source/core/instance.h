@@ -3,44 +3,55 @@
 #include <functional>
 #include <memory>
 #include <optional>
-#include <utility>
 #include <vector>
 
+#include "core/choice_builder.h"
 #include "core/scaling.h"
 
 namespace orcon {
 
-/// A problem, with what its author knows that speeds up its solution.
+class Hessian;
+
+/// A problem in both its forms. The relaxations and the stationarity report see pairs and slacks.
+/// The search sees the rules as they were stated, in the variables that the user sees.
 struct Level {
+  /// Its variables are ordered by stage, and in each stage the visible ones come first.
   std::shared_ptr<const Problem> problem;
+  int stages = 1;
+  int visible_per_stage = 0;
+  /// All variables of the problem for values of the visible ones.
+  std::function<Vector(const Vector&)> complete;
+  /// Called only if the problem is quadratic.
+  std::function<void(ChoiceBuilder&)> state_rules;
+
   /// Estimated from the problem if absent.
   std::optional<Units> units;
-  /// Spares the test of a quadratic problem that is convex by construction.
-  bool is_convex = false;
-  /// For a problem in time, whose variables are ordered by stage; otherwise 0.
-  int variables_per_stage = 0;
-  /// Pairs (a, b) of or-constraints' rows, each a at most once, such that some global minimiser
-  /// meets b wherever it meets a.
-  std::vector<std::pair<int, int>> implications;
-  /// Carries a point of the previous level to this one.
+  /// Of a problem that is convex by construction, in the visible variables and their units. The
+  /// problem then need not have second derivatives.
+  std::shared_ptr<const Hessian> hessian;
+  /// The same level with second derivatives, if the problem has none.
+  std::function<Level()> for_ipopt;
+  /// Carries the visible variables of the previous level to this one.
   std::function<Vector(const Vector&)> lift;
+
+  [[nodiscard]] int visible_count() const { return stages * visible_per_stage; }
+  /// Of a point with any number of variables in each stage.
+  [[nodiscard]] Vector visible(const Vector& x) const {
+    return x.reshaped(x.size() / stages, stages).topRows(visible_per_stage).reshaped();
+  }
 };
 
 /// A user's problem, preceded by cheaper approximations of it.
 struct Instance {
   std::vector<Level> levels;
-  /// How many variables the user sees.
-  int visible_count = 0;
-  /// All variables of the problem for values of the visible ones.
-  std::function<Vector(const Vector&)> complete;
+  /// Whether the last level is itself an approximation, whose result will be readjusted.
+  bool is_provisional = false;
 
-  [[nodiscard]] const Problem& problem() const { return *levels.back().problem; }
+  [[nodiscard]] const Level& finest() const { return levels.back(); }
+  [[nodiscard]] const Problem& problem() const { return *finest().problem; }
 };
 
-/// An instance without approximations, whose variables are all visible.
-[[nodiscard]] inline Instance single_level(Level level) {
-  const int count = level.problem->structure().variable_count();
-  return {{std::move(level)}, count, [](const Vector& x) { return x; }};
-}
+/// The level of a problem whose variables are all visible, and whose pairs are its rules.
+[[nodiscard]] Level plain_level(std::shared_ptr<const Problem> problem);
 
 }  // namespace orcon

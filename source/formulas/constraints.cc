@@ -4,133 +4,11 @@
 #include <utility>
 
 #include "core/algebra.h"
-#include "formulas/parser.h"
+#include "formulas/clauses.h"
 #include "text/limits.h"
 
 namespace orcon {
 namespace {
-
-/// A statement about the variables.
-struct Clause {
-  enum class Kind { at_most_zero, zero, all, any };
-  Kind kind = Kind::all;
-  Expression row;
-  std::vector<Clause> parts;
-
-  /// Joins clauses, flattening those that are joined in the same way.
-  static Clause join(Kind kind, std::vector<Clause> clauses) {
-    if (clauses.size() == 1) return std::move(clauses[0]);
-    Clause joined{kind, {}, {}};
-    for (Clause& clause : clauses) {
-      if (clause.kind != kind) {
-        joined.parts.push_back(std::move(clause));
-        continue;
-      }
-      std::move(clause.parts.begin(), clause.parts.end(), std::back_inserter(joined.parts));
-    }
-    return joined;
-  }
-};
-
-Expression negated(const Expression& row) {
-  return Expression::apply(Expression::Kind::negation, {row});
-}
-
-class ClauseParser {
- public:
-  ClauseParser(TokenStream& tokens, const std::vector<std::string>& names,
-               std::optional<int> linear_from)
-      : tokens_(tokens), formulas_(tokens, names), linear_from_(linear_from) {}
-
-  Clause disjunction() {
-    std::vector<Clause> alternatives;
-    do {
-      std::vector<Clause> parts;
-      do {
-        parts.push_back(complementarity());
-      } while (tokens_.accept("and"));
-      alternatives.push_back(Clause::join(Clause::Kind::all, std::move(parts)));
-    } while (tokens_.accept("or"));
-    return Clause::join(Clause::Kind::any, std::move(alternatives));
-  }
-
- private:
-  Clause complementarity() {
-    Clause left = unit();
-    if (!tokens_.at("complements")) return left;
-    const Token& keyword = tokens_.next();
-    const Clause right = unit();
-    if (left.kind != Clause::Kind::at_most_zero || right.kind != Clause::Kind::at_most_zero) {
-      tokens_.fail(keyword, "'complements' needs one inequality on each side",
-                   "Write it like: x >= 0 complements y >= 0");
-    }
-    const Clause one_is_tight =
-        Clause::join(Clause::Kind::any,
-                     {{left.kind, negated(left.row), {}}, {right.kind, negated(right.row), {}}});
-    return Clause::join(Clause::Kind::all, {left, right, one_is_tight});
-  }
-
-  [[nodiscard]] bool at_relation(std::size_t ahead = 0) const {
-    return tokens_.at("<=", ahead) || tokens_.at(">=", ahead) || tokens_.at("=", ahead);
-  }
-
-  /// Whether a bracket opens here that holds a comparison, and not just a formula.
-  [[nodiscard]] bool at_bracketed_clause() const {
-    int depth = 0;
-    for (std::size_t ahead = 0;; ++ahead) {
-      depth += (tokens_.at("(", ahead) ? 1 : 0) - (tokens_.at(")", ahead) ? 1 : 0);
-      if (depth <= 0) return false;
-      if (at_relation(ahead)) return true;
-    }
-  }
-
-  Clause unit() {
-    if (at_bracketed_clause()) {
-      tokens_.expect("(");
-      Clause inner = disjunction();
-      tokens_.expect(")");
-      return inner;
-    }
-    Expression left = formula();
-    if (!at_relation()) tokens_.fail_unexpected("'<=', '>=' or '='");
-    std::vector<Clause> comparisons;
-    while (at_relation()) {
-      const std::string relation = tokens_.next().text;
-      Expression right = formula();
-      comparisons.push_back({relation == "=" ? Clause::Kind::zero : Clause::Kind::at_most_zero,
-                             relation == ">=" ? right - left : left - right,
-                             {}});
-      left = std::move(right);
-    }
-    return Clause::join(Clause::Kind::all, std::move(comparisons));
-  }
-
-  Expression formula() {
-    const Token& first = tokens_.peek();
-    Expression parsed = formulas_.sum();
-    if (linear_from_ && parsed.degree(*linear_from_) > 1) {
-      tokens_.fail(first, "this constraint is nonlinear in the controls",
-                   "Heat control takes linear constraints. For u*v = 0 write: u = 0 or v = 0");
-    }
-    return parsed;
-  }
-
-  TokenStream& tokens_;
-  FormulaParser formulas_;
-  std::optional<int> linear_from_;
-};
-
-/// The least s for which the clause holds with s in place of each 0.
-Expression shortfall(const Clause& clause) {
-  using Kind = Expression::Kind;
-  if (clause.kind == Clause::Kind::at_most_zero) return clause.row;
-  if (clause.kind == Clause::Kind::zero) return Expression::apply(Kind::abs, {clause.row});
-  std::vector<Expression> parts;
-  parts.reserve(clause.parts.size());
-  for (const Clause& part : clause.parts) parts.push_back(shortfall(part));
-  return Expression::apply(clause.kind == Clause::Kind::all ? Kind::max : Kind::min,
-                           std::move(parts));
-}
 
 /// Appends the rows of a conjunction; false if the clause holds a disjunction.
 bool collect_rows(const Clause& clause, std::vector<Expression>& rows) {
@@ -156,9 +34,40 @@ class PairReduction {
     if (clause.kind == Clause::Kind::zero) set.inequalities.push_back(negated(clause.row) - bound);
   }
 
+  /// The same statement by `all` and `any` alone, with slacks for what it uses more than once.
+  Clause without_counts(Clause clause) {
+    if (clause.parts.empty()) return clause;
+    for (Clause& part : clause.parts) part = without_counts(std::move(part));
+    if (clause.kind != Clause::Kind::count) return clause;
+    const int count = length(clause.parts);
+    const int needed = clause.rule.needed;
+    // at_least[j] says that j of the parts so far hold.
+    std::vector<Clause> at_least(needed + 1);
+    for (int k = 0; k < count; ++k) {
+      for (int j = std::min(k + 1, needed); j >= std::max(1, needed - (count - 1 - k)); --j) {
+        Clause ways = j == 1 ? clause.parts[k]
+                             : Clause::join(Clause::Kind::all, {at_least[j - 1], clause.parts[k]});
+        if (j <= k) ways = Clause::join(Clause::Kind::any, {at_least[j], ways});
+        const bool is_reused = k + 1 < count && !ways.parts.empty();
+        at_least[j] = is_reused
+                          ? Clause::compare(Clause::Kind::at_most_zero, slack_for(ways), set.stated)
+                          : ways;
+      }
+    }
+    return at_least[needed];
+  }
+
   ConstraintSet set;
 
  private:
+  /// A new variable that is at most zero only where the clause holds.
+  Expression slack_for(const Clause& clause) {
+    Expression slack = Expression::unknown(first_slack_ + length(set.slacks));
+    set.slacks.push_back(clause.rule);
+    demand(clause, slack);
+    return slack;
+  }
+
   void demand_any(const std::vector<Clause>& alternatives, const Expression& bound) {
     const auto middle = alternatives.begin() + length(alternatives) / 2;
     const auto first =
@@ -175,9 +84,7 @@ class PairReduction {
     constexpr std::size_t most_rows_to_multiply_out = 6;
     std::vector<Expression> rows;
     if (!collect_rows(clause, rows) || rows.size() > most_rows_to_multiply_out) {
-      rows = {Expression::unknown(first_slack_ + length(set.slacks))};
-      set.slacks.push_back(shortfall(clause));
-      demand(clause, rows[0]);
+      rows = {slack_for(clause)};
     }
     std::vector<int> sides;
     for (const Expression& row : rows) {
@@ -195,12 +102,15 @@ class PairReduction {
 ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>& names,
                                 std::optional<int> linear_from) {
   TokenStream tokens(list);
-  ClauseParser parser(tokens, names, linear_from);
+  FormulaParser formulas(tokens, names);
   PairReduction reduction(length(names));
   while (tokens.peek().kind != Token::Kind::end) {
     if (tokens.accept(";")) continue;
     const Token& first = tokens.peek();
-    reduction.demand(parser.disjunction(), Expression::constant(0));
+    Clause clause = parse_clause(tokens, formulas, linear_from, reduction.set.stated);
+    reduction.set.rule.parts.push_back(clause.rule);
+    ++reduction.set.rule.needed;
+    reduction.demand(reduction.without_counts(std::move(clause)), Expression::constant(0));
     if (tokens.peek().kind != Token::Kind::end && !tokens.at(";")) {
       tokens.fail_unexpected("';', 'and' or 'or'");
     }

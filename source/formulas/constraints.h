@@ -6,22 +6,27 @@
 #include <string>
 #include <vector>
 
+#include "core/rule.h"
 #include "formulas/expression.h"
 #include "text/input_error.h"
 
 namespace orcon {
 
-/// A list of constraints, reduced to plain rows and pairs.
+/// A list of constraints as it was stated, and reduced to plain rows and pairs.
 struct ConstraintSet {
+  Rule rule;
+  /// The rows that `rule` and `slacks` refer to.
+  std::vector<Expression> stated;
+
   /// Rows <= 0 and rows = 0.
   std::vector<Expression> inequalities;
   std::vector<Expression> equalities;
   /// The rows of the pairs, which may share them.
   std::vector<Expression> sides;
   std::vector<OrPair> pairs;
-  /// For each slack variable, its least feasible value as a formula of the named variables.
-  /// The slacks are numbered after those.
-  std::vector<Expression> slacks;
+  /// The slack variables are numbered after the named ones. Each one's least feasible value is the
+  /// shortfall of its rule, in which only earlier slacks occur.
+  std::vector<Rule> slacks;
 };
 
 /// Reads the constraint language. Small alternatives are multiplied out and larger ones get

@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "core/rule.h"
 #include "formulas/expression.h"
 
 namespace orcon {
@@ -29,6 +30,7 @@ class SmoothFunction {
   [[nodiscard]] double constant() const { return constant_; }
   /// The nonzero coefficients of the linear part, by variable.
   [[nodiscard]] const std::map<int, double>& coefficients() const { return coefficients_; }
+  [[nodiscard]] LinearRow linear_part() const { return {coefficients_, constant_}; }
 
  private:
   struct Term {

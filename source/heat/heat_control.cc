@@ -7,7 +7,6 @@
 
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/partition.h"
-#include "heat/reduced/krylov.h"
 #include "heat/reduced/node_constraints.h"
 #include "heat/vtk_writer.h"
 #include "parallel/files.h"
@@ -28,8 +27,9 @@ double bytes_per_cell(const Mesh& mesh) {
   return mesh.is_simplicial() ? 1400 : 3200;
 }
 
-void require_program_memory(const HeatSettings& settings, int modes, double memory) {
-  require_memory(program_memory(settings, modes), memory,
+void require_program_memory(const HeatSettings& settings, int modes, bool with_ipopt,
+                            double memory) {
+  require_memory(program_memory(settings, modes, with_ipopt), memory,
                  fmt::format("{} steps", settings.time.steps), settings.steps_place,
                  "Use fewer steps or a larger Reduction/Tolerance.");
 }
@@ -45,9 +45,8 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   constexpr double fewest_cells_per_rank = 16;
   constexpr double most_cells_of_a_small_mesh = 2e5;
   constexpr double most_cells = 2e9;
-  require_program_memory(settings, length(settings.controls), memory_);
-  for (int node = 0; node < settings.time.nodes(); ++node)
-    (void)NodeConstraints(settings, settings.time.time(node));
+  require_program_memory(settings, length(settings.controls), false, memory_);
+  (void)GridConstraints(settings);
 
   LoadedMesh loaded;
   double cells = 0;
@@ -96,21 +95,26 @@ void HeatControl::on_workers(const std::function<void()>& task) {
   root_works_alone_ ? team_.on_root(task) : task();
 }
 
-Projection HeatControl::reduce() {
+Projection HeatControl::reduce(const std::function<Projection(Reduction&)>& choose,
+                               bool with_ipopt) {
   Projection projection;
-  on_workers([&] { projection = orcon::reduce(*full_, memory_ / 2); });
-  Matrix numbers(4, 1);
-  numbers << projection.target_norm, projection.accurate_size, projection.rough_size,
-      projection.converged ? 1 : 0;
+  on_workers([&] {
+    if (!reduction_) reduction_ = std::make_unique<Reduction>(*full_, memory_ / 2);
+    projection = choose(*reduction_);
+  });
+  Matrix numbers(5, 1);
+  numbers << projection.target_norm, projection.size, projection.rough_size,
+      projection.converged ? 1 : 0, projection.is_accurate ? 1 : 0;
   for (Matrix* matrix : {&numbers, &projection.stiffness, &projection.observed_mass,
                          &projection.loads, &projection.target_loads}) {
     team_.broadcast(*matrix);
   }
   projection.target_norm = numbers(0);
-  projection.accurate_size = static_cast<int>(numbers(1));
+  projection.size = static_cast<int>(numbers(1));
   projection.rough_size = static_cast<int>(numbers(2));
   projection.converged = numbers(3) != 0;
-  require_program_memory(settings_, projection.accurate_size, memory_);
+  projection.is_accurate = numbers(4) != 0;
+  require_program_memory(settings_, projection.size, with_ipopt, memory_);
   return projection;
 }
 

@@ -8,6 +8,7 @@
 #include "heat/fem/full_model.h"
 #include "heat/mesh/regions.h"
 #include "heat/reduced/hierarchy.h"
+#include "heat/reduced/krylov.h"
 
 namespace orcon {
 
@@ -54,8 +55,11 @@ class HeatControl {
   [[nodiscard]] long vertex_count() const { return vertex_count_; }
   [[nodiscard]] long cell_count() const { return cell_count_; }
 
-  /// The reduced model, which is the same on all ranks.
-  [[nodiscard]] Projection reduce();
+  /// The model that a function of the reduction returns, which is the same on all ranks. It is
+  /// refused if solving it, by the search or `with_ipopt`, would take too much memory.
+  [[nodiscard]] Projection reduce(
+      const std::function<Projection(Reduction&)>& choose = &Reduction::for_all_controls,
+      bool with_ipopt = false);
 
   [[nodiscard]] Simulation simulate(const Matrix& controls,
                                     const std::optional<FrameOutput>& frames);
@@ -76,6 +80,7 @@ class HeatControl {
   long vertex_count_ = 0;
   long cell_count_ = 0;
   std::unique_ptr<FullModel> full_;
+  std::unique_ptr<Reduction> reduction_;
 };
 
 }  // namespace orcon

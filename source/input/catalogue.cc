@@ -29,7 +29,8 @@ std::vector<SectionDeclaration> general_sections() {
        "",
        {ProblemKind::heat_control, ProblemKind::algebraic},
        {{"List", "",
-         "Constraints separated by `;`, with `and`, `or` and `complements`. In heat control they "
+         "Constraints separated by `;`, with `and`, `or`, `complements` and `at most k of (...)`. "
+         "In heat control they "
          "are linear in the controls and may use the time t."},
         {"Enforced at",
          "nodes",
@@ -44,13 +45,16 @@ std::vector<SectionDeclaration> general_sections() {
         {"Tolerance", "1e-4", "The largest violation that counts as feasible."},
         {"Polish", "true", "Solve the chosen branch to rounding, and look for better branches.",
          yes_or_no},
+        {"Effort", "1",
+         "Multiplies the work that the search for the best branch may do, if the objective is "
+         "convex quadratic and the constraints are linear."},
         {"Prove global", "false",
          "Prove the global minimum. It needs a convex quadratic objective and linear constraints.",
          yes_or_no},
         {"Relative gap", "1e-6",
          "A proof ends when the objective exceeds the lower bound by at most this share."},
         {"Time limit", "none",
-         "Seconds for optimisation and proof, or for a whole study. The best result so far is then "
+         "Seconds for the whole run, from reading the mesh. The best result so far is then "
          "written."},
         {"Ipopt options", "",
          "Options that override orcon's own, as in `max_iter = 100; mu_strategy = adaptive`."}}},
@@ -156,7 +160,7 @@ std::vector<SectionDeclaration> heat_sections() {
          "A formula in x, y and z: W/m^3 in a region, or W/m^2 on a boundary, per unit of the "
          "control."},
         {"Desired", "",
-         "A formula in t, or a .csv file with the time in its first column. Zero if empty."}}},
+         "A formula in t, or a .csv file with a column for the time. Zero if empty."}}},
       {"Reduction",
        "",
        heat,

@@ -88,6 +88,8 @@ Options read_options(Parameters& parameters) {
   options.prove_global = get("Prove global").flag();
   options.relative_gap = get("Relative gap").non_negative();
   options.time_limit = get("Time limit").is_none() ? infinity : get("Time limit").non_negative();
+  options.effort = get("Effort").positive();
+  if (!options.polish) parameters.note_unused(get("Effort"), "without 'Polish'");
   options.ipopt_options = read_ipopt_options(get("Ipopt options"));
   if (!options.prove_global) parameters.note_unused(get("Relative gap"), "without 'Prove global'");
   return options;
@@ -153,7 +155,8 @@ Job::Job(Parameters read) : parameters(std::move(read)) {
                               parameters.get("Constraints", "List"));
   } else {
     instance = make_gap_domain(read_gap_domain(parameters));
-    for (int k = 1; k <= instance.visible_count; ++k) names.push_back(fmt::format("x{}", k));
+    for (int k = 1; k <= instance.finest().visible_count(); ++k)
+      names.push_back(fmt::format("x{}", k));
   }
   const int count = length(names) * (heat ? heat->time.nodes() : 1);
   options = read_options(parameters);
@@ -161,7 +164,7 @@ Job::Job(Parameters read) : parameters(std::move(read)) {
   study = read_study(parameters, length(names), count);
   report = parameters.get("Output", "Report").flag();
 
-  if (options.prove_global && !heat && !is_provable(instance.levels.back())) {
+  if (options.prove_global && !heat && !is_provable(instance.finest())) {
     parameters.get("Solver", "Prove global")
         .fail(std::string("needs a convex quadratic objective and linear constraints, but ") +
                   (instance.problem().structure().quadratic

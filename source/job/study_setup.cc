@@ -4,24 +4,22 @@
 #include <zlib.h>
 
 #include <cmath>
-#include <limits>
-
-#include "parallel/files.h"
 
 namespace orcon {
 
 StudySettings complete_study(const Job& job, const Instance& instance) {
   StudySettings study = job.study;
-  const Level& level = instance.levels.back();
+  const Level& level = instance.finest();
   const Bounds& bounds = level.problem->structure().variables;
-  const int count = instance.visible_count;
+  const int count = level.visible_count();
+  const int width = length(bounds.lower) / level.stages;
   const int names = length(job.names);
   const bool has_lower = study.box.lower.size() > 0;
   const bool has_upper = study.box.upper.size() > 0;
   study.box.lower.conservativeResize(count);
   study.box.upper.conservativeResize(count);
   for (int k = 0; k < count; ++k) {
-    const int variable = k / names * level.variables_per_stage + k % names;
+    const int variable = k / names * width + k % names;
     const double size = level.units ? level.units->variables[variable] : 1;
     double& lower = study.box.lower[k];
     double& upper = study.box.upper[k];
@@ -33,20 +31,14 @@ StudySettings complete_study(const Job& job, const Instance& instance) {
   return study;
 }
 
-std::filesystem::path journal_name(const Job& job) {
+std::filesystem::path journal_name(const Job& job, const Subject& subject) {
   // Only values that differ from their defaults count, so a release may add parameters.
   std::vector<std::string> irrelevant{
       "Mesh/File",       "Study/Starts",      "Study/Methods",       "Study/Delta",
       "Solver/Method",   "Solver/Time limit", "Solver/Prove global", "Solver/Relative gap",
-      "Variables/Start", "Reduction/Verify",  "Output/VTK every",    "Output/Report"};
-  std::string content;
-  if (job.heat) {
-    for (const std::string& name : job.names) irrelevant.push_back("Control " + name + "/Desired");
-    content = read_bytes(job.heat->mesh_file.value, job.heat->mesh_file.place,
-                         std::numeric_limits<long>::max());
-    for (const double value : job.heat->desired_controls.reshaped())
-      content += fmt::format("{:a}", value);
-  }
+      "Variables/Start", "Reduction/Verify",  "Output/VTK every",    "Output/Report",
+      "Solver/Effort"};
+  std::string content = subject.data_read(irrelevant);
   content += job.parameters.text(irrelevant, true);
   const auto* bytes = reinterpret_cast<const Bytef*>(content.data());
   return fmt::format("study-journal-{:08x}{:08x}", crc32_z(0, bytes, content.size()),

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "input/job.h"
+#include "job/subject.h"
 
 namespace orcon {
 
@@ -11,6 +11,6 @@ namespace orcon {
 
 /// Where an unfinished study keeps its rows. The name is a checksum of all that the rows depend on,
 /// so a changed problem never resumes from them.
-[[nodiscard]] std::filesystem::path journal_name(const Job& job);
+[[nodiscard]] std::filesystem::path journal_name(const Job& job, const Subject& subject);
 
 }  // namespace orcon

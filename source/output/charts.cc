@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "heat/reduced/node_constraints.h"
+#include <map>
 
 namespace orcon {
 namespace {
@@ -12,21 +11,27 @@ std::vector<double> row_of(const Matrix& matrix, int row) {
   return {matrix.row(row).begin(), matrix.row(row).end()};
 }
 
-/// Whether each control takes part, at a node, in a pair's side that is tight while the other
-/// side is no help.
-std::vector<bool> held_controls(const HeatSettings& settings, const Matrix& inputs, int node,
+/// Whether each control takes part, at a node, in a tight row that a choice cannot do without.
+std::vector<bool> held_controls(const std::vector<const Rule*>& choices,
+                                const std::vector<LinearRow>& rows, const Vector& controls,
                                 const Vector& sizes) {
-  const NodeConstraints rows(settings, settings.time.time(node));
-  std::vector<bool> held(inputs.rows(), false);
-  for (const auto& [first, second] : settings.constraints.pairs) {
-    for (const auto& [own, other] : {std::pair{first, second}, std::pair{second, first}}) {
-      double tolerance = 0;
-      for (const auto& [input, coefficient] : rows.sides[own].coefficients)
-        tolerance += 1e-5 * std::abs(coefficient) * sizes[input];
-      if (std::abs(rows.sides[own](inputs.col(node))) > tolerance ||
-          rows.sides[other](inputs.col(node)) < -tolerance)
-        continue;
-      for (const auto& [input, coefficient] : rows.sides[own].coefficients) held[input] = true;
+  // Each row's sign, with 0 for a tight one.
+  const auto sign_of = [&](int row) {
+    double tolerance = 0;
+    for (const auto& [control, coefficient] : rows[row].coefficients)
+      tolerance += 1e-5 * std::abs(coefficient) * sizes[control];
+    const double value = rows[row](controls);
+    return std::abs(value) <= tolerance ? 0 : std::copysign(1.0, value);
+  };
+  std::vector<bool> held(controls.size(), false);
+  for (const Rule* choice : choices) {
+    std::map<int, double> signs;
+    for (const int row : choice->rows()) signs[row] = sign_of(row);
+    for (int control = 0; control < length(held); ++control) {
+      const auto moved = [&](int row) {
+        return signs[row] == 0 && rows[row].coefficients.count(control) > 0 ? 1 : signs[row];
+      };
+      if (choice->shortfall(moved) > 0) held[control] = true;
     }
   }
   return held;
@@ -34,7 +39,8 @@ std::vector<bool> held_controls(const HeatSettings& settings, const Matrix& inpu
 
 }  // namespace
 
-std::vector<Plot> control_charts(const HeatSettings& settings, const Matrix& inputs) {
+std::vector<Plot> control_charts(const HeatSettings& settings, const GridConstraints& constraints,
+                                 const Matrix& controls) {
   const TimeGrid& grid = settings.time;
   std::vector<double> times(grid.nodes());
   for (int node = 0; node < grid.nodes(); ++node) times[node] = grid.time(node);
@@ -42,15 +48,17 @@ std::vector<Plot> control_charts(const HeatSettings& settings, const Matrix& inp
   for (int k = 0; k < length(settings.controls); ++k) {
     const std::string& name = settings.controls[k].name;
     Plot& plot = plots.emplace_back(Plot{"Control " + name, "t", name});
-    plot.curves.push_back({"computed", times, row_of(inputs, k), Curve::Style::line, k % 5});
+    plot.curves.push_back({"computed", times, row_of(controls, k), Curve::Style::line, k % 5});
     if (!settings.desired_state)
       plot.curves.push_back(
           {"desired", times, row_of(settings.desired_controls, k), Curve::Style::dashed, 5});
     plot.band_label = "its branch of an or-constraint is active";
   }
-  const Vector sizes = inputs.cwiseAbs().rowwise().maxCoeff();
+  const std::vector<const Rule*> choices = settings.constraints.rule.choices();
+  const Vector sizes = controls.cwiseAbs().rowwise().maxCoeff();
   for (int node = 0; node < grid.nodes(); ++node) {
-    const std::vector<bool> held = held_controls(settings, inputs, node, sizes);
+    const std::vector<bool> held =
+        held_controls(choices, constraints.at(node).stated, controls.col(node), sizes);
     for (int k = 0; k < length(plots); ++k) {
       if (!held[k]) continue;
       auto& bands = plots[k].bands;
@@ -63,11 +71,12 @@ std::vector<Plot> control_charts(const HeatSettings& settings, const Matrix& inp
   return plots;
 }
 
-Plot plane_chart(const HeatSettings& settings, const Matrix& inputs) {
+Plot plane_chart(const HeatSettings& settings, const Matrix& controls) {
   const std::string& u = settings.controls[0].name;
   const std::string& v = settings.controls[1].name;
   Plot plot{"Path in the " + u + "\u2013" + v + " plane", u, v};
-  plot.curves.push_back({"computed", row_of(inputs, 0), row_of(inputs, 1), Curve::Style::line, 0});
+  plot.curves.push_back(
+      {"computed", row_of(controls, 0), row_of(controls, 1), Curve::Style::line, 0});
   if (!settings.desired_state) {
     plot.curves.push_back({"desired", row_of(settings.desired_controls, 0),
                            row_of(settings.desired_controls, 1), Curve::Style::dashed, 5});

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "heat/settings.h"
+#include "heat/reduced/node_constraints.h"
 #include "output/outcome.h"
 #include "output/plot.h"
 
@@ -10,10 +10,12 @@
 namespace orcon {
 
 /// One control against its desired one, shaded where an or-constraint holds it.
-[[nodiscard]] std::vector<Plot> control_charts(const HeatSettings& settings, const Matrix& inputs);
+[[nodiscard]] std::vector<Plot> control_charts(const HeatSettings& settings,
+                                               const GridConstraints& constraints,
+                                               const Matrix& controls);
 
 /// The path of the first two controls in their plane.
-[[nodiscard]] Plot plane_chart(const HeatSettings& settings, const Matrix& inputs);
+[[nodiscard]] Plot plane_chart(const HeatSettings& settings, const Matrix& controls);
 
 /// The objective and the or-violation against t.
 [[nodiscard]] std::vector<Plot> relaxation_charts(const std::vector<RelaxationStep>& steps);

@@ -6,10 +6,14 @@
 
 namespace orcon {
 
-std::vector<std::string> describe(const Outcome& outcome) {
+std::vector<std::string> sentences_for(const Outcome& outcome) {
   const Result& result = outcome.result;
   std::vector<std::string> sentences;
-  if (outcome.interrupted) sentences.emplace_back("The run was stopped by a signal.");
+  if (outcome.signal != 0) {
+    sentences.emplace_back("The run was cut short by a signal.");
+  } else if (result.cut_short) {
+    sentences.emplace_back("The run was cut short by its time limit.");
+  }
   if (outcome.study) {
     sentences.push_back(
         fmt::format("The study has {} rows{}.", outcome.study->rows.size(),
@@ -40,18 +44,8 @@ std::vector<std::string> describe(const Outcome& outcome) {
   } else {
     sentences.emplace_back("It is not proven to be the global minimum.");
   }
-  if (outcome.heat && outcome.heat->relative_error) {
-    sentences.push_back(fmt::format(
-        "The reduced model with {} modes differs from the full simulation by a relative {:.1e}.",
-        outcome.heat->modes, *outcome.heat->relative_error));
-  }
-  if (outcome.heat && outcome.heat->violation_between_nodes >
-                          result.or_violation + 1e-9 * outcome.heat->inputs.cwiseAbs().maxCoeff()) {
-    sentences.push_back(
-        fmt::format("Between time nodes the or-violation reaches {:.3g}; 'Enforced at = all times' "
-                    "rules that out.",
-                    outcome.heat->violation_between_nodes));
-  }
+  const std::vector<std::string>& more = outcome.description.sentences;
+  sentences.insert(sentences.end(), more.begin(), more.end());
   return sentences;
 }
 

@@ -2,24 +2,28 @@
 
 #include <orcon/result.h>
 
+#include <nlohmann/json.hpp>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "study/profile.h"
 
 namespace orcon {
 
-struct HeatOutcome {
-  long vertices = 0;
-  long cells = 0;
-  int modes = 0;
-  /// The controls, then the slacks, with a column for each node. Empty without a feasible point.
-  Matrix inputs;
-  double reduced_objective = infinity;
-  /// Of the reduced objective against the full model's, if that was simulated.
-  std::optional<double> relative_error;
-  double violation_between_nodes = 0;
+using Json = nlohmann::ordered_json;
+
+/// What a kind of problem adds to the outputs.
+struct Description {
+  std::vector<std::string> sentences;
+  /// For summary.json, at its top level and among its multipliers.
+  Json fields = Json::object();
+  Json multipliers = Json::object();
+  /// Names and contents.
+  std::vector<std::pair<std::string, std::string>> files;
+  /// A section of the report.
+  std::string html;
 };
 
 struct StudyOutcome {
@@ -31,20 +35,20 @@ struct StudyOutcome {
 /// All that a run has found out, for the files and the terminal.
 struct Outcome {
   Result result;
-  std::optional<HeatOutcome> heat;
+  Description description;
   std::optional<StudyOutcome> study;
   std::vector<std::string> warnings;
   /// The sizes of the problem that was solved.
   long variable_count = 0;
   long nonzero_count = 0;
   int ranks = 1;
-  bool interrupted = false;
+  /// The signal that stopped the run, or 0.
+  int signal = 0;
   double total_seconds = 0;
   double model_seconds = 0;
-  double output_seconds = 0;
 };
 
 /// The result in a few sentences.
-[[nodiscard]] std::vector<std::string> describe(const Outcome& outcome);
+[[nodiscard]] std::vector<std::string> sentences_for(const Outcome& outcome);
 
 }  // namespace orcon

@@ -27,27 +27,6 @@ pre { background: #f6f6f6; padding: 1em; overflow-x: auto; font-size: 13px; }
 </style>
 )";
 
-std::string html_section(const std::string& heading, const std::vector<Plot>& plots) {
-  std::string html = plots.empty() ? "" : "<h2>" + heading + "</h2>\n";
-  for (const Plot& plot : plots) html += to_svg(plot);
-  return html;
-}
-
-std::string variables_section(const Job& job, const Vector& x) {
-  constexpr int most_rows = 20;
-  const int count = length(job.names);
-  if (count > most_rows) {
-    Curve values{"", {}, {x.begin(), x.begin() + count}, Curve::Style::dots, 0};
-    for (int k = 1; k <= count; ++k) values.x.push_back(k);
-    return html_section("Variables", {{"The point", "number of the variable", "value", {values}}});
-  }
-  std::string html = "<h2>Variables</h2>\n<table>\n";
-  for (int k = 0; k < count; ++k)
-    html +=
-        fmt::format("<tr><td>{}</td><td>{:.10g}</td></tr>\n", escape_markup(job.names[k]), x[k]);
-  return html + "</table>\n";
-}
-
 std::string study_section(const StudySettings& settings, const StudyOutcome& study) {
   std::string html = html_section("Study", {profile_chart(study.profile, settings.methods)});
   html +=
@@ -73,23 +52,37 @@ std::string study_section(const StudySettings& settings, const StudyOutcome& stu
 
 }  // namespace
 
+std::string html_section(const std::string& heading, const std::vector<Plot>& plots) {
+  std::string html = plots.empty() ? "" : "<h2>" + heading + "</h2>\n";
+  for (const Plot& plot : plots) html += to_svg(plot);
+  return html;
+}
+
+std::string variables_section(const std::vector<std::string>& names, const Vector& x) {
+  constexpr int most_rows = 20;
+  const int count = length(names);
+  if (count > most_rows) {
+    Curve values{"", {}, {x.begin(), x.begin() + count}, Curve::Style::dots, 0};
+    for (int k = 1; k <= count; ++k) values.x.push_back(k);
+    return html_section("Variables", {{"The point", "number of the variable", "value", {values}}});
+  }
+  std::string html = "<h2>Variables</h2>\n<table>\n";
+  for (int k = 0; k < count; ++k)
+    html += fmt::format("<tr><td>{}</td><td>{:.10g}</td></tr>\n", escape_markup(names[k]), x[k]);
+  return html + "</table>\n";
+}
+
 std::string report_html(const std::string& title, const Job& job, const Outcome& outcome) {
   const Result& result = outcome.result;
   std::string html =
       page_head + fmt::format("<title>orcon: {0}</title>\n<h1>{0}</h1>\n", escape_markup(title));
-  for (const std::string& sentence : describe(outcome))
+  for (const std::string& sentence : sentences_for(outcome))
     html += "<p>" + escape_markup(sentence) + "</p>\n";
   for (const std::string& warning : outcome.warnings)
     html += "<p class=\"warning\">Warning: " + escape_markup(warning) + "</p>\n";
 
   if (outcome.study) html += study_section(job.study, *outcome.study);
-  if (result.feasible() && job.heat && outcome.heat) {
-    std::vector<Plot> plots = control_charts(*job.heat, outcome.heat->inputs);
-    if (plots.size() > 1) plots.push_back(plane_chart(*job.heat, outcome.heat->inputs));
-    html += html_section("Controls", plots);
-  } else if (result.feasible()) {
-    html += variables_section(job, result.x);
-  }
+  html += outcome.description.html;
   html += html_section("Relaxation", relaxation_charts(result.relaxation));
   if (!result.proof.empty()) html += html_section("Proof", {proof_chart(result.proof)});
   return html + "<h2>Parameters</h2>\n<details><summary>Every value in force</summary><pre>" +

@@ -2,27 +2,14 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-#include <nlohmann/json.hpp>
-
 namespace orcon {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 constexpr int summary_format = 1;
 
 Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
-Json by_name(const std::vector<std::string>& names, const Vector& values) {
-  // Appending spares ordered_json its search for each key.
-  Json::object_t object;
-  for (int k = 0; k < length(names) && k < length(values); ++k)
-    object.emplace_back(names[k], values[k]);
-  return object;
-}
-
-Json stationarity_json(const Job& job, const StationarityReport& report) {
+Json stationarity_json(const StationarityReport& report, const Json& more_multipliers) {
   Json sets = Json::object();
   for (const char* name : {"-0", "0-", "-+", "+-", "0+", "+0", "--", "00"})
     sets[name] = Json::array();
@@ -34,15 +21,7 @@ Json stationarity_json(const Job& job, const StationarityReport& report) {
     multipliers["mu"].push_back(state.mu);
     multipliers["nu"].push_back(state.nu);
   }
-  if (!job.heat) {
-    multipliers["bounds"] = by_name(job.names, report.bound_multipliers);
-    multipliers["rows"] = Json::array();
-    const Bounds& limits = job.instance.problem().structure().rows;
-    for (int row = 0; row < length(report.row_multipliers); ++row) {
-      if (std::isfinite(limits.upper[row]))
-        multipliers["rows"].push_back(report.row_multipliers[row]);
-    }
-  }
+  multipliers.update(more_multipliers);
   return {{"residual", report.residual},
           {"mpoc_licq", report.mpoc_licq},
           {"mpoc_mfcq", report.mpoc_mfcq},
@@ -61,7 +40,15 @@ std::string csv_text(const std::string& name) {
 
 }  // namespace
 
-std::string summary_json(const Job& job, const Outcome& outcome) {
+Json by_name(const std::vector<std::string>& names, const Vector& values) {
+  // Appending spares ordered_json its search for each key.
+  Json::object_t object;
+  for (int k = 0; k < length(names) && k < length(values); ++k)
+    object.emplace_back(names[k], values[k]);
+  return object;
+}
+
+std::string summary_json(const Outcome& outcome) {
   const Result& result = outcome.result;
   Json summary{
       {"format", summary_format},
@@ -73,21 +60,12 @@ std::string summary_json(const Job& job, const Outcome& outcome) {
       {"constraint_violation", result.constraint_violation},
       {"stationarity", to_string(result.stationarity.kind)},
       {"lower_bound", or_null(result.lower_bound)},
-      {"interrupted", outcome.interrupted},
+      {"interrupted", outcome.signal != 0},
+      {"cut_short", result.cut_short || outcome.signal != 0},
       {"iterations", result.iterations},
       {"ranks", outcome.ranks},
       {"size", {{"variables", outcome.variable_count}, {"nonzeros", outcome.nonzero_count}}}};
-  if (outcome.heat) {
-    const HeatOutcome& heat = *outcome.heat;
-    summary["or_violation_between_nodes"] =
-        result.feasible() ? Json(heat.violation_between_nodes) : Json();
-    summary["mesh"] = {{"vertices", heat.vertices}, {"cells", heat.cells}};
-    summary["reduction"] = {{"modes", heat.modes},
-                            {"relative_error", or_null(heat.relative_error)},
-                            {"objective", heat.reduced_objective}};
-  } else {
-    summary["variables"] = by_name(job.names, result.x);
-  }
+  summary.update(outcome.description.fields);
   if (!result.proof.empty()) summary["proof"] = {{"nodes", result.proof.back().nodes}};
   if (outcome.study)
     summary["study"] = {{"rows", outcome.study->rows.size()},
@@ -96,19 +74,22 @@ std::string summary_json(const Job& job, const Outcome& outcome) {
                         {"model", outcome.model_seconds},
                         {"optimize", result.optimize_seconds},
                         {"prove", result.prove_seconds},
-                        {"output", outcome.output_seconds}};
+                        {"output", outcome.total_seconds - outcome.model_seconds -
+                                       result.optimize_seconds - result.prove_seconds}};
   summary["warnings"] = outcome.warnings;
   if (result.feasible())
-    summary["stationarity_check"] = stationarity_json(job, result.stationarity);
+    summary["stationarity_check"] =
+        stationarity_json(result.stationarity, outcome.description.multipliers);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
-std::string controls_csv(const HeatSettings& settings, const Matrix& inputs) {
+std::string controls_csv(const HeatSettings& settings, const Matrix& controls) {
   std::string text = "t";
   for (const Control& control : settings.controls) text += "," + csv_text(control.name);
   for (int node = 0; node < settings.time.nodes(); ++node) {
     text += fmt::format("\n{}", settings.time.time(node));
-    for (int k = 0; k < length(settings.controls); ++k) text += fmt::format(",{}", inputs(k, node));
+    for (int k = 0; k < length(settings.controls); ++k)
+      text += fmt::format(",{}", controls(k, node));
   }
   return text + "\n";
 }

@@ -47,6 +47,14 @@ void Terminal::relaxation(const RelaxationStep& step) {
                    step.objective, step.or_violation, step.iterations));
 }
 
+void Terminal::search(const SearchStep& step) {
+  std::string text =
+      fmt::format("  {:<13} ", step.stage) +
+      (step.best < infinity ? fmt::format("best {:<14.8g}", step.best) : "no feasible point yet");
+  if (std::isfinite(step.lower_bound)) text += fmt::format(" bound {:.8g}", step.lower_bound);
+  step.has_ended ? line(text) : status(text);
+}
+
 void Terminal::proof(const ProofStep& step) {
   const double gap =
       step.best == step.lower_bound ? 0 : (step.best - step.lower_bound) / std::abs(step.best);

@@ -16,9 +16,13 @@ class Terminal {
   /// Only the root `speaks`. When `quiet`, it shows warnings alone.
   Terminal(bool speaks, bool quiet);
 
+  /// One with the same audience, for another thread.
+  [[nodiscard]] Terminal twin() const { return {speaks_, !shows_}; }
+
   void line(const std::string& text);
   void warning(const std::string& text);
   void relaxation(const RelaxationStep& step);
+  void search(const SearchStep& step);
   void proof(const ProofStep& step);
   /// The total is 0 where it is not known. The first `head_start` were done before this run.
   void progress(const std::string& task, long done, long total, long head_start = 0);

@@ -90,17 +90,26 @@ class AlgebraicProblem final : public Problem {
 Instance make_algebraic(const std::vector<std::string>& names, const Text& objective,
                         const Text& constraints) {
   const Expression formula = parse_formula(objective, names);
-  const ConstraintSet set = parse_constraints(constraints, names);
+  const auto set = std::make_shared<const ConstraintSet>(parse_constraints(constraints, names));
   Level level;
   level.problem =
-      std::make_shared<AlgebraicProblem>(length(names) + length(set.slacks), formula, set);
-  const auto complete = [slacks = set.slacks](const Vector& named) {
-    Vector x(length(named) + length(slacks));
+      std::make_shared<AlgebraicProblem>(length(names) + length(set->slacks), formula, *set);
+  level.visible_per_stage = length(names);
+  level.complete = [set](const Vector& named) {
+    Vector x(length(named) + length(set->slacks));
     x.head(named.size()) = named;
-    for (int k = 0; k < length(slacks); ++k) x[named.size() + k] = slacks[k](named.data());
+    for (int k = 0; k < length(set->slacks); ++k)
+      x[named.size() + k] =
+          set->slacks[k].shortfall([&](int row) { return set->stated[row](x.data()); });
     return x;
   };
-  return {{level}, length(names), complete};
+  level.state_rules = [set](ChoiceBuilder& builder) {
+    std::vector<LinearRow> rows;
+    rows.reserve(set->stated.size());
+    for (const Expression& row : set->stated) rows.push_back(SmoothFunction(row).linear_part());
+    builder.demand(set->rule, rows);
+  };
+  return {{level}};
 }
 
 }  // namespace orcon

@@ -22,9 +22,7 @@ Instance make_gap_domain(const GapDomain& settings) {
                          {{budget, i, 1}, {pair.first, i, 1}, {pair.second, i, -1}});
   }
 
-  Level level;
-  level.problem = std::make_shared<QuadraticProgram>(data);
-  level.is_convex = true;
+  Level level = plain_level(std::make_shared<QuadraticProgram>(data));
   const double width = settings.gap_to - settings.gap_from;
   level.units =
       Units{Vector::Constant(count, width), Vector::Constant(2 * count + 1, width), width * width};
@@ -34,13 +32,17 @@ Instance make_gap_domain(const GapDomain& settings) {
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
                    [&](int a, int b) { return targets[a] < targets[b]; });
-  for (int k = 0; k + 1 < count; ++k) {
-    const OrPair& smaller = data.pairs[order[k]];
-    const OrPair& larger = data.pairs[order[k + 1]];
-    level.implications.emplace_back(larger.first, smaller.first);
-    level.implications.emplace_back(smaller.second, larger.second);
-  }
-  return single_level(std::move(level));
+  level.state_rules = [plain = level.state_rules, order, from = settings.gap_from,
+                       to = settings.gap_to](ChoiceBuilder& builder) {
+    plain(builder);
+    const auto below = [&](int k) { return LinearRow{{{order[k], 1}}, -from}; };
+    const auto above = [&](int k) { return LinearRow{{{order[k], -1}}, to}; };
+    for (int k = 0; k + 1 < length(order); ++k) {
+      builder.imply(below(k + 1), below(k));
+      builder.imply(above(k), above(k + 1));
+    }
+  };
+  return {{level}};
 }
 
 }  // namespace orcon

@@ -11,33 +11,29 @@
 namespace orcon {
 namespace {
 
-double infeasibility(const Problem& problem, const Vector& x) {
-  const Vector rows = problem.rows(x);
-  return std::max(or_violation(problem.structure(), rows),
-                  constraint_violation(problem.structure(), x, rows));
-}
-
 /// An interior-point solution stays a little off its constraints. A few steps of sequential
 /// quadratic programming on its branch put it on them.
-Vector sharpen(const Problem& problem, const std::vector<int>& sides, const Iterate& iterate) {
+Vector sharpen(const Problem& problem, const std::vector<int>& sides, const Iterate& iterate,
+               Budget& budget) {
   Vector best = iterate.x;
   Vector x = iterate.x;
   const double allowed = problem.objective(x) + 1e-6 * (1 + std::abs(problem.objective(x)));
   for (int iteration = 0; iteration < 6; ++iteration) {
-    StandardForm form = linearize(problem, x, hessian_matrix(problem, x, iterate.row_multipliers));
+    const SparseMatrix hessian = hessian_matrix(problem, x, iterate.row_multipliers);
+    Linearization form = linearize(problem, x, sparse_hessian(hessian));
     std::vector<int> enforced = form.logic.enforced;
     for (int pair = 0; pair < length(sides); ++pair) {
-      const auto [first, second] = form.logic.pairs[pair];
+      const auto [first, second] = form.pairs[pair];
       enforced.push_back(sides[pair] == problem.structure().pairs[pair].first ? first : second);
     }
     std::vector<int> active;
     std::copy_if(enforced.begin(), enforced.end(), std::back_inserter(active),
                  [&](int row) { return form.limits[row] < 1e-7; });
     const double reach = 1e-2 * (1 + max_norm(x));
-    ConvexSolution step = solve_convex(form, enforced, active);
+    ConvexSolution step = solve_convex(form, enforced, active, budget);
     if (!step.solved() || max_norm(step.x) > reach) {
-      form.hessian = scaled_identity(length(x), 1 + max_norm(form.hessian.coeffs()));
-      step = solve_convex(form, enforced, active);
+      form.hessian = sparse_hessian(scaled_identity(length(x), 1 + max_norm(hessian.coeffs())));
+      step = solve_convex(form, enforced, active, budget);
     }
     if (!step.solved() || max_norm(step.x) > reach) break;
     x = clamped(x + step.x, problem.structure().variables);
@@ -52,8 +48,12 @@ Vector sharpen(const Problem& problem, const std::vector<int>& sides, const Iter
 /// The best feasible point over the branches tried so far.
 class BranchSearch {
  public:
-  BranchSearch(const Problem& problem, NlpSolver& solver, const std::function<bool()>& stop)
-      : problem_(problem), pairs_(problem.structure().pairs), solver_(solver), stop_(stop) {}
+  BranchSearch(const ScaledProblem& problem, const Vector& start, NlpSolver& solver, Budget& budget)
+      : problem_(problem),
+        pairs_(problem.structure().pairs),
+        start_(start),
+        solver_(solver),
+        budget_(budget) {}
 
   /// Solves with the rows enforced, and keeps the solution if it is the best feasible one.
   NlpResult attempt(const std::vector<int>& enforced, const Vector& start) {
@@ -69,9 +69,8 @@ class BranchSearch {
     const Vector& x = result.iterate.x;
     const double value = problem_.objective(x);
     const bool ran_away = result.outcome != NlpResult::Outcome::converged && max_norm(x) > 1e9;
-    if (ran_away && value < std::min(best_value_, 0.0) - 1e6 &&
-        infeasibility(problem_, x) <= 1e-9 * max_norm(x)) {
-      unbounded_ = unbounded_ || length(enforced) == length(pairs_);
+    if (ran_away && keeps_falling(problem_, x, start_, 1e-7, false)) {
+      if (length(enforced) == length(pairs_)) runaway_ = x;
     } else if (infeasibility(problem_, x) <= 1e-7 && improves(value) && !ran_away &&
                result.iterate.row_multipliers.size() == limits.upper.size()) {
       best_ = result.iterate;
@@ -141,12 +140,12 @@ class BranchSearch {
   [[nodiscard]] bool found() const { return best_value_ < infinity; }
 
   [[nodiscard]] PolishedPoint result() const {
-    if (unbounded_ || !found()) return {std::nullopt, unbounded_};
-    return {sharpen(problem_, sides_, best_), false};
+    if (runaway_.size() > 0 || !found()) return {runaway_, false};
+    return {sharpen(problem_, sides_, best_, budget_), true};
   }
 
  private:
-  [[nodiscard]] bool finished() const { return unbounded_ || stop_(); }
+  [[nodiscard]] bool finished() const { return runaway_.size() > 0 || budget_.stopped(); }
   [[nodiscard]] bool improves(double value) const {
     return value + 1e-8 * (1e-1 + std::abs(value)) < best_value_;
   }
@@ -201,32 +200,32 @@ class BranchSearch {
     return false;
   }
 
-  const Problem& problem_;
+  const ScaledProblem& problem_;
   const std::vector<OrPair>& pairs_;
+  const Vector& start_;
   NlpSolver& solver_;
-  const std::function<bool()>& stop_;
+  Budget& budget_;
   Iterate best_;
   double best_value_ = infinity;
   std::vector<int> sides_;
   std::set<std::vector<int>> tried_;
-  bool unbounded_ = false;
+  /// A point from which the objective keeps falling, which ends the search.
+  Vector runaway_;
 };
 
 }  // namespace
 
-PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x,
-                            const std::optional<Vector>& second_start, NlpSolver& solver,
-                            const std::function<bool()>& stop) {
-  BranchSearch search(problem, solver, stop);
-  const bool ran_away = max_norm(x) > 1e9 && second_start;
-  search.attempt(nearer_sides(problem.structure().pairs, problem.rows(x)),
-                 ran_away ? *second_start : x);
+PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x, const Vector& start,
+                            bool thorough, NlpSolver& solver, Budget& budget) {
+  BranchSearch search(problem, start, solver, budget);
+  const bool ran_away = max_norm(x) > 1e9 && thorough;
+  search.attempt(nearer_sides(problem.structure().pairs, problem.rows(x)), ran_away ? start : x);
   search.flip();
-  if (second_start || !search.found()) {
+  if (thorough || !search.found()) {
     std::vector<int> enforced;
     int nodes = 200;
-    search.descend(enforced, second_start.value_or(x), nodes);
-    search.restart(second_start.value_or(x));
+    search.descend(enforced, thorough ? start : x, nodes);
+    search.restart(thorough ? start : x);
     search.flip();
   }
   return search.result();

@@ -16,10 +16,10 @@ Rows seed_rows(const DualModel& model, const Logic& logic, const Vector& multipl
   for (int row = 0; row < model.size(); ++row) {
     if (multipliers[row] > 0) seeds.push_back(row);
   }
-  for (const auto& [first, second] : logic.pairs) {
-    if (std::min(model.violations[first], model.violations[second]) > 1e-9) {
-      seeds.insert(seeds.end(), {first, second});
-    }
+  for (const Choice& choice : logic.choices) {
+    if (violation_of(choice, model.violations) <= 1e-9) continue;
+    const Rows sides = sides_in(choice);
+    seeds.insert(seeds.end(), sides.begin(), sides.end());
   }
   return united(seeds, {});
 }
@@ -39,10 +39,14 @@ std::vector<Rows> group_rows(DualModel& model, const Logic& logic, const Rows& s
     }
   }
   const std::vector<bool> near_a_seed = included;
-  for (const auto& [first, second] : logic.pairs) {
-    if (!near_a_seed[first] && !near_a_seed[second]) continue;
-    included[first] = included[second] = true;
-    groups.join(first, second);
+  for (const Choice& choice : logic.choices) {
+    const Rows sides = sides_in(choice);
+    if (std::none_of(sides.begin(), sides.end(), [&](int side) { return near_a_seed[side]; }))
+      continue;
+    for (const int side : sides) {
+      included[side] = true;
+      groups.join(sides[0], side);
+    }
   }
   std::map<int, Rows> by_root;
   for (int row = 0; row < model.size(); ++row) {
@@ -109,11 +113,12 @@ Block make_block(DualModel& model, const Logic& logic, const Rows& rows, double 
   for (const int row : logic.enforced) {
     if (local[row] >= 0) block.logic.enforced.push_back(local[row]);
   }
-  for (int pair = 0; pair < length(logic.pairs); ++pair) {
-    const auto [first, second] = logic.pairs[pair];
-    if (local[first] < 0 || local[second] < 0) continue;
-    block.logic.pairs.push_back({local[first], local[second]});
-    block.pairs.push_back(pair);
+  for (int choice = 0; choice < length(logic.choices); ++choice) {
+    const Rows sides = sides_in(logic.choices[choice]);
+    if (std::any_of(sides.begin(), sides.end(), [&](int side) { return local[side] < 0; }))
+      continue;
+    block.logic.choices.push_back(renumbered(logic.choices[choice], local));
+    block.choices.push_back(choice);
   }
   Matrix w = (1 + coupling) * model.block(rows, rows);
   const Vector release = w * multipliers(rows);

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "convex/dual_model.h"
-#include "convex/standard_form.h"
+#include "core/choices.h"
 
 namespace orcon {
 
@@ -14,9 +14,9 @@ struct Block {
   /// Its value is relative to that of the point around which the problem was split.
   std::unique_ptr<DualModel> model;
   Logic logic;
-  /// The whole problem's number of each row and of each pair.
+  /// The whole problem's number of each row and of each choice.
   std::vector<int> rows;
-  std::vector<int> pairs;
+  std::vector<int> choices;
 };
 
 /// Splits a problem around the minimiser x of one branch, given by its multipliers, so that for

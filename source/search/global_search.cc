@@ -1,12 +1,14 @@
 #include "search/global_search.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <list>
 #include <optional>
 
 #include "search/decomposition.h"
 #include "search/hull.h"
+#include "search/products.h"
 
 namespace orcon {
 namespace {
@@ -18,12 +20,12 @@ constexpr int most_rows_to_decompose = 12'000;
 class GlobalSearch {
  public:
   GlobalSearch(DualModel& model, const Logic& logic, const SearchSettings& settings,
-               const Team& team)
-      : model_(model), logic_(logic), settings_(settings), team_(team) {}
+               const Team& team, Budget& budget)
+      : model_(model), logic_(logic), settings_(settings), team_(team), budget_(budget) {}
 
   SearchState run(const Incumbent& incumbent) {
     state_.incumbent = incumbent;
-    TreeSearch plain(model_, logic_, incumbent, settings_.gap, team_, settings_.stop);
+    TreeSearch plain(model_, logic_, incumbent, settings_.gap, team_, budget_);
     advance(plain, std::min(nodes_per_turn, settings_.node_limit));
     if (plain.finished() || done()) return state_;
 
@@ -36,10 +38,13 @@ class GlobalSearch {
     }
     if (done()) return state_;
 
-    if (const auto hull = settings_.use_hull ? HullDual::if_strong(model_, logic_) : nullptr) {
-      Logic logic = hull->logic();
-      if (!logic.implied.empty()) logic.implied.resize(hull->size(), -1);
-      TreeSearch tight(*hull, logic, state_.incumbent, settings_.gap, team_, settings_.stop);
+    if (const auto reweighted =
+            with_products(model_, settings_.vanishing_products, [&] { return team_stops(); })) {
+      TreeSearch tree(*reweighted, logic_, state_.incumbent, settings_.gap, team_, budget_);
+      race(plain, tree);
+    } else if (const auto hull =
+                   settings_.use_hull ? HullDual::if_strong(model_, logic_) : nullptr) {
+      TreeSearch tight(*hull, hull->logic(), state_.incumbent, settings_.gap, team_, budget_);
       advance(tight, settings_.node_limit);
       std::vector<int>& active = state_.incumbent.active;
       active.erase(std::remove_if(active.begin(), active.end(),
@@ -55,16 +60,17 @@ class GlobalSearch {
  private:
   [[nodiscard]] bool done() const {
     const double best = state_.incumbent.value;
-    return stopped_ || (std::isfinite(best) && state_.lower_bound >= best - settings_.gap.at(best));
+    return stopped_ || budget_.spent() >= settings_.work_limit ||
+           (std::isfinite(best) && state_.lower_bound >= best - settings_.gap.at(best));
   }
 
-  bool team_stops() { return stopped_ = stopped_ || team_.any(settings_.stop()); }
+  bool team_stops() { return stopped_ = stopped_ || team_.any(budget_.stopped()); }
 
   void report() const {
     if (settings_.report) settings_.report(state_);
   }
 
-  void advance(TreeSearch& tree, std::int64_t budget) {
+  void advance(TreeSearch& tree, std::int64_t nodes) {
     const std::int64_t other_nodes = state_.nodes - tree.nodes();
     const auto update = [&] {
       state_.nodes = other_nodes + tree.nodes();
@@ -73,27 +79,45 @@ class GlobalSearch {
       report();
     };
     update();
-    tree.run(budget, update);
+    tree.run(nodes, update, settings_.work_limit);
     stopped_ = tree.stopped();
   }
 
+  /// Either tree may be the far quicker one, so they take turns. The one with the higher bound gets
+  /// more of the work.
+  void race(TreeSearch& first, TreeSearch& second) {
+    constexpr double leader_share = 3;
+    const std::array trees{&first, &second};
+    std::array<double, 2> work{};
+    while (!done() && !first.finished() && !second.finished()) {
+      const int turn = work[0] <= work[1] ? 0 : 1;
+      TreeSearch& tree = *trees.at(turn);
+      const bool leads = tree.lower_bound() > trees.at(1 - turn)->lower_bound();
+      const double spent = budget_.spent();
+      tree.offer(state_.incumbent);
+      advance(tree, nodes_per_turn / 10 * team_.size());
+      for (const Team::Message& own : team_.all_gather({budget_.spent() - spent}))
+        work.at(turn) += own[0] / (leads ? leader_share : 1);
+    }
+  }
+
   /// The minimum on a branch, with its multipliers.
-  std::optional<Incumbent> solve_branch(const std::vector<int>& sides, Vector& multipliers) {
-    DualSolver solver(model_, settings_.stop);
-    for (const int row : united(logic_.enforced, sides)) solver.enforce(row);
+  std::optional<Incumbent> solve_branch(const Branch& branch, Vector& multipliers) {
+    DualSolver solver(model_, budget_);
+    for (const int row : sides_on(logic_, branch)) solver.enforce(row);
     const bool solved = solver.solve() == DualSolver::Outcome::solved;
     if (team_stops() || !solved) return std::nullopt;
     multipliers = solver.multipliers();
-    return Incumbent{solver.value(), nearer_sides(logic_.pairs, solver.violations()),
+    return Incumbent{solver.value(), nearest_branch(logic_.choices, solver.violations()),
                      solver.active()};
   }
 
   /// Bounds the problem by its blocks around the incumbent. Tells whether that led to a better
   /// incumbent, around which the blocks are then worth searching again.
   bool search_blocks(double correlation) {
-    if (state_.incumbent.sides.empty()) return false;
+    if (!state_.incumbent.branch) return false;
     Vector multipliers;
-    const std::optional<Incumbent> centre = solve_branch(state_.incumbent.sides, multipliers);
+    const std::optional<Incumbent> centre = solve_branch(*state_.incumbent.branch, multipliers);
     if (!centre) return false;
     const std::vector<Block> blocks =
         decompose(model_, logic_, multipliers, correlation, [&] { return team_stops(); });
@@ -102,8 +126,7 @@ class GlobalSearch {
     const Gap share{0, 0.9 * settings_.gap.at(centre->value) / length(blocks)};
     std::list<TreeSearch> trees;
     for (const Block& block : blocks) {
-      trees.emplace_back(*block.model, block.logic, Incumbent{0, {}, {}}, share, team_,
-                         settings_.stop);
+      trees.emplace_back(*block.model, block.logic, Incumbent{0, {}, {}}, share, team_, budget_);
     }
     const auto update_bound = [&] {
       double bound = centre->value;
@@ -113,30 +136,35 @@ class GlobalSearch {
     };
     // The blocks take turns, so that the bound is good whenever the search stops.
     const std::int64_t turn = std::min(nodes_per_turn, settings_.node_limit);
-    for (bool open = true; open && !stopped_;) {
+    for (bool open = true; open && !stopped_ && budget_.spent() < settings_.work_limit;) {
       open = false;
       for (TreeSearch& tree : trees) {
         const std::int64_t other_nodes = state_.nodes - tree.nodes();
-        tree.run(turn, [&] {
-          state_.nodes = other_nodes + tree.nodes();
-          update_bound();
-        });
+        tree.run(
+            turn,
+            [&] {
+              state_.nodes = other_nodes + tree.nodes();
+              update_bound();
+            },
+            settings_.work_limit);
         stopped_ = stopped_ || tree.stopped();
         open = open || (!tree.finished() && tree.nodes() < settings_.node_limit);
       }
     }
     update_bound();
 
-    std::vector<int> sides = centre->sides;
+    Branch branch = *centre->branch;
     auto block = blocks.begin();
     for (const TreeSearch& tree : trees) {
-      for (int k = 0; k < length(tree.incumbent().sides); ++k) {
-        sides[block->pairs[k]] = block->rows[tree.incumbent().sides[k]];
+      const Branch picks = tree.incumbent().branch.value_or(Branch());
+      for (int k = 0; k < length(picks); ++k) {
+        Pick& pick = branch[block->choices[k]] = picks[k];
+        for (int& side : pick) side = block->rows[side];
       }
       ++block;
     }
     const std::optional<Incumbent> joined =
-        sides == centre->sides || stopped_ ? centre : solve_branch(sides, multipliers);
+        branch == centre->branch || stopped_ ? centre : solve_branch(branch, multipliers);
     const double before = state_.incumbent.value;
     if (!joined || joined->value >= before - share.absolute / 2) return false;
     state_.incumbent = *joined;
@@ -147,6 +175,7 @@ class GlobalSearch {
   const Logic& logic_;
   const SearchSettings& settings_;
   const Team& team_;
+  Budget& budget_;
   SearchState state_;
   bool stopped_ = false;
 };
@@ -154,8 +183,8 @@ class GlobalSearch {
 }  // namespace
 
 SearchState search_globally(DualModel& model, const Logic& logic, const Incumbent& incumbent,
-                            const SearchSettings& settings, const Team& team) {
-  return GlobalSearch(model, logic, settings, team).run(incumbent);
+                            const SearchSettings& settings, const Team& team, Budget& budget) {
+  return GlobalSearch(model, logic, settings, team, budget).run(incumbent);
 }
 
 }  // namespace orcon

@@ -17,18 +17,23 @@ struct SearchState {
 
 struct SearchSettings {
   Gap gap;
-  /// The budget of each of the search's few phases.
+  /// The nodes of each of the search's few phases.
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+  /// What the budget may have spent when the search ends. Only for a team of one.
+  double work_limit = infinity;
   bool use_hull = true;
   bool use_decomposition = true;
-  std::function<bool()> stop = [] { return false; };
+  /// Of pairs of sides, which every feasible point has one of exactly at its limit.
+  std::vector<OrPair> vanishing_products;
   std::function<void(const SearchState&)> report;
 };
 
 /// Searches all branches of a dual model. A short plain search comes first; if that does not
-/// finish, a decomposition into blocks and the pairs' convex hulls are used where they apply.
+/// finish, a decomposition into blocks, vanishing products and convex hulls are used where they
+/// apply.
 [[nodiscard]] SearchState search_globally(DualModel& model, const Logic& logic,
                                           const Incumbent& incumbent,
-                                          const SearchSettings& settings, const Team& team);
+                                          const SearchSettings& settings, const Team& team,
+                                          Budget& budget);
 
 }  // namespace orcon

@@ -9,6 +9,13 @@
 namespace orcon {
 namespace {
 
+bool is_pair(const Choice& choice) {
+  const std::vector<Alternative>& both = choice.alternatives;
+  return both.size() == 2 && std::all_of(both.begin(), both.end(), [](const Alternative& one) {
+           return one.sides.size() == 1 && one.choices.empty();
+         });
+}
+
 /// The inverse of [2 1; 1 2], applied to each pair of rows.
 Matrix pairwise_inverse(const Matrix& values) {
   Matrix result(values.rows(), values.cols());
@@ -34,11 +41,14 @@ Matrix inverse_of_lost_curvature(const Vector& theta) {
 std::unique_ptr<HullDual> HullDual::if_strong(DualModel& base, const Logic& logic) {
   constexpr int most_pairs = 400;
   constexpr double least_strength = 0.2;
-  if (length(logic.pairs) > most_pairs || !base.proximal_rows.empty()) return nullptr;
+  if (length(logic.choices) > most_pairs || !base.proximal_rows.empty()) return nullptr;
 
   std::vector<int> sides;
   std::vector<double> own_limits;
-  for (const auto& [first, second] : logic.pairs) {
+  for (const Choice& choice : logic.choices) {
+    if (!is_pair(choice)) continue;
+    const int first = choice.alternatives[0].sides[0];
+    const int second = choice.alternatives[1].sides[0];
     const double g = base.diagonal(first);
     const double h = base.diagonal(second);
     if (g == 0 || h == 0) continue;

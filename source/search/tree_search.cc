@@ -9,21 +9,21 @@
 namespace orcon {
 namespace {
 
-/// Past this many stored row numbers the search turns purely depth first, which bounds its memory.
+/// Past this many stored decisions the search turns purely depth first, which bounds its memory.
 constexpr std::int64_t heap_capacity = 20'000'000;
 constexpr std::int64_t nodes_per_dive = 500;
 
 }  // namespace
 
 TreeSearch::TreeSearch(DualModel& model, const Logic& logic, Incumbent incumbent, const Gap& gap,
-                       const Team& team, std::function<bool()> stop)
+                       const Team& team, Budget& budget)
     : model_(model),
       logic_(logic),
       gap_(gap),
       team_(team),
-      stop_(std::move(stop)),
-      solver_(model, stop_),
-      repair_(logic, model.size()),
+      budget_(budget),
+      solver_(model, budget),
+      decisions_(logic),
       incumbent_(std::move(incumbent)) {
   for (const int row : logic.enforced) solver_.enforce(row);
   const bool definite = model.proximal_rows.empty();
@@ -45,16 +45,19 @@ void TreeSearch::offer(const Incumbent& candidate) {
   if (candidate.value < incumbent_.value) incumbent_ = candidate;
 }
 
-void TreeSearch::run(std::int64_t node_budget, const std::function<void()>& report) {
+void TreeSearch::run(std::int64_t node_budget, const std::function<void()>& report,
+                     double work_limit) {
   const std::int64_t first = team_nodes_;
-  while (!finished_ && !stopped_ && team_nodes_ - first < node_budget) {
-    work(std::max<std::int64_t>((node_budget - (team_nodes_ - first)) / team_.size(), 1));
+  while (!finished_ && !stopped_ && team_nodes_ - first < node_budget &&
+         budget_.spent() < work_limit) {
+    work(std::max<std::int64_t>((node_budget - (team_nodes_ - first)) / team_.size(), 1),
+         work_limit);
     synchronize();
     if (report) report();
   }
 }
 
-void TreeSearch::work(std::int64_t node_limit) {
+void TreeSearch::work(std::int64_t node_limit, double work_limit) {
   // Alone, pauses go by node counts, so that results repeat. A team meets by the clock, and soon
   // while there is little to share.
   const bool alone = team_.size() == 1;
@@ -63,7 +66,8 @@ void TreeSearch::work(std::int64_t node_limit) {
       own_nodes_ + (alone ? std::min(node_limit, nodes_per_dive) : node_limit);
   const Stopwatch round;
   const auto round_is_over = [&] {
-    return own_nodes_ >= last || (!alone && round.seconds() > seconds) || stop_();
+    return own_nodes_ >= last || budget_.spent() >= work_limit ||
+           (!alone && round.seconds() > seconds) || budget_.stopped();
   };
   do {
     if (heap_.empty() && overflow_.empty()) return;
@@ -75,18 +79,20 @@ void TreeSearch::work(std::int64_t node_limit) {
 void TreeSearch::dive(const OpenNode& start, const std::function<bool()>& pause) {
   if (start.bound >= cutoff()) return close(start.bound);
   solver_.restore(root_);
-  for (const int row : start.rows) enforce(row);
+  decisions_.undo_to(0);
+  for (const int decision : start.decisions) decide(decision);
   int depth = 0;
   for (double bound = start.bound;;) {
     const Branching branching = process(bound);
-    int next = branching.first;
-    bound = branching.first_bound;
+    int next = branching.option;
+    bound = branching.bound_with;
     if (next >= 0) {
       if (depth == length(siblings_)) siblings_.emplace_back();
       Sibling& sibling = siblings_[depth++];
       solver_.save(sibling.parent);
-      sibling.row = branching.second;
-      sibling.bound = branching.second_bound;
+      sibling.decision_count = length(decisions_.path());
+      sibling.decision = Decisions::without(branching.option);
+      sibling.bound = branching.bound_without;
     } else {
       for (; depth > 0 && siblings_[depth - 1].bound >= cutoff(); --depth) {
         close(siblings_[depth - 1].bound);
@@ -94,28 +100,29 @@ void TreeSearch::dive(const OpenNode& start, const std::function<bool()>& pause)
       if (depth == 0) return;
       const Sibling& sibling = siblings_[--depth];
       solver_.restore(sibling.parent);
-      next = sibling.row;
+      decisions_.undo_to(sibling.decision_count);
+      next = sibling.decision;
       bound = sibling.bound;
     }
     if (pause()) {
       for (int k = 0; k < depth; ++k) {
-        shelve(siblings_[k].parent.enforced_count, siblings_[k].row, siblings_[k].bound);
+        shelve(siblings_[k].decision_count, siblings_[k].decision, siblings_[k].bound);
       }
-      return shelve(length(solver_.enforced()), next, bound);
+      return shelve(length(decisions_.path()), next, bound);
     }
-    enforce(next);
+    decide(next);
   }
 }
 
 TreeSearch::Branching TreeSearch::process(double inherited_bound) {
   using Outcome = DualSolver::Outcome;
   ++own_nodes_;
-  for (std::vector<int> fixed;; fixed.clear()) {
+  for (std::vector<int> hopeless;; hopeless.clear()) {
     const Outcome outcome = solver_.solve(cutoff());
     if (outcome == Outcome::infeasible) return {};
     if (outcome == Outcome::unbounded || outcome == Outcome::unsettled) {
       const Branching branching = split_undecided(inherited_bound);
-      if (branching.first >= 0) return branching;
+      if (branching.option >= 0) return branching;
       if (outcome == Outcome::unbounded) incumbent_ = {-infinity, {}, {}};
       close(inherited_bound);
       return {};
@@ -125,85 +132,120 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
       return {};
     }
     inherited_bound = solver_.value();
-    const Vector& violations = repair_(solver_);
-    const Branching branching = scan_pairs(violations, fixed);
-    if (branching.first < 0) {
-      incumbent_ = {solver_.value(), nearer_sides(logic_.pairs, violations), solver_.active()};
+    const Branching branching = scan_choices(hopeless);
+    if (branching.option < 0) {
+      incumbent_ = {solver_.value(), nearest_branch(logic_.choices, solver_.violations()),
+                    solver_.active()};
       close(solver_.value());
       return {};
     }
-    if (branching.first_bound >= cutoff()) {
-      close(branching.first_bound);
+    if (branching.bound_with >= cutoff()) {
+      close(branching.bound_with);
       return {};
     }
-    if (fixed.empty()) return branching;
-    for (const int row : fixed) enforce(row);
+    const std::size_t enforced = solver_.enforced().size();
+    for (const int option : hopeless) decide(Decisions::without(option));
+    if (solver_.enforced().size() == enforced && decisions_.is_open(branching.option))
+      return branching;
   }
 }
 
-TreeSearch::Branching TreeSearch::scan_pairs(const Vector& violations, std::vector<int>& fixed) {
-  const double tolerance = solver_.tolerance();
-  const double value = solver_.value();
-  const double limit = cutoff();
-  // Enforcing a row raises the bound by at least this much, unless a proximal term is in the way.
-  const auto rise = [&](int row) {
-    return violations[row] * violations[row] / (2 * model_.diagonal(row));
+double TreeSearch::least_rise(int option) {
+  const Vector& violations = solver_.violations();
+  double rise = 0;
+  for (const int side : decisions_.alternative(option).sides) {
+    if (violations[side] <= solver_.tolerance() || solver_.is_enforced(side)) continue;
+    rise = std::max(rise, violations[side] * violations[side] / (2 * model_.diagonal(side)));
+  }
+  return rise;
+}
+
+TreeSearch::Branching TreeSearch::scan_choices(std::vector<int>& hopeless) {
+  const Vector& violations = solver_.violations();
+  const auto holds = [&](int option) {
+    const Alternative& alternative = decisions_.alternative(option);
+    const double tolerance = solver_.tolerance();
+    return std::all_of(alternative.sides.begin(), alternative.sides.end(),
+                       [&](int side) {
+                         return violations[side] <= tolerance || solver_.is_enforced(side);
+                       }) &&
+           std::all_of(
+               alternative.choices.begin(), alternative.choices.end(),
+               [&](const Choice& inner) { return violation_of(inner, violations) <= tolerance; });
   };
-  const bool definite = model_.proximal_rows.empty();
+  // A proximal term stands in the way of the rises.
+  const auto bound = [&](double rise) {
+    return solver_.value() + (model_.proximal_rows.empty() ? rise : 0);
+  };
+  const double limit = cutoff();
   Branching best;
   double best_score = -1;
-  for (auto [first, second] : logic_.pairs) {
-    if (violations[first] <= tolerance || violations[second] <= tolerance) continue;
-    if (solver_.is_enforced(first) || solver_.is_enforced(second)) continue;
-    if (best.first >= 0 && !model_.knows_diagonal(first) && stop_()) break;
-    double smaller = rise(first);
-    double larger = rise(second);
-    if (larger < smaller) {
-      std::swap(first, second);
-      std::swap(smaller, larger);
+  for (const Decisions::Group& group : decisions_.groups()) {
+    int missing = decisions_.missing(group);
+    const int wanted = missing;
+    for (int option = group.first; option < group.last && missing > 0; ++option)
+      missing -= decisions_.is_open(option) && holds(option) ? 1 : 0;
+    if (missing == 0) continue;
+    const std::vector<int>& sides = decisions_.alternative(group.first).sides;
+    if (best.option >= 0 && !sides.empty() && !model_.knows_diagonal(sides[0]) && budget_.stopped())
+      break;
+
+    rises_.clear();
+    for (int option = group.first; option < group.last; ++option) {
+      if (decisions_.is_open(option))
+        rises_.emplace_back(holds(option) ? -1 : least_rise(option), option);
     }
-    if (definite && value + larger >= limit) {
-      close(value + larger);
-      fixed.push_back(first);
+    budget_.spend(60.0 * length(rises_));
+    std::sort(rises_.begin(), rises_.end());
+    for (int k = length(rises_) - 1; k >= wanted && bound(rises_[k].first) >= limit; --k) {
+      close(bound(rises_[k].first));
+      hopeless.push_back(rises_[k].second);
     }
-    if (smaller <= best_score) continue;
-    best_score = smaller;
-    best = {first, second, definite ? value + smaller : value, definite ? value + larger : value};
+    const double score = rises_[wanted - 1].first;
+    if (score <= best_score) continue;
+    best_score = score;
+    best = {rises_[wanted - missing].second, bound(score), bound(rises_[wanted].first)};
   }
   return best;
 }
 
 TreeSearch::Branching TreeSearch::split_undecided(double bound) const {
-  const Vector& violations = solver_.violations();
   Branching best;
   double worst = -infinity;
-  for (auto [first, second] : logic_.pairs) {
-    if (solver_.is_enforced(first) || solver_.is_enforced(second)) continue;
-    if (violations[second] < violations[first]) std::swap(first, second);
-    if (violations[first] <= worst) continue;
-    worst = violations[first];
-    best = {first, second, bound, bound};
+  for (const Decisions::Group& group : decisions_.groups()) {
+    if (decisions_.missing(group) == 0) continue;
+    std::pair nearest{infinity, -1};
+    for (int option = group.first; option < group.last; ++option) {
+      if (!decisions_.is_open(option)) continue;
+      const double violation = violation_of(decisions_.alternative(option), solver_.violations());
+      if (nearest.second < 0 || violation < nearest.first) nearest = {violation, option};
+    }
+    if (best.option >= 0 && nearest.first <= worst) continue;
+    worst = nearest.first;
+    best = {nearest.second, bound, bound};
   }
   return best;
 }
 
-void TreeSearch::enforce(int row) {
-  for (; row >= 0 && !solver_.is_enforced(row);
-       row = logic_.implied.empty() ? -1 : logic_.implied[row]) {
-    solver_.enforce(row);
-  }
+void TreeSearch::decide(int decision) {
+  decisions_.make(decision, [&](int side) {
+    for (; side >= 0 && !solver_.is_enforced(side);
+         side = side < length(logic_.implied) ? logic_.implied[side] : -1) {
+      solver_.enforce(side);
+    }
+  });
 }
 
-void TreeSearch::shelve(int enforced_count, int row, double bound) {
-  const auto path = solver_.enforced().begin();
-  OpenNode node{bound, {path + root_.enforced_count, path + enforced_count}};
-  node.rows.push_back(row);
+void TreeSearch::shelve(int decision_count, int decision, double bound) {
+  const auto path = decisions_.path().begin();
+  OpenNode node{bound, {path, path + decision_count}};
+  node.decisions.push_back(decision);
   push(std::move(node));
 }
 
 void TreeSearch::push(OpenNode node) {
-  stored_rows_ += node.weight();
-  if (stored_rows_ > heap_capacity) return overflow_.push_back(std::move(node));
+  stored_decisions_ += node.weight();
+  if (stored_decisions_ > heap_capacity) return overflow_.push_back(std::move(node));
   heap_.push_back(std::move(node));
   std::push_heap(heap_.begin(), heap_.end());
 }
@@ -213,7 +255,7 @@ TreeSearch::OpenNode TreeSearch::pop() {
   std::vector<OpenNode>& source = overflow_.empty() ? heap_ : overflow_;
   OpenNode node = std::move(source.back());
   source.pop_back();
-  stored_rows_ -= node.weight();
+  stored_decisions_ -= node.weight();
   return node;
 }
 

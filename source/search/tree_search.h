@@ -2,20 +2,21 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "convex/dual_solver.h"
-#include "convex/standard_form.h"
+#include "core/choices.h"
 #include "core/team.h"
-#include "search/slack_repair.h"
+#include "search/decisions.h"
 
 namespace orcon {
 
 /// A feasible point, as the branch that holds it.
 struct Incumbent {
   double value = infinity;
-  /// The enforced row of each pair. Empty while only the value is known.
-  std::vector<int> sides;
+  /// Absent while only the value is known.
+  std::optional<Branch> branch;
   /// A guess of the active rows.
   std::vector<int> active;
 };
@@ -30,16 +31,19 @@ struct Gap {
   }
 };
 
-/// Branch and bound on the pairs of a dual model: a child enforces one side of a violated pair.
-/// It dives depth first from the open node with the least bound, and can be resumed. In a team,
-/// every member makes the same calls and sees the same results between them.
+/// Branch and bound on the choices of a dual model: one child takes an alternative of a violated
+/// choice, and the other does without it. It dives depth first from the open node with the least
+/// bound, and can be resumed. In a team, every member makes the same calls and sees the same
+/// results between them.
 class TreeSearch {
  public:
   TreeSearch(DualModel& model, const Logic& logic, Incumbent incumbent, const Gap& gap,
-             const Team& team, std::function<bool()> stop);
+             const Team& team, Budget& budget);
 
-  /// Works on about this many more nodes. `report` is called every few milliseconds.
-  void run(std::int64_t node_budget, const std::function<void()>& report = {});
+  /// Works on about this many more nodes, or until the budget has spent the limit. `report` is
+  /// called every few milliseconds.
+  void run(std::int64_t node_budget, const std::function<void()>& report = {},
+           double work_limit = infinity);
 
   /// Takes a point that was found elsewhere, if it is better.
   void offer(const Incumbent& candidate);
@@ -54,41 +58,43 @@ class TreeSearch {
  private:
   struct OpenNode {
     double bound = -infinity;
-    /// Enforced on top of the root's rows.
-    std::vector<int> rows;
+    std::vector<int> decisions;
 
     bool operator<(const OpenNode& other) const { return bound > other.bound; }
-    /// Its memory, in row numbers.
-    [[nodiscard]] int weight() const { return length(rows) + 16; }
+    /// Its memory, in decisions.
+    [[nodiscard]] int weight() const { return length(decisions) + 16; }
   };
 
   /// The second child of a node on the current dive.
   struct Sibling {
     DualSolver::Checkpoint parent;
-    int row = 0;
+    int decision_count = 0;
+    int decision = 0;
     double bound = 0;
   };
 
   struct Branching {
-    int first = -1;
-    int second = -1;
-    double first_bound = 0;
-    double second_bound = 0;
+    /// -1 if the node is not split.
+    int option = -1;
+    double bound_with = 0;
+    double bound_without = 0;
   };
 
   [[nodiscard]] double cutoff() const;
-  void work(std::int64_t node_limit);
+  void work(std::int64_t node_limit, double work_limit);
   void dive(const OpenNode& start, const std::function<bool()>& pause);
   /// Solves the current node, and says how to split it if it stays open.
   [[nodiscard]] Branching process(double inherited_bound);
-  /// Chooses among the violated pairs. Sides that cannot beat the cutoff fix the other side.
-  [[nodiscard]] Branching scan_pairs(const Vector& violations, std::vector<int>& fixed);
+  /// Chooses among the violated choices. Options that cannot beat the cutoff are `hopeless`.
+  [[nodiscard]] Branching scan_choices(std::vector<int>& hopeless);
+  /// Enforcing an option raises the bound by at least this much.
+  [[nodiscard]] double least_rise(int option);
   [[nodiscard]] Branching split_undecided(double bound) const;
-  void enforce(int row);
+  void decide(int decision);
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
   void push(OpenNode node);
   [[nodiscard]] OpenNode pop();
-  void shelve(int enforced_count, int row, double bound);
+  void shelve(int decision_count, int decision, double bound);
   void synchronize();
   void rebalance(const std::vector<int>& open_counts);
 
@@ -96,17 +102,19 @@ class TreeSearch {
   const Logic& logic_;
   Gap gap_;
   const Team& team_;
-  std::function<bool()> stop_;
+  Budget& budget_;
   DualSolver solver_;
-  SlackRepair repair_;
+  Decisions decisions_;
   DualSolver::Checkpoint root_;
   Incumbent incumbent_;
 
   /// A heap with the least bound on top, and a stack for the nodes that would overfill it.
   std::vector<OpenNode> heap_;
   std::vector<OpenNode> overflow_;
-  std::int64_t stored_rows_ = 0;
+  std::int64_t stored_decisions_ = 0;
   std::vector<Sibling> siblings_;
+  /// The rise and the number of each open option of the choice at hand.
+  std::vector<std::pair<double, int>> rises_;
 
   /// The value of the last incumbent that the team agreed on.
   double shared_value_ = infinity;

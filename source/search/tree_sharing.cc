@@ -23,7 +23,7 @@ std::vector<int> take_list(Team::Message::const_iterator& cursor) {
 void TreeSearch::synchronize() {
   if (!heap_.empty() && heap_.front().bound >= cutoff()) {
     close(heap_.front().bound);
-    for (const OpenNode& node : heap_) stored_rows_ -= node.weight();
+    for (const OpenNode& node : heap_) stored_decisions_ -= node.weight();
     heap_.clear();
   }
   double bound = heap_.empty() ? closed_bound_ : std::min(closed_bound_, heap_.front().bound);
@@ -32,7 +32,7 @@ void TreeSearch::synchronize() {
   enum Field { least_bound, best_value, open_count, node_count, wants_stop };
   const std::vector<Team::Message> states = team_.all_gather(
       {bound, incumbent_.value, static_cast<double>(heap_.size() + overflow_.size()),
-       static_cast<double>(own_nodes_), stop_() ? 1.0 : 0.0});
+       static_cast<double>(own_nodes_), budget_.stopped() ? 1.0 : 0.0});
   std::vector<int> open_counts;
   int leader = 0;
 
@@ -55,12 +55,14 @@ void TreeSearch::synchronize() {
     shared_value_ = states[leader][best_value];
     Team::Message branch;
     if (team_.rank() == leader) {
-      append_list(branch, incumbent_.sides);
       append_list(branch, incumbent_.active);
+      for (const Pick& pick : incumbent_.branch.value_or(Branch())) append_list(branch, pick);
     }
     branch = team_.all_gather(branch)[leader];
     auto cursor = branch.cbegin();
-    incumbent_ = {states[leader][best_value], take_list(cursor), take_list(cursor)};
+    incumbent_ = {states[leader][best_value], Branch(), take_list(cursor)};
+    while (cursor != branch.cend()) incumbent_.branch->push_back(take_list(cursor));
+    if (incumbent_.branch->size() != logic_.choices.size()) incumbent_.branch.reset();
   }
   if (!finished_ && !stopped_) rebalance(open_counts);
 }
@@ -83,7 +85,7 @@ void TreeSearch::rebalance(const std::vector<int>& open_counts) {
       kept.push_back(pop());
       const OpenNode gift = pop();
       gifts.push_back(gift.bound);
-      append_list(gifts, gift.rows);
+      append_list(gifts, gift.decisions);
     }
     for (OpenNode& node : kept) push(std::move(node));
   }

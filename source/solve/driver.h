@@ -8,27 +8,34 @@
 namespace orcon {
 
 /// How much the polish may do.
-enum class Effort {
+enum class Scope {
   /// Flips and swaps near the method's own result, as a comparison of methods needs.
   local,
-  /// Also coarse levels and a short search of all branches.
+  /// Coarse levels, and every stage of the search.
   thorough
 };
 
-/// Relaxes, polishes, proves and classifies. `start` holds the visible variables, or nothing.
+/// Relaxes, searches, proves and judges. `start` holds the visible variables, or nothing.
 /// All members of the team get the same result.
 [[nodiscard]] Result solve(const Instance& instance, const Vector& start, const Options& options,
-                           const Monitor& monitor, const Team& team,
-                           Effort effort = Effort::thorough);
+                           const Monitor& monitor, const Team& team, Scope scope = Scope::thorough);
 
 /// The result for the point x that an earlier solve from `start` returned with these options. If
 /// they ask for a proof, the point is its first incumbent.
 [[nodiscard]] Result conclude(const Instance& instance, const Vector& start, const Vector& x,
                               const Options& options, const Monitor& monitor, const Team& team);
 
-/// Whether a solve with these options and this start would begin on coarse levels.
-[[nodiscard]] inline bool wants_coarse_levels(const Options& options, const Vector& start) {
-  return options.polish && options.schedule == Schedule::automatic && start.size() == 0;
+/// Carries the result for a rougher model of a convex problem over to this one.
+[[nodiscard]] Result readjust(const Instance& instance, const Result& earlier,
+                              const Options& options, const Monitor& monitor, const Team& team);
+
+/// Replaces the objective of a reduced model by the true one, which differs by a relative `error`.
+/// A proof then holds only if that is small beside its gap.
+void adopt_true_objective(Result& result, double objective, double error, const Options& options);
+
+/// Whether a solve with these options leaves the result to the search, and not to the method.
+[[nodiscard]] inline bool relies_on_search(const Options& options) {
+  return options.polish && options.schedule == Schedule::automatic;
 }
 
 /// Whether the problem has a convex quadratic objective and linear rows.

@@ -49,15 +49,16 @@ Result solve(const Problem& problem, const Vector& start, const Options& options
   check_consistency(problem, start.size() > 0 ? start : Vector::Zero(n));
   require(options.tolerance > 0, "the tolerance must be positive");
   require(options.relative_gap >= 0, "the relative gap must not be negative");
-  Level level;
-  level.problem = {std::shared_ptr<void>(), &problem};
-  return solve(single_level(std::move(level)), start, options, monitor, Team());
+  require(options.effort > 0 && options.effort < infinity, "the effort must be positive");
+  const Instance instance{{plain_level({std::shared_ptr<void>(), &problem})}};
+  return solve(instance, start, options, monitor, Team());
 }
 
 StationarityReport check_stationarity(const Problem& problem, const Vector& x) {
   check_consistency(problem, x);
   const ScaledProblem scaled(problem, estimate_units(problem, x));
-  return is_feasible(scaled, x, 1e-7) ? classify(scaled, x, {}) : StationarityReport{};
+  Budget budget;
+  return is_feasible(scaled, x, 1e-7) ? classify(scaled, x, {}, budget) : StationarityReport{};
 }
 
 }  // namespace orcon

@@ -4,8 +4,9 @@
 #include <optional>
 #include <utility>
 
+#include "convex/cone_projection.h"
 #include "convex/convex_solver.h"
-#include "convex/sparse_dual.h"
+#include "convex/kkt_dual.h"
 
 namespace orcon {
 namespace {
@@ -18,12 +19,12 @@ struct ActiveSets {
   std::vector<OrPair> biactive;
 };
 
-ActiveSets find_active_sets(const StandardForm& form, double tolerance) {
+ActiveSets find_active_sets(const Linearization& form, double tolerance) {
   ActiveSets sets;
   for (const int row : form.logic.enforced) {
     if (form.limits[row] <= tolerance) sets.firm.push_back(row);
   }
-  for (const auto& [first, second] : form.logic.pairs) {
+  for (const auto& [first, second] : form.pairs) {
     // The smaller side of a slightly violated pair counts as zero.
     const double zero =
         tolerance + std::max(0.0, -std::max(form.limits[first], form.limits[second]));
@@ -51,11 +52,11 @@ std::vector<int> with_both_sides(const ActiveSets& sets) {
 /// projection is the least residual that non-negative multipliers can leave.
 class MultiplierSearch {
  public:
-  MultiplierSearch(const StandardForm& cone, double tolerance)
-      : cone_(cone), tolerance_(tolerance) {}
+  MultiplierSearch(const Linearization& cone, double tolerance, Budget& budget)
+      : cone_(cone), tolerance_(tolerance), budget_(budget) {}
 
   [[nodiscard]] ConvexSolution fit(const std::vector<int>& rows) const {
-    return solve_convex(cone_, united(rows, {}), rows);
+    return solve_convex(cone_, united(rows, {}), rows, budget_);
   }
   [[nodiscard]] bool accepts(const ConvexSolution& fitted) const {
     return fitted.solved() && max_norm(fitted.x) <= tolerance_;
@@ -64,7 +65,7 @@ class MultiplierSearch {
   /// Multipliers with mu nu = 0 at each biactive pair. Takes away one side of a pair that uses
   /// both, and backtracks. A row that several pairs share needs only one of them to carry it.
   [[nodiscard]] std::optional<ConvexSolution> fit_one_side_each(const ActiveSets& sets) {
-    if (--trials_left_ < 0) return std::nullopt;
+    if (--trials_left_ < 0 || budget_.spent() > work_limit_) return std::nullopt;
     ConvexSolution fitted = fit(with_both_sides(sets));
     if (!accepts(fitted)) return std::nullopt;
     const std::vector<int> firm = united(sets.firm, {});
@@ -91,14 +92,17 @@ class MultiplierSearch {
   [[nodiscard]] const std::vector<std::pair<int, int>>& chosen() const { return chosen_; }
 
  private:
-  const StandardForm& cone_;
+  const Linearization& cone_;
   double tolerance_;
+  Budget& budget_;
+  /// The search for one side each gives up after these trials, or after about a second of work.
   int trials_left_ = 2000;
+  double work_limit_ = budget_.spent() + 4e9;
   std::vector<std::pair<int, int>> chosen_;
 };
 
 /// Gives each row's multiplier to one constraint, in the user's units.
-void assign_multipliers(const ScaledProblem& problem, const StandardForm& form,
+void assign_multipliers(const ScaledProblem& problem, const Linearization& form,
                         const ConvexSolution& fitted, double gradient_size,
                         const std::vector<std::pair<int, int>>& chosen,
                         StationarityReport& report) {
@@ -121,19 +125,19 @@ void assign_multipliers(const ScaledProblem& problem, const StandardForm& form,
   Vector left = fitted.multipliers;
   const auto give = [&](int pair, int row) {
     PairState& state = report.pairs[pair];
-    (row == form.logic.pairs[pair].first ? state.mu : state.nu) +=
+    (row == form.pairs[pair].first ? state.mu : state.nu) +=
         in_units(form.inequality_origins[row], std::exchange(left[row], 0));
   };
   std::vector<int> biactive;
   for (int pair = 0; pair < length(report.pairs); ++pair) {
     const PairState& state = report.pairs[pair];
     if (state.first_sign == 0 && state.second_sign == 0) biactive.push_back(pair);
-    if (state.first_sign == 0 && state.second_sign > 0) give(pair, form.logic.pairs[pair].first);
-    if (state.second_sign == 0 && state.first_sign > 0) give(pair, form.logic.pairs[pair].second);
+    if (state.first_sign == 0 && state.second_sign > 0) give(pair, form.pairs[pair].first);
+    if (state.second_sign == 0 && state.first_sign > 0) give(pair, form.pairs[pair].second);
   }
   for (const auto& [index, side] : chosen) give(biactive[index], side);
   for (const int pair : biactive) {
-    const auto [first, second] = form.logic.pairs[pair];
+    const auto [first, second] = form.pairs[pair];
     const PairState& state = report.pairs[pair];
     if (report.kind != Stationarity::M) {
       give(pair, first);
@@ -146,26 +150,26 @@ void assign_multipliers(const ScaledProblem& problem, const StandardForm& form,
 
 /// LICQ asks for independent active gradients. MFCQ asks for independent equalities and a
 /// direction along them that strictly enters every active inequality.
-void check_qualifications(StandardForm cone, const std::vector<int>& rows,
+void check_qualifications(Linearization cone, const std::vector<int>& rows, Budget& budget,
                           StationarityReport& report) {
   const std::vector<int> distinct = united(rows, {});
-  report.mpoc_mfcq = SparseDual(cone, distinct).independent();
+  report.mpoc_mfcq = KktDual(cone, distinct, budget).independent();
   report.mpoc_licq = report.mpoc_mfcq && distinct.size() == rows.size();
-  if (report.mpoc_mfcq || !SparseDual(cone, {}).independent()) return;
+  if (report.mpoc_mfcq || !KktDual(cone, {}, budget).independent()) return;
   cone.linear.setZero();
   cone.limits.setConstant(-1);
-  report.mpoc_mfcq = solve_convex(cone, distinct, {}).solved();
+  report.mpoc_mfcq = solve_convex(cone, distinct, {}, budget).solved();
 }
 
 }  // namespace
 
 StationarityReport classify(const ScaledProblem& problem, const Vector& x,
-                            const StationarityTolerances& tolerances, int variables_per_stage) {
+                            const StationarityTolerances& tolerances, Budget& budget, bool banded) {
   StationarityReport report;
   report.bound_multipliers = Vector::Zero(x.size());
   report.row_multipliers = Vector::Zero(problem.structure().row_count());
-  StandardForm cone = linearize(problem, problem.scaled(x), scaled_identity(length(x), 1));
-  cone.variables_per_stage = variables_per_stage;
+  Linearization cone =
+      linearize(problem, problem.scaled(x), sparse_hessian(scaled_identity(length(x), 1), banded));
   const ActiveSets sets = find_active_sets(cone, tolerances.activity);
   report.pairs = sets.pairs;
   if (!cone.linear.allFinite() || !problem.jacobian(problem.scaled(x)).allFinite()) return report;
@@ -174,10 +178,15 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   cone.linear /= gradient_size;
   cone.limits.setZero();
   cone.targets.setZero();
-  check_qualifications(cone, with_both_sides(sets), report);
+  check_qualifications(cone, with_both_sides(sets), budget, report);
 
-  MultiplierSearch search(cone, tolerances.residual);
-  ConvexSolution fitted = search.fit(sets.firm);
+  MultiplierSearch search(cone, tolerances.residual, budget);
+  // Slacks make many rows depend on each other.
+  constexpr int many_rows = 300;
+  ConvexSolution fitted;
+  if (banded && !report.mpoc_licq && length(sets.firm) > many_rows)
+    fitted = project_onto_cone(cone, united(sets.firm, {}), budget);
+  if (!search.accepts(fitted)) fitted = search.fit(sets.firm);
   if (search.accepts(fitted)) {
     report.kind = Stationarity::S;
   } else if (!sets.biactive.empty()) {

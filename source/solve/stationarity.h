@@ -2,6 +2,7 @@
 
 #include <orcon/result.h>
 
+#include "core/budget.h"
 #include "core/scaling.h"
 
 namespace orcon {
@@ -13,9 +14,10 @@ struct StationarityTolerances {
 };
 
 /// Classifies the unscaled, feasible point x from its gradients alone. Multipliers are searched
-/// for, so they need not be unique; they are returned in the user's units.
+/// for, so they need not be unique; they are returned in the user's units. `banded` says that the
+/// variables are in a good order of elimination.
 [[nodiscard]] StationarityReport classify(const ScaledProblem& problem, const Vector& x,
-                                          const StationarityTolerances& tolerances,
-                                          int variables_per_stage = 0);
+                                          const StationarityTolerances& tolerances, Budget& budget,
+                                          bool banded = false);
 
 }  // namespace orcon

@@ -26,10 +26,9 @@ JournalEntry solve_row(const Instance& instance, const StudySettings& settings, 
   row.start = 1 + static_cast<int>(task / length(settings.methods));
   row.method = options.method = settings.methods[task % length(settings.methods)];
   options.prove_global = false;
-  options.time_limit = infinity;
   const Stopwatch clock;
   const Result result =
-      solve(instance, draw_start(settings, row.start), options, monitor, Team(), Effort::local);
+      solve(instance, draw_start(settings, row.start), options, monitor, Team(), Scope::local);
   row.objective = result.objective;
   row.or_violation = result.or_violation;
   row.feasible = result.feasible();
@@ -110,11 +109,10 @@ StudyResult run_study(const Instance& instance, const StudySettings& settings,
   const long resumed = total - length(tasks);
 
   SharedCounter counter(team);
-  const Stopwatch clock;
   Monitor solver_monitor;
   solver_monitor.stop = [&] {
     counter.keep_serving();
-    return monitor.stop() || clock.seconds() > options.time_limit;
+    return monitor.stop();
   };
   team.together([&] {
     JournalWriter journal(journal_folder, team.rank());

@@ -53,7 +53,7 @@ struct StudyMonitor {
 
 /// Solves from every start with every method; each rank takes the next row when it is free.
 /// Every finished row is appended to a journal in `journal_folder`, and rows found there are not
-/// computed again. The time limit is that of the whole study.
+/// computed again. The monitor, and not a time limit in the options, ends a study early.
 [[nodiscard]] StudyResult run_study(const Instance& instance, const StudySettings& settings,
                                     const Options& options,
                                     const std::filesystem::path& journal_folder,

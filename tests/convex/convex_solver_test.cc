@@ -28,14 +28,15 @@ TEST(ConvexSolver, AgreesWithIpoptOnValuesAndOnInfeasibility) {
 
 TEST(ConvexSolver, FindsTheSameMinimumFromAnyGuessOfTheActiveRows) {
   for (unsigned int seed = 0; seed < 500; ++seed) {
-    const StandardForm form = standard_form(QuadraticProgram(random_program(seed, 3)));
+    Budget budget;
+    const Linearization form = standard_form(QuadraticProgram(random_program(seed, 3)));
     const std::vector<int> enforced =
-        united(form.logic.enforced, nearer_sides(form.logic.pairs, -form.limits));
+        united(form.logic.enforced, nearer_sides(form.pairs, -form.limits));
     std::vector<int> guess;
     std::sample(enforced.begin(), enforced.end(), std::back_inserter(guess), 1 + seed % 5,
                 std::mt19937(seed));
-    const ConvexSolution plain = solve_convex(form, enforced, {});
-    const ConvexSolution guided = solve_convex(form, enforced, guess);
+    const ConvexSolution plain = solve_convex(form, enforced, {}, budget);
+    const ConvexSolution guided = solve_convex(form, enforced, guess, budget);
     ASSERT_EQ(guided.outcome, plain.outcome) << "seed " << seed;
     if (!plain.solved()) continue;
     EXPECT_NEAR(guided.objective, plain.objective, 1e-8 * (1 + std::abs(plain.objective)))

@@ -4,8 +4,8 @@
 
 #include "core/feasibility.h"
 #include "formulas/constraints.h"
-#include "support/problems.h"
 #include "support/properties.h"
+#include "support/random_programs.h"
 
 namespace orcon {
 namespace {
@@ -45,6 +45,12 @@ std::pair<std::string, bool> random_clause(int depth, int x, int y) {
     return {
         fmt::format("(x + {}*y) {} {}", factor, std::array{"<=", ">=", "="}.at(relation), limit),
         std::array{left <= limit, left >= limit, left == limit}.at(relation)};
+  }
+  if (*rc::gen::inRange(0, 5) == 0) {
+    const int most = *rc::gen::inRange(0, 6);
+    const std::array items{x, y, x - y, x + 1, x + y};
+    return {fmt::format("at most {} of (x, y, x - y, x + 1, x + y)", most),
+            5 - std::count(items.begin(), items.end(), 0) <= most};
   }
   const auto [left, a] = random_clause(depth - 1, x, y);
   const auto [right, b] = random_clause(depth - 1, x, y);
@@ -102,25 +108,50 @@ TEST(Constraints, HoldJustWhereTheClauseIsTrue) {
     const int y = *rc::gen::inRange(-2, 3);
     const auto [text, holds] = random_clause(4, x, y);
     const Instance instance = algebraic("x, y", "0", text);
-    const Vector point = instance.complete(to_vector({1.0 * x, 1.0 * y}));
+    const Vector point = instance.finest().complete(to_vector({1.0 * x, 1.0 * y}));
     const Structure& structure = instance.problem().structure();
     const Vector rows = instance.problem().rows(point);
     RC_ASSERT((or_violation(structure, rows) + constraint_violation(structure, point, rows) == 0) ==
               holds);
+    const ChoiceProgram program = choices_of(instance);
+    const Vector violations = program.form().violations(point.head(2));
+    const Alternative whole{program.form().logic.enforced, program.choices()};
+    RC_ASSERT((!program.set().contradictory && violation_of(whole, violations) < 1e-9 &&
+               max_norm(program.form().equalities * point.head(2) - program.form().targets) <
+                   1e-9) == holds);
   });
 }
 
 TEST(Constraints, TurnAnyStringOfTokensIntoRowsOrAMessage) {
   expect_property([] {
-    const auto token =
-        rc::gen::element<std::string>("x", "1", "(", ")", "-", "*", "^", "<=", "=", " or ", " and ",
-                                      " complements ", ";", ",", "min", "\"", "\xFF");
+    const auto token = rc::gen::element<std::string>("x", "1", "(", ")", "-", "*", "^", "<=", "=",
+                                                     " or ", " and ", " complements ", " at most ",
+                                                     " of ", ";", ",", "min", "\"", "\xFF");
     std::string text;
     for (const std::string& piece : *rc::gen::container<std::vector<std::string>>(token))
       text += piece;
     const std::string message = refusal([&] { return parse_constraints(typed(text), {"x"}); });
     RC_ASSERT(message.empty() || message.rfind("test.prm:7: ", 0) == 0);
   });
+}
+
+TEST(Constraints, SayWhatIsWrongWithACount) {
+  const auto fault = [](const char* text) {
+    return refusal([&] { return parse_constraints(typed(text), {"x", "y"}); });
+  };
+  EXPECT_EQ(fault("AT MOST 3 - 2 OF (x, 2*y)"), "");
+  for (const char* text : {"at most 1.5 of (x, y)", "at most -1 of (x, y)", "at most x of (x, y)"})
+    EXPECT_THAT(fault(text), testing::HasSubstr("needs a whole number")) << text;
+  EXPECT_THAT(fault("at most of (x, y)"), testing::HasSubstr("needs a number"));
+  EXPECT_THAT(fault("at most 1 of x, y"), testing::HasSubstr("a list in brackets"));
+  EXPECT_THAT(fault("at most 1 of (x >= 1, y)"), testing::HasSubstr("takes no comparisons"));
+  EXPECT_THAT(fault("at least 1 of (x, y)"), testing::HasSubstr("a >= 1 or b >= 1"));
+}
+
+TEST(Constraints, LeaveTheWordsOfACountFreeAsNames) {
+  const Result result = solved(algebraic("at, most, of", "(at - 1)^2 + (most - 2)^2 + (of - 3)^2",
+                                         "at <= 5; at most 1 of (at, most, of)"));
+  EXPECT_NEAR(result.objective, 5, 1e-9);
 }
 
 TEST(Constraints, GrowLinearlyWithTheAlternatives) {

@@ -25,11 +25,15 @@ void read_formulas(const std::string& text) {
   const std::size_t end = std::min(text.find('\n'), text.size());
   const Instance instance =
       make_algebraic({"x", "y"}, {text.substr(0, end), {}}, {text.substr(end), {}});
-  const Vector x = instance.complete(to_vector({0.5, -2}));
+  const Vector x = instance.finest().complete(to_vector({0.5, -2}));
   const Problem& problem = instance.problem();
   (void)problem.gradient(x);
   (void)jacobian_matrix(problem, x);
   (void)hessian_matrix(problem, x, problem.rows(x));
+  if (!problem.structure().quadratic || !problem.rows(x).allFinite()) return;
+  ChoiceBuilder builder(Vector::Ones(2), 2);
+  instance.finest().state_rules(builder);
+  (void)builder.finish();
 }
 
 void read_any(char kind, const std::string& bytes) {

@@ -94,7 +94,8 @@ TEST(HeatOptimum, IsReachedByEveryMethodAtNodesAndAtAllTimes) {
                         all_times ? "Constraints/Enforced at = all times" : "Time/Steps = 120"});
       EXPECT_NEAR(problem.optimize().objective / (all_times ? 0.1719067524 : 0.1619674482), 1, 1e-4)
           << to_string(method);
-      EXPECT_EQ(violation_between_nodes(problem.settings, problem.controls) == 0, all_times);
+      EXPECT_EQ(GridConstraints(problem.settings).violation_between_nodes(problem.controls) == 0,
+                all_times);
     }
   }
 }

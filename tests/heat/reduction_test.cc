@@ -2,17 +2,6 @@
 #include "support/heat.h"
 
 namespace orcon {
-namespace {
-
-ControlProgram program_of(HeatCase& problem, ControlProgram::Form form) {
-  const Projection projection = problem.heat.reduce();
-  ModalModel model(projection, projection.accurate_size, problem.settings,
-                   problem.settings.time.steps);
-  model.aim(projection, problem.settings);
-  return {model, problem.settings, estimate_control_units(model, problem.settings), form};
-}
-
-}  // namespace
 
 TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
   const std::vector<std::pair<const char*, Overrides>> cases{
@@ -42,20 +31,37 @@ TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
   }
 }
 
-TEST(ControlProgram, HasTheFullModelsObjectiveAndExactDerivativesInBothForms) {
+TEST(Reduction, NeedsFewerModesForTheControlsFoundThanForAll) {
+  HeatCase problem(project_file("parameters/zones.prm"), {"Constraints/List ="});
+  const int rough = problem.heat.reduce(&Reduction::rough).size;
+  ASSERT_TRUE(problem.optimize().feasible());
+  const Projection fitted = problem.heat.reduce(
+      [&](Reduction& reduction) { return reduction.fitted_to(problem.controls, 1e-8, rough); });
+  EXPECT_LT(fitted.size, problem.heat.reduce().size / 2);
+  EXPECT_NEAR(control_program(fitted, problem.settings).model->objective(problem.controls) /
+                  problem.full_objective(problem.controls),
+              1, 1e-8);
+}
+
+TEST(ControlProgram, HasTheFullModelsObjectiveAndExactDerivativesInEachForm) {
   HeatCase problem(
       project_file("parameters/plate.prm"),
       {"Time/Steps = 4", "Objective/Final weight = 2", "Heat equation/Initial state = x"});
   std::mt19937 random(2);
   const Matrix controls = random_matrix(2, 5, random);
-  for (const auto form : {ControlProgram::Form::sparse, ControlProgram::Form::condensed}) {
-    const ControlProgram program = program_of(problem, form);
-    const Problem& qp = *program.level().problem;
-    const Vector x = program.point(controls);
+  const ControlProgram program = control_program(problem.heat.reduce(), problem.settings);
+  using Form = ControlProgram::Form;
+  for (const Form form : {Form::sparse, Form::condensed, Form::staged}) {
+    const Level level = program.level(form);
+    const Problem& qp = *level.problem;
+    const Vector x = level.complete(controls.reshaped());
     EXPECT_NEAR(qp.objective(x) / problem.full_objective(controls), 1, 1e-8);
     EXPECT_LT(constraint_violation(qp.structure(), x, qp.rows(x)), 1e-12);
-    expect_exact_derivatives(qp, x);
+    if (form != Form::staged) expect_exact_derivatives(qp, x);
   }
+  const Vector gradient = program.level(Form::condensed).problem->gradient(controls.reshaped());
+  EXPECT_LT(max_norm(program.level().problem->gradient(controls.reshaped()) - gradient),
+            1e-12 * max_norm(gradient));
 }
 
 TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
@@ -63,9 +69,9 @@ TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
     HeatCase problem(
         project_file("parameters/heat.prm"),
         {fmt::format("Time/Steps = {}", steps), fmt::format("Mesh/Refinements = {}", refinements)});
-    const ControlHierarchy hierarchy =
-        build_hierarchy(problem.heat.reduce(), problem.settings, true);
-    const Structure& structure = hierarchy.instance.problem().structure();
+    const Level level = control_program(problem.heat.reduce(), problem.settings)
+                            .level(ControlProgram::Form::sparse);
+    const Structure& structure = level.problem->structure();
     return static_cast<double>(structure.jacobian.size() + structure.hessian.size());
   };
   const double base = nonzeros(120, 0);

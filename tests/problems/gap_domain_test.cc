@@ -68,7 +68,7 @@ TEST(GapDomain, IsProvenByTheHullWithoutTheOrderOfItsTargets) {
   for (unsigned int seed = 0; seed < 6; ++seed) {
     const GapDomain domain = random_gap_domain(seed, 60);
     Instance instance = make_gap_domain(domain);
-    instance.levels[0].implications.clear();
+    instance.levels[0].state_rules = plain_level(instance.finest().problem).state_rules;
     const Result result = solved(instance, proving());
     EXPECT_EQ(result.status, Status::optimal);
     EXPECT_NEAR(result.objective, exact_gap_minimum(domain), 1e-6 * result.objective);

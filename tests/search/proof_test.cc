@@ -1,9 +1,10 @@
 #include <fmt/format.h>
 
-#include "convex/sparse_dual.h"
+#include "convex/kkt_dual.h"
 #include "search/decomposition.h"
 #include "search/global_search.h"
 #include "search/hull.h"
+#include "search/products.h"
 #include "support/random_programs.h"
 
 namespace orcon {
@@ -12,7 +13,8 @@ namespace {
 SearchState search_without_incumbent(DualModel& model, const Logic& logic) {
   SearchSettings settings;
   settings.gap = {1e-9, 1e-9};
-  return search_globally(model, logic, {}, settings, Team());
+  Budget budget;
+  return search_globally(model, logic, {}, settings, Team(), budget);
 }
 
 /// Two smooth signals that follow random waves and may not both be positive.
@@ -56,7 +58,7 @@ TEST(Proof, AgreesWithEnumerationOnRandomProblems) {
   EXPECT_GT(seen[Status::failed], 2);
 }
 
-TEST(Proof, DoesNotBranchOnTheValuesOfSlacks) {
+TEST(Proof, BranchesOnlyOnChoicesThatAreViolated) {
   // Each variable goes to the nearest of five points, and all but three start on one.
   std::string names = "x0";
   std::string objective = "0";
@@ -75,10 +77,11 @@ TEST(Proof, DoesNotBranchOnTheValuesOfSlacks) {
 TEST(Proof, HasAValidBoundWheneverItStops) {
   const Instance instance = instance_of(random_chain(5, 12, 3));
   const double least = enumerate_branches(instance.problem());
-  const StandardForm form = standard_form(instance.problem());
-  SparseDual model(form, {});
+  const StandardForm form = choices_of(instance).form();
+  Budget budget;
+  KktDual model(form, {}, budget);
   const Team team;
-  TreeSearch tree(model, form.logic, {}, {1e-9, 0}, team, [] { return false; });
+  TreeSearch tree(model, form.logic, {}, {1e-9, 0}, team, budget);
   for (; !tree.finished(); tree.run(1)) EXPECT_LE(tree.lower_bound(), least + 1e-9);
   EXPECT_GT(tree.nodes(), 10);
   EXPECT_NEAR(tree.incumbent().value, least, 1e-8);
@@ -103,15 +106,15 @@ TEST(Proof, RefusesProblemsThatAreNotConvexQuadratic) {
 
 TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
   for (unsigned int seed = 0; seed < 20; ++seed) {
-    const QuadraticProgram program(random_chain(seed, 8, 3));
-    const StandardForm form = standard_form(program);
-    SparseDual model(form, {});
+    const Instance instance = instance_of(random_chain(seed, 8, 3));
+    const StandardForm form = choices_of(instance).form();
+    Budget budget;
+    KktDual model(form, {}, budget);
     const auto hull = HullDual::if_strong(model, form.logic);
     ASSERT_NE(hull, nullptr);
     const Team team;
-    const double root =
-        TreeSearch(*hull, hull->logic(), {}, {}, team, [] { return false; }).lower_bound();
-    const double least = enumerate_branches(program);
+    const double root = TreeSearch(*hull, hull->logic(), {}, {}, team, budget).lower_bound();
+    const double least = enumerate_branches(instance.problem());
     EXPECT_GT(root, model.value + 0.05 * (least - model.value));
     EXPECT_NEAR(search_without_incumbent(*hull, hull->logic()).incumbent.value, least, 1e-7);
   }
@@ -119,12 +122,13 @@ TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
 
 TEST(Decomposition, BoundsTheMinimumCloselyFromAnyBranch) {
   for (unsigned int seed = 0; seed < 20; ++seed) {
-    const StandardForm form = standard_form(QuadraticProgram(random_chain(seed, 36, 12)));
-    SparseDual model(form, {});
+    const StandardForm form = choices_of(instance_of(random_chain(seed, 36, 12))).form();
+    Budget budget;
+    KktDual model(form, {}, budget);
     const Incumbent best = search_without_incumbent(model, form.logic).incumbent;
-    for (const std::vector<int>& sides :
-         {best.sides, nearer_sides(form.logic.pairs, model.violations)}) {
-      const ConvexSolution centre = solve_convex(form, sides, {});
+    for (const Branch& branch :
+         {best.branch.value_or(Branch()), nearest_branch(form.logic.choices, model.violations)}) {
+      const ConvexSolution centre = solve_convex(form, sides_on(form.logic, branch), {}, budget);
       const std::vector<Block> blocks =
           decompose(model, form.logic, centre.multipliers, 0.2, [] { return false; });
       ASSERT_GE(blocks.size(), 3U);

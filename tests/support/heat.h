@@ -52,12 +52,14 @@ struct HeatCase {
     return heat.simulate(w, std::nullopt).objective;
   }
 
-  /// Also sets `controls`.
+  /// Also sets `controls`. The model is accurate for all controls.
   Result optimize() {
-    const ControlHierarchy hierarchy =
-        build_hierarchy(heat.reduce(), settings, wants_coarse_levels(job.options, job.start));
-    Result result = solve(hierarchy.instance, job.start, job.options, {}, Team());
-    controls = hierarchy.finest->inputs(result.x).topRows(length(settings.controls));
+    const Projection projection = heat.reduce();
+    const Instance instance = build_hierarchy(control_program(projection, settings), projection,
+                                              settings, relies_on_search(job.options));
+    Result result = solve(instance, job.start, job.options, {}, Team());
+    controls = instance.finest().visible(result.x).reshaped(length(settings.controls),
+                                                            settings.time.nodes());
     return result;
   }
 

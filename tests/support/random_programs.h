@@ -2,6 +2,7 @@
 
 #include "convex/convex_solver.h"
 #include "core/quadratic_program.h"
+#include "solve/solving.h"
 #include "support/problems.h"
 
 namespace orcon {
@@ -41,9 +42,20 @@ inline QuadraticData random_program(unsigned int seed, int pairs) {
 }
 
 inline Instance instance_of(const QuadraticData& data) {
-  Level level;
-  level.problem = std::make_shared<QuadraticProgram>(data);
-  return single_level(level);
+  return {{plain_level(std::make_shared<QuadraticProgram>(data))}};
+}
+
+inline Linearization standard_form(const Problem& problem) {
+  const Vector origin = Vector::Zero(problem.structure().variable_count());
+  const Vector no_weights = Vector::Zero(problem.structure().row_count());
+  return linearize(problem, origin, sparse_hessian(hessian_matrix(problem, origin, no_weights)));
+}
+
+/// The search's form of an instance, in the user's units.
+inline ChoiceProgram choices_of(const Instance& instance) {
+  const Structure& structure = instance.problem().structure();
+  const Units ones{Vector::Ones(structure.variable_count()), Vector::Ones(structure.row_count())};
+  return choice_program(instance.finest(), ScaledProblem(instance.problem(), ones));
 }
 
 /// How far a solution is from the KKT conditions, which prove it optimal.
@@ -52,7 +64,7 @@ inline double kkt_error(const StandardForm& form, const std::vector<int>& enforc
   const Vector violations = form.violations(solution.x);
   Vector multipliers = Vector::Zero(violations.size());
   multipliers(enforced) = solution.multipliers(enforced).cwiseMax(0.0);
-  const Vector residual = form.hessian * solution.x + form.linear +
+  const Vector residual = form.hessian->times(solution.x) + form.linear +
                           form.inequalities.transpose() * multipliers +
                           form.equalities.transpose() * solution.equality_multipliers;
   return std::max({max_norm(residual), max_norm(violations(enforced).cwiseMax(0.0)),
@@ -63,15 +75,15 @@ inline double kkt_error(const StandardForm& form, const std::vector<int>& enforc
 
 /// The least value over all branches: infinity if none is feasible, -infinity if one is unbounded.
 inline double enumerate_branches(const Problem& problem) {
-  const StandardForm form = standard_form(problem);
+  const Linearization form = standard_form(problem);
+  Budget budget;
   double least = infinity;
-  for (int branch = 0; branch < 1 << length(form.logic.pairs); ++branch) {
+  for (int branch = 0; branch < 1 << length(form.pairs); ++branch) {
     std::vector<int> enforced = form.logic.enforced;
-    for (int k = 0; k < length(form.logic.pairs); ++k) {
-      enforced.push_back(((branch >> k) & 1) != 0 ? form.logic.pairs[k].first
-                                                  : form.logic.pairs[k].second);
+    for (int k = 0; k < length(form.pairs); ++k) {
+      enforced.push_back(((branch >> k) & 1) != 0 ? form.pairs[k].first : form.pairs[k].second);
     }
-    const ConvexSolution solution = solve_convex(form, enforced, {});
+    const ConvexSolution solution = solve_convex(form, enforced, {}, budget);
     EXPECT_NE(solution.outcome, ConvexSolution::Outcome::failed);
     if (solution.outcome == ConvexSolution::Outcome::unbounded) return -infinity;
     if (!solution.solved()) continue;

@@ -4,6 +4,8 @@
 #include <optional>
 #include <utility>
 
+#include "convex/lapack.h"
+
 namespace orcon {
 
 FullModel::FullModel(FiniteElementModel space, const HeatSettings& settings,
@@ -52,39 +54,68 @@ FreeResponse FullModel::free_response() {
   return {space_, [this]() -> const ShiftedSolver& { return step_solver(); }, settings_};
 }
 
-double FullModel::stream_target(const Field& desired_state,
-                                const std::function<void(int node, const Vector&)>& use) {
-  FreeResponse free = free_response();
-  ObservedNorm norm(space_, settings_);
-  for (int node = 0; node <= settings_.time.steps; ++node) {
-    if (node > 0) free.advance();
-    use(node, norm.add(sample(desired_state, node) - free.state()));
-    progress_("Projecting the target", node, settings_.time.steps);
+bool FullModel::keeps_target() const {
+  constexpr double most_numbers_per_rank = 32e6;
+  return static_cast<double>(space_.vertex_count) * settings_.time.nodes() <=
+         most_numbers_per_rank * space_.team.size();
+}
+
+Matrix FullModel::project_target(const Eigen::Ref<const Matrix>& vectors) {
+  const int nodes = settings_.time.nodes();
+  Matrix weighted(vectors.rows(), vectors.cols());
+  if (keeps_target()) {
+    for (int k = 0; k < vectors.cols(); ++k)
+      weighted.col(k) = space_.observed_mass * vectors.col(k);
   }
-  return norm.squared();
+  Matrix loads(vectors.cols(), nodes);
+  if (target_.cols() == 0) {
+    Matrix kept(vectors.rows(), keeps_target() ? nodes : 0);
+    FreeResponse free = free_response();
+    ObservedNorm norm(space_, settings_);
+    for (int node = 0; node < nodes; ++node) {
+      if (node > 0) free.advance();
+      const Vector target = sample(settings_.desired_state.value_or(Field()), node) - free.state();
+      const Vector& observed = norm.add(target);
+      if (keeps_target()) {
+        kept.col(node) = target;
+      } else {
+        lapack::multiply(loads.col(node), vectors, observed, lapack::Transposed::left);
+      }
+      progress_("Projecting the target", node, settings_.time.steps);
+    }
+    target_norm_ = norm.squared();
+    target_ = std::move(kept);
+  }
+  if (keeps_target()) lapack::multiply(loads, weighted, target_, lapack::Transposed::left);
+  return space_.team.sum(loads);
 }
 
 double FullModel::simulate(const Matrix& controls, const StateObserver& observer) {
-  // Against desired controls, the deviation is the response to the controls' deviation alone.
-  const Matrix deviating_controls = controls - settings_.desired_controls;
-  std::optional<ControlledResponse> deviation;
-  if (!settings_.desired_state) deviation.emplace(space_, step_solver(), deviating_controls);
-  const bool needs_state = settings_.desired_state || observer;
+  // The deviation needs only the target, or else the response to the controls' own deviation.
+  const bool has_target = target_.cols() > 0;
+  const Matrix driving =
+      settings_.desired_state ? controls : Matrix(controls - settings_.desired_controls);
+  ControlledResponse driven(space_, step_solver(), driving);
+  const bool needs_state = observer || (settings_.desired_state && !has_target);
   ControlledResponse controlled(space_, step_solver(), controls);
   FreeResponse free = free_response();
 
   ObservedNorm norm(space_, settings_);
   for (int node = 0; node <= settings_.time.steps; ++node) {
-    if (node > 0 && deviation) deviation->advance();
-    if (node > 0 && needs_state) {
-      controlled.advance();
-      free.advance();
+    if (node > 0) driven.advance();
+    Vector deviation = driven.state();
+    Vector desired;
+    if (settings_.desired_state) {
+      if (needs_state) desired = sample(*settings_.desired_state, node);
+      if (node > 0 && !has_target) free.advance();
+      deviation -= has_target ? Vector(target_.col(node)) : Vector(desired - free.state());
+    } else if (needs_state) {
+      if (node > 0) controlled.advance();
+      if (node > 0) free.advance();
+      desired = controlled.state() + free.state() - deviation;
     }
-    const Vector state = controlled.state() + free.state();
-    const Vector desired = settings_.desired_state ? sample(*settings_.desired_state, node)
-                                                   : Vector(state - deviation->state());
-    norm.add(deviation ? deviation->state() : Vector(state - desired));
-    if (observer) observer(node, state, desired);
+    norm.add(deviation);
+    if (observer) observer(node, desired + deviation, desired);
     progress_("Simulating", node, settings_.time.steps);
   }
   return norm.squared() / 2 + settings_.weights.control_cost(settings_.time, controls);

@@ -14,7 +14,7 @@ using ProgressCallback = std::function<void(const std::string& task, int done, i
 /// Sees the state and the desired state at a time node.
 using StateObserver = std::function<void(int node, const Vector& state, const Vector& desired)>;
 
-/// The finite-element model in time. No function keeps more than the current state.
+/// The finite-element model in time. Apart from a small target, it keeps only the current state.
 class FullModel {
  public:
   /// It refers to the settings.
@@ -31,10 +31,13 @@ class FullModel {
   /// Evaluates the fields at a sample of the vertices, so that a bad formula shows early.
   void check_fields() const;
 
-  /// Calls `use` with the observed mass matrix times what the controls are to produce at each
-  /// node: the desired state minus the free response. Returns that target's squared norm.
-  double stream_target(const Field& desired_state,
-                       const std::function<void(int node, const Vector&)>& use);
+  /// The target is what the controls are to produce: the desired state minus the free response.
+  /// This is each of the vectors' observed product with it, in a column for each node.
+  [[nodiscard]] Matrix project_target(const Eigen::Ref<const Matrix>& vectors);
+  /// Squared, and known after `project_target`.
+  [[nodiscard]] double target_norm() const { return target_norm_; }
+  /// Whether the target is small enough to keep. Otherwise each use costs a simulation.
+  [[nodiscard]] bool keeps_target() const;
 
   /// The objective for the controls. `observer` may be empty.
   [[nodiscard]] double simulate(const Matrix& controls, const StateObserver& observer);
@@ -47,6 +50,8 @@ class FullModel {
   const HeatSettings& settings_;
   ProgressCallback progress_;
   std::unique_ptr<ShiftedSolver> step_solver_;
+  Matrix target_;
+  double target_norm_ = 0;
 };
 
 }  // namespace orcon

@@ -3,85 +3,81 @@
 #include <algorithm>
 #include <cmath>
 
-#include "heat/reduced/node_constraints.h"
-
 namespace orcon {
 namespace {
 
-/// The fewest steps, by halving, that still follow the target closely.
-int coarsest_steps(const Matrix& target) {
-  constexpr int fewest_steps = 30;
+/// From one level to the next the steps grow by this factor, so that a coarse level costs little
+/// and the end of a run moves by few steps.
+constexpr int step_ratio = 4;
+/// A coarser grid would be too crude a guide.
+constexpr int fewest_steps = 24;
+
+/// Whether a grid with these steps follows the target closely.
+bool follows(const Matrix& target, int steps) {
   constexpr double tolerated_error = 0.015;
-  const int all = static_cast<int>(target.cols()) - 1;
-  if (target.size() == 0) return all;
   const double variation = (target.colwise() - target.rowwise().mean()).cwiseAbs().sum();
-  const double allowed = tolerated_error * variation + 1e-9 * target.cwiseAbs().sum();
-  int steps = all;
-  while (steps / 2 >= fewest_steps &&
-         (resampled(resampled(target, steps / 2), all) - target).cwiseAbs().sum() <= allowed) {
-    steps /= 2;
-  }
-  return steps;
+  const Matrix coarse = resampled(resampled(target, steps), static_cast<int>(target.cols()) - 1);
+  return (coarse - target).cwiseAbs().sum() <=
+         tolerated_error * variation + 1e-9 * target.cwiseAbs().sum();
 }
 
-/// The steps and the modes of each level.
-std::vector<std::pair<int, int>> plan_levels(const Projection& projection,
-                                             const HeatSettings& settings) {
-  const int steps = settings.time.steps;
-  const int coarsest =
-      coarsest_steps(settings.desired_state ? projection.target_loads : settings.desired_controls);
-  std::vector<std::pair<int, int>> plan{{steps, projection.accurate_size}};
-  if (settings.constraints.pairs.empty() && coarsest == steps) return plan;
-  if (projection.accurate_size > 2 * projection.rough_size)
-    plan.emplace_back(steps, projection.rough_size);
-  while (plan.back().first > coarsest) {
-    plan.emplace_back(std::max(plan.back().first / 4, coarsest), projection.rough_size);
-  }
-  std::reverse(plan.begin(), plan.end());
-  return plan;
+std::shared_ptr<const ModalModel> aimed_model(const Projection& projection, int modes,
+                                              const HeatSettings& settings, int steps) {
+  const auto model = std::make_shared<ModalModel>(projection, modes, settings, steps);
+  model->aim(projection, settings);
+  return model;
 }
 
 }  // namespace
 
-ControlHierarchy build_hierarchy(const Projection& projection, const HeatSettings& settings,
-                                 bool coarse_levels) {
-  const auto aimed_model = [&](int steps, int modes) {
-    ModalModel model(projection, modes, settings, steps);
-    model.aim(projection, settings);
-    return model;
-  };
-  const ControlUnits units =
-      estimate_control_units(aimed_model(settings.time.steps, projection.rough_size), settings);
-
-  ControlHierarchy hierarchy;
-  std::vector<std::pair<int, int>> plan = plan_levels(projection, settings);
-  if (!coarse_levels) plan = {plan.back()};
-  for (const auto& [steps, modes] : plan) {
-    ModalModel model = aimed_model(steps, modes);
-    const ControlProgram::Form form =
-        ControlProgram::cheaper_form(model, length(units.inputs), hierarchy.finest == nullptr);
-    const auto program =
-        std::make_shared<const ControlProgram>(std::move(model), settings, units, form);
-    Level& level = hierarchy.instance.levels.emplace_back(program->level());
-    level.lift = [coarse = hierarchy.finest, program](const Vector& x) {
-      return program->point(resampled(coarse->inputs(x), program->steps()));
-    };
-    hierarchy.finest = program;
-  }
-  hierarchy.instance.visible_count = length(settings.controls) * settings.time.nodes();
-  hierarchy.instance.complete = [&settings, program = hierarchy.finest](const Vector& controls) {
-    return program->point(
-        with_slacks(settings, controls.reshaped(length(settings.controls), settings.time.nodes())));
-  };
-  return hierarchy;
+ControlProgram control_program(const Projection& projection, const HeatSettings& settings) {
+  const auto model = aimed_model(projection, projection.size, settings, settings.time.steps);
+  return {model, std::make_shared<GridConstraints>(settings),
+          estimate_control_units(*model, settings)};
 }
 
-double program_memory(const HeatSettings& settings, int modes) {
+Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
+                         const HeatSettings& settings, bool coarse_levels) {
+  Instance instance{{finest.level()}, !projection.is_accurate};
+  if (!coarse_levels || settings.constraints.pairs.empty()) return instance;
+  const auto prepend = [&](int steps, bool at_all_times) {
+    Level& finer = instance.levels.front();
+    finer.lift = [controls = finer.visible_per_stage, steps,
+                  fine = finer.stages - 1](const Vector& x) -> Vector {
+      return resampled(x.reshaped(controls, steps + 1), fine).reshaped();
+    };
+    const auto model = aimed_model(projection, projection.rough_size, settings, steps);
+    const ControlProgram coarse{
+        model, std::make_shared<GridConstraints>(settings, model->time, at_all_times),
+        finest.units};
+    Level& level = *instance.levels.insert(instance.levels.begin(), coarse.level());
+    // A relaxation only gives a start, for which the user's own pairs are enough.
+    level.for_ipopt = [model, &settings, units = finest.units] {
+      return ControlProgram{
+          model, std::make_shared<GridConstraints>(settings, model->time, settings.at_all_times),
+          units}
+          .level_for_ipopt();
+    };
+  };
+  if (projection.size > 2 * projection.rough_size)
+    prepend(settings.time.steps, settings.at_all_times);
+  // Rules that hold between a coarse grid's nodes hold at a fine one's, and a switch costs alike.
+  const Matrix& target =
+      settings.desired_state ? projection.target_loads : settings.desired_controls;
+  for (int steps = settings.time.steps / step_ratio;
+       steps >= fewest_steps && follows(target, steps); steps /= step_ratio)
+    prepend(steps, true);
+  return instance;
+}
+
+double program_memory(const HeatSettings& settings, int modes, bool with_ipopt) {
   const ConstraintSet& set = settings.constraints;
   const double nodes = settings.time.nodes();
   const double inputs = length(settings.controls) + length(set.slacks);
   const double rows = length(set.inequalities) + length(set.equalities) + length(set.sides) +
                       3.0 * length(set.pairs);
+  if (!with_ipopt)
+    return nodes * (100.0 * modes * length(settings.controls) + 1000 * (inputs + rows));
   const double entries = std::min(std::pow(modes + inputs, 2), nodes * inputs * inputs);
   return nodes * (250 * entries + 1000 * (modes + inputs + rows));
 }

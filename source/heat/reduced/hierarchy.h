@@ -1,23 +1,19 @@
 #pragma once
 
-#include <memory>
-
 #include "heat/reduced/control_program.h"
 
 namespace orcon {
 
-/// The user's problem, preceded by versions with fewer steps and modes.
-struct ControlHierarchy {
-  /// Its visible variables are the controls, node by node. It refers to the settings.
-  Instance instance;
-  std::shared_ptr<const ControlProgram> finest;
-};
+/// The user's problem at the projection's size. It refers to the settings.
+[[nodiscard]] ControlProgram control_program(const Projection& projection,
+                                             const HeatSettings& settings);
 
-/// Without `coarse_levels` there is only the user's problem.
-[[nodiscard]] ControlHierarchy build_hierarchy(const Projection& projection,
-                                               const HeatSettings& settings, bool coarse_levels);
+/// That program as the last level, preceded by versions with fewer steps and modes if
+/// `coarse_levels` are wanted and worth their cost.
+[[nodiscard]] Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
+                                       const HeatSettings& settings, bool coarse_levels);
 
-/// About the most memory that solving the problem takes, in bytes.
-[[nodiscard]] double program_memory(const HeatSettings& settings, int modes);
+/// About the most memory that solving the problem takes, in bytes, by the search or by Ipopt.
+[[nodiscard]] double program_memory(const HeatSettings& settings, int modes, bool with_ipopt);
 
 }  // namespace orcon

@@ -1,13 +1,41 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include "heat/fem/full_model.h"
 #include "heat/reduced/modal_model.h"
 
 namespace orcon {
 
-/// Projects the model on a block rational Krylov space of the loads, which grows until the
-/// responses to slow and fast test controls stop changing within the tolerance.
-/// The basis may take up to `memory` bytes on each rank.
-[[nodiscard]] Projection reduce(FullModel& model, double memory);
+/// Projects the model on a block rational Krylov space of the loads, which grows on demand.
+/// It refers to the model.
+class Reduction {
+ public:
+  /// The basis may take up to `memory` bytes on each rank.
+  Reduction(FullModel& model, double memory);
+  Reduction(const Reduction&) = delete;
+  Reduction& operator=(const Reduction&) = delete;
+  ~Reduction();
+
+  /// A model that meets the user's tolerance for slow and fast test controls.
+  [[nodiscard]] Projection for_all_controls();
+  /// A model that is enough to find branches.
+  [[nodiscard]] Projection rough();
+  /// After `rough`, the smallest model of at least `least_size` whose objective at these controls
+  /// has the relative accuracy `tolerance`.
+  [[nodiscard]] Projection fitted_to(const Matrix& controls, double tolerance, int least_size);
+
+ private:
+  class Basis;
+
+  /// The smallest size whose responses on a grid with these steps stop changing.
+  [[nodiscard]] int settled_size(double tolerance, int steps);
+  [[nodiscard]] Projection of_size(int size, bool is_accurate);
+
+  FullModel& model_;
+  std::unique_ptr<Basis> basis_;
+  int rough_size_ = 0;
+};
 
 }  // namespace orcon

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "convex/stages.h"
 #include "heat/settings.h"
 
 namespace orcon {
@@ -15,9 +16,11 @@ struct Projection {
   Matrix target_loads;
   double target_norm = 0;
 
-  /// The sizes that meet the user's tolerance, and a rough one that is enough to find branches.
-  int accurate_size = 0;
+  /// The size to solve with, and a rough one that is enough to find branches.
+  int size = 0;
   int rough_size = 0;
+  /// Whether `size` is meant to meet the tolerance, and whether the basis could grow far enough.
+  bool is_accurate = false;
   bool converged = true;
 };
 
@@ -38,6 +41,8 @@ class ModalModel {
   [[nodiscard]] double squared_norm(const Matrix& states) const;
   /// Twice the quadratic part of the objective.
   [[nodiscard]] double energy(const Matrix& controls) const;
+  /// That quadratic part, with the controls and the objective in these units.
+  [[nodiscard]] Stages stages(const Vector& control_units, double objective_unit) const;
 
   TimeGrid time;
   ObjectiveWeights weights;
@@ -55,6 +60,10 @@ class ModalModel {
   Matrix pull;
   double constant = 0;
   void aim(const Projection& projection, const HeatSettings& settings);
+  [[nodiscard]] double objective(const Matrix& controls) const;
+  /// The size that an error of the objective is measured against: the objective itself, unless it
+  /// is so tiny beside its own terms that it is mostly their rounding.
+  [[nodiscard]] double error_scale(const Matrix& controls) const;
 };
 
 }  // namespace orcon

@@ -3,25 +3,26 @@
 #include <vector>
 
 #include "convex/dual_model.h"
-#include "convex/sparse_kkt.h"
 #include "convex/standard_form.h"
+#include "core/budget.h"
 
 namespace orcon {
 
-/// The dual model of a standard form, from one sparse factorisation. The `held` inequalities are
-/// taken as equalities, which keeps them out of all dense work. It refers to the form.
-class SparseDual final : public DualModel {
+/// The dual model of a standard form, from one factorisation. The `held` inequalities are
+/// taken as equalities, which keeps them out of all dense work. It refers to the form and the
+/// budget.
+class KktDual final : public DualModel {
  public:
-  SparseDual(const StandardForm& form, const std::vector<int>& held);
+  KktDual(const StandardForm& form, const std::vector<int>& held, Budget& budget);
 
-  [[nodiscard]] bool convex() const { return kkt_.convex(); }
+  [[nodiscard]] bool convex() const { return kkt_->convex; }
   /// Whether the equalities and the held rows have a common point.
   [[nodiscard]] bool consistent() const { return consistent_; }
-  [[nodiscard]] bool independent() const { return kkt_.dependent_rows().empty(); }
+  [[nodiscard]] bool independent() const { return kkt_->dependent_rows.empty(); }
 
   /// The minimiser of the Lagrangian for multipliers of the inequalities and a centre of the
   /// proximal term, with the multipliers of the equalities followed by those of the held rows.
-  [[nodiscard]] SparseKkt::Solution primal(const Vector& multipliers, const Vector& centre) const;
+  [[nodiscard]] Kkt::Solution primal(const Vector& multipliers, const Vector& centre) const;
 
   /// The multipliers of equalities and held rows that cancel a combination of inequalities.
   [[nodiscard]] Vector cancelling_multipliers(const Vector& combination) const;
@@ -30,9 +31,10 @@ class SparseDual final : public DualModel {
   void compute_column(int row) override;
 
   const StandardForm& form_;
+  Budget& budget_;
   RowMatrix fixed_rows_;
   Vector fixed_targets_;
-  SparseKkt kkt_;
+  std::unique_ptr<Kkt> kkt_;
   bool consistent_ = true;
 };
 

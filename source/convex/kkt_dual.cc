@@ -1,4 +1,4 @@
-#include "convex/sparse_dual.h"
+#include "convex/kkt_dual.h"
 
 #include <algorithm>
 
@@ -22,69 +22,74 @@ RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& 
 
 }  // namespace
 
-SparseDual::SparseDual(const StandardForm& form, const std::vector<int>& held)
+KktDual::KktDual(const StandardForm& form, const std::vector<int>& held, Budget& budget)
     : form_(form),
+      budget_(budget),
       fixed_rows_(equalities_and_held(form, held)),
       fixed_targets_(fixed_rows_.rows()),
-      kkt_(form.hessian, fixed_rows_, form.variables_per_stage > 0) {
+      kkt_(form.hessian->factorize(SparseMatrix(form.linear.size(), form.linear.size()),
+                                   fixed_rows_, least_safe_curvature)) {
+  budget.spend(kkt_->factor_work + 10 * kkt_->response_work);
   if (!convex()) return;
   fixed_targets_ << form.targets, form.limits(held);
-  const Vector x = kkt_.solve(-form.linear, fixed_targets_).x;
+  const Vector x = kkt_->solve(-form.linear, fixed_targets_).x;
   consistent_ =
       independent() || max_norm(fixed_rows_ * x - fixed_targets_) <= 1e-9 + 1e-13 * max_norm(x);
 
   const int count = length(form.limits);
-  proximal_weight = kkt_.proximal_weight();
-  for (int k = 0; k < length(kkt_.flat_variables()); ++k) proximal_rows.push_back(count + k);
+  proximal_weight = kkt_->proximal_weight;
+  for (int k = 0; k < length(kkt_->flat_variables); ++k) proximal_rows.push_back(count + k);
   violations.resize(count + length(proximal_rows));
-  violations << form.violations(x), x(kkt_.flat_variables());
-  value = form.objective(x) + proximal_weight * x(kkt_.flat_variables()).squaredNorm() / 2;
+  violations << form.violations(x), x(kkt_->flat_variables);
+  value = form.objective(x) + proximal_weight * x(kkt_->flat_variables).squaredNorm() / 2;
   allocate_cache();
 }
 
-void SparseDual::compute_column(int row) {
+void KktDual::compute_column(int row) {
   // Neighbouring rows are usually wanted next, and cost little more.
-  const int first = row - row % SparseKkt::batch_size;
-  const int batch = std::min(SparseKkt::batch_size, size() - first);
+  constexpr int columns_at_once = 8;
+  const int first = row - row % columns_at_once;
+  const int batch = std::min(columns_at_once, size() - first);
   const int count = length(form_.limits);
-  SparseKkt::Batch forces = SparseKkt::Batch::Zero(form_.linear.size(), SparseKkt::batch_size);
+  Matrix forces = Matrix::Zero(form_.linear.size(), batch);
   Vector free_responses = Vector::Zero(batch);
   for (int k = 0; k < batch; ++k) {
     const auto push = [&](int variable, double force) {
       forces(variable, k) = force;
-      free_responses[k] += force * force / kkt_.diagonal()[variable];
+      free_responses[k] += force * force / kkt_->diagonal[variable];
     };
     if (first + k >= count) {
-      push(kkt_.flat_variables()[first + k - count], 1);
+      push(kkt_->flat_variables[first + k - count], 1);
       continue;
     }
     for (RowMatrix::InnerIterator it(form_.inequalities, first + k); it; ++it)
       push(it.index(), it.value());
   }
-  const SparseKkt::Batch responses = kkt_.responses(forces);
-  SparseKkt::Batch columns(size(), SparseKkt::batch_size);
-  columns << form_.inequalities * responses, responses(kkt_.flat_variables(), Eigen::all);
+  const Matrix responses = kkt_->responses(forces);
+  Matrix columns(size(), batch);
+  budget_.spend(batch * (kkt_->response_work + 20.0 * size()));
+  columns << form_.inequalities * responses, responses(kkt_->flat_variables, Eigen::all);
   for (int k = 0; k < batch; ++k) {
     // A row that the equalities fix responds with rounding errors alone, whose energy is far
     // smaller than they are.
     const double diagonal = columns(first + k, k);
     const bool is_fixed = diagonal < 1e-14 * free_responses[k] ||
                           (diagonal < 1e-6 * free_responses[k] &&
-                           kkt_.energy(responses.col(k)) <= 1e-16 * free_responses[k]);
+                           kkt_->energy(responses.col(k)) <= 1e-16 * free_responses[k]);
     store(first + k, is_fixed ? Vector::Zero(size()) : Vector(columns.col(k)));
   }
 }
 
-SparseKkt::Solution SparseDual::primal(const Vector& multipliers, const Vector& centre) const {
+Kkt::Solution KktDual::primal(const Vector& multipliers, const Vector& centre) const {
   Vector force =
       -form_.linear - form_.inequalities.transpose() * multipliers.head(form_.limits.size());
-  force(kkt_.flat_variables()) += proximal_weight * centre;
-  return kkt_.solve(force, fixed_targets_);
+  force(kkt_->flat_variables) += proximal_weight * centre;
+  return kkt_->solve(force, fixed_targets_);
 }
 
-Vector SparseDual::cancelling_multipliers(const Vector& combination) const {
+Vector KktDual::cancelling_multipliers(const Vector& combination) const {
   const Vector force = -(form_.inequalities.transpose() * combination.head(form_.limits.size()));
-  return kkt_.solve(force, Vector::Zero(fixed_targets_.size())).multipliers;
+  return kkt_->solve(force, Vector::Zero(fixed_targets_.size())).multipliers;
 }
 
 }  // namespace orcon

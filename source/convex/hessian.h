@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/algebra.h"
+
+namespace orcon {
+
+/// A factorisation that solves min x'Hx/2 - force'x subject to Ex = targets. Rows of E that depend
+/// on others are left out. Variables along which H is flat get the extra curvature
+/// `proximal_weight`.
+class Kkt {
+ public:
+  struct Solution {
+    Vector x;
+    /// Hx + E'multipliers = force.
+    Vector multipliers;
+  };
+
+  virtual ~Kkt() = default;
+
+  /// With one step of iterative refinement.
+  [[nodiscard]] virtual Solution solve(const Vector& force, const Vector& targets) const = 0;
+  /// The x for zero targets, for each column of forces.
+  [[nodiscard]] virtual Matrix responses(const Matrix& forces) const = 0;
+  /// x'Hx for an x with Ex = 0.
+  [[nodiscard]] virtual double energy(const Vector& x) const = 0;
+
+  /// False if H has negative curvature, in which case nothing can be solved.
+  bool convex = true;
+  std::vector<int> flat_variables;
+  double proximal_weight = 0;
+  std::vector<int> dependent_rows;
+  /// The curvature that each variable has on its own, which is positive.
+  Vector diagonal;
+  /// The cost of the factorisation and of one response, as a Budget counts it.
+  double factor_work = 0;
+  double response_work = 0;
+};
+
+/// A pivot below this share of its diagonal entry makes a variable flat, since its inverse
+/// curvature would swamp the others.
+inline constexpr double least_safe_curvature = 1e-7;
+/// The proximal weight, as a share of the flat variables' own curvature.
+inline constexpr double proximal_share = 0.1;
+
+/// The Hessian H of a QP, in one of three forms: sparse, dense or staged.
+class Hessian {
+ public:
+  virtual ~Hessian() = default;
+
+  [[nodiscard]] virtual Vector times(const Vector& x) const = 0;
+  [[nodiscard]] virtual const Vector& diagonal() const = 0;
+
+  /// Factorises H + added, with the `fixed` rows as E. If the variables are in stages, a fixed row
+  /// lies in one stage and `added` couples a stage with the next at most. Unless the form is
+  /// sparse, the result refers to this object.
+  [[nodiscard]] virtual std::unique_ptr<Kkt> factorize(const SparseMatrix& added,
+                                                       const RowMatrix& fixed,
+                                                       double least_curvature) const = 0;
+
+  /// The Hessian for a range of whole stages' variables, with all others held still.
+  [[nodiscard]] virtual std::shared_ptr<const Hessian> part(int first, int count) const = 0;
+};
+
+/// `banded` says that the variables are already in a good order of elimination.
+[[nodiscard]] std::shared_ptr<const Hessian> sparse_hessian(const SparseMatrix& matrix,
+                                                            bool banded = false);
+
+/// For a positive semidefinite matrix, whose variables come in stages of `stage_width`.
+[[nodiscard]] std::shared_ptr<const Hessian> dense_hessian(Matrix matrix, int stage_width);
+
+}  // namespace orcon

@@ -1,0 +1,224 @@
+// The staged form, for long horizons.
+
+#include <cmath>
+#include <utility>
+
+#include "convex/lapack.h"
+#include "convex/null_space.h"
+#include "convex/stages.h"
+
+namespace orcon {
+namespace {
+
+using lapack::Transposed;
+
+/// The work of one stage of the recursion. Much of it is the overhead of small matrices.
+double riccati_work(const Stages& stages) {
+  const double size = stages.modes() + stages.controls();
+  return size * size * (stages.controls() + 2) + 3000;
+}
+
+/// Going back in time, the cost from each stage on is a quadratic form in that stage's state.
+class RiccatiKkt final : public NullSpaceKkt {
+ public:
+  RiccatiKkt(const Hessian& hessian, const Stages& stages, const SparseMatrix& added,
+             const RowMatrix& fixed, double least_curvature)
+      : NullSpaceKkt(hessian, added, fixed, stages.controls(), least_curvature),
+        stages_(stages),
+        n_(stages.modes()),
+        m_(stages.controls()),
+        roots_(m_, m_ * stages.count),
+        couplings_(n_ + m_, m_ * stages.count),
+        curved_(m_, m_),
+        pivots_(m_, m_),
+        free_end_(length(space_.free_variables)) {
+    recur(added);
+    factor_work = stages.count * riccati_work(stages);
+    response_work = stages.count * (3.0 * (n_ + m_) * m_ + 100);
+  }
+
+  [[nodiscard]] Matrix responses(const Matrix& forces) const override {
+    if (forces.cols() == 1) return sweep<Vector>(forces);
+    return sweep<Matrix>(forces);
+  }
+
+ private:
+  void recur(const SparseMatrix& added) {
+    const int q = n_ + m_;
+    const Matrix decays = stages_.decay * stages_.decay.transpose();
+    // Its leading block is the cost from the present stage on, and all of it that of a step.
+    Matrix cost(q + m_, q + m_);
+    cost.topLeftCorner(q, q) = stages_.end_cost;
+    Matrix mixed(n_, 2 * m_);
+    Matrix controls(2 * m_, 2 * m_);
+    Matrix coupling(q, m_);
+    for (int stage = stages_.count - 1; stage >= 0; --stage) {
+      controls.setZero();
+      controls.bottomRightCorner(m_, m_) = cost.block(n_, n_, m_, m_);
+      add_entries(added, stage, controls);
+      coupling.setZero();
+      if (stage > 0 || stages_.starts_with_step) {
+        const auto carried = cost.block(0, n_, n_, m_);
+        lapack::multiply(mixed, cost.topLeftCorner(n_, n_), stages_.gain);
+        mixed.rightCols(m_) += carried;
+        controls += stages_.step_cost.bottomRightCorner(2 * m_, 2 * m_) +
+                    stages_.gain.transpose().lazyProduct(mixed);
+        controls.bottomRows(m_) += carried.transpose().lazyProduct(stages_.gain);
+        cost.topLeftCorner(n_, n_) = stages_.step_cost.topLeftCorner(n_, n_) +
+                                     decays.cwiseProduct(cost.topLeftCorner(n_, n_));
+        cost.topRightCorner(n_, 2 * m_) =
+            stages_.step_cost.topRightCorner(n_, 2 * m_) + stages_.decay.asDiagonal() * mixed;
+        cost.bottomRightCorner(2 * m_, 2 * m_) = controls;
+        cost.block(n_, 0, m_, n_) = cost.block(0, n_, n_, m_).transpose();
+        coupling = cost.topRightCorner(q, m_);
+      }
+      find_root(stage, controls.bottomRightCorner(m_, m_));
+      auto scaled = couplings_.middleCols(stage * m_, m_);
+      scaled = coupling.lazyProduct(roots_.middleCols(stage * m_, m_));
+      lapack::multiply(cost.topLeftCorner(q, q), scaled, scaled, Transposed::right, -1, 1);
+    }
+  }
+
+  /// Adds the entries in this stage's columns, and their mirror images, for (w[k-1], w[k]).
+  void add_entries(const SparseMatrix& added, int stage, Matrix& controls) const {
+    const int first = (stage - 1) * m_;
+    for (int column = m_; column < 2 * m_; ++column) {
+      for (SparseMatrix::InnerIterator it(added, first + column); it; ++it) {
+        const int row = it.index() - first;
+        if (row < 2 * m_) controls(row, column) += it.value();
+        if (row < m_) controls(column, row) += it.value();
+      }
+    }
+  }
+
+  void find_root(int stage, const Eigen::Ref<const Matrix>& curvature) {
+    const int end = free_end_;
+    while (free_end_ > 0 && space_.free_variables[free_end_ - 1] >= stage * m_) --free_end_;
+    const int count = end - free_end_;
+    roots_.middleCols(stage * m_, m_).setZero();
+    auto basis = roots_.middleCols(stage * m_, count);
+    for (int k = 0; k < count; ++k) {
+      for (SparseMatrix::InnerIterator it(space_.basis, free_end_ + k); it; ++it)
+        basis(it.index() - stage * m_, k) = it.value();
+    }
+    auto curved = curved_.leftCols(count);
+    curved = curvature.lazyProduct(basis);
+    auto lower = pivots_.topLeftCorner(count, count);
+    lower = basis.transpose().lazyProduct(curved);
+    cholesky_with_flats(lower, free_end_);
+    for (int k = 0; k < count; ++k) {
+      for (int j = 0; j < k; ++j) basis.col(k) -= lower(k, j) * basis.col(j);
+      basis.col(k) /= lower(k, k);
+    }
+  }
+
+  /// Products with one column are too small for BLAS.
+  template <typename Columns, typename Result, typename Left, typename Right>
+  static void add_product(Result&& result, const Left& left, const Right& right, bool transposed,
+                          double factor) {
+    if constexpr (std::is_same_v<Columns, Vector>) {
+      for (int k = 0; k < left.cols(); ++k) {
+        if (transposed) {
+          result[k] += factor * left.col(k).dot(right);
+        } else {
+          result += factor * right[k] * left.col(k);
+        }
+      }
+    } else {
+      lapack::multiply(result, left, right, transposed ? Transposed::left : Transposed::none,
+                       factor, 1);
+    }
+  }
+
+  template <typename Columns>
+  [[nodiscard]] Columns sweep(const Matrix& forces) const {
+    constexpr double negligible = 1e-100;
+    const int q = n_ + m_;
+    Columns x = Columns::Zero(forces.rows(), forces.cols());
+    // By rows: the modes, the controls before a step and those after it.
+    Columns u = Columns::Zero(q + m_, forces.cols());
+    const auto drop_negligible = [&](int stage) {
+      if (stage % 32 == 0) u = (u.array().abs() > negligible).select(u, 0);
+    };
+    int last = stages_.count - 1;
+    while (last > 0 && forces.middleRows(last * m_, m_).isZero(0)) --last;
+    for (int stage = last; stage >= 0; --stage) {
+      u.bottomRows(m_) = u.middleRows(n_, m_) + forces.middleRows(stage * m_, m_);
+      u.middleRows(n_, m_).setZero();
+      if (stage > 0 || stages_.starts_with_step)
+        add_product<Columns>(u.bottomRows(2 * m_), stages_.gain, u.topRows(n_), true, 1);
+      u.topRows(n_) = stages_.decay.asDiagonal() * u.topRows(n_);
+      auto own = x.middleRows(stage * m_, m_);
+      add_product<Columns>(own, roots_.middleCols(stage * m_, m_), u.bottomRows(m_), true, 1);
+      add_product<Columns>(u.topRows(q), couplings_.middleCols(stage * m_, m_), own, false, -1);
+      drop_negligible(stage);
+    }
+    u.setZero();
+    for (int stage = 0; stage < stages_.count; ++stage) {
+      auto own = x.middleRows(stage * m_, m_);
+      add_product<Columns>(own, couplings_.middleCols(stage * m_, m_), u.topRows(q), true, -1);
+      u.bottomRows(m_).setZero();
+      add_product<Columns>(u.bottomRows(m_), roots_.middleCols(stage * m_, m_), own, false, 1);
+      own = u.bottomRows(m_);
+      u.topRows(n_) = stages_.decay.asDiagonal() * u.topRows(n_);
+      if (stage > 0 || stages_.starts_with_step)
+        add_product<Columns>(u.topRows(n_), stages_.gain, u.bottomRows(2 * m_), false, 1);
+      u.middleRows(n_, m_) = own;
+      drop_negligible(stage);
+    }
+    return x;
+  }
+
+  const Stages& stages_;
+  int n_;
+  int m_;
+  /// By stage, w[k] = root (root' force - coupling' (z[k-1], w[k-1])). With the inverse curvature
+  /// on the null space kept as such a square, a nearly flat direction spoils no other.
+  Matrix roots_;
+  Matrix couplings_;
+  /// For the stage at hand.
+  Matrix curved_;
+  Matrix pivots_;
+  int free_end_;
+};
+
+class StagedHessian final : public Hessian {
+ public:
+  StagedHessian(Stages stages, Vector diagonal)
+      : stages_(std::move(stages)), diagonal_(std::move(diagonal)) {}
+
+  [[nodiscard]] Vector times(const Vector& x) const override { return stages_.times(x); }
+  [[nodiscard]] const Vector& diagonal() const override { return diagonal_; }
+
+  [[nodiscard]] std::unique_ptr<Kkt> factorize(const SparseMatrix& added, const RowMatrix& fixed,
+                                               double least_curvature) const override {
+    return std::make_unique<RiccatiKkt>(*this, stages_, added, fixed, least_curvature);
+  }
+
+  [[nodiscard]] std::shared_ptr<const Hessian> part(int first, int count) const override {
+    const int m = stages_.controls();
+    return std::make_shared<StagedHessian>(stages_.part(first / m, count / m),
+                                           diagonal_.segment(first, count));
+  }
+
+ private:
+  Stages stages_;
+  Vector diagonal_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Hessian> staged_hessian(Stages stages) {
+  Vector diagonal = stages.diagonal();
+  return std::make_shared<StagedHessian>(std::move(stages), std::move(diagonal));
+}
+
+std::shared_ptr<const Hessian> cheaper_hessian(Stages stages) {
+  // LAPACK does five multiplications for each that the recursion does, and needs size^3 / 6.
+  const double size = stages.count * stages.controls();
+  if (size * size * size / 30 > stages.count * riccati_work(stages))
+    return staged_hessian(std::move(stages));
+  return dense_hessian(stages.dense(), stages.controls());
+}
+
+}  // namespace orcon

@@ -1,0 +1,216 @@
+#include "job/run.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "job/study_setup.h"
+#include "output/charts.h"
+#include "output/report.h"
+#include "output/tables.h"
+#include "solve/driver.h"
+
+namespace orcon {
+
+Run::Run(const RunContext& context, std::filesystem::path output, std::string title)
+    : context_(context),
+      output_(std::move(output)),
+      title_(std::move(title)),
+      subject_(make_subject(context)),
+      options_(context.job.options) {
+  Terminal& terminal = context.terminal;
+  options_.time_limit = infinity;
+  monitor_.stage = [&](const std::string& text) { terminal.line(text); };
+  monitor_.relaxation = [&](const RelaxationStep& step) { terminal.relaxation(step); };
+  // The solver answers a stop at once, and a point that it holds must not be lost.
+  monitor_.search = [&](const SearchStep& step) {
+    if (step.best < infinity) fall_back_on(std::nullopt);
+    terminal.search(step);
+  };
+  monitor_.proof = [&](const ProofStep& step) {
+    if (step.best < infinity) fall_back_on(std::nullopt);
+    terminal.proof(step);
+  };
+  monitor_.stop = [this] {
+    const Deadline& deadline = context_.deadline;
+    return deadline.has_passed(-std::min(subject_->seconds_to_verify(), deadline.time_limit() / 2));
+  };
+  outcome_.ranks = context.team.size();
+  outcome_.result.message = Interrupted().what();
+  describe();
+  fallback_ = outcome_;
+}
+
+const Outcome& Run::execute() {
+  const MpiTeam& team = context_.team;
+  const auto open_folder = [&] {
+    team.on_root([&] {
+      const std::lock_guard lock(mutex_);
+      if (!folder_) folder_.emplace(output_);
+    });
+  };
+  try {
+    subject_->prepare();
+    open_folder();
+    const Instance& instance = subject_->build();
+    outcome_.model_seconds = context_.deadline.seconds();
+    // Only the root could write a point, so no other rank may give up from here on.
+    if (!team.is_root()) fall_back_on(std::nullopt);
+    context_.job.study.starts > 0 ? compare_methods(instance) : optimize(instance);
+    const Structure& structure = instance.problem().structure();
+    outcome_.variable_count = structure.variable_count();
+    outcome_.nonzero_count = length(structure.jacobian) + length(structure.hessian);
+    if (outcome_.result.feasible()) verify(instance);
+  } catch (const Interrupted&) {
+    outcome_.result.cut_short = true;
+    if (outcome_.result.feasible())
+      context_.terminal.warning(
+          "the full model was not simulated to the end, so there are no frames and the objective "
+          "is that of the reduced model");
+  }
+  fall_back_on(std::nullopt);
+  open_folder();
+  for (const Team::Message& received :
+       team.all_gather({static_cast<double>(context_.deadline.signal())}))
+    outcome_.signal = std::max(outcome_.signal, static_cast<int>(received[0]));
+  team.on_root([&] {
+    describe();
+    write(outcome_, context_.terminal);
+    if (outcome_.study && outcome_.study->complete && outcome_.signal == 0)
+      std::filesystem::remove_all(journal_);
+  });
+  return outcome_;
+}
+
+void Run::optimize(const Instance& instance) {
+  outcome_.result = solve(instance, context_.job.start, options_, monitor_, context_.team);
+  if (options_.prove_global) context_.terminal.keep_status();
+}
+
+void Run::compare_methods(const Instance& instance) {
+  const MpiTeam& team = context_.team;
+  Terminal& terminal = context_.terminal;
+  const Stopwatch clock;
+  fall_back_on(std::nullopt);
+  const StudySettings settings = complete_study(context_.job, instance);
+  std::string name;
+  team.on_root([&] { name = journal_name(context_.job, *subject_); });
+  team.broadcast(name);
+  journal_ = output_ / name;
+  terminal.line(
+      fmt::format("Comparing {} methods from {} starts", settings.methods.size(), settings.starts));
+  StudyMonitor monitor;
+  monitor.stop = monitor_.stop;
+  monitor.progress = [&, is_first = true](long done, long resumed, long total) mutable {
+    if (std::exchange(is_first, false) && resumed > 0)
+      terminal.line(fmt::format("  Resuming with {} finished rows", resumed));
+    terminal.progress("Solving", done, total, resumed);
+  };
+  StudyResult study = run_study(instance, settings, options_, journal_, monitor, team);
+  terminal.keep_status();
+
+  Result& result = outcome_.result;
+  if (study.complete) result.message = "no start led to a feasible point";
+  if (study.best.size() > 0)
+    result = conclude(instance, draw_start(settings, study.best_start), study.best, options_,
+                      monitor_, team);
+  result.cut_short = result.cut_short || !study.complete;
+  result.optimize_seconds = clock.seconds() - result.prove_seconds;
+  double f_min = result.objective;
+  for (const StudyRow& row : study.rows)
+    f_min = row.feasible ? std::min(f_min, row.objective) : f_min;
+  const Profile profile = performance_profile(study.rows, settings, f_min);
+  outcome_.study = {std::move(study.rows), profile, study.complete};
+}
+
+void Run::verify(const Instance& instance) {
+  Result& result = outcome_.result;
+  const auto keep = [&] {
+    if (!context_.team.is_root()) return;
+    describe();
+    fall_back_on(outcome_);
+  };
+  const auto readjust_result = [&] {
+    result = readjust(instance, result, options_, monitor_, context_.team);
+  };
+  if (instance.is_provisional) {
+    keep();
+    const Stopwatch clock;
+    try {
+      subject_->refine(result);
+    } catch (const Interrupted&) {
+      result.cut_short = true;
+    }
+    outcome_.model_seconds += clock.seconds();
+    readjust_result();
+  }
+  const FrameTarget frames{ResultFolder::staged_frames(output_), [&] {
+                             const std::lock_guard lock(mutex_);
+                             return folder_ ? folder_->stage_frames() : "";
+                           }};
+  while (result.feasible()) {
+    keep();
+    if (subject_->verify(result, frames)) return;
+    readjust_result();
+  }
+}
+
+void Run::describe() {
+  outcome_.description = subject_->describe(outcome_.result);
+  outcome_.warnings = context_.terminal.warnings();
+}
+
+void Run::fall_back_on(std::optional<Outcome> outcome) {
+  const std::lock_guard lock(mutex_);
+  fallback_ = std::move(outcome);
+}
+
+std::optional<Outcome> Run::abandon() {
+  std::unique_lock lock(mutex_);
+  if (!fallback_) return std::nullopt;
+  fallback_->result.cut_short = true;
+  fallback_->signal = context_.deadline.signal();
+  if (context_.team.is_root()) {
+    if (!folder_) folder_.emplace(output_);
+    Terminal terminal = context_.terminal.twin();
+    write(*fallback_, terminal);
+    folder_.reset();
+  }
+  // The mutex stays locked, which keeps `execute` away from the folder.
+  lock.release();
+  return fallback_;
+}
+
+void Run::write(Outcome& outcome, Terminal& terminal) {
+  if (!folder_) return;
+  ResultFolder& folder = *folder_;
+  const Job& job = context_.job;
+  const Result& result = outcome.result;
+  for (const std::string& sentence : sentences_for(outcome)) terminal.line(sentence);
+  if (outcome.signal != 0 && !result.feasible() && folder.has_result())
+    return terminal.line("The earlier result is left as it was.");
+
+  folder.stage("parameters.prm", job.parameters.text());
+  for (const auto& [name, content] : outcome.description.files) folder.stage(name, content);
+  if (outcome.study) {
+    folder.stage("study.csv", study_csv(outcome.study->rows));
+    folder.stage("profile.csv", profile_csv(outcome.study->profile, job.study.methods));
+    folder.stage("profile.svg", to_svg(profile_chart(outcome.study->profile, job.study.methods)));
+  }
+  if (job.report) folder.stage("report.html", report_html(title_, job, outcome));
+  outcome.total_seconds = context_.deadline.seconds();
+  folder.stage("summary.json", summary_json(outcome));
+  folder.publish(result.feasible());
+  terminal.line(
+      fmt::format("The results are in {} ({:.2f} s).", output_.string(), outcome.total_seconds));
+}
+
+void check_job(const RunContext& context) {
+  context.terminal.line(context.job.parameters.text({}, true));
+  make_subject(context)->check();
+  context.terminal.line("The input is valid.");
+}
+
+}  // namespace orcon

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "job/subject.h"
+
+namespace orcon {
+
+/// One job of any kind, from its model to its files. It refers to the context.
+class Run {
+ public:
+  /// `title` heads the report.
+  Run(const RunContext& context, std::filesystem::path output, std::string title);
+
+  /// Solves and writes the results. All ranks call it together.
+  const Outcome& execute();
+
+  /// For another thread, once the deadline has passed and `execute` is stuck in a library. Writes
+  /// the best result so far and returns it, after which the process must end. It returns nothing
+  /// while `execute` is about to write a better one.
+  [[nodiscard]] std::optional<Outcome> abandon();
+
+ private:
+  void optimize(const Instance& instance);
+  void compare_methods(const Instance& instance);
+  void verify(const Instance& instance);
+  /// Completes the outcome from the result at hand.
+  void describe();
+  /// Sets what `abandon` would write.
+  void fall_back_on(std::optional<Outcome> outcome);
+  void write(Outcome& outcome, Terminal& terminal);
+
+  const RunContext& context_;
+  std::filesystem::path output_;
+  std::string title_;
+  std::unique_ptr<Subject> subject_;
+  /// The deadline takes the place of their time limit.
+  Options options_;
+  Monitor monitor_;
+  std::filesystem::path journal_;
+  Outcome outcome_;
+
+  /// Guards the last two.
+  std::mutex mutex_;
+  std::optional<Outcome> fallback_;
+  /// On the root.
+  std::optional<ResultFolder> folder_;
+};
+
+/// Validates a job and prints the problem. It writes nothing.
+void check_job(const RunContext& context);
+
+}  // namespace orcon

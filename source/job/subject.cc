@@ -1,0 +1,59 @@
+#include "job/subject.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "output/report.h"
+#include "output/tables.h"
+#include "solve/driver.h"
+
+namespace orcon {
+namespace {
+
+/// A problem that the parameter file states in full: an algebraic one, or a gap domain.
+class StatedSubject final : public Subject {
+ public:
+  explicit StatedSubject(const RunContext& context)
+      : job_(context.job), terminal_(context.terminal) {}
+
+  void check() override {
+    const Structure& structure = job_.instance.problem().structure();
+    terminal_.line(fmt::format(
+        "Variables {}, slacks {}, plain rows {}, or-constraints {}. A global proof is {}.",
+        job_.names.size(), structure.variable_count() - length(job_.names),
+        structure.rows.upper.array().isFinite().count(), structure.pairs.size(),
+        is_provable(job_.instance.finest()) ? "possible" : "not possible"));
+  }
+
+  [[nodiscard]] const Instance& build() override { return job_.instance; }
+
+  [[nodiscard]] Description describe(const Result& result) const override {
+    Description description;
+    description.fields["variables"] = by_name(job_.names, result.x);
+    if (!result.feasible()) return description;
+    description.html = variables_section(job_.names, result.x);
+    const StationarityReport& report = result.stationarity;
+    description.multipliers = {{"bounds", by_name(job_.names, report.bound_multipliers)},
+                               {"rows", Json::array()}};
+    const Bounds& limits = job_.instance.problem().structure().rows;
+    for (int row = 0; row < length(report.row_multipliers); ++row) {
+      if (std::isfinite(limits.upper[row]))
+        description.multipliers["rows"].push_back(report.row_multipliers[row]);
+    }
+    return description;
+  }
+
+ private:
+  const Job& job_;
+  Terminal& terminal_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subject> make_subject(const RunContext& context) {
+  if (context.job.heat) return make_heat_subject(context, *context.job.heat);
+  return std::make_unique<StatedSubject>(context);
+}
+
+}  // namespace orcon

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "input/job.h"
+#include "job/deadline.h"
+#include "output/outcome.h"
+#include "output/result_folder.h"
+#include "output/terminal.h"
+
+namespace orcon {
+
+/// What every part of a run works with.
+struct RunContext {
+  const Job& job;
+  const MpiTeam& team;
+  Terminal& terminal;
+  const Deadline& deadline;
+};
+
+/// Where a simulation's frames go. `stage` is called on the root, and returns the name that their
+/// folder will have.
+struct FrameTarget {
+  std::filesystem::path folder;
+  std::function<std::string()> stage;
+};
+
+/// A kind of problem, which builds, verifies and describes itself. All ranks call each function
+/// together, except for the last two. The long ones throw Interrupted at the deadline.
+class Subject {
+ public:
+  virtual ~Subject() = default;
+
+  /// Validates the input, and prints what it found.
+  virtual void check() = 0;
+  /// Does the work that may still find a fault in the input, before anything is written.
+  virtual void prepare() {}
+  /// The problem to solve. The reference lasts, and `refine` and `verify` may change the instance.
+  [[nodiscard]] virtual const Instance& build() = 0;
+
+  /// Fits the model of a provisional instance to a feasible result.
+  virtual void refine(const Result& /*result*/) {}
+  /// Holds a feasible result against the true model. False if the instance has been refined
+  /// instead, so that the result must be readjusted.
+  [[nodiscard]] virtual bool verify(Result& /*result*/, const FrameTarget& /*frames*/) {
+    return true;
+  }
+  /// About how long that takes.
+  [[nodiscard]] virtual double seconds_to_verify() const { return 0; }
+
+  /// What a study's rows depend on besides the parameters' text, and the parameters it replaces.
+  [[nodiscard]] virtual std::string data_read(std::vector<std::string>& /*parameters*/) const {
+    return "";
+  }
+  [[nodiscard]] virtual Description describe(const Result& result) const = 0;
+};
+
+/// Each refers to the context.
+[[nodiscard]] std::unique_ptr<Subject> make_subject(const RunContext& context);
+[[nodiscard]] std::unique_ptr<Subject> make_heat_subject(const RunContext& context,
+                                                         const HeatSettings& settings);
+
+}  // namespace orcon

@@ -1,0 +1,125 @@
+#include "search/choice_program.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace orcon {
+
+ChoiceProgram::ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
+                             ChoiceSet set)
+    : set_(std::move(set)) {
+  form_.hessian = std::move(hessian);
+  form_.linear = std::move(linear);
+  form_.constant = constant;
+  form_.logic = set_.logic;
+
+  std::vector<int> equations;
+  for (int direction = 0; direction < set_.directions.rows(); ++direction) {
+    if (set_.limits.lower[direction] == set_.limits.upper[direction])
+      equations.push_back(direction);
+  }
+  form_.equalities = rows_of(set_.directions, equations);
+  form_.targets = set_.limits.upper(equations);
+
+  std::vector<int> directions;
+  Vector signs(set_.sides.size());
+  form_.limits.resize(signs.size());
+  for (int side = 0; side < length(signs); ++side) {
+    directions.push_back(set_.sides[side].direction);
+    signs[side] = set_.sides[side].sign;
+    form_.limits[side] = set_.sides[side].limit;
+  }
+  form_.inequalities = signs.asDiagonal() * rows_of(set_.directions, directions);
+}
+
+int ChoiceProgram::first_choice(int stage) const {
+  const auto is_earlier = [&](const Choice& choice) { return choice.stage < stage; };
+  return static_cast<int>(std::partition_point(choices().begin(), choices().end(), is_earlier) -
+                          choices().begin());
+}
+
+Vector ChoiceProgram::touched_limits(const Vector& x, const Bounds& limits) const {
+  const Eigen::ArrayXd values = set_.directions * x;
+  return (values > limits.upper.array() - touching_distance)
+      .select(1.0, -(values < limits.lower.array() + touching_distance).cast<double>());
+}
+
+BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
+  const std::vector<int> enforced = sides_on(form_.logic, branch);
+  BranchPoint point{std::move(branch), {}, infinity, {}};
+  Bounds limits = set_.limits;
+  for (const int number : enforced) {
+    const Side& side = set_.sides[number];
+    side.narrow(limits.lower[side.direction], limits.upper[side.direction]);
+  }
+  if (set_.contradictory || (limits.lower.array() > limits.upper.array()).any()) return point;
+  std::optional<IntervalSolution> guess;
+  if (near.found()) {
+    guess = {near.x, touched_limits(near.x, limits)};
+    if (near.multipliers.size() > 0 && near.branch == point.branch)
+      guess->multipliers = near.multipliers;
+  }
+
+  if (is_in_time()) {
+    if (auto solution =
+            orcon::solve({form_.hessian, form_.linear, set_.directions, limits}, guess, budget)) {
+      point.x = std::move(solution->x);
+      point.value = form_.objective(point.x);
+      point.multipliers = std::move(solution->multipliers);
+      return point;
+    }
+  }
+  // The dual active-set method takes any rows, and can tell that there is no minimum.
+  std::vector<int> active;
+  std::copy_if(enforced.begin(), enforced.end(), std::back_inserter(active), [&](int number) {
+    const auto [direction, sign, limit] = set_.sides[number];
+    return guess && sign * guess->multipliers[direction] > 0 &&
+           sign * limit == (sign > 0 ? limits.upper : limits.lower)[direction];
+  });
+  ConvexSolution solution = solve_convex(form_, enforced, active, budget);
+  if (solution.outcome == ConvexSolution::Outcome::unbounded) point.value = -infinity;
+  if (!solution.solved()) return point;
+  point.x = std::move(solution.x);
+  point.value = solution.objective;
+  point.multipliers = Vector::Zero(set_.directions.rows());
+  for (const int side : enforced)
+    point.multipliers[set_.sides[side].direction] +=
+        set_.sides[side].sign * solution.multipliers[side];
+  return point;
+}
+
+std::vector<int> ChoiceProgram::pattern(const BranchPoint& point, int stage) const {
+  std::vector<int> places;
+  const int end = first_choice(stage + 1);
+  for (int choice = first_choice(stage); choice < end; ++choice) {
+    for (const int number : point.branch[choice]) {
+      const Side& side = set_.sides[number];
+      if (side.sign * point.multipliers[side.direction] > 0)
+        places.push_back(2 * (side.direction - set_.stage_starts[stage]) + (side.sign > 0 ? 1 : 0));
+    }
+  }
+  return united(std::move(places), {});
+}
+
+Vector ChoiceProgram::side_multipliers(const BranchPoint& point) const {
+  const Vector violations = form_.violations(point.x);
+  Vector multipliers = Vector::Zero(violations.size());
+  for (const int number : sides_on(form_.logic, point.branch)) {
+    const Side& side = set_.sides[number];
+    if (violations[number] > -touching_distance)
+      multipliers[number] = std::max(side.sign * point.multipliers[side.direction], 0.0);
+  }
+  return multipliers;
+}
+
+std::vector<int> ChoiceProgram::active_sides(const BranchPoint& point) const {
+  std::vector<int> sides;
+  if (!point.found()) return sides;
+  const Vector multipliers = side_multipliers(point);
+  for (int side = 0; side < length(multipliers); ++side) {
+    if (multipliers[side] > 0) sides.push_back(side);
+  }
+  return sides;
+}
+
+}  // namespace orcon

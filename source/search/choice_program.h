@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "convex/convex_solver.h"
+#include "convex/interval_program.h"
+#include "core/choices.h"
+
+namespace orcon {
+
+/// A point this near to a limit, in scaled variables, touches it.
+inline constexpr double touching_distance = 1e-7;
+
+/// The minimum on one branch.
+struct BranchPoint {
+  Branch branch;
+  Vector x;
+  /// Infinity if none was found, and -infinity if the branch is unbounded.
+  double value = infinity;
+  /// Of the directions, as in IntervalSolution.
+  Vector multipliers;
+
+  [[nodiscard]] bool found() const { return x.size() > 0; }
+};
+
+/// A convex QP with choices, in scaled variables: the problem as the search sees it.
+class ChoiceProgram {
+ public:
+  /// The objective is x'Hx/2 + linear'x + constant.
+  ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
+                ChoiceSet set);
+
+  [[nodiscard]] const ChoiceSet& set() const { return set_; }
+  /// Its inequalities are the set's sides.
+  [[nodiscard]] const StandardForm& form() const { return form_; }
+  [[nodiscard]] const std::vector<Choice>& choices() const { return form_.logic.choices; }
+
+  /// 1 for a problem without time.
+  [[nodiscard]] int stages() const { return length(set_.stage_starts) - 1; }
+  [[nodiscard]] bool is_in_time() const { return stages() > 1; }
+  [[nodiscard]] int stage_width() const { return length(form_.linear) / stages(); }
+  /// The number of the first choice in this stage or a later one.
+  [[nodiscard]] int first_choice(int stage) const;
+
+  /// Differences of the objective below this are rounding.
+  [[nodiscard]] double noise() const { return 1e-10 + 1e-13 * std::abs(form_.constant); }
+
+  /// The minimum on a branch, whose picks may be empty. A point `near` it saves work; that needs no
+  /// multipliers.
+  [[nodiscard]] BranchPoint solve(Branch branch, const BranchPoint& near, Budget& budget) const;
+
+  /// Which of the picked sides hold the point back at a stage. Stages that are alike in this make
+  /// up a run.
+  [[nodiscard]] std::vector<int> pattern(const BranchPoint& point, int stage) const;
+
+  /// The multiplier of each side, which is positive if the point rests on it.
+  [[nodiscard]] Vector side_multipliers(const BranchPoint& point) const;
+  [[nodiscard]] std::vector<int> active_sides(const BranchPoint& point) const;
+
+ private:
+  /// Multipliers of 1 and -1 for the limits that x meets or passes.
+  [[nodiscard]] Vector touched_limits(const Vector& x, const Bounds& limits) const;
+
+  ChoiceSet set_;
+  StandardForm form_;
+};
+
+}  // namespace orcon

@@ -1,0 +1,18 @@
+#include "search/stages.h"
+
+namespace orcon {
+
+void round_root(Search& search) {
+  // Without time, the tree's own root does this, and copes with a problem that is unbounded there.
+  if (!search.program.is_in_time()) return;
+  // On a grid this fine, quick switching cannot pay, so nothing built from the root beats the
+  // guide.
+  constexpr double smooth = 0.8;
+  if (search.only_refines() && search.spread().smoothness > smooth) return;
+  search.root = search.program.solve(Branch(search.program.choices().size()), {}, search.budget);
+  if (!search.root.found()) return;
+  search.lower_bound = std::max(search.lower_bound, search.root.value);
+  search.start_at(search.attempt_near(search.root.x));
+}
+
+}  // namespace orcon

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "search/search.h"
+
+namespace orcon {
+
+/// One way to improve a search's incumbent or its bound. It does nothing where it does not apply.
+struct SearchStage {
+  const char* name;
+  void (*run)(Search&);
+  /// The most that it may take of the work that is left.
+  double share;
+};
+
+/// What a default run does on each grid, in order.
+[[nodiscard]] const std::vector<SearchStage>& thorough_stages();
+/// Small changes of a given branch, as a comparison of methods needs.
+[[nodiscard]] const std::vector<SearchStage>& local_stages();
+/// For a point that was found on a slightly different model.
+[[nodiscard]] const std::vector<SearchStage>& adjusting_stages();
+
+/// The work of a search at an effort of 1. It grows like the horizon.
+[[nodiscard]] double default_work(const ChoiceProgram& program);
+
+/// Runs the stages within the work, until the gap closes. `report` hears a stage's name when it
+/// finds a better point, and when it has ended.
+void run_stages(const std::vector<SearchStage>& stages, Search& search, double work,
+                const std::function<void(const char*, bool has_ended)>& report);
+
+/// Solves the problem without its choices, which gives a bound, and rounds that point.
+void round_root(Search& search);
+/// Each builds a branch in time order. The second is as wide as its share of the work allows.
+void follow_narrow_beam(Search& search);
+void follow_wide_beam(Search& search);
+/// Chooses anew in windows of consecutive stages, from each start, and joins the best stretches.
+void sweep_short_windows(Search& search);
+/// The same for the best point, with longer windows and ever wider beams.
+void sweep_long_windows(Search& search);
+/// Hands whole runs from one control to another.
+void swap_runs(Search& search);
+/// Rebuilds random stretches of time, and keeps what is better.
+void shake_schedule(Search& search);
+/// Searches small trees around the ends of runs.
+void move_run_ends(Search& search);
+/// Flips and swaps the choices of a problem without time, by small trees.
+void flip_choices(Search& search);
+/// Searches all branches for a while, or for longer if no feasible point is known.
+void search_tree(Search& search);
+/// The same, but only if no feasible point is known.
+void find_any_branch(Search& search);
+
+/// Searches all branches until the gap closes, with the whole team.
+SearchState prove(Search& search, double relative_gap, const Team& team,
+                  const std::function<void(const SearchState&)>& report);
+
+}  // namespace orcon

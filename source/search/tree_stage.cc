@@ -1,0 +1,61 @@
+#include <algorithm>
+
+#include "convex/kkt_dual.h"
+#include "search/products.h"
+#include "search/stages.h"
+
+namespace orcon {
+namespace {
+
+/// The nodes of each phase at an effort of 1. A tree that needs many more seldom finds anything.
+constexpr double nodes_to_improve = 3000;
+constexpr double nodes_to_find_a_point = 20'000;
+
+SearchState search_all_branches(Search& search, SearchSettings settings, const Team& team) {
+  if (search.program.set().contradictory) return {{}, infinity, 0};
+  const StandardForm& form = search.program.form();
+  settings.gap.absolute = search.program.noise();
+  KktDual model(form, {}, search.budget);
+  if (!model.convex()) return {};
+  SearchState state{{}, infinity, 0};
+  if (model.consistent())
+    state = search_globally(model, form.logic, search.incumbent(), settings, team, search.budget);
+  search.lower_bound = std::max(search.lower_bound, state.lower_bound);
+  search.attempt(state.incumbent);
+  return state;
+}
+
+}  // namespace
+
+void search_tree(Search& search) {
+  const bool found = search.best.found();
+  if (search.only_refines()) return;
+  SearchSettings settings;
+  settings.gap.relative = 0.9e-8;
+  settings.node_limit =
+      std::llround(search.effort * (found ? nodes_to_improve : nodes_to_find_a_point)) + 1;
+  if (found) {
+    // The root's solve cannot pause, and takes a dense column for each active side.
+    const double active = length(search.program.active_sides(search.best));
+    const double root_work = active * active * (active + length(search.program.set().sides)) / 2;
+    if (search.budget.spent() + root_work > search.work_limit) return;
+    settings.work_limit = search.work_limit;
+  }
+  search_all_branches(search, settings, Team());
+}
+
+void find_any_branch(Search& search) {
+  if (!search.best.found()) search_tree(search);
+}
+
+SearchState prove(Search& search, double relative_gap, const Team& team,
+                  const std::function<void(const SearchState&)>& report) {
+  SearchSettings settings;
+  // A margin for the rounding of the final solve.
+  settings.gap.relative = 0.9 * relative_gap;
+  settings.vanishing_products = find_vanishing_products(search.program.set());
+  settings.report = report;
+  return search_all_branches(search, settings, team);
+}
+
+}  // namespace orcon

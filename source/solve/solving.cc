@@ -1,0 +1,112 @@
+#include "solve/solving.h"
+
+#include <cmath>
+
+namespace orcon {
+namespace {
+
+/// What is not finite at x, if anything.
+std::string find_undefined_part(const Problem& problem, const Vector& x) {
+  if (!std::isfinite(problem.objective(x))) return "the objective";
+  return problem.rows(x).allFinite() ? "" : "a constraint";
+}
+
+/// All variables, within their bounds, and off them if a function is singular there.
+Vector usable_start(const Level& level, const Vector& visible) {
+  const Problem& problem = *level.problem;
+  const Bounds& bounds = problem.structure().variables;
+  Vector x = clamped(
+      level.complete(visible.size() > 0 ? visible : Vector::Zero(level.visible_count())), bounds);
+  if (find_undefined_part(problem, x).empty() && problem.gradient(x).allFinite()) return x;
+  const Vector margin = 1e-2 * (bounds.upper - bounds.lower).cwiseMin(1.0);
+  return clamped(x, {bounds.lower + margin, bounds.upper - margin});
+}
+
+std::string find_obstacle(const Problem& problem, const Vector& start) {
+  const std::string part = find_undefined_part(problem, start);
+  if (part.empty()) return "";
+  return part + " is not finite (NaN or infinite) at the start; choose a start inside its domain";
+}
+
+SparseMatrix constant_hessian(const Problem& problem) {
+  const Structure& structure = problem.structure();
+  return hessian_matrix(problem, Vector::Zero(structure.variable_count()),
+                        Vector::Zero(structure.row_count()));
+}
+
+bool is_convex_quadratic(const Level& level, const ScaledProblem& scaled) {
+  if (level.hessian) return true;
+  if (!scaled.structure().quadratic) return false;
+  const int count = scaled.structure().variable_count();
+  const Linearization form =
+      linearize(scaled, Vector::Zero(count), sparse_hessian(constant_hessian(scaled)));
+  return form.hessian->factorize(SparseMatrix(count, count), form.equalities, least_safe_curvature)
+      ->convex;
+}
+
+}  // namespace
+
+Units units_of(const Level& level, const Vector& start) {
+  if (level.units) return *level.units;
+  // Estimates from a start far from the solution, or very near it, can be far off. So zero is
+  // tried too, and the estimate that departs less from the user's units holds.
+  const Problem& problem = *level.problem;
+  Units at_start = estimate_units(problem, start);
+  const Vector zero = clamped(Vector::Zero(start.size()), problem.structure().variables);
+  if (zero == start || !find_undefined_part(problem, zero).empty()) return at_start;
+  const auto departure = [](const Units& units) {
+    return units.variables.array().log().abs().sum();
+  };
+  Units at_zero = estimate_units(problem, zero);
+  return departure(at_zero) < departure(at_start) ? at_zero : at_start;
+}
+
+ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
+  ChoiceBuilder builder(level.visible(scaled.units().variables), level.visible_per_stage);
+  level.state_rules(builder);
+  const Vector origin = Vector::Zero(scaled.structure().variable_count());
+  const int count = level.visible_count();
+  return {level.hessian ? level.hessian
+                        : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
+          level.visible(scaled.gradient(origin)), scaled.objective(origin), builder.finish()};
+}
+
+bool is_provable(const Level& level) {
+  const Vector zero = Vector::Zero(level.problem->structure().variable_count());
+  return level.problem->structure().quadratic &&
+         is_convex_quadratic(level, ScaledProblem(*level.problem, units_of(level, zero)));
+}
+
+Solving::Solving(const Instance& solved, const Vector& visible_start, const Options& chosen,
+                 const Monitor& watcher, const Team& members, Scope extent)
+    : instance(solved),
+      options(chosen),
+      monitor(watcher),
+      team(members),
+      scope(extent),
+      budget([this] {
+        return (monitor.stop && monitor.stop()) ||
+               (options.time_limit < infinity && clock.seconds() > options.time_limit);
+      }),
+      ipopt(options.ipopt_options, [this] { return budget.stopped(); }),
+      start(usable_start(level(), visible_start)),
+      start_is_given(visible_start.size() > 0),
+      obstacle(find_obstacle(instance.problem(), start)),
+      scaled(instance.problem(), units_of(level(), start)),
+      is_convex(obstacle.empty() && (options.polish || options.prove_global) &&
+                is_convex_quadratic(level(), scaled)) {
+  result.x = start;
+}
+
+void Solving::move_to(const Vector& visible) {
+  const Bounds& bounds = instance.problem().structure().variables;
+  result.x = level().complete(
+      clamped(visible, {level().visible(bounds.lower), level().visible(bounds.upper)}));
+}
+
+const ChoiceProgram& Solving::program() {
+  if (!program_) program_.emplace(choice_program(level(), scaled));
+  return *program_;
+}
+
+}  // namespace orcon

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <orcon/solve.h>
+
+#include <optional>
+
+#include "core/budget.h"
+#include "core/instance.h"
+#include "core/team.h"
+#include "relaxation/ipopt_adapter.h"
+#include "search/choice_program.h"
+#include "solve/driver.h"
+
+namespace orcon {
+
+/// The strongest thing that is known about a problem and the point at hand.
+enum class Finding {
+  nothing,
+  settled,  ///< the point solves its branch to rounding
+  optimal,
+  infeasible,
+  unbounded
+};
+
+/// The state that the steps of a solve pass on. It refers to its arguments.
+struct Solving {
+  Solving(const Instance& solved, const Vector& visible_start, const Options& chosen,
+          const Monitor& watcher, const Team& members, Scope extent);
+
+  [[nodiscard]] const Level& level() const { return instance.finest(); }
+  /// Sets the result's point from the visible variables.
+  void move_to(const Vector& visible);
+  void announce(const std::string& text) const {
+    if (monitor.stage) monitor.stage(text);
+  }
+  /// The finest level as the search sees it. Only for a convex quadratic problem.
+  [[nodiscard]] const ChoiceProgram& program();
+
+  const Instance& instance;
+  const Options& options;
+  const Monitor& monitor;
+  const Team& team;
+  Scope scope;
+  Stopwatch clock;
+  Budget budget;
+  NlpSolver ipopt;
+
+  /// All variables, within their bounds.
+  Vector start;
+  bool start_is_given;
+  /// Why no step can be taken from the start, if so.
+  std::string obstacle;
+  ScaledProblem scaled;
+  bool is_convex;
+
+  /// The visible variables at the end of the relaxation, on its level.
+  std::optional<Vector> relaxed;
+  int relaxed_level = 0;
+  NlpResult::Outcome outcome = NlpResult::Outcome::stalled;
+  Finding finding = Finding::nothing;
+  /// With the point at hand.
+  Result result;
+
+ private:
+  std::optional<ChoiceProgram> program_;
+};
+
+/// The level's own units, or an estimate.
+[[nodiscard]] Units units_of(const Level& level, const Vector& start);
+
+/// A convex quadratic level as the search sees it.
+[[nodiscard]] ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled);
+
+}  // namespace orcon
