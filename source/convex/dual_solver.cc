@@ -6,9 +6,10 @@
 
 namespace orcon {
 
-DualSolver::DualSolver(DualModel& model, Budget& budget)
+DualSolver::DualSolver(DualModel& model, Budget& budget, Urgency urgency)
     : model_(model),
       budget_(budget),
+      urgency_(urgency),
       is_enforced_(model.size(), 0),
       is_active_(model.size(), 0),
       violations_(model.violations),
@@ -50,7 +51,7 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
 
   int corrections = 0;
   for (int step = 1; step < 100 + 20 * length(enforced_); ++step) {
-    if (step % 4 == 0 && budget_.overdue()) break;
+    if (step % 4 == 0 && must_end()) break;
     update_violations();
     if (value_ >= cutoff) return Outcome::cut_off;
     double slack = 0;

@@ -30,7 +30,10 @@ class DualSolver {
     std::vector<double> multipliers;
   };
 
-  DualSolver(DualModel& model, Budget& budget);
+  /// Whether a solve ends at a stop, or only when the budget is overdue.
+  enum class Urgency { dispensable, needed };
+
+  DualSolver(DualModel& model, Budget& budget, Urgency urgency = Urgency::needed);
 
   void enforce(int row);
   [[nodiscard]] bool is_enforced(int row) const { return is_enforced_[row] != 0; }
@@ -65,6 +68,9 @@ class DualSolver {
     Vector curvature;
   };
 
+  [[nodiscard]] bool must_end() const {
+    return urgency_ == Urgency::needed ? budget_.overdue() : budget_.stopped();
+  }
   [[nodiscard]] Outcome solve_definite(double cutoff);
   [[nodiscard]] Outcome solve_semidefinite();
   /// The most violated enforced rows, in worst_. The more an update of all rows costs, the more
@@ -89,6 +95,7 @@ class DualSolver {
 
   DualModel& model_;
   Budget& budget_;
+  Urgency urgency_;
   std::vector<char> is_enforced_;
   std::vector<int> enforced_;
   /// Enforced rows from this one on have not been looked at.

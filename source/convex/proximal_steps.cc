@@ -20,7 +20,7 @@ DualSolver::Outcome DualSolver::solve_semidefinite() {
     const Vector step = violations_(model_.proximal_rows) - centre_;
     if (max_norm(step) <= 1e-3 * tolerance_ * (iteration < 50 + 2 * length(centre_) ? 1 : 100))
       return Outcome::solved;
-    if (budget_.overdue()) break;
+    if (must_end()) break;
 
     // Plain steps change the active rows in bulk. While those stay, the piece is solved exactly.
     if (active_ != last_active) {

@@ -8,7 +8,7 @@
 
 #include "search/decomposition.h"
 #include "search/hull.h"
-#include "search/products.h"
+#include "search/reweighting.h"
 
 namespace orcon {
 namespace {
@@ -38,12 +38,10 @@ class GlobalSearch {
     }
     if (done()) return state_;
 
-    if (const auto reweighted =
-            with_products(model_, settings_.vanishing_products, [&] { return team_stops(); })) {
-      TreeSearch tree(*reweighted, logic_, state_.incumbent, settings_.gap, team_, budget_);
-      race(plain, tree);
-    } else if (const auto hull =
-                   settings_.use_hull ? HullDual::if_strong(model_, logic_) : nullptr) {
+    // Vanishing forms give about the hull's bound, with a third of its rows.
+    const bool wants_hull =
+        settings_.use_hull && (settings_.valid_forms.empty() || !all_forms_vanish());
+    if (const auto hull = wants_hull ? HullDual::if_strong(model_, logic_) : nullptr) {
       TreeSearch tight(*hull, hull->logic(), state_.incumbent, settings_.gap, team_, budget_);
       advance(tight, settings_.node_limit);
       std::vector<int>& active = state_.incumbent.active;
@@ -51,6 +49,8 @@ class GlobalSearch {
                                   [&](int row) { return row >= model_.size(); }),
                    active.end());
     } else if (settings_.node_limit > nodes_per_turn) {
+      race_with_reweighted(plain);
+      if (done()) return state_;
       plain.offer(state_.incumbent);
       advance(plain, settings_.node_limit);
     }
@@ -62,6 +62,12 @@ class GlobalSearch {
     const double best = state_.incumbent.value;
     return stopped_ || budget_.spent() >= settings_.work_limit ||
            (std::isfinite(best) && state_.lower_bound >= best - settings_.gap.at(best));
+  }
+
+  [[nodiscard]] bool all_forms_vanish() const {
+    const std::vector<ValidForm>& forms = settings_.valid_forms;
+    return std::all_of(forms.begin(), forms.end(),
+                       [](const ValidForm& form) { return form.vanishes; });
   }
 
   bool team_stops() { return stopped_ = stopped_ || team_.any(budget_.stopped()); }
@@ -85,7 +91,11 @@ class GlobalSearch {
 
   /// Either tree may be the far quicker one, so they take turns. The one with the higher bound gets
   /// more of the work.
-  void race(TreeSearch& first, TreeSearch& second) {
+  void race_with_reweighted(TreeSearch& first) {
+    const auto model = reweighted(model_, settings_.valid_forms, [&] { return team_stops(); });
+    if (team_.any(!model)) return;
+    TreeSearch second(*model, logic_, state_.incumbent, settings_.gap, team_, budget_);
+    if (!all_forms_vanish()) second.only_bound();
     constexpr double leader_share = 3;
     const std::array trees{&first, &second};
     std::array<double, 2> work{};

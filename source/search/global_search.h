@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "search/tree_search.h"
+#include "search/valid_forms.h"
 
 namespace orcon {
 
@@ -23,13 +24,12 @@ struct SearchSettings {
   double work_limit = infinity;
   bool use_hull = true;
   bool use_decomposition = true;
-  /// Of pairs of sides, which every feasible point has one of exactly at its limit.
-  std::vector<OrPair> vanishing_products;
+  std::vector<ValidForm> valid_forms;
   std::function<void(const SearchState&)> report;
 };
 
 /// Searches all branches of a dual model. A short plain search comes first; if that does not
-/// finish, a decomposition into blocks, vanishing products and convex hulls are used where they
+/// finish, a decomposition into blocks, a reweighted objective and convex hulls are used where they
 /// apply.
 [[nodiscard]] SearchState search_globally(DualModel& model, const Logic& logic,
                                           const Incumbent& incumbent,

@@ -22,7 +22,7 @@ TreeSearch::TreeSearch(DualModel& model, const Logic& logic, Incumbent incumbent
       gap_(gap),
       team_(team),
       budget_(budget),
-      solver_(model, budget),
+      solver_(model, budget, DualSolver::Urgency::dispensable),
       decisions_(logic),
       incumbent_(std::move(incumbent)) {
   for (const int row : logic.enforced) solver_.enforce(row);
@@ -134,8 +134,9 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
     inherited_bound = solver_.value();
     const Branching branching = scan_choices(hopeless);
     if (branching.option < 0) {
-      incumbent_ = {solver_.value(), nearest_branch(logic_.choices, solver_.violations()),
-                    solver_.active()};
+      if (keeps_leaves_)
+        incumbent_ = {solver_.value(), nearest_branch(logic_.choices, solver_.violations()),
+                      solver_.active()};
       close(solver_.value());
       return {};
     }

@@ -45,6 +45,9 @@ class TreeSearch {
   void run(std::int64_t node_budget, const std::function<void()>& report = {},
            double work_limit = infinity);
 
+  /// For a model that underestimates feasible points, whose leaves are therefore no incumbents.
+  void only_bound() { keeps_leaves_ = false; }
+
   /// Takes a point that was found elsewhere, if it is better.
   void offer(const Incumbent& candidate);
 
@@ -122,6 +125,7 @@ class TreeSearch {
   double lower_bound_ = -infinity;
   std::int64_t own_nodes_ = 0;
   std::int64_t team_nodes_ = 0;
+  bool keeps_leaves_ = true;
   bool finished_ = false;
   bool stopped_ = false;
 };

@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "convex/kkt_dual.h"
-#include "search/products.h"
 #include "search/stages.h"
 
 namespace orcon {
@@ -53,7 +52,7 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   SearchSettings settings;
   // A margin for the rounding of the final solve.
   settings.gap.relative = 0.9 * relative_gap;
-  settings.vanishing_products = find_vanishing_products(search.program.set());
+  settings.valid_forms = find_valid_forms(search.program.set());
   settings.report = report;
   return search_all_branches(search, settings, team);
 }

@@ -104,12 +104,8 @@ TEST(IntervalProgram, IsSolvedInEveryFormWithManyActiveBoundsAndWithoutCurvature
       const IntervalProgram program = bounded(hessian, seed);
       Budget budget;
       const std::optional<IntervalSolution> solution = solve(program, std::nullopt, budget);
-      if (!solution) {
-        ADD_FAILURE() << seed << typeid(*hessian).name();
-        continue;
-      }
-      EXPECT_LT(optimality_error(program, solution.value_or(IntervalSolution())), 1e-8)
-          << seed << typeid(*hessian).name();
+      ASSERT_TRUE(solution) << seed;
+      EXPECT_LT(optimality_error(program, solution.value_or(IntervalSolution())), 1e-8) << seed;
     }
   }
 }

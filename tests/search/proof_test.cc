@@ -4,7 +4,7 @@
 #include "search/decomposition.h"
 #include "search/global_search.h"
 #include "search/hull.h"
-#include "search/products.h"
+#include "search/reweighting.h"
 #include "support/random_programs.h"
 
 namespace orcon {
@@ -117,6 +117,51 @@ TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
     const double least = enumerate_branches(instance.problem());
     EXPECT_GT(root, model.value + 0.05 * (least - model.value));
     EXPECT_NEAR(search_without_incumbent(*hull, hull->logic()).incumbent.value, least, 1e-7);
+  }
+}
+
+TEST(Reweighting, RaisesTheRootBoundAndNoFeasibleValue) {
+  const char* objective =
+      "(a + b + c + d - 4)^2 + (a - b)^2 + 2*(b - c)^2 + (c - d)^2 + (a - 1.2)^2 + (d - 0.8)^2";
+  for (const auto& [rule, vanishes] : {std::pair{"a = 0 or b = 0; c = 0 or c = 3", true},
+                                       {"at most 2 of (a, b, c, d)", false},
+                                       {"a <= 0 or a >= 2.5; b = 0 or b = 2 or b = 3", false}}) {
+    const ChoiceProgram program = choices_of(algebraic("a, b, c, d", objective, rule));
+    const std::vector<ValidForm> forms = find_valid_forms(program.set());
+    for (const ValidForm& form : forms) EXPECT_EQ(form.vanishes, vanishes) << rule;
+    Budget budget;
+    KktDual model(program.form(), {}, budget);
+    const auto tight = reweighted(model, forms, [] { return false; });
+    ASSERT_NE(tight, nullptr) << rule;
+    const double least = search_without_incumbent(model, program.form().logic).incumbent.value;
+    const double estimate = search_without_incumbent(*tight, program.form().logic).incumbent.value;
+    EXPECT_GT(tight->value, model.value + 0.2 * (least - model.value)) << rule;
+    EXPECT_LE(estimate, least + 1e-9) << rule;
+    EXPECT_TRUE(!vanishes || estimate >= least - 1e-9) << rule;
+  }
+}
+
+TEST(ValidForms, AreNotPositiveAtAnyFeasiblePoint) {
+  for (const char* rule : {"at most 2 of (a, b - 1, c, d)", "at most 1 of (a, b, c); 0 <= a <= 2",
+                           "(a = 0 and b = 0) or (a = 2 and c = 0) or (b = 0 and c = 0 and d = 1)",
+                           "a <= -1 or 0 <= a <= 1 or a >= 2 or (b = 0 and 1 <= a)",
+                           "(a <= 0 and b = 1) or (a >= 2 and b = -1)"}) {
+    const ChoiceProgram program = choices_of(algebraic("a, b, c, d", "0", rule));
+    const std::vector<ValidForm> forms = find_valid_forms(program.set());
+    EXPECT_FALSE(forms.empty()) << rule;
+    for (int code = 0; code < 8 * 8 * 8 * 8; ++code) {
+      Vector x(4);
+      for (int k = 0; k < 4; ++k) x[k] = ((code >> 3 * k) & 7) / 2.0 - 1.5;
+      const Vector g = program.form().violations(x);
+      if (violation_of(Alternative{program.form().logic.enforced, program.choices()}, g) > 0)
+        continue;
+      for (const ValidForm& form : forms) {
+        double value = 0;
+        for (const auto& [first, second, weight] : form.products)
+          value += weight * g[first] * g[second];
+        ASSERT_TRUE(form.vanishes ? value == 0 : value <= 0) << rule << " at " << x.transpose();
+      }
+    }
   }
 }
 
