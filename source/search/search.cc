@@ -72,9 +72,9 @@ bool Search::is_calm() const {
   constexpr int long_run = 4;
   // What is left within this share is not worth a wide search.
   constexpr double small_gap = 1e-4;
-  constexpr double same_value = 1e-5;
+  constexpr double agreement = 1e-5;
   const auto agrees = [&](const BranchPoint& point) {
-    return point.value - best.value <= Gap{same_value, program.noise()}.at(best.value);
+    return point.value - best.value <= Gap{agreement, program.noise()}.at(best.value);
   };
   if (effort > 1 || !best.found()) return false;
   if (is_closed(small_gap)) return true;

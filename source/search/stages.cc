@@ -5,20 +5,11 @@
 namespace orcon {
 
 const std::vector<SearchStage>& thorough_stages() {
-  // clang-format off
   static const std::vector<SearchStage> stages{
-      {"rounding",     round_root,          1},
-      {"beam",         follow_narrow_beam,  0.4},
-      {"windows",      sweep_short_windows, 0.7},
-      {"tree",         search_tree,         0.03},
-      {"wide beam",    follow_wide_beam,    0.35},
-      {"windows",      sweep_short_windows, 0.7},
-      {"swaps",        swap_runs,           0.3},
-      {"long windows", sweep_long_windows,  0.6},
-      {"shaking",      shake_schedule,      1},
-      {"flips",        flip_choices,        1},
+#define STAGE(name, function, share) {name, function, share},
+#include "search/stages.def"
+#undef STAGE
   };
-  // clang-format on
   return stages;
 }
 
@@ -37,18 +28,20 @@ const std::vector<SearchStage>& adjusting_stages() {
 double default_work(const ChoiceProgram& program) {
   // A fraction of a second, or else enough for each alternative to be tried some hundred times.
   constexpr double least_work = 1e9;
-  constexpr double work_per_alternative = 1.5e6;
+  constexpr double allowance_per_alternative = 1.5e6;
   double alternatives = 0;
   for (const Choice& choice : program.choices())
     alternatives += std::min(length(choice.alternatives), most_tried_alternatives);
-  return std::max(least_work, work_per_alternative * alternatives);
+  return std::max(least_work, allowance_per_alternative * alternatives);
 }
 
 void run_stages(const std::vector<SearchStage>& stages, Search& search, double work,
                 const std::function<void(const char*, bool has_ended)>& report) {
   const double end = search.budget.spent() + search.effort * work;
   for (const SearchStage& stage : stages) {
-    if (search.is_closed() || (search.best.found() && search.budget.stopped())) return;
+    if (search.is_closed() ||
+        (search.best.found() ? search.budget.stopped() : search.budget.overdue()))
+      return;
     const double spent = search.budget.spent();
     search.work_limit = spent + stage.share * std::max(end - spent, 0.0);
     search.on_improvement = [&] { report(stage.name, false); };

@@ -30,26 +30,14 @@ struct SearchStage {
 void run_stages(const std::vector<SearchStage>& stages, Search& search, double work,
                 const std::function<void(const char*, bool has_ended)>& report);
 
-/// Solves the problem without its choices, which gives a bound, and rounds that point.
-void round_root(Search& search);
-/// Each builds a branch in time order. The second is as wide as its share of the work allows.
-void follow_narrow_beam(Search& search);
-void follow_wide_beam(Search& search);
-/// Chooses anew in windows of consecutive stages, from each start, and joins the best stretches.
-void sweep_short_windows(Search& search);
-/// The same for the best point, with longer windows and ever wider beams.
-void sweep_long_windows(Search& search);
-/// Hands whole runs from one control to another.
-void swap_runs(Search& search);
-/// Rebuilds random stretches of time, and keeps what is better.
-void shake_schedule(Search& search);
+// NOLINTNEXTLINE(readability-redundant-declaration): a stage may be listed twice.
+#define STAGE(name, function, share) void function(Search& search);
+#include "search/stages.def"
+#undef STAGE
+
 /// Searches small trees around the ends of runs.
 void move_run_ends(Search& search);
-/// Flips and swaps the choices of a problem without time, by small trees.
-void flip_choices(Search& search);
-/// Searches all branches for a while, or for longer if no feasible point is known.
-void search_tree(Search& search);
-/// The same, but only if no feasible point is known.
+/// Runs the tree only if no feasible point is known.
 void find_any_branch(Search& search);
 
 /// Searches all branches until the gap closes, with the whole team.
