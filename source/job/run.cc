@@ -35,7 +35,10 @@ Run::Run(const RunContext& context, std::filesystem::path output, std::string ti
   };
   monitor_.stop = [this] {
     const Deadline& deadline = context_.deadline;
-    return deadline.has_passed(-std::min(subject_->seconds_to_verify(), deadline.time_limit() / 2));
+    // Time is kept back for the verification, unless that would take most of what there is.
+    const double needed = subject_->seconds_to_verify();
+    const bool fits = 2 * needed < deadline.time_limit() - outcome_.model_seconds;
+    return deadline.has_passed(fits ? -needed : 0);
   };
   outcome_.ranks = context.team.size();
   outcome_.result.message = Interrupted().what();

@@ -35,9 +35,9 @@ Result solve(const Instance& instance, const Vector& start, const Options& optio
 Result conclude(const Instance& instance, const Vector& start, const Vector& x,
                 const Options& options, const Monitor& monitor, const Team& team) {
   Solving solving(instance, start, options, monitor, team, Scope::thorough);
-  // A journal may hold a point with the modes of another reduced model.
-  solving.result.x =
-      x.size() == solving.start.size() ? x : solving.level().complete(solving.level().visible(x));
+  // A journal may hold a point with the modes and slacks of an earlier release.
+  const Level& level = solving.level();
+  solving.result.x = level.stages > 1 ? level.complete(level.visible(x)) : x;
   if (options.polish) solving.finding = Finding::settled;
   return take_steps(solving, {prove_optimum});
 }

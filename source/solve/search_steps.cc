@@ -79,8 +79,15 @@ Guide search_level(Solving& solving, int index, Guide guide) {
   if (solving.scope == Scope::local) {
     run_reported(local_stages(), search, infinity, solving, units.objective);
   } else {
-    run_reported(thorough_stages(), search, (is_finest ? 1 : coarse_share) * default_work(program),
-                 solving, units.objective);
+    // A long search begins with shorter ones, so that it has a good point whenever it is stopped.
+    constexpr double growth = 8;
+    for (double effort = 1; effort < growth * solving.options.effort || effort == 1;
+         effort *= growth) {
+      search.effort = std::min(effort, solving.options.effort);
+      run_reported(thorough_stages(), search,
+                   (is_finest ? 1 : coarse_share) * default_work(program), solving,
+                   units.objective);
+    }
   }
   if (is_finest) take_result(solving, search);
   if (!search.best.found()) return {point, false};
@@ -100,6 +107,7 @@ void search_choices(Solving& solving) {
     const bool is_finest = index + 1 == length(levels);
     // If time runs out, this may be all there is.
     if (point && is_finest) solving.move_to(*point);
+    if (solving.budget.overdue()) continue;
     if (is_finest || !point || !solving.budget.stopped())
       guide = search_level(solving, index, guide);
   }

@@ -47,6 +47,31 @@ class Batch(ProgramTest):
         summary = self.solve(*ENDLESS_PROOF, "Solver/Time limit = 1", ranks=2)
         self.assertEqual(summary["status"], "stationary")
         self.assertTrue(0.01 < summary["lower_bound"] < summary["objective"])
+        self.assertEqual((summary["cut_short"], summary["interrupted"]), (True, False))
+        self.assertIn("cut short by its time limit", self.last.stdout)
+
+    def test_a_stop_ends_the_assembly(self):
+        huge = (example("heat"), "Mesh/Refinements = 6")
+        summary = self.solve(*huge, "Solver/Time limit = 0.1", status=1)
+        self.assertEqual((summary["status"], summary["cut_short"]), ("failed", True))
+        self.assertEqual(summary["reduction"]["modes"], 0)
+
+        self.solve(example("heat"))
+        before = self.snapshot()
+        process = self.start(*huge, until="Assembling")
+        process.terminate()
+        self.assertEqual(process.wait(60), 128 + signal.SIGTERM)
+        self.assertNotIn("basis vector", process.stdout.read())
+        self.assertEqual(self.snapshot(), before)
+
+    def test_a_stop_during_the_search_writes_its_best_point(self):
+        process = self.start(example("zones"), "Solver/Effort = 1e6", until="windows")
+        process.terminate()
+        self.assertEqual(process.wait(60), 128 + signal.SIGTERM)
+        summary = self.summary()
+        self.assertEqual((summary["cut_short"], summary["or_violation"]), (True, 0))
+        self.assertLess(summary["objective"], 0.09)
+        self.assertEqual(len(self.table("controls.csv")), 62)
 
     def test_a_killed_study_loses_no_row_and_resumes_on_any_number_of_ranks(self):
         study = (example("paper_disjunctive"), "Study/Starts = 40")
@@ -67,6 +92,17 @@ class Batch(ProgramTest):
         rows = self.table("study.csv")
         for (start, method), seconds in finished.items():
             self.assertEqual(rows[5 * (start - 1) + method + 1][-1], f"{seconds:.6f}")
+
+    def test_a_study_resumes_from_points_that_hold_modes(self):
+        # Release 1.0 stored each node's modes behind its controls.
+        study = (example("heat"), "Time/Steps = 16", "Study/Methods = direct KS")
+        best = self.solve(*study, "Study/Starts = 1")["objective"]
+        self.solve(*study, "Study/Starts = 1000000", "Solver/Time limit = 1")
+        first = self.journal()[0]
+        first["x"] = [value for k in range(17) for value in first["x"][2 * k:2 * k + 2] + [7] * 5]
+        next(self.output.glob("study-journal-*/*")).write_text(json.dumps(first) + "\n")
+        self.assert_close(self.solve(*study, "Study/Starts = 1")["objective"], best, 1e-9)
+        self.assertIn("Resuming", self.last.stdout)
 
     def test_a_changed_study_does_not_resume(self):
         study = (example("paper_disjunctive"), "Study/Starts = 500")

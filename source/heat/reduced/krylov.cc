@@ -67,6 +67,8 @@ double basis_tolerance(const FullModel& model) {
   return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
 }
 
+}  // namespace
+
 /// The solver for each block. A slow shift serves alone while that is enough; then it takes turns
 /// with the time step's own and with one in between.
 class ShiftSequence {
@@ -97,8 +99,6 @@ class ShiftSequence {
   std::optional<ShiftedSolver> slow_;
   std::optional<ShiftedSolver> middle_;
 };
-
-}  // namespace
 
 /// A basis that is orthonormal for the mass matrix, with the model's matrices on it.
 class Reduction::Basis {
