@@ -7,7 +7,7 @@ from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
 
 ALL_TIMES = "Constraints/Enforced at = all times"
 # Release 1.0 would run for minutes on some problems.
-RELEASE_LIMIT = "Solver/Time limit = 60"
+RELEASE_LIMIT = "Solver/Time limit = 45"
 
 
 @dataclass
@@ -26,14 +26,20 @@ CASES = (
     Case("long conflicts", "long_conflicts", (), 0.2835967566),
     Case("switching", "switching", (), 0.19370473),
     Case("switching, 100 steps", "switching", (steps(100),), 0.22032781),
-    Case("switching, 400 steps", "switching", (steps(400),), 0.23894247, ">= 3"),
-    Case("zones", "zones", (), 0.08282093, ">= 5"),
+    Case("switching, 400 steps", "switching", (steps(400),), 0.2389063, ">= 3"),
+    Case("zones", "zones", (), 0.08277158, ">= 5"),
     Case("furnace", "furnace", (), 1491.036185, ">= 3"),
     Case("furnace, 480 steps", "furnace", (steps(480),), 1465.308574, ">= 20"),
-    Case("platen", "platen", (), 7.520571, ">= 20"),
-    Case("platen, all times", "platen", (ALL_TIMES,), 40.64041),
-    Case("the same as 'two are off'", "two_are_off", (), 40.64041),
+    Case("platen", "platen", (), 7.406298, ">= 20"),
+    Case("platen, all times", "platen", (ALL_TIMES,), 38.92499),
+    Case("the same as 'two are off'", "two_are_off", (), 38.92499),
     Case("pcr", "pcr", (), 0.006326858),
+    # No independent values exist for these. The best known is from a run with Effort = 30.
+    Case("ten lamps", "ten_lamps", (), 0.0321471835, release_reads_it=False),
+    Case("least power", "least_power", (), 0.186770337),
+    Case("three levels", "three_levels", (), 0.17406315),
+    Case("change-over", "change_over", (), 0.080828771),
+    Case("long rota", "long_rota", (), 5.64714751),
 )
 
 
