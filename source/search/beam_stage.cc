@@ -18,7 +18,8 @@ constexpr double widest_beam = 8192;
 constexpr double work_per_step = 1.2e4;
 constexpr double work_per_alternative = 1.5e3;
 
-void follow_beam(Search& search, int width) {
+/// Tells whether it reached the end.
+bool follow_beam(Search& search, int width) {
   constexpr int fewest_covered = 4;
   const ChoiceProgram& program = search.program;
   const int stages = program.stages();
@@ -32,11 +33,12 @@ void follow_beam(Search& search, int width) {
   for (int first = 0; first < stages;) {
     const int last = std::min(first + covered, stages);
     const int kept_end = last == stages ? last : first + static_cast<int>(kept_share * covered);
-    if (search.best.found() && search.budget.spent() > give_up) return;
-    if (!planner.decide(first, last, kept_end, width)) return;
+    if (search.best.found() && search.budget.spent() > give_up) return false;
+    if (!planner.decide(first, last, kept_end, width)) return false;
     first = kept_end;
   }
   search.start_at(search.attempt(planner.point().branch, planner.point()));
+  return true;
 }
 
 bool has_root_with_choices(const Search& search) {
@@ -46,7 +48,12 @@ bool has_root_with_choices(const Search& search) {
 }  // namespace
 
 void follow_narrow_beam(Search& search) {
-  if (has_root_with_choices(search)) follow_beam(search, narrow_width);
+  if (!has_root_with_choices(search)) return;
+  // If one choice can rule out all of a later one, every path may be a dead end.
+  constexpr int widest_retry = 256;
+  for (int width = narrow_width; width <= widest_retry; width *= narrow_width) {
+    if (follow_beam(search, width) || search.is_spent()) return;
+  }
 }
 
 void follow_wide_beam(Search& search) {

@@ -37,7 +37,7 @@ double default_work(const ChoiceProgram& program) {
 
 void run_stages(const std::vector<SearchStage>& stages, Search& search, double work,
                 const std::function<void(const char*, bool has_ended)>& report) {
-  const double end = search.budget.spent() + search.effort * work;
+  double end = search.budget.spent() + search.effort * work;
   for (const SearchStage& stage : stages) {
     if (search.is_closed() ||
         (search.best.found() ? search.budget.stopped() : search.budget.overdue()))
@@ -45,7 +45,10 @@ void run_stages(const std::vector<SearchStage>& stages, Search& search, double w
     const double spent = search.budget.spent();
     search.work_limit = spent + stage.share * std::max(end - spent, 0.0);
     search.on_improvement = [&] { report(stage.name, false); };
+    const bool had_point = search.best.found();
     stage.run(search);
+    // A long hunt for the first point must leave work to improve it.
+    if (!had_point) end += std::max(search.budget.spent() - search.work_limit, 0.0);
     search.on_improvement = [] {};
     if (search.budget.spent() > spent) report(stage.name, true);
   }

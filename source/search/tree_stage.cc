@@ -41,6 +41,7 @@ void search_tree(Search& search) {
     settings.work_limit = search.work_limit;
   }
   search_all_branches(search, settings, Team());
+  if (!found) search.start_at(search.best);
 }
 
 void find_any_branch(Search& search) {

@@ -86,6 +86,19 @@ TEST(HeatOptimum, IsFoundByDefaultWithARedundantThirdAlternative) {
   EXPECT_NEAR(problem.optimize().objective / 0.1490038711, 1, 1e-6);
 }
 
+TEST(HeatOptimum, IsFoundByDefaultIfOneChoiceLeadsAnotherIntoADeadEnd) {
+  const auto solved_with = [](const std::string& rules) {
+    return HeatCase(project_file("parameters/switching.prm"),
+                    {"Time/Steps = 24", "Objective/H1 weight = 1e-3",
+                     "Constraints/List = v = 0 or v = 3;" + rules})
+        .optimize()
+        .objective;
+  };
+  // No value of v goes with u = 2.
+  EXPECT_NEAR(solved_with("u = 1 or u = 2; u + v <= 4; u - v <= 1.5") / solved_with("u = 1"), 1,
+              1e-7);
+}
+
 TEST(HeatOptimum, IsReachedByEveryMethodAtNodesAndAtAllTimes) {
   for (const Method method : all_methods) {
     for (const bool all_times : {false, true}) {
