@@ -235,17 +235,18 @@ struct NlpSolver::Application {
 };
 
 NlpSolver::NlpSolver(IpoptOptions user_options, std::function<bool()> stop)
-    : user_options_(std::move(user_options)),
-      stop_(std::move(stop)),
-      application_(std::make_unique<Application>()) {
-  application_->ipopt = new Ipopt::IpoptApplication();
-  application_->ipopt->RethrowNonIpoptException(true);
-}
+    : user_options_(std::move(user_options)), stop_(std::move(stop)) {}
 
 NlpSolver::~NlpSolver() = default;
 
 NlpResult NlpSolver::solve(const Problem& problem, const Bounds& row_limits, const Iterate& start,
                            const NlpSettings& settings) {
+  // Many solves never need Ipopt, whose set-up is as long as a small search.
+  if (!application_) {
+    application_ = std::make_unique<Application>();
+    application_->ipopt = new Ipopt::IpoptApplication();
+    application_->ipopt->RethrowNonIpoptException(true);
+  }
   Ipopt::IpoptApplication& ipopt = *application_->ipopt;
   ipopt.Options()->clear();
   NlpSettings in_force = settings;
