@@ -75,8 +75,11 @@ class BranchSearch {
                result.iterate.row_multipliers.size() == limits.upper.size()) {
       best_ = result.iterate;
       best_value_ = value;
-      sides_ =
-          length(enforced) == length(pairs_) ? enforced : nearer_sides(pairs_, problem_.rows(x));
+      sides_ = nearer_sides(pairs_, problem_.rows(x));
+      const bool is_branch = std::equal(
+          enforced.begin(), enforced.end(), pairs_.begin(), pairs_.end(),
+          [](int row, const OrPair& pair) { return row == pair.first || row == pair.second; });
+      if (is_branch) sides_ = enforced;
     }
     return result;
   }
