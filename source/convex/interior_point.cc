@@ -56,7 +56,16 @@ class InteriorPoint {
   }
 
   std::optional<IntervalSolution> run() {
+    std::optional<IntervalSolution> solution = iterate(1);
+    // Multipliers that start far too small use up the iterations in growing.
+    if (!solution && has_run_out_) solution = iterate(max_norm(multipliers_));
+    return solution;
+  }
+
+ private:
+  std::optional<IntervalSolution> iterate(double force) {
     if (!start()) return std::nullopt;
+    multipliers_ *= force;
     const double first_size = std::max(max_norm(multipliers_), 1.0);
     Array is_active = Array::Zero(slacks_.size());
     const double size =
@@ -94,11 +103,11 @@ class InteriorPoint {
       x_ += share * step.x;
       slacks_ += share * step.slacks;
       multipliers_ += share * step.multipliers;
+      has_run_out_ = iteration + 1 == most_iterations;
     }
     return acceptable;
   }
 
- private:
   [[nodiscard]] double limit(int row, double sign) const {
     return sign > 0 ? program_.limits.upper[row] : program_.limits.lower[row];
   }
@@ -182,6 +191,7 @@ class InteriorPoint {
   Vector x_;
   Array slacks_;
   Array multipliers_;
+  bool has_run_out_ = false;
 };
 
 }  // namespace

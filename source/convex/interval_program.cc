@@ -35,8 +35,9 @@ class HeldRows {
       : program_(program), signs_(multipliers.cwiseSign()) {
     for (int row = 0; row < length(signs_); ++row) {
       if (std::isinf(target(row))) signs_[row] = 0;
+      if (signs_[row] != 0 || program.is_pinned(row)) rows_.push_back(row);
     }
-    list({});
+    put_first({});
   }
 
   [[nodiscard]] const std::vector<int>& rows() const { return rows_; }
@@ -62,7 +63,7 @@ class HeldRows {
         released = true;
       }
     }
-    list(violated);
+    put_first(violated);
     return released || !violated.empty();
   }
 
@@ -71,20 +72,16 @@ class HeldRows {
     return signs_[row] > 0 ? program_.limits.upper[row] : program_.limits.lower[row];
   }
 
-  /// Of rows that depend on each other the first ones count, so the order is by urgency.
-  void list(const std::vector<int>& violated) {
-    rows_.clear();
-    std::vector<int> others;
-    for (int row = 0; row < length(signs_); ++row) {
-      if (program_.is_pinned(row)) {
-        rows_.push_back(row);
-      } else if (signs_[row] != 0 && !std::binary_search(violated.begin(), violated.end(), row)) {
-        others.push_back(row);
-      }
-    }
-    std::copy_if(violated.begin(), violated.end(), std::back_inserter(rows_),
-                 [&](int row) { return !program_.is_pinned(row); });
-    rows_.insert(rows_.end(), others.begin(), others.end());
+  /// Of rows that depend on each other the first ones count, so those that were violated last lead.
+  void put_first(const std::vector<int>& violated) {
+    std::vector<int> order = violated;
+    std::copy_if(rows_.begin(), rows_.end(), std::back_inserter(order), [&](int row) {
+      return (signs_[row] != 0 || program_.is_pinned(row)) &&
+             !std::binary_search(violated.begin(), violated.end(), row);
+    });
+    std::stable_partition(order.begin(), order.end(),
+                          [&](int row) { return program_.is_pinned(row); });
+    rows_ = std::move(order);
   }
 
   const IntervalProgram& program_;
