@@ -11,7 +11,10 @@ endfunction()
 orcon_add_folder(text OBJECT)
 
 orcon_add_folder(core OBJECT)
-target_link_libraries(orcon_core PUBLIC Eigen3::Eigen)
+target_link_libraries(orcon_core PUBLIC Eigen3::Eigen GMP::GMP)
+
+orcon_add_folder(exact OBJECT)
+target_link_libraries(orcon_exact PUBLIC orcon_core)
 
 orcon_add_folder(convex OBJECT)
 target_link_libraries(orcon_convex PUBLIC orcon_core)
@@ -23,24 +26,24 @@ orcon_add_folder(search OBJECT)
 target_link_libraries(orcon_search PUBLIC orcon_convex)
 
 orcon_add_folder(solve OBJECT)
-target_link_libraries(orcon_solve PUBLIC orcon_relaxation orcon_search)
+target_link_libraries(orcon_solve PUBLIC orcon_exact orcon_relaxation orcon_search)
 
 # The installed library: the folders above, without deal.II or MPI.
 add_library(orcon STATIC)
-foreach(folder text core convex relaxation search solve)
+foreach(folder text core exact convex relaxation search solve)
   target_sources(orcon PRIVATE $<TARGET_OBJECTS:orcon_${folder}>)
 endforeach()
 add_library(orcon::orcon ALIAS orcon)
 target_compile_features(orcon PUBLIC cxx_std_17)
 target_include_directories(orcon PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE Ipopt::Ipopt LAPACK::LAPACK)
+target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE GMP::GMP Ipopt::Ipopt LAPACK::LAPACK)
 
 orcon_add_folder(formulas STATIC)
 target_include_directories(orcon_formulas SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
 # Without its Kokkos views, Sacado needs no MPI.
 target_compile_definitions(orcon_formulas PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC)
-target_link_libraries(orcon_formulas PUBLIC orcon PRIVATE ${TEUCHOS_LIBRARY})
+target_link_libraries(orcon_formulas PUBLIC orcon GMP::GMP PRIVATE ${TEUCHOS_LIBRARY})
 
 orcon_add_folder(problems STATIC)
 target_link_libraries(orcon_problems PUBLIC orcon_formulas)

@@ -16,7 +16,7 @@ function(orcon_add_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 endfunction()
 
-orcon_add_tests(solver_tests FOLDERS core convex relaxation search solve formulas problems
+orcon_add_tests(solver_tests FOLDERS core exact convex relaxation search solve formulas problems
                 LIBRARIES orcon_problems GTest::gtest_main)
 orcon_add_tests(application_tests FOLDERS heat study input app LIBRARIES orcon_link_order orcon_app)
 

@@ -39,10 +39,12 @@ void DualModel::forget_columns_except(const std::vector<int>& kept) {
   cached_ = length(kept);
 }
 
-DenseDual::DenseDual(double free_value, const Vector& free_violations, Matrix w)
+DenseDual::DenseDual(double free_value, const Vector& free_violations, Matrix w,
+                     const DualErrors& of_w)
     : w_(std::move(w)) {
   value = free_value;
   violations = free_violations;
+  errors = of_w;
   allocate_cache();
 }
 

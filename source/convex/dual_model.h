@@ -6,6 +6,22 @@
 
 namespace orcon {
 
+/// How far rounding may have moved the numbers of a dual model.
+struct DualErrors {
+  /// Of an entry of W, relative to the root of its two diagonal entries' product.
+  double relative = 1e-15;
+  double value = 0;
+  /// The length in H of the minimiser without inequalities, whose error is in the violations.
+  double free_length = 0;
+  /// The largest diagonal entry of W that has been taken for zero.
+  double blind_spot = 0;
+
+  /// For a model whose W is computed from this one's, and is larger by up to this factor.
+  [[nodiscard]] DualErrors amplified(double factor) const {
+    return {factor * relative, factor * value, free_length, factor * blind_spot};
+  }
+};
+
 /// A convex QP as its inequalities see it. Multipliers l >= 0 move the rows' violations to
 /// violations - W l and give the lower bound value + l'violations - l'Wl/2, where W = A H^-1 A'.
 /// Columns of W are computed on demand and cached.
@@ -30,6 +46,9 @@ class DualModel {
   /// The entries of W in the given rows and columns.
   [[nodiscard]] Matrix block(const std::vector<int>& rows, const std::vector<int>& columns);
 
+  /// Whether the rows with these weights are shown to contradict each other, without the use of W.
+  [[nodiscard]] virtual bool is_refuted_by(const Vector& /*weights*/) const { return false; }
+
   [[nodiscard]] bool cache_is_full() const;
   void forget_columns_except(const std::vector<int>& kept);
 
@@ -40,6 +59,10 @@ class DualModel {
   /// proximal_weight x^2 / 2 for each.
   std::vector<int> proximal_rows;
   double proximal_weight = 0;
+  /// How far each of those variables can range, if that is known.
+  Vector proximal_ranges;
+  bool is_bounded = false;
+  DualErrors errors;
 
  protected:
   /// To be called once `violations` is set.
@@ -59,7 +82,7 @@ class DualModel {
 /// A model whose W is given.
 class DenseDual final : public DualModel {
  public:
-  DenseDual(double free_value, const Vector& free_violations, Matrix w);
+  DenseDual(double free_value, const Vector& free_violations, Matrix w, const DualErrors& of_w);
 
  private:
   void compute_column(int row) override { store(row, w_.col(row)); }

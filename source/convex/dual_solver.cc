@@ -5,6 +5,14 @@
 #include <utility>
 
 namespace orcon {
+namespace {
+
+/// A pivot below this share of its terms cannot be told from zero.
+constexpr double least_pivot_share = 2e-14;
+/// A variable with neither curvature nor bounds is taken to lie within this many times its size.
+constexpr double flat_reach = 1e3;
+
+}  // namespace
 
 DualSolver::DualSolver(DualModel& model, Budget& budget, Urgency urgency)
     : model_(model),
@@ -30,6 +38,26 @@ Vector DualSolver::multipliers() const {
   Vector all = Vector::Zero(model_.size());
   all(active_) = to_vector(multipliers_);
   return all;
+}
+
+double DualSolver::force_length() const {
+  double sum = 0;
+  for (int k = 0; k < length(active_); ++k)
+    sum += multipliers_[k] * std::sqrt(model_.diagonal(active_[k]));
+  return sum;
+}
+
+double DualSolver::allowance() const {
+  const DualErrors& errors = model_.errors;
+  const double moved = force_length();
+  double sum = errors.value + errors.relative * moved * (moved + 2 * errors.free_length);
+  for (int k = 0; k < length(centre_); ++k) {
+    const double slope =
+        model_.proximal_weight * (violations_[model_.proximal_rows[k]] - centre_[k]);
+    sum += std::abs(slope) *
+           std::min(model_.proximal_ranges[k], flat_reach * (1 + std::abs(centre_[k])));
+  }
+  return sum;
 }
 
 DualSolver::Outcome DualSolver::solve(double cutoff) {
@@ -104,7 +132,7 @@ bool DualSolver::activate(int row, double violation) {
     for (int k = 0; k < count; ++k) {
       size += std::abs(direction[k]) * std::sqrt(model_.diagonal(active_[k]));
     }
-    const bool dependent = pivot <= 2e-14 * size * size;
+    const bool dependent = pivot <= least_pivot_share * size * size;
     double step = dependent ? infinity : violation / pivot;
     int blocking = -1;
     for (int k = 0; k < count; ++k) {
@@ -118,6 +146,16 @@ bool DualSolver::activate(int row, double violation) {
       certificate_ = Vector::Zero(model_.size());
       certificate_(active_) = (-direction).cwiseMax(0.0);
       certificate_[row] = 1;
+      const DualErrors& errors = model_.errors;
+      const double moved = force_length() + multiplier * std::sqrt(model_.diagonal(row));
+      const double reach = errors.relative * (moved + errors.free_length);
+      const double sure = std::max(violation - reach * size, 0.0);
+      const double curvature =
+          (least_pivot_share + errors.relative) * size * size + errors.blind_spot;
+      bound_if_feasible_ =
+          value_ - errors.value - 2 * reach * moved + sure * sure / (4 * curvature);
+      if (!model_.proximal_rows.empty() || std::isnan(bound_if_feasible_))
+        bound_if_feasible_ = -infinity;
       return false;
     }
     for (int k = 0; k < count; ++k) {

@@ -17,7 +17,7 @@ class DualSolver {
   enum class Outcome {
     solved,
     cut_off,     ///< the bound has reached the cutoff
-    infeasible,  ///< see certificate()
+    infeasible,  ///< as far as W can tell; see certificate() and bound()
     unbounded,
     unsettled  ///< stopped, or stalled by rounding; nothing is shown
   };
@@ -42,8 +42,13 @@ class DualSolver {
 
   [[nodiscard]] Outcome solve(double cutoff = infinity);
 
-  /// A lower bound after `solved` and `cut_off`, and the minimum after `solved`.
+  /// The dual function's value at the multipliers, which is the minimum after `solved`.
   [[nodiscard]] double value() const { return value_; }
+  /// What rounding and the proximal term may have added to that value.
+  [[nodiscard]] double allowance() const;
+  /// After `infeasible`: a lower bound that holds even if the rows only seem to depend on each
+  /// other.
+  [[nodiscard]] double bound() const { return bound_if_feasible_; }
   [[nodiscard]] const Vector& violations() const { return violations_; }
   /// The violation that counts as none.
   [[nodiscard]] double tolerance() const { return tolerance_; }
@@ -78,6 +83,8 @@ class DualSolver {
   void find_worst_rows(double least);
   /// Raises the row's multiplier until the row holds; false if it cannot hold.
   [[nodiscard]] bool activate(int row, double violation);
+  /// The length in H that the rows' forces would move the point, if none cancelled another.
+  [[nodiscard]] double force_length() const;
   /// Makes the active rows tight, dropping those whose multipliers reach zero.
   void tighten();
   /// Leaves U'^-1 W[active, row] in reduced_ and returns the pivot.
@@ -113,6 +120,7 @@ class DualSolver {
   double value_ = 0;
   Vector violations_;
   Vector certificate_;
+  double bound_if_feasible_ = -infinity;
 
   std::vector<int> worst_;
   Vector reduced_;

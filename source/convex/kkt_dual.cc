@@ -1,6 +1,10 @@
 #include "convex/kkt_dual.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "convex/farkas.h"
 
 namespace orcon {
 namespace {
@@ -20,6 +24,17 @@ RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& 
   return rows;
 }
 
+/// The width that the enforced simple bounds leave to each variable.
+Vector ranges_in(const StandardForm& form) {
+  Bounds bounds = unbounded(length(form.linear));
+  for (const int row : form.logic.enforced) {
+    if (form.inequalities.row(row).nonZeros() != 1) continue;
+    const RowMatrix::InnerIterator entry(form.inequalities, row);
+    restrict_variable(bounds, entry.index(), entry.value(), -form.limits[row], false);
+  }
+  return (bounds.upper - bounds.lower).cwiseAbs();
+}
+
 }  // namespace
 
 KktDual::KktDual(const StandardForm& form, const std::vector<int>& held, Budget& budget)
@@ -32,7 +47,7 @@ KktDual::KktDual(const StandardForm& form, const std::vector<int>& held, Budget&
   budget.spend(kkt_->factor_work + 10 * kkt_->response_work);
   if (!convex()) return;
   fixed_targets_ << form.targets, form.limits(held);
-  const Vector x = kkt_->solve(-form.linear, fixed_targets_).x;
+  const Vector& x = free_point_ = kkt_->solve(-form.linear, fixed_targets_).x;
   consistent_ =
       independent() || max_norm(fixed_rows_ * x - fixed_targets_) <= 1e-9 + 1e-13 * max_norm(x);
 
@@ -42,7 +57,47 @@ KktDual::KktDual(const StandardForm& form, const std::vector<int>& held, Budget&
   violations.resize(count + length(proximal_rows));
   violations << form.violations(x), x(kkt_->flat_variables);
   value = form.objective(x) + proximal_weight * x(kkt_->flat_variables).squaredNorm() / 2;
+  proximal_ranges = Vector::Constant(length(proximal_rows), infinity);
+  is_bounded = form.is_bounded;
   allocate_cache();
+}
+
+void KktDual::measure_errors() {
+  constexpr double sum_rounding = 4 * std::numeric_limits<double>::epsilon();
+  constexpr int probes = 4;
+  const Vector& x = free_point_;
+  errors.value =
+      sum_rounding * (std::abs(form_.constant) + form_.linear.cwiseAbs().dot(x.cwiseAbs()) +
+                      form_.hessian->diagonal().cwiseAbs().dot(x.cwiseAbs2()));
+  errors.free_length = std::sqrt(std::abs(x.dot(form_.hessian->times(x))));
+  // Columns of W are not refined, so a refined solve shows their error.
+  const int count = length(form_.limits);
+  for (int row = 0; row < count; row += count / probes + 1) {
+    if (diagonal(row) == 0) continue;
+    const Vector force = form_.inequalities.row(row).transpose();
+    const double refined = force.dot(kkt_->solve(force, 0 * fixed_targets_).x);
+    errors.relative = std::max(errors.relative, std::abs(refined / diagonal(row) - 1));
+  }
+  if (!proximal_rows.empty()) proximal_ranges = ranges_in(form_)(kkt_->flat_variables);
+}
+
+bool KktDual::equalities_contradict() const {
+  const Vector residuals = fixed_rows_ * free_point_ - fixed_targets_;
+  int worst = 0;
+  if (residuals.size() == 0 || residuals.cwiseAbs().maxCoeff(&worst) == 0) return false;
+  const double sign = std::copysign(1.0, residuals[worst]);
+  Vector weights =
+      kkt_->solve(-sign * Vector(fixed_rows_.row(worst).transpose()), 0 * residuals).multipliers;
+  weights[worst] += sign;
+  return rows_contradict(form_, Vector::Zero(form_.limits.size()), weights);
+}
+
+bool KktDual::is_refuted_by(const Vector& weights) const {
+  if (fixed_rows_.rows() > form_.equalities.rows()) return false;
+  const bool has_equalities = fixed_rows_.rows() > 0;
+  budget_.spend(20.0 * size() + (has_equalities ? 6 * kkt_->response_work : 0));
+  return rows_contradict(form_, weights.head(form_.limits.size()),
+                         has_equalities ? cancelling_multipliers(weights) : Vector());
 }
 
 void KktDual::compute_column(int row) {
@@ -76,6 +131,8 @@ void KktDual::compute_column(int row) {
     const bool is_fixed = diagonal < 1e-14 * free_responses[k] ||
                           (diagonal < 1e-6 * free_responses[k] &&
                            kkt_->energy(responses.col(k)) <= 1e-16 * free_responses[k]);
+    if (is_fixed)
+      errors.blind_spot = std::max({errors.blind_spot, diagonal, 1e-16 * free_responses[k]});
     store(first + k, is_fixed ? Vector::Zero(size()) : Vector(columns.col(k)));
   }
 }

@@ -20,6 +20,13 @@ class KktDual final : public DualModel {
   [[nodiscard]] bool consistent() const { return consistent_; }
   [[nodiscard]] bool independent() const { return kkt_->dependent_rows.empty(); }
 
+  /// Whether the equalities are shown to contradict each other. Only without held rows.
+  [[nodiscard]] bool equalities_contradict() const;
+  [[nodiscard]] bool is_refuted_by(const Vector& weights) const override;
+
+  /// Measures what the factorisation loses, which a bound needs if it is to prove anything.
+  void measure_errors();
+
   /// The minimiser of the Lagrangian for multipliers of the inequalities and a centre of the
   /// proximal term, with the multipliers of the equalities followed by those of the held rows.
   [[nodiscard]] Kkt::Solution primal(const Vector& multipliers, const Vector& centre) const;
@@ -35,6 +42,8 @@ class KktDual final : public DualModel {
   RowMatrix fixed_rows_;
   Vector fixed_targets_;
   std::unique_ptr<Kkt> kkt_;
+  /// The minimiser without inequalities.
+  Vector free_point_;
   bool consistent_ = true;
 };
 

@@ -32,8 +32,8 @@ DualSolver::Outcome DualSolver::solve_semidefinite() {
     const double reach = probe(direction).reach;
     if (is_flat && reach == infinity) {
       // A ray, unless its slope is rounding.
-      return step.dot(direction) > tolerance_ * direction.norm() ? Outcome::unbounded
-                                                                 : Outcome::solved;
+      if (!(step.dot(direction) > tolerance_ * direction.norm())) return Outcome::solved;
+      return model_.is_bounded ? Outcome::unsettled : Outcome::unbounded;
     }
     if (is_flat || reach < 1) last_active = {-1};
     move_centre(centre_ + (is_flat ? reach : std::min(reach, 1.0)) * direction);

@@ -19,6 +19,8 @@ struct StandardForm {
   RowMatrix inequalities;
   Vector limits;
   Logic logic;
+  /// Whether the objective is known to have a lower bound, so that a ray can only be rounding.
+  bool is_bounded = false;
 
   [[nodiscard]] double objective(const Vector& d) const {
     return constant + d.dot(hessian->times(d) / 2 + linear);

@@ -13,7 +13,7 @@ void restrict_variable(Bounds& bounds, int variable, double coefficient, double 
   if (is_equality || coefficient < 0) lower = std::max(lower, limit);
   if (is_equality || coefficient > 0) upper = std::min(upper, limit);
   // 3 x >= 0.3 and x <= 0.1 differ by rounding alone.
-  if (lower > upper && lower - upper <= 1e-15 * std::abs(limit)) lower = upper;
+  if (lower > upper && lower - upper <= number_rounding * std::abs(limit)) lower = upper;
 }
 
 RowMatrix row_matrix(int rows, int columns, const Triplets& entries) {

@@ -12,6 +12,9 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 using RowMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 using Triplets = std::vector<Eigen::Triplet<double>>;
 
+/// What some tens of operations may have done to a number, as a share of it.
+inline constexpr double number_rounding = 1e-14;
+
 /// The size of a container as the int that indexes it.
 template <typename Container>
 [[nodiscard]] int length(const Container& container) {
@@ -35,7 +38,8 @@ template <typename Container>
   return x.cwiseMax(bounds.lower).cwiseMin(bounds.upper);
 }
 
-/// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0.
+/// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0. Bounds that cross
+/// by rounding alone meet.
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,
                        bool is_equality);
 

@@ -81,13 +81,12 @@ class Expansion {
 }  // namespace
 
 void Interval::narrow(double other_lower, double other_upper) {
-  // In scaled variables, and relative to the ends.
+  // In scaled variables.
   constexpr double absolute_rounding = 1e-13;
-  constexpr double relative_rounding = 1e-15;
   const bool had_lower = other_lower <= lower;
   lower = std::max(lower, other_lower);
   upper = std::min(upper, other_upper);
-  if (is_empty() && lower - upper <= absolute_rounding + relative_rounding * std::abs(upper))
+  if (is_empty() && lower - upper <= absolute_rounding + number_rounding * std::abs(upper))
     had_lower ? upper = lower : lower = upper;
 }
 

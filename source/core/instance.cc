@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/exact_program.h"
+
 namespace orcon {
 namespace {
 
@@ -41,11 +43,21 @@ void state_rules_of(const Problem& problem, ChoiceBuilder& builder) {
 
 }  // namespace
 
+std::shared_ptr<const ExactProgram> exact_form_of(const Level& level, double work) {
+  constexpr double work_per_entry = 5000;
+  const Structure& structure = level.problem->structure();
+  const double entries =
+      1.0 * structure.variable_count() + length(structure.jacobian) + length(structure.hessian);
+  const bool fits = level.exact_form && structure.quadratic && work_per_entry * entries <= work;
+  return fits ? level.exact_form() : nullptr;
+}
+
 Level plain_level(std::shared_ptr<const Problem> problem) {
   Level level;
   level.visible_per_stage = problem->structure().variable_count();
   level.complete = [](const Vector& x) { return x; };
   level.state_rules = [problem](ChoiceBuilder& builder) { state_rules_of(*problem, builder); };
+  level.exact_form = [problem] { return exact_program_of(*problem); };
   level.problem = std::move(problem);
   return level;
 }

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/choice_builder.h"
@@ -11,6 +12,7 @@
 namespace orcon {
 
 class Hessian;
+struct ExactProgram;
 
 /// A problem in both its forms. The relaxations and the stationarity report see pairs and slacks.
 /// The search sees the rules as they were stated, in the variables that the user sees.
@@ -23,12 +25,19 @@ struct Level {
   std::function<Vector(const Vector&)> complete;
   /// Called only if the problem is quadratic.
   std::function<void(ChoiceBuilder&)> state_rules;
+  /// The same problem without rounding, in the visible variables. Absent for a model that is
+  /// itself the result of a computation.
+  std::function<std::shared_ptr<const ExactProgram>()> exact_form;
+  /// What a message calls one of the visible variables. May be absent.
+  std::function<std::string(int)> name_of;
 
   /// Estimated from the problem if absent.
   std::optional<Units> units;
   /// Of a problem that is convex by construction, in the visible variables and their units. The
   /// problem then need not have second derivatives.
   std::shared_ptr<const Hessian> hessian;
+  /// Whether the objective has a lower bound by construction, as a sum of squares has.
+  bool is_bounded = false;
   /// The same level with second derivatives, if the problem has none.
   std::function<Level()> for_ipopt;
   /// Carries the visible variables of the previous level to this one.
@@ -50,6 +59,9 @@ struct Instance {
   [[nodiscard]] const Level& finest() const { return levels.back(); }
   [[nodiscard]] const Problem& problem() const { return *finest().problem; }
 };
+
+/// Null if the level has none, or if building it would take more than this work.
+[[nodiscard]] std::shared_ptr<const ExactProgram> exact_form_of(const Level& level, double work);
 
 /// The level of a problem whose variables are all visible, and whose pairs are its rules.
 [[nodiscard]] Level plain_level(std::shared_ptr<const Problem> problem);

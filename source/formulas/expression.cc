@@ -1,11 +1,52 @@
 #include "formulas/expression.h"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
+#include <limits>
 #include <utility>
 
 #include "formulas/evaluation.h"
 
 namespace orcon {
+namespace {
+
+/// The value of an operation on numbers. Sums, and functions near their zeros, turn the rounding of
+/// their operands into noise that would make limits cross.
+double folded_value(const Expression& operation) {
+  using Kind = Expression::Kind;
+  const double unused = 0;
+  const Kind kind = operation.kind;
+  const bool is_logarithm = kind == Kind::log || kind == Kind::log10 || kind == Kind::log2;
+  double error = 0;
+  for (const Expression& operand : operation.operands) error += rounding_in(operand.number);
+  if (is_logarithm) error /= std::abs(operation.operands[0].number);
+  const bool cancels = is_logarithm || kind == Kind::sum || kind == Kind::sin ||
+                       kind == Kind::cos || kind == Kind::tan;
+  return cancels ? without_noise(operation(&unused), error) : operation(&unused);
+}
+
+}  // namespace
+
+double rounding_in(double number) {
+  constexpr double few_roundings = 2 * std::numeric_limits<double>::epsilon();
+  return number == std::trunc(number) ? 0 : few_roundings * std::abs(number);
+}
+
+double without_noise(double value, double error) {
+  constexpr double harmless_share = 8 * std::numeric_limits<double>::epsilon();
+  if (!(error > harmless_share * std::abs(value))) return value;
+  if (std::abs(value) <= error) return 0;
+  for (int digits = 0; digits < std::numeric_limits<double>::digits10; ++digits) {
+    std::array<char, 32> text{};
+    const char* end =
+        std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, digits).ptr;
+    double shorter = 0;
+    std::from_chars(text.data(), end, shorter);
+    if (std::abs(shorter - value) <= error) return shorter;
+  }
+  return value;
+}
 
 Expression Expression::apply(Kind kind, std::vector<Expression> operands) {
   const bool takes_many =
@@ -19,8 +60,7 @@ Expression Expression::apply(Kind kind, std::vector<Expression> operands) {
                              return inner.kind == Kind::number;
                            });
   Expression result{kind, 0, 0, std::move(operands)};
-  const double unused = 0;
-  if (is_constant) return constant(result(&unused));
+  if (is_constant) return constant(folded_value(result));
   return result;
 }
 

@@ -63,6 +63,13 @@ struct Expression {
   [[nodiscard]] int degree(int first_variable = 0) const;
 };
 
+/// The size of the rounding error that a computed number may carry. Whole numbers have none.
+[[nodiscard]] double rounding_in(double number);
+
+/// If the terms of a value cancelled, the shortest decimal within their rounding error: 0.3 - 0.1 *
+/// 3 is 0. Otherwise the value itself.
+[[nodiscard]] double without_noise(double value, double error);
+
 [[nodiscard]] Expression operator-(const Expression& left, const Expression& right);
 
 }  // namespace orcon

@@ -26,6 +26,7 @@ void renumber(Expression& formula, std::map<int, int>& local, std::vector<int>& 
 
 SmoothFunction::SmoothFunction(const Expression& formula) {
   add(formula, 1);
+  constant_ = without_noise(constant_, constant_error_);
   for (auto entry = coefficients_.begin(); entry != coefficients_.end();) {
     entry = entry->second == 0 ? coefficients_.erase(entry) : std::next(entry);
   }
@@ -35,6 +36,7 @@ void SmoothFunction::add(const Expression& formula, double factor) {
   using Kind = Expression::Kind;
   if (formula.kind == Kind::number) {
     constant_ += factor * formula.number;
+    constant_error_ += rounding_in(factor * formula.number);
     return;
   }
   if (formula.kind == Kind::variable) {

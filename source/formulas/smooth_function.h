@@ -43,6 +43,7 @@ class SmoothFunction {
   void add(const Expression& formula, double factor);
 
   double constant_ = 0;
+  double constant_error_ = 0;
   std::map<int, double> coefficients_;
   std::vector<Term> terms_;
 };

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "formulas/constraints.h"
+#include "formulas/expansion.h"
 #include "formulas/parser.h"
 #include "formulas/smooth_function.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {
@@ -85,6 +88,23 @@ class AlgebraicProblem final : public Problem {
   Structure structure_;
 };
 
+std::shared_ptr<const ExactProgram> expanded(int variable_count, const Expression& objective,
+                                             const ConstraintSet& set) {
+  NumberReader read;
+  std::optional<ExactQuadratic> polynomial = expand(objective, read);
+  if (!polynomial) return nullptr;
+  ExactProgram program{variable_count, std::move(*polynomial), {}, set.rule};
+  program.objective_is_rounded = std::exchange(read, {}).has_met_rounding();
+  for (const Expression& row : set.stated) {
+    // The rule has no use for the rows with slacks.
+    polynomial = expand(row.degree(variable_count) > 0 ? Expression() : row, read);
+    if (!polynomial || !polynomial->products.empty()) return nullptr;
+    program.rows.push_back(std::move(polynomial->linear));
+  }
+  program.rows_are_rounded = read.has_met_rounding();
+  return std::make_shared<ExactProgram>(std::move(program));
+}
+
 }  // namespace
 
 Instance make_algebraic(const std::vector<std::string>& names, const Text& objective,
@@ -109,6 +129,10 @@ Instance make_algebraic(const std::vector<std::string>& names, const Text& objec
     for (const Expression& row : set->stated) rows.push_back(SmoothFunction(row).linear_part());
     builder.demand(set->rule, rows);
   };
+  level.exact_form = [set, formula, count = length(names)] {
+    return expanded(count, formula, *set);
+  };
+  level.name_of = [names](int variable) { return in_quotes(names[variable]); };
   return {{level}};
 }
 

@@ -1,25 +1,27 @@
 #include "search/choice_program.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 namespace orcon {
 
 ChoiceProgram::ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
-                             ChoiceSet set)
+                             ChoiceSet set, bool is_bounded)
     : set_(std::move(set)) {
   form_.hessian = std::move(hessian);
   form_.linear = std::move(linear);
   form_.constant = constant;
   form_.logic = set_.logic;
+  form_.is_bounded = is_bounded;
 
-  std::vector<int> equations;
   for (int direction = 0; direction < set_.directions.rows(); ++direction) {
     if (set_.limits.lower[direction] == set_.limits.upper[direction])
-      equations.push_back(direction);
+      equations_.push_back(direction);
   }
-  form_.equalities = rows_of(set_.directions, equations);
-  form_.targets = set_.limits.upper(equations);
+  form_.equalities = rows_of(set_.directions, equations_);
+  form_.targets = set_.limits.upper(equations_);
 
   std::vector<int> directions;
   Vector signs(set_.sides.size());
@@ -44,14 +46,48 @@ Vector ChoiceProgram::touched_limits(const Vector& x, const Bounds& limits) cons
       .select(1.0, -(values < limits.lower.array() + touching_distance).cast<double>());
 }
 
-BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
-  const std::vector<int> enforced = sides_on(form_.logic, branch);
-  BranchPoint point{std::move(branch), {}, infinity, {}};
+Bounds ChoiceProgram::limits_with(const std::vector<int>& sides) const {
   Bounds limits = set_.limits;
-  for (const int number : enforced) {
+  for (const int number : sides) {
     const Side& side = set_.sides[number];
     side.narrow(limits.lower[side.direction], limits.upper[side.direction]);
   }
+  return limits;
+}
+
+double ChoiceProgram::shortfall_of(const BranchPoint& point) const {
+  constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
+  const Bounds limits = limits_with(sides_on(form_.logic, point.branch));
+  const Vector sizes = point.x.cwiseAbs();
+  const Vector values = set_.directions * point.x;
+  const Vector excess = (values - limits.upper).cwiseMax(limits.lower - values).cwiseMax(0.0);
+  return point.multipliers.cwiseAbs().dot(excess + rounding * set_.directions.cwiseAbs() * sizes) +
+         rounding * (std::abs(form_.constant) + form_.linear.cwiseAbs().dot(sizes) +
+                     form_.hessian->diagonal().cwiseAbs().dot(sizes.cwiseAbs2()));
+}
+
+double ChoiceProgram::slope_at(const BranchPoint& point) const {
+  const Vector residual = form_.hessian->times(point.x) + form_.linear +
+                          set_.directions.transpose() * point.multipliers;
+  return (residual.array().abs() * (1 + point.x.array().abs())).sum();
+}
+
+double ChoiceProgram::bound_from(const BranchPoint& point) const {
+  const Bounds limits = limits_with(sides_on(form_.logic, point.branch));
+  const Vector values = set_.directions * point.x;
+  double unused = 0;
+  for (int k = 0; k < length(values); ++k) {
+    const double multiplier = point.multipliers[k];
+    if (multiplier != 0)
+      unused += multiplier * ((multiplier > 0 ? limits.upper[k] : limits.lower[k]) - values[k]);
+  }
+  return point.value - unused - shortfall_of(point) - slope_at(point);
+}
+
+BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
+  const std::vector<int> enforced = sides_on(form_.logic, branch);
+  BranchPoint point{std::move(branch), {}, infinity, {}};
+  const Bounds limits = limits_with(enforced);
   if (set_.contradictory || (limits.lower.array() > limits.upper.array()).any()) return point;
   std::optional<IntervalSolution> guess;
   if (near.found()) {
@@ -82,6 +118,7 @@ BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget&
   point.x = std::move(solution.x);
   point.value = solution.objective;
   point.multipliers = Vector::Zero(set_.directions.rows());
+  point.multipliers(equations_) = solution.equality_multipliers;
   for (const int side : enforced)
     point.multipliers[set_.sides[side].direction] +=
         set_.sides[side].sign * solution.multipliers[side];

@@ -29,7 +29,7 @@ class ChoiceProgram {
  public:
   /// The objective is x'Hx/2 + linear'x + constant.
   ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
-                ChoiceSet set);
+                ChoiceSet set, bool is_bounded = false);
 
   [[nodiscard]] const ChoiceSet& set() const { return set_; }
   /// Its inequalities are the set's sides.
@@ -50,6 +50,15 @@ class ChoiceProgram {
   /// multipliers.
   [[nodiscard]] BranchPoint solve(Branch branch, const BranchPoint& near, Budget& budget) const;
 
+  /// About how far the point's value may lie below the minimum of its branch, by rounding and by
+  /// what it gains from passing limits.
+  [[nodiscard]] double shortfall_of(const BranchPoint& point) const;
+  /// About how much a move of the point's own size could gain from the slope that is left.
+  [[nodiscard]] double slope_at(const BranchPoint& point) const;
+
+  /// The dual function's value at the point's multipliers, less all that rounding may hide.
+  [[nodiscard]] double bound_from(const BranchPoint& point) const;
+
   /// Which of the picked sides hold the point back at a stage. Stages that are alike in this make
   /// up a run.
   [[nodiscard]] std::vector<int> pattern(const BranchPoint& point, int stage) const;
@@ -59,11 +68,14 @@ class ChoiceProgram {
   [[nodiscard]] std::vector<int> active_sides(const BranchPoint& point) const;
 
  private:
+  [[nodiscard]] Bounds limits_with(const std::vector<int>& sides) const;
   /// Multipliers of 1 and -1 for the limits that x meets or passes.
   [[nodiscard]] Vector touched_limits(const Vector& x, const Bounds& limits) const;
 
   ChoiceSet set_;
   StandardForm form_;
+  /// The direction of each of the form's equalities.
+  std::vector<int> equations_;
 };
 
 }  // namespace orcon

@@ -122,8 +122,9 @@ Block make_block(DualModel& model, const Logic& logic, const Rows& rows, double 
   }
   Matrix w = (1 + coupling) * model.block(rows, rows);
   const Vector release = w * multipliers(rows);
-  block.model = std::make_unique<DenseDual>(-release.dot(multipliers(rows)) / 2,
-                                            violations(rows) + release, std::move(w));
+  block.model = std::make_unique<DenseDual>(
+      -release.dot(multipliers(rows)) / 2, violations(rows) + release, std::move(w),
+      DualErrors{model.errors.relative, 0, model.errors.free_length, model.errors.blind_spot});
   return block;
 }
 

@@ -118,6 +118,7 @@ class GlobalSearch {
     const bool solved = solver.solve() == DualSolver::Outcome::solved;
     if (team_stops() || !solved) return std::nullopt;
     multipliers = solver.multipliers();
+    branch_allowance_ = solver.allowance();
     return Incumbent{solver.value(), nearest_branch(logic_.choices, solver.violations()),
                      solver.active()};
   }
@@ -139,7 +140,7 @@ class GlobalSearch {
       trees.emplace_back(*block.model, block.logic, Incumbent{0, {}, {}}, share, team_, budget_);
     }
     const auto update_bound = [&] {
-      double bound = centre->value;
+      double bound = centre->value - branch_allowance_;
       for (const TreeSearch& tree : trees) bound += tree.lower_bound();
       state_.lower_bound = std::max(state_.lower_bound, bound);
       report();
@@ -187,6 +188,8 @@ class GlobalSearch {
   const Team& team_;
   Budget& budget_;
   SearchState state_;
+  /// For the rounding in the value of the branch that was solved last.
+  double branch_allowance_ = 0;
   bool stopped_ = false;
 };
 

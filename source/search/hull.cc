@@ -87,6 +87,9 @@ HullDual::HullDual(DualModel& base, const Logic& logic, std::vector<int> sides, 
   value = base.value - pull.dot(base.violations(sides_)) / 2;
   violations = all_rows(base.violations + side_columns_ * pull, Vector::Zero(count));
   for (int row = base.size(); row < size(); ++row) logic_.enforced.push_back(row);
+  // How much nearer to singular the penalty has made the objective.
+  errors = base.errors.amplified(1 + max_norm(correction_.diagonal().cwiseProduct(
+                                         side_columns_(sides_, Eigen::all).diagonal())));
   allocate_cache();
 }
 

@@ -173,10 +173,13 @@ std::unique_ptr<DualModel> reweighted(DualModel& model, std::vector<ValidForm> f
   const Matrix columns = model.block(all, sides);
   const Matrix middle = Matrix(weights) - weights * minimum->covariance * weights;
   Matrix w = model.block(all, all);
+  const Vector before = w.diagonal();
   lapack::multiply(w, lapack::product(columns, middle), columns, Transposed::right, -1, 1);
-  return std::make_unique<DenseDual>(model.value + minimum->value,
-                                     model.violations - columns * (weights * minimum->violations),
-                                     Matrix(w.selfadjointView<Eigen::Lower>()));
+  const Vector growth = (before.array() > 0).select(w.diagonal().cwiseQuotient(before), 1);
+  const double change = std::max(growth.maxCoeff(), 1 / std::abs(growth.minCoeff()));
+  return std::make_unique<DenseDual>(
+      model.value + minimum->value, model.violations - columns * (weights * minimum->violations),
+      Matrix(w.selfadjointView<Eigen::Lower>()), model.errors.amplified(change));
 }
 
 }  // namespace orcon

@@ -27,10 +27,10 @@ TreeSearch::TreeSearch(DualModel& model, const Logic& logic, Incumbent incumbent
       incumbent_(std::move(incumbent)) {
   for (const int row : logic.enforced) solver_.enforce(row);
   const bool definite = model.proximal_rows.empty();
-  lower_bound_ = definite ? model.value : -infinity;
+  lower_bound_ = definite ? model.value - model.errors.value : -infinity;
   const DualSolver::Outcome outcome = solver_.solve();
-  if (outcome == DualSolver::Outcome::solved) lower_bound_ = solver_.value();
-  if (outcome == DualSolver::Outcome::infeasible) lower_bound_ = infinity;
+  if (outcome == DualSolver::Outcome::solved) lower_bound_ = solver_.value() - solver_.allowance();
+  if (outcome == DualSolver::Outcome::infeasible) close_infeasible(lower_bound_);
   solver_.save(root_);
   if (team.rank() == 0 && outcome != DualSolver::Outcome::infeasible) push({lower_bound_, {}});
   synchronize();
@@ -119,7 +119,10 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
   ++own_nodes_;
   for (std::vector<int> hopeless;; hopeless.clear()) {
     const Outcome outcome = solver_.solve(cutoff());
-    if (outcome == Outcome::infeasible) return {};
+    if (outcome == Outcome::infeasible) {
+      close_infeasible(inherited_bound);
+      return {};
+    }
     if (outcome == Outcome::unbounded || outcome == Outcome::unsettled) {
       const Branching branching = split_undecided(inherited_bound);
       if (branching.option >= 0) return branching;
@@ -127,17 +130,18 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
       close(inherited_bound);
       return {};
     }
+    const double own_bound = solver_.value() - solver_.allowance();
+    inherited_bound = std::max(inherited_bound, own_bound);
     if (solver_.value() >= cutoff()) {
-      close(solver_.value());
+      close(inherited_bound);
       return {};
     }
-    inherited_bound = solver_.value();
-    const Branching branching = scan_choices(hopeless);
+    const Branching branching = scan_choices(own_bound, hopeless);
     if (branching.option < 0) {
       if (keeps_leaves_)
         incumbent_ = {solver_.value(), nearest_branch(logic_.choices, solver_.violations()),
                       solver_.active()};
-      close(solver_.value());
+      close(inherited_bound);
       return {};
     }
     if (branching.bound_with >= cutoff()) {
@@ -151,17 +155,24 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
   }
 }
 
+void TreeSearch::close_infeasible(double inherited_bound) {
+  const double bound = std::max(inherited_bound, solver_.bound());
+  if (bound >= cutoff() || !model_.is_refuted_by(solver_.certificate())) close(bound);
+}
+
 double TreeSearch::least_rise(int option) {
   const Vector& violations = solver_.violations();
   double rise = 0;
   for (const int side : decisions_.alternative(option).sides) {
     if (violations[side] <= solver_.tolerance() || solver_.is_enforced(side)) continue;
-    rise = std::max(rise, violations[side] * violations[side] / (2 * model_.diagonal(side)));
+    const double diagonal = model_.diagonal(side);
+    rise = std::max(rise, violations[side] * violations[side] /
+                              (2 * (diagonal > 0 ? diagonal : model_.errors.blind_spot)));
   }
   return rise;
 }
 
-TreeSearch::Branching TreeSearch::scan_choices(std::vector<int>& hopeless) {
+TreeSearch::Branching TreeSearch::scan_choices(double own_bound, std::vector<int>& hopeless) {
   const Vector& violations = solver_.violations();
   const auto holds = [&](int option) {
     const Alternative& alternative = decisions_.alternative(option);
@@ -176,7 +187,7 @@ TreeSearch::Branching TreeSearch::scan_choices(std::vector<int>& hopeless) {
   };
   // A proximal term stands in the way of the rises.
   const auto bound = [&](double rise) {
-    return solver_.value() + (model_.proximal_rows.empty() ? rise : 0);
+    return own_bound + (model_.proximal_rows.empty() ? rise : 0);
   };
   const double limit = cutoff();
   Branching best;

@@ -7,8 +7,8 @@
 
 #include "convex/dual_solver.h"
 #include "core/choices.h"
+#include "core/decisions.h"
 #include "core/team.h"
-#include "search/decisions.h"
 
 namespace orcon {
 
@@ -54,7 +54,8 @@ class TreeSearch {
   [[nodiscard]] bool finished() const { return finished_; }
   [[nodiscard]] bool stopped() const { return stopped_; }
   [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
-  /// Valid at any time.
+  /// Valid at any time, with an allowance for rounding. It may leave a gap when the search has
+  /// finished.
   [[nodiscard]] double lower_bound() const { return lower_bound_; }
   [[nodiscard]] std::int64_t nodes() const { return team_nodes_; }
 
@@ -88,8 +89,10 @@ class TreeSearch {
   void dive(const OpenNode& start, const std::function<bool()>& pause);
   /// Solves the current node, and says how to split it if it stays open.
   [[nodiscard]] Branching process(double inherited_bound);
+  /// Closes a node whose rows seem to contradict each other, with the bound that is shown.
+  void close_infeasible(double inherited_bound);
   /// Chooses among the violated choices. Options that cannot beat the cutoff are `hopeless`.
-  [[nodiscard]] Branching scan_choices(std::vector<int>& hopeless);
+  [[nodiscard]] Branching scan_choices(double own_bound, std::vector<int>& hopeless);
   /// Enforcing an option raises the bound by at least this much.
   [[nodiscard]] double least_rise(int option);
   [[nodiscard]] Branching split_undecided(double bound) const;

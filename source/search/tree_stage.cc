@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "convex/kkt_dual.h"
+#include "search/careful_tree.h"
 #include "search/stages.h"
 
 namespace orcon {
@@ -9,6 +10,8 @@ namespace {
 /// The nodes of each phase at an effort of 1. A tree that needs many more seldom finds anything.
 constexpr double nodes_to_improve = 3000;
 constexpr double nodes_to_find_a_point = 20'000;
+/// About a minute, for a proof that rounding has left open.
+constexpr double careful_work = 1e11;
 
 SearchState search_all_branches(Search& search, SearchSettings settings, const Team& team) {
   if (search.program.set().contradictory) return {{}, infinity, 0};
@@ -16,12 +19,29 @@ SearchState search_all_branches(Search& search, SearchSettings settings, const T
   settings.gap.absolute = search.program.noise();
   KktDual model(form, {}, search.budget);
   if (!model.convex()) return {};
-  SearchState state{{}, infinity, 0};
-  if (model.consistent())
+  SearchState state;
+  if (model.consistent()) {
+    model.measure_errors();
     state = search_globally(model, form.logic, search.incumbent(), settings, team, search.budget);
+  } else if (model.equalities_contradict()) {
+    state.lower_bound = infinity;
+  }
   search.lower_bound = std::max(search.lower_bound, state.lower_bound);
   search.attempt(state.incumbent);
   return state;
+}
+
+/// Each member of the team does the same work.
+void prove_carefully(Search& search, SearchSettings settings, const Team& team,
+                     SearchState& state) {
+  settings.gap.absolute = search.program.noise();
+  settings.work_limit = search.budget.spent() + careful_work * search.effort;
+  const SearchState careful =
+      search_carefully(search.program, search.incumbent(), settings, search.budget);
+  if (team.size() > 1 && team.any(search.budget.stopped())) return;
+  search.attempt(careful.incumbent);
+  search.lower_bound = std::max(search.lower_bound, careful.lower_bound);
+  state = {search.incumbent(), search.lower_bound, state.nodes + careful.nodes};
 }
 
 }  // namespace
@@ -55,7 +75,12 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   settings.gap.relative = 0.9 * relative_gap;
   settings.valid_forms = find_valid_forms(search.program.set());
   settings.report = report;
-  return search_all_branches(search, settings, team);
+  SearchState state = search_all_branches(search, settings, team);
+  const bool is_decided =
+      search.is_closed(relative_gap) || search.is_infeasible() || search.is_unbounded();
+  if (search.program.is_in_time() && !team.any(is_decided || search.budget.stopped()))
+    prove_carefully(search, settings, team, state);
+  return state;
 }
 
 }  // namespace orcon

@@ -13,7 +13,8 @@ namespace {
 using Step = void (*)(Solving&);
 
 Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
-  if (solving.obstacle.empty() && !has_contradictory_limits(solving.scaled.structure())) {
+  if (solving.obstacle.empty() &&
+      !has_contradictory_limits(solving.instance.problem().structure())) {
     if (solving.options.prove_global && !solving.is_convex)
       throw std::invalid_argument(
           "a proof needs a convex quadratic objective and linear constraints");
@@ -29,7 +30,8 @@ Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
 Result solve(const Instance& instance, const Vector& start, const Options& options,
              const Monitor& monitor, const Team& team, Scope scope) {
   Solving solving(instance, start, options, monitor, team, scope);
-  return take_steps(solving, {relax_pairs, search_choices, polish_smoothly, agree, prove_optimum});
+  return take_steps(solving, {relax_pairs, search_choices, check_exactly, polish_smoothly, agree,
+                              prove_optimum, prove_exactly});
 }
 
 Result conclude(const Instance& instance, const Vector& start, const Vector& x,
@@ -39,7 +41,7 @@ Result conclude(const Instance& instance, const Vector& start, const Vector& x,
   const Level& level = solving.level();
   solving.result.x = level.stages > 1 ? level.complete(level.visible(x)) : x;
   if (options.polish) solving.finding = Finding::settled;
-  return take_steps(solving, {prove_optimum});
+  return take_steps(solving, {prove_optimum, prove_exactly});
 }
 
 Result readjust(const Instance& instance, const Result& earlier, const Options& options,

@@ -7,6 +7,7 @@
 
 #include "core/feasibility.h"
 #include "solve/stationarity.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {
@@ -36,6 +37,19 @@ Status unproven_status(const Result& result) {
   return result.stationarity.kind == Stationarity::none ? Status::feasible : Status::stationary;
 }
 
+std::string explain_crossing(const Solving& solving) {
+  const Level& level = solving.level();
+  const Bounds& bounds = solving.instance.problem().structure().variables;
+  const Vector lower = level.visible(bounds.lower);
+  const Vector upper = level.visible(bounds.upper);
+  for (int k = 0; k < length(lower) && level.name_of; ++k) {
+    if (lower[k] <= upper[k]) continue;
+    return "the problem is infeasible: the lower limit " + digits_of(lower[k]) + " of " +
+           level.name_of(k) + " exceeds its upper one, " + digits_of(upper[k]);
+  }
+  return "the problem is infeasible: a lower limit exceeds its upper one";
+}
+
 /// Why there is no point to return, if so.
 std::optional<Verdict> find_failure(const Solving& solving) {
   using Outcome = NlpResult::Outcome;
@@ -43,19 +57,23 @@ std::optional<Verdict> find_failure(const Solving& solving) {
   const Vector& x = solving.result.x;
   const double tolerance = solving.options.tolerance;
   const Finding finding = solving.finding;
-  if (has_contradictory_limits(problem.structure()))
-    return Verdict{Status::infeasible,
-                   "the problem is infeasible: a lower limit exceeds its upper one"};
+  if (has_contradictory_limits(problem.original().structure()))
+    return Verdict{Status::infeasible, explain_crossing(solving)};
   if (!solving.obstacle.empty()) return Verdict{Status::failed, solving.obstacle};
   if (finding == Finding::infeasible)
     return Verdict{Status::infeasible, "the problem is infeasible: no branch has a feasible point"};
-  if (finding == Finding::unbounded ||
-      (finding != Finding::optimal &&
-       keeps_falling(problem, problem.scaled(x), problem.scaled(solving.start), tolerance,
-                     finding == Finding::settled))) {
+  if (finding == Finding::unbounded && solving.is_decided_exactly)
     return Verdict{
         Status::failed,
         "the objective is unbounded below on the feasible set; add bounds or constraints"};
+  if (finding != Finding::unbounded && solving.exact_objective) return std::nullopt;
+  if (finding == Finding::unbounded ||
+      (finding != Finding::optimal && !solving.level().is_bounded &&
+       keeps_falling(problem, problem.scaled(x), problem.scaled(solving.start), tolerance,
+                     finding == Finding::settled))) {
+    return Verdict{Status::failed,
+                   "the objective keeps falling far out and seems unbounded below, which is not "
+                   "proven; add bounds or constraints"};
   }
   if (finding == Finding::nothing && solving.outcome != Outcome::converged &&
       max_norm(problem.scaled(x)) > diverged_size)
@@ -77,7 +95,7 @@ void judge(Solving& solving) {
   Result& result = solving.result;
   const Problem& problem = solving.instance.problem();
   const Vector rows = problem.rows(result.x);
-  result.objective = problem.objective(result.x);
+  result.objective = solving.objective();
   result.or_violation = or_violation(problem.structure(), rows);
   result.constraint_violation = constraint_violation(problem.structure(), result.x, rows);
   if (const std::optional<Verdict> failure = find_failure(solving)) {
@@ -94,9 +112,15 @@ void judge(Solving& solving) {
     result.status = solving.finding == Finding::optimal ? Status::optimal : unproven_status(result);
     if (result.lower_bound) result.lower_bound = std::min(*result.lower_bound, result.objective);
   }
+  const bool has_stopped = solving.team.any(solving.budget.has_stopped());
+  if (result.feasible() && solving.options.prove_global && result.status != Status::optimal) {
+    result.message = has_stopped
+                         ? "the proof ended before the gap closed"
+                         : "the proof is open, since double precision cannot close the gap; "
+                           "raise the gap, or bring weights and coefficients nearer in size";
+  }
   const bool is_final = result.status == Status::optimal || result.status == Status::infeasible;
-  result.cut_short =
-      solving.team.any(result.cut_short || solving.budget.has_stopped()) && !is_final;
+  result.cut_short = (solving.team.any(result.cut_short) || has_stopped) && !is_final;
 }
 
 void adopt_true_objective(Result& result, double objective, double error, const Options& options) {

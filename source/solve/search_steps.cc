@@ -14,6 +14,10 @@ namespace {
 constexpr double coarse_share = 0.25;
 /// A model that moves the objective by less than this share leaves the ranking of branches alone.
 constexpr double harmless_change = 1e-4;
+/// A value is in doubt if its errors may exceed this share of it.
+constexpr double doubtful_share = 1e-9;
+/// Of a problem that is stated in full, a gap above this in the user's units is never rounding.
+constexpr double largest_rounding_gap = 1e-9;
 
 void start_from(Search& search, const Vector& visible, const Vector& units) {
   const Vector x = visible.cwiseQuotient(units);
@@ -34,6 +38,9 @@ void take_result(Solving& solving, const Search& search) {
     solving.finding = Finding::unbounded;
   } else if (search.best.found()) {
     solving.finding = Finding::settled;
+    const ChoiceProgram& program = search.program;
+    solving.is_in_doubt = !(program.shortfall_of(search.best) + program.slope_at(search.best) <=
+                            doubtful_share * std::abs(search.best.value));
     solving.move_to(
         search.best.x.cwiseProduct(solving.level().visible(solving.scaled.units().variables)));
   } else if (search.is_infeasible()) {
@@ -142,7 +149,9 @@ void agree(Solving& solving) {
 }
 
 void prove_optimum(Solving& solving) {
-  if (!solving.options.prove_global || solving.finding == Finding::unbounded) return;
+  if (!solving.options.prove_global || solving.is_decided_exactly ||
+      solving.finding == Finding::unbounded || solving.is_beyond_double_precision())
+    return;
   solving.announce("Proving");
   Result& result = solving.result;
   const Stopwatch clock;
@@ -161,14 +170,23 @@ void prove_optimum(Solving& solving) {
   record(prove(search, solving.options.relative_gap, solving.team,
                [&](const SearchState& state) { record(state, false); }),
          true);
-  take_result(solving, search);
+  if (!solving.exact_objective || search.is_unbounded() ||
+      unit * search.best.value < *solving.exact_objective)
+    take_result(solving, search);
 
-  const double bound = std::min(search.lower_bound, search.best.value);
-  if (std::isfinite(bound)) result.lower_bound = unit * bound;
-  if (!search.is_closed(solving.options.relative_gap)) {
-    result.message = "the proof ended before the gap closed";
-  } else if (solving.finding == Finding::settled) {
-    solving.finding = Finding::optimal;
+  const double value =
+      solving.exact_objective ? *solving.exact_objective / unit : search.best.value;
+  const double bound = std::min(search.lower_bound, value);
+  if (std::isfinite(bound))
+    result.lower_bound = std::max(result.lower_bound.value_or(-infinity), unit * bound);
+  if (solving.finding == Finding::settled && std::isfinite(value)) {
+    const double shortfall = solving.exact_objective ? 0 : search.program.shortfall_of(search.best);
+    const double error = std::max(value - bound, shortfall);
+    const double rounding =
+        std::min(2 * search.program.noise(),
+                 solving.level().exact_form ? largest_rounding_gap / unit : infinity);
+    solving.is_in_doubt = !(error <= solving.options.relative_gap * std::abs(value));
+    if (!solving.is_in_doubt || error <= rounding) solving.finding = Finding::optimal;
   }
   result.prove_seconds = clock.seconds();
 }

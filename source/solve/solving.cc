@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "exact/exact_tree.h"
+
 namespace orcon {
 namespace {
 
@@ -34,9 +36,30 @@ SparseMatrix constant_hessian(const Problem& problem) {
                         Vector::Zero(structure.row_count()));
 }
 
-bool is_convex_quadratic(const Level& level, const ScaledProblem& scaled) {
+bool has_equations(const Structure& structure) {
+  return (structure.rows.lower.array() == structure.rows.upper.array()).any() ||
+         (structure.variables.lower.array() == structure.variables.upper.array()).any();
+}
+
+/// Of a quadratic objective that is stated in full, if a moment's work can tell.
+std::optional<Curvature> stated_curvature(const Level& level) {
+  // Some hundredths of a second.
+  constexpr double exact_work = 1e8;
+  const auto program = exact_form_of(level, exact_work);
+  const std::optional<Curvature> found =
+      program ? exact_curvature(*program, exact_work) : std::nullopt;
+  if (!found || !program->objective_is_rounded) return found;
+  // Rounded numbers leave noise in the place of a zero pivot.
+  return found->is_convex && found->least_share > number_rounding ? found : std::nullopt;
+}
+
+bool is_convex_quadratic(const Level& level, const ScaledProblem& scaled,
+                         const std::optional<Curvature>& curvature) {
   if (level.hessian) return true;
   if (!scaled.structure().quadratic) return false;
+  // Along equations the objective may be convex although it is not so everywhere.
+  if (curvature && (curvature->is_convex || !has_equations(scaled.structure())))
+    return curvature->is_convex;
   const int count = scaled.structure().variable_count();
   const Linearization form =
       linearize(scaled, Vector::Zero(count), sparse_hessian(constant_hessian(scaled)));
@@ -68,13 +91,15 @@ ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
   const int count = level.visible_count();
   return {level.hessian ? level.hessian
                         : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
-          level.visible(scaled.gradient(origin)), scaled.objective(origin), builder.finish()};
+          level.visible(scaled.gradient(origin)), scaled.objective(origin), builder.finish(),
+          level.is_bounded};
 }
 
 bool is_provable(const Level& level) {
   const Vector zero = Vector::Zero(level.problem->structure().variable_count());
   return level.problem->structure().quadratic &&
-         is_convex_quadratic(level, ScaledProblem(*level.problem, units_of(level, zero)));
+         is_convex_quadratic(level, ScaledProblem(*level.problem, units_of(level, zero)),
+                             stated_curvature(level));
 }
 
 Solving::Solving(const Instance& solved, const Vector& visible_start, const Options& chosen,
@@ -93,13 +118,30 @@ Solving::Solving(const Instance& solved, const Vector& visible_start, const Opti
       start_is_given(visible_start.size() > 0),
       obstacle(find_obstacle(instance.problem(), start)),
       scaled(instance.problem(), units_of(level(), start)),
+      curvature(obstacle.empty() && (options.polish || options.prove_global)
+                    ? stated_curvature(level())
+                    : std::nullopt),
       is_convex(obstacle.empty() && (options.polish || options.prove_global) &&
-                is_convex_quadratic(level(), scaled)) {
+                is_convex_quadratic(level(), scaled, curvature)) {
   result.x = start;
+}
+
+bool Solving::is_nearly_flat() const {
+  constexpr double half_the_digits = 1e-8;
+  return curvature && (curvature->has_flats || curvature->least_share < half_the_digits);
+}
+
+bool Solving::is_beyond_double_precision() const {
+  // Below this share, the factorisations take a pivot for zero.
+  constexpr double invisible_share = 1e-10;
+  const Bounds& bounds = instance.problem().structure().variables;
+  return curvature && curvature->least_share < invisible_share &&
+         !level().visible(bounds.upper - bounds.lower).allFinite();
 }
 
 void Solving::move_to(const Vector& visible) {
   const Bounds& bounds = instance.problem().structure().variables;
+  exact_objective.reset();
   result.x = level().complete(
       clamped(visible, {level().visible(bounds.lower), level().visible(bounds.upper)}));
 }

@@ -7,6 +7,7 @@
 #include "core/budget.h"
 #include "core/instance.h"
 #include "core/team.h"
+#include "exact/pivoting.h"
 #include "relaxation/ipopt_adapter.h"
 #include "search/choice_program.h"
 #include "solve/driver.h"
@@ -30,6 +31,14 @@ struct Solving {
   [[nodiscard]] const Level& level() const { return instance.finest(); }
   /// Sets the result's point from the visible variables.
   void move_to(const Vector& visible);
+  /// Of the point at hand.
+  [[nodiscard]] double objective() const {
+    return exact_objective ? *exact_objective : instance.problem().objective(result.x);
+  }
+  /// Whether a slope below the solvers' tolerances may lead far away, to much lower values.
+  [[nodiscard]] bool is_nearly_flat() const;
+  /// Whether rounding hides some curvature of the objective, and no bounds make that harmless.
+  [[nodiscard]] bool is_beyond_double_precision() const;
   void announce(const std::string& text) const {
     if (monitor.stage) monitor.stage(text);
   }
@@ -51,6 +60,8 @@ struct Solving {
   /// Why no step can be taken from the start, if so.
   std::string obstacle;
   ScaledProblem scaled;
+  /// Of the objective as it was stated, if that is known.
+  std::optional<Curvature> curvature;
   bool is_convex;
 
   /// The visible variables at the end of the relaxation, on its level.
@@ -58,6 +69,12 @@ struct Solving {
   int relaxed_level = 0;
   NlpResult::Outcome outcome = NlpResult::Outcome::stalled;
   Finding finding = Finding::nothing;
+  /// Whether rounding may have had a say in the finding.
+  bool is_in_doubt = false;
+  /// Whether a search in rational numbers has come to its end, and the finding is its own.
+  bool is_decided_exactly = false;
+  /// Set if the point at hand is an exactly feasible one, rounded.
+  std::optional<double> exact_objective;
   /// With the point at hand.
   Result result;
 

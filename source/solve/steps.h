@@ -10,6 +10,8 @@ namespace orcon {
 void relax_pairs(Solving& solving);
 /// Searches the branches of a convex quadratic problem, from level to level.
 void search_choices(Solving& solving);
+/// Searches in rational numbers, if the problem is small or what was found is in doubt.
+void check_exactly(Solving& solving);
 /// Solves the point's branch anew, and looks for a better one if its value has moved.
 void adjust_branch(Solving& solving);
 /// Polishes any other problem with Ipopt.
@@ -18,5 +20,7 @@ void polish_smoothly(Solving& solving);
 /// different places.
 void agree(Solving& solving);
 void prove_optimum(Solving& solving);
+/// Takes up a proof that double precision has left open or in doubt.
+void prove_exactly(Solving& solving);
 
 }  // namespace orcon

@@ -3,6 +3,7 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
@@ -134,6 +135,11 @@ std::optional<std::string> convert_to_utf8(std::string_view bytes, const char* e
   if (unread > 0) return std::nullopt;
   output.resize(output.size() - room);
   return output;
+}
+
+std::string digits_of(double number) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.begin(), text.end(), number).ptr};
 }
 
 std::string as_utf8(std::string_view bytes) {

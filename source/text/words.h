@@ -32,6 +32,9 @@ namespace orcon {
 /// The finite number that is the whole text.
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);
 
+/// The fewest digits that read back as this number.
+[[nodiscard]] std::string digits_of(double number);
+
 /// Unchanged if it is valid UTF-8, and otherwise converted from Windows-1252.
 [[nodiscard]] std::string as_utf8(std::string_view bytes);
 

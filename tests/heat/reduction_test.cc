@@ -19,7 +19,7 @@ TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
        {"Material west pad/Conductivity = 1e4", "Heat equation/Source = x*t",
         "Boundary clamp/Temperature = sin(t)"}},
       {"heat", {"Objective/H1 weight = 0"}},
-      {"plate", {"Time/Steps = 1"}},
+      {"plate", {"Time/Steps = 1", "Time/End time = 3"}},
       {"furnace", {}},
       {"switching", {}}};
   for (const auto& [name, overrides] : cases) {

@@ -132,6 +132,8 @@ Level ControlProgram::level(Form form) const {
   Level level;
   level.stages = nodes;
   level.visible_per_stage = controls;
+  level.is_bounded = true;
+  level.name_of = [rules = constraints](int variable) { return rules->name_of(variable); };
 
   QuadraticData data(nodes * layout.width());
   data.constant = model->constant;

@@ -33,6 +33,20 @@ double forced_size(const NodeConstraints& rows, const std::vector<OrPair>& pairs
   return largest;
 }
 
+/// Shrinks units until no term of a row dwarfs another, which would make rows nearly parallel.
+void balance_rows(const std::vector<LinearRow>& rows, Vector& units) {
+  constexpr double largest_ratio = 100;
+  for (int pass = 0; pass < length(units); ++pass) {
+    for (const LinearRow& row : rows) {
+      double least = infinity;
+      for (const auto& [control, factor] : row.coefficients)
+        least = std::min(least, std::abs(factor) * units[control]);
+      for (const auto& [control, factor] : row.coefficients)
+        units[control] = std::min(units[control], largest_ratio * least / std::abs(factor));
+    }
+  }
+}
+
 }  // namespace
 
 ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings& settings) {
@@ -54,6 +68,7 @@ ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings&
   const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
   double size = step * (units.asDiagonal() * descent).cwiseAbs().maxCoeff();
   const NodeConstraints rows(settings, time.time(time.steps / 2));
+  balance_rows(rows.stated, units);
   size = std::max(size, forced_size(rows, settings.constraints.pairs, units));
   if (!(size > 0)) size = 1;
   units *= size;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "formulas/smooth_function.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {
@@ -76,13 +77,20 @@ NodeConstraints::NodeConstraints(const HeatSettings& settings, double time) {
 
 GridConstraints::GridConstraints(const HeatSettings& settings, const TimeGrid& grid,
                                  bool at_all_times)
-    : set_(settings.constraints),
+    : settings_(settings),
+      set_(settings.constraints),
+      grid_(grid),
       controls_(length(settings.controls)),
       node_count_(grid.nodes()),
       at_all_times_(at_all_times) {
   const int count = uses_time(set_) ? grid.nodes() : 1;
   nodes_.reserve(count);
   for (int node = 0; node < count; ++node) nodes_.emplace_back(settings, grid.time(node));
+}
+
+std::string GridConstraints::name_of(int variable) const {
+  return fmt::format("{} at t = {:g}", in_quotes(settings_.controls[variable % controls_].name),
+                     grid_.time(variable / controls_));
 }
 
 void GridConstraints::state_rules(ChoiceBuilder& builder) const {

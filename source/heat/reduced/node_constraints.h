@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/choice_builder.h"
@@ -36,6 +37,9 @@ class GridConstraints {
   }
   [[nodiscard]] int input_count() const { return controls_ + length(set_.slacks); }
 
+  /// A control at a time, for a message.
+  [[nodiscard]] std::string name_of(int variable) const;
+
   /// In the controls, node by node.
   void state_rules(ChoiceBuilder& builder) const;
   /// Adds the plain rows and the pairs to a program whose nodes have `width` variables each, the
@@ -48,7 +52,9 @@ class GridConstraints {
   [[nodiscard]] double violation_between_nodes(const Matrix& controls) const;
 
  private:
+  const HeatSettings& settings_;
   const ConstraintSet& set_;
+  TimeGrid grid_;
   int controls_;
   int node_count_;
   bool at_all_times_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "core/choices.h"
@@ -41,6 +43,23 @@ class Decisions {
   }
   /// With the decisions that followed from others.
   [[nodiscard]] const std::vector<int>& path() const { return path_; }
+
+  /// Of the most violated choice, the nearest open option that does not hold. -1 if there is none.
+  [[nodiscard]] int most_violated(const Vector& violations) const {
+    std::pair worst{0.0, -1};
+    for (const Group& group : groups_) {
+      int lacking = missing(group);
+      std::pair nearest{infinity, -1};
+      for (int option = group.first; option < group.last && lacking > 0; ++option) {
+        if (!is_open(option)) continue;
+        const double violation = violation_of(alternative(option), violations);
+        if (violation <= 0) --lacking;
+        if (violation > 0) nearest = std::min(nearest, {violation, option});
+      }
+      if (lacking > 0) worst = std::max(worst, nearest);
+    }
+    return worst.second;
+  }
 
   /// Passes the sides that the decision demands to `enforce`. It ignores an option that is decided.
   template <typename Enforce>
