@@ -31,6 +31,12 @@ bool gains_by_rounding(Solving& solving, const ExactProgram& program, const Exac
 
 bool is_doubtful(const Solving& solving) { return solving.is_in_doubt || solving.is_nearly_flat(); }
 
+/// Between nearly parallel rows, a tolerated violation may reach points that are far from feasible.
+bool passes_a_limit(const Solving& solving) {
+  const auto program = exact_form_of(solving.level(), routine_work);
+  return program && !holds_to_rounding(*program, solving.level().visible(solving.result.x));
+}
+
 void adopt(Solving& solving, const ExactProgram& program, const ExactResult& exact) {
   using Verdict = ExactResult::Verdict;
   const bool has_sound_point = solving.finding == Finding::settled && !solving.is_in_doubt;
@@ -102,8 +108,9 @@ void check_exactly(Solving& solving) {
 void prove_exactly(Solving& solving) {
   if (!solving.options.prove_global || !solving.level().exact_form || solving.is_decided_exactly)
     return;
-  const bool is_sound = solving.finding == Finding::infeasible ||
-                        (solving.finding == Finding::optimal && !is_doubtful(solving));
+  const bool is_sound =
+      solving.finding == Finding::infeasible ||
+      (solving.finding == Finding::optimal && !is_doubtful(solving) && !passes_a_limit(solving));
   const double work = solving.finding == Finding::optimal ? routine_work : proof_work;
   search_exactly(solving, is_sound ? 0 : work * solving.options.effort);
 }

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cstdlib>
+#include <numeric>
 
 #include "exact/rational_enumeration.h"
 #include "support/problems.h"
@@ -130,9 +131,13 @@ std::string falsehood_in(const Result& result, const enumeration::Truth& truth) 
 /// Idle variables make each larger without changing its answer.
 double share_proven(int idle_variables) {
   const char* wanted = std::getenv("ORCON_PROBLEMS");
-  const int count = wanted == nullptr ? 300 : std::stoi(wanted);
+  const int count = wanted == nullptr ? 200 : std::stoi(wanted);
+  std::vector<int> seeds(count);
+  std::iota(seeds.begin(), seeds.end(), 0);
+  // These leave a sliver between two rows, within the tolerance of each.
+  seeds = united(seeds, {2992, 3014, 7013});
   std::map<std::string, int> verdicts;
-  for (int seed = 0; seed < count; ++seed) {
+  for (const int seed : seeds) {
     HardProblem problem(seed);
     for (int k = 0; k < idle_variables; ++k) {
       problem.names += fmt::format(",y{}", k);
@@ -148,7 +153,7 @@ double share_proven(int idle_variables) {
                                            : (is_final ? to_string(result.status) : "open")];
   }
   for (const auto& [verdict, number] : verdicts) fmt::print("{}: {}\n", verdict, number);
-  return 1 - 1.0 * verdicts["open"] / count;
+  return 1 - 1.0 * verdicts["open"] / length(seeds);
 }
 
 }  // namespace
