@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 
 #include "formulas/expression.h"
 
@@ -15,6 +16,20 @@ Number whole_power(const Number& base, int exponent) {
   if (exponent == 1) return base;
   const Number half = whole_power(base, exponent / 2);
   return exponent % 2 == 0 ? Number(half * half) : Number(half * half * base);
+}
+
+/// So that a time node that is meant to be 0.3 is not past 0.3.
+inline bool are_equal(double a, double b) {
+  constexpr double few_roundings = 4 * std::numeric_limits<double>::epsilon();
+  return a == b || std::abs(a - b) < few_roundings * std::abs(a);
+}
+
+/// The operations with two operands that only data may use, and that have no derivatives.
+inline double data_operation(Expression::Kind kind, double a, double b) {
+  if (std::isnan(a) || std::isnan(b)) return a + b;
+  if (kind == Expression::Kind::equal) return are_equal(a, b) ? 1 : 0;
+  if (kind == Expression::Kind::less) return a < b && !are_equal(a, b) ? 1 : 0;
+  return are_equal(a / b, std::round(a / b)) && b != 0 ? 0 : a - b * std::floor(a / b);
 }
 
 template <typename Number>
@@ -44,6 +59,8 @@ Number function_value(Expression::Kind kind, const Number& x, double plain) {
     case Kind::log2: return log(x) / std::log(2.0);
     case Kind::sqrt: return sqrt(x);
     case Kind::abs: return plain < 0 ? Number(-x) : x;
+    case Kind::erf: return Number(std::erf(plain));
+    case Kind::erfc: return Number(std::erfc(plain));
     case Kind::floor: return Number(std::floor(plain));
     case Kind::ceil: return Number(std::ceil(plain));
     default: return Number(plain == 0 || std::isnan(plain) ? plain : std::copysign(1.0, plain));
@@ -61,6 +78,14 @@ Number evaluate(const Expression& expression, const Number* values, Plain plain)
   const std::vector<Expression>& operands = expression.operands;
   Number result = evaluate(operands[0], values, plain);
   if (operands.size() == 1) return function_value(expression.kind, result, plain(result));
+  if (expression.kind == Kind::choice) {
+    if (std::isnan(plain(result))) return result;
+    return evaluate(operands[plain(result) != 0 ? 1 : 2], values, plain);
+  }
+  if (expression.kind >= Kind::mod) {
+    const double second = plain(evaluate(operands[1], values, plain));
+    return Number(data_operation(expression.kind, plain(result), second));
+  }
 
   const double exponent = operands[1].number;
   if (expression.kind == Kind::power && operands[1].kind == Kind::number &&

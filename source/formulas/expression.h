@@ -18,6 +18,12 @@ struct Expression {
     min,
     max,
     atan2,
+    mod,
+    /// 1 or 0. Numbers that differ by rounding alone are equal.
+    less,
+    equal,
+    /// The second operand if the first is not zero, or else the third.
+    choice,
     sin,
     cos,
     tan,
@@ -30,6 +36,8 @@ struct Expression {
     asinh,
     acosh,
     atanh,
+    erf,
+    erfc,
     exp,
     log,
     log10,

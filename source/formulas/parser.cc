@@ -1,5 +1,6 @@
 #include "formulas/parser.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -14,20 +15,27 @@ struct Function {
   Expression::Kind kind;
   /// 0 for two or more.
   std::size_t arguments = 1;
+  bool needs_data = false;
 };
 
 const std::vector<Function>& known_functions() {
   using Kind = Expression::Kind;
   static const std::vector<Function> functions{
-      {"sin", Kind::sin},     {"cos", Kind::cos},      {"tan", Kind::tan},
-      {"asin", Kind::asin},   {"acos", Kind::acos},    {"atan", Kind::atan},
-      {"sinh", Kind::sinh},   {"cosh", Kind::cosh},    {"tanh", Kind::tanh},
-      {"asinh", Kind::asinh}, {"acosh", Kind::acosh},  {"atanh", Kind::atanh},
-      {"exp", Kind::exp},     {"log", Kind::log},      {"ln", Kind::log},
-      {"log10", Kind::log10}, {"log2", Kind::log2},    {"sqrt", Kind::sqrt},
-      {"abs", Kind::abs},     {"sign", Kind::sign},    {"floor", Kind::floor},
-      {"ceil", Kind::ceil},   {"pow", Kind::power, 2}, {"atan2", Kind::atan2, 2},
-      {"min", Kind::min, 0},  {"max", Kind::max, 0}};
+      {"sin", Kind::sin},          {"cos", Kind::cos},
+      {"tan", Kind::tan},          {"asin", Kind::asin},
+      {"acos", Kind::acos},        {"atan", Kind::atan},
+      {"sinh", Kind::sinh},        {"cosh", Kind::cosh},
+      {"tanh", Kind::tanh},        {"asinh", Kind::asinh},
+      {"acosh", Kind::acosh},      {"atanh", Kind::atanh},
+      {"exp", Kind::exp},          {"log", Kind::log},
+      {"ln", Kind::log},           {"log10", Kind::log10},
+      {"log2", Kind::log2},        {"sqrt", Kind::sqrt},
+      {"abs", Kind::abs},          {"sign", Kind::sign},
+      {"floor", Kind::floor},      {"ceil", Kind::ceil},
+      {"pow", Kind::power, 2},     {"atan2", Kind::atan2, 2},
+      {"min", Kind::min, 0},       {"max", Kind::max, 0},
+      {"erf", Kind::erf, 1, true}, {"erfc", Kind::erfc, 1, true},
+      {"mod", Kind::mod, 2, true}, {"if", Kind::choice, 3, true}};
   return functions;
 }
 
@@ -37,11 +45,81 @@ Expression wrapped(Expression::Kind kind, Expression operand) {
   return Expression::apply(kind, std::move(operands));
 }
 
+Expression paired(Expression::Kind kind, Expression first, Expression second) {
+  std::vector<Expression> operands;
+  operands.push_back(std::move(first));
+  operands.push_back(std::move(second));
+  return Expression::apply(kind, std::move(operands));
+}
+
+Expression opposite_of(Expression test) {
+  return paired(Expression::Kind::equal, std::move(test), Expression::constant(0));
+}
+
+Expression parse_whole(const Text& text, const std::vector<std::string>& names,
+                       FormulaParser::Use use) {
+  TokenStream tokens(text);
+  Expression formula = FormulaParser(tokens, names, use).formula();
+  if (tokens.peek().kind != Token::Kind::end) tokens.fail_unexpected("an operator or the end");
+  return formula;
+}
+
 }  // namespace
 
-FormulaParser::FormulaParser(TokenStream& tokens, const std::vector<std::string>& names)
-    : tokens_(tokens), names_(names) {
+FormulaParser::FormulaParser(TokenStream& tokens, const std::vector<std::string>& names, Use use)
+    : tokens_(tokens), names_(names), use_(use) {
   for (std::size_t i = 0; i < names.size(); ++i) index_of_name_[names[i]] = static_cast<int>(i);
+}
+
+void FormulaParser::descend() {
+  if (++depth_ <= 2 * limits::formula_nesting) return;
+  tokens_.fail(tokens_.peek(), "the formula is nested too deeply",
+               "The limit is " + std::to_string(limits::formula_nesting) + " levels.");
+}
+
+Expression FormulaParser::formula() {
+  if (use_ == Use::smooth) return sum();
+  std::vector<Expression> operands;
+  operands.push_back(joined_tests(true));
+  if (!tokens_.accept("?")) return std::move(operands[0]);
+  descend();
+  operands.push_back(formula());
+  tokens_.expect(":");
+  operands.push_back(formula());
+  --depth_;
+  return Expression::apply(Expression::Kind::choice, std::move(operands));
+}
+
+Expression FormulaParser::joined_tests(bool by_or) {
+  std::vector<Expression> tests;
+  do {
+    tests.push_back(by_or ? joined_tests(false) : comparison());
+  } while (tokens_.accept(by_or ? "|" : "&") || tokens_.accept(by_or ? "or" : "and"));
+  if (tests.size() == 1) return std::move(tests[0]);
+  for (Expression& test : tests) test = opposite_of(std::move(test));
+  return opposite_of(
+      Expression::apply(by_or ? Expression::Kind::min : Expression::Kind::max, std::move(tests)));
+}
+
+Expression FormulaParser::comparison() {
+  const auto at_relation = [&] {
+    const std::array relations{"<", ">", "<=", ">=", "=", "!="};
+    return std::any_of(relations.begin(), relations.end(),
+                       [&](const char* relation) { return tokens_.at(relation); });
+  };
+  Expression left = sum();
+  if (!at_relation()) return left;
+  const std::string relation = tokens_.next().text;
+  Expression right = sum();
+  if (at_relation()) {
+    tokens_.fail(tokens_.peek(), "comparisons cannot be chained here",
+                 "Write it like '1 < x && x < 2'.");
+  }
+  if (relation == ">" || relation == "<=") std::swap(left, right);
+  Expression test =
+      paired(relation == "=" || relation == "!=" ? Expression::Kind::equal : Expression::Kind::less,
+             std::move(left), std::move(right));
+  return relation.size() == 2 ? opposite_of(std::move(test)) : test;
 }
 
 Expression FormulaParser::sum() {
@@ -66,10 +144,7 @@ Expression FormulaParser::term() {
 }
 
 Expression FormulaParser::signed_power() {
-  if (++depth_ > 2 * limits::formula_nesting) {
-    tokens_.fail(tokens_.peek(), "the formula is nested too deeply",
-                 "The limit is " + std::to_string(limits::formula_nesting) + " levels.");
-  }
+  descend();
   bool negative = false;
   while (tokens_.at("+") || tokens_.at("-")) negative = negative != (tokens_.next().text == "-");
   Expression result = primary();
@@ -82,7 +157,7 @@ Expression FormulaParser::signed_power() {
 
 Expression FormulaParser::primary() {
   if (tokens_.accept("(")) {
-    Expression inner = sum();
+    Expression inner = formula();
     tokens_.expect(")");
     return inner;
   }
@@ -107,15 +182,20 @@ Expression FormulaParser::call(const Token& name) {
   if (!index)
     tokens_.fail(name, "unknown function " + in_quotes(name.text), suggest(name.text, names));
   const Function& function = known_functions()[*index];
+  if (function.needs_data && use_ != Use::data) {
+    tokens_.fail(name, in_quotes(name.text) + " can only stand in the data of a heat problem",
+                 "State a choice between cases as a constraint with 'or'.");
+  }
 
   tokens_.expect("(");
   std::vector<Expression> arguments;
   do {
-    arguments.push_back(sum());
+    arguments.push_back(formula());
   } while (tokens_.accept(","));
   tokens_.expect(")");
   if (function.arguments == 0 ? arguments.size() < 2 : arguments.size() != function.arguments) {
-    const std::array counts{"two or more arguments", "one argument", "two arguments"};
+    const std::array counts{"two or more arguments", "one argument", "two arguments",
+                            "three arguments"};
     tokens_.fail(name, in_quotes(name.text) + " takes " + counts.at(function.arguments),
                  "Commas separate arguments; write numbers with a point, not a decimal comma.");
   }
@@ -123,10 +203,11 @@ Expression FormulaParser::call(const Token& name) {
 }
 
 Expression parse_formula(const Text& text, const std::vector<std::string>& names) {
-  TokenStream tokens(text);
-  Expression formula = FormulaParser(tokens, names).sum();
-  if (tokens.peek().kind != Token::Kind::end) tokens.fail_unexpected("an operator or the end");
-  return formula;
+  return parse_whole(text, names, FormulaParser::Use::smooth);
+}
+
+Expression parse_data_formula(const Text& text, const std::vector<std::string>& names) {
+  return parse_whole(text, names, FormulaParser::Use::data);
 }
 
 }  // namespace orcon

@@ -20,10 +20,13 @@ bool is_letter(char c) {
 bool continues_character(char c) { return (c & 0xC0) == 0x80; }
 
 /// Spellings of symbols with their meanings, the longer ones first.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 10> spellings{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 13> spellings{
     {{"<=", "<="},
      {">=", ">="},
      {"==", "="},
+     {"!=", "!="},
+     {"&&", "&"},
+     {"||", "|"},
      {"**", "^"},
      {"\u2264", "<="},
      {"\u2265", ">="},

@@ -41,7 +41,7 @@ Field::Field(std::string name, const Text& text, Range range)
     : name_(std::move(name)),
       place_(text.place),
       range_(range),
-      formula_(parse_formula(text, {"x", "y", "z", "t"})) {
+      formula_(parse_data_formula(text, {"x", "y", "z", "t"})) {
   if (is_constant()) (void)checked(formula_.number, {}, 0);
 }
 

@@ -154,6 +154,27 @@ TEST(Constraints, LeaveTheWordsOfACountFreeAsNames) {
   EXPECT_NEAR(result.objective, 5, 1e-9);
 }
 
+TEST(Formula, HasConditionsInDataAlone) {
+  const std::vector<std::pair<const char*, double>> cases{
+      {"x < 3 ? 1 : 2", 1},           {"x > 3 ? 1 : y >= 3 ? 4 : 5", 4},
+      {"if(x == 2, y, 1/0)", 3},      {"5 * (x <= 2) + (x != 2)", 5},
+      {"x < 1 || y > 2 && x > 1", 1}, {"x < 3 and y < 3", 0},
+      {"0.1 * y <= 0.3", 1},          {"mod(-x, y)", 1},
+      {"mod(0.3, 0.05 * x)", 0},      {"erf(x) + erfc(x)", 1}};
+  for (const auto& [text, value] : cases) {
+    EXPECT_DOUBLE_EQ(parse_data_formula(typed(text), {"x", "y"})(std::array{2.0, 3.0}.data()),
+                     value)
+        << text;
+    EXPECT_NE(refusal([typed_text = typed(text)] {
+                return parse_formula(typed_text, {"x", "y"});
+              }),
+              "")
+        << text;
+  }
+  EXPECT_THAT(refusal([] { return parse_data_formula(typed("1 < x < 2"), {"x"}); }),
+              testing::HasSubstr("1 < x && x < 2"));
+}
+
 TEST(Constraints, GrowLinearlyWithTheAlternatives) {
   std::string text = "x = 0";
   for (int k = 1; k < 1000; ++k)
