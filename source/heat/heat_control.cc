@@ -7,6 +7,7 @@
 
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/partition.h"
+#include "heat/mesh/survey.h"
 #include "heat/reduced/node_constraints.h"
 #include "heat/vtk_writer.h"
 #include "parallel/files.h"
@@ -52,6 +53,7 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   double cells = 0;
   team.on_root([&] {
     loaded = load_mesh(settings.mesh_file, memory_ * team.size());
+    if (purpose == Purpose::check) survey_ = survey_regions(loaded.mesh, loaded.regions);
     cells = std::ldexp(loaded.mesh.cells.count(), loaded.mesh.dimension * settings.refinements);
     const std::string what = fmt::format("the mesh with {:.3g} cells", cells);
     require_memory(cells * bytes_per_cell(loaded.mesh) / team.size(), memory_, what,

@@ -52,6 +52,8 @@ class HeatControl {
               Purpose purpose);
 
   [[nodiscard]] const Regions& regions() const { return regions_; }
+  /// After a check, on the root: a line for each region and boundary.
+  [[nodiscard]] const std::vector<std::string>& survey() const { return survey_; }
   [[nodiscard]] long vertex_count() const { return vertex_count_; }
   [[nodiscard]] long cell_count() const { return cell_count_; }
 
@@ -77,6 +79,7 @@ class HeatControl {
   double memory_;
   bool root_works_alone_ = false;
   Regions regions_;
+  std::vector<std::string> survey_;
   long vertex_count_ = 0;
   long cell_count_ = 0;
   std::unique_ptr<FullModel> full_;

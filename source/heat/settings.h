@@ -27,6 +27,7 @@ struct Boundary {
 
 struct Control {
   std::string name;
+  /// Empty if none was given.
   Text region;
   /// Whether it is a heat flux through a boundary.
   bool on_boundary = false;

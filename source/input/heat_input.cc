@@ -61,12 +61,12 @@ Control read_control(const Parameters& parameters, const Text& name) {
   if (name.value == "t")
     throw InputError(name.place, "a control cannot be named 't', which is the time",
                      "Choose another name.");
-  if (region.empty() == boundary.empty()) {
+  if (!region.empty() && !boundary.empty()) {
     throw InputError(
         name.place, "the control " + in_quotes(name.value) + " needs either a Region or a Boundary",
         "Set exactly one of the two.");
   }
-  return {name.value, region_of(region.empty() ? boundary : region), region.empty(),
+  return {name.value, region_of(boundary.empty() ? region : boundary), !boundary.empty(),
           coefficient_of(parameters.get("Control", "Gain", name.value), Field::Range::any)};
 }
 
@@ -83,7 +83,7 @@ Vector read_desired(Parameters& parameters, const std::string& control, const Ti
     const Text file = parameters.resolve_path("Control", "Desired", control);
     return sample_schedule(read_text(file.value, file.place), file.value, control, time);
   }
-  const Expression formula = value.empty() ? Expression() : parse_formula(value, {"t"});
+  const Expression formula = value.empty() ? Expression() : parse_data_formula(value, {"t"});
   Vector samples(time.nodes());
   for (int node = 0; node < time.nodes(); ++node) {
     const double t = time.time(node);

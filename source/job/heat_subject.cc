@@ -40,17 +40,9 @@ class HeatSubject final : public Subject {
     const Regions& regions = heat.regions();
     terminal_.line(fmt::format("The mesh is {}-D, with {} vertices and {} cells before refinement.",
                                regions.dimension, heat.vertex_count(), heat.cell_count()));
-    for (const Group& group : regions.groups) {
-      if (group.dimension == regions.dimension)
-        terminal_.line(fmt::format("  region {}: {} cells", group.label(), group.elements));
-    }
-    for (const Group& group : regions.groups) {
-      if (group.dimension != regions.dimension - 1) continue;
-      terminal_.line(fmt::format("  boundary {}: {} faces{}", group.label(), group.elements,
-                                 group.interior_faces > 0
-                                     ? fmt::format(", and {} in the interior", group.interior_faces)
-                                     : ""));
-    }
+    if (regions.are_entities)
+      terminal_.line("It has no physical groups, so its regions are Gmsh's entity numbers.");
+    for (const std::string& line : heat.survey()) terminal_.line("  " + line);
     const ConstraintSet& set = settings_.constraints;
     terminal_.line(fmt::format(
         "At each of {} time nodes: controls {}, plain rows {}, or-constraints {}, slacks {}.",

@@ -127,6 +127,61 @@ TEST(MeshFile, WarnsOfPartsThatTouchWithoutSharingVertices) {
   EXPECT_THAT(mesh_from(saved_mesh("partitioned.msh")).warnings, testing::IsEmpty());
 }
 
+TEST(MeshFile, NamesThePartsThatOverlap) {
+  const LoadedMesh loaded = mesh_from(listed_mesh(
+      {"0 0 0", "9 0 0", "0 9 0", "1 1 0", "2 1 0", "1 2 0"}, {"2 1 7 1 2 3", "2 1 8 4 5 6"}));
+  EXPECT_THAT(loaded.warnings,
+              testing::ElementsAre(testing::ContainsRegex(
+                  "region 7 and the region 8 overlap near \\(.*BooleanFragments")));
+}
+
+TEST(MeshFile, WarnsOfAHangingVertexWithinOnePart) {
+  EXPECT_THAT(mesh_from(listed_mesh({"0 0 0", "1 0 0", "1 1 0", "2 0 0", "1 0.4 0"},
+                                    {"2 0 1 2 3", "2 0 2 4 5", "2 0 5 4 3"}))
+                  .warnings,
+              testing::ElementsAre(testing::HasSubstr("touch near (1, 0.4, 0)")));
+}
+
+TEST(MeshFile, TakesAThinFilmForNoGap) {
+  EXPECT_THAT(mesh_from(listed_mesh({"0 0 0", "0 1 0", "1 0 0", "1 1 0", "1.00000001 0 0",
+                                     "1.00000001 1 0", "2 0 0", "2 1 0"},
+                                    {"3 0 1 3 4 2", "3 0 3 5 6 4", "3 0 5 7 8 6"}))
+                  .warnings,
+              testing::IsEmpty());
+}
+
+TEST(MeshFile, AdvisesToJoinFacesThatBelongToNoCell) {
+  const Regions regions = mesh_from(listed_mesh({"0 0 0", "1 0 0", "0 1 0", "0.2 0 0", "0.4 0 0"},
+                                                {"2 1 1 1 2 3", "1 1 5 4 5"}))
+                              .regions;
+  EXPECT_THAT(refusal([&] { return regions.find(typed("5"), true); }),
+              testing::ContainsRegex("belong to no cell.*BooleanFragments"));
+}
+
+TEST(MeshFile, CallsTheWholeBodyAllUnlessAGroupHasThatName) {
+  const Regions regions = mesh_from(cube_mesh(3, false)).regions;
+  EXPECT_EQ(regions.find(typed("all"), false)[0].elements, 1);
+  EXPECT_EQ(regions.find(typed("All"), true)[0].elements, 6);
+  const Regions named = mesh_from(edited(cube_mesh(3, false), "west", "all")).regions;
+  EXPECT_EQ(named.find(typed("all"), true)[0].elements, 1);
+}
+
+TEST(MeshFile, ReadsOldFormatsAndOddGroups) {
+  const std::string square = cube_mesh(2, true);
+  std::string with_returns = square;
+  std::replace(with_returns.begin(), with_returns.end(), '\n', '\r');
+  const std::string format_2_0 =
+      edited(edited(square, "2.2 0 8", "2 0 8"), "1 2 \"east", "2 \"east");
+  const std::string with_topology =
+      edited(square, "$Nodes", "$Entities\n1 0 0 0\n1 0\n$EndEntities\n$Nodes");
+  const std::string negative =
+      edited(edited(square, "1 2 \"east", "1 -2 \"east"), "1 1 2 2 4", "1 1 -2 2 4");
+  const std::string zero =
+      edited(edited(square, "1 2 \"east", "1 0 \"east"), "1 1 2 2 4", "1 1 0 2 4");
+  for (const std::string& bytes : {with_returns, format_2_0, with_topology, negative, zero})
+    EXPECT_EQ(mesh_from(bytes).regions.find(typed("east"), true)[0].elements, 1) << bytes;
+}
+
 TEST(MeshFile, SplitsQuadrilateralsAmongTriangles) {
   const LoadedMesh loaded = mesh_from(
       listed_mesh({"0 0 0", "1 0 0", "1 1 0", "0 1 0", "2 0 0"}, {"3 0 1 2 3 4", "2 0 2 5 3"}));

@@ -231,6 +231,8 @@ class Assembler {
   void assemble_facets() {
     std::map<FaceKey, int> zone_of_face;
     for (int k = 0; k < mesh_.facets.count(); ++k) {
+      const ZoneData::Facets& zone = zones_.facets[mesh_.facets.zones[k]];
+      if (zone.boundary < 0 && zone.controls.empty()) continue;
       zone_of_face[face_key(mesh_.facets[k], mesh_.facets.corners)] = mesh_.facets.zones[k];
     }
     dealii::FEFaceValues<dim> values(mapping(), *element_,

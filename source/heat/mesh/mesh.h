@@ -35,7 +35,7 @@ struct Mesh {
   int dimension = 2;
   std::vector<Point> vertices;
   Elements cells;
-  /// The faces on the outer boundary that belong to a physical group.
+  /// The faces on the outer boundary.
   Elements facets;
   /// For each cell, its number in the whole mesh and its rank.
   std::vector<std::int64_t> cell_ids;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "convex/standard_form.h"
+#include "heat/mesh/contacts.h"
 #include "heat/mesh/mesh_checks.h"
 
 namespace orcon {
@@ -32,9 +33,23 @@ struct DistinctElement {
   int zone;
 };
 
+/// Whether the file has physical groups of cells or of faces.
+bool has_groups(const MshContent& content, int dimension) {
+  const auto is_grouped = [&](const MshContent::Element& element) {
+    const std::vector<int>& groups = content.group_sets[element.groups];
+    return dimension_of(element.shape) >= dimension - 1 && !groups.empty() &&
+           (groups[0] != 0 || !content.zero_may_mean_none);
+  };
+  const auto is_named = [&](const auto& entry) {
+    return entry.first.first < 0 || entry.first.first >= dimension - 1;
+  };
+  return std::any_of(content.elements.begin(), content.elements.end(), is_grouped) ||
+         std::any_of(content.group_names.begin(), content.group_names.end(), is_named);
+}
+
 /// The elements of a dimension. Format 2 repeats an element for each of its groups.
 std::vector<DistinctElement> distinct_elements(const MshContent& content, int dimension,
-                                               ZoneTable zones) {
+                                               bool by_entity, ZoneTable& zones) {
   std::vector<std::pair<std::array<int, 8>, const MshContent::Element*>> sorted;
   for (const MshContent::Element& element : content.elements) {
     if (dimension_of(element.shape) != dimension) continue;
@@ -50,6 +65,8 @@ std::vector<DistinctElement> distinct_elements(const MshContent& content, int di
     std::vector<int> groups;
     for (; run != sorted.end() && run->first == first->first; ++run) {
       groups = united(std::move(groups), content.group_sets[run->second->groups]);
+      const int entity = run->second->entity;
+      if (by_entity && entity > 0) groups = united(std::move(groups), {entity});
     }
     distinct.push_back({first->second, zones.index_of(groups)});
   }
@@ -74,17 +91,18 @@ class MeshBuilder {
 
   LoadedMesh build() {
     choose_shape();
+    regions_.dimension = mesh_.dimension;
+    regions_.are_entities = !has_groups(content_, mesh_.dimension);
     mesh_.vertices = content_.nodes;
     add_cells();
     if (mesh_.dimension == 2) require_plane(mesh_, place_);
     orient_cells(mesh_, tags_, place_);
-    const std::vector<FaceKey> faces = sorted_faces(mesh_, place_);
-    add_facets(faces);
-    if (auto warning = find_loose_parts(mesh_, faces)) loaded_.warnings.push_back(*warning);
-
-    for (const auto& [key, name] : content_.group_names) group(key.first, key.second).name = name;
-    for (const auto& [key, named] : groups_) loaded_.regions.groups.push_back(named);
-    loaded_.regions.dimension = mesh_.dimension;
+    const std::vector<Face> faces = sorted_faces(mesh_, place_);
+    const std::vector<Face> outer = unshared_faces(faces);
+    add_facets(faces, outer);
+    list_groups();
+    for (const auto& more : {content_.warnings, find_unjoined_parts(mesh_, regions_, outer)})
+      loaded_.warnings.insert(loaded_.warnings.end(), more.begin(), more.end());
     mesh_.cell_ids.resize(mesh_.cells.count());
     std::iota(mesh_.cell_ids.begin(), mesh_.cell_ids.end(), 0);
     mesh_.owners.assign(mesh_.cells.count(), 0);
@@ -93,8 +111,21 @@ class MeshBuilder {
 
  private:
   Group& group(int dimension, int number) {
-    return groups_.try_emplace({dimension, number}, Group{dimension, number, "", 0, 0})
+    return groups_.try_emplace({dimension, number}, Group{dimension, number, "", 0, 0, 0})
         .first->second;
+  }
+
+  void list_groups() {
+    for (const auto& [key, name] : content_.group_names) {
+      if (key.first >= 0) group(key.first, key.second).name = name;
+    }
+    for (auto& [key, own] : groups_) {
+      const auto named = content_.group_names.find({-1, key.second});
+      if (named != content_.group_names.end()) own.name = named->second;
+    }
+    group(mesh_.dimension, Group::whole).elements = mesh_.cells.count();
+    group(mesh_.dimension - 1, Group::whole).elements = mesh_.facets.count();
+    for (const auto& [key, own] : groups_) regions_.groups.push_back(own);
   }
 
   void choose_shape() {
@@ -127,9 +158,10 @@ class MeshBuilder {
   }
 
   void add_cells() {
-    auto& zones = loaded_.regions.cell_zones;
+    auto& zones = regions_.cell_zones;
+    ZoneTable table(zones);
     for (const auto& [element, zone] :
-         distinct_elements(content_, mesh_.dimension, ZoneTable(zones))) {
+         distinct_elements(content_, mesh_.dimension, regions_.are_entities, table)) {
       if (corner_count(element->shape) == mesh_.cells.corners) {
         mesh_.cells.add(lexicographic_corners(*element).data(), zone);
       } else {
@@ -153,19 +185,28 @@ class MeshBuilder {
     }
   }
 
-  void add_facets(const std::vector<FaceKey>& faces) {
-    auto& zones = loaded_.regions.facet_zones;
+  void add_facets(const std::vector<Face>& faces, const std::vector<Face>& outer) {
+    auto& zones = regions_.facet_zones;
+    ZoneTable table(zones);
+    std::vector<int> zone_of_face(outer.size(), table.index_of({}));
     for (const auto& [element, zone] :
-         distinct_elements(content_, mesh_.dimension - 1, ZoneTable(zones))) {
-      const FaceKey key = face_key(element->corners.data(), corner_count(element->shape));
-      const auto [first, last] = std::equal_range(faces.begin(), faces.end(), key);
-      const bool is_outer = last - first == 1;
-      for (const int number : zones[zone]) {
-        group(mesh_.dimension - 1, number).elements += is_outer ? 1 : 0;
-        group(mesh_.dimension - 1, number).interior_faces += last - first == 2 ? 1 : 0;
-      }
-      if (is_outer && !zones[zone].empty())
-        mesh_.facets.add(lexicographic_corners(*element).data(), zone);
+         distinct_elements(content_, mesh_.dimension - 1, regions_.are_entities, table)) {
+      const Face face{face_key(element->corners.data(), corner_count(element->shape))};
+      const auto [first, last] = std::equal_range(faces.begin(), faces.end(), face);
+      const std::array counts{&Group::loose_faces, &Group::elements, &Group::interior_faces};
+      for (const int number : zones[zone])
+        ++(group(mesh_.dimension - 1, number).*counts.at(last - first));
+      if (last - first == 1)
+        zone_of_face[std::lower_bound(outer.begin(), outer.end(), face) - outer.begin()] = zone;
+    }
+    for (int k = 0; k < length(outer); ++k) {
+      // In the cell's order, which keeps a quadrilateral's corners lexicographic.
+      const int* cell = mesh_.cells[outer[k].cell];
+      const FaceKey& key = outer[k].vertices;
+      std::array<int, 8> corners{};
+      std::copy_if(cell, cell + mesh_.cells.corners, corners.begin(),
+                   [&](int vertex) { return std::count(key.begin(), key.end(), vertex) > 0; });
+      mesh_.facets.add(corners.data(), zone_of_face[k]);
     }
   }
 
@@ -173,6 +214,7 @@ class MeshBuilder {
   Place place_;
   LoadedMesh loaded_;
   Mesh& mesh_ = loaded_.mesh;
+  Regions& regions_ = loaded_.regions;
   /// The file's number of each cell.
   std::vector<std::int64_t> tags_;
   std::map<std::pair<int, int>, Group> groups_;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <string>
 #include <vector>
 
 #include "heat/mesh/mesh.h"
@@ -14,11 +12,17 @@ void require_plane(const Mesh& mesh, const Place& place);
 /// Mirrors the cells of negative orientation, and refuses degenerate ones by their `tags`.
 void orient_cells(Mesh& mesh, const std::vector<std::int64_t>& tags, const Place& place);
 
-/// Each face of each cell. It refuses a face that more than two cells share.
-[[nodiscard]] std::vector<FaceKey> sorted_faces(const Mesh& mesh, const Place& place);
+struct Face {
+  FaceKey vertices;
+  int cell = 0;
 
-/// A warning if parts of the mesh touch without sharing vertices.
-[[nodiscard]] std::optional<std::string> find_loose_parts(const Mesh& mesh,
-                                                          const std::vector<FaceKey>& faces);
+  [[nodiscard]] bool operator<(const Face& other) const { return vertices < other.vertices; }
+};
+
+/// Each face of each cell. It refuses a face that more than two cells share.
+[[nodiscard]] std::vector<Face> sorted_faces(const Mesh& mesh, const Place& place);
+
+/// Those of the sorted faces that occur once.
+[[nodiscard]] std::vector<Face> unshared_faces(const std::vector<Face>& faces);
 
 }  // namespace orcon

@@ -34,8 +34,13 @@ std::string MshInput::heading() {
   return text;
 }
 
-void MshInput::close_section(const std::string& name, bool strict) {
-  const std::size_t end = bytes_.find("$End" + name, position_);
+bool MshInput::comes_next(char letter) const {
+  const std::size_t next = bytes_.find_first_not_of(" \t", position_);
+  return next != std::string_view::npos && bytes_[next] == letter;
+}
+
+void MshInput::close_section(const std::string& name, bool strict, const char* closing) {
+  const std::size_t end = bytes_.find(closing + name, position_);
   if (end == std::string_view::npos) {
     position_ = bytes_.size();
     fail_truncated();

@@ -17,7 +17,9 @@ class MshInput {
   /// The next line that is not blank, or nothing at the end of the file.
   [[nodiscard]] std::string heading();
   /// Moves past the end of a section. With `strict`, nothing may come before it.
-  void close_section(const std::string& name, bool strict);
+  void close_section(const std::string& name, bool strict, const char* closing = "$End");
+  /// Whether the next word begins with this letter.
+  [[nodiscard]] bool comes_next(char letter) const;
 
   /// In binary, a C int, a size_t and a double.
   [[nodiscard]] int integer();

@@ -1,7 +1,6 @@
 #include "heat/mesh/regions.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "text/words.h"
 
@@ -14,12 +13,18 @@ std::vector<Group> groups_called(const std::vector<Group>& groups, const std::st
   const std::string name = in_quote_marks ? typed.substr(1, typed.size() - 2) : typed;
   std::vector<Group> found;
   const auto collect = [&](const auto& matches) {
-    if (found.empty())
-      std::copy_if(groups.begin(), groups.end(), std::back_inserter(found), matches);
+    if (!found.empty()) return;
+    for (const Group& group : groups) {
+      if (group.number != Group::whole && matches(group)) found.push_back(group);
+    }
   };
   collect([&](const Group& group) { return !name.empty() && group.name == name; });
   collect([&](const Group& group) { return std::to_string(group.number) == name; });
   collect([&](const Group& group) { return !name.empty() && folded(group.name) == folded(name); });
+  if (found.empty() && folded(name) == "all") {
+    std::copy_if(groups.begin(), groups.end(), std::back_inserter(found),
+                 [](const Group& group) { return group.number == Group::whole; });
+  }
   return found;
 }
 
@@ -31,22 +36,39 @@ std::vector<Group> groups_called(const std::vector<Group>& groups, const std::st
   if (const std::vector<Group> other = groups_called(all, name); !other.empty()) {
     cause += "; the group of that name has dimension " + std::to_string(other[0].dimension);
   }
-  if (candidates.empty()) {
-    throw InputError(region.place, cause,
-                     "The mesh names no " + kind + " at all. Define physical groups in Gmsh.");
-  }
   std::vector<std::string> names;
   std::string numbers;
   for (const Group& group : candidates) {
+    if (group.number == Group::whole) continue;
     names.push_back(group.name.empty() ? std::to_string(group.number) : group.name);
     if (names.size() <= 30) numbers += (numbers.empty() ? "" : ", ") + std::to_string(group.number);
   }
-  throw InputError(region.place, cause, suggest(name, names) + " Their numbers: " + numbers + ".");
+  const std::string whole =
+      std::string("'all' is the whole ") + (on_boundary ? kind : "body") + ".";
+  throw InputError(region.place, cause,
+                   names.empty()
+                       ? "The mesh names no " + kind + ". Define physical groups in Gmsh; " + whole
+                       : suggest(name, names) + " Their numbers: " + numbers + ". " + whole);
+}
+
+/// Of those with cells of the zone. Null if there is none.
+const Group* smallest_group(const Regions& regions, const std::vector<int>& zone) {
+  const Group* smallest = nullptr;
+  for (const Group& group : regions.groups) {
+    if (group.dimension != regions.dimension || group.number <= 0 || !group.covers(zone)) continue;
+    if (smallest == nullptr || group.elements < smallest->elements) smallest = &group;
+  }
+  return smallest;
 }
 
 }  // namespace
 
+bool Group::covers(const std::vector<int>& zone) const {
+  return number == whole || std::count(zone.begin(), zone.end(), number) > 0;
+}
+
 std::string Group::label() const {
+  if (number == whole) return "all";
   return name.empty() ? std::to_string(number)
                       : in_quotes(name) + " (" + std::to_string(number) + ")";
 }
@@ -71,6 +93,11 @@ std::vector<Group> Regions::find(const Text& region, bool on_boundary) const {
                        "the group " + group.label() + " lies in the interior of the mesh",
                        "Boundary conditions and fluxes need faces on the outer boundary.");
     }
+    if (group.loose_faces > 0) {
+      throw InputError(region.place, "the faces of " + group.label() + " belong to no cell",
+                       "Join that surface to the body with BooleanFragments in Gmsh, and see that "
+                       "the body beneath it is in a physical group.");
+    }
     throw InputError(region.place, "the region " + group.label() + " is empty",
                      "Check its physical group in Gmsh, and mesh again. In format 2.2, the option "
                      "'Save all elements' drops all groups.");
@@ -82,9 +109,8 @@ std::vector<bool> Regions::select(const Text& region, bool on_boundary) const {
   const std::vector<Group> found = find(region, on_boundary);
   std::vector<bool> selected;
   for (const std::vector<int>& zone : on_boundary ? facet_zones : cell_zones) {
-    selected.push_back(std::any_of(found.begin(), found.end(), [&](const Group& group) {
-      return std::count(zone.begin(), zone.end(), group.number) > 0;
-    }));
+    selected.push_back(std::any_of(found.begin(), found.end(),
+                                   [&](const Group& group) { return group.covers(zone); }));
   }
   return selected;
 }
@@ -92,16 +118,15 @@ std::vector<bool> Regions::select(const Text& region, bool on_boundary) const {
 std::vector<int> Regions::zone_numbers() const {
   std::vector<int> numbers;
   for (const std::vector<int>& zone : cell_zones) {
-    Group smallest{0, 0, "", std::numeric_limits<long>::max(), 0};
-    for (const Group& group : groups) {
-      if (group.dimension == dimension && group.elements < smallest.elements &&
-          std::count(zone.begin(), zone.end(), group.number) > 0) {
-        smallest = group;
-      }
-    }
-    numbers.push_back(smallest.number);
+    const Group* group = smallest_group(*this, zone);
+    numbers.push_back(group == nullptr ? 0 : group->number);
   }
   return numbers;
+}
+
+std::string Regions::name_of_zone(int zone) const {
+  const Group* group = smallest_group(*this, cell_zones[zone]);
+  return group == nullptr ? "the mesh" : "the region " + group->label();
 }
 
 }  // namespace orcon

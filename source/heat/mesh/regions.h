@@ -7,17 +7,24 @@
 
 namespace orcon {
 
-/// A physical group of a Gmsh file.
+/// A physical group of a Gmsh file, or an entity of a file without groups.
 struct Group {
+  /// The number of `all`, which is the whole body or its whole boundary.
+  static constexpr int whole = -1;
+
   int dimension = 0;
   int number = 0;
   std::string name;
   /// Its cells, or its faces on the outer boundary.
   long elements = 0;
   long interior_faces = 0;
+  /// Faces that belong to no cell.
+  long loose_faces = 0;
 
   /// The name and the number, for people.
   [[nodiscard]] std::string label() const;
+  /// Whether the zone with these group numbers lies in it.
+  [[nodiscard]] bool covers(const std::vector<int>& zone) const;
 };
 
 /// The physical groups of a mesh, and the group numbers that make up each zone.
@@ -26,6 +33,8 @@ struct Regions {
   std::vector<Group> groups;
   std::vector<std::vector<int>> cell_zones;
   std::vector<std::vector<int>> facet_zones;
+  /// Whether the file has no physical groups, so that its entities stand in for them.
+  bool are_entities = false;
 
   /// Whether each zone of cells, or of boundary faces, lies in a region: a group's name or number,
   /// or a comma-separated list of them.
@@ -36,16 +45,19 @@ struct Regions {
 
   /// One group number for each zone of cells: that of its smallest group, or 0.
   [[nodiscard]] std::vector<int> zone_numbers() const;
+  /// What a message calls a zone of cells.
+  [[nodiscard]] std::string name_of_zone(int zone) const;
 
   template <typename Archive>
   void serialize(Archive& archive, unsigned int /*version*/) {
-    archive& dimension& groups& cell_zones& facet_zones;
+    archive& dimension& groups& cell_zones& facet_zones& are_entities;
   }
 };
 
 template <typename Archive>
 void serialize(Archive& archive, Group& group, unsigned int /*version*/) {
-  archive& group.dimension& group.number& group.name& group.elements& group.interior_faces;
+  archive& group.dimension& group.number& group.name& group.elements& group.interior_faces& group
+      .loose_faces;
 }
 
 }  // namespace orcon
