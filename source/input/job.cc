@@ -175,9 +175,22 @@ Job::Job(Parameters read) : parameters(std::move(read)) {
 }
 
 Job read_job(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
-  std::vector<Statement> statements = parse_prm(read_text(file, {"command line", 0}), file);
-  for (const std::string& argument : overrides) statements.push_back(parse_override(argument));
-  return Job(Parameters(statements, file));
+  const std::string text = read_text(file, {"command line", 0});
+  const auto job_of = [&](PrmContent content) {
+    for (const std::string& argument : overrides)
+      content.statements.push_back(parse_override(argument));
+    Parameters parameters(content.statements, file);
+    parameters.warnings.insert(parameters.warnings.begin(), content.warnings.begin(),
+                               content.warnings.end());
+    return Job(std::move(parameters));
+  };
+  const PrmContent content = parse_prm(text, file);
+  try {
+    return job_of(content);
+  } catch (const InputError&) {
+    if (!content.may_split_words) throw;
+    return job_of(parse_prm(text, file, SplitWords::joined));
+  }
 }
 
 }  // namespace orcon

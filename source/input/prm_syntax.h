@@ -18,10 +18,20 @@ struct Statement {
   bool from_command_line = false;
 };
 
+struct PrmContent {
+  std::vector<Statement> statements;
+  std::vector<std::string> warnings;
+  /// Whether a backslash follows a word at once, so that the word may go on in the next line.
+  bool may_split_words = false;
+};
+
+/// What stands for such a backslash. deal.II puts nothing.
+enum class SplitWords { apart, joined };
+
 /// Reads deal.II's syntax in any letter case: set, subsection, end, include, comments after '#',
 /// and lines continued by a backslash. `file` names the text and anchors its includes.
-[[nodiscard]] std::vector<Statement> parse_prm(const std::string& text,
-                                               const std::filesystem::path& file);
+[[nodiscard]] PrmContent parse_prm(const std::string& text, const std::filesystem::path& file,
+                                   SplitWords split_words = SplitWords::apart);
 
 /// Reads 'Subsection/Name = value' from the command line.
 [[nodiscard]] Statement parse_override(const std::string& argument);

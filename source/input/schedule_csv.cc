@@ -3,78 +3,27 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <vector>
 
-#include "input/text_file.h"
+#include "input/csv_syntax.h"
 #include "text/input_error.h"
 #include "text/words.h"
 
 namespace orcon {
 namespace {
 
-struct Record {
-  int line = 0;
-  std::vector<std::string> cells;
-};
-
-/// Without empty cells at the end. A blank as the separator stands for any run of blanks.
-std::vector<std::string> cells_of(const std::string& line, char separator) {
-  std::vector<std::string> cells(1);
-  bool quoted = false;
-  char previous = 0;
-  for (const char letter : separator == ' ' ? single_spaced(line) : line) {
-    if (letter == '"') {
-      if (!quoted && previous == '"') cells.back() += letter;
-      quoted = !quoted;
-    } else if (letter == separator && !quoted) {
-      cells.emplace_back();
-    } else {
-      cells.back() += letter;
-    }
-    previous = letter;
-  }
-  for (std::string& cell : cells) cell = trimmed(cell);
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
-
-std::optional<double> cell_number(const std::string& cell) {
-  std::string plain = with_plain_minus(cell);
-  std::replace(plain.begin(), plain.end(), ',', '.');
-  return parse_number(plain);
-}
-
-/// A spreadsheet's errors, such as #N/A, are no comments.
-bool is_comment(const std::string& line) {
-  const std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
-  return line[0] == '#' && std::none_of(errors.begin(), errors.end(), [&](const char* error) {
-           return line.rfind(error, 0) == 0;
-         });
-}
-
-/// The first separator that splits some line into a number and more.
-char find_separator(const std::vector<std::string>& lines) {
-  for (const char separator : {';', '\t', '|', ',', ' '}) {
-    const auto fits = [&](const std::string& line) {
-      const std::vector<std::string> cells = cells_of(line, separator);
-      return cells.size() > 1 && cell_number(cells[0]) &&
-             std::any_of(cells.begin() + 1, cells.end(), cell_number);
-    };
-    if (std::any_of(lines.begin(), lines.end(), fits)) return separator;
-  }
-  return ',';
-}
-
 class ScheduleTable {
  public:
   ScheduleTable(const std::string& text, const std::string& file) : file_(file) {
-    const std::vector<std::string> lines = split(text, '\n');
-    separator_ = find_separator(lines);
-    for (int k = 0; k < length(lines); ++k) {
-      Record record{k + 1, cells_of(lines[k], separator_)};
-      if (record.cells.empty() || is_comment(lines[k])) continue;
+    CsvContent content = parse_csv(text);
+    separator_ = content.separator;
+    Record commented;
+    for (Record& record : content.records) {
+      if (record.is_comment) {
+        if (rows_.empty()) commented = std::move(record);
+        continue;
+      }
       const bool has_number = std::any_of(record.cells.begin(), record.cells.end(), cell_number);
       const bool follows_header = !headers_.empty() && headers_.back().cells.size() > 1;
       const bool is_data = !rows_.empty() || (has_number && follows_header) ||
@@ -85,6 +34,11 @@ class ScheduleTable {
       throw InputError({file, 0}, "the file has fewer than two rows of numbers",
                        "Give the time in the first column and the control in the second.");
     }
+    // NumPy writes the header as a comment.
+    const auto has_columns = [](const Record& header) { return header.cells.size() > 1; };
+    if (commented.cells.size() == rows_[0].cells.size() &&
+        std::none_of(headers_.begin(), headers_.end(), has_columns))
+      headers_.push_back(std::move(commented));
   }
 
   [[nodiscard]] std::size_t find_column(const std::string& control) const {
@@ -160,6 +114,8 @@ class ScheduleTable {
       if (names.size() < 2) continue;
 
       if (const auto column = find_name(names, name)) return *column;
+      // An apostrophe keeps a spreadsheet from taking the name for a formula.
+      if (const auto column = find_name(names, "'" + name)) return *column;
       // A unit may follow the name.
       for (std::string& cell : names) cell = cell.substr(0, cell.find_first_of("[("));
       if (const auto column = find_name(names, name)) return *column;

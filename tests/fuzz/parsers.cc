@@ -6,6 +6,7 @@
 
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/refinement.h"
+#include "heat/mesh/survey.h"
 #include "input/parameters.h"
 #include "input/schedule_csv.h"
 #include "input/text_file.h"
@@ -18,7 +19,8 @@ namespace {
 void read_parameters(const std::string& text) {
   // An include would read files outside the input.
   if (folded(text).find("include") != std::string::npos) return;
-  (void)Parameters(parse_prm(text, "fuzz"), "fuzz").text();
+  const SplitWords split_words = text.size() % 2 == 0 ? SplitWords::apart : SplitWords::joined;
+  (void)Parameters(parse_prm(text, "fuzz", split_words).statements, "fuzz").text();
 }
 
 void read_formulas(const std::string& text) {
@@ -31,16 +33,23 @@ void read_formulas(const std::string& text) {
   (void)jacobian_matrix(problem, x);
   (void)hessian_matrix(problem, x, problem.rows(x));
   if (!problem.structure().quadratic || !problem.rows(x).allFinite()) return;
+  (void)instance.finest().exact_form();
   ChoiceBuilder builder(Vector::Ones(2), 2);
   instance.finest().state_rules(builder);
   (void)builder.finish();
 }
 
+void read_mesh(const std::string& bytes) {
+  const LoadedMesh loaded = build_mesh(parse_msh(bytes, "fuzz"), "fuzz");
+  (void)survey_regions(refined(loaded.mesh), loaded.regions);
+}
+
 void read_any(char kind, const std::string& bytes) {
-  if (kind == 'm') return (void)refined(build_mesh(parse_msh(bytes, "fuzz"), "fuzz").mesh);
+  if (kind == 'm') return read_mesh(bytes);
   const std::string text = decode_text(bytes, "fuzz");
   if (kind == 'p') read_parameters(text);
   if (kind == 'f') read_formulas(text);
+  if (kind == 'd') (void)Field("data", {text, {}}).at({{0.5, -2, 0}}, 1);
   if (kind == 'c') (void)sample_schedule(text, "fuzz", "u", {2, 4});
   if (kind == 'l') (void)Value{{text, {}}, "list", {}, true}.numbers();
   if (kind == 'n') (void)Value{{text, {}}, "number", {}, true}.whole_number(0, 100);

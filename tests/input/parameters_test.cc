@@ -12,7 +12,7 @@ std::string example_refusal(const std::string& name, const Overrides& overrides)
 }
 
 std::string text_refusal(const std::string& text) {
-  return refusal([&] { return Job(Parameters(parse_prm(text, "a.prm"), "a.prm")); });
+  return refusal([&] { return Job(Parameters(parse_prm(text, "a.prm").statements, "a.prm")); });
 }
 
 }  // namespace
@@ -106,8 +106,9 @@ TEST(Parameters, ReadBackWhatTheyWrite) {
     for (const std::string& part : *rc::gen::container<std::vector<std::string>>(piece))
       value += part;
     value = trimmed(value);
-    const std::vector<Statement> read = parse_prm(
-        decode_text("SET\tName = " + escape_prm(value) + " # note\r\n", "a.prm"), "a.prm");
+    const std::vector<Statement> read =
+        parse_prm(decode_text("SET\tName = " + escape_prm(value) + " # note\r\n", "a.prm"), "a.prm")
+            .statements;
     RC_ASSERT(read.size() == 1U);
     RC_ASSERT(read[0].value.value == value);
   });
@@ -122,8 +123,9 @@ TEST(Parameters, TurnAnyBytesIntoAJobOrAMessage) {
     std::string bytes;
     for (const std::string& part : *rc::gen::container<std::vector<std::string>>(piece))
       bytes += part;
-    const std::string message = refusal(
-        [&] { return Job(Parameters(parse_prm(decode_text(bytes, "a.prm"), "a.prm"), "a.prm")); });
+    const std::string message = refusal([&] {
+      return Job(Parameters(parse_prm(decode_text(bytes, "a.prm"), "a.prm").statements, "a.prm"));
+    });
     RC_ASSERT(message.rfind("a.prm", 0) == 0U);
   });
 }

@@ -1,0 +1,105 @@
+#include "input/csv_syntax.h"
+
+#include <algorithm>
+#include <array>
+
+#include "input/text_file.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+constexpr std::string_view separators = ";\t|, ";
+
+std::vector<std::string> cells_of(const std::string& line, char separator) {
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  char previous = 0;
+  for (const char letter : separator == ' ' ? single_spaced(line) : line) {
+    if (letter == '"') {
+      if (!quoted && previous == '"') cells.back() += letter;
+      quoted = !quoted;
+    } else if (letter == separator && !quoted) {
+      cells.emplace_back();
+    } else {
+      cells.back() += letter;
+    }
+    previous = letter;
+  }
+  for (std::string& cell : cells) cell = trimmed(cell);
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+/// A spreadsheet's errors, such as #N/A, are no comments.
+bool is_comment(const std::string& line) {
+  const std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  return line[0] == '#' && std::none_of(errors.begin(), errors.end(), [&](const char* error) {
+           return line.rfind(error, 0) == 0;
+         });
+}
+
+/// The first separator that splits some line into a number and more.
+char find_separator(const std::vector<std::string>& lines) {
+  for (const char separator : separators) {
+    const auto fits = [&](const std::string& line) {
+      const std::vector<std::string> cells = cells_of(line, separator);
+      return cells.size() > 1 && cell_number(cells[0]) &&
+             std::any_of(cells.begin() + 1, cells.end(), cell_number);
+    };
+    if (std::any_of(lines.begin(), lines.end(), fits)) return separator;
+  }
+  return ',';
+}
+
+/// Where the quoted cell that opens here ends, or npos if this quote is a stray one, as for inches.
+std::size_t closing_quote(const std::string& text, std::size_t opening) {
+  const auto is_border = [&](std::size_t at) {
+    return at >= text.size() || text[at] == '\n' || separators.find(text[at]) != std::string::npos;
+  };
+  if (!is_border(opening - 1)) return std::string::npos;
+  std::size_t quote = text.find('"', opening + 1);
+  while (quote != std::string::npos && text[quote + 1] == '"') quote = text.find('"', quote + 2);
+  return quote != std::string::npos && is_border(quote + 1) ? quote : std::string::npos;
+}
+
+/// A record that spans lines stands in the first of them, and the others are empty.
+std::vector<std::string> record_lines(const std::string& text) {
+  std::vector<std::string> lines;
+  for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
+    const bool is_plain = text[begin] == '#';
+    for (end = begin; end < text.size() && text[end] != '\n'; ++end) {
+      const std::size_t closing =
+          text[end] == '"' && !is_plain ? closing_quote(text, end) : std::string::npos;
+      if (closing != std::string::npos) end = closing;
+    }
+    std::string line = text.substr(begin, end - begin);
+    const auto breaks = std::count(line.begin(), line.end(), '\n');
+    std::replace(line.begin(), line.end(), '\n', ' ');
+    lines.push_back(trimmed(line));
+    lines.resize(lines.size() + breaks);
+  }
+  return lines;
+}
+
+}  // namespace
+
+std::optional<double> cell_number(const std::string& cell) {
+  std::string plain = with_plain_minus(cell);
+  std::replace(plain.begin(), plain.end(), ',', '.');
+  return parse_number(plain);
+}
+
+CsvContent parse_csv(const std::string& text) {
+  const std::vector<std::string> lines = record_lines(text);
+  CsvContent content{find_separator(lines), {}};
+  int number = 0;
+  for (const std::string& line : lines) {
+    const bool commented = is_comment(line);
+    Record record{++number, cells_of(line.substr(commented ? 1 : 0), content.separator), commented};
+    if (!record.cells.empty()) content.records.push_back(std::move(record));
+  }
+  return content;
+}
+
+}  // namespace orcon
