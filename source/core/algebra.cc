@@ -46,9 +46,10 @@ RowMatrix jacobian_matrix(const Problem& problem, const Vector& x) {
   return row_matrix(structure.row_count(), structure.variable_count(), entries);
 }
 
-SparseMatrix hessian_matrix(const Problem& problem, const Vector& x, const Vector& row_weights) {
+SparseMatrix hessian_matrix(const Problem& problem, const Vector& x, const Vector& row_weights,
+                            double objective_weight) {
   const Structure& structure = problem.structure();
-  const Vector values = problem.hessian(x, 1, row_weights);
+  const Vector values = problem.hessian(x, objective_weight, row_weights);
   Triplets entries;
   entries.reserve(2 * structure.hessian.size());
   for (int k = 0; k < length(values); ++k) {

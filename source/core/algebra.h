@@ -15,6 +15,9 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 /// What some tens of operations may have done to a number, as a share of it.
 inline constexpr double number_rounding = 1e-14;
 
+/// From this size on a limit stands for none, as it does for Ipopt.
+inline constexpr double no_bound = 1e19;
+
 /// The size of a container as the int that indexes it.
 template <typename Container>
 [[nodiscard]] int length(const Container& container) {
@@ -49,7 +52,7 @@ void restrict_variable(Bounds& bounds, int variable, double coefficient, double 
 
 /// Both triangles of the Lagrangian's Hessian.
 [[nodiscard]] SparseMatrix hessian_matrix(const Problem& problem, const Vector& x,
-                                          const Vector& row_weights);
+                                          const Vector& row_weights, double objective_weight = 1);
 
 [[nodiscard]] SparseMatrix scaled_identity(int size, double factor);
 

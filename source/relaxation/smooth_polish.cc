@@ -7,6 +7,7 @@
 
 #include "convex/convex_solver.h"
 #include "core/feasibility.h"
+#include "relaxation/saddles.h"
 
 namespace orcon {
 namespace {
@@ -65,7 +66,7 @@ class BranchSearch {
       result.iterate.x = start;
       return result;
     }
-    result = solver_.solve(problem_, limits, Iterate(start), {1e-10, 0, false, 300});
+    result = solve_past_saddles(limits, start);
     const Vector& x = result.iterate.x;
     const double value = problem_.objective(x);
     const bool ran_away = result.outcome != NlpResult::Outcome::converged && max_norm(x) > 1e9;
@@ -140,6 +141,24 @@ class BranchSearch {
     }
   }
 
+  /// Solves again from beside the best point, for as long as that may be a saddle and lower
+  /// points turn up. Tells whether any did.
+  bool leave_saddles() {
+    constexpr int most_saddles = 20;
+    const double first_value = best_value_;
+    for (int count = 0;
+         count < most_saddles && best_value_ < examined_value_ && may_be_saddle(problem_, best_);
+         ++count) {
+      examined_value_ = best_value_;
+      const std::vector<int> sides = sides_;
+      for (const Vector& start : points_beside(problem_, best_.x)) {
+        if (!finished()) attempt(sides, start);
+      }
+      if (best_value_ < examined_value_) tried_.clear();
+    }
+    return best_value_ < first_value;
+  }
+
   [[nodiscard]] bool found() const { return best_value_ < infinity; }
 
   [[nodiscard]] PolishedPoint result() const {
@@ -151,6 +170,23 @@ class BranchSearch {
   [[nodiscard]] bool finished() const { return runaway_.size() > 0 || budget_.stopped(); }
   [[nodiscard]] bool improves(double value) const {
     return value + 1e-8 * (1e-1 + std::abs(value)) < best_value_;
+  }
+
+  /// If it ends where the violation has a maximum or a saddle, it goes on from beside that point.
+  NlpResult solve_past_saddles(const Bounds& limits, const Vector& start) {
+    const auto solve_from = [&](const Vector& x) {
+      return solver_.solve(problem_, limits, Iterate(x), {1e-10, 0, false, 300});
+    };
+    NlpResult result = solve_from(start);
+    if (result.outcome == NlpResult::Outcome::converged ||
+        !may_be_saddle_of_violation(problem_, limits, result.iterate.x))
+      return result;
+    for (const Vector& beside : points_beside(problem_, result.iterate.x)) {
+      if (finished()) break;
+      NlpResult other = solve_from(beside);
+      if (other.outcome == NlpResult::Outcome::converged) return other;
+    }
+    return result;
   }
 
   [[nodiscard]] std::vector<int> released(std::vector<int> sides, int row) const {
@@ -210,6 +246,8 @@ class BranchSearch {
   Budget& budget_;
   Iterate best_;
   double best_value_ = infinity;
+  /// Of the last point that was suspected to be a saddle.
+  double examined_value_ = infinity;
   std::vector<int> sides_;
   std::set<std::vector<int>> tried_;
   /// A point from which the objective keeps falling, which ends the search.
@@ -223,6 +261,7 @@ PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x, const
   BranchSearch search(problem, start, solver, budget);
   const bool ran_away = max_norm(x) > 1e9 && thorough;
   search.attempt(nearer_sides(problem.structure().pairs, problem.rows(x)), ran_away ? start : x);
+  search.leave_saddles();
   search.flip();
   if (thorough || !search.found()) {
     std::vector<int> enforced;
@@ -231,6 +270,7 @@ PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x, const
     search.restart(thorough ? start : x);
     search.flip();
   }
+  if (search.leave_saddles()) search.flip();
   return search.result();
 }
 
