@@ -8,10 +8,10 @@
 
 #include "formulas/tokens.h"
 #include "input/heat_input.h"
+#include "input/ipopt_input.h"
 #include "input/text_file.h"
 #include "problems/algebraic.h"
 #include "problems/gap_domain.h"
-#include "relaxation/ipopt_adapter.h"
 #include "solve/driver.h"
 #include "text/limits.h"
 #include "text/words.h"
@@ -42,40 +42,6 @@ GapDomain read_gap_domain(const Parameters& parameters) {
   if (domain.gap_to <= domain.gap_from)
     get("Gap to").fail("must be above 'Gap from'", "Give the gap's lower end first.");
   return domain;
-}
-
-/// Ipopt finds some faults only once it starts to solve.
-bool can_solve_with(IpoptOptions options) {
-  options.insert(options.end(), {{"print_level", "0"}, {"max_iter", "1"}});
-  const Instance trial = make_gap_domain({{0.5}});
-  try {
-    (void)NlpSolver(options, {})
-        .solve(trial.problem(), trial.problem().structure().rows, Iterate(Vector::Zero(1)), {});
-  } catch (const std::invalid_argument&) {
-    return false;
-  }
-  return true;
-}
-
-/// Takes "name = value" and "name value", separated by commas or semicolons.
-IpoptOptions read_ipopt_options(const Value& value) {
-  std::string text = with_plain_minus(value.value);
-  std::replace_if(
-      text.begin(), text.end(), [](char c) { return c == ',' || c == ';' || c == '=' || c == ':'; },
-      ' ');
-  const std::vector<std::string> words = split(single_spaced(text), ' ');
-  const char* remedy =
-      "Write pairs like 'max_iter = 100; tol = 1e-9'. Ipopt's manual lists the options.";
-  if (words.size() % 2 != 0) value.fail("has an option without a value", remedy);
-  IpoptOptions options;
-  for (std::size_t k = 0; k < words.size(); k += 2)
-    options.emplace_back(folded(words[k]), words[k + 1]);
-  if (const auto fault = find_fault(options)) throw InputError(value.place, *fault, remedy);
-  if (!options.empty() && !can_solve_with(options)) {
-    value.fail("holds an option that this build of Ipopt cannot work with",
-               "Remove it; a linear solver other than MUMPS may not be installed.");
-  }
-  return options;
 }
 
 Options read_options(Parameters& parameters) {

@@ -25,6 +25,8 @@ StudySettings complete_study(const Job& job, const Instance& instance) {
     double& upper = study.box.upper[k];
     if (!has_lower) lower = bounds.lower[variable];
     if (!has_upper) upper = std::max(bounds.upper[variable], lower);
+    if (!has_lower && lower <= -no_bound) lower = -infinity;
+    if (!has_upper && upper >= no_bound) upper = infinity;
     if (std::isinf(lower)) lower = std::min(upper, 0.0) - size;
     if (std::isinf(upper)) upper = std::max(lower, 0.0) + size;
   }

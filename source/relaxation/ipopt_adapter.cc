@@ -182,11 +182,19 @@ NlpResult::Outcome outcome_of(Ipopt::ApplicationReturnStatus status) {
   }
 }
 
+bool breaks_the_adapter(const std::string& name, const std::string& value) {
+  return folded(value) == "yes" &&
+         (name == "replace_bounds" || name == "warm_start_same_structure" ||
+          name == "skip_finalize_solution_call");
+}
+
 /// Sets an option of any type, or says what is wrong with it.
 std::optional<std::string> set_option(Ipopt::IpoptApplication& ipopt, const std::string& name,
                                       const std::string& value) {
   const auto option = ipopt.RegOptions()->GetOption(name);
   if (Ipopt::IsNull(option)) return "Ipopt has no option " + in_quotes(name);
+  if (breaks_the_adapter(name, value))
+    return "orcon cannot work with Ipopt's option " + in_quotes(name + " = " + value);
   const std::optional<double> number = parse_number(value);
   bool accepted = false;
   if (option->Type() == Ipopt::OT_String) {
@@ -255,6 +263,9 @@ NlpResult NlpSolver::solve(const Problem& problem, const Bounds& row_limits, con
   for (const auto& [name, value] : user_options_) {
     if (const auto fault = set_option(ipopt, name, value)) throw std::invalid_argument(*fault);
   }
+  // Whatever the user asks for, a first solve has no multipliers to start from.
+  if (start.lower_multipliers.size() == 0)
+    ipopt.Options()->SetStringValue("warm_start_init_point", "no");
   Ipopt::SmartPtr<Ipopt::TNLP>& base = application_->last_problem;
   if (settings.same_problem) {
     ipopt.Options()->SetStringValue("warm_start_same_structure", "yes");

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "input/values.h"
+#include "relaxation/ipopt_adapter.h"
+
+namespace orcon {
+
+/// Takes "name = value" and "name value", separated by commas or semicolons. It refuses options
+/// with which Ipopt cannot solve.
+[[nodiscard]] IpoptOptions read_ipopt_options(const Value& value);
+
+}  // namespace orcon
