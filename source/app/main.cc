@@ -20,9 +20,21 @@ std::string message_of(const std::exception& error) {
          text.substr(begin, text.find('\n', begin) - begin) + ")\n  Check the mesh in Gmsh.";
 }
 
+/// Answers --help and its like before MPI starts, which it cannot do everywhere.
+bool has_replied(int argc, char** argv) {
+  try {
+    const std::string reply = orcon::parse_command_line(argc, argv).reply;
+    if (orcon::launched_rank().value_or(0) == 0) std::cout << reply;
+    return !reply.empty();
+  } catch (const orcon::InputError&) {
+    return false;  // The ranks report it together.
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
+  if (has_replied(argc, argv)) return 0;
   orcon::catch_signals();
   const orcon::Runtime runtime;
   // The libraries may have set handlers of their own.
@@ -30,10 +42,7 @@ int main(int argc, char** argv) {
   const orcon::FailureChannel failure;
   const orcon::MpiTeam team;
   try {
-    const orcon::CommandLine command = orcon::parse_command_line(argc, argv);
-    if (command.reply.empty()) return orcon::carry_out(command, team);
-    if (team.is_root()) std::cout << command.reply;
-    return 0;
+    return orcon::carry_out(orcon::parse_command_line(argc, argv), team);
   } catch (const orcon::InputError& error) {
     return failure.end(error.what(), orcon::exit_status::bad_input);
   } catch (const std::bad_alloc&) {

@@ -40,9 +40,8 @@ std::string read_bytes(const std::filesystem::path& path, const Place& named_at,
 
 OutputFile::OutputFile(std::filesystem::path path)
     : path_(std::move(path)),
-      descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666)) {
+      descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666)) {
   if (descriptor_ < 0) fail();
-  end_ = lseek(descriptor_, 0, SEEK_END);
 }
 
 OutputFile::~OutputFile() {
@@ -53,19 +52,13 @@ void OutputFile::fail() const {
   throw std::system_error(errno, std::generic_category(), "cannot write '" + path_.string() + "'");
 }
 
-void OutputFile::write_at(long offset, std::string_view bytes) {
+void OutputFile::append(std::string_view bytes) {
   while (!bytes.empty()) {
-    const long written = pwrite(descriptor_, bytes.data(), bytes.size(), offset);
+    const long written = write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno == EINTR) continue;
     if (written < 0) fail();
-    offset += written;
     bytes.remove_prefix(written);
   }
-}
-
-void OutputFile::append(std::string_view bytes) {
-  write_at(end_, bytes);
-  end_ += static_cast<long>(bytes.size());
 }
 
 void OutputFile::synchronize() {
@@ -78,13 +71,20 @@ void OutputFile::close() {
 
 void write_shared_file(const MpiTeam& team, const std::filesystem::path& path,
                        std::string_view own_part) {
-  const auto size = static_cast<long>(own_part.size());
-  long end = 0;
-  MPI_Scan(&size, &end, 1, MPI_LONG, MPI_SUM, team.communicator());
   team.together([&] {
-    OutputFile file(path);
-    file.write_at(end - size, own_part);
-    file.close();
+    if (!team.is_root()) return team.send(own_part, 0, MpiTeam::Topic::file);
+    int heard = 0;
+    try {
+      std::filesystem::remove(path);
+      OutputFile file(path);
+      file.append(own_part);
+      while (heard + 1 < team.size()) file.append(team.receive(++heard, MpiTeam::Topic::file));
+      file.close();
+    } catch (const std::system_error&) {
+      // The others wait until they are heard.
+      while (heard + 1 < team.size()) (void)team.receive(++heard, MpiTeam::Topic::file);
+      throw;
+    }
   });
 }
 

@@ -22,7 +22,6 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
-  void write_at(long offset, std::string_view bytes);
   void append(std::string_view bytes);
   /// Returns once the data are on the disk.
   void synchronize();
@@ -33,10 +32,10 @@ class OutputFile {
 
   std::filesystem::path path_;
   int descriptor_;
-  long end_ = 0;
 };
 
-/// Writes one new file that holds each rank's part in turn.
+/// Writes one new file that holds each rank's part in turn. The root alone writes, since NFS does
+/// not keep apart what several nodes write to neighbouring ranges.
 void write_shared_file(const MpiTeam& team, const std::filesystem::path& path,
                        std::string_view own_part);
 

@@ -7,6 +7,12 @@
 #include "text/input_error.h"
 
 namespace orcon {
+namespace {
+
+/// MPI counts in ints, so bytes go in pieces. The last one is shorter than this.
+constexpr std::size_t piece_bytes = 1 << 26;
+
+}  // namespace
 
 MpiTeam::MpiTeam(MPI_Comm communicator) : communicator_(communicator) {
   MPI_Comm_rank(communicator, &rank_);
@@ -83,41 +89,32 @@ void MpiTeam::on_root(const std::function<void()>& task) const {
   });
 }
 
+void MpiTeam::send(std::string_view bytes, int to, Topic topic) const {
+  for (std::size_t begin = 0; begin <= bytes.size(); begin += piece_bytes) {
+    const std::string_view piece = bytes.substr(begin, piece_bytes);
+    MPI_Send(piece.data(), length(piece), MPI_CHAR, to, static_cast<int>(topic), communicator_);
+  }
+}
+
+std::string MpiTeam::receive(int from, Topic topic) const {
+  std::string bytes;
+  for (int count = piece_bytes; count == piece_bytes;) {
+    MPI_Status status;
+    MPI_Probe(from, static_cast<int>(topic), communicator_, &status);
+    MPI_Get_count(&status, MPI_CHAR, &count);
+    bytes.resize(bytes.size() + count);
+    MPI_Recv(bytes.data() + bytes.size() - count, count, MPI_CHAR, from, static_cast<int>(topic),
+             communicator_, MPI_STATUS_IGNORE);
+  }
+  return bytes;
+}
+
 int MpiTeam::ranks_on_this_node() const {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(communicator_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   const int count = MpiTeam(node).size();
   MPI_Comm_free(&node);
   return count;
-}
-
-SharedCounter::SharedCounter(const MpiTeam& team) : communicator_(team.communicator()) {
-  if (team.size() == 1) return;
-  long* value = nullptr;
-  MPI_Win_allocate(sizeof(long), sizeof(long), MPI_INFO_NULL, communicator_, &value, &window_);
-  *value = 0;
-  MPI_Barrier(communicator_);
-}
-
-SharedCounter::~SharedCounter() {
-  // Freeing waits for all ranks, which a failure on this one alone must not.
-  if (window_ != MPI_WIN_NULL && std::uncaught_exceptions() == 0) MPI_Win_free(&window_);
-}
-
-long SharedCounter::next() {
-  if (window_ == MPI_WIN_NULL) return own_++;
-  const long one = 1;
-  long value = 0;
-  MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, window_);
-  MPI_Fetch_and_op(&one, &value, MPI_LONG, 0, 0, MPI_SUM, window_);
-  MPI_Win_unlock(0, window_);
-  return value;
-}
-
-void SharedCounter::keep_serving() const {
-  if (window_ == MPI_WIN_NULL) return;
-  int waiting = 0;
-  MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, communicator_, &waiting, MPI_STATUS_IGNORE);
 }
 
 }  // namespace orcon

@@ -5,6 +5,7 @@
 #include <functional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/algebra.h"
@@ -15,6 +16,9 @@ namespace orcon {
 /// The ranks of a communicator. All ranks call each function together.
 class MpiTeam final : public Team {
  public:
+  /// What a message between two ranks is about.
+  enum class Topic { mesh = 1, task, file };
+
   explicit MpiTeam(MPI_Comm communicator = MPI_COMM_WORLD);
 
   [[nodiscard]] MPI_Comm communicator() const { return communicator_; }
@@ -35,6 +39,10 @@ class MpiTeam final : public Team {
   /// The same for a task of the root alone.
   void on_root(const std::function<void()>& task) const;
 
+  /// Only the two ranks call these. The bytes may be any number.
+  void send(std::string_view bytes, int to, Topic topic) const;
+  [[nodiscard]] std::string receive(int from, Topic topic) const;
+
   [[nodiscard]] int ranks_on_this_node() const;
 
  private:
@@ -46,25 +54,6 @@ class MpiTeam final : public Team {
 /// Thrown on all ranks when a signal ends a stage that has no result yet.
 struct Interrupted : std::runtime_error {
   Interrupted() : std::runtime_error("stopped before a feasible point was found") {}
-};
-
-/// Hands out 0, 1, 2, ... to whichever rank asks. It is made and destroyed by all ranks together.
-class SharedCounter {
- public:
-  explicit SharedCounter(const MpiTeam& team);
-  SharedCounter(const SharedCounter&) = delete;
-  SharedCounter& operator=(const SharedCounter&) = delete;
-  ~SharedCounter();
-
-  [[nodiscard]] long next();
-
-  /// Lets MPI serve other ranks' requests, on networks where it needs to be called for that.
-  void keep_serving() const;
-
- private:
-  MPI_Comm communicator_;
-  MPI_Win window_ = MPI_WIN_NULL;
-  long own_ = 0;
 };
 
 }  // namespace orcon

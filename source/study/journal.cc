@@ -42,13 +42,7 @@ JournalEntries read_journal(const std::filesystem::path& folder) {
   return entries;
 }
 
-JournalWriter::JournalWriter(const std::filesystem::path& folder, int rank)
-    : file_(folder / ("rank-" + std::to_string(rank) + ".jsonl")) {
-  // This ends a line that a kill may have cut off.
-  file_.append("\n");
-}
-
-void JournalWriter::append(const JournalEntry& entry) {
+std::string journal_line(const JournalEntry& entry) {
   const StudyRow& row = entry.row;
   const nlohmann::json line{{"format", journal_format},
                             {"start", row.start},
@@ -60,7 +54,16 @@ void JournalWriter::append(const JournalEntry& entry) {
                             {"iterations", row.iterations},
                             {"seconds", row.seconds},
                             {"x", std::vector<double>(entry.x.begin(), entry.x.end())}};
-  file_.append(line.dump() + "\n");
+  return line.dump() + "\n";
+}
+
+JournalWriter::JournalWriter(const std::filesystem::path& folder) : file_(folder / "rank-0.jsonl") {
+  // This ends a line that a kill may have cut off.
+  file_.append("\n");
+}
+
+void JournalWriter::append(const std::string& line) {
+  file_.append(line);
   // A written line survives a kill. This guards against the loss of the node, too.
   if (since_synchronized_.seconds() > 5) {
     file_.synchronize();

@@ -23,12 +23,15 @@ using JournalEntries = std::map<std::pair<int, Method>, JournalEntry>;
 /// The whole lines of all journal files in the folder. A line that a kill cut off is skipped.
 [[nodiscard]] JournalEntries read_journal(const std::filesystem::path& folder);
 
-/// Appends one line of JSON for each row to a rank's own file.
+/// One line of JSON.
+[[nodiscard]] std::string journal_line(const JournalEntry& entry);
+
+/// Appends lines to a file of the folder.
 class JournalWriter {
  public:
-  JournalWriter(const std::filesystem::path& folder, int rank);
+  explicit JournalWriter(const std::filesystem::path& folder);
 
-  void append(const JournalEntry& entry);
+  void append(const std::string& line);
   void close() { file_.close(); }
 
  private:

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "core/stopwatch.h"
+#include "parallel/task_dealer.h"
 #include "solve/driver.h"
 #include "study/journal.h"
 
@@ -108,16 +109,17 @@ StudyResult run_study(const Instance& instance, const StudySettings& settings,
   const long total = length(finished);
   const long resumed = total - length(tasks);
 
-  SharedCounter counter(team);
-  Monitor solver_monitor;
-  solver_monitor.stop = [&] {
-    counter.keep_serving();
-    return monitor.stop();
-  };
   team.together([&] {
-    JournalWriter journal(journal_folder, team.rank());
+    std::optional<JournalWriter> journal;
+    TaskDealer dealer(team, [&](const std::string& line) { journal->append(line); });
+    if (team.is_root()) journal.emplace(journal_folder);
+    Monitor solver_monitor;
+    solver_monitor.stop = [&] {
+      dealer.serve();
+      return monitor.stop();
+    };
     StudyRow best;
-    for (long next = counter.next(); next < length(tasks); next = counter.next()) {
+    for (long next = dealer.next(""); next < length(tasks);) {
       if (team.is_root())
         monitor.progress(resumed + std::max(0L, next + 1 - team.size()), resumed, total);
       JournalEntry entry = solve_row(instance, settings, options, tasks[next], solver_monitor);
@@ -128,9 +130,10 @@ StudyResult run_study(const Instance& instance, const StudySettings& settings,
       } else {
         entry.x.resize(0);
       }
-      journal.append(entry);
+      next = dealer.next(journal_line(entry));
     }
-    journal.close();
+    dealer.finish();
+    if (journal) journal->close();
   });
 
   StudyResult result;

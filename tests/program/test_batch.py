@@ -139,6 +139,6 @@ class Batch(ProgramTest):
 
         launcher, option, _, *command = self.command(*big_frames, ranks=2)
         limited = ["sh", "-c", f"ulimit -f {limit // 512}; exec {shlex.join(command)}"]
-        done = self.execute([launcher, option, "1", *command, ":", option, "1", *limited], status=3)
+        done = self.execute([launcher, option, "1", *limited, ":", option, "1", *command], status=3)
         self.assertEqual(done.stderr.count("orcon: error: cannot write"), 1)
         self.assertEqual(self.snapshot(), before)

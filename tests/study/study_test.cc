@@ -51,7 +51,7 @@ TEST(Journal, ReadsFormatOneAndSurvivesALineThatWasCutOff) {
       R"("stationarity":3,"iterations":9,"seconds":0.5,"x":[1.5]})"
       "\n"
       R"({"format":1,"start":4,"met)");
-  JournalWriter(scratch.path(), 0).append({row_with(5, Method::direct_ks, 1.0 / 3), {}});
+  JournalWriter(scratch.path()).append(journal_line({row_with(5, Method::direct_ks, 1.0 / 3), {}}));
   const JournalEntries entries = read_journal(scratch.path());
   ASSERT_EQ(entries.size(), 2U);
   EXPECT_EQ(entries.at({3, Method::scholtes_cc}).row.stationarity, Stationarity::S);

@@ -1,20 +1,17 @@
 #pragma once
 
-#include <memory>
+#include "parallel/launch.h"
 
 namespace orcon {
 
-/// Keeps MPI and deal.II running, with one thread for each rank. A program has one of these.
+/// Keeps MPI running, with one thread for each rank. A program has one of these. It does not use
+/// deal.II's own start-up, which also starts PETSc, and so reads `petscrc` files.
 class Runtime {
  public:
   Runtime();
-  Runtime(const Runtime&) = delete;
-  Runtime& operator=(const Runtime&) = delete;
-  ~Runtime();
 
  private:
-  struct Libraries;
-  std::unique_ptr<Libraries> libraries_;
+  MpiSession mpi_;
 };
 
 }  // namespace orcon

@@ -146,7 +146,7 @@ void for_each_array(Mesh& mesh, Transfer transfer) {
   transfer(mesh.owners);
 }
 
-constexpr int mesh_tag = 1;
+constexpr int mesh_tag = static_cast<int>(MpiTeam::Topic::mesh);
 
 template <typename Item>
 int words_per_item(const std::vector<Item>& /*array*/) {

@@ -1,0 +1,39 @@
+"""Runs in surroundings where MPI lacks something."""
+
+import os
+import subprocess
+
+from harness import ORCON, ProgramTest, example
+
+SLURM_STEP = {"SLURM_JOBID": "1", "SLURM_JOB_ID": "1", "SLURM_STEP_ID": "0", "SLURM_STEPID": "0",
+              "SLURM_NODELIST": "node", "SLURM_PROCID": "0", "SLURM_NTASKS": "1"}
+
+
+class Launch(ProgramTest):
+    def test_a_serial_run_needs_no_launcher_and_no_temporary_folder(self):
+        scratch = self.folder / "tmp"
+        scratch.mkdir()
+        os.utime(scratch, (0, 0))
+        (self.folder / "petscrc").write_text("-version\n-help\n")
+        for more in ({"TMPDIR": str(scratch)}, {"TMPDIR": "/dev/null/none"}, SLURM_STEP):
+            summary = self.solve(example("heat"), env=dict(os.environ, PATH="", **more))
+            self.assert_close(summary["objective"], 0.1619674482)
+            self.assertNotIn("petsc", self.last.stdout.lower())
+        self.assertEqual(scratch.stat().st_mtime, 0)
+
+    def test_help_needs_no_mpi(self):
+        many = dict(os.environ, **dict(SLURM_STEP, SLURM_NTASKS="4"))
+        self.assertIn("Usage", self.execute([ORCON, "--help"], env=many).stdout)
+        many["SLURM_PROCID"] = "3"
+        self.assertEqual(self.execute([ORCON, "--help"], env=many).stdout, "")
+
+    def test_serial_runs_side_by_side(self):
+        command = [ORCON, example("gap_domain"), "--quiet", "-o"]
+        runs = [subprocess.Popen([*command, self.folder / str(k)]) for k in range(6)]
+        self.assertEqual([run.wait(300) for run in runs], [0] * 6)
+
+    def test_a_study_needs_no_one_sided_transport(self):
+        network = dict(os.environ, OMPI_MCA_btl="self,tcp", OMPI_MCA_btl_tcp_if_include="lo",
+                       OMPI_MCA_osc="^sm,ucx,pt2pt")
+        summary = self.solve(example("paper_disjunctive"), "Study/Starts = 4", ranks=2, env=network)
+        self.assertEqual(summary["study"], {"rows": 20, "complete": True})
