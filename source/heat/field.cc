@@ -56,8 +56,7 @@ Field Field::coefficient(std::string name, const Text& text, Range range) {
 
 double Field::operator()(const Point& point, double time) const {
   if (is_constant()) return formula_.number;
-  const std::array values{point[0], point[1], point[2], time};
-  return checked(formula_(values.data()), point, time);
+  return checked(unchecked(point, time), point, time);
 }
 
 Vector Field::at(const std::vector<Point>& points, double time) const {

@@ -25,11 +25,19 @@ class Field {
   [[nodiscard]] static Field coefficient(std::string name, const Text& text, Range range);
 
   [[nodiscard]] double operator()(const Point& point, double time = 0) const;
+  [[nodiscard]] double unchecked(const Point& point, double time) const {
+    return formula_(std::array{point[0], point[1], point[2], time}.data());
+  }
   [[nodiscard]] Vector at(const std::vector<Point>& points, double time) const;
 
   [[nodiscard]] bool is_constant() const { return formula_.kind == Expression::Kind::number; }
   [[nodiscard]] bool is_zero() const { return formula_.is_zero(); }
   [[nodiscard]] bool depends_on_time() const { return formula_.uses(3); }
+  [[nodiscard]] bool depends_on_place() const {
+    return formula_.uses(0) || formula_.uses(1) || formula_.uses(2);
+  }
+  /// The parameter's name, at its place.
+  [[nodiscard]] Text label() const { return {name_, place_}; }
 
  private:
   [[nodiscard]] double checked(double value, const Point& point, double time) const;

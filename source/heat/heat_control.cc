@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "heat/fem/data_checks.h"
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/partition.h"
 #include "heat/mesh/survey.h"
@@ -85,6 +86,12 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
     full_ =
         std::make_unique<FullModel>(discretize(own, settings, zones, workers), settings, progress);
     full_->check_fields();
+    for (const std::string& warning : check_data(full_->space(), settings))
+      monitor_.warning(warning);
+    if (purpose != Purpose::check || settings.refinements == 0) {
+      for (const std::string& warning : check_resolution(full_->space(), settings))
+        monitor_.warning(warning);
+    }
     counts << static_cast<double>(full_->space().vertex_count),
         static_cast<double>(full_->space().cell_count);
   });

@@ -64,6 +64,8 @@ struct HeatSettings {
   /// Where they overlap, the later one holds.
   std::vector<Material> materials;
   std::vector<Boundary> boundaries;
+  /// The names of the temperatures that are 0 by default alone.
+  std::vector<Text> unset_temperatures;
 
   std::vector<Control> controls;
   /// One row for each control and one column for each time node.

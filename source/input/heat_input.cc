@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "formulas/parser.h"
+#include "heat/sampling.h"
 #include "input/schedule_csv.h"
 #include "input/text_file.h"
 #include "text/limits.h"
@@ -15,6 +16,11 @@ namespace orcon {
 namespace {
 
 Field field_of(const Value& value) { return {value.name, value.required()}; }
+
+Field temperature_of(const Value& value, HeatSettings& settings) {
+  if (!value.is_given) settings.unset_temperatures.push_back({value.name, value.place});
+  return field_of(value);
+}
 
 Field coefficient_of(const Value& value, Field::Range range) {
   return Field::coefficient(value.name, value.required(), range);
@@ -26,7 +32,8 @@ void read_equation(const Parameters& parameters, HeatSettings& settings) {
   const auto positive = Field::Range::positive;
   settings.conductivity = coefficient_of(parameters.get("Heat equation", "Conductivity"), positive);
   settings.capacity = coefficient_of(parameters.get("Heat equation", "Heat capacity"), positive);
-  settings.initial_state = field_of(parameters.get("Heat equation", "Initial state"));
+  settings.initial_state =
+      temperature_of(parameters.get("Heat equation", "Initial state"), settings);
   settings.source = field_of(parameters.get("Heat equation", "Source"));
   for (const Text& region : parameters.labels("Material")) {
     const auto own = [&](const char* name) -> std::optional<Field> {
@@ -38,13 +45,13 @@ void read_equation(const Parameters& parameters, HeatSettings& settings) {
   }
 }
 
-Boundary read_boundary(Parameters& parameters, const Text& region) {
+Boundary read_boundary(Parameters& parameters, const Text& region, HeatSettings& settings) {
   const auto get = [&](const char* name) { return parameters.get("Boundary", name, region.value); };
   Boundary boundary{region, static_cast<Boundary::Type>(get("Type").choice()), {}, {}};
   if (boundary.type == Boundary::Type::insulated) {
     parameters.note_unused(get("Temperature"), "on an insulated boundary; set its Type");
   } else {
-    boundary.temperature = field_of(get("Temperature"));
+    boundary.temperature = temperature_of(get("Temperature"), settings);
   }
   if (boundary.type == Boundary::Type::convective) {
     boundary.transfer_coefficient =
@@ -77,20 +84,45 @@ bool names_a_table(const std::string& value) {
   return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat";
 }
 
-Vector read_desired(Parameters& parameters, const std::string& control, const TimeGrid& time) {
+/// At the nodes of a grid.
+std::function<Vector(const TimeGrid&)> desired_of(Parameters& parameters,
+                                                  const std::string& control) {
   const Value value = parameters.get("Control", "Desired", control);
   if (names_a_table(value.value)) {
     const Text file = parameters.resolve_path("Control", "Desired", control);
-    return sample_schedule(read_text(file.value, file.place), file.value, control, time);
+    return [=, text = read_text(file.value, file.place)](const TimeGrid& time) {
+      return sample_schedule(text, file.value, control, time);
+    };
   }
-  const Expression formula = value.empty() ? Expression() : parse_data_formula(value, {"t"});
-  Vector samples(time.nodes());
+  return [formula = value.empty() ? Expression()
+                                  : parse_data_formula(value, {"t"})](const TimeGrid& time) {
+    Vector samples(time.nodes());
+    for (int node = 0; node < time.nodes(); ++node) {
+      const double t = time.time(node);
+      samples[node] = formula(&t);
+    }
+    return samples;
+  };
+}
+
+Vector read_desired(Parameters& parameters, const std::string& control,
+                    const HeatSettings& settings) {
+  constexpr int probed_steps = 10'000;
+  const Value value = parameters.get("Control", "Desired", control);
+  const TimeGrid& time = settings.time;
+  const auto sample = desired_of(parameters, control);
+  Vector samples = sample(time);
   for (int node = 0; node < time.nodes(); ++node) {
-    const double t = time.time(node);
-    samples[node] = formula(&t);
     if (std::isfinite(samples[node])) continue;
-    value.fail(fmt::format("is not finite at t = {:g}", t),
+    value.fail(fmt::format("is not finite at t = {:g}", time.time(node)),
                "Look for a division by zero, or a root or logarithm of a negative number.");
+  }
+  if (settings.desired_state) {
+    parameters.note_unused(value, "beside a Desired state");
+  } else if (const auto warning =
+                 warn_of_missed_times(sample(finer_grid(time, probed_steps)).transpose(), time,
+                                      {value.name, value.place})) {
+    parameters.warnings.push_back(*warning);
   }
   return samples;
 }
@@ -104,12 +136,9 @@ void read_objective(Parameters& parameters, HeatSettings& settings) {
   if (!get("Desired state").empty()) settings.desired_state = field_of(get("Desired state"));
 
   settings.desired_controls.resize(length(settings.controls), settings.time.nodes());
-  for (int k = 0; k < length(settings.controls); ++k) {
-    const std::string& name = settings.controls[k].name;
-    settings.desired_controls.row(k) = read_desired(parameters, name, settings.time);
-    if (settings.desired_state)
-      parameters.note_unused(parameters.get("Control", "Desired", name), "beside a Desired state");
-  }
+  for (int k = 0; k < length(settings.controls); ++k)
+    settings.desired_controls.row(k) =
+        read_desired(parameters, settings.controls[k].name, settings);
   if (!settings.desired_state && settings.desired_controls.isZero(0)) {
     parameters.warnings.emplace_back(
         "there is no Desired state and no Desired control, so the aim is the state without "
@@ -132,7 +161,7 @@ HeatSettings read_heat_settings(Parameters& parameters) {
 
   read_equation(parameters, settings);
   for (const Text& region : parameters.labels("Boundary"))
-    settings.boundaries.push_back(read_boundary(parameters, region));
+    settings.boundaries.push_back(read_boundary(parameters, region, settings));
   std::vector<std::string> variables{"t"};
   for (const Text& name : parameters.labels("Control")) {
     settings.controls.push_back(read_control(parameters, name));

@@ -144,6 +144,7 @@ Value Parameters::get(const std::string& section, const std::string& name,
     if (const auto set = found->entries.find(name); set != found->entries.end()) {
       value.value = set->second.value.value;
       value.place = set->second.value.place;
+      value.is_given = true;
       value.changed = folded(value.value) != folded(entry->default_value);
     }
   }

@@ -13,6 +13,7 @@ struct Value : Text {
   std::vector<std::string> choices;
   /// Whether it differs from its default.
   bool changed = false;
+  bool is_given = false;
 
   [[nodiscard]] bool empty() const { return value.empty(); }
   /// Itself, unless it is empty.

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "heat/heat_control.h"
+#include "heat/reduced/uniqueness.h"
 #include "job/subject.h"
 #include "output/charts.h"
 #include "output/report.h"
@@ -64,6 +65,8 @@ class HeatSubject final : public Subject {
     const Projection projection =
         heat_->reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls, !searches);
     adopt(projection, searches);
+    if (const auto warning = warn_of_free_controls(settings_, projection.loads))
+      terminal_.warning(*warning);
     return instance_;
   }
 
@@ -142,13 +145,13 @@ class HeatSubject final : public Subject {
           "The reduced model with {} modes differs from the full simulation by a relative {:.1e}.",
           modes(), verified_->error));
     } else if (!is_accurate_) {
-      description.sentences.emplace_back(
-          "The objective is that of a rough reduced model, which there was no time to refine.");
+      description.warnings.emplace_back(
+          "the objective is that of a rough reduced model, which there was no time to refine");
     }
     if (between > result.or_violation + 1e-9 * controls.cwiseAbs().maxCoeff()) {
-      description.sentences.push_back(
-          fmt::format("Between time nodes the or-violation reaches {:.3g}; 'Enforced at = all "
-                      "times' rules that out.",
+      description.warnings.push_back(
+          fmt::format("between the time nodes a rule is broken by up to {:.3g}; 'Enforced at = all "
+                      "times' rules that out",
                       between));
     }
     description.files.emplace_back("controls.csv", controls_csv(settings_, controls));

@@ -163,6 +163,8 @@ void Run::verify(const Instance& instance) {
 void Run::describe() {
   outcome_.description = subject_->describe(outcome_.result);
   outcome_.warnings = context_.terminal.warnings();
+  for (const std::string& warning : outcome_.description.warnings)
+    outcome_.warnings.push_back(warning);
 }
 
 void Run::fall_back_on(std::optional<Outcome> outcome) {
@@ -192,6 +194,7 @@ void Run::write(Outcome& outcome, Terminal& terminal) {
   const Job& job = context_.job;
   const Result& result = outcome.result;
   for (const std::string& sentence : sentences_for(outcome)) terminal.line(sentence);
+  for (const std::string& warning : outcome.description.warnings) terminal.warning(warning);
   if (outcome.signal != 0 && !result.feasible() && folder.has_result())
     return terminal.line("The earlier result is left as it was.");
 

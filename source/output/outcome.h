@@ -17,6 +17,8 @@ using Json = nlohmann::ordered_json;
 /// What a kind of problem adds to the outputs.
 struct Description {
   std::vector<std::string> sentences;
+  /// Those about this very point.
+  std::vector<std::string> warnings;
   /// For summary.json, at its top level and among its multipliers.
   Json fields = Json::object();
   Json multipliers = Json::object();

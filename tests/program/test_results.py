@@ -34,8 +34,9 @@ class Results(ProgramTest):
             first = self.solve(example(name), setting)
             copy = self.folder / "copy.prm"
             copy.write_text((self.output / "parameters.prm").read_text())
-            self.assertEqual(self.solve(copy)["objective"], first["objective"])
-            self.assertEqual(self.last.stderr, "")
+            again = self.solve(copy)
+            self.assertEqual(again["objective"], first["objective"])
+            self.assertEqual(again["warnings"], first["warnings"])
             self.assertEqual((self.output / "parameters.prm").read_text(), copy.read_text())
 
     def test_every_method_solves_the_small_problems(self):

@@ -1,0 +1,42 @@
+#include "heat/reduced/uniqueness.h"
+
+#include <Eigen/QR>
+
+#include "heat/reduced/node_constraints.h"
+
+namespace orcon {
+namespace {
+
+bool has_dependent_columns(Matrix matrix) {
+  if (matrix.rows() == 0) return true;
+  for (auto column : matrix.colwise()) column.normalize();
+  // Loads are computed to about ten digits.
+  constexpr double rounding = 1e-8;
+  Eigen::ColPivHouseholderQR<Matrix> factors(matrix);
+  return !factors.setThreshold(rounding).isInjective();
+}
+
+}  // namespace
+
+std::optional<std::string> warn_of_free_controls(const HeatSettings& settings,
+                                                 const Matrix& loads) {
+  if (settings.weights.l2 > 0) return std::nullopt;
+  const std::vector<LinearRow> equations =
+      NodeConstraints(settings, settings.time.end / 2).equalities;
+  Matrix seen = Matrix::Zero(length(equations) + loads.rows(), loads.cols());
+  for (int k = 0; k < length(equations); ++k) {
+    for (const auto& [control, factor] : equations[k].coefficients) {
+      if (control < loads.cols()) seen(k, control) = factor * loads.norm();
+    }
+  }
+  seen.bottomRows(loads.rows()) = loads;
+  if (settings.weights.h1 == 0 && has_dependent_columns(seen.topRows(length(equations)))) {
+    return "the controls may not be unique: a zigzag from node to node changes no temperature, and "
+           "costs nothing; set a positive Objective/H1 weight";
+  }
+  if (!has_dependent_columns(seen)) return std::nullopt;
+  return "the controls may not be unique: one has no effect, or does just what others do; set a "
+         "positive Objective/L2 weight";
+}
+
+}  // namespace orcon
