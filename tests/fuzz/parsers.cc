@@ -1,7 +1,8 @@
-// A libFuzzer target for everything that orcon parses. The first byte chooses the parser. Any
-// outcome but a result or an InputError is a finding.
+// A libFuzzer target for everything that orcon parses. ORCON_PARSER in the environment names the
+// parser. Any outcome but a result or an InputError is a finding.
 
 #include <cstdint>
+#include <cstdlib>
 #include <string>
 
 #include "heat/mesh/mesh_builder.h"
@@ -44,26 +45,40 @@ void read_mesh(const std::string& bytes) {
   (void)survey_regions(refined(loaded.mesh), loaded.regions);
 }
 
-void read_any(char kind, const std::string& bytes) {
-  if (kind == 'm') return read_mesh(bytes);
+template <typename Read>
+void ignoring_refusal(const Read& read) {
+  try {
+    (void)read();
+  } catch (const InputError&) {
+    return;
+  }
+}
+
+void read_any(const std::string& parser, const std::string& bytes) {
+  if (parser == "mesh") return read_mesh(bytes);
   const std::string text = decode_text(bytes, "fuzz");
-  if (kind == 'p') read_parameters(text);
-  if (kind == 'f') read_formulas(text);
-  if (kind == 'd') (void)Field("data", {text, {}}).at({{0.5, -2, 0}}, 1);
-  if (kind == 'c') (void)sample_schedule(text, "fuzz", "u", {2, 4});
-  if (kind == 'l') (void)Value{{text, {}}, "list", {}, true}.numbers();
-  if (kind == 'n') (void)Value{{text, {}}, "number", {}, true}.whole_number(0, 100);
-  if (kind == 'o') (void)parse_override(bytes);
+  if (parser == "parameters") {
+    ignoring_refusal([&] { return parse_override(bytes); });
+    read_parameters(text);
+  } else if (parser == "formulas") {
+    ignoring_refusal([&] { return Field("data", {text, {}}).at({{0.5, -2, 0}}, 1); });
+    read_formulas(text);
+  } else if (parser == "table") {
+    (void)sample_schedule(text, "fuzz", "u", {2, 4});
+  } else {
+    const Value value{{text, {}}, "value", {}, true};
+    ignoring_refusal([&] { return value.numbers(); });
+    (void)value.whole_number(0, 100);
+  }
 }
 
 }  // namespace
 }  // namespace orcon
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  try {
-    if (size > 0) orcon::read_any(static_cast<char>(data[0]), {data + 1, data + size});
-  } catch (const orcon::InputError&) {
-    return 0;
-  }
+  static const char* const parser = std::getenv("ORCON_PARSER");
+  orcon::ignoring_refusal([&] {
+    orcon::read_any(parser == nullptr ? "" : parser, {data, data + size});
+  });
   return 0;
 }
