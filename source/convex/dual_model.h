@@ -61,6 +61,8 @@ class DualModel {
   double proximal_weight = 0;
   /// How far each of those variables can range, if that is known.
   Vector proximal_ranges;
+  /// The largest entry of the minimiser without inequalities.
+  double free_size = 0;
   bool is_bounded = false;
   DualErrors errors;
 

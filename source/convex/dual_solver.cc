@@ -9,7 +9,8 @@ namespace {
 
 /// A pivot below this share of its terms cannot be told from zero.
 constexpr double least_pivot_share = 2e-14;
-/// A variable with neither curvature nor bounds is taken to lie within this many times its size.
+/// A variable with neither curvature nor bounds is taken to lie within this many times the
+/// point's size.
 constexpr double flat_reach = 1e3;
 
 }  // namespace
@@ -51,11 +52,13 @@ double DualSolver::allowance() const {
   const DualErrors& errors = model_.errors;
   const double moved = force_length();
   double sum = errors.value + errors.relative * moved * (moved + 2 * errors.free_length);
+  if (centre_.size() == 0) return sum;
+  const double size =
+      1 + std::max({max_norm(centre_), model_.free_size, free_violations_.maxCoeff()});
   for (int k = 0; k < length(centre_); ++k) {
     const double slope =
         model_.proximal_weight * (violations_[model_.proximal_rows[k]] - centre_[k]);
-    sum += std::abs(slope) *
-           std::min(model_.proximal_ranges[k], flat_reach * (1 + std::abs(centre_[k])));
+    sum += std::abs(slope) * std::min(model_.proximal_ranges[k], flat_reach * size);
   }
   return sum;
 }

@@ -58,6 +58,7 @@ KktDual::KktDual(const StandardForm& form, const std::vector<int>& held, Budget&
   violations << form.violations(x), x(kkt_->flat_variables);
   value = form.objective(x) + proximal_weight * x(kkt_->flat_variables).squaredNorm() / 2;
   proximal_ranges = Vector::Constant(length(proximal_rows), infinity);
+  free_size = max_norm(x);
   is_bounded = form.is_bounded;
   allocate_cache();
 }

@@ -55,6 +55,14 @@ Bounds ChoiceProgram::limits_with(const std::vector<int>& sides) const {
   return limits;
 }
 
+double ChoiceProgram::noise() const {
+  constexpr double solver_tolerance = 1e-10;
+  const double at_zero = std::abs(form_.constant);
+  // The unit of a sum of squares may be far too large. Its value at zero gives a measure too.
+  const double size = form_.is_bounded ? std::min(1.0, 10 * at_zero + solver_tolerance) : 1;
+  return solver_tolerance * size + 1e-13 * at_zero;
+}
+
 double ChoiceProgram::shortfall_of(const BranchPoint& point) const {
   constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
   const Bounds limits = limits_with(sides_on(form_.logic, point.branch));

@@ -44,7 +44,7 @@ class ChoiceProgram {
   [[nodiscard]] int first_choice(int stage) const;
 
   /// Differences of the objective below this are rounding.
-  [[nodiscard]] double noise() const { return 1e-10 + 1e-13 * std::abs(form_.constant); }
+  [[nodiscard]] double noise() const;
 
   /// The minimum on a branch, whose picks may be empty. A point `near` it saves work; that needs no
   /// multipliers.

@@ -50,6 +50,26 @@ TEST(HeatScales, LeaveTheProofIntactWhateverTheRatioOfTheGains) {
   }
 }
 
+TEST(HeatScales, MakeNoRealGapCountAsRounding) {
+  const Result result = optimum_on_square(
+      {"Time/End time = 4", "Time/Steps = 4", "Control u/Gain = 7", "Control v/Gain = 5e8",
+       "Objective/Desired state = 4*t", "Objective/L2 weight = 1e-4", "Objective/H1 weight = 1e-7",
+       "Constraints/List = u + v <= -1 or u >= 1; u >= 0"});
+  // From the same problem as formulas, in rational numbers.
+  constexpr double minimum = 1.3433333346826666e-4;
+  EXPECT_LE(result.lower_bound.value_or(0), minimum * (1 + 1e-6));
+  EXPECT_TRUE(result.status != Status::optimal || result.objective < minimum * (1 + 1e-2));
+}
+
+TEST(HeatScales, LeaveTheBoundValidWhereOneHeaterMustCancelAnother) {
+  const Result result = optimum_on_square(
+      {"Time/End time = 4", "Time/Steps = 4", "Control u/Gain = 1e8", "Control v/Gain = 6",
+       "Objective/L2 weight = 1e-10", "Objective/H1 weight = 0",
+       "Constraints/List = u = -2; u <= -3 or 3*u - 2*v <= -2"});
+  // v = 1e8 / 3 keeps the temperature at zero.
+  EXPECT_LE(result.lower_bound.value_or(0), 2e6 / 9 * (1 + 1e-6));
+}
+
 TEST(HeatScales, DoNotHideThatRulesContradictEachOther) {
   EXPECT_EQ(
       optimum_on_square({"Control u/Gain = 1e7",
