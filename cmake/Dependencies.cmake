@@ -30,3 +30,6 @@ find_path(SACADO_INCLUDE_DIR Sacado_Fad_DFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
           PATH_SUFFIXES trilinos REQUIRED)
 find_library(TEUCHOS_LIBRARY NAMES trilinos_teuchoscore teuchoscore
              HINTS ${SACADO_INCLUDE_DIR}/../lib ${SACADO_INCLUDE_DIR}/../lib64 REQUIRED)
+# Sacado's assertions abort through Kokkos, if it was built with that.
+find_library(KOKKOS_LIBRARY NAMES trilinos_kokkoscore kokkoscore
+             HINTS ${SACADO_INCLUDE_DIR}/../lib ${SACADO_INCLUDE_DIR}/../lib64)

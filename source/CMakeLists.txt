@@ -43,7 +43,8 @@ orcon_add_folder(formulas STATIC)
 target_include_directories(orcon_formulas SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
 # Without its Kokkos views, Sacado needs no MPI.
 target_compile_definitions(orcon_formulas PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC)
-target_link_libraries(orcon_formulas PUBLIC orcon GMP::GMP PRIVATE ${TEUCHOS_LIBRARY})
+target_link_libraries(orcon_formulas PUBLIC orcon GMP::GMP PRIVATE ${TEUCHOS_LIBRARY}
+                      $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>)
 
 orcon_add_folder(problems STATIC)
 target_link_libraries(orcon_problems PUBLIC orcon_formulas)
@@ -73,9 +74,11 @@ target_link_libraries(orcon_app PUBLIC orcon_job PRIVATE CLI11::CLI11 Threads::T
 
 # The order of libraries decides which copy of a function is used. Real MPI must come before the
 # stand-ins in Ipopt's sequential MUMPS, and that MUMPS before the parallel one under deal.II.
+# That one must not become a direct dependency, as it does where --as-needed is not the default.
 add_library(orcon_link_order INTERFACE)
 target_link_options(orcon_link_order INTERFACE
-  LINKER:--push-state,--no-as-needed ${MPI_CXX_LIBRARIES} ${Ipopt_LIBRARY} LINKER:--pop-state)
+  LINKER:--push-state,--no-as-needed ${MPI_CXX_LIBRARIES} ${Ipopt_LIBRARY}
+  LINKER:--pop-state,--as-needed)
 
 add_executable(orcon_program app/main.cc)
 set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon INSTALL_RPATH_USE_LINK_PATH ON)
