@@ -38,6 +38,8 @@ void balance_rows(const std::vector<LinearRow>& rows, Vector& units) {
   constexpr double largest_ratio = 100;
   for (int pass = 0; pass < length(units); ++pass) {
     for (const LinearRow& row : rows) {
+      const bool has_slack = row.coefficients.lower_bound(length(units)) != row.coefficients.end();
+      if (has_slack) continue;
       double least = infinity;
       for (const auto& [control, factor] : row.coefficients)
         least = std::min(least, std::abs(factor) * units[control]);
