@@ -110,7 +110,8 @@ std::vector<std::string> find_unjoined_parts(const Mesh& mesh, const Regions& re
     }
     const std::string first = regions.name_of_zone(zones.first);
     const std::string second = regions.name_of_zone(zones.second);
-    const std::string parts = first == second ? "two parts of " + first : first + " and " + second;
+    const std::string parts =
+        first == second ? "two parts of " + first : fmt::format("{} and {}", first, second);
     warnings.push_back(
         meeting.overlaps
             ? fmt::format(
