@@ -197,7 +197,7 @@ std::string parameter_reference() {
       "# Parameters\n\nThis is the output of `orcon --parameters`. Units are SI for illustration; "
       "any "
       "consistent set works.\nA REGION is a physical group's name or number, or a comma-separated "
-      "list of them.\n";
+      "list of them. `all` is the whole.\n";
   for (const SectionDeclaration& section : catalogue()) {
     text += fmt::format("\n## {}\n\n| Name | Default | Problems | Meaning |\n|---|---|---|---|\n",
                         section.name.empty() ? "Top level" : "subsection " + section.title());
