@@ -100,9 +100,9 @@ class PairReduction {
 }  // namespace
 
 ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>& names,
-                                std::optional<int> linear_from) {
+                                std::optional<int> linear_from, const Definitions& definitions) {
   TokenStream tokens(list);
-  FormulaParser formulas(tokens, names);
+  FormulaParser formulas(tokens, names, definitions);
   PairReduction reduction(length(names));
   while (tokens.peek().kind != Token::Kind::end) {
     if (tokens.accept(";")) continue;

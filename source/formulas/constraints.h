@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/rule.h"
+#include "formulas/definitions.h"
 #include "formulas/expression.h"
 #include "text/input_error.h"
 
@@ -34,6 +35,7 @@ struct ConstraintSet {
 /// linear in the variables from that one on.
 [[nodiscard]] ConstraintSet parse_constraints(const Text& list,
                                               const std::vector<std::string>& names,
-                                              std::optional<int> linear_from = std::nullopt);
+                                              std::optional<int> linear_from = std::nullopt,
+                                              const Definitions& definitions = {});
 
 }  // namespace orcon

@@ -77,6 +77,7 @@ Number evaluate(const Expression& expression, const Number* values, Plain plain)
   if (expression.kind == Kind::variable) return values[expression.variable];
   const std::vector<Expression>& operands = expression.operands;
   Number result = evaluate(operands[0], values, plain);
+  if (expression.kind == Kind::table) return Number((*expression.table)(plain(result)));
   if (operands.size() == 1) return function_value(expression.kind, result, plain(result));
   if (expression.kind == Kind::choice) {
     if (std::isnan(plain(result))) return result;

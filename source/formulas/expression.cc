@@ -64,12 +64,18 @@ Expression Expression::apply(Kind kind, std::vector<Expression> operands) {
   return result;
 }
 
+Expression Expression::look_up(std::shared_ptr<const TimeTable> table, Expression time) {
+  if (time.kind == Kind::number) return constant((*table)(time.number));
+  return {Kind::table, 0, 0, {std::move(time)}, std::move(table)};
+}
+
 double Expression::operator()(const double* values) const {
   return evaluation::evaluate(*this, values, [](double x) { return x; });
 }
 
 Expression Expression::with_value(int index, double value) const {
   if (operands.empty()) return uses(index) ? constant(value) : *this;
+  if (table) return look_up(table, operands[0].with_value(index, value));
   std::vector<Expression> replaced;
   replaced.reserve(operands.size());
   for (const Expression& operand : operands) replaced.push_back(operand.with_value(index, value));

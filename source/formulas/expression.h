@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <vector>
+
+#include "formulas/time_table.h"
 
 namespace orcon {
 
@@ -24,6 +27,8 @@ struct Expression {
     equal,
     /// The second operand if the first is not zero, or else the third.
     choice,
+    /// The table's value at the time that the operand gives.
+    table,
     sin,
     cos,
     tan,
@@ -53,11 +58,13 @@ struct Expression {
   double number = 0;
   int variable = 0;
   std::vector<Expression> operands;
+  std::shared_ptr<const TimeTable> table = nullptr;
 
   [[nodiscard]] static Expression constant(double value) { return {Kind::number, value, 0, {}}; }
   [[nodiscard]] static Expression unknown(int index) { return {Kind::variable, 0, index, {}}; }
   /// Operands that are all numbers give a number.
   [[nodiscard]] static Expression apply(Kind kind, std::vector<Expression> operands);
+  [[nodiscard]] static Expression look_up(std::shared_ptr<const TimeTable> table, Expression time);
 
   /// `values` holds one value for each variable.
   [[nodiscard]] double operator()(const double* values) const;
@@ -70,6 +77,10 @@ struct Expression {
   /// and for anything else.
   [[nodiscard]] int degree(int first_variable = 0) const;
 };
+
+inline constexpr const char* not_finite_remedy =
+    "Look for a division by zero, a root or logarithm of a negative number, or a time that a table "
+    "does not cover.";
 
 /// The size of the rounding error that a computed number may carry. Whole numbers have none.
 [[nodiscard]] double rounding_in(double number);

@@ -57,17 +57,18 @@ Expression opposite_of(Expression test) {
 }
 
 Expression parse_whole(const Text& text, const std::vector<std::string>& names,
-                       FormulaParser::Use use) {
+                       const Definitions& definitions, FormulaParser::Use use) {
   TokenStream tokens(text);
-  Expression formula = FormulaParser(tokens, names, use).formula();
+  Expression formula = FormulaParser(tokens, names, definitions, use).formula();
   if (tokens.peek().kind != Token::Kind::end) tokens.fail_unexpected("an operator or the end");
   return formula;
 }
 
 }  // namespace
 
-FormulaParser::FormulaParser(TokenStream& tokens, const std::vector<std::string>& names, Use use)
-    : tokens_(tokens), names_(names), use_(use) {
+FormulaParser::FormulaParser(TokenStream& tokens, const std::vector<std::string>& names,
+                             const Definitions& definitions, Use use)
+    : tokens_(tokens), names_(names), definitions_(definitions), use_(use) {
   for (std::size_t i = 0; i < names.size(); ++i) index_of_name_[names[i]] = static_cast<int>(i);
 }
 
@@ -168,11 +169,37 @@ Expression FormulaParser::primary() {
   const Token& token = tokens_.next();
   if (kind == Token::Kind::number) return Expression::constant(token.number);
   const auto exact = index_of_name_.find(token.text);
-  if (exact == index_of_name_.end() && tokens_.at("(")) return call(token);
   if (exact != index_of_name_.end()) return Expression::unknown(exact->second);
+  if (tokens_.at("(") && definitions_.tables.count(token.text) == 0) return call(token);
+  if (definitions_.has(token.text)) return defined(token, token.text);
   if (folded(token.text) == "pi" || token.text == "\u03C0") return Expression::constant(M_PI);
-  if (const auto index = find_name(names_, token.text)) return Expression::unknown(*index);
-  tokens_.fail(token, "unknown name " + in_quotes(token.text), suggest(token.text, names_));
+  std::vector<std::string> known = definitions_.names();
+  known.insert(known.begin(), names_.begin(), names_.end());
+  const auto index = find_name(known, token.text);
+  if (!index)
+    tokens_.fail(token, "unknown name " + in_quotes(token.text), suggest(token.text, known));
+  return definitions_.has(known[*index]) ? defined(token, known[*index])
+                                         : Expression::unknown(*index);
+}
+
+Expression FormulaParser::defined(const Token& token, const std::string& name) {
+  const auto constant = definitions_.constants.find(name);
+  if (constant != definitions_.constants.end()) return Expression::constant(constant->second);
+  const std::shared_ptr<const TimeTable>& table = definitions_.tables.at(name);
+  if (tokens_.accept("(")) {
+    const Use outer = std::exchange(use_, Use::data);
+    Expression time = formula();
+    use_ = outer;
+    tokens_.expect(")");
+    return Expression::look_up(table, std::move(time));
+  }
+  const auto time = index_of_name_.find("t");
+  if (time == index_of_name_.end()) {
+    tokens_.fail(token, "the table " + in_quotes(name) + " varies in time, and this value cannot",
+                 "For its value at the start, write " + name + "(0).");
+  }
+  table->require_cover(definitions_.end_time);
+  return Expression::look_up(table, Expression::unknown(time->second));
 }
 
 Expression FormulaParser::call(const Token& name) {
@@ -202,12 +229,14 @@ Expression FormulaParser::call(const Token& name) {
   return Expression::apply(function.kind, std::move(arguments));
 }
 
-Expression parse_formula(const Text& text, const std::vector<std::string>& names) {
-  return parse_whole(text, names, FormulaParser::Use::smooth);
+Expression parse_formula(const Text& text, const std::vector<std::string>& names,
+                         const Definitions& definitions) {
+  return parse_whole(text, names, definitions, FormulaParser::Use::smooth);
 }
 
-Expression parse_data_formula(const Text& text, const std::vector<std::string>& names) {
-  return parse_whole(text, names, FormulaParser::Use::data);
+Expression parse_data_formula(const Text& text, const std::vector<std::string>& names,
+                              const Definitions& definitions) {
+  return parse_whole(text, names, definitions, FormulaParser::Use::data);
 }
 
 }  // namespace orcon

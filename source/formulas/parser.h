@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "formulas/definitions.h"
 #include "formulas/expression.h"
 #include "formulas/tokens.h"
 
@@ -15,7 +16,9 @@ class FormulaParser {
   /// Data may have conditions, and functions whose derivatives nobody needs.
   enum class Use { smooth, data };
 
-  FormulaParser(TokenStream& tokens, const std::vector<std::string>& names, Use use = Use::smooth);
+  /// It refers to its arguments.
+  FormulaParser(TokenStream& tokens, const std::vector<std::string>& names,
+                const Definitions& definitions, Use use = Use::smooth);
 
   /// A sum, or for data also a condition.
   [[nodiscard]] Expression formula();
@@ -28,19 +31,22 @@ class FormulaParser {
   [[nodiscard]] Expression term();
   [[nodiscard]] Expression signed_power();
   [[nodiscard]] Expression primary();
+  [[nodiscard]] Expression defined(const Token& token, const std::string& name);
   [[nodiscard]] Expression call(const Token& name);
   void descend();
 
   TokenStream& tokens_;
   const std::vector<std::string>& names_;
+  const Definitions& definitions_;
   std::unordered_map<std::string, int> index_of_name_;
   Use use_;
   int depth_ = 0;
 };
 
 /// The formula that is the whole text.
-[[nodiscard]] Expression parse_formula(const Text& text, const std::vector<std::string>& names);
-[[nodiscard]] Expression parse_data_formula(const Text& text,
-                                            const std::vector<std::string>& names);
+[[nodiscard]] Expression parse_formula(const Text& text, const std::vector<std::string>& names,
+                                       const Definitions& definitions = {});
+[[nodiscard]] Expression parse_data_formula(const Text& text, const std::vector<std::string>& names,
+                                            const Definitions& definitions = {});
 
 }  // namespace orcon

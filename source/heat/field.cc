@@ -37,16 +37,17 @@ Eigen::ArrayXd at_all(const Expression& formula, const std::vector<Point>& point
 
 }  // namespace
 
-Field::Field(std::string name, const Text& text, Range range)
+Field::Field(std::string name, const Text& text, Range range, const Definitions& definitions)
     : name_(std::move(name)),
       place_(text.place),
       range_(range),
-      formula_(parse_data_formula(text, {"x", "y", "z", "t"})) {
+      formula_(parse_data_formula(text, {"x", "y", "z", "t"}, definitions)) {
   if (is_constant()) (void)checked(formula_.number, {}, 0);
 }
 
-Field Field::coefficient(std::string name, const Text& text, Range range) {
-  Field field(std::move(name), text, range);
+Field Field::coefficient(std::string name, const Text& text, Range range,
+                         const Definitions& definitions) {
+  Field field(std::move(name), text, range, definitions);
   if (field.depends_on_time()) {
     throw InputError(text.place, "'" + field.name_ + "' cannot depend on the time t",
                      "The reduced model needs coefficients that vary in x, y and z alone.");
@@ -76,8 +77,7 @@ double Field::checked(double value, const Point& point, double time) const {
     if (depends_on_time()) where += fmt::format(" and t = {:g}", time);
   }
   if (!std::isfinite(value)) {
-    throw InputError(place_, fmt::format("'{}' is not finite{}", name_, where),
-                     "Look for a division by zero, or a root or logarithm of a negative number.");
+    throw InputError(place_, fmt::format("'{}' is not finite{}", name_, where), not_finite_remedy);
   }
   const char* wanted = range_ == Range::positive ? "positive" : "zero or positive";
   throw InputError(place_,

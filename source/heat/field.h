@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/algebra.h"
+#include "formulas/definitions.h"
 #include "formulas/expression.h"
 #include "text/input_error.h"
 
@@ -19,10 +20,12 @@ class Field {
 
   Field() = default;
   /// `name` is that of the parameter.
-  Field(std::string name, const Text& text, Range range = Range::any);
+  Field(std::string name, const Text& text, Range range = Range::any,
+        const Definitions& definitions = {});
 
   /// The same for a coefficient, which may not depend on time.
-  [[nodiscard]] static Field coefficient(std::string name, const Text& text, Range range);
+  [[nodiscard]] static Field coefficient(std::string name, const Text& text, Range range,
+                                         const Definitions& definitions);
 
   [[nodiscard]] double operator()(const Point& point, double time = 0) const;
   [[nodiscard]] double unchecked(const Point& point, double time) const {

@@ -25,6 +25,13 @@ std::vector<SectionDeclaration> general_sections() {
   }
   return {
       {"", "", {}, {{"Problem", "", "The kind of problem. Required.", problem_names()}}},
+      {"Constants",
+       "",
+       {},
+       {{"NAME", "",
+         "Any name and a number, for use in formulas and numbers. Its own value may use the "
+         "constants above it."}},
+       true},
       {"Constraints",
        "",
        {ProblemKind::heat_control, ProblemKind::algebraic},
@@ -125,6 +132,24 @@ std::vector<SectionDeclaration> heat_sections() {
        {{"End time", "", "The length of the schedule, in s. Required."},
         {"Steps", "",
          fmt::format("The number of equal time steps, up to {}. Required.", limits::steps)}}},
+      {"Table",
+       "NAME",
+       heat,
+       {{"File", "",
+         "A CSV file with a column for the time. NAME is then a function of the time in formulas. "
+         "Required."},
+        {"Column", "", "The heading of the values. If empty, NAME, or else the only other column."},
+        {"Interpolation",
+         "linear",
+         "With `steps` a row holds until the next.",
+         {"linear", "steps"}},
+        {"Time unit", "",
+         "Of times that are plain numbers: `ms`, `s`, `min`, `h`, `d`, `week`, or a number of "
+         "seconds. If empty, the heading's, as in `time [h]`, or else `s`."},
+        {"Date order",
+         "automatic",
+         "How a date like 01/02/2026 is read.",
+         {"automatic", "day first", "month first"}}}},
       {"Heat equation",
        "",
        heat,
@@ -186,7 +211,7 @@ const std::vector<SectionDeclaration>& catalogue() {
   static const std::vector<SectionDeclaration> sections = [] {
     std::vector<SectionDeclaration> all = general_sections();
     const std::vector<SectionDeclaration> heat = heat_sections();
-    all.insert(all.begin() + 1, heat.begin(), heat.end());
+    all.insert(all.begin() + 2, heat.begin(), heat.end());
     return all;
   }();
   return sections;

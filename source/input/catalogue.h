@@ -27,6 +27,8 @@ struct SectionDeclaration {
   /// Empty for all.
   std::vector<ProblemKind> problems;
   std::vector<Declaration> entries;
+  /// Whether the user names its entries, of which the one declaration is a pattern.
+  bool has_free_names = false;
 
   [[nodiscard]] std::string title() const {
     return placeholder.empty() ? name : name + " " + placeholder;

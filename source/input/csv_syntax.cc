@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "input/stamps.h"
 #include "input/text_file.h"
 #include "text/words.h"
 
@@ -39,17 +40,43 @@ bool is_comment(const std::string& line) {
          });
 }
 
-/// The first separator that splits some line into a number and more.
+bool is_plain_number(const std::string& cell) {
+  std::string plain = with_plain_minus(cell);
+  std::replace(plain.begin(), plain.end(), ',', '.');
+  return parse_number(plain).has_value();
+}
+
+/// The first separator that splits some line into a time and a number, or else into any data.
 char find_separator(const std::vector<std::string>& lines) {
-  for (const char separator : separators) {
-    const auto fits = [&](const std::string& line) {
-      const std::vector<std::string> cells = cells_of(line, separator);
-      return cells.size() > 1 && cell_number(cells[0]) &&
-             std::any_of(cells.begin() + 1, cells.end(), cell_number);
-    };
-    if (std::any_of(lines.begin(), lines.end(), fits)) return separator;
+  for (const bool is_strict : {true, false}) {
+    for (const char separator : separators) {
+      const auto fits = [&](const std::string& line) {
+        const std::vector<std::string> cells = cells_of(line, separator);
+        if (!is_strict) return std::count_if(cells.begin(), cells.end(), holds_data) > 1;
+        return cells.size() > 1 && (is_plain_number(cells[0]) || parse_stamp(cells[0])) &&
+               std::any_of(cells.begin() + 1, cells.end(), is_plain_number);
+      };
+      if (std::any_of(lines.begin(), lines.end(), fits)) return separator;
+    }
   }
   return ',';
+}
+
+/// Nothing unless the marks stand between groups of three digits.
+std::optional<std::string> without_grouping(const std::string& whole, char mark) {
+  const std::size_t first_digit = whole.find_first_not_of("+-");
+  const std::size_t first_mark = whole.find_first_of(std::string{mark, ' ', '\''});
+  if (first_mark == std::string::npos) return whole;
+  if (first_mark == first_digit || first_mark > first_digit + 3 || whole[first_digit] == '0' ||
+      (whole.size() - first_mark) % 4 != 0)
+    return std::nullopt;
+  std::string digits = whole.substr(0, first_mark);
+  for (std::size_t at = first_mark; at < whole.size(); at += 4) {
+    if (whole[at] != whole[first_mark]) return std::nullopt;
+    digits += whole.substr(at + 1, 3);
+  }
+  if (digits.find_first_not_of("0123456789", first_digit) != std::string::npos) return std::nullopt;
+  return digits;
 }
 
 /// Where the quoted cell that opens here ends, or npos if this quote is a stray one, as for inches.
@@ -84,10 +111,21 @@ std::vector<std::string> record_lines(const std::string& text) {
 
 }  // namespace
 
-std::optional<double> cell_number(const std::string& cell) {
+std::optional<double> cell_number(const std::string& cell, DecimalMark mark) {
   std::string plain = with_plain_minus(cell);
-  std::replace(plain.begin(), plain.end(), ',', '.');
-  return parse_number(plain);
+  const std::string curly_apostrophe = "\u2019";
+  for (std::size_t at = 0; (at = plain.find(curly_apostrophe, at)) != std::string::npos;)
+    plain.replace(at, curly_apostrophe.size(), "'");
+  const bool has_point = mark == DecimalMark::point;
+  const std::size_t split = std::min(plain.find(has_point ? '.' : ','), plain.size());
+  const auto whole = without_grouping(plain.substr(0, split), has_point ? ',' : '.');
+  if (!whole) return std::nullopt;
+  return parse_number(split == plain.size() ? *whole : *whole + "." + plain.substr(split + 1));
+}
+
+bool holds_data(const std::string& cell) {
+  return cell_number(cell, DecimalMark::point) || cell_number(cell, DecimalMark::comma) ||
+         parse_stamp(cell);
 }
 
 CsvContent parse_csv(const std::string& text) {

@@ -23,7 +23,13 @@ struct CsvContent {
 /// Finds the separator, and splits the text. A line break within quotes reads as a blank.
 [[nodiscard]] CsvContent parse_csv(const std::string& text);
 
-/// With a decimal point or a decimal comma.
-[[nodiscard]] std::optional<double> cell_number(const std::string& cell);
+/// The mark before a number's fraction. The other of the two may separate its thousands, as may a
+/// blank or an apostrophe.
+enum class DecimalMark { point, comma };
+
+[[nodiscard]] std::optional<double> cell_number(const std::string& cell, DecimalMark mark);
+
+/// Whether the cell is a number with either mark, a date or a clock time.
+[[nodiscard]] bool holds_data(const std::string& cell);
 
 }  // namespace orcon

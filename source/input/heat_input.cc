@@ -8,6 +8,7 @@
 #include "formulas/parser.h"
 #include "heat/sampling.h"
 #include "input/schedule_csv.h"
+#include "input/table_input.h"
 #include "input/text_file.h"
 #include "text/limits.h"
 #include "text/words.h"
@@ -15,7 +16,9 @@
 namespace orcon {
 namespace {
 
-Field field_of(const Value& value) { return {value.name, value.required()}; }
+Field field_of(const Value& value) {
+  return {value.name, value.required(), Field::Range::any, *value.definitions};
+}
 
 Field temperature_of(const Value& value, HeatSettings& settings) {
   if (!value.is_given) settings.unset_temperatures.push_back({value.name, value.place});
@@ -23,7 +26,7 @@ Field temperature_of(const Value& value, HeatSettings& settings) {
 }
 
 Field coefficient_of(const Value& value, Field::Range range) {
-  return Field::coefficient(value.name, value.required(), range);
+  return Field::coefficient(value.name, value.required(), range, *value.definitions);
 }
 
 Text region_of(const Text& text) { return {single_spaced(text.value), text.place}; }
@@ -84,25 +87,17 @@ bool names_a_table(const std::string& value) {
   return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat";
 }
 
-/// At the nodes of a grid.
-std::function<Vector(const TimeGrid&)> desired_of(Parameters& parameters,
-                                                  const std::string& control) {
+/// A formula in the time.
+Expression desired_of(Parameters& parameters, const std::string& control, double end_time) {
   const Value value = parameters.get("Control", "Desired", control);
-  if (names_a_table(value.value)) {
-    const Text file = parameters.resolve_path("Control", "Desired", control);
-    return [=, text = read_text(file.value, file.place)](const TimeGrid& time) {
-      return sample_schedule(text, file.value, control, time);
-    };
-  }
-  return [formula = value.empty() ? Expression()
-                                  : parse_data_formula(value, {"t"})](const TimeGrid& time) {
-    Vector samples(time.nodes());
-    for (int node = 0; node < time.nodes(); ++node) {
-      const double t = time.time(node);
-      samples[node] = formula(&t);
-    }
-    return samples;
-  };
+  if (value.empty()) return {};
+  if (!names_a_table(value.value)) return parse_data_formula(value, {"t"}, *value.definitions);
+  const Text file = parameters.resolve_path("Control", "Desired", control);
+  const auto table = std::make_shared<TimeTable>(read_table(
+      read_text(file.value, file.place), file.value,
+      {control, true, false, {1, DateOrder::automatic, true}, end_time}, parameters.warnings));
+  table->require_cover(end_time);
+  return Expression::look_up(table, Expression::unknown(0));
 }
 
 Vector read_desired(Parameters& parameters, const std::string& control,
@@ -110,12 +105,19 @@ Vector read_desired(Parameters& parameters, const std::string& control,
   constexpr int probed_steps = 10'000;
   const Value value = parameters.get("Control", "Desired", control);
   const TimeGrid& time = settings.time;
-  const auto sample = desired_of(parameters, control);
+  const Expression formula = desired_of(parameters, control, time.end);
+  const auto sample = [&](const TimeGrid& grid) {
+    Vector samples(grid.nodes());
+    for (int node = 0; node < grid.nodes(); ++node) {
+      const double t = grid.time(node);
+      samples[node] = formula(&t);
+    }
+    return samples;
+  };
   Vector samples = sample(time);
   for (int node = 0; node < time.nodes(); ++node) {
     if (std::isfinite(samples[node])) continue;
-    value.fail(fmt::format("is not finite at t = {:g}", time.time(node)),
-               "Look for a division by zero, or a root or logarithm of a negative number.");
+    value.fail(fmt::format("is not finite at t = {:g}", time.time(node)), not_finite_remedy);
   }
   if (settings.desired_state) {
     parameters.note_unused(value, "beside a Desired state");
@@ -158,12 +160,14 @@ HeatSettings read_heat_settings(Parameters& parameters) {
   settings.time = {parameters.get("Time", "End time").positive(),
                    static_cast<int>(steps.whole_number(1, limits::steps))};
   settings.steps_place = steps.place;
+  define_tables(parameters, settings.time.end);
 
   read_equation(parameters, settings);
   for (const Text& region : parameters.labels("Boundary"))
     settings.boundaries.push_back(read_boundary(parameters, region, settings));
   std::vector<std::string> variables{"t"};
   for (const Text& name : parameters.labels("Control")) {
+    parameters.require_undefined(name, "control");
     settings.controls.push_back(read_control(parameters, name));
     variables.push_back(name.value);
   }
@@ -174,7 +178,7 @@ HeatSettings read_heat_settings(Parameters& parameters) {
   read_objective(parameters, settings);
 
   const Value list = parameters.get("Constraints", "List");
-  settings.constraints = parse_constraints(list, variables, 1);
+  settings.constraints = parse_constraints(list, variables, 1, *list.definitions);
   settings.constraints_place = list.place;
   settings.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
   const Value tolerance = parameters.get("Reduction", "Tolerance");

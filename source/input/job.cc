@@ -117,8 +117,11 @@ Job::Job(Parameters read) : parameters(std::move(read)) {
         static_cast<int>(parameters.get("Output", "VTK every").whole_number(0, limits::steps));
   } else if (parameters.problem() == ProblemKind::algebraic) {
     names = read_names(parameters.get("Variables", "Names"));
-    instance = make_algebraic(names, parameters.get("Objective", "Minimize").required(),
-                              parameters.get("Constraints", "List"));
+    for (const std::string& name : names)
+      parameters.require_undefined({name, parameters.get("Variables", "Names").place}, "variable");
+    const Value list = parameters.get("Constraints", "List");
+    instance = make_algebraic(names, parameters.get("Objective", "Minimize").required(), list,
+                              *list.definitions);
   } else {
     instance = make_gap_domain(read_gap_domain(parameters));
     for (int k = 1; k <= instance.finest().visible_count(); ++k)

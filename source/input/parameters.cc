@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "formulas/tokens.h"
 #include "text/words.h"
 
 namespace orcon {
@@ -39,7 +40,7 @@ const Declared* find_declared(const std::vector<Declared>& list, const std::stri
   for (const Declaration& entry : section.entries) valid.push_back(entry.name);
   std::string remedy = suggest(statement.name, valid);
   for (const SectionDeclaration& other : catalogue()) {
-    if (find_declared(other.entries, statement.name) == nullptr) continue;
+    if (other.has_free_names || find_declared(other.entries, statement.name) == nullptr) continue;
     remedy = other.name.empty() ? "It belongs at the top level."
                                 : "It belongs in the subsection '" + other.title() + "'.";
     break;
@@ -63,10 +64,12 @@ Parameters::Parameters(const std::vector<Statement>& statements, std::filesystem
     : file_(std::move(file)) {
   for (const Statement& statement : statements) {
     Section& section = open(statement);
-    if (!statement.name.empty()) assign(section, statement);
+    if (statement.name.empty()) continue;
+    section.declaration->has_free_names ? assign_constant(statement) : assign(section, statement);
   }
   const Value problem = get("", "Problem");
   problem_ = static_cast<ProblemKind>(problem.choice());
+  define_constants();
   for (const Section& section : sections_) {
     for (const Declaration& entry : section.declaration->entries) {
       const auto set = section.entries.find(entry.name);
@@ -106,12 +109,79 @@ Parameters::Section& Parameters::open(const Statement& statement) {
 void Parameters::assign(Section& section, const Statement& statement) {
   const Declaration* entry = find_declared(section.declaration->entries, statement.name);
   if (entry == nullptr) fail_unknown_entry(*section.declaration, statement);
-  Statement& kept = section.entries[entry->name];
+  replace(section.entries[entry->name], statement, entry->name);
+}
+
+void Parameters::assign_constant(const Statement& statement) {
+  std::vector<std::string> names;
+  names.reserve(constants_.size());
+  for (const Statement& constant : constants_) names.push_back(constant.name);
+  const std::optional<int> index = find_name(names, statement.name);
+  // In a file, k and K are two constants. An override means the one that exists.
+  if (index && (statement.from_command_line || names[*index] == statement.name)) {
+    replace(constants_[*index], statement, names[*index]);
+    constants_[*index].name = names[*index];
+    return;
+  }
+  constants_.push_back(statement);
+}
+
+void Parameters::require_undefined(const Text& name, const std::string& kind) const {
+  if (!definitions_->has(name.value)) return;
+  throw InputError(name.place,
+                   fmt::format("the {} {} has the name of a {}", kind, in_quotes(name.value),
+                               definitions_->tables.count(name.value) > 0 ? "table" : "constant"),
+                   "Rename one of them.");
+}
+
+void Parameters::require_new_name(const Text& name, const std::string& kind) const {
+  require_undefined(name, kind);
+  const std::string subject = fmt::format("a {} cannot be named {}", kind, in_quotes(name.value));
+  if (problem_ == ProblemKind::heat_control && name.value.size() == 1 &&
+      name.value.find_first_of("xyzt") == 0) {
+    throw InputError(name.place, subject + ", since x, y, z and t are the place and the time",
+                     "Choose another name.");
+  }
+  if (kind == "constant" && !is_plain_name(name.value) && folded(name.value) != "pi") {
+    throw InputError(name.place, subject,
+                     "A name is a letter and then letters, digits or '_', and no keyword.");
+  }
+}
+
+void Parameters::define_constants() {
+  const auto growing = std::make_shared<Definitions>();
+  definitions_ = growing;
+  for (const Statement& constant : constants_) {
+    require_new_name({constant.name, constant.value.place}, "constant");
+    const double number =
+        Value{constant.value, "Constants/" + constant.name, {}, true, true, definitions_}.number();
+    growing->constants[constant.name] = number;
+  }
+}
+
+void Parameters::define_table(const Text& name, TimeTable table, double end_time) {
+  require_new_name(name, "table");
+  const auto more = std::make_shared<Definitions>(*definitions_);
+  more->tables[name.value] = std::make_shared<TimeTable>(std::move(table));
+  more->end_time = end_time;
+  definitions_ = more;
+}
+
+std::string Parameters::constants_text(bool on_single_lines) const {
+  std::string lines;
+  for (const auto& [section, name, text, from_command_line] : constants_) {
+    lines += fmt::format("  set {} = {}\n", name,
+                         on_single_lines ? single_spaced(text.value) : escape_prm(text.value));
+  }
+  return lines;
+}
+
+void Parameters::replace(Statement& kept, const Statement& statement, const std::string& name) {
   const Place& place = statement.value.place;
   if (kept.value.place.file == place.file && kept.value.place.line != place.line &&
       kept.value.value != statement.value.value) {
     warnings.push_back(fmt::format("{}: {} replaces the value from line {}", place.text(),
-                                   in_quotes(entry->name), kept.value.place.line));
+                                   in_quotes(name), kept.value.place.line));
   }
   kept = statement;
 }
@@ -138,7 +208,9 @@ Value Parameters::get(const std::string& section, const std::string& name,
   Value value{{entry->default_value, {file_.string(), 0}},
               full_name(section, label, name),
               entry->choices,
-              false};
+              false,
+              false,
+              definitions_};
   if (const Section* found = find(section, label)) {
     value.place = found->label.place;
     if (const auto set = found->entries.find(name); set != found->entries.end()) {
@@ -192,8 +264,9 @@ std::string Parameters::text(const std::vector<std::string>& left_out, bool chan
   for (const SectionDeclaration& section : catalogue()) {
     for (const Text& label :
          section.placeholder.empty() ? std::vector<Text>(1) : labels(section.name)) {
-      std::string lines;
+      std::string lines = section.has_free_names ? constants_text(changes_only) : "";
       for (const Declaration& entry : section.entries) {
+        if (section.has_free_names) break;
         const Value value = get(section.name, entry.name, label.value);
         if (!applies(section, entry) ||
             std::count(left_out.begin(), left_out.end(), value.name) > 0)

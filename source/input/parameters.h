@@ -25,6 +25,11 @@ class Parameters {
   /// The labels of such a subsection, in the order of their first appearance.
   [[nodiscard]] std::vector<Text> labels(const std::string& section) const;
 
+  /// The constants are defined from the start. A table is for the values that are got after this.
+  void define_table(const Text& name, TimeTable table, double end_time);
+  /// Refuses a name that a constant or a table has.
+  void require_undefined(const Text& name, const std::string& kind) const;
+
   /// The file that a value names. From now on the value is that file's absolute path.
   [[nodiscard]] Text resolve_path(const std::string& section, const std::string& name,
                                   const std::string& label = "");
@@ -48,11 +53,19 @@ class Parameters {
 
   Section& open(const Statement& statement);
   void assign(Section& section, const Statement& statement);
+  void assign_constant(const Statement& statement);
+  void replace(Statement& kept, const Statement& statement, const std::string& name);
+  void define_constants();
+  void require_new_name(const Text& name, const std::string& kind) const;
+  [[nodiscard]] std::string constants_text(bool on_single_lines) const;
   [[nodiscard]] const Section* find(const std::string& name, const std::string& label) const;
   [[nodiscard]] bool applies(const SectionDeclaration& section, const Declaration& entry) const;
 
   std::filesystem::path file_;
   std::vector<Section> sections_;
+  /// In the order of their first appearance.
+  std::vector<Statement> constants_;
+  std::shared_ptr<const Definitions> definitions_ = std::make_shared<Definitions>();
   ProblemKind problem_ = ProblemKind::heat_control;
 };
 

@@ -1,18 +1,26 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
-#include "heat/time_grid.h"
+#include "formulas/time_table.h"
+#include "input/time_column.h"
 
 namespace orcon {
 
-/// A control's values at the time nodes, interpolated linearly from decoded CSV text.
-///
-/// The time is in the column headed "t" or "time", or else in the first. The values are in the
-/// column that is headed `control`, or in the only other one. Commas, semicolons, tabs or blanks
-/// may separate the columns; with the last three, numbers may have a decimal comma. Titles and
-/// comments may precede the data.
-[[nodiscard]] Vector sample_schedule(const std::string& text, const std::string& file,
-                                     const std::string& control, const TimeGrid& time);
+/// Which values of a CSV file are wanted, and how they are read.
+struct TableRequest {
+  std::string column;
+  /// Whether the only column beside the time will do, whatever its heading.
+  bool takes_only_column = true;
+  bool holds = false;
+  TimeFormat time;
+  /// Gaps after this time do no harm.
+  double end_time = 0;
+};
+
+/// Reads a function of time from decoded CSV text. Rows that seem to be missing add a warning.
+[[nodiscard]] TimeTable read_table(const std::string& text, const std::string& file,
+                                   const TableRequest& request, std::vector<std::string>& warnings);
 
 }  // namespace orcon

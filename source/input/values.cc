@@ -68,10 +68,13 @@ double Value::number() const {
   }
   double result = NAN;
   try {
-    result = parse_formula(*this, {}).number;
+    result = parse_data_formula(*this, {}, *definitions).number;
   } catch (const InputError&) {
+    std::vector<std::string> constants;
+    for (const auto& constant : definitions->constants) constants.push_back(constant.first);
     fail("must be a number, but is " + in_quotes(value),
-         "Write it like 6, 2.5e-3 or 2*pi, without a unit.");
+         "Write it like 6, 2.5e-3 or 2*pi, without a unit." +
+             (constants.empty() ? "" : " Constants may stand in it. " + suggest(value, constants)));
   }
   if (!std::isfinite(result)) fail("is not finite: " + in_quotes(value), "Give a finite number.");
   return result;
@@ -104,7 +107,7 @@ std::vector<double> Value::numbers() const {
   }
   TokenStream tokens(*this);
   const std::vector<std::string> no_names;
-  FormulaParser parser(tokens, no_names);
+  FormulaParser parser(tokens, no_names, *definitions);
   std::vector<double> list;
   while (tokens.peek().kind != Token::Kind::end) {
     const Token& first = tokens.peek();

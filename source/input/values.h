@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "formulas/definitions.h"
 #include "text/input_error.h"
 
 namespace orcon {
@@ -14,6 +16,7 @@ struct Value : Text {
   /// Whether it differs from its default.
   bool changed = false;
   bool is_given = false;
+  std::shared_ptr<const Definitions> definitions = std::make_shared<Definitions>();
 
   [[nodiscard]] bool empty() const { return value.empty(); }
   /// Itself, unless it is empty.

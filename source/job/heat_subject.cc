@@ -120,6 +120,11 @@ class HeatSubject final : public Subject {
                                   std::numeric_limits<long>::max());
     for (const double value : settings_.desired_controls.reshaped())
       data += fmt::format("{:a}", value);
+    for (const Text& table : job_.parameters.labels("Table")) {
+      const Value file = job_.parameters.get("Table", "File", table.value);
+      parameters.push_back(file.name);
+      data += read_bytes(file.value, file.place, std::numeric_limits<long>::max());
+    }
     return data;
   }
 

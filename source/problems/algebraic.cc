@@ -108,9 +108,10 @@ std::shared_ptr<const ExactProgram> expanded(int variable_count, const Expressio
 }  // namespace
 
 Instance make_algebraic(const std::vector<std::string>& names, const Text& objective,
-                        const Text& constraints) {
-  const Expression formula = parse_formula(objective, names);
-  const auto set = std::make_shared<const ConstraintSet>(parse_constraints(constraints, names));
+                        const Text& constraints, const Definitions& definitions) {
+  const Expression formula = parse_formula(objective, names, definitions);
+  const auto set = std::make_shared<const ConstraintSet>(
+      parse_constraints(constraints, names, std::nullopt, definitions));
   Level level;
   level.problem =
       std::make_shared<AlgebraicProblem>(length(names) + length(set->slacks), formula, *set);

@@ -64,7 +64,13 @@ void read_any(const std::string& parser, const std::string& bytes) {
     ignoring_refusal([&] { return Field("data", {text, {}}).at({{0.5, -2, 0}}, 1); });
     read_formulas(text);
   } else if (parser == "table") {
-    (void)sample_schedule(text, "fuzz", "u", {2, 4});
+    std::vector<std::string> warnings;
+    const bool is_literal = text.size() % 4 == 0;
+    const TimeTable table = read_table(
+        text, "fuzz", {"u", true, text.size() % 2 == 1, {{}, DateOrder::automatic, is_literal}, 2},
+        warnings);
+    table.require_cover(2);
+    (void)(table(1) + table.mean(0, 2));
   } else {
     const Value value{{text, {}}, "value", {}, true};
     ignoring_refusal([&] { return value.numbers(); });

@@ -65,7 +65,7 @@ NodeConstraints::NodeConstraints(const HeatSettings& settings, double time) {
       if (finite) continue;
       throw InputError(settings.constraints_place,
                        fmt::format("a constraint is not finite at t = {:g}", time),
-                       "Look for a division by zero, or a root or logarithm of a negative number.");
+                       not_finite_remedy);
     }
     return rows;
   };

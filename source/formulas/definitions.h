@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "formulas/time_table.h"
+
+namespace orcon {
+
+/// The names that a user has defined for use in formulas.
+struct Definitions {
+  std::map<std::string, double> constants;
+  std::map<std::string, std::shared_ptr<const TimeTable>> tables;
+  /// How far a table must reach where it stands for its value at the time t.
+  double end_time = 0;
+
+  [[nodiscard]] bool has(const std::string& name) const {
+    return constants.count(name) > 0 || tables.count(name) > 0;
+  }
+
+  [[nodiscard]] std::vector<std::string> names() const {
+    std::vector<std::string> all;
+    all.reserve(constants.size() + tables.size());
+    for (const auto& constant : constants) all.push_back(constant.first);
+    for (const auto& table : tables) all.push_back(table.first);
+    return all;
+  }
+};
+
+}  // namespace orcon

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "text/input_error.h"
+
+namespace orcon {
+
+/// A function of time that is given by rows.
+struct TimeTable {
+  /// They do not decrease. At a repeated one, which marks a jump, the later row holds.
+  std::vector<double> times;
+  std::vector<double> values;
+  /// Whether a row holds until the next. The last one then lasts as long as the one before it.
+  bool holds = false;
+  Place first_row;
+  Place last_row;
+
+  /// Not a number at a time that the rows do not cover.
+  [[nodiscard]] double operator()(double time) const;
+  /// Of a table that holds.
+  [[nodiscard]] double mean(double from, double to) const;
+
+  /// Refuses rows that do not reach from 0 to `end`.
+  void require_cover(double end) const;
+
+ private:
+  [[nodiscard]] double last_time() const;
+  [[nodiscard]] bool covers(double time) const;
+  [[nodiscard]] long row_at(double time) const;
+};
+
+}  // namespace orcon
