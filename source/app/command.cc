@@ -39,7 +39,7 @@ void give_up(Run& run, const CommandLine& command, const MpiTeam& team) {
 
 int carry_out(const CommandLine& command, const MpiTeam& team) {
   std::optional<Job> job;
-  team.together([&] { job.emplace(read_job(command.file, command.overrides)); });
+  team.together([&] { job.emplace(read_job(command.file, command.overrides, command.simulated)); });
   Terminal terminal(team.is_root(), command.quiet);
   for (const std::string& warning : job->parameters.warnings) terminal.warning(warning);
   const Deadline deadline(command.check ? infinity : job->options.time_limit, stop_signal);

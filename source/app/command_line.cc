@@ -12,6 +12,7 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   CommandLine command;
   std::string file;
   std::string output;
+  std::vector<std::string> schedule;
   bool wants_parameters = false;
   bool wants_version = false;
   CLI::App parser("Optimal control of the heat equation, and other problems, with or-constraints.",
@@ -24,6 +25,13 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
                   "Override a parameter, as in --set 'Time/Steps = 480'; may be repeated")
       ->allow_extra_args(false)
       ->type_name("SETTING");
+  const CLI::Option* simulate =
+      parser
+          .add_option("--simulate", schedule,
+                      "Run these controls, or zero, through the model, and optimise nothing")
+          ->expected(0, 1)
+          ->allow_extra_args(false)
+          ->type_name("[CONTROLS.csv]");
   parser.add_flag("--check", command.check,
                   "Validate the input, and print the problem and the mesh's regions");
   parser.add_flag("-q,--quiet", command.quiet, "Print only warnings and errors");
@@ -31,7 +39,8 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
                   "Print every parameter with its default and meaning");
   parser.add_flag("--version", wants_version, "Print the version");
   parser.footer(
-      "Exit status: 0 a feasible result was written, 1 no feasible point was found, 2 bad input,\n"
+      "Exit status: 0 a feasible result or a simulation was written,\n"
+      " 1 no feasible point was found, 2 bad input,\n"
       "3 any other failure, 128 + signal after SIGINT or SIGTERM.");
   parser.allow_extras();
 
@@ -49,9 +58,15 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   for (const std::string& extra : parser.remaining()) {
     if (extra == "--") continue;
     throw InputError(place, "unexpected argument " + in_quotes(extra),
-                     extra[0] == '-' ? suggest(extra, {"--output", "--set", "--check", "--quiet",
-                                                       "--parameters", "--version", "--help"})
-                                     : usage);
+                     extra[0] == '-'
+                         ? suggest(extra, {"--output", "--set", "--simulate", "--check", "--quiet",
+                                           "--parameters", "--version", "--help"})
+                         : usage);
+  }
+  if (simulate->count() > 0) {
+    command.simulated = schedule.empty() ? "" : schedule[0];
+    // In "--simulate FILE.prm" the option has no value.
+    if (file.empty()) std::swap(file, *command.simulated);
   }
   if (wants_parameters) command.reply = parameter_reference();
   if (wants_version) command.reply = "orcon " ORCON_VERSION "\n";

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,8 @@ struct CommandLine {
   std::filesystem::path file;
   std::filesystem::path output;
   std::vector<std::string> overrides;
+  /// The file of the controls to simulate, which is empty for zero controls.
+  std::optional<std::string> simulated;
   bool check = false;
   bool quiet = false;
 };

@@ -114,7 +114,10 @@ ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>
     if (tokens.peek().kind != Token::Kind::end && !tokens.at(";")) {
       tokens.fail_unexpected("';', 'and' or 'or'");
     }
-    const ConstraintSet& set = reduction.set;
+    ConstraintSet& set = reduction.set;
+    set.statement_ends.push_back({length(set.stated), length(set.inequalities),
+                                  length(set.equalities), length(set.sides), length(set.pairs),
+                                  length(set.slacks)});
     if (set.inequalities.size() + set.equalities.size() + set.pairs.size() >
         limits::constraint_rows) {
       tokens.fail(first, "the constraints grow too large here",

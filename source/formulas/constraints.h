@@ -28,6 +28,18 @@ struct ConstraintSet {
   /// The slack variables are numbered after the named ones. Each one's least feasible value is the
   /// shortfall of its rule, in which only earlier slacks occur.
   std::vector<Rule> slacks;
+
+  /// How long each list was at some point.
+  struct Sizes {
+    int stated = 0;
+    int inequalities = 0;
+    int equalities = 0;
+    int sides = 0;
+    int pairs = 0;
+    int slacks = 0;
+  };
+  /// Before the first statement, and after each. The statements are the parts of `rule`.
+  std::vector<Sizes> statement_ends{Sizes()};
 };
 
 /// Reads the constraint language. Small alternatives are multiplied out and larger ones get

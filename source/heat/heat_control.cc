@@ -5,27 +5,47 @@
 #include <cmath>
 #include <utility>
 
+#include "heat/body.h"
 #include "heat/fem/data_checks.h"
-#include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/partition.h"
 #include "heat/mesh/survey.h"
 #include "heat/reduced/node_constraints.h"
 #include "heat/vtk_writer.h"
-#include "parallel/files.h"
 #include "parallel/memory.h"
 
 namespace orcon {
 namespace {
 
-LoadedMesh load_mesh(const Text& file, double memory) {
-  const MshContent content =
-      parse_msh(read_bytes(file.value, file.place, static_cast<long>(memory / 2)), file.value);
-  return build_mesh(content, file.value);
+void broadcast_list(std::vector<int>& list, const MpiTeam& team) {
+  Matrix numbers = Eigen::Map<Eigen::VectorXi>(list.data(), length(list)).cast<double>();
+  team.broadcast(numbers);
+  list.assign(numbers.data(), numbers.data() + numbers.size());
+}
+
+void broadcast(Projection& projection, const TimeGrid& grid, const MpiTeam& team) {
+  ProjectedTarget& target = projection.target;
+  Matrix numbers(3, 1);
+  numbers << target.integral, target.last_square, projection.time_change;
+  for (Matrix* matrix : {&numbers, &projection.stiffness, &projection.observed_mass,
+                         &projection.loads, &projection.sensors, &target.loads, &target.sensors}) {
+    team.broadcast(*matrix);
+  }
+  std::tie(target.integral, target.last_square, projection.time_change) =
+      std::tie(numbers(0), numbers(1), numbers(2));
+  std::vector counts{projection.size, projection.rough_size, projection.converged ? 1 : 0,
+                     projection.is_accurate ? 1 : 0};
+  std::vector<int> depths = target.samples.depths();
+  for (std::vector<int>* list : {&counts, &depths, &projection.lifted}) broadcast_list(*list, team);
+  projection.size = counts[0];
+  projection.rough_size = counts[1];
+  projection.converged = counts[2] != 0;
+  projection.is_accurate = counts[3] != 0;
+  target.samples = TimeSamples(grid, depths);
 }
 
 /// About the peak, which falls in deal.II's set-up.
 double bytes_per_cell(const Mesh& mesh) {
-  if (mesh.dimension == 2) return mesh.is_simplicial() ? 900 : 1400;
+  if (mesh.dimension < 3) return mesh.is_simplicial() ? 900 : 1400;
   return mesh.is_simplicial() ? 1400 : 3200;
 }
 
@@ -52,8 +72,13 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
 
   LoadedMesh loaded;
   double cells = 0;
+  Matrix sensor_points;
+  Matrix probes;
   team.on_root([&] {
-    loaded = load_mesh(settings.mesh_file, memory_ * team.size());
+    loaded = load_mesh(settings, memory_ * team.size());
+    open_contacts(loaded, settings);
+    sensor_points = place_sensors(loaded, settings);
+    probes = spread_points(loaded.mesh);
     if (purpose == Purpose::check) survey_ = survey_regions(loaded.mesh, loaded.regions);
     cells = std::ldexp(loaded.mesh.cells.count(), loaded.mesh.dimension * settings.refinements);
     const std::string what = fmt::format("the mesh with {:.3g} cells", cells);
@@ -66,12 +91,15 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   });
   regions_ = std::move(loaded.regions);
   broadcast(regions_, team);
+  team.broadcast(sensor_points);
+  team.broadcast(probes);
   const ZoneData zones(settings, regions_);
   for (const std::string& warning : loaded.warnings) monitor_.warning(warning);
   for (const std::string& warning : zones.warnings) monitor_.warning(warning);
 
   root_works_alone_ = team.any(
-      team.is_root() && (purpose == Purpose::check || cells < fewest_cells_per_rank * team.size() ||
+      team.is_root() && (purpose == Purpose::check || regions_.dimension == 1 ||
+                         cells < fewest_cells_per_rank * team.size() ||
                          (purpose == Purpose::study && cells <= most_cells_of_a_small_mesh)));
   const MpiTeam workers = root_works_alone_ ? MpiTeam(MPI_COMM_SELF) : team;
   const auto progress = [this, workers](const std::string& task, int done, int total) {
@@ -83,9 +111,12 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   on_workers([&] {
     const Mesh own = distribute(std::move(loaded.mesh),
                                 purpose == Purpose::check ? 0 : settings.refinements, workers);
-    full_ =
-        std::make_unique<FullModel>(discretize(own, settings, zones, workers), settings, progress);
-    full_->check_fields();
+    std::vector<Point> points;
+    for (const auto& probe : probes.colwise()) points.push_back({probe[0], probe[1], probe[2]});
+    full_ = std::make_unique<FullModel>(discretize(own, settings, zones, sensor_points, workers),
+                                        settings, points, progress);
+    require_finite_data(full_->space(), settings);
+    inflow_per_unit_ = full_->space().inflow_per_unit;
     for (const std::string& warning : check_data(full_->space(), settings))
       monitor_.warning(warning);
     if (purpose != Purpose::check || settings.refinements == 0) {
@@ -111,39 +142,45 @@ Projection HeatControl::reduce(const std::function<Projection(Reduction&)>& choo
     if (!reduction_) reduction_ = std::make_unique<Reduction>(*full_, memory_ / 2);
     projection = choose(*reduction_);
   });
-  Matrix numbers(5, 1);
-  numbers << projection.target_norm, projection.size, projection.rough_size,
-      projection.converged ? 1 : 0, projection.is_accurate ? 1 : 0;
-  for (Matrix* matrix : {&numbers, &projection.stiffness, &projection.observed_mass,
-                         &projection.loads, &projection.target_loads}) {
-    team_.broadcast(*matrix);
-  }
-  projection.target_norm = numbers(0);
-  projection.size = static_cast<int>(numbers(1));
-  projection.rough_size = static_cast<int>(numbers(2));
-  projection.converged = numbers(3) != 0;
-  projection.is_accurate = numbers(4) != 0;
+  if (team_.size() > 1) broadcast(projection, settings_.time, team_);
   require_program_memory(settings_, projection.size, with_ipopt, memory_);
   return projection;
 }
 
-Simulation HeatControl::simulate(const Matrix& controls, const std::optional<FrameOutput>& frames) {
-  Simulation simulation;
+double HeatControl::time_error(const Matrix& controls, int size) {
+  double error = 0;
+  on_workers([&] { error = reduction_->time_error(controls, size); });
+  return team_.sum(team_.is_root() ? error : 0);
+}
+
+RecordedSimulation HeatControl::simulate(const Matrix& controls,
+                                         const std::optional<FrameOutput>& frames,
+                                         bool with_picture) {
+  RecordedSimulation record;
   on_workers([&] {
-    if (!frames) {
-      simulation.objective = full_->simulate(controls, {});
-      return;
+    std::optional<VtkWriter> writer;
+    StateObserver observer;
+    if (frames) {
+      writer.emplace(full_->space(), frames->folder, frames->published_folder);
+      observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
+                                                             const Vector& desired) {
+        if (node % every == 0 || node == settings_.time.steps)
+          into->write_frame(node, settings_.time.time(node), state, desired);
+      };
     }
-    VtkWriter writer(full_->space(), frames->folder, frames->published_folder);
-    simulation.objective =
-        full_->simulate(controls, [&](int node, const Vector& state, const Vector& desired) {
-          if (node % frames->every == 0 || node == settings_.time.steps) {
-            writer.write_frame(node, settings_.time.time(node), state, desired);
-          }
-        });
-    simulation.series = writer.series();
+    static_cast<Simulation&>(record) =
+        simulate_schedule(*full_, controls, settings_.scheme, observer);
+    if (writer) record.series = writer->series();
+    if (with_picture) record.picture = draw_field(full_->space(), record.last_state);
+    record.last_state.resize(0);
   });
-  simulation.objective = team_.sum(team_.is_root() ? simulation.objective : 0);
+  record.objective = team_.sum(team_.is_root() ? record.objective : 0);
+  return record;
+}
+
+Simulation HeatControl::simulate_resolved(const Matrix& controls) {
+  Simulation simulation;
+  on_workers([&] { simulation = simulate_schedule(*full_, controls, Scheme::resolved, {}); });
   return simulation;
 }
 

@@ -5,8 +5,9 @@
 #include <optional>
 #include <string>
 
-#include "heat/fem/full_model.h"
+#include "heat/fem/simulation.h"
 #include "heat/mesh/regions.h"
+#include "heat/picture.h"
 #include "heat/reduced/hierarchy.h"
 #include "heat/reduced/krylov.h"
 
@@ -28,10 +29,12 @@ struct FrameOutput {
   std::string published_folder;
 };
 
-struct Simulation {
-  double objective = 0;
-  /// The .pvd file's text, on the root.
+/// All ranks know the objective, and the root knows the rest too.
+struct RecordedSimulation : Simulation {
+  /// The .pvd file's text.
   std::string series;
+  /// Of the last state.
+  FieldPicture picture;
 };
 
 /// A heat control problem from its mesh file to its QP and back to the full model. All ranks call
@@ -56,6 +59,8 @@ class HeatControl {
   [[nodiscard]] const std::vector<std::string>& survey() const { return survey_; }
   [[nodiscard]] long vertex_count() const { return vertex_count_; }
   [[nodiscard]] long cell_count() const { return cell_count_; }
+  /// On the root: the heat flow that a unit of each control brings.
+  [[nodiscard]] const Vector& inflow_per_unit() const { return inflow_per_unit_; }
 
   /// The model that a function of the reduction returns, which is the same on all ranks. It is
   /// refused if solving it, by the search or `with_ipopt`, would take too much memory.
@@ -63,8 +68,14 @@ class HeatControl {
       const std::function<Projection(Reduction&)>& choose = &Reduction::for_all_controls,
       bool with_ipopt = false);
 
-  [[nodiscard]] Simulation simulate(const Matrix& controls,
-                                    const std::optional<FrameOutput>& frames);
+  /// As in Reduction.
+  [[nodiscard]] double time_error(const Matrix& controls, int size);
+
+  [[nodiscard]] RecordedSimulation simulate(const Matrix& controls,
+                                            const std::optional<FrameOutput>& frames,
+                                            bool with_picture = false);
+  /// With time resolved, whatever the scheme. Only the root knows the result.
+  [[nodiscard]] Simulation simulate_resolved(const Matrix& controls);
 
   /// Only on the ranks that hold a part of the mesh.
   [[nodiscard]] FullModel* full_model() { return full_.get(); }
@@ -82,6 +93,7 @@ class HeatControl {
   std::vector<std::string> survey_;
   long vertex_count_ = 0;
   long cell_count_ = 0;
+  Vector inflow_per_unit_;
   std::unique_ptr<FullModel> full_;
   std::unique_ptr<Reduction> reduction_;
 };

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,11 +13,32 @@
 
 namespace orcon {
 
+/// How a mesh stands for a body.
+struct Geometry {
+  double scale = 1;
+  /// About the y axis.
+  bool is_axisymmetric = false;
+  Place axisymmetry_place;
+  /// The body's size in the directions that the mesh leaves out.
+  double depth = 1;
+  /// Absent if the depth is the default.
+  std::optional<Place> depth_place;
+
+  /// The volume for each unit of the mesh's own measure.
+  [[nodiscard]] double thickness(int dimension, double x) const {
+    if (is_axisymmetric) return 2 * M_PI * x * (dimension == 1 ? depth : 1);
+    return dimension == 3 ? 1 : depth;
+  }
+};
+
+/// Where a field is null, that of the material beneath holds.
 struct Material {
   Text region;
-  /// Where absent, the heat equation's own holds.
-  std::optional<Field> conductivity;
-  std::optional<Field> capacity;
+  /// Along x, y and z.
+  std::array<std::shared_ptr<const Field>, 3> conductivity;
+  std::shared_ptr<const Field> capacity;
+  std::shared_ptr<const Field> source;
+  std::shared_ptr<const Field> initial_state;
 };
 
 struct Boundary {
@@ -23,51 +47,76 @@ struct Boundary {
   Type type = Type::insulated;
   Field temperature;
   Field transfer_coefficient;
+  Field flux;
+};
+
+struct Contact {
+  Text region;
+  Field conductance;
 };
 
 struct Control {
+  enum class Action { heats_region, heats_boundary, adds_to_temperature };
   std::string name;
   /// Empty if none was given.
   Text region;
-  /// Whether it is a heat flux through a boundary.
-  bool on_boundary = false;
+  Action action = Action::heats_region;
   Field gain;
+  /// If given, the gain is scaled so that a unit of the control brings this heat flow.
+  std::optional<double> power;
+  /// The size that the gain's formula divides by, if it does.
+  std::optional<double> intended_measure;
+  /// Whether it is constant over each step. Its value at the last node repeats the one before.
+  bool holds = false;
+  /// A formula in the time.
+  Expression desired;
+  Place desired_place;
+};
+
+struct Sensor {
+  enum class Site { point, region, boundary };
+  enum class Statistic { mean, max, min };
+  Text name;
+  Site site = Site::region;
+  /// The region or the boundary, or the point as it was typed.
+  Text where;
+  std::vector<double> coordinates;
+  Statistic statistic = Statistic::mean;
+  Field relative_to;
+  std::optional<Field> desired;
+  /// 0 without a desired value.
+  double weight = 0;
 };
 
 struct ObjectiveWeights {
+  double state = 1;
   double l2 = 0;
   double h1 = 0;
   double final_state = 0;
-
-  /// The objective's terms in the controls alone.
-  [[nodiscard]] double control_cost(const TimeGrid& time, const Matrix& controls) const {
-    const auto early = controls.leftCols(time.steps);
-    const auto late = controls.rightCols(time.steps);
-    const double rise = (late - early).squaredNorm();
-    const double square = (late + early).squaredNorm() / 4 + rise / 12;
-    return (l2 * time.step() * square + h1 / time.step() * rise) / 2;
-  }
 };
+
+enum class Scheme { crank_nicolson, resolved };
 
 /// A heat control problem as the user states it.
 struct HeatSettings {
   Text mesh_file;
   int refinements = 0;
   Place refinements_place;
+  Geometry geometry;
   TimeGrid time;
   Place steps_place;
+  Scheme scheme = Scheme::crank_nicolson;
+  double time_tolerance = 1e-3;
 
-  Field conductivity;
-  Field capacity;
-  Field initial_state;
-  Field source;
-  /// Where they overlap, the later one holds.
+  /// The first has every field and fills the body. Where others overlap, the later one holds.
   std::vector<Material> materials;
   std::vector<Boundary> boundaries;
+  std::vector<Contact> contacts;
   /// The names of the temperatures that are 0 by default alone.
   std::vector<Text> unset_temperatures;
 
   std::vector<Control> controls;
+  std::vector<Sensor> sensors;
   /// One row for each control and one column for each time node.
   Matrix desired_controls;
   /// If absent, the state that the desired controls produce.
@@ -81,6 +130,19 @@ struct HeatSettings {
   bool at_all_times = false;
 
   double reduction_tolerance = 1e-8;
+
+  [[nodiscard]] bool has_desired_controls() const {
+    return !desired_state &&
+           std::any_of(controls.begin(), controls.end(),
+                       [](const Control& control) { return !control.desired.is_zero(); });
+  }
+  [[nodiscard]] bool tracks_state() const { return weights.state > 0 || weights.final_state > 0; }
+  [[nodiscard]] bool tracks_sensors() const {
+    return std::any_of(sensors.begin(), sensors.end(),
+                       [](const Sensor& sensor) { return sensor.weight > 0; });
+  }
+  /// Whether the objective compares with values that no controls may be able to produce.
+  [[nodiscard]] bool has_given_target() const { return desired_state || tracks_sensors(); }
 };
 
 }  // namespace orcon

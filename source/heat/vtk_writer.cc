@@ -38,7 +38,7 @@ std::string data_array(const std::string& attributes, const Container& values,
 
 std::string encode_geometry(const MeshPiece& piece) {
   const int corners = piece.cells.corners;
-  const bool is_box = corners == 1 << piece.dimension;
+  const bool is_box = corners > piece.dimension + 1;
   std::vector<int> connectivity = piece.cells.vertices;
   // VTK goes round a quadrilateral.
   for (std::size_t k = 0; is_box && k < connectivity.size(); k += 4) {
@@ -47,13 +47,15 @@ std::string encode_geometry(const MeshPiece& piece) {
   std::vector<std::int64_t> offsets(piece.cells.count());
   for (int k = 0; k < length(offsets); ++k) offsets[k] = (k + 1L) * corners;
   enum CellType : std::uint8_t {
+    line = 3,
     triangle = 5,
     quadrilateral = 9,
     tetrahedron = 10,
     hexahedron = 12
   };
-  const CellType type = piece.dimension == 2 ? (is_box ? quadrilateral : triangle)
-                                             : (is_box ? hexahedron : tetrahedron);
+  const CellType type = (is_box ? std::array{line, quadrilateral, hexahedron}
+                                : std::array{line, triangle, tetrahedron})
+                            .at(piece.dimension - 1);
   return fmt::format(
       "<CellData>\n{}</CellData>\n<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n",
       data_array(R"(type="Int32" Name="region")", piece.cells.zones),
@@ -97,6 +99,7 @@ void VtkWriter::write_frame(int node, double time, const Vector& state, const Ve
 
   const std::string name = fmt::format("frame-{:06}.vtu", node);
   write_shared_file(model_.team, folder_ / name, text);
+  if (node == 0) data_sets_.clear();
   data_sets_ +=
       fmt::format("<DataSet timestep=\"{}\" file=\"{}/{}\"/>\n", time, published_folder_, name);
 }

@@ -15,7 +15,7 @@ class VtkWriter {
   VtkWriter(const FiniteElementModel& model, std::filesystem::path folder,
             std::string published_folder);
 
-  /// All ranks call this together.
+  /// All ranks call this together. Node 0 begins the series anew.
   void write_frame(int node, double time, const Vector& state, const Vector& desired);
 
   /// The text of the .pvd file.

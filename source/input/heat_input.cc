@@ -7,6 +7,7 @@
 
 #include "formulas/parser.h"
 #include "heat/sampling.h"
+#include "input/model_input.h"
 #include "input/schedule_csv.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
@@ -16,68 +17,45 @@
 namespace orcon {
 namespace {
 
-Field field_of(const Value& value) {
-  return {value.name, value.required(), Field::Range::any, *value.definitions};
-}
-
-Field temperature_of(const Value& value, HeatSettings& settings) {
-  if (!value.is_given) settings.unset_temperatures.push_back({value.name, value.place});
-  return field_of(value);
-}
-
-Field coefficient_of(const Value& value, Field::Range range) {
-  return Field::coefficient(value.name, value.required(), range, *value.definitions);
-}
-
-Text region_of(const Text& text) { return {single_spaced(text.value), text.place}; }
-
-void read_equation(const Parameters& parameters, HeatSettings& settings) {
-  const auto positive = Field::Range::positive;
-  settings.conductivity = coefficient_of(parameters.get("Heat equation", "Conductivity"), positive);
-  settings.capacity = coefficient_of(parameters.get("Heat equation", "Heat capacity"), positive);
-  settings.initial_state =
-      temperature_of(parameters.get("Heat equation", "Initial state"), settings);
-  settings.source = field_of(parameters.get("Heat equation", "Source"));
-  for (const Text& region : parameters.labels("Material")) {
-    const auto own = [&](const char* name) -> std::optional<Field> {
-      const Value value = parameters.get("Material", name, region.value);
-      if (value.empty()) return std::nullopt;
-      return coefficient_of(value, positive);
-    };
-    settings.materials.push_back({region, own("Conductivity"), own("Heat capacity")});
+/// What a gain like 500/(pi*r^2*L) divides by.
+std::optional<double> divisor_of(Value gain) {
+  const std::size_t slash = gain.value.find('/');
+  if (slash == std::string::npos || parse_number(trimmed(gain.value.substr(slash + 1))))
+    return std::nullopt;
+  gain.value.replace(0, slash, "1");
+  try {
+    return 1 / gain.number();
+  } catch (const InputError&) {
+    return std::nullopt;
   }
-}
-
-Boundary read_boundary(Parameters& parameters, const Text& region, HeatSettings& settings) {
-  const auto get = [&](const char* name) { return parameters.get("Boundary", name, region.value); };
-  Boundary boundary{region, static_cast<Boundary::Type>(get("Type").choice()), {}, {}};
-  if (boundary.type == Boundary::Type::insulated) {
-    parameters.note_unused(get("Temperature"), "on an insulated boundary; set its Type");
-  } else {
-    boundary.temperature = temperature_of(get("Temperature"), settings);
-  }
-  if (boundary.type == Boundary::Type::convective) {
-    boundary.transfer_coefficient =
-        coefficient_of(get("Transfer coefficient"), Field::Range::non_negative);
-  } else {
-    parameters.note_unused(get("Transfer coefficient"), "unless the Type is convective");
-  }
-  return boundary;
 }
 
 Control read_control(const Parameters& parameters, const Text& name) {
-  const Value region = parameters.get("Control", "Region", name.value);
-  const Value boundary = parameters.get("Control", "Boundary", name.value);
+  const auto get = [&](const char* entry) { return parameters.get("Control", entry, name.value); };
+  parameters.require_undefined(name, "control");
   if (name.value == "t")
     throw InputError(name.place, "a control cannot be named 't', which is the time",
                      "Choose another name.");
-  if (!region.empty() && !boundary.empty()) {
-    throw InputError(
-        name.place, "the control " + in_quotes(name.value) + " needs either a Region or a Boundary",
-        "Set exactly one of the two.");
-  }
-  return {name.value, region_of(boundary.empty() ? region : boundary), !boundary.empty(),
-          coefficient_of(parameters.get("Control", "Gain", name.value), Field::Range::any)};
+  const std::vector places{get("Region"), get("Boundary"), get("Temperature of")};
+  const int place =
+      std::max(only_given(places, name,
+                          "the control " + in_quotes(name.value) +
+                              " needs either a Region or a Boundary, or else 'Temperature of'"),
+               0);
+  Control control;
+  control.name = name.value;
+  control.region = region_of(places[place]);
+  control.action = static_cast<Control::Action>(place);
+  control.gain = coefficient_of(get("Gain"), Field::Range::any);
+  control.intended_measure = divisor_of(get("Gain"));
+  control.holds = get("Shape").choice() == 1;
+  const Value power = get("Power");
+  if (power.empty()) return control;
+  if (get("Gain").changed) power.fail("cannot stand beside a Gain", "Set one of the two.");
+  if (control.action == Control::Action::adds_to_temperature)
+    power.fail("cannot stand beside 'Temperature of'", "Scale a temperature with Gain.");
+  control.power = power.number();
+  return control;
 }
 
 bool names_a_table(const std::string& value) {
@@ -88,29 +66,31 @@ bool names_a_table(const std::string& value) {
 }
 
 /// A formula in the time.
-Expression desired_of(Parameters& parameters, const std::string& control, double end_time) {
-  const Value value = parameters.get("Control", "Desired", control);
+Expression desired_of(Parameters& parameters, const Control& control, double end_time) {
+  const Value value = parameters.get("Control", "Desired", control.name);
   if (value.empty()) return {};
   if (!names_a_table(value.value)) return parse_data_formula(value, {"t"}, *value.definitions);
-  const Text file = parameters.resolve_path("Control", "Desired", control);
-  const auto table = std::make_shared<TimeTable>(read_table(
-      read_text(file.value, file.place), file.value,
-      {control, true, false, {1, DateOrder::automatic, true}, end_time}, parameters.warnings));
+  const Text file = parameters.resolve_path("Control", "Desired", control.name);
+  const auto table = std::make_shared<TimeTable>(
+      read_table(read_text(file.value, file.place), file.value,
+                 {control.name, true, control.holds, {1, DateOrder::automatic, true}, end_time},
+                 parameters.warnings));
   table->require_cover(end_time);
   return Expression::look_up(table, Expression::unknown(0));
 }
 
-Vector read_desired(Parameters& parameters, const std::string& control,
-                    const HeatSettings& settings) {
+/// Also returns the values at the nodes.
+Vector read_desired(Parameters& parameters, Control& control, const HeatSettings& settings) {
   constexpr int probed_steps = 10'000;
-  const Value value = parameters.get("Control", "Desired", control);
+  const Value value = parameters.get("Control", "Desired", control.name);
   const TimeGrid& time = settings.time;
-  const Expression formula = desired_of(parameters, control, time.end);
+  control.desired = desired_of(parameters, control, time.end);
+  control.desired_place = value.place;
   const auto sample = [&](const TimeGrid& grid) {
     Vector samples(grid.nodes());
     for (int node = 0; node < grid.nodes(); ++node) {
       const double t = grid.time(node);
-      samples[node] = formula(&t);
+      samples[node] = control.desired(&t);
     }
     return samples;
   };
@@ -121,31 +101,67 @@ Vector read_desired(Parameters& parameters, const std::string& control,
   }
   if (settings.desired_state) {
     parameters.note_unused(value, "beside a Desired state");
-  } else if (const auto warning =
-                 warn_of_missed_times(sample(finer_grid(time, probed_steps)).transpose(), time,
-                                      {value.name, value.place})) {
-    parameters.warnings.push_back(*warning);
+  } else if (settings.scheme == Scheme::crank_nicolson) {
+    if (const auto warning = warn_of_missed_times(
+            sample(finer_grid(time, probed_steps)).transpose(), time, {value.name, value.place}))
+      parameters.warnings.push_back(*warning);
   }
   return samples;
 }
 
 void read_objective(Parameters& parameters, HeatSettings& settings) {
   const auto get = [&](const char* name) { return parameters.get("Objective", name); };
-  settings.weights = {get("L2 weight").non_negative(), get("H1 weight").non_negative(),
-                      get("Final weight").non_negative()};
   const Value observed = get("Observed region");
   if (!observed.empty()) settings.observed_region = region_of(observed);
   if (!get("Desired state").empty()) settings.desired_state = field_of(get("Desired state"));
 
   settings.desired_controls.resize(length(settings.controls), settings.time.nodes());
-  for (int k = 0; k < length(settings.controls); ++k)
-    settings.desired_controls.row(k) =
-        read_desired(parameters, settings.controls[k].name, settings);
-  if (!settings.desired_state && settings.desired_controls.isZero(0)) {
-    parameters.warnings.emplace_back(
-        "there is no Desired state and no Desired control, so the aim is the state without "
-        "controls");
+  bool has_desired = settings.desired_state.has_value();
+  for (int k = 0; k < length(settings.controls); ++k) {
+    Control& control = settings.controls[k];
+    settings.desired_controls.row(k) = read_desired(parameters, control, settings);
+    has_desired |= !parameters.get("Control", "Desired", control.name).empty();
   }
+  const double usual_weight = has_desired || !settings.tracks_sensors() ? 1 : 0;
+  settings.weights = {
+      get("State weight").empty() ? usual_weight : get("State weight").non_negative(),
+      get("L2 weight").non_negative(), get("H1 weight").non_negative(),
+      get("Final weight").non_negative()};
+}
+
+void read_accuracy(const Parameters& parameters, HeatSettings& settings) {
+  // The modes then add little to the error of the substeps.
+  constexpr double share_for_reduction = 0.01;
+  const Value scheme = parameters.get("Time", "Scheme");
+  const bool needs_resolution = !settings.sensors.empty() ||
+                                std::any_of(settings.controls.begin(), settings.controls.end(),
+                                            [](const Control& control) { return control.holds; });
+  settings.scheme =
+      static_cast<Scheme>(scheme.empty() ? (needs_resolution ? 1 : 0) : scheme.choice());
+  settings.time_tolerance = parameters.get("Time", "Tolerance").positive();
+  const Value tolerance = parameters.get("Reduction", "Tolerance");
+  settings.reduction_tolerance = settings.scheme == Scheme::resolved && !tolerance.changed
+                                     ? share_for_reduction * settings.time_tolerance
+                                     : tolerance.positive();
+}
+
+void read_constraints(const Parameters& parameters, HeatSettings& settings) {
+  const Value list = parameters.get("Constraints", "List");
+  for (TokenStream tokens(list); tokens.peek().kind != Token::Kind::end; tokens.next()) {
+    const auto is_named = [&](const Sensor& sensor) {
+      return sensor.name.value == tokens.peek().text;
+    };
+    if (std::none_of(settings.sensors.begin(), settings.sensors.end(), is_named) ||
+        tokens.at("(", 1))
+      continue;
+    tokens.fail(tokens.peek(), "constraints cannot name a sensor",
+                "They apply to the controls. Steer a sensor with its Desired and its Weight.");
+  }
+  std::vector<std::string> variables{"t"};
+  for (const Control& control : settings.controls) variables.push_back(control.name);
+  settings.constraints = parse_constraints(list, variables, 1, *list.definitions);
+  settings.constraints_place = list.place;
+  settings.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
 }
 
 }  // namespace
@@ -162,27 +178,12 @@ HeatSettings read_heat_settings(Parameters& parameters) {
   settings.steps_place = steps.place;
   define_tables(parameters, settings.time.end);
 
-  read_equation(parameters, settings);
-  for (const Text& region : parameters.labels("Boundary"))
-    settings.boundaries.push_back(read_boundary(parameters, region, settings));
-  std::vector<std::string> variables{"t"};
-  for (const Text& name : parameters.labels("Control")) {
-    parameters.require_undefined(name, "control");
+  read_model(parameters, settings);
+  for (const Text& name : parameters.labels("Control"))
     settings.controls.push_back(read_control(parameters, name));
-    variables.push_back(name.value);
-  }
-  if (settings.controls.empty()) {
-    throw InputError(parameters.get("", "Problem").place, "heat control needs a control",
-                     "Add a 'subsection Control NAME' with a Region or a Boundary.");
-  }
+  read_accuracy(parameters, settings);
   read_objective(parameters, settings);
-
-  const Value list = parameters.get("Constraints", "List");
-  settings.constraints = parse_constraints(list, variables, 1, *list.definitions);
-  settings.constraints_place = list.place;
-  settings.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
-  const Value tolerance = parameters.get("Reduction", "Tolerance");
-  settings.reduction_tolerance = tolerance.positive();
+  read_constraints(parameters, settings);
   return settings;
 }
 

@@ -9,6 +9,7 @@
 #include "formulas/tokens.h"
 #include "input/heat_input.h"
 #include "input/ipopt_input.h"
+#include "input/table_input.h"
 #include "input/text_file.h"
 #include "problems/algebraic.h"
 #include "problems/gap_domain.h"
@@ -106,15 +107,39 @@ StudySettings read_study(Parameters& parameters, int names, int count) {
   return study;
 }
 
+std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSettings& settings,
+                                           const std::optional<std::string>& file) {
+  if (file && !file->empty()) {
+    if (settings.controls.empty()) {
+      throw InputError({*file, 0}, "the problem has no controls for this schedule",
+                       "Add a 'subsection Control NAME' for each of its columns.");
+    }
+    return read_schedule(*file, settings, parameters.warnings);
+  }
+  if (file || settings.controls.empty())
+    return Matrix::Zero(length(settings.controls), settings.time.nodes());
+  if (!settings.has_given_target() && settings.desired_controls.isZero(0)) {
+    parameters.warnings.emplace_back(
+        "there is no Desired state and no Desired control, so the aim is the state without "
+        "controls");
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
-Job::Job(Parameters read) : parameters(std::move(read)) {
+Job::Job(Parameters read, const std::optional<std::string>& simulated)
+    : parameters(std::move(read)) {
   if (parameters.problem() == ProblemKind::heat_control) {
     heat = read_heat_settings(parameters);
     for (const Control& control : heat->controls) names.push_back(control.name);
     verify = parameters.get("Reduction", "Verify").flag();
     vtk_every =
         static_cast<int>(parameters.get("Output", "VTK every").whole_number(0, limits::steps));
+    schedule = schedule_to_simulate(parameters, *heat, simulated);
+  } else if (simulated) {
+    parameters.get("", "Problem")
+        .fail("must be 'heat control' for --simulate", "Leave the option out.");
   } else if (parameters.problem() == ProblemKind::algebraic) {
     names = read_names(parameters.get("Variables", "Names"));
     for (const std::string& name : names)
@@ -131,6 +156,7 @@ Job::Job(Parameters read) : parameters(std::move(read)) {
   options = read_options(parameters);
   start = read_point(parameters.get("Variables", "Start"), length(names), count);
   study = read_study(parameters, length(names), count);
+  if (schedule) study.starts = 0;
   report = parameters.get("Output", "Report").flag();
 
   if (options.prove_global && !heat && !is_provable(instance.finest())) {
@@ -143,7 +169,8 @@ Job::Job(Parameters read) : parameters(std::move(read)) {
   }
 }
 
-Job read_job(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+Job read_job(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+             const std::optional<std::string>& simulated) {
   const std::string text = read_text(file, {"command line", 0});
   const auto job_of = [&](PrmContent content) {
     for (const std::string& argument : overrides)
@@ -151,7 +178,7 @@ Job read_job(const std::filesystem::path& file, const std::vector<std::string>& 
     Parameters parameters(content.statements, file);
     parameters.warnings.insert(parameters.warnings.begin(), content.warnings.begin(),
                                content.warnings.end());
-    return Job(std::move(parameters));
+    return Job(std::move(parameters), simulated);
   };
   const PrmContent content = parse_prm(text, file);
   try {

@@ -14,7 +14,8 @@ namespace orcon {
 
 /// Everything that a parameter file asks for, validated.
 struct Job {
-  explicit Job(Parameters read);
+  /// With `simulated`, it runs the controls of that CSV file, or zero controls if it is empty.
+  explicit Job(Parameters read, const std::optional<std::string>& simulated = std::nullopt);
 
   Parameters parameters;
   /// Of the variables, or of the controls.
@@ -23,6 +24,8 @@ struct Job {
   /// instance.
   std::optional<HeatSettings> heat;
   Instance instance;
+  /// The controls of a heat problem that is simulated and not optimised.
+  std::optional<Matrix> schedule;
 
   Options options;
   /// Of the visible variables. Each is empty unless the user gave it.
@@ -36,6 +39,7 @@ struct Job {
 
 /// Reads a parameter file, and applies the settings of the command line to it.
 [[nodiscard]] Job read_job(const std::filesystem::path& file,
-                           const std::vector<std::string>& overrides = {});
+                           const std::vector<std::string>& overrides = {},
+                           const std::optional<std::string>& simulated = std::nullopt);
 
 }  // namespace orcon

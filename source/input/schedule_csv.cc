@@ -86,6 +86,13 @@ TimeTable read_table(const std::string& text, const std::string& file, const Tab
   const Sheet sheet(text, file);
   TimeColumn time(sheet, request.time);
   const int column = find_values(sheet, time, request);
+  for (const std::string& other : request.table_names) {
+    if (sheet.column_headed(request.column) || sheet.column_headed(other) != column) continue;
+    warnings.push_back(fmt::format(
+        "{}: no column is headed {}, so that table reads the one of {}; set its Column if that is "
+        "meant",
+        sheet.headings(column).at(0).place.text(), in_quotes(request.column), in_quotes(other)));
+  }
   const int count = usable_rows(sheet, column, time.times, request.end_time);
   time.times.resize(count);
   TimeTable table{std::move(time.times), sheet.numbers(column, count, request.time.is_literal),

@@ -17,6 +17,8 @@ struct TableRequest {
   TimeFormat time;
   /// Gaps after this time do no harm.
   double end_time = 0;
+  /// Of all tables. The only column is hardly meant for this one if it has another's name.
+  std::vector<std::string> table_names = {};
 };
 
 /// Reads a function of time from decoded CSV text. Rows that seem to be missing add a warning.

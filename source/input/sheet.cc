@@ -32,6 +32,18 @@ std::vector<Record>::iterator start_of_data(std::vector<Record>& records) {
   return std::find_if(headings.base(), first, has_data);
 }
 
+/// Drops a total or a note below the data, which has no digit where the rows have their first.
+void drop_footer(std::vector<Record>& rows) {
+  if (rows.empty()) return;
+  const std::vector<std::string>& first = rows[0].cells;
+  const std::size_t column = std::find_if(first.begin(), first.end(), holds_data) - first.begin();
+  const auto is_footer = [&](const Record& row) {
+    return column >= row.cells.size() ||
+           row.cells[column].find_first_of("0123456789") == std::string::npos;
+  };
+  while (rows.size() > 2 && is_footer(rows.back())) rows.pop_back();
+}
+
 }  // namespace
 
 Sheet::Sheet(const std::string& text, const std::string& file) : file_(file) {
@@ -43,6 +55,7 @@ Sheet::Sheet(const std::string& text, const std::string& file) : file_(file) {
   const auto start = start_of_data(rows_);
   headers_.assign(rows_.begin(), start);
   rows_.erase(rows_.begin(), start);
+  drop_footer(rows_);
   if (rows_.size() < 2) {
     throw InputError({file, 0}, "the file has fewer than two rows of numbers",
                      "Give the time in the first column and the values in the second.");

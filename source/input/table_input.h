@@ -1,10 +1,16 @@
 #pragma once
 
+#include "heat/settings.h"
 #include "input/parameters.h"
 
 namespace orcon {
 
 /// Reads the file of each `Table` subsection, and defines its name for formulas.
 void define_tables(Parameters& parameters, double end_time);
+
+/// The controls at the nodes, from a CSV file with a column for each. One that holds gets its mean
+/// over each step.
+[[nodiscard]] Matrix read_schedule(const std::string& file, const HeatSettings& settings,
+                                   std::vector<std::string>& warnings);
 
 }  // namespace orcon

@@ -41,7 +41,9 @@ Run::Run(const RunContext& context, std::filesystem::path output, std::string ti
     return deadline.has_passed(fits ? -needed : 0);
   };
   outcome_.ranks = context.team.size();
-  outcome_.result.message = Interrupted().what();
+  outcome_.is_simulation = context.job.schedule.has_value();
+  outcome_.result.message =
+      outcome_.is_simulation ? "stopped before the simulation ended" : Interrupted().what();
   describe();
   fallback_ = outcome_;
 }
@@ -57,15 +59,12 @@ const Outcome& Run::execute() {
   try {
     subject_->prepare();
     open_folder();
-    const Instance& instance = subject_->build();
-    outcome_.model_seconds = context_.deadline.seconds();
-    // Only the root could write a point, so no other rank may give up from here on.
-    if (!team.is_root()) fall_back_on(std::nullopt);
-    context_.job.study.starts > 0 ? compare_methods(instance) : optimize(instance);
-    const Structure& structure = instance.problem().structure();
-    outcome_.variable_count = structure.variable_count();
-    outcome_.nonzero_count = length(structure.jacobian) + length(structure.hessian);
-    if (outcome_.result.feasible()) verify(instance);
+    if (outcome_.is_simulation) {
+      outcome_.model_seconds = context_.deadline.seconds();
+      outcome_.result = subject_->simulate(frame_target());
+    } else {
+      solve_problem();
+    }
   } catch (const Interrupted&) {
     outcome_.result.cut_short = true;
     if (outcome_.result.feasible())
@@ -85,6 +84,25 @@ const Outcome& Run::execute() {
       std::filesystem::remove_all(journal_);
   });
   return outcome_;
+}
+
+FrameTarget Run::frame_target() {
+  return {ResultFolder::staged_frames(output_), [this] {
+            const std::lock_guard lock(mutex_);
+            return folder_ ? folder_->stage_frames() : "";
+          }};
+}
+
+void Run::solve_problem() {
+  const Instance& instance = subject_->build();
+  outcome_.model_seconds = context_.deadline.seconds();
+  // Only the root could write a point, so no other rank may give up from here on.
+  if (!context_.team.is_root()) fall_back_on(std::nullopt);
+  context_.job.study.starts > 0 ? compare_methods(instance) : optimize(instance);
+  const Structure& structure = instance.problem().structure();
+  outcome_.variable_count = structure.variable_count();
+  outcome_.nonzero_count = length(structure.jacobian) + length(structure.hessian);
+  if (outcome_.result.feasible()) verify(instance);
 }
 
 void Run::optimize(const Instance& instance) {
@@ -149,13 +167,9 @@ void Run::verify(const Instance& instance) {
     outcome_.model_seconds += clock.seconds();
     readjust_result();
   }
-  const FrameTarget frames{ResultFolder::staged_frames(output_), [&] {
-                             const std::lock_guard lock(mutex_);
-                             return folder_ ? folder_->stage_frames() : "";
-                           }};
   while (result.feasible()) {
     keep();
-    if (subject_->verify(result, frames)) return;
+    if (subject_->verify(result, frame_target())) return;
     readjust_result();
   }
 }
@@ -193,7 +207,14 @@ void Run::write(Outcome& outcome, Terminal& terminal) {
   ResultFolder& folder = *folder_;
   const Job& job = context_.job;
   const Result& result = outcome.result;
-  for (const std::string& sentence : sentences_for(outcome)) terminal.line(sentence);
+  const Account account(outcome);
+  for (const std::string& sentence : account.opening) terminal.line(sentence);
+  for (const WordTable& table : outcome.description.tables) {
+    terminal.line("");
+    for (const std::string& line : table_lines(table)) terminal.line(line);
+  }
+  if (!outcome.description.tables.empty()) terminal.line("");
+  for (const std::string& sentence : account.closing) terminal.line(sentence);
   for (const std::string& warning : outcome.description.warnings) terminal.warning(warning);
   if (outcome.signal != 0 && !result.feasible() && folder.has_result())
     return terminal.line("The earlier result is left as it was.");

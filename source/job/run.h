@@ -25,6 +25,8 @@ class Run {
   [[nodiscard]] std::optional<Outcome> abandon();
 
  private:
+  [[nodiscard]] FrameTarget frame_target();
+  void solve_problem();
   void optimize(const Instance& instance);
   void compare_methods(const Instance& instance);
   void verify(const Instance& instance);

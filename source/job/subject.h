@@ -39,6 +39,9 @@ class Subject {
   /// The problem to solve. The reference lasts, and `refine` and `verify` may change the instance.
   [[nodiscard]] virtual const Instance& build() = 0;
 
+  /// For a job with a schedule, in place of all steps that solve.
+  [[nodiscard]] virtual Result simulate(const FrameTarget& /*frames*/) { return {}; }
+
   /// Fits the model of a provisional instance to a feasible result.
   virtual void refine(const Result& /*result*/) {}
   /// Holds a feasible result against the true model. False if the instance has been refined

@@ -2,20 +2,11 @@
 
 #include <vector>
 
-#include "heat/reduced/node_constraints.h"
 #include "output/outcome.h"
 #include "output/plot.h"
 
-/// What the report's plots show.
+/// The report's plots of the solver's work.
 namespace orcon {
-
-/// One control against its desired one, shaded where an or-constraint holds it.
-[[nodiscard]] std::vector<Plot> control_charts(const HeatSettings& settings,
-                                               const GridConstraints& constraints,
-                                               const Matrix& controls);
-
-/// The path of the first two controls in their plane.
-[[nodiscard]] Plot plane_chart(const HeatSettings& settings, const Matrix& controls);
 
 /// The objective and the or-violation against t.
 [[nodiscard]] std::vector<Plot> relaxation_charts(const std::vector<RelaxationStep>& steps);

@@ -2,51 +2,86 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 namespace orcon {
+namespace {
 
-std::vector<std::string> sentences_for(const Outcome& outcome) {
+std::vector<std::string> stationarity_sentences(const Result& result) {
+  const StationarityReport& report = result.stationarity;
+  const std::array kinds{"not shown to be stationary", "W-stationary", "M-stationary",
+                         "S-stationary"};
+  return {fmt::format("The or-violation is {:.2g}, and that of the other constraints is {:.2g}.",
+                      result.or_violation, result.constraint_violation),
+          fmt::format("The point is {} (residual {:.1g}). MPOC-LICQ {}, and MPOC-MFCQ {}.",
+                      kinds.at(static_cast<std::size_t>(report.kind)), report.residual,
+                      report.mpoc_licq ? "holds" : "fails", report.mpoc_mfcq ? "holds" : "fails")};
+}
+
+std::string proof_sentence(const Result& result) {
+  if (!result.lower_bound || result.proof.empty())
+    return "It is not proven to be the global minimum.";
+  return fmt::format("No feasible point lies below {:.10g}, by a search of {} nodes{}.",
+                     *result.lower_bound, result.proof.back().nodes,
+                     result.status == Status::optimal
+                         ? ", so this is the global minimum within the gap"
+                         : "; " + result.message);
+}
+
+/// In characters of UTF-8.
+std::size_t width_of(const std::string& text) {
+  return std::count_if(text.begin(), text.end(), [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
+}  // namespace
+
+std::string status_of(const Outcome& outcome) {
+  return outcome.is_simulation && outcome.result.feasible() ? "simulated"
+                                                            : to_string(outcome.result.status);
+}
+
+Account::Account(const Outcome& outcome) {
   const Result& result = outcome.result;
-  std::vector<std::string> sentences;
+  const Description& description = outcome.description;
   if (outcome.signal != 0) {
-    sentences.emplace_back("The run was cut short by a signal.");
+    opening.emplace_back("The run was cut short by a signal.");
   } else if (result.cut_short) {
-    sentences.emplace_back("The run was cut short by its time limit.");
+    opening.emplace_back("The run was cut short by its time limit.");
   }
   if (outcome.study) {
-    sentences.push_back(
+    opening.push_back(
         fmt::format("The study has {} rows{}.", outcome.study->rows.size(),
                     outcome.study->complete ? "" : " so far; run the same command to resume it"));
   }
   if (!result.feasible()) {
-    sentences.push_back(fmt::format("Status {}: {}.", to_string(result.status), result.message));
-    return sentences;
+    opening.push_back(fmt::format("Status {}: {}.", status_of(outcome), result.message));
+    return;
   }
-  sentences.push_back(fmt::format("Status {}: the objective is {:.10g}.", to_string(result.status),
-                                  result.objective));
-  sentences.push_back(
-      fmt::format("The or-violation is {:.2g}, and that of the other constraints is {:.2g}.",
-                  result.or_violation, result.constraint_violation));
-  const StationarityReport& report = result.stationarity;
-  const std::array kinds{"not shown to be stationary", "W-stationary", "M-stationary",
-                         "S-stationary"};
-  sentences.push_back(
-      fmt::format("The point is {} (residual {:.1g}). MPOC-LICQ {}, and MPOC-MFCQ {}.",
-                  kinds.at(static_cast<std::size_t>(report.kind)), report.residual,
-                  report.mpoc_licq ? "holds" : "fails", report.mpoc_mfcq ? "holds" : "fails"));
-  if (result.lower_bound && !result.proof.empty()) {
-    sentences.push_back(fmt::format(
-        "No feasible point lies below {:.10g}, by a search of {} nodes{}.", *result.lower_bound,
-        result.proof.back().nodes,
-        result.status == Status::optimal ? ", so this is the global minimum within the gap"
-                                         : "; " + result.message));
-  } else {
-    sentences.emplace_back("It is not proven to be the global minimum.");
+  opening.push_back(
+      fmt::format("Status {}: the objective is {:.10g}.", status_of(outcome), result.objective));
+  opening.insert(opening.end(), description.findings.begin(), description.findings.end());
+  if (!outcome.is_simulation) {
+    (description.is_physical ? details : closing) = stationarity_sentences(result);
+    closing.push_back(proof_sentence(result));
   }
-  const std::vector<std::string>& more = outcome.description.sentences;
-  sentences.insert(sentences.end(), more.begin(), more.end());
-  return sentences;
+  closing.insert(closing.end(), description.sentences.begin(), description.sentences.end());
+}
+
+std::vector<std::string> table_lines(const WordTable& table) {
+  std::vector<std::size_t> widths(table[0].size());
+  for (const auto& row : table) {
+    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], width_of(row[k]));
+  }
+  std::vector<std::string> lines;
+  for (const auto& row : table) {
+    std::string& line = lines.emplace_back();
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      const std::string padding(widths[k] - width_of(row[k]), ' ');
+      line += "  " + (k == 0 ? row[k] + padding : padding + row[k]);
+    }
+  }
+  return lines;
 }
 
 }  // namespace orcon

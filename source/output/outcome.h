@@ -14,9 +14,17 @@ namespace orcon {
 
 using Json = nlohmann::ordered_json;
 
+using WordTable = std::vector<std::vector<std::string>>;
+
 /// What a kind of problem adds to the outputs.
 struct Description {
+  /// What happened, for people: sentences, and tables whose first row has the headings.
+  std::vector<std::string> findings;
+  std::vector<WordTable> tables;
+  /// How far the result can be trusted.
   std::vector<std::string> sentences;
+  /// Whether its readers want the result itself, and not the kind of stationarity.
+  bool is_physical = false;
   /// Those about this very point.
   std::vector<std::string> warnings;
   /// For summary.json, at its top level and among its multipliers.
@@ -44,13 +52,28 @@ struct Outcome {
   long variable_count = 0;
   long nonzero_count = 0;
   int ranks = 1;
+  /// The result is then that of given controls, and need not obey the constraints.
+  bool is_simulation = false;
   /// The signal that stopped the run, or 0.
   int signal = 0;
   double total_seconds = 0;
   double model_seconds = 0;
 };
 
-/// The result in a few sentences.
-[[nodiscard]] std::vector<std::string> sentences_for(const Outcome& outcome);
+[[nodiscard]] std::string status_of(const Outcome& outcome);
+
+/// The result in words, in the order in which people want them.
+struct Account {
+  explicit Account(const Outcome& outcome);
+
+  /// Before the description's tables, and after them.
+  std::vector<std::string> opening;
+  std::vector<std::string> closing;
+  /// For the end of the report alone.
+  std::vector<std::string> details;
+};
+
+/// With its columns aligned.
+[[nodiscard]] std::vector<std::string> table_lines(const WordTable& table);
 
 }  // namespace orcon

@@ -12,11 +12,9 @@ namespace orcon {
 namespace {
 
 constexpr double image_width = 720;
-constexpr double image_height = 340;
 constexpr double frame_left = 76;
 constexpr double frame_right = 700;
-constexpr double frame_top = 58;
-constexpr double frame_bottom = 292;
+constexpr double frame_top = 52;
 
 /// Okabe and Ito's colours, which most colour-blind readers can tell apart.
 const char* palette(int index) {
@@ -49,13 +47,13 @@ class Axis {
     return first_pixel_ + (last_pixel_ - first_pixel_) * (position(value) - low_) / (high_ - low_);
   }
 
-  /// Round values.
-  [[nodiscard]] std::vector<double> ticks() const {
+  /// Round values, at most about so many.
+  [[nodiscard]] std::vector<double> ticks(double most) const {
     const bool in_decades = logarithmic_ && high_ - low_ >= 2;
     const double low = logarithmic_ && !in_decades ? std::pow(10, low_) : low_;
     const double high = logarithmic_ && !in_decades ? std::pow(10, high_) : high_;
-    double step = std::pow(10, std::floor(std::log10((high - low) / 7)));
-    for (const double factor : {2.0, 2.5, 2.0}) step *= (high - low) / step > 7 ? factor : 1;
+    double step = std::pow(10, std::floor(std::log10((high - low) / most)));
+    for (const double factor : {2.0, 2.5, 2.0}) step *= (high - low) / step > most ? factor : 1;
     if (in_decades) step = std::max(step, 1.0);
     std::vector<double> values;
     for (auto k = std::llround(std::ceil(low / step - 1e-9));
@@ -83,15 +81,17 @@ std::string label(double x, double y, const char* attributes, const std::string&
                      escape_markup(text));
 }
 
-std::string draw_grid(const Axis& x, const Axis& y) {
+std::string draw_grid(const Plot& plot, const Axis& x, const Axis& y) {
+  const double frame_bottom = frame_top + plot.height;
   std::string lines;
   std::string labels;
-  for (const double tick : x.ticks()) {
+  for (const double tick : x.ticks(7)) {
     lines += fmt::format("M{:.1f} {}V{}", x.pixel(tick), frame_top, frame_bottom);
+    if (plot.x_label.empty()) continue;
     labels += label(x.pixel(tick), frame_bottom + 17, R"(text-anchor="middle")",
                     fmt::format("{:.7g}", tick));
   }
-  for (const double tick : y.ticks()) {
+  for (const double tick : y.ticks(plot.height < 150 ? 4 : 7)) {
     lines += fmt::format("M{} {:.1f}H{}", frame_left, y.pixel(tick), frame_right);
     labels += label(frame_left - 6, y.pixel(tick) + 4, R"(text-anchor="end")",
                     fmt::format("{:.6g}", tick));
@@ -120,12 +120,13 @@ std::string draw_curve(const Curve& curve, const Axis& x, const Axis& y) {
     if (std::hypot(point[0] - last[0], point[1] - last[1]) < 0.7 && k + 1 < length(curve.x))
       continue;
     last = point;
-    const bool steps = curve.style == Style::steps && !line.empty();
+    const bool steps =
+        (curve.style == Style::steps || curve.style == Style::endless_steps) && !line.empty();
     line += fmt::format("{}{:.1f}{}{:.1f}", line.empty() ? 'M' : (steps ? 'H' : 'L'), point[0],
                         steps ? 'V' : ' ', point[1]);
     dots += fmt::format("M{:.1f} {:.1f}h0", point[0], point[1]);
   }
-  if (curve.style == Style::steps && !line.empty()) line += fmt::format("H{}", frame_right);
+  if (curve.style == Style::endless_steps && !line.empty()) line += fmt::format("H{}", frame_right);
   std::string svg;
   if (curve.style != Style::dots)
     svg += fmt::format("<path class=\"curve\" d=\"{}\" {} stroke-width=\"2\"/>\n", line,
@@ -141,8 +142,8 @@ std::string draw_legend(const Plot& plot) {
   std::string svg;
   double left = frame_left;
   const auto entry = [&](const std::string& attributes, const std::string& text) {
-    svg += fmt::format("<path d=\"M{:.0f} 42h20\" {}/>\n", left, attributes) +
-           label(left + 26, 46, "", text);
+    svg += fmt::format("<path d=\"M{:.0f} 40h20\" {}/>\n", left, attributes) +
+           label(left + 26, 44, "", text);
     left += 44 + 6.8 * length(text);
   };
   for (const Curve& curve : plot.curves) {
@@ -167,6 +168,8 @@ std::string escape_markup(const std::string& text) {
 }
 
 std::string to_svg(const Plot& plot) {
+  const double frame_bottom = frame_top + plot.height;
+  const double image_height = frame_bottom + (plot.x_label.empty() ? 6 : 48);
   Axis x(plot.log_x, frame_left, frame_right);
   Axis y(plot.log_y, frame_bottom, frame_top);
   for (const Curve& curve : plot.curves) {
@@ -190,7 +193,7 @@ std::string to_svg(const Plot& plot) {
         fmt::format("<path class=\"band\" d=\"M{:.1f} {}H{:.1f}V{}H{:.1f}z\" fill=\"#fde9c0\"/>\n",
                     x.pixel(from), frame_top, x.pixel(to), frame_bottom, x.pixel(from));
   }
-  svg += draw_grid(x, y);
+  svg += draw_grid(plot, x, y);
   for (const Curve& curve : plot.curves) svg += draw_curve(curve, x, y);
   svg +=
       draw_legend(plot) + label(frame_left, 22, R"(font-size="15" font-weight="bold")", plot.title);

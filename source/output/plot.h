@@ -7,7 +7,7 @@
 namespace orcon {
 
 struct Curve {
-  enum class Style { line, dashed, steps, dots, line_with_dots };
+  enum class Style { line, dashed, steps, endless_steps, dots, line_with_dots };
   std::string label;
   std::vector<double> x;
   std::vector<double> y;
@@ -26,6 +26,8 @@ struct Plot {
   std::string band_label = {};
   bool log_x = false;
   bool log_y = false;
+  /// Of the frame, in pixels. Without an `x_label` the plot shares the x axis of the one below it.
+  double height = 234;
 };
 
 /// A whole SVG image. Points that are not finite, or not positive on a log axis, are left out.

@@ -18,14 +18,32 @@ constexpr const char* page_head = R"(<!DOCTYPE html>
 body { font: 16px/1.5 sans-serif; color: #222; background: #fff; max-width: 760px; margin: 2em auto; padding: 0 1em; }
 h2 { border-bottom: 1px solid #ddd; margin-top: 1.6em; }
 p { margin: .3em 0; }
-svg { width: 100%; }
-table { border-collapse: collapse; }
+svg { width: 100%; display: block; }
+table { border-collapse: collapse; margin: .9em 0; font-variant-numeric: tabular-nums; }
 th, td { padding: .15em .8em; text-align: right; border-bottom: 1px solid #eee; }
 th:first-child, td:first-child { text-align: left; }
 pre { background: #f6f6f6; padding: 1em; overflow-x: auto; font-size: 13px; }
 .warning { border-left: 4px solid #d55e00; padding-left: .6em; }
 </style>
 )";
+
+std::string paragraphs(const std::vector<std::string>& sentences) {
+  std::string html;
+  for (const std::string& sentence : sentences) html += "<p>" + escape_markup(sentence) + "</p>\n";
+  return html;
+}
+
+std::string html_table(const WordTable& table) {
+  std::string html = "<table>\n";
+  for (const auto& row : table) {
+    html += "<tr>";
+    for (const std::string& cell : row)
+      html +=
+          fmt::format("<{0}>{1}</{0}>", &row == table.data() ? "th" : "td", escape_markup(cell));
+    html += "</tr>\n";
+  }
+  return html + "</table>\n";
+}
 
 std::string study_section(const StudySettings& settings, const StudyOutcome& study) {
   std::string html = html_section("Study", {profile_chart(study.profile, settings.methods)});
@@ -76,8 +94,10 @@ std::string report_html(const std::string& title, const Job& job, const Outcome&
   const Result& result = outcome.result;
   std::string html =
       page_head + fmt::format("<title>orcon: {0}</title>\n<h1>{0}</h1>\n", escape_markup(title));
-  for (const std::string& sentence : sentences_for(outcome))
-    html += "<p>" + escape_markup(sentence) + "</p>\n";
+  const Account account(outcome);
+  html += paragraphs(account.opening);
+  for (const WordTable& table : outcome.description.tables) html += html_table(table);
+  html += paragraphs(account.closing);
   for (const std::string& warning : outcome.warnings)
     html += "<p class=\"warning\">Warning: " + escape_markup(warning) + "</p>\n";
 
@@ -85,6 +105,7 @@ std::string report_html(const std::string& title, const Job& job, const Outcome&
   html += outcome.description.html;
   html += html_section("Relaxation", relaxation_charts(result.relaxation));
   if (!result.proof.empty()) html += html_section("Proof", {proof_chart(result.proof)});
+  if (!account.details.empty()) html += "<h2>Stationarity</h2>\n" + paragraphs(account.details);
   return html + "<h2>Parameters</h2>\n<details><summary>Every value in force</summary><pre>" +
          escape_markup(job.parameters.text()) + "</pre></details>\n</html>\n";
 }

@@ -53,7 +53,7 @@ std::string summary_json(const Outcome& outcome) {
   Json summary{
       {"format", summary_format},
       {"version", ORCON_VERSION},
-      {"status", to_string(result.status)},
+      {"status", status_of(outcome)},
       {"message", result.message},
       {"objective", result.feasible() ? Json(result.objective) : Json()},
       {"or_violation", result.or_violation},
@@ -77,19 +77,19 @@ std::string summary_json(const Outcome& outcome) {
                         {"output", outcome.total_seconds - outcome.model_seconds -
                                        result.optimize_seconds - result.prove_seconds}};
   summary["warnings"] = outcome.warnings;
-  if (result.feasible())
+  if (result.feasible() && !outcome.is_simulation)
     summary["stationarity_check"] =
         stationarity_json(result.stationarity, outcome.description.multipliers);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
-std::string controls_csv(const HeatSettings& settings, const Matrix& controls) {
+std::string history_csv(const std::vector<std::string>& names, const TimeGrid& time,
+                        const Matrix& values) {
   std::string text = "t";
-  for (const Control& control : settings.controls) text += "," + csv_text(control.name);
-  for (int node = 0; node < settings.time.nodes(); ++node) {
-    text += fmt::format("\n{}", settings.time.time(node));
-    for (int k = 0; k < length(settings.controls); ++k)
-      text += fmt::format(",{}", controls(k, node));
+  for (const std::string& name : names) text += "," + csv_text(name);
+  for (int node = 0; node < time.nodes(); ++node) {
+    text += fmt::format("\n{}", time.time(node));
+    for (const double value : values.col(node)) text += fmt::format(",{}", value);
   }
   return text + "\n";
 }

@@ -12,7 +12,9 @@ namespace orcon {
 [[nodiscard]] Json by_name(const std::vector<std::string>& names, const Vector& values);
 
 [[nodiscard]] std::string summary_json(const Outcome& outcome);
-[[nodiscard]] std::string controls_csv(const HeatSettings& settings, const Matrix& controls);
+/// `values` has a row for each name and a column for each node.
+[[nodiscard]] std::string history_csv(const std::vector<std::string>& names, const TimeGrid& time,
+                                      const Matrix& values);
 [[nodiscard]] std::string study_csv(const std::vector<StudyRow>& rows);
 [[nodiscard]] std::string profile_csv(const Profile& profile, const std::vector<Method>& methods);
 

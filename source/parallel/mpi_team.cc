@@ -42,6 +42,11 @@ Matrix MpiTeam::sum(Matrix own) const {
   return own;
 }
 
+Matrix MpiTeam::max(Matrix own) const {
+  MPI_Allreduce(MPI_IN_PLACE, own.data(), length(own), MPI_DOUBLE, MPI_MAX, communicator_);
+  return own;
+}
+
 double MpiTeam::sum(double own) const { return sum(Matrix::Constant(1, 1, own))(0, 0); }
 
 void MpiTeam::broadcast(std::string& text, int root) const {

@@ -30,6 +30,7 @@ class MpiTeam final : public Team {
   /// Entrywise, over the ranks.
   [[nodiscard]] Matrix sum(Matrix own) const;
   [[nodiscard]] double sum(double own) const;
+  [[nodiscard]] Matrix max(Matrix own) const;
 
   void broadcast(std::string& text, int root = 0) const;
   void broadcast(Matrix& matrix) const;

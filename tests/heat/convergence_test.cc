@@ -99,10 +99,11 @@ TEST(Convergence, DampsTheRingingAfterARoughStart) {
        "Boundary west/Type = fixed", "Boundary west/Temperature = 1",
        "Objective/Desired state = 1"});
   double last_error = 0;
-  (void)problem.heat.full_model()->simulate(problem.settings.desired_controls,
-                                            [&](int, const Vector& state, const Vector& desired) {
-                                              last_error = max_norm(state - desired);
-                                            });
+  (void)simulate_schedule(*problem.heat.full_model(), problem.settings.desired_controls,
+                          Scheme::crank_nicolson,
+                          [&](int, const Vector& state, const Vector& desired) {
+                            last_error = max_norm(state - desired);
+                          });
   EXPECT_LT(last_error, 1e-3);
 }
 

@@ -86,8 +86,7 @@ TEST(MeshFile, IsRefusedWithTheCause) {
       HasSubstr("unsupported cell type: the mesh has prisms"));
   EXPECT_THAT(mesh_refusal(listed_mesh({"0 0 0", "1 0 0", "0 1 1"}, {"2 0 1 2 3"})),
               HasSubstr("x-y plane"));
-  EXPECT_THAT(mesh_refusal(listed_mesh({"0 0 0", "1 0 0"}, {"1 0 1 2"})),
-              HasSubstr("no 2-D or 3-D cells"));
+  EXPECT_THAT(mesh_refusal(listed_mesh({"0 0 0", "1 0 0"}, {"15 0 1"})), HasSubstr("no cells"));
   EXPECT_THAT(mesh_refusal(listed_mesh({"0 0 0", "1 0 0"}, {"2 0 1 2 3"})),
               HasSubstr("part.msh:11: element 1 uses node 3"));
   EXPECT_THAT(mesh_refusal("Point(1) = {0, 0, 0};\n"), HasSubstr("never runs scripts"));

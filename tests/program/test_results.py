@@ -7,7 +7,8 @@ class Results(ProgramTest):
             with self.subTest(file.name):
                 done = self.execute([ORCON, file, "--check"])
                 self.assertIn("The input is valid", done.stdout)
-                self.assertEqual(done.stderr, "")
+                self.assertEqual(done.stderr.count("warning"),
+                                 file.read_text().count("watts go missing"))
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_the_manual_holds_the_programs_own_parameter_reference(self):

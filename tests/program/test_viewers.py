@@ -44,7 +44,8 @@ class Viewers(ProgramTest):
         self.solve(example("heat"), PROVE)
         page = self.in_chromium()
         self.assertEqual(re.findall(r"<h2>(.*?)</h2>", page),
-                         ["Controls", "Relaxation", "Proof", "Parameters"])
+                         ["Over time", "Temperature field", "Controls against each other",
+                          "Relaxation", "Proof", "Stationarity", "Parameters"])
         self.assertIn("Path in the u\u2013v plane", page)
         self.assertIn("Status optimal: the objective is 0.16196744", page)
         self.assertEqual(page.count('class="band"'), 3)

@@ -2,6 +2,7 @@ from harness import ROOT, ProgramTest, example
 
 QUIET = (example("heat"), "Constraints/List =", "Time/Steps = 24", "Output/VTK every = 0")
 KELVIN = "Objective/Desired state = 300 + t"
+KINDS = ("is broken", "the time error is large", "watts go missing")
 
 
 class Warnings(ProgramTest):
@@ -9,7 +10,8 @@ class Warnings(ProgramTest):
         warnings = self.solve(*QUIET, *settings)["warnings"]
         for warning in warnings:
             self.assertIn(warning, self.last.stderr)
-        return "\n".join(warning for warning in warnings if "beside a Desired" not in warning)
+        return "\n".join(warning for warning in warnings
+                         if "beside a Desired" not in warning and "time error" not in warning)
 
     def test_the_examples_draw_none_that_they_do_not_explain(self):
         for file in (ROOT / "parameters").glob("*.prm"):
@@ -17,8 +19,14 @@ class Warnings(ProgramTest):
                 continue
             with self.subTest(file.stem):
                 warnings = self.solve(file, "Output/VTK every = 0")["warnings"]
-                expected = ["between the time nodes"] if "A warning" in file.read_text() else []
-                self.assertEqual([text[:22] for text in warnings if "VTK" not in text], expected)
+                explained = [kind for kind in KINDS if kind in file.read_text()]
+                found = [next((kind for kind in KINDS if kind in text), text)
+                         for text in warnings if "VTK" not in text]
+                self.assertCountEqual(found, explained)
+
+    def test_watts_that_a_coarse_mesh_loses(self):
+        self.assertIn("only 80% for 'u'", self.warnings("Control u/Gain = 1/(2*1.25)"))
+        self.assertEqual(self.warnings("Control u/Gain = 1/(2*1)"), "")
 
     def test_data_that_the_time_grid_misses(self):
         pulse = "exp(-((t - 3.1)/0.01)^2)"

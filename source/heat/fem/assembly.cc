@@ -1,7 +1,6 @@
 #include <Epetra_Import.h>
 #include <Epetra_Vector.h>
-#include <deal.II/base/quadrature.h>
-#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
@@ -14,7 +13,8 @@
 
 #include <map>
 
-#include "heat/fem/model.h"
+#include "heat/fem/data_builder.h"
+#include "heat/fem/part_triangulation.h"
 
 namespace orcon {
 namespace {
@@ -22,47 +22,7 @@ namespace {
 using dealii::types::global_dof_index;
 using TrilinosMatrix = dealii::TrilinosWrappers::SparseMatrix;
 using TrilinosIndex = dealii::TrilinosWrappers::types::int_type;
-using CellMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor, 8, 8>;
-
-/// A rank's part of a mesh, with each cell as a coarse cell.
-template <int dim>
-class PartTriangulation final : public dealii::parallel::fullydistributed::Triangulation<dim> {
- public:
-  PartTriangulation(const Mesh& mesh, MPI_Comm communicator)
-      : dealii::parallel::fullydistributed::Triangulation<dim>(communicator) {
-    dealii::TriangulationDescription::Description<dim, dim> description;
-    description.comm = communicator;
-    description.settings = dealii::TriangulationDescription::default_setting;
-    description.smoothing = dealii::Triangulation<dim>::none;
-    for (const Point& vertex : mesh.vertices) {
-      dealii::Point<dim>& point = description.coarse_cell_vertices.emplace_back();
-      for (int axis = 0; axis < dim; ++axis) point[axis] = vertex.at(axis);
-    }
-    description.coarse_cells.resize(mesh.cells.count(), dealii::CellData<dim>(mesh.cells.corners));
-    for (int k = 0; k < mesh.cells.count(); ++k) {
-      std::copy_n(mesh.cells[k], mesh.cells.corners, description.coarse_cells[k].vertices.begin());
-      description.coarse_cells[k].material_id = mesh.cells.zones[k];
-    }
-    description.coarse_cell_index_to_coarse_cell_id.assign(mesh.cell_ids.begin(),
-                                                           mesh.cell_ids.end());
-    // Sorting the owners of all cells would take deal.II longer than the rest of the set-up, so the
-    // description names just one, and the others follow below.
-    const int rank = MpiTeam(communicator).rank();
-    const auto own = std::find(mesh.owners.begin(), mesh.owners.end(), rank) - mesh.owners.begin();
-    auto& info = description.cell_infos.emplace_back().emplace_back();
-    info.id = dealii::CellId(description.coarse_cell_index_to_coarse_cell_id[own], 0, nullptr)
-                  .to_binary<dim>();
-    info.subdomain_id = info.level_subdomain_id = rank;
-    info.manifold_id = dealii::numbers::flat_manifold_id;
-    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
-    info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
-    this->create_triangulation(description);
-    for (const auto& cell : this->active_cell_iterators())
-      cell->set_subdomain_id(mesh.owners[cell->index()]);
-    // NOLINTNEXTLINE(bugprone-parent-virtual-call): the parent's override is private.
-    dealii::parallel::TriangulationBase<dim>::update_number_cache();
-  }
-};
+using Dofs = std::vector<global_dof_index>;
 
 /// Each rank computes the rows of its own vertices in full, from its own cells and their
 /// neighbours, so assembly needs no communication.
@@ -74,7 +34,7 @@ class Assembler {
       : mesh_(mesh), settings_(settings), zones_(zones), triangulation_(mesh, team.communicator()) {
     model_.team = team;
 
-    if (mesh.is_simplicial()) {
+    if (dim > 1 && mesh.is_simplicial()) {
       element_ = std::make_unique<dealii::FE_SimplexP<dim>>(1);
     } else {
       element_ = std::make_unique<dealii::FE_Q<dim>>(1);
@@ -83,18 +43,20 @@ class Assembler {
     dofs_.distribute_dofs(*element_);
   }
 
-  FiniteElementModel run() {
+  FiniteElementModel run(const Matrix& sensor_points) {
     number_vertices();
+    find_seam_partners();
     create_matrices();
+    DataBuilder data(mesh_, settings_, zones_, row_of_vertex_, model_);
     model_.team.together([&] {
-      assemble_cells();
-      assemble_facets();
+      assemble_cells(data);
+      assemble_faces(data);
     });
     model_.mass = finish(mass_);
     model_.stiffness = finish(stiffness_);
     model_.observed_mass = finish(observed_mass_);
-    if (plain_mass_) model_.plain_mass = finish(plain_mass_);
     cut_piece();
+    data.finish(sensor_points);
     return std::move(model_);
   }
 
@@ -113,48 +75,73 @@ class Assembler {
     model_.cell_count = static_cast<long>(triangulation_.n_global_active_cells());
     model_.points.resize(owned.n_elements());
     dof_of_vertex_.resize(mesh_.vertices.size());
+    row_of_vertex_.assign(mesh_.vertices.size(), -1);
     for (const auto& cell : dofs_.active_cell_iterators()) {
       for (const unsigned int corner : cell->vertex_indices()) {
-        const global_dof_index dof = cell->vertex_dof_index(corner, 0);
-        dof_of_vertex_[cell->vertex_index(corner)] = dof;
-        if (own_row(dof) >= 0)
-          model_.points[own_row(dof)] = mesh_.vertices[cell->vertex_index(corner)];
+        const unsigned int vertex = cell->vertex_index(corner);
+        dof_of_vertex_[vertex] = cell->vertex_dof_index(corner, 0);
+        const int row = row_of_vertex_[vertex] = own_row(dof_of_vertex_[vertex]);
+        if (row >= 0) model_.points[row] = mesh_.vertices[vertex];
       }
     }
-    model_.loads = Matrix::Zero(length(model_.points), length(settings_.controls));
-    model_.is_free = Vector::Ones(length(model_.points));
   }
 
-  template <typename Cell>
-  void read_dofs(const Cell& cell) {
-    cell_dofs_.resize(mesh_.cells.corners);
-    for (int k = 0; k < mesh_.cells.corners; ++k)
-      cell_dofs_[k] = dof_of_vertex_[cell->vertex_index(k)];
+  void select(const Elements& elements, int element) {
+    vertices_.assign(elements[element], elements[element] + elements.corners);
+    element_dofs_.clear();
+    for (const int vertex : vertices_) element_dofs_.push_back(dof_of_vertex_[vertex]);
+  }
+
+  /// The other side of a seam may lie on any rank.
+  void find_seam_partners() {
+    if (settings_.contacts.empty()) return;
+    Team::Message own;
+    std::map<std::int64_t, int> seam_opposite;
+    for (int seam = 0; seam < mesh_.seams.count(); ++seam) {
+      select(mesh_.seams, seam);
+      own.push_back(static_cast<double>(mesh_.seam_ids[seam]));
+      own.insert(own.end(), element_dofs_.begin(), element_dofs_.end());
+      seam_opposite[mesh_.seam_ids[seam] ^ 1] = seam;
+    }
+    seam_partners_.resize(mesh_.seams.count());
+    for (const Team::Message& sides : model_.team.all_gather(own)) {
+      for (auto side = sides.begin(); side != sides.end(); side += 1 + mesh_.seams.corners) {
+        const auto seam = seam_opposite.find(std::llround(*side));
+        if (seam != seam_opposite.end())
+          seam_partners_[seam->second].assign(side + 1, side + 1 + mesh_.seams.corners);
+      }
+    }
   }
 
   void create_matrices() {
     const dealii::IndexSet& owned = dofs_.locally_owned_dofs();
     dealii::DynamicSparsityPattern couplings(dofs_.n_dofs(), dofs_.n_dofs(), owned);
-    for (const auto& cell : dofs_.active_cell_iterators()) {
-      read_dofs(cell);
-      std::sort(cell_dofs_.begin(), cell_dofs_.end());
-      for (const global_dof_index row : cell_dofs_) {
-        if (own_row(row) >= 0)
-          couplings.add_entries(row, cell_dofs_.begin(), cell_dofs_.end(), true);
+    const auto couple = [&](Dofs& columns) {
+      std::sort(columns.begin(), columns.end());
+      for (const global_dof_index row : element_dofs_) {
+        if (own_row(row) >= 0) couplings.add_entries(row, columns.begin(), columns.end(), true);
       }
+    };
+    for (int cell = 0; cell < mesh_.cells.count(); ++cell) {
+      select(mesh_.cells, cell);
+      couple(element_dofs_);
+    }
+    for (int seam = 0; seam < mesh_.seams.count(); ++seam) {
+      select(mesh_.seams, seam);
+      Dofs partners = seam_partners_[seam];
+      couple(partners);
     }
     dealii::TrilinosWrappers::SparsityPattern pattern;
     pattern.reinit(owned, owned, couplings, model_.team.communicator());
-    for (auto* matrix : {&mass_, &stiffness_, &observed_mass_, &plain_mass_}) {
-      if (matrix == &plain_mass_ && settings_.source.is_zero()) continue;
+    for (auto* matrix : {&mass_, &stiffness_, &observed_mass_})
       *matrix = std::make_shared<TrilinosMatrix>(pattern);
-    }
   }
 
-  void add(TrilinosMatrix& matrix, const CellMatrix& values) const {
-    for (int i = 0; i < length(cell_dofs_); ++i) {
-      if (own_row(cell_dofs_[i]) < 0) continue;
-      matrix.add(cell_dofs_[i], cell_dofs_.size(), cell_dofs_.data(), values.row(i).data(), false);
+  /// In the rows of the selected element.
+  void add(TrilinosMatrix& matrix, const ElementMatrix& values, const Dofs& columns) const {
+    for (int i = 0; i < length(element_dofs_); ++i) {
+      if (own_row(element_dofs_[i]) < 0) continue;
+      matrix.add(element_dofs_[i], columns.size(), columns.data(), values.row(i).data(), false);
     }
   }
 
@@ -165,43 +152,65 @@ class Assembler {
 
   [[nodiscard]] double weight(const dealii::FEValuesBase<dim>& values, const Field* field,
                               unsigned int q) const {
-    if (field == nullptr) return values.JxW(q);
     Point point = mesh_.vertices[0];
     for (int axis = 0; axis < dim; ++axis) point.at(axis) = values.quadrature_point(q)[axis];
-    return (*field)(point)*values.JxW(q);
+    const double volume = values.JxW(q) * settings_.geometry.thickness(dim, point[0]);
+    return field == nullptr ? volume : (*field)(point)*volume;
   }
 
-  /// The integrals of the field times product(i, j, q).
+  /// The integrals of the field times product(i, j, q), for the selected element's shape functions.
   template <typename Product>
-  [[nodiscard]] CellMatrix integrate(const dealii::FEValuesBase<dim>& values, const Field* field,
-                                     Product product) const {
-    const int corners = mesh_.cells.corners;
-    CellMatrix integrals = CellMatrix::Zero(corners, corners);
+  [[nodiscard]] ElementMatrix integrate(const dealii::FEValuesBase<dim>& values, const Field* field,
+                                        Product product) const {
+    const int corners = length(shapes_);
+    ElementMatrix integrals = ElementMatrix::Zero(corners, corners);
     for (const unsigned int q : values.quadrature_point_indices()) {
       const double factor = weight(values, field, q);
       for (int i = 0; i < corners; ++i) {
-        for (int j = 0; j < corners; ++j) integrals(i, j) += factor * product(i, j, q);
+        for (int j = 0; j < corners; ++j)
+          integrals(i, j) += factor * product(shapes_[i], shapes_[j], q);
       }
     }
     return integrals;
   }
 
-  [[nodiscard]] CellMatrix mass_matrix(const dealii::FEValuesBase<dim>& values,
-                                       const Field* field) const {
+  [[nodiscard]] ElementMatrix mass_matrix(const dealii::FEValuesBase<dim>& values,
+                                          const Field* field) const {
     return integrate(values, field, [&](int i, int j, unsigned int q) {
       return values.shape_value(i, q) * values.shape_value(j, q);
     });
   }
 
-  void add_loads(const dealii::FEValuesBase<dim>& values, const std::vector<int>& controls) {
-    for (const int control : controls) {
-      for (const unsigned int q : values.quadrature_point_indices()) {
-        const double factor = weight(values, &settings_.controls[control].gain, q);
-        for (int i = 0; i < length(cell_dofs_); ++i) {
-          const int row = own_row(cell_dofs_[i]);
-          if (row >= 0) model_.loads(row, control) += factor * values.shape_value(i, q);
-        }
-      }
+  void add_conduction(const dealii::FEValues<dim>& values, const Material& material) {
+    const auto& along = material.conductivity;
+    const bool is_isotropic = std::count(along.begin(), along.begin() + dim, along[0]) == dim;
+    for (int axis = 0; axis < (is_isotropic ? 1 : dim); ++axis) {
+      const auto product = [&](int i, int j, unsigned int q) {
+        const auto& first = values.shape_grad(i, q);
+        const auto& second = values.shape_grad(j, q);
+        return is_isotropic ? first * second : first[axis] * second[axis];
+      };
+      add(*stiffness_, integrate(values, along.at(axis).get(), product), element_dofs_);
+    }
+  }
+
+  /// What cells and facets have in common. It returns the plain mass matrix.
+  ElementMatrix add_zone(const dealii::FEValuesBase<dim>& values, const ZoneData::Zone& zone,
+                         DataBuilder& data) {
+    ElementMatrix plain = mass_matrix(values, nullptr);
+    if (zone.observed) add(*observed_mass_, plain, element_dofs_);
+    for (const int control : zone.controls)
+      data.add_heating(control, vertices_, mass_matrix(values, &settings_.controls[control].gain));
+    return plain;
+  }
+
+  /// Selects an element that is the cell or one of its faces.
+  template <typename Cell>
+  void select_in(const Cell& cell, const Elements& elements, int element) {
+    select(elements, element);
+    shapes_.assign(vertices_.size(), 0);
+    for (int k = 0; k < length(shapes_); ++k) {
+      while (static_cast<int>(cell->vertex_index(shapes_[k])) != vertices_[k]) ++shapes_[k];
     }
   }
 
@@ -209,92 +218,69 @@ class Assembler {
     return element_->reference_cell().template get_default_linear_mapping<dim, dim>();
   }
 
-  void assemble_cells() {
+  void assemble_cells(DataBuilder& data) {
     dealii::FEValues<dim> values(
         mapping(), *element_, element_->reference_cell().template get_gauss_type_quadrature<dim>(2),
         flags_ | dealii::update_gradients);
     for (const auto& cell : dofs_.active_cell_iterators()) {
       values.reinit(cell);
-      read_dofs(cell);
+      select_in(cell, mesh_.cells, cell->index());
       const ZoneData::Cells& zone = zones_.cells[cell->material_id()];
-      add(*mass_, mass_matrix(values, zone.capacity));
-      add(*stiffness_, integrate(values, zone.conductivity, [&](int i, int j, unsigned int q) {
-        return values.shape_grad(i, q) * values.shape_grad(j, q);
-      }));
-      const CellMatrix plain = mass_matrix(values, nullptr);
-      if (zone.observed) add(*observed_mass_, plain);
-      if (plain_mass_) add(*plain_mass_, plain);
-      add_loads(values, zone.controls);
+      const ElementMatrix capacity = mass_matrix(values, zone.material.capacity.get());
+      add(*mass_, capacity, element_dofs_);
+      add_conduction(values, zone.material);
+      data.add_cell(cell->material_id(), vertices_, add_zone(values, zone, data), capacity);
     }
   }
 
-  void assemble_facets() {
-    std::map<FaceKey, int> zone_of_face;
-    for (int k = 0; k < mesh_.facets.count(); ++k) {
-      const ZoneData::Facets& zone = zones_.facets[mesh_.facets.zones[k]];
-      if (zone.boundary < 0 && zone.controls.empty()) continue;
-      zone_of_face[face_key(mesh_.facets[k], mesh_.facets.corners)] = mesh_.facets.zones[k];
+  void add_facet(const dealii::FEFaceValues<dim>& values, int facet, DataBuilder& data) {
+    const int zone = mesh_.facets.zones[facet];
+    const int index = zones_.facets[zone].boundary;
+    ElementMatrix transfer;
+    if (index >= 0 && settings_.boundaries[index].type == Boundary::Type::convective) {
+      transfer = mass_matrix(values, &settings_.boundaries[index].transfer_coefficient);
+      add(*stiffness_, transfer, element_dofs_);
     }
-    dealii::FEFaceValues<dim> values(mapping(), *element_,
-                                     element_->reference_cell()
-                                         .face_reference_cell(0)
-                                         .template get_gauss_type_quadrature<dim - 1>(2),
-                                     flags_);
-    boundary_weights_.resize(settings_.boundaries.size());
+    data.add_facet(zone, vertices_, add_zone(values, zones_.facets[zone], data), transfer);
+  }
+
+  void add_seam(const dealii::FEFaceValues<dim>& values, int seam) {
+    const ElementMatrix transfer =
+        mass_matrix(values, &settings_.contacts[mesh_.seams.zones[seam]].conductance);
+    add(*stiffness_, transfer, element_dofs_);
+    add(*stiffness_, -transfer, seam_partners_[seam]);
+  }
+
+  [[nodiscard]] dealii::Quadrature<dim - 1> face_quadrature() const {
+    if constexpr (dim == 1) {
+      return dealii::QGauss<0>(1);
+    } else {
+      return element_->reference_cell()
+          .face_reference_cell(0)
+          .template get_gauss_type_quadrature<dim - 1>(2);
+    }
+  }
+
+  void assemble_faces(DataBuilder& data) {
+    std::map<FaceKey, std::pair<const Elements*, int>> listed;
+    for (const Elements* faces : {&mesh_.facets, &mesh_.seams}) {
+      for (int k = 0; k < faces->count(); ++k)
+        listed[face_key((*faces)[k], faces->corners)] = {faces, k};
+    }
+    dealii::FEFaceValues<dim> values(mapping(), *element_, face_quadrature(), flags_);
     for (const auto& cell : dofs_.active_cell_iterators()) {
       for (const unsigned int face : cell->face_indices()) {
         if (!cell->at_boundary(face)) continue;
-        std::vector<int> vertices(mesh_.facets.corners);
-        for (int k = 0; k < length(vertices); ++k) vertices[k] = cell->face(face)->vertex_index(k);
-        const auto found = zone_of_face.find(face_key(vertices.data(), length(vertices)));
-        if (found == zone_of_face.end()) continue;
-        const ZoneData::Facets& zone = zones_.facets[found->second];
+        FaceKey corners{};
+        for (int k = 0; k < mesh_.facets.corners; ++k)
+          corners.at(k) = cell->face(face)->vertex_index(k);
+        const auto found = listed.find(face_key(corners.data(), mesh_.facets.corners));
+        if (found == listed.end()) continue;
+        const auto [faces, index] = found->second;
         values.reinit(cell, face);
-        read_dofs(cell);
-        add_loads(values, zone.controls);
-        if (zone.boundary >= 0) add_condition(values, zone.boundary, vertices);
+        select_in(cell, *faces, index);
+        faces == &mesh_.seams ? add_seam(values, index) : add_facet(values, index, data);
       }
-    }
-    collect_boundaries();
-  }
-
-  void add_condition(const dealii::FEFaceValues<dim>& values, int index,
-                     const std::vector<int>& vertices) {
-    const Boundary& boundary = settings_.boundaries[index];
-    if (boundary.type == Boundary::Type::fixed) {
-      for (const int vertex : vertices) fixed_by_[vertex] = std::max(fixed_by_[vertex], index);
-    }
-    if (boundary.type != Boundary::Type::convective) return;
-    const CellMatrix transfer = mass_matrix(values, &boundary.transfer_coefficient);
-    add(*stiffness_, transfer);
-    for (const int vertex : vertices) {
-      const auto j = std::find(cell_dofs_.begin(), cell_dofs_.end(), dof_of_vertex_[vertex]) -
-                     cell_dofs_.begin();
-      for (int i = 0; i < length(cell_dofs_); ++i) {
-        if (own_row(cell_dofs_[i]) >= 0)
-          boundary_weights_[index].emplace_back(own_row(cell_dofs_[i]), vertex, transfer(i, j));
-      }
-    }
-  }
-
-  void collect_boundaries() {
-    for (const auto& [vertex, index] : fixed_by_) {
-      const int row = own_row(dof_of_vertex_[vertex]);
-      if (row < 0) continue;
-      model_.is_free[row] = 0;
-      boundary_weights_[index].emplace_back(row, vertex, 1);
-    }
-    for (int index = 0; index < length(settings_.boundaries); ++index) {
-      BoundaryData& data = model_.boundaries.emplace_back();
-      data.boundary = &settings_.boundaries[index];
-      std::map<int, int> column_of_vertex;
-      Triplets weights;
-      for (const auto& entry : boundary_weights_[index]) {
-        const auto [column, is_new] = column_of_vertex.emplace(entry.col(), length(data.points));
-        if (is_new) data.points.push_back(mesh_.vertices[entry.col()]);
-        weights.emplace_back(entry.row(), column->second, entry.value());
-      }
-      data.weights = row_matrix(length(model_.points), length(data.points), weights);
     }
   }
 
@@ -315,6 +301,13 @@ class Assembler {
         point_dofs.push_back(static_cast<TrilinosIndex>(dof_of_vertex_[vertex]));
       }
       vertex = point_of_vertex[vertex];
+    }
+    piece.surface.corners = mesh_.facets.corners;
+    for (int k = 0; k < mesh_.facets.count(); ++k) {
+      FaceKey points{};
+      std::transform(mesh_.facets[k], mesh_.facets[k] + piece.surface.corners, points.begin(),
+                     [&](int vertex) { return point_of_vertex[vertex]; });
+      if (std::count(points.begin(), points.end(), -1) == 0) piece.surface.add(points.data(), 0);
     }
     const Epetra_Map& owned = model_.mass.entries->DomainMap();
     const Epetra_Map wanted(TrilinosIndex{-1}, length(point_dofs), point_dofs.data(), 0,
@@ -337,25 +330,26 @@ class Assembler {
   dealii::DoFHandler<dim> dofs_;
 
   global_dof_index first_dof_ = 0;
-  std::vector<global_dof_index> dof_of_vertex_;
-  std::vector<global_dof_index> cell_dofs_;
+  Dofs dof_of_vertex_;
+  std::vector<int> row_of_vertex_;
+  std::vector<Dofs> seam_partners_;
+  /// Of the selected element: its vertices, their degrees of freedom, and their shape functions.
+  std::vector<int> vertices_;
+  Dofs element_dofs_;
+  std::vector<int> shapes_;
   std::shared_ptr<TrilinosMatrix> mass_;
   std::shared_ptr<TrilinosMatrix> stiffness_;
   std::shared_ptr<TrilinosMatrix> observed_mass_;
-  std::shared_ptr<TrilinosMatrix> plain_mass_;
-  /// The last boundary that fixes each vertex.
-  std::map<int, int> fixed_by_;
-  /// For each boundary, its weights by own row and mesh vertex.
-  std::vector<Triplets> boundary_weights_;
   FiniteElementModel model_;
 };
 
 }  // namespace
 
 FiniteElementModel discretize(const Mesh& mesh, const HeatSettings& settings, const ZoneData& zones,
-                              const MpiTeam& team) {
-  return mesh.dimension == 2 ? Assembler<2>(mesh, settings, zones, team).run()
-                             : Assembler<3>(mesh, settings, zones, team).run();
+                              const Matrix& sensor_points, const MpiTeam& team) {
+  if (mesh.dimension == 1) return Assembler<1>(mesh, settings, zones, team).run(sensor_points);
+  return mesh.dimension == 2 ? Assembler<2>(mesh, settings, zones, team).run(sensor_points)
+                             : Assembler<3>(mesh, settings, zones, team).run(sensor_points);
 }
 
 }  // namespace orcon

@@ -21,13 +21,56 @@ struct PlacedField {
   const std::vector<Point>* points;
 };
 
-std::vector<PlacedField> temperatures_of(const FiniteElementModel& model,
-                                         const HeatSettings& settings) {
-  std::vector<PlacedField> fields{{&settings.initial_state, &model.points}};
-  if (settings.desired_state) fields.push_back({&*settings.desired_state, &model.points});
-  for (const BoundaryData& data : model.boundaries)
-    fields.push_back({&data.boundary->temperature, &data.points});
+std::vector<PlacedField> initial_states_of(const FiniteElementModel& model,
+                                           const HeatSettings& settings) {
+  std::vector<PlacedField> fields;
+  for (const Material& material : settings.materials) {
+    if (material.initial_state) fields.push_back({material.initial_state.get(), &model.points});
+  }
   return fields;
+}
+
+/// The formulas that are taken at all times.
+std::vector<PlacedField> data_of(const FiniteElementModel& model, const HeatSettings& settings,
+                                 bool temperatures_only) {
+  std::vector<PlacedField> fields;
+  if (settings.desired_state) fields.push_back({&*settings.desired_state, &model.points});
+  for (const DataTerm& term : model.data) {
+    if (!temperatures_only || term.kind != DataTerm::Kind::inflow)
+      fields.push_back({term.field, &term.points});
+  }
+  for (int k = 0; k < length(settings.sensors); ++k) {
+    const Sensor& sensor = settings.sensors[k];
+    if (sensor.desired) fields.push_back({&*sensor.desired, &model.sensors[k].points});
+  }
+  return fields;
+}
+
+/// Of the size that its gain divides by, the share that a control's region has as meshed.
+double meshed_share(const Control& control, double inflow_per_unit) {
+  if (!control.intended_measure || !control.gain.is_constant()) return 1;
+  return inflow_per_unit / control.gain({}) / *control.intended_measure;
+}
+
+/// A mesh has less than the volume of a round part, but hardly less than half.
+std::optional<std::string> check_gains(const std::vector<Control>& controls,
+                                       const Vector& inflow_per_unit) {
+  constexpr double least_share = 0.5;
+  constexpr double harmless_share = 0.98;
+  std::string shares;
+  Place place;
+  for (int k = 0; k < length(controls); ++k) {
+    const double share = meshed_share(controls[k], inflow_per_unit[k]);
+    if (!(share > least_share && share < harmless_share)) continue;
+    if (shares.empty()) place = controls[k].gain.label().place;
+    shares += fmt::format("{}{:.0f}% for {}", shares.empty() ? "" : ", ", 100 * share,
+                          in_quotes(controls[k].name));
+  }
+  if (shares.empty()) return std::nullopt;
+  return fmt::format(
+      "{}: watts go missing, since a Gain divides by a size of which its region as meshed has "
+      "only {}; 'Power' gives the watts on any mesh",
+      place.text(), shares);
 }
 
 /// With a row for each of a few points, and a column for each node.
@@ -100,9 +143,27 @@ Eigen::Vector2d miss_at_centres(const Field& field, const MeshPiece& piece, doub
 
 }  // namespace
 
+void require_finite_data(const FiniteElementModel& model, const HeatSettings& settings) {
+  std::vector<PlacedField> fields = data_of(model, settings, false);
+  for (int k = 0; k < length(settings.sensors); ++k)
+    fields.push_back({&settings.sensors[k].relative_to, &model.sensors[k].points});
+  model.team.together([&] {
+    for (const auto& [field, points] : fields) {
+      constexpr double most_values = 2e6;
+      const int nodes = field->depends_on_time() ? settings.time.nodes() : 1;
+      const auto stride =
+          static_cast<std::size_t>(1 + static_cast<double>(points->size()) * nodes / most_values);
+      std::vector<Point> chosen;
+      for (std::size_t k = 0; k < points->size(); k += stride) chosen.push_back((*points)[k]);
+      for (int node = 0; node < nodes; ++node) (void)field->at(chosen, settings.time.time(node));
+    }
+  });
+}
+
 std::vector<std::string> check_data(const FiniteElementModel& model, const HeatSettings& settings) {
   std::vector<std::string> warnings;
-  std::vector<PlacedField> fields = temperatures_of(model, settings);
+  std::vector<PlacedField> fields = initial_states_of(model, settings);
+  for (const PlacedField& placed : data_of(model, settings, true)) fields.push_back(placed);
   const auto in_kelvin = std::find_if(fields.begin(), fields.end(), [&](const PlacedField& placed) {
     return !placed.points->empty() &&
            probed(placed, {settings.time.end, 3}).minCoeff() >= least_kelvin;
@@ -113,9 +174,10 @@ std::vector<std::string> check_data(const FiniteElementModel& model, const HeatS
         "{}: {} is left at 0, although {} seems to be in kelvin; set it, even if 0 is meant",
         unset.place.text(), in_quotes(unset.value), in_quotes(in_kelvin->field->label().value)));
   }
-  // The initial state is taken at one time only, and the source at all.
-  fields[0].field = &settings.source;
-  for (const PlacedField& placed : fields) {
+  if (auto warning = check_gains(settings.controls, model.inflow_per_unit))
+    warnings.push_back(*warning);
+  for (const PlacedField& placed : data_of(model, settings, false)) {
+    if (settings.scheme == Scheme::resolved) break;
     if (auto warning = check_in_time(placed, settings.time)) warnings.push_back(*warning);
   }
   if (auto warning = check_limits_in_time(settings)) warnings.push_back(*warning);
@@ -127,12 +189,16 @@ std::vector<std::string> check_resolution(const FiniteElementModel& model,
   // At a cell's centre the error of interpolation is at its largest, about twice its mean.
   constexpr double tolerated_at_centres = 2 * tolerated_miss;
   constexpr int probed_times = 5;
-  std::vector<const Field*> fields{&settings.initial_state, &settings.source};
-  if (settings.desired_state) fields.push_back(&*settings.desired_state);
+  // With the number of times at which each is probed.
+  std::vector<std::pair<const Field*, int>> fields;
+  for (const Material& material : settings.materials)
+    fields.insert(fields.end(),
+                  {{material.initial_state.get(), 1}, {material.source.get(), probed_times}});
+  if (settings.desired_state) fields.emplace_back(&*settings.desired_state, probed_times);
   std::vector<std::string> warnings;
-  for (const Field* field : fields) {
-    if (!field->depends_on_place()) continue;
-    const int times = field->depends_on_time() && field != fields[0] ? probed_times : 1;
+  for (const auto& [field, most_times] : fields) {
+    if (field == nullptr || !field->depends_on_place()) continue;
+    const int times = field->depends_on_time() ? most_times : 1;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (int k = 0; k < times; ++k) {
       sums += miss_at_centres(*field, model.piece, settings.time.end * k / times,

@@ -7,6 +7,9 @@
 
 namespace orcon {
 
+/// Evaluates the data at a sample of the vertices, so that a bad formula shows early.
+void require_finite_data(const FiniteElementModel& model, const HeatSettings& settings);
+
 /// Warnings of data that the time grid misses, and of temperatures that seem forgotten. They hold
 /// for the vertices of the rank that asks.
 [[nodiscard]] std::vector<std::string> check_data(const FiniteElementModel& model,

@@ -26,7 +26,8 @@ Epetra_CrsMatrix shifted_matrix(const FiniteElementModel& model, double shift) {
   for (int row = 0; row < matrix.NumMyRows(); ++row) {
     const double* mass = (*model.mass.entries)[row];
     double* sum = matrix[row];
-    for (int k = 0; k < matrix.NumMyEntries(row); ++k) sum[k] += shift * mass[k];
+    for (int k = 0; k < matrix.NumMyEntries(row); ++k)
+      sum[k] = shift == infinity ? mass[k] : sum[k] + shift * mass[k];
   }
   Epetra_Vector diagonal(matrix.RowMap());
   matrix.ExtractDiagonalCopy(diagonal);
@@ -41,6 +42,7 @@ Epetra_CrsMatrix shifted_matrix(const FiniteElementModel& model, double shift) {
 bool is_worth_factorizing(const FiniteElementModel& model) {
   constexpr long most_in_a_plane = 20'000;
   constexpr long most_in_space = 5'000;
+  if (model.piece.dimension == 1) return true;
   return model.team.size() == 1 &&
          model.vertex_count <= (model.piece.dimension == 3 ? most_in_space : most_in_a_plane);
 }
@@ -52,6 +54,13 @@ Vector DistributedMatrix::operator*(const Vector& x) const {
   Epetra_Vector result(View, entries->RangeMap(), product.data());
   entries->Multiply(false, view_of(entries->DomainMap(), x), result);
   return product;
+}
+
+Vector DistributedMatrix::diagonal() const {
+  Vector values(entries->NumMyRows());
+  Epetra_Vector view(View, entries->RowMap(), values.data());
+  entries->ExtractDiagonalCopy(view);
+  return values;
 }
 
 struct ShiftedSolver::System {

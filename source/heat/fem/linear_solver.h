@@ -7,7 +7,8 @@
 namespace orcon {
 
 /// Solves (stiffness + shift mass) x = b off the fixed vertices, where x is 0. A small mesh on one
-/// rank gets a Cholesky factor, and any other conjugate gradients with algebraic multigrid.
+/// rank gets a Cholesky factor, and any other conjugate gradients with algebraic multigrid. An
+/// infinite shift stands for the mass matrix alone.
 class ShiftedSolver {
  public:
   ShiftedSolver(const FiniteElementModel& model, double shift, double relative_tolerance);
@@ -15,6 +16,7 @@ class ShiftedSolver {
   ShiftedSolver& operator=(const ShiftedSolver&) = delete;
   ~ShiftedSolver();
 
+  [[nodiscard]] bool is_direct() const { return factor_ != nullptr; }
   [[nodiscard]] Vector solve(const Vector& b, const Vector& guess) const;
 
  private:

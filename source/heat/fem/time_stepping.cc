@@ -1,85 +1,102 @@
 #include "heat/fem/time_stepping.h"
 
-#include <algorithm>
 #include <utility>
+
+#include "heat/schedule.h"
 
 namespace orcon {
 
-ControlledResponse::ControlledResponse(const FiniteElementModel& model, const ShiftedSolver& solver,
-                                       const Matrix& controls)
+Trajectory::Trajectory(FullModel& model, const TimeSamples& samples, Matrix controls, bool has_data)
     : model_(model),
-      solver_(solver),
-      controls_(controls),
-      state_(Vector::Zero(length(model.points))),
-      last_change_(state_) {}
-
-void ControlledResponse::advance() {
-  const Vector load = model_.loads * (controls_.col(node_) + controls_.col(node_ + 1));
-  last_change_ = solver_.solve(load - 2 * (model_.stiffness * state_), last_change_);
-  state_ += last_change_;
-  ++node_;
+      space_(model.space()),
+      samples_(samples),
+      controls_(controls.isZero(0) ? Matrix() : std::move(controls)),
+      has_data_(has_data),
+      inner_(Vector::Zero(length(space_.points))),
+      last_change_(inner_) {
+  using Kind = DataTerm::Kind;
+  data_ = {inner_, inner_};
+  if (!has_data) return;
+  data_ = {space_.data_at(Kind::inflow, 0) + space_.data_at(Kind::ambient, 0),
+           space_.data_at(Kind::fixed, 0)};
+  inner_ = space_.start;
 }
 
-FreeResponse::FreeResponse(const FiniteElementModel& model,
-                           std::function<const ShiftedSolver&()> solver,
-                           const HeatSettings& settings)
-    : model_(model),
-      solver_(std::move(solver)),
-      settings_(settings),
-      is_zero_(
-          settings.initial_state.is_zero() && settings.source.is_zero() &&
-          std::all_of(settings.boundaries.begin(), settings.boundaries.end(),
-                      [](const Boundary& boundary) { return boundary.temperature.is_zero(); })),
-      data_(data_at(0)),
-      last_change_(Vector::Zero(length(model.points))) {
-  model.team.together([&] { state_ = settings.initial_state.at(model.points, 0); });
-  state_ = state_.cwiseProduct(model.is_free) + data_.fixed_values;
+Vector Trajectory::state() const {
+  if (space_.lifted.empty() || controls_.size() == 0) return inner_;
+  return inner_ + space_.lifts * controls_(space_.lifted, sample_);
 }
 
-FreeResponse::Data FreeResponse::data_at(double time) const {
-  Data data{Vector::Zero(length(model_.points)), Vector::Zero(length(model_.points))};
-  Vector source;
-  model_.team.together([&] {
-    if (!settings_.source.is_zero()) source = settings_.source.at(model_.points, time);
-    for (const auto& [boundary, points, weights] : model_.boundaries) {
-      (boundary->type == Boundary::Type::fixed ? data.fixed_values : data.load) +=
-          weights * boundary->temperature.at(points, time);
-    }
-  });
-  if (!settings_.source.is_zero()) data.load += model_.plain_mass * source;
-  return data;
+const Trajectory::Forcing& Trajectory::data_at(double time) {
+  using Kind = DataTerm::Kind;
+  if (!has_data_) return data_;
+  if (space_.has(Kind::inflow, true) || space_.has(Kind::ambient, true))
+    data_.load = space_.data_at(Kind::inflow, time) + space_.data_at(Kind::ambient, time);
+  if (space_.has(Kind::fixed, true)) data_.fixed_values = space_.data_at(Kind::fixed, time);
+  return data_;
 }
 
-void FreeResponse::advance() {
-  const TimeGrid& grid = settings_.time;
-  const bool damped = ++node_ <= 2;
-  if (is_zero_) return;
-  if (damped) step_to(grid.time(node_) - grid.step() / 2, true);
-  step_to(grid.time(node_), damped);
+Vector Trajectory::step_from(const Vector& base, const Forcing& forcing, double shift) {
+  Vector next = base;
+  Vector residual = forcing.load;
+  if (has_data_ && space_.has(DataTerm::Kind::fixed, true)) {
+    const Vector lift = (forcing.fixed_values - base).array() * (1 - space_.is_free.array());
+    residual -= shift * (space_.mass * lift);
+    next += lift;
+  }
+  const ShiftedSolver& solver =
+      samples_.are_nodes() ? model_.step_solver() : model_.substep_solver(shift);
+  last_change_ = solver.solve(residual - space_.stiffness * next, last_change_);
+  return next + last_change_;
 }
 
-void FreeResponse::step_to(double time, bool damped) {
-  const Data before = std::exchange(data_, data_at(time));
-  const Vector lift = data_.fixed_values - before.fixed_values;
-  Vector residual = data_.load - model_.stiffness * ((damped ? 1 : 2) * state_ + lift) -
-                    (2 / settings_.time.step()) * (model_.mass * lift);
-  if (!damped) residual += before.load;
-  last_change_ = solver_().solve(residual, last_change_);
-  state_ += last_change_ + lift;
+void Trajectory::take_node_step() {
+  const TimeGrid& grid = samples_.grid();
+  const double shift = 2 / grid.step();
+  const double time = grid.time(sample_);
+  if (has_data_ && sample_ <= 2) {
+    for (const double end : {time - grid.step() / 2, time})
+      inner_ = step_from(inner_, data_at(end), shift);
+    return;
+  }
+  Forcing middle = data_;
+  middle.load = (middle.load + data_at(time).load) / 2;
+  middle.fixed_values = (middle.fixed_values + data_.fixed_values) / 2;
+  if (controls_.size() > 0) {
+    const Matrix ends = step_ends(model_.settings(), controls_.middleCols(sample_ - 1, 2));
+    middle.load += space_.drive * (controls_.col(sample_ - 1) + ends) / 2;
+  }
+  inner_ = 2 * step_from(inner_, middle, shift) - inner_;
+}
+
+void Trajectory::take_stage() {
+  constexpr double share = TimeSamples::inner_share;
+  Forcing forcing = data_at(samples_.time(sample_));
+  if (controls_.size() > 0) forcing.load += space_.drive * controls_.col(sample_);
+  const double shift = 1 / (share * samples_.duration(samples_.piece_of(sample_)));
+  if (samples_.ends_piece(sample_)) {
+    inner_ =
+        step_from(piece_start_ + (1 - share) / share * (inner_ - piece_start_), forcing, shift);
+  } else {
+    piece_start_ = inner_;
+    inner_ = step_from(piece_start_, forcing, shift);
+  }
+}
+
+void Trajectory::advance() {
+  ++sample_;
+  if (controls_.size() == 0 && (!has_data_ || space_.is_at_rest)) return;
+  samples_.are_nodes() ? take_node_step() : take_stage();
 }
 
 const Vector& ObservedNorm::add(const Vector& state) {
-  const double shared = started_ ? state.dot(weighted_) : 0;
+  const bool ends_piece = samples_.ends_piece(sample_);
+  const double mixed = ends_piece ? state.dot(weighted_) : 0;
   weighted_ = model_.observed_mass * state;
-  const double square = state.dot(weighted_);
-  if (started_) integral_ += settings_.time.step() / 3 * (last_square_ + shared + square);
-  last_square_ = square;
-  started_ = true;
+  const double earlier = std::exchange(last_square_, state.dot(weighted_));
+  if (ends_piece) integral_ += samples_.square_integral(sample_, earlier, mixed, last_square_);
+  ++sample_;
   return weighted_;
-}
-
-double ObservedNorm::squared() const {
-  return model_.team.sum(integral_ + settings_.weights.final_state * last_square_);
 }
 
 }  // namespace orcon

@@ -22,10 +22,6 @@ Position ElementMap::reference_centre() const {
   return reference;
 }
 
-Position ElementMap::centre() const {
-  return position_of(mesh_, vertices_[0]) + image_of(reference_centre()).point;
-}
-
 ElementMap::Image ElementMap::image_of(const Position& reference) const {
   Image image;
   for (int corner = 1; corner < corners_; ++corner) {
@@ -49,15 +45,33 @@ ElementMap::Image ElementMap::image_of(const Position& reference) const {
 }
 
 Eigen::Matrix3d ElementMap::inverse_of(Eigen::Matrix3d jacobian) const {
-  if (dimension_ == 3) return jacobian.inverse();
-  jacobian.row(2).setZero();
-  jacobian(2, 2) = 1;
+  const int unused = 3 - dimension_;
+  jacobian.bottomRows(unused).setZero();
+  jacobian.diagonal().tail(unused).setOnes();
   Eigen::Matrix3d inverse = jacobian.inverse();
-  inverse(2, 2) = 0;
+  inverse.diagonal().tail(unused).setZero();
   return inverse;
 }
 
+Position ElementMap::point_at(const Position& reference) const {
+  return position_of(mesh_, vertices_[0]) + image_of(reference).point;
+}
+
+Position ElementMap::clamped(const Position& reference) const {
+  const Position inside = reference.cwiseMax(0);
+  return is_simplex() ? Position(inside / std::max(inside.sum(), 1.0)) : inside.cwiseMin(1);
+}
+
+double ElementMap::shape_value(int corner, const Position& reference) const {
+  if (is_simplex()) return corner == 0 ? 1 - reference.sum() : reference[corner - 1];
+  double value = 1;
+  for (int axis = 0; axis < dimension_; ++axis)
+    value *= ((corner >> axis) & 1) != 0 ? reference[axis] : 1 - reference[axis];
+  return value;
+}
+
 double ElementMap::measure() const {
+  if (dimension_ == 0) return 1;
   const auto density = [&](const Position& reference) {
     const Eigen::Matrix3d jacobian = image_of(reference).jacobian;
     if (dimension_ == 3) return std::abs(jacobian.determinant());
@@ -98,6 +112,23 @@ double ElementMap::depth_at(const Position& reference) const {
     depth = std::min(depth, share / gradients.row(axis).norm());
   }
   return depth;
+}
+
+Location locate_point(const Mesh& mesh, const Position& point) {
+  // A circle lies this share of a side outside its octagon.
+  constexpr double largest_gap = 0.1;
+  Location nearest;
+  for (int cell = 0; cell < mesh.cells.count(); ++cell) {
+    const ElementMap map = ElementMap::of_cell(mesh, cell);
+    const Extent box = map.box();
+    const double reach = largest_gap * box.diagonal().norm();
+    const auto reference = box.exteriorDistance(point) <= reach ? map.locate(point) : std::nullopt;
+    if (!reference) continue;
+    const Position inside = map.clamped(*reference);
+    const double distance = (map.point_at(inside) - point).norm();
+    if (distance <= reach && distance < nearest.distance) nearest = {cell, inside, distance};
+  }
+  return nearest;
 }
 
 }  // namespace orcon

@@ -31,7 +31,12 @@ class ElementMap {
   }
 
   [[nodiscard]] Extent box() const { return box_around(mesh_, vertices_, corners_); }
-  [[nodiscard]] Position centre() const;
+  [[nodiscard]] Position centre() const { return point_at(reference_centre()); }
+  [[nodiscard]] Position point_at(const Position& reference) const;
+  /// Nearby reference coordinates that lie in the element.
+  [[nodiscard]] Position clamped(const Position& reference) const;
+  /// The share of a corner's value in the value at these coordinates.
+  [[nodiscard]] double shape_value(int corner, const Position& reference) const;
   /// Its volume, area or length.
   [[nodiscard]] double measure() const;
 
@@ -63,5 +68,16 @@ class ElementMap {
   int corners_;
   int dimension_;
 };
+
+/// Where a point lies in a mesh.
+struct Location {
+  int cell = -1;
+  /// Of the point itself, or of one near it if it lies outside.
+  Position reference = Position::Zero();
+  double distance = infinity;
+};
+
+/// Finds no cell if the point is further from the mesh than a curved surface is from its facets.
+[[nodiscard]] Location locate_point(const Mesh& mesh, const Position& point);
 
 }  // namespace orcon

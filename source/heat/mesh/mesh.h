@@ -40,6 +40,10 @@ struct Mesh {
   /// For each cell, its number in the whole mesh and its rank.
   std::vector<std::int64_t> cell_ids;
   std::vector<int> owners;
+  /// The faces along which the mesh is cut open, with the number of their contact as the zone. The
+  /// two sides have the ids 2 k and 2 k + 1, and their corners in the same order.
+  Elements seams;
+  std::vector<std::int64_t> seam_ids;
 
   [[nodiscard]] bool is_simplicial() const { return cells.corners == dimension + 1; }
 };
@@ -62,6 +66,7 @@ using FaceKey = std::array<int, 4>;
            Eigen::Vector3d(mesh.vertices[origin].data());
   };
   const Eigen::Vector3d a = edge(0);
+  if (mesh.dimension == 1) return a[0];
   const Eigen::Vector3d b = edge(1);
   const Eigen::Vector3d normal(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2],
                                a[0] * b[1] - a[1] * b[0]);

@@ -95,7 +95,7 @@ class MeshBuilder {
     regions_.are_entities = !has_groups(content_, mesh_.dimension);
     mesh_.vertices = content_.nodes;
     add_cells();
-    if (mesh_.dimension == 2) require_plane(mesh_, place_);
+    if (mesh_.dimension < 3) require_flat(mesh_, place_);
     orient_cells(mesh_, tags_, place_);
     const std::vector<Face> faces = sorted_faces(mesh_, place_);
     const std::vector<Face> outer = unshared_faces(faces);
@@ -133,8 +133,8 @@ class MeshBuilder {
     for (const MshContent::Element& element : content_.elements) shapes.insert(element.shape);
     const auto has = [&](Shape shape) { return shapes.count(shape) > 0; };
     mesh_.dimension = shapes.empty() ? 0 : dimension_of(*shapes.rbegin());
-    if (mesh_.dimension < 2) {
-      throw InputError(place_, "the mesh has no 2-D or 3-D cells",
+    if (mesh_.dimension < 1) {
+      throw InputError(place_, "the mesh has no cells",
                        "Mesh with 'gmsh -2' or 'gmsh -3', and put the surfaces or volumes in "
                        "physical groups, since Gmsh saves only those.");
     }
@@ -147,9 +147,11 @@ class MeshBuilder {
       throw InputError(place_, "unsupported cell type: the mesh has " + kind,
                        "Mesh with tetrahedra alone (no Recombine), or with hexahedra alone.");
     }
-    const bool simplicial = has(mesh_.dimension == 2 ? Shape::triangle : Shape::tetrahedron);
+    const bool simplicial =
+        mesh_.dimension == 1 || has(mesh_.dimension == 2 ? Shape::triangle : Shape::tetrahedron);
     mesh_.cells.corners = simplicial ? mesh_.dimension + 1 : 1 << mesh_.dimension;
     mesh_.facets.corners = simplicial ? mesh_.dimension : 1 << (mesh_.dimension - 1);
+    mesh_.seams.corners = loaded_.inner_faces.corners = mesh_.facets.corners;
     if (mesh_.dimension == 2 && simplicial && has(Shape::quadrilateral)) {
       loaded_.warnings.emplace_back(
           "the mesh mixes triangles and quadrilaterals; each quadrilateral is split into two "
@@ -196,18 +198,13 @@ class MeshBuilder {
       const std::array counts{&Group::loose_faces, &Group::elements, &Group::interior_faces};
       for (const int number : zones[zone])
         ++(group(mesh_.dimension - 1, number).*counts.at(last - first));
+      if (last - first == 2) loaded_.inner_faces.add(corners_of(mesh_, *first).data(), zone);
       if (last - first == 1)
         zone_of_face[std::lower_bound(outer.begin(), outer.end(), face) - outer.begin()] = zone;
     }
-    for (int k = 0; k < length(outer); ++k) {
-      // In the cell's order, which keeps a quadrilateral's corners lexicographic.
-      const int* cell = mesh_.cells[outer[k].cell];
-      const FaceKey& key = outer[k].vertices;
-      std::array<int, 8> corners{};
-      std::copy_if(cell, cell + mesh_.cells.corners, corners.begin(),
-                   [&](int vertex) { return std::count(key.begin(), key.end(), vertex) > 0; });
-      mesh_.facets.add(corners.data(), zone_of_face[k]);
-    }
+    for (int k = 0; k < length(outer); ++k)
+      mesh_.facets.add(corners_of(mesh_, outer[k]).data(), zone_of_face[k]);
+    regions_.outer_zones = united(std::move(zone_of_face), {});
   }
 
   const MshContent& content_;

@@ -13,6 +13,8 @@ struct LoadedMesh {
   Mesh mesh;
   Regions regions;
   std::vector<std::string> warnings;
+  /// The faces between two cells that the file lists, with zones as those of facets.
+  Elements inner_faces;
 };
 
 /// The cells of the highest dimension, checked and positively oriented, with their zones.

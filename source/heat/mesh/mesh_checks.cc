@@ -13,8 +13,8 @@ namespace {
 /// The least and the largest Jacobian at a cell's corners.
 std::pair<double, double> jacobian_range(const Mesh& mesh, const int* cell) {
   if (mesh.is_simplicial()) {
-    const double volume =
-        corner_determinant(mesh, cell[0], {cell[1], cell[2], cell[mesh.dimension]});
+    const double volume = corner_determinant(
+        mesh, cell[0], {cell[1], cell[std::min(2, mesh.dimension)], cell[mesh.dimension]});
     return {volume, volume};
   }
   std::pair range{infinity, -infinity};
@@ -29,10 +29,15 @@ std::pair<double, double> jacobian_range(const Mesh& mesh, const int* cell) {
 
 }  // namespace
 
-void require_plane(const Mesh& mesh, const Place& place) {
+void require_flat(const Mesh& mesh, const Place& place) {
   const Position size =
       box_around(mesh, mesh.cells.vertices.data(), length(mesh.cells.vertices)).sizes();
-  if (size[2] <= 1e-9 * size.norm()) return;
+  if (std::hypot(mesh.dimension == 1 ? size[1] : 0, size[2]) <= 1e-9 * size.norm()) return;
+  if (mesh.dimension == 1) {
+    throw InputError(place, "the mesh has no 2-D or 3-D cells, and its lines do not run along x",
+                     "Mesh with 'gmsh -2' or 'gmsh -3', and put the surfaces or volumes in "
+                     "physical groups, since Gmsh saves only those. Draw a wall along the x axis.");
+  }
   throw InputError(place, "the mesh has only surface cells, and they do not lie in the x-y plane",
                    "For a solid, define a Physical Volume and mesh with 'gmsh -3'. Draw a 2-D part "
                    "in the x-y plane.");
@@ -81,6 +86,15 @@ std::vector<Face> sorted_faces(const Mesh& mesh, const Place& place) {
         "Cut overlapping parts with BooleanFragments in Gmsh, and mesh again.");
   }
   return faces;
+}
+
+std::array<int, 8> corners_of(const Mesh& mesh, const Face& face) {
+  const int* cell = mesh.cells[face.cell];
+  std::array<int, 8> corners{};
+  std::copy_if(cell, cell + mesh.cells.corners, corners.begin(), [&](int vertex) {
+    return std::count(face.vertices.begin(), face.vertices.end(), vertex) > 0;
+  });
+  return corners;
 }
 
 std::vector<Face> unshared_faces(const std::vector<Face>& faces) {

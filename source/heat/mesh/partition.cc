@@ -55,7 +55,7 @@ std::vector<int> hilbert_order(const Mesh& mesh) {
 
 void assign_owners(Mesh& mesh, int ranks) {
   const std::vector<int> order =
-      mesh.dimension == 2 ? hilbert_order<2>(mesh) : hilbert_order<3>(mesh);
+      mesh.dimension < 3 ? hilbert_order<2>(mesh) : hilbert_order<3>(mesh);
   const Elements unsorted = std::exchange(mesh.cells, {mesh.cells.corners, {}, {}});
   for (const int cell : order) {
     const long id = mesh.cells.count();
@@ -65,10 +65,11 @@ void assign_owners(Mesh& mesh, int ranks) {
   }
 }
 
-/// The cells and the facets that touch the own cells of a rank.
+/// The elements that touch the own cells of a rank.
 struct Neighbourhood {
   std::vector<int> cells;
   std::vector<int> facets;
+  std::vector<int> seams;
 };
 
 std::vector<Neighbourhood> neighbourhoods(const Mesh& mesh, int ranks) {
@@ -101,13 +102,16 @@ std::vector<Neighbourhood> neighbourhoods(const Mesh& mesh, int ranks) {
   };
   assign(mesh.cells, &Neighbourhood::cells);
   assign(mesh.facets, &Neighbourhood::facets);
+  assign(mesh.seams, &Neighbourhood::seams);
   return parts;
 }
 
 /// `new_index` is scratch space for all vertices, and holds -1 before and after.
 Mesh extract(const Mesh& mesh, const Neighbourhood& part, std::vector<int>& new_index) {
-  Mesh piece{
-      mesh.dimension, {}, {mesh.cells.corners, {}, {}}, {mesh.facets.corners, {}, {}}, {}, {}};
+  Mesh piece;
+  piece.dimension = mesh.dimension;
+  piece.cells.corners = mesh.cells.corners;
+  piece.facets.corners = piece.seams.corners = mesh.facets.corners;
   for (const int cell : part.cells) {
     piece.cells.add(mesh.cells[cell], mesh.cells.zones[cell]);
     piece.cell_ids.push_back(mesh.cell_ids[cell]);
@@ -115,8 +119,12 @@ Mesh extract(const Mesh& mesh, const Neighbourhood& part, std::vector<int>& new_
   }
   for (const int facet : part.facets)
     piece.facets.add(mesh.facets[facet], mesh.facets.zones[facet]);
+  for (const int seam : part.seams) {
+    piece.seams.add(mesh.seams[seam], mesh.seams.zones[seam]);
+    piece.seam_ids.push_back(mesh.seam_ids[seam]);
+  }
   std::vector<int> used;
-  for (Elements* elements : {&piece.cells, &piece.facets}) {
+  for (Elements* elements : {&piece.cells, &piece.facets, &piece.seams}) {
     for (int& vertex : elements->vertices) {
       if (new_index[vertex] < 0) {
         new_index[vertex] = length(used);
@@ -137,13 +145,15 @@ void for_each_array(Mesh& mesh, Transfer transfer) {
   transfer(shape);
   std::tie(mesh.dimension, mesh.cells.corners, mesh.facets.corners) =
       std::tie(shape[0], shape[1], shape[2]);
+  mesh.seams.corners = mesh.facets.corners;
   transfer(mesh.vertices);
-  for (Elements* elements : {&mesh.cells, &mesh.facets}) {
+  for (Elements* elements : {&mesh.cells, &mesh.facets, &mesh.seams}) {
     transfer(elements->vertices);
     transfer(elements->zones);
   }
   transfer(mesh.cell_ids);
   transfer(mesh.owners);
+  transfer(mesh.seam_ids);
 }
 
 constexpr int mesh_tag = static_cast<int>(MpiTeam::Topic::mesh);

@@ -125,7 +125,12 @@ Mesh refined(const Mesh& mesh) {
   Refiner refiner(fine);
   fine.cells = refiner.split(mesh.cells, mesh.dimension);
   fine.facets = refiner.split(mesh.facets, mesh.dimension - 1);
+  fine.seams = refiner.split(mesh.seams, mesh.dimension - 1);
   const int children = 1 << mesh.dimension;
+  for (const std::int64_t id : mesh.seam_ids) {
+    for (int child = 0; child < children / 2; ++child)
+      fine.seam_ids.push_back(id / 2 * children + 2 * child + id % 2);
+  }
   for (int cell = 0; cell < mesh.cells.count(); ++cell) {
     for (int child = 0; child < children; ++child) {
       fine.cell_ids.push_back(mesh.cell_ids[cell] * children + child);

@@ -4,7 +4,7 @@
 
 namespace orcon {
 
-/// Splits each cell into 4 or 8. Ranks that hold the same cell get the same children.
+/// Splits each cell into 2, 4 or 8. Ranks that hold the same cell get the same children.
 [[nodiscard]] Mesh refined(const Mesh& mesh);
 
 }  // namespace orcon

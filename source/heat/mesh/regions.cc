@@ -51,6 +51,35 @@ std::vector<Group> groups_called(const std::vector<Group>& groups, const std::st
                        : suggest(name, names) + " Their numbers: " + numbers + ". " + whole);
 }
 
+std::vector<Group> groups_of(const Regions& regions, const Text& region, bool on_boundary) {
+  const std::vector<Group>& groups = regions.groups;
+  std::vector<Group> candidates;
+  std::copy_if(groups.begin(), groups.end(), std::back_inserter(candidates),
+               [&](const Group& group) {
+                 return group.dimension == regions.dimension - (on_boundary ? 1 : 0);
+               });
+  // A name may itself hold a comma.
+  std::vector<Group> found = groups_called(candidates, region.value);
+  for (const std::string& name : split(found.empty() ? region.value : "", ',')) {
+    const std::vector<Group> named = groups_called(candidates, name);
+    if (named.empty()) fail_unknown(region, name, on_boundary, candidates, groups);
+    found.insert(found.end(), named.begin(), named.end());
+  }
+  if (found.empty()) fail_unknown(region, region.value, on_boundary, candidates, groups);
+  return found;
+}
+
+std::vector<bool> covered_zones(const std::vector<Group>& groups,
+                                const std::vector<std::vector<int>>& zones) {
+  std::vector<bool> selected;
+  selected.reserve(zones.size());
+  for (const std::vector<int>& zone : zones) {
+    selected.push_back(std::any_of(groups.begin(), groups.end(),
+                                   [&](const Group& group) { return group.covers(zone); }));
+  }
+  return selected;
+}
+
 /// Of those with cells of the zone. Null if there is none.
 const Group* smallest_group(const Regions& regions, const std::vector<int>& zone) {
   const Group* smallest = nullptr;
@@ -73,19 +102,28 @@ std::string Group::label() const {
                       : in_quotes(name) + " (" + std::to_string(number) + ")";
 }
 
-std::vector<Group> Regions::find(const Text& region, bool on_boundary) const {
-  std::vector<Group> candidates;
-  std::copy_if(
-      groups.begin(), groups.end(), std::back_inserter(candidates),
-      [&](const Group& group) { return group.dimension == dimension - (on_boundary ? 1 : 0); });
-  // A name may itself hold a comma.
-  std::vector<Group> found = groups_called(candidates, region.value);
-  for (const std::string& name : split(found.empty() ? region.value : "", ',')) {
-    const std::vector<Group> named = groups_called(candidates, name);
-    if (named.empty()) fail_unknown(region, name, on_boundary, candidates, groups);
-    found.insert(found.end(), named.begin(), named.end());
+bool Regions::has(const Text& region, bool on_boundary) const {
+  try {
+    return !groups_of(*this, region, on_boundary).empty();
+  } catch (const InputError&) {
+    return false;
   }
-  if (found.empty()) fail_unknown(region, region.value, on_boundary, candidates, groups);
+}
+
+std::vector<bool> Regions::select_inner(const Text& surface) const {
+  const std::vector<Group> found = groups_of(*this, surface, true);
+  for (const Group& group : found) {
+    if (group.interior_faces > 0) continue;
+    throw InputError(surface.place,
+                     "the surface " + group.label() + " does not lie between two cells",
+                     "Join the two parts with BooleanFragments in Gmsh, and put the surface that "
+                     "they share in a physical group.");
+  }
+  return covered_zones(found, facet_zones);
+}
+
+std::vector<Group> Regions::find(const Text& region, bool on_boundary) const {
+  std::vector<Group> found = groups_of(*this, region, on_boundary);
   for (const Group& group : found) {
     if (group.elements > 0) continue;
     if (group.interior_faces > 0) {
@@ -106,13 +144,7 @@ std::vector<Group> Regions::find(const Text& region, bool on_boundary) const {
 }
 
 std::vector<bool> Regions::select(const Text& region, bool on_boundary) const {
-  const std::vector<Group> found = find(region, on_boundary);
-  std::vector<bool> selected;
-  for (const std::vector<int>& zone : on_boundary ? facet_zones : cell_zones) {
-    selected.push_back(std::any_of(found.begin(), found.end(),
-                                   [&](const Group& group) { return group.covers(zone); }));
-  }
-  return selected;
+  return covered_zones(find(region, on_boundary), on_boundary ? facet_zones : cell_zones);
 }
 
 std::vector<int> Regions::zone_numbers() const {

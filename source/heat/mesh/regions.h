@@ -33,6 +33,8 @@ struct Regions {
   std::vector<Group> groups;
   std::vector<std::vector<int>> cell_zones;
   std::vector<std::vector<int>> facet_zones;
+  /// Those zones of faces that occur on the outer boundary.
+  std::vector<int> outer_zones;
   /// Whether the file has no physical groups, so that its entities stand in for them.
   bool are_entities = false;
 
@@ -43,6 +45,12 @@ struct Regions {
   /// The groups of a region, all of which exist and are not empty.
   [[nodiscard]] std::vector<Group> find(const Text& region, bool on_boundary) const;
 
+  /// Whether each zone of faces lies in a surface, each of whose groups has faces between cells.
+  [[nodiscard]] std::vector<bool> select_inner(const Text& surface) const;
+
+  /// Whether a region's names are all those of groups of cells, or all of faces.
+  [[nodiscard]] bool has(const Text& region, bool on_boundary) const;
+
   /// One group number for each zone of cells: that of its smallest group, or 0.
   [[nodiscard]] std::vector<int> zone_numbers() const;
   /// What a message calls a zone of cells.
@@ -50,7 +58,7 @@ struct Regions {
 
   template <typename Archive>
   void serialize(Archive& archive, unsigned int /*version*/) {
-    archive& dimension& groups& cell_zones& facet_zones& are_entities;
+    archive& dimension& groups& cell_zones& facet_zones& outer_zones& are_entities;
   }
 };
 

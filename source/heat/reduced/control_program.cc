@@ -21,38 +21,58 @@ struct Layout {
   [[nodiscard]] int mode(int node, int index) const { return node * width() + inputs + index; }
 };
 
-/// Adds the lower triangle of the Kronecker product of a matrix in time with a block, whose first
-/// variable at each node is `first`.
-void add_kronecker(QuadraticData& data, const SparseMatrix& in_time, const Matrix& block,
-                   const Layout& layout, int first) {
-  const SparseMatrix sparse = block.sparseView();
-  for (int node = 0; node < in_time.outerSize(); ++node) {
-    for (SparseMatrix::InnerIterator weight(in_time, node); weight; ++weight) {
-      for (int j = 0; j < sparse.outerSize(); ++j) {
-        for (SparseMatrix::InnerIterator entry(sparse, j); entry; ++entry) {
-          const int row = layout.input(weight.index(), first + entry.index());
-          const int column = layout.input(node, first + j);
-          if (row >= column) data.hessian.emplace_back(row, column, weight.value() * entry.value());
+/// The sizes of which the variables hold the modes as multiples.
+Vector mode_units_of(const Modes& modes, const ControlUnits& units) {
+  const int followers = length(modes.followed);
+  const auto own = [&](const Matrix& weights) {
+    return max_norm(weights.diagonal().tail(modes.count() - followers));
+  };
+  const double weight = own(modes.tracked) > 0 ? own(modes.tracked) : own(modes.observed_mass);
+  Vector sizes =
+      Vector::Constant(modes.count(), weight > 0 ? std::sqrt(units.cost_rate / weight) : 1);
+  sizes.head(followers) = units.inputs(modes.followed);
+  return sizes;
+}
+
+void add_modes(QuadraticData& data, const ModalModel& model, const Layout& layout,
+               const Vector& mode_units) {
+  const int n = layout.modes;
+  const int m = model.control_count();
+  const int steps = model.time.steps;
+  // The variable for an entry of a step's u = (z[k], w[k], w[k+1]), and the unit of that entry.
+  const auto variable = [&](int step, long entry) {
+    const auto index = static_cast<int>(entry);
+    return index < n ? layout.mode(step, index)
+                     : layout.input(step + (index - n) / m, (index - n) % m);
+  };
+  Vector units = Vector::Ones(n + 2 * m);
+  units.head(n) = mode_units;
+  const auto add_cost = [&](const Matrix& cost, int first, int last) {
+    const SparseMatrix lower = Matrix(cost.triangularView<Eigen::Lower>()).sparseView();
+    for (int step = first; step <= last; ++step) {
+      for (int j = 0; j < lower.outerSize(); ++j) {
+        for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
+          const std::array pair{variable(step, entry.row()), variable(step, j)};
+          data.hessian.emplace_back(std::max(pair[0], pair[1]), std::min(pair[0], pair[1]),
+                                    entry.value() * units[entry.row()] * units[j]);
         }
       }
     }
-  }
-}
-
-void add_modes(QuadraticData& data, const ModalModel& model, const Layout& layout, double unit) {
-  add_kronecker(data, model.state_product, unit * unit * model.observed_mass, layout,
-                layout.inputs);
-  for (int node = 0; node < model.time.nodes(); ++node) {
-    data.linear.segment(layout.mode(node, 0), layout.modes) = -unit * model.pull.col(node);
-    for (int mode = 0; mode < layout.modes; ++mode) {
+  };
+  add_cost(model.stages.step_cost, 0, steps - 1);
+  add_cost(model.stages.end_cost, steps, steps);
+  data.linear.segment(layout.mode(steps, 0), n) = -mode_units.cwiseProduct(model.end_pull);
+  for (int node = 0; node <= steps; ++node) {
+    for (int entry = 0; node < steps && entry < length(units); ++entry)
+      data.linear[variable(node, entry)] -= units[entry] * model.pull(entry, node);
+    for (int mode = 0; mode < n; ++mode) {
       const int row = data.add_row(0, 0, 0);
       data.jacobian.emplace_back(row, layout.mode(node, mode), 1);
       if (node == 0) continue;
-      data.jacobian.emplace_back(row, layout.mode(node - 1, mode), -model.decay[mode]);
-      for (int control = 0; control < model.control_count(); ++control) {
-        const double gain = model.gain(mode, control) / unit;
-        data.jacobian.emplace_back(row, layout.input(node - 1, control), -gain);
-        data.jacobian.emplace_back(row, layout.input(node, control), -gain);
+      data.jacobian.emplace_back(row, layout.mode(node - 1, mode), -model.stages.decay[mode]);
+      for (int entry = 0; entry < 2 * m; ++entry) {
+        const double gain = model.stages.gain(mode, entry) / mode_units[mode];
+        if (gain != 0) data.jacobian.emplace_back(row, variable(node - 1, n + entry), -gain);
       }
     }
   }
@@ -137,22 +157,18 @@ Level ControlProgram::level(Form form) const {
 
   QuadraticData data(nodes * layout.width());
   data.constant = model->constant;
-  // The modes are stored as multiples of this.
-  double mode_unit = 1;
+  const Vector mode_units = mode_units_of(model->modes, units);
   if (form == Form::sparse) {
-    add_kronecker(data, model->control_product, Matrix::Identity(controls, controls), layout, 0);
-    const double mass = max_norm(model->observed_mass.diagonal());
-    if (mass > 0) mode_unit = std::sqrt(units.cost_rate / mass);
-    add_modes(data, *model, layout, mode_unit);
+    add_modes(data, *model, layout, mode_units);
   } else {
-    data.linear.reshaped(layout.width(), nodes).topRows(controls) = -model->adjoint(model->pull);
+    data.linear.reshaped(layout.width(), nodes).topRows(controls) = -model->descent();
   }
-  if (form == Form::condensed)
-    add_dense(data, model->stages(Vector::Ones(controls), 1).dense(), controls, layout);
+  if (form == Form::condensed) add_dense(data, model->stages.dense(), controls, layout);
   constraints->add_pairs(data, layout.width());
 
   if (form == Form::staged) {
-    level.hessian = cheaper_hessian(model->stages(units.inputs.head(controls), objective_unit));
+    level.hessian =
+        cheaper_hessian(model->scaled_stages(units.inputs.head(controls), objective_unit));
     level.problem = std::make_shared<StagedProblem>(
         data, level.hessian, units.inputs.head(controls), objective_unit, layout.width());
     level.for_ipopt = [*this] { return level_for_ipopt(); };
@@ -162,11 +178,12 @@ Level ControlProgram::level(Form form) const {
   Vector node_units = Vector::Ones(layout.width());
   node_units.head(layout.inputs) = units.inputs;
   level.units = with_row_units(*level.problem, node_units.replicate(nodes, 1), objective_unit);
-  level.complete = [*this, layout, mode_unit, controls, nodes](const Vector& visible) -> Vector {
+  level.complete = [*this, layout, mode_units, controls, nodes](const Vector& visible) -> Vector {
     Matrix all(layout.width(), nodes);
     all.topRows(layout.inputs) = constraints->with_slacks(visible.reshaped(controls, nodes));
     if (layout.modes > 0)
-      all.bottomRows(layout.modes) = model->response(all.topRows(controls)) / mode_unit;
+      all.bottomRows(layout.modes) =
+          mode_units.cwiseInverse().asDiagonal() * model->response(all.topRows(controls));
     return all.reshaped();
   };
   level.state_rules = [rules = constraints](ChoiceBuilder& builder) {

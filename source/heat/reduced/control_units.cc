@@ -64,7 +64,7 @@ ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings&
     units[control] = energy > 0 ? std::sqrt(time.end / energy) : 1;
   }
   // Then their common size, from one exact step of steepest descent.
-  const Matrix descent = model.adjoint(model.pull);
+  const Matrix descent = model.descent();
   const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
   const double energy = model.energy(direction);
   const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
@@ -86,8 +86,9 @@ ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings&
       }
     }
   }
-  Vector inputs(controls + slacks);
-  inputs << units, (slack_units.array() > 0).select(slack_units, units.maxCoeff());
+  slack_units = (slack_units.array() > 0).select(slack_units, units.maxCoeff());
+  Vector inputs(controls + slacks * slack_copies(settings));
+  inputs << units, slack_units.replicate(slack_copies(settings), 1);
   return {inputs, size * size};
 }
 

@@ -14,6 +14,7 @@ constexpr int fewest_steps = 24;
 
 /// Whether a grid with these steps follows the target closely.
 bool follows(const Matrix& target, int steps) {
+  if (target.size() == 0) return true;
   constexpr double tolerated_error = 0.015;
   const double variation = (target.colwise() - target.rowwise().mean()).cwiseAbs().sum();
   const Matrix coarse = resampled(resampled(target, steps), static_cast<int>(target.cols()) - 1);
@@ -23,9 +24,7 @@ bool follows(const Matrix& target, int steps) {
 
 std::shared_ptr<const ModalModel> aimed_model(const Projection& projection, int modes,
                                               const HeatSettings& settings, int steps) {
-  const auto model = std::make_shared<ModalModel>(projection, modes, settings, steps);
-  model->aim(projection, settings);
-  return model;
+  return std::make_shared<ModalModel>(projection, modes, settings, steps, settings.scheme);
 }
 
 }  // namespace
@@ -62,10 +61,16 @@ Instance build_hierarchy(const ControlProgram& finest, const Projection& project
   if (projection.size > 2 * projection.rough_size)
     prepend(settings.time.steps, settings.at_all_times);
   // Rules that hold between a coarse grid's nodes hold at a fine one's, and a switch costs alike.
-  const Matrix& target =
-      settings.desired_state ? projection.target_loads : settings.desired_controls;
+  const auto at_nodes = [&](const Matrix& values) -> Matrix {
+    return values.size() == 0 ? values
+                              : values(Eigen::all, projection.target.samples.node_samples());
+  };
+  const Matrix target =
+      settings.desired_state ? at_nodes(projection.target.loads) : settings.desired_controls;
+  const Matrix sensors = at_nodes(projection.target.sensors);
   for (int steps = settings.time.steps / step_ratio;
-       steps >= fewest_steps && follows(target, steps); steps /= step_ratio)
+       steps >= fewest_steps && follows(target, steps) && follows(sensors, steps);
+       steps /= step_ratio)
     prepend(steps, true);
   return instance;
 }

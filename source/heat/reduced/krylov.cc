@@ -6,6 +6,9 @@
 #include <utility>
 
 #include "convex/lapack.h"
+#include "heat/fem/sensors.h"
+#include "heat/reduced/model_difference.h"
+#include "heat/substeps.h"
 
 namespace orcon {
 namespace {
@@ -18,52 +21,15 @@ constexpr double rough_tolerance = 1e-3;
 constexpr int rough_steps = 100;
 constexpr int most_blocks = 60;
 
-/// How much two nested models differ, relative to the objective's own curvature, for each control
-/// alone at frequencies from zero to the grid's.
-///
-/// With desired controls only the states' norm matters, which converges twice as fast as the
-/// states.
-double model_difference(const Projection& projection, int smaller_size, int larger_size,
-                        const HeatSettings& settings, int steps) {
-  const ModalModel smaller(projection, smaller_size, settings, steps);
-  const ModalModel larger(projection, larger_size, settings, steps);
-  const Matrix embedding =
-      lapack::product(larger.modes.topRows(smaller_size), smaller.modes, Transposed::left);
-  double largest = 0;
-  std::vector<int> frequencies{0};
-  for (int half_waves = 1; half_waves < steps; half_waves *= 3) frequencies.push_back(half_waves);
-  frequencies.insert(frequencies.end(), {4 * steps / 5, 19 * steps / 20});
-  for (int control = 0; control < larger.control_count(); ++control) {
-    double largest_share = 0;
-    for (const int half_waves : frequencies) {
-      Matrix controls = Matrix::Zero(larger.control_count(), steps + 1);
-      controls.row(control) = Eigen::ArrayXd::LinSpaced(steps + 1, 0, M_PI * half_waves).cos();
-      const Matrix fine = larger.response(controls);
-      const Matrix coarse = smaller.response(controls);
-      const double norm = larger.squared_norm(fine);
-      const double energy = norm + 2 * settings.weights.control_cost(larger.time, controls);
-      if (!(norm > 0)) continue;
-      const double error =
-          settings.desired_state
-              ? std::sqrt(std::abs(larger.squared_norm(fine - lapack::product(embedding, coarse))) /
-                          energy)
-              : std::abs(norm - smaller.squared_norm(coarse)) / energy;
-      // An optimum has little of the frequencies at which the weights outweigh the state.
-      largest_share = std::max(largest_share, norm / energy);
-      largest = std::max(largest, error * std::sqrt(norm / energy / largest_share));
-    }
-  }
-  return largest;
-}
-
 /// The relative accuracy of the basis vectors. If the objective is the norm in which the model is
 /// projected, their errors enter it squared.
 double basis_tolerance(const FullModel& model) {
   const HeatSettings& settings = model.settings();
   const bool is_same_norm =
-      !settings.desired_state && !settings.observed_region && settings.capacity.is_constant() &&
-      std::none_of(settings.materials.begin(), settings.materials.end(),
-                   [](const Material& material) { return material.capacity.has_value(); });
+      !settings.has_given_target() && !settings.observed_region && model.space().lifted.empty() &&
+      settings.materials[0].capacity->is_constant() &&
+      std::none_of(settings.materials.begin() + 1, settings.materials.end(),
+                   [](const Material& material) { return material.capacity != nullptr; });
   return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
 }
 
@@ -109,9 +75,12 @@ class Reduction::Basis {
         most_vectors_(memory * space_.team.size() /
                       (8.0 * static_cast<double>(space_.vertex_count))),
         shifts_(model),
-        sources_(space_.loads.colwise().begin(), space_.loads.colwise().end()),
-        vectors_(space_.loads.rows(), 0) {
-    projection.loads.resize(0, space_.loads.cols());
+        sources_(space_.drive.colwise().begin(), space_.drive.colwise().end()),
+        vectors_(space_.lifts) {
+    projection.lifted = space_.lifted;
+    projection.loads.resize(0, space_.drive.cols());
+    projection.sensors.resize(length(space_.sensors), 0);
+    for (int k = 0; k < space_.lifts.cols(); ++k) project_next();
   }
 
   /// Grows until it has the block with this number; false if it cannot, or is complete before.
@@ -127,15 +96,13 @@ class Reduction::Basis {
   [[nodiscard]] int size() const { return static_cast<int>(projection.loads.rows()); }
   [[nodiscard]] int size_after(int block) const { return sizes_[block]; }
 
-  /// Brings the target's loads up to date.
-  void project_target() {
-    Matrix& loads = projection.target_loads;
-    const int known = static_cast<int>(loads.rows());
-    if (!model_.settings().desired_state || (known == size() && loads.cols() > 0)) return;
-    const Matrix added = model_.project_target(vectors_.middleCols(known, size() - known));
-    loads.conservativeResize(size(), added.cols());
-    loads.bottomRows(added.rows()) = added;
-    projection.target_norm = model_.target_norm();
+  /// Makes it the projection's target.
+  void project(Target& target) {
+    projection.target = target.projected_on(vectors_.leftCols(size()));
+  }
+
+  [[nodiscard]] ModalModel model_of(int own_size, Scheme scheme) const {
+    return {projection, own_size, model_.settings(), model_.settings().time.steps, scheme};
   }
 
   Projection projection;
@@ -163,15 +130,23 @@ class Reduction::Basis {
     Vector weighted = space_.mass * vector;
     const double whole = space_.team.sum(vector.dot(weighted));
     for (int pass = 0; pass < 2 && old > 0; ++pass) {
-      lapack::multiply(vector, vectors_.leftCols(old), coordinates(weighted, old), Transposed::none,
-                       -1, 1);
+      Vector known = coordinates(weighted, old);
+      known.head(space_.lifts.cols()).setZero();
+      lapack::multiply(vector, vectors_.leftCols(old), known, Transposed::none, -1, 1);
       weighted = space_.mass * vector;
     }
     const double rest = space_.team.sum(vector.dot(weighted));
     if (!(rest > least * least * whole)) return;
     vectors_.col(old) = vector /= std::sqrt(rest);
     sources_.emplace_back(weighted / std::sqrt(rest));
+    project_next();
+  }
 
+  void project_next() {
+    const int old = size();
+    const Vector vector = vectors_.col(old);
+    projection.sensors.conservativeResize(Eigen::NoChange, old + 1);
+    projection.sensors.rightCols(1) = tracking_slopes(space_, model_.settings(), vector);
     const auto border = [&](Matrix& matrix, const DistributedMatrix& full) {
       matrix.conservativeResize(old + 1, old + 1);
       matrix.rightCols(1) = coordinates(full * vector, old + 1);
@@ -180,7 +155,7 @@ class Reduction::Basis {
     border(projection.stiffness, space_.stiffness);
     border(projection.observed_mass, space_.observed_mass);
     projection.loads.conservativeResize(old + 1, Eigen::NoChange);
-    projection.loads.bottomRows(1) = space_.team.sum(vector.transpose() * space_.loads);
+    projection.loads.bottomRows(1) = space_.team.sum(vector.transpose() * space_.drive);
   }
 
   FullModel& model_;
@@ -195,7 +170,9 @@ class Reduction::Basis {
 };
 
 Reduction::Reduction(FullModel& model, double memory)
-    : model_(model), basis_(std::make_unique<Basis>(model, memory)) {}
+    : model_(model),
+      basis_(std::make_unique<Basis>(model, memory)),
+      target_(std::make_unique<Target>(model, model.samples(model.settings().scheme), true)) {}
 
 Reduction::~Reduction() = default;
 
@@ -211,7 +188,7 @@ int Reduction::settled_size(double tolerance, int steps) {
 }
 
 Projection Reduction::of_size(int size, bool is_accurate) {
-  basis_->project_target();
+  basis_->project(*target_);
   Projection projection = basis_->projection;
   projection.size = size;
   projection.rough_size = std::min(rough_size_, size);
@@ -222,7 +199,7 @@ Projection Reduction::of_size(int size, bool is_accurate) {
 Projection Reduction::for_all_controls() {
   const HeatSettings& settings = model_.settings();
   // An error in the states is nearly orthogonal to the residual, so it needs no margin.
-  const double tolerance = settings.reduction_tolerance / (settings.desired_state ? 1 : 10);
+  const double tolerance = settings.reduction_tolerance / (settings.has_given_target() ? 1 : 10);
   const int size = settled_size(tolerance, settings.time.steps);
   rough_size_ = settled_size(std::max(rough_tolerance, tolerance),
                              std::min(settings.time.steps, rough_steps));
@@ -232,35 +209,95 @@ Projection Reduction::for_all_controls() {
 Projection Reduction::rough() {
   const HeatSettings& settings = model_.settings();
   // Each later growth would cost another simulation.
-  if (settings.desired_state && !model_.keeps_target()) return for_all_controls();
+  if (!target_->grows_cheaply()) {
+    Projection projection = for_all_controls();
+    projection.is_accurate = settings.scheme == Scheme::crank_nicolson;
+    return projection;
+  }
   rough_size_ = settled_size(std::max(rough_tolerance, settings.reduction_tolerance),
                              std::min(settings.time.steps, rough_steps));
   return of_size(rough_size_, false);
 }
 
-Projection Reduction::fitted_to(const Matrix& controls, double tolerance, int least_size) {
-  // The change to a larger model underestimates the error, since that model has one too.
-  constexpr double margin = 4;
-  const HeatSettings& settings = model_.settings();
-  const auto model_after = [&](int block) {
-    basis_->project_target();
-    ModalModel model(basis_->projection, basis_->size_after(block), settings, settings.time.steps);
-    model.aim(basis_->projection, settings);
-    return model;
+int Reduction::size_for(const Matrix& controls, Scheme scheme, int least_size,
+                        const Allowance& allowed) {
+  const auto objective_after = [&](int block) {
+    basis_->project(*target_);
+    return basis_->model_of(basis_->size_after(block), scheme).objective(controls);
   };
   int block = 0;
   while (basis_->reaches(block) && basis_->size_after(block) < least_size) ++block;
-  if (!basis_->reaches(block)) return of_size(basis_->size(), true);
-  const ModalModel first = model_after(block);
-  const double allowed = tolerance / margin * first.error_scale(controls);
-  for (double value = first.objective(controls);;) {
+  if (!basis_->reaches(block)) return basis_->size();
+  for (double value = objective_after(block);;) {
     // Once the shifts take turns, the next model has each of them once more.
     const int next = block + (block + 1 < ShiftSequence::slow_blocks ? 1 : ShiftSequence::shifts);
-    if (!basis_->reaches(next)) return of_size(basis_->size(), true);
-    const double before = std::exchange(value, model_after(next).objective(controls));
-    if (std::abs(value - before) <= allowed) return of_size(basis_->size_after(block), true);
+    if (!basis_->reaches(next)) return basis_->size();
+    const double before = std::exchange(value, objective_after(next));
+    if (std::abs(value - before) <= allowed(value)) return basis_->size_after(block);
     block = next;
   }
+}
+
+Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size,
+                                                const Allowance& allowed) {
+  const auto objective_for = [&](Target& target) {
+    basis_->project(target);
+    return basis_->model_of(size, Scheme::resolved).objective(controls);
+  };
+  Resolution found{nullptr, objective_for(*target_), 0};
+  for (const TimeSamples* samples = &target_->samples();
+       samples->are_nodes() || can_halve(*samples); samples = &found.target->samples()) {
+    found.target = std::make_unique<Target>(
+        model_, samples->are_nodes() ? model_.samples(Scheme::resolved) : samples->halved(), false);
+    const double before = std::exchange(found.objective, objective_for(*found.target));
+    found.change = std::abs(found.objective - before);
+    if (found.change <= allowed(found.objective)) break;
+  }
+  return found;
+}
+
+double Reduction::error_scale(const Matrix& controls, int size) {
+  basis_->project(*target_);
+  return basis_->model_of(std::min(size, basis_->size()), model_.settings().scheme)
+      .error_scale(controls);
+}
+
+Projection Reduction::fitted_to(const Matrix& controls, double tolerance, int least_size) {
+  // The change to a larger model underestimates the error, since that model has one too.
+  constexpr double margin = 4;
+  const Scheme scheme = model_.settings().scheme;
+  const double allowed = tolerance / margin * error_scale(controls, least_size);
+  const int size = size_for(controls, scheme, least_size, [&](double) { return allowed; });
+  return scheme == Scheme::resolved ? resolved_for(controls, size) : of_size(size, true);
+}
+
+Projection Reduction::resolved_for(const Matrix& controls, int size) {
+  // The other half is for the full model's own substeps.
+  const double allowed = model_.settings().time_tolerance / 2;
+  basis_->project(*target_);
+  const double negligible = basis_->model_of(size, Scheme::resolved).negligible_objective(controls);
+  Resolution found = resolve_target(
+      controls, size, [&](double value) { return allowed * std::max(value, negligible); });
+  if (found.target) target_ = std::move(found.target);
+  Projection projection = of_size(size, true);
+  projection.time_change = found.change > 0 ? found.change / error_scale(controls, size) : 0;
+  return projection;
+}
+
+double Reduction::time_error(const Matrix& controls, int size) {
+  // Of the error itself, or else of the time tolerance.
+  constexpr double accuracy = 0.1;
+  basis_->project(*target_);
+  const ModalModel own = basis_->model_of(size, Scheme::crank_nicolson);
+  const double objective = own.objective(controls);
+  const double scale = own.error_scale(controls);
+  const auto allowed = [&](double value) {
+    return accuracy *
+           std::max(std::abs(value - objective), model_.settings().time_tolerance * scale);
+  };
+  if (target_->grows_cheaply()) size = size_for(controls, Scheme::resolved, size, allowed);
+  const double change = std::abs(resolve_target(controls, size, allowed).objective - objective);
+  return change > 0 ? change / scale : 0;
 }
 
 }  // namespace orcon

@@ -23,18 +23,39 @@ class Reduction {
   /// A model that is enough to find branches.
   [[nodiscard]] Projection rough();
   /// After `rough`, the smallest model of at least `least_size` whose objective at these controls
-  /// has the relative accuracy `tolerance`.
+  /// has the relative accuracy `tolerance`. Where time is resolved, it goes on as `resolved_for`.
   [[nodiscard]] Projection fitted_to(const Matrix& controls, double tolerance, int least_size);
+  /// The model of this size, with the target's substeps halved until the objective at these
+  /// controls settles.
+  [[nodiscard]] Projection resolved_for(const Matrix& controls, int size);
+
+  /// For Crank-Nicolson: by what share that model's objective changes when time is resolved.
+  [[nodiscard]] double time_error(const Matrix& controls, int size);
 
  private:
   class Basis;
+  /// How much an objective may still change once it has this value.
+  using Allowance = std::function<double(double)>;
 
+  struct Resolution {
+    /// Null if the present one cannot be halved.
+    std::unique_ptr<Target> target;
+    double objective = 0;
+    double change = 0;
+  };
+
+  [[nodiscard]] int size_for(const Matrix& controls, Scheme scheme, int least_size,
+                             const Allowance& allowed);
+  [[nodiscard]] Resolution resolve_target(const Matrix& controls, int size,
+                                          const Allowance& allowed);
+  [[nodiscard]] double error_scale(const Matrix& controls, int size);
   /// The smallest size whose responses on a grid with these steps stop changing.
   [[nodiscard]] int settled_size(double tolerance, int steps);
   [[nodiscard]] Projection of_size(int size, bool is_accurate);
 
   FullModel& model_;
   std::unique_ptr<Basis> basis_;
+  std::unique_ptr<Target> target_;
   int rough_size_ = 0;
 };
 

@@ -1,123 +1,138 @@
 #include "heat/reduced/modal_model.h"
 
-#include <Eigen/Cholesky>
-#include <algorithm>
+#include <array>
 
 #include "convex/lapack.h"
+#include "heat/reduced/aim.h"
 
 namespace orcon {
+namespace {
 
-using lapack::Transposed;
+Stages stages_of(const Modes& modes, const HeatSettings& settings, const TimeGrid& time,
+                 Scheme scheme) {
+  const int n = modes.count();
+  const int m = length(settings.controls);
+  const ObjectiveWeights& weights = settings.weights;
+  const IntervalMap step(modes, time.step(), scheme);
+  const auto both_ends = [&](int control) { return Eigen::seqN(n + control, 2, m); };
+  const Eigen::Matrix2d square{{2, 1}, {1, 2}};
+  const Eigen::Matrix2d difference{{1, -1}, {-1, 1}};
 
-ModalModel::ModalModel(const Projection& projection, int size, const HeatSettings& settings,
-                       int steps)
-    : time{settings.time.end, steps},
-      weights(settings.weights),
-      state_product(time.inner_product(1, 0, weights.final_state)),
-      control_product(time.inner_product(weights.l2, weights.h1, 0)),
-      gain(0, projection.loads.cols()) {
-  if (size == 0) return;
-  modes = projection.stiffness.topLeftCorner(size, size);
-  const Eigen::ArrayXd half_rates = lapack::diagonalize(modes).array().max(0.0) * time.step() / 2;
-  decay = (1 - half_rates) / (1 + half_rates);
-  gain = (time.step() / 2 / (1 + half_rates)).matrix().asDiagonal() * modes.transpose() *
-         projection.loads.topRows(size);
-  observed_mass = lapack::product(
-      modes, lapack::product(projection.observed_mass.topLeftCorner(size, size), modes),
-      Transposed::left);
-  // With one material that is observed everywhere this is diagonal, and so it stays sparse.
-  const Matrix diagonal = observed_mass.diagonal().asDiagonal();
-  if ((observed_mass - diagonal).norm() <= 1e-12 * diagonal.norm()) observed_mass = diagonal;
-}
+  const auto [decay, gain] = step.at(1);
+  Stages stages{time.nodes(), decay, with_held_controls(gain, settings), step.gram(modes.tracked),
+                Matrix::Zero(n + m, n + m)};
+  Matrix& cost = stages.step_cost;
+  for (int k = 0; k < m; ++k)
+    cost(both_ends(k), both_ends(k)) += weights.l2 * time.step() / 6 * square;
+  cost = with_held_controls(with_held_controls(cost, settings).transpose(), settings);
+  for (int k = 0; k < m; ++k)
+    cost(both_ends(k), both_ends(k)) += weights.h1 / time.step() * difference;
 
-void ModalModel::aim(const Projection& projection, const HeatSettings& settings) {
-  if (!settings.desired_state) {
-    const Matrix target = response(resampled(settings.desired_controls, time.steps));
-    pull = lapack::product(observed_mass, target) * state_product;
-    constant = squared_norm(target) / 2;
-    return;
+  stages.end_cost.topLeftCorner(n, n) = weights.final_state * modes.observed_mass;
+  for (int mode = 0; mode < length(modes.followed); ++mode) {
+    const int control = modes.followed[mode];
+    if (!settings.controls[control].holds) continue;
+    // As stiff as the control's other values, which keeps the Hessian well scaled.
+    const auto reach = stages.gain.col(control);
+    const double curvature = cost(n + control, n + control) +
+                             weights.final_state * reach.dot(modes.observed_mass * reach);
+    const std::array tied{mode, n + control};
+    stages.end_cost(tied, tied) += (curvature > 0 ? curvature : 1) * difference;
   }
-  const Matrix loads =
-      lapack::product(modes, projection.target_loads.topRows(mode_count()), Transposed::left);
-  pull = resampled(loads, time.steps) * state_product;
-  constant = projection.target_norm / 2;
-  if (time.steps == settings.time.steps || mode_count() == 0) return;
-
-  // On another grid the reachable part of the target has another norm.
-  Matrix definite = observed_mass;
-  definite.diagonal().array() += 1e-10 * observed_mass.norm();
-  const Matrix target = definite.ldlt().solve(loads);
-  const SparseMatrix fine_product = settings.time.inner_product(1, 0, weights.final_state);
-  constant += (resampled(target, time.steps).cwiseProduct(pull).sum() -
-               target.cwiseProduct(loads * fine_product).sum()) /
-              2;
+  return stages;
 }
 
-Matrix ModalModel::response(const Matrix& controls) const {
-  Matrix states(mode_count(), time.nodes());
+}  // namespace
+
+Matrix with_held_controls(Matrix matrix, const HeatSettings& settings) {
+  const int controls = length(settings.controls);
+  auto columns = matrix.rightCols(2 * controls);
+  for (int k = 0; k < controls; ++k) {
+    if (!settings.controls[k].holds) continue;
+    columns.col(k) += columns.col(controls + k);
+    columns.col(controls + k).setZero();
+  }
+  return matrix;
+}
+
+Matrix modal_response(const Vector& decay, const Matrix& gain, const Matrix& controls) {
+  const long steps = controls.cols() - 1;
+  Matrix states(decay.size(), controls.cols());
   states.col(0).setZero();
-  states.rightCols(time.steps).noalias() =
-      gain * (controls.leftCols(time.steps) + controls.rightCols(time.steps));
-  for (int k = 1; k < time.steps; ++k) states.col(k + 1) += decay.cwiseProduct(states.col(k));
+  states.rightCols(steps).noalias() = gain.leftCols(controls.rows()) * controls.leftCols(steps);
+  states.rightCols(steps).noalias() += gain.rightCols(controls.rows()) * controls.rightCols(steps);
+  for (long k = 1; k < steps; ++k) states.col(k + 1) += decay.cwiseProduct(states.col(k));
   return states;
 }
 
-Matrix ModalModel::adjoint(const Matrix& forces) const {
-  Matrix costates = forces.rightCols(time.steps);
+ModalModel::ModalModel(const Projection& projection, int size, const HeatSettings& settings,
+                       int steps, Scheme scheme)
+    : time{settings.time.end, steps},
+      modes(projection, size, settings),
+      stages(stages_of(modes, settings, time, scheme)),
+      final_weight_(settings.weights.final_state) {
+  const Aim aim = aim_at(projection.target, modes, settings, time, scheme);
+  pull = with_held_controls(aim.pull.transpose(), settings).transpose();
+  end_pull = aim.end_pull;
+  end_constant_ = aim.end_constant;
+  constant = aim.constant + aim.end_constant;
+}
+
+Matrix ModalModel::response(const Matrix& controls) const {
+  return modal_response(stages.decay, stages.gain, controls);
+}
+
+Matrix ModalModel::descent() const {
+  const int n = mode_count();
+  const int m = control_count();
+  Matrix costates(n, time.steps);
+  costates.rightCols(1) = end_pull;
   for (int k = time.steps - 1; k > 0; --k)
-    costates.col(k - 1) += decay.cwiseProduct(costates.col(k));
-  const Matrix per_step = gain.transpose() * costates;
-  Matrix gradient = Matrix::Zero(control_count(), time.nodes());
-  gradient.leftCols(time.steps) = per_step;
-  gradient.rightCols(time.steps) += per_step;
+    costates.col(k - 1) = pull.col(k).head(n) + stages.decay.cwiseProduct(costates.col(k));
+  const Matrix per_step = stages.gain.transpose() * costates + pull.bottomRows(2 * m);
+  Matrix gradient = Matrix::Zero(m, time.nodes());
+  gradient.leftCols(time.steps) = per_step.topRows(m);
+  gradient.rightCols(time.steps) += per_step.bottomRows(m);
   return gradient;
 }
 
-double ModalModel::squared_norm(const Matrix& states) const {
-  return lapack::product(observed_mass, states).cwiseProduct(states * state_product).sum();
+Matrix ModalModel::steps_of(const Matrix& controls) const {
+  Matrix steps(pull.rows(), time.nodes());
+  steps << response(controls), controls, controls.rightCols(time.steps),
+      Vector::Zero(control_count());
+  return steps;
 }
 
-double ModalModel::energy(const Matrix& controls) const {
-  return squared_norm(response(controls)) + 2 * weights.control_cost(time, controls);
+double ModalModel::energy_of(const Matrix& steps) const {
+  const auto each = steps.leftCols(time.steps);
+  const Vector last = steps.col(time.steps).head(stages.end_cost.rows());
+  return lapack::product(stages.step_cost, each).cwiseProduct(each).sum() +
+         last.dot(stages.end_cost * last);
 }
 
-Stages ModalModel::stages(const Vector& control_units, double objective_unit) const {
-  const int n = mode_count();
-  const int m = control_count();
-  Stages result;
-  result.count = time.nodes();
-  result.decay = decay;
-  result.gain = (gain * control_units.asDiagonal()).replicate(1, 2);
+double ModalModel::energy(const Matrix& controls) const { return energy_of(steps_of(controls)); }
 
-  // The modes at both ends of a step, and the integral of the product of two linear functions.
-  const Matrix before = Matrix::Identity(n, n + 2 * m);
-  Matrix after(n, n + 2 * m);
-  after << Matrix(decay.asDiagonal()), result.gain;
-  const TimeGrid one_step{time.step(), 1};
-  const Matrix of_states = one_step.inner_product(1, 0, 0);
-  const Matrix of_controls = one_step.inner_product(weights.l2, weights.h1, 0);
-  const auto weighted = [&](const Matrix& own, const Matrix& other) {
-    const Matrix mixed = of_states(0, 0) * own + of_states(0, 1) * other;
-    return lapack::product(own, lapack::product(observed_mass, mixed), Transposed::left);
+Stages ModalModel::scaled_stages(const Vector& control_units, double objective_unit) const {
+  Vector units(pull.rows());
+  units << Vector::Ones(mode_count()), control_units, control_units;
+  const auto scaled = [&](const Matrix& cost) -> Matrix {
+    return cost.cwiseProduct(units.head(cost.rows()) * units.head(cost.rows()).transpose()) /
+           objective_unit;
   };
-  Matrix cost = weighted(before, after) + weighted(after, before);
-  for (int k = 0; k < m; ++k)
-    cost(Eigen::seqN(n + k, 2, m), Eigen::seqN(n + k, 2, m)) +=
-        control_units[k] * control_units[k] * of_controls;
-  result.step_cost = (cost + cost.transpose()) / (2 * objective_unit);
-  result.end_cost = Matrix::Zero(n + m, n + m);
-  result.end_cost.topLeftCorner(n, n) = weights.final_state / objective_unit * observed_mass;
-  return result;
+  return {stages.count, stages.decay, stages.gain * units.tail(2 * control_count()).asDiagonal(),
+          scaled(stages.step_cost), scaled(stages.end_cost)};
 }
 
 double ModalModel::objective(const Matrix& controls) const {
-  const Matrix states = response(controls);
-  return squared_norm(states) / 2 - states.cwiseProduct(pull).sum() + constant +
-         weights.control_cost(time, controls);
+  const Matrix steps = steps_of(controls);
+  return energy_of(steps) / 2 - steps.leftCols(time.steps).cwiseProduct(pull).sum() -
+         end_pull.dot(steps.col(time.steps).head(mode_count())) + constant;
 }
 
-double ModalModel::error_scale(const Matrix& controls) const {
-  return std::max(objective(controls), 1e-5 * constant + 1e-7 * energy(controls));
+double ModalModel::final_cost(const Matrix& controls) const {
+  const Vector last = response(controls).rightCols(1);
+  return final_weight_ * last.dot(modes.observed_mass * last) / 2 - end_pull.dot(last) +
+         end_constant_;
 }
 
 }  // namespace orcon

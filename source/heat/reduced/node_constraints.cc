@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "formulas/smooth_function.h"
+#include "heat/schedule.h"
 #include "text/words.h"
 
 namespace orcon {
@@ -23,6 +24,22 @@ Rule at_both_ends(Rule rule, int offset) {
   if (rule.row >= 0) return Rule::all({rule, Rule::of_row(rule.row + offset)});
   for (Rule& part : rule.parts) part = at_both_ends(std::move(part), offset);
   return rule;
+}
+
+/// The rule on the rows `offset` later.
+Rule shifted(Rule rule, int offset) {
+  if (rule.row >= 0) rule.row += offset;
+  for (Rule& part : rule.parts) part = shifted(std::move(part), offset);
+  return rule;
+}
+
+void measure(const Rule& rule, const Vector& values, Violations& violations) {
+  if (rule.row < 0 && rule.needed == length(rule.parts)) {
+    for (const Rule& part : rule.parts) measure(part, values, violations);
+    return;
+  }
+  double& largest = rule.row < 0 ? violations.of_choices : violations.of_plain_rows;
+  largest = std::max(largest, rule.shortfall([&](int row) { return values[row]; }));
 }
 
 /// The largest shortfall of a rule while its rows go linearly from one set of values to another.
@@ -82,10 +99,54 @@ GridConstraints::GridConstraints(const HeatSettings& settings, const TimeGrid& g
       grid_(grid),
       controls_(length(settings.controls)),
       node_count_(grid.nodes()),
-      at_all_times_(at_all_times) {
+      at_all_times_(at_all_times),
+      slack_copies_(slack_copies(settings)),
+      timings_(timings_of(settings)) {
   const int count = uses_time(set_) ? grid.nodes() : 1;
   nodes_.reserve(count);
   for (int node = 0; node < count; ++node) nodes_.emplace_back(settings, grid.time(node));
+  if (std::count(timings_.begin(), timings_.end(), Timing::step_ends) == 0) return;
+  for (int node = 1; node < count; ++node)
+    endings_.emplace_back(settings, just_before(grid.time(node)));
+}
+
+std::vector<GridConstraints::Timing> GridConstraints::timings_of(const HeatSettings& settings) {
+  const ConstraintSet& set = settings.constraints;
+  const auto holds = [](const Control& control) { return control.holds; };
+  std::vector<Timing> timings(set.rule.parts.size(), Timing::nodes);
+  if (std::none_of(settings.controls.begin(), settings.controls.end(), holds)) return timings;
+  for (int statement = 0; statement < length(timings); ++statement) {
+    bool has_held = false;
+    bool changes = false;
+    for (const int row : set.rule.parts[statement].rows()) {
+      changes |= set.stated[row].uses(0);
+      for (int k = 0; k < length(settings.controls); ++k)
+        (settings.controls[k].holds ? has_held : changes) |= set.stated[row].uses(1 + k);
+    }
+    if (has_held) timings[statement] = changes ? Timing::step_ends : Timing::steps;
+  }
+  return timings;
+}
+
+int slack_copies(const HeatSettings& settings) {
+  const auto timings = GridConstraints::timings_of(settings);
+  const auto& ends = settings.constraints.statement_ends;
+  for (int k = 0; k < length(timings) && !settings.at_all_times; ++k) {
+    if (timings[k] == GridConstraints::Timing::step_ends && ends[k + 1].slacks > ends[k].slacks)
+      return 2;
+  }
+  return 1;
+}
+
+std::vector<int> GridConstraints::of_nodes(int ConstraintSet::Sizes::*list) const {
+  std::vector<int> indices;
+  for (int statement = 0; statement < length(timings_); ++statement) {
+    if (timings_[statement] != Timing::nodes) continue;
+    for (int k = set_.statement_ends[statement].*list; k < set_.statement_ends[statement + 1].*list;
+         ++k)
+      indices.push_back(k);
+  }
+  return indices;
 }
 
 std::string GridConstraints::name_of(int variable) const {
@@ -94,12 +155,49 @@ std::string GridConstraints::name_of(int variable) const {
 }
 
 void GridConstraints::state_rules(ChoiceBuilder& builder) const {
+  state_node_rules(builder);
+  state_step_rules(builder);
+}
+
+void GridConstraints::state_step_rules(ChoiceBuilder& builder) const {
+  const int count = length(set_.stated);
+  std::vector<Rule> parts;
+  for (int statement = 0; statement < length(timings_); ++statement) {
+    const Rule& own = set_.rule.parts[statement];
+    if (timings_[statement] == Timing::nodes) continue;
+    const bool has_ends = timings_[statement] == Timing::step_ends;
+    parts.push_back(has_ends && at_all_times_ ? at_both_ends(own, count) : own);
+    if (has_ends && !at_all_times_) parts.push_back(shifted(own, count));
+  }
+  const Rule rule = Rule::all(std::move(parts));
+  std::vector<LinearRow> rows;
+  for (int step = 0; step < grid_.steps && !rule.parts.empty(); ++step) {
+    if (step < length(nodes_)) {
+      rows = at(step).stated;
+      for (const LinearRow& row : ending(step).stated) {
+        LinearRow& later = rows.emplace_back(LinearRow{{}, row.constant});
+        for (const auto& [input, coefficient] : row.coefficients) {
+          const bool holds = input < controls_ && settings_.controls[input].holds;
+          later.coefficients[holds ? input : controls_ + input] = coefficient;
+        }
+      }
+    }
+    builder.demand(rule, rows, step * controls_);
+  }
+}
+
+void GridConstraints::state_node_rules(ChoiceBuilder& builder) const {
+  std::vector<Rule> parts;
+  for (int statement = 0; statement < length(timings_); ++statement) {
+    if (timings_[statement] == Timing::nodes) parts.push_back(set_.rule.parts[statement]);
+  }
+  const Rule each = Rule::all(std::move(parts));
   if (!at_all_times_) {
     for (int node = 0; node < node_count_; ++node)
-      builder.demand(set_.rule, at(node).stated, node * controls_);
+      builder.demand(each, at(node).stated, node * controls_);
     return;
   }
-  const Rule rule = at_both_ends(set_.rule, length(set_.stated));
+  const Rule rule = at_both_ends(each, length(set_.stated));
   std::vector<LinearRow> rows;
   for (int node = 0; node + 1 < node_count_; ++node) {
     if (node < length(nodes_)) {
@@ -114,85 +212,39 @@ void GridConstraints::state_rules(ChoiceBuilder& builder) const {
   }
 }
 
-void GridConstraints::add_pairs(QuadraticData& data, int width) const {
-  const auto has_slack = [&](const LinearRow& row) {
-    return row.coefficients.lower_bound(controls_) != row.coefficients.end();
-  };
-  std::vector<int> previous;
-  for (int node = 0; node < node_count_; ++node) {
-    // The row in the controls of this node or the one before, and in this node's slacks.
-    const auto add = [&](const LinearRow& row, double lower, double upper, int controls_node) {
-      const auto column = [&](int input) {
-        return (input < controls_ ? controls_node : node) * width + input;
-      };
-      if (upper == 0 && row.coefficients.size() == 1) {
-        const auto [input, coefficient] = *row.coefficients.begin();
-        restrict_variable(data.variables, column(input), coefficient, row.constant, lower == 0);
-        return -1;
-      }
-      const int index = data.add_row(row.constant, lower, upper);
-      for (const auto& [input, coefficient] : row.coefficients)
-        data.jacobian.emplace_back(index, column(input), coefficient);
-      return index;
-    };
-    const NodeConstraints& rows = at(node);
-    for (const LinearRow& row : rows.inequalities) add(row, -infinity, 0, node);
-    for (const LinearRow& row : rows.equalities) add(row, 0, 0, node);
-    std::vector<int> sides;
-    sides.reserve(rows.sides.size());
-    for (const LinearRow& row : rows.sides) sides.push_back(add(row, -infinity, infinity, node));
-
-    const bool covers_step = at_all_times_ && node > 0;
-    if (covers_step) {
-      const NodeConstraints& before = at(node - 1);
-      for (const LinearRow& row : before.inequalities) {
-        if (has_slack(row)) add(row, -infinity, 0, node - 1);
-      }
-      for (int k = 0; k < length(sides); ++k) {
-        if (has_slack(before.sides[k]))
-          previous[k] = add(before.sides[k], -infinity, infinity, node - 1);
-      }
+std::array<Vector, 2> GridConstraints::values_over(int step, const Matrix& controls) const {
+  const Vector ends = step_ends(settings_, controls.middleCols(step, 2));
+  std::array<Vector, 2> values;
+  values.fill(Vector::Zero(length(set_.stated)));
+  for (int statement = 0; statement < length(timings_); ++statement) {
+    const NodeConstraints& late =
+        timings_[statement] == Timing::nodes ? at(step + 1) : ending(step);
+    for (const int row : set_.rule.parts[statement].rows()) {
+      values[0][row] = at(step).stated[row](controls.col(step));
+      values[1][row] = late.stated[row](ends);
     }
-    for (const auto& [first, second] : set_.pairs) {
-      if (covers_step) {
-        data.pairs.insert(data.pairs.end(),
-                          {{previous[first], sides[second]}, {sides[first], previous[second]}});
-        if (has_slack(rows.sides[first]) || has_slack(rows.sides[second]))
-          data.pairs.push_back({previous[first], previous[second]});
-      }
-      data.pairs.push_back({sides[first], sides[second]});
-    }
-    previous = std::move(sides);
   }
+  return values;
 }
 
-Matrix GridConstraints::with_slacks(const Matrix& controls) const {
-  Matrix inputs(input_count(), node_count_);
-  inputs.topRows(controls_) = controls;
-  Vector earlier(input_count());
-  for (int node = 0; node < node_count_; ++node) {
-    const int before = at_all_times_ ? std::max(node - 1, 0) : node;
-    earlier.head(controls_) = controls.col(before);
-    for (int k = 0; k < length(set_.slacks); ++k) {
-      inputs(controls_ + k, node) = earlier[controls_ + k] = set_.slacks[k].shortfall([&](int row) {
-        return std::max(at(node).stated[row](inputs.col(node)), at(before).stated[row](earlier));
-      });
-    }
+Violations GridConstraints::violations(const Matrix& controls) const {
+  Violations largest;
+  for (int step = 0; step < grid_.steps; ++step) {
+    for (const Vector& values : values_over(step, controls)) measure(set_.rule, values, largest);
   }
-  return inputs;
+  return largest;
 }
 
 double GridConstraints::violation_between_nodes(const Matrix& controls) const {
+  const std::vector<const Rule*> choices = set_.rule.choices();
+  std::vector<std::vector<int>> rows;
+  rows.reserve(choices.size());
+  for (const Rule* choice : choices) rows.push_back(choice->rows());
   double violation = 0;
-  Vector before(set_.stated.size());
-  Vector after(set_.stated.size());
-  for (const Rule* choice : set_.rule.choices()) {
-    const std::vector<int> rows = choice->rows();
-    for (int node = 0; node < node_count_; ++node) {
-      before.swap(after);
-      for (const int row : rows) after[row] = at(node).stated[row](controls.col(node));
-      if (node > 0) violation = std::max(violation, peak_shortfall(*choice, rows, before, after));
-    }
+  for (int step = 0; step < grid_.steps && !choices.empty(); ++step) {
+    const auto [before, after] = values_over(step, controls);
+    for (int k = 0; k < length(choices); ++k)
+      violation = std::max(violation, peak_shortfall(*choices[k], rows[k], before, after));
   }
   return violation;
 }

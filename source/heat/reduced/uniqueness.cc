@@ -30,7 +30,13 @@ std::optional<std::string> warn_of_free_controls(const HeatSettings& settings,
     }
   }
   seen.bottomRows(loads.rows()) = loads;
-  if (settings.weights.h1 == 0 && has_dependent_columns(seen.topRows(length(equations)))) {
+  std::vector<int> may_zigzag;
+  for (int k = 0; k < loads.cols(); ++k) {
+    if (settings.scheme == Scheme::crank_nicolson && !settings.controls[k].holds)
+      may_zigzag.push_back(k);
+  }
+  if (settings.weights.h1 == 0 && !may_zigzag.empty() &&
+      has_dependent_columns(seen(Eigen::seqN(0, length(equations)), may_zigzag))) {
     return "the controls may not be unique: a zigzag from node to node changes no temperature, and "
            "costs nothing; set a positive Objective/H1 weight";
   }

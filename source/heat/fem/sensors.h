@@ -1,0 +1,19 @@
+#pragma once
+
+#include "heat/fem/model.h"
+
+/// All ranks call these together. Each result has an entry for each sensor.
+namespace orcon {
+
+[[nodiscard]] Vector read_sensors(const FiniteElementModel& model, const HeatSettings& settings,
+                                  const Vector& state, double time);
+
+/// What the sensors that J tracks read above their desired values; 0 for the others.
+[[nodiscard]] Vector tracking_errors(const FiniteElementModel& model, const HeatSettings& settings,
+                                     const Vector& state, double time);
+
+/// How much those errors grow when the vector is added to the state.
+[[nodiscard]] Vector tracking_slopes(const FiniteElementModel& model, const HeatSettings& settings,
+                                     const Vector& vector);
+
+}  // namespace orcon

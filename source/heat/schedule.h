@@ -1,0 +1,31 @@
+#pragma once
+
+#include "heat/settings.h"
+#include "heat/time_samples.h"
+
+/// Controls as functions of time. A schedule has a row for each control and a column for each node.
+namespace orcon {
+
+/// The values that the controls reach at the end of each step.
+[[nodiscard]] Matrix step_ends(const HeatSettings& settings, const Matrix& schedule);
+
+/// With the last value of each control that holds set to the one before.
+[[nodiscard]] Matrix with_held_ends(const HeatSettings& settings, const Matrix& schedule);
+
+/// A column for each sample. Samples at the nodes alone give the schedule itself.
+[[nodiscard]] Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
+                                     const TimeSamples& samples);
+[[nodiscard]] Matrix sample_desired_controls(const HeatSettings& settings,
+                                             const TimeSamples& samples);
+
+/// The objective's terms in the controls alone.
+struct ControlCost {
+  ControlCost(const HeatSettings& settings, const Matrix& schedule);
+
+  double l2 = 0;
+  double h1 = 0;
+
+  [[nodiscard]] double sum() const { return l2 + h1; }
+};
+
+}  // namespace orcon

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "heat/settings.h"
+#include "input/parameters.h"
+
+namespace orcon {
+
+/// A formula in x, y, z and t.
+[[nodiscard]] Field field_of(const Value& value);
+/// One in x, y and z.
+[[nodiscard]] Field coefficient_of(const Value& value, Field::Range range);
+[[nodiscard]] Text region_of(const Text& text);
+
+/// The index of the only one of these that is given, or -1 if none is.
+[[nodiscard]] int only_given(const std::vector<Value>& values, const Text& owner,
+                             const std::string& complaint);
+
+/// Reads the body: its geometry, materials, boundaries, contacts and sensors.
+void read_model(Parameters& parameters, HeatSettings& settings);
+
+}  // namespace orcon

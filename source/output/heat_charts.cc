@@ -1,0 +1,175 @@
+#include "output/heat_charts.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace orcon {
+namespace {
+
+std::vector<double> row_of(const Matrix& matrix, int row) {
+  return {matrix.row(row).begin(), matrix.row(row).end()};
+}
+
+/// Whether each control takes part, at a node, in a tight row that a choice cannot do without.
+std::vector<bool> held_controls(const std::vector<const Rule*>& choices,
+                                const std::vector<LinearRow>& rows, const Vector& controls,
+                                const Vector& sizes) {
+  // Each row's sign, with 0 for a tight one.
+  const auto sign_of = [&](int row) {
+    double tolerance = 0;
+    for (const auto& [control, coefficient] : rows[row].coefficients)
+      tolerance += 1e-5 * std::abs(coefficient) * sizes[control];
+    const double value = rows[row](controls);
+    return std::abs(value) <= tolerance ? 0 : std::copysign(1.0, value);
+  };
+  std::vector<bool> held(controls.size(), false);
+  for (const Rule* choice : choices) {
+    std::map<int, double> signs;
+    for (const int row : choice->rows()) signs[row] = sign_of(row);
+    for (int control = 0; control < length(held); ++control) {
+      const auto moved = [&](int row) {
+        return signs[row] == 0 && rows[row].coefficients.count(control) > 0 ? 1 : signs[row];
+      };
+      if (choice->shortfall(moved) > 0) held[control] = true;
+    }
+  }
+  return held;
+}
+
+constexpr int bright_colours = 5;
+constexpr int grey = 5;
+constexpr double temperature_height = 190;
+constexpr double control_height = 84;
+
+std::vector<double> list_of(const Vector& values) { return {values.begin(), values.end()}; }
+
+Plot observed_chart(const HeatSettings& settings, const ObservedHistory& observed,
+                    const std::vector<double>& times) {
+  using Style = Curve::Style;
+  Plot plot{
+      "Temperature of " + (settings.observed_region ? settings.observed_region->value : "the body"),
+      "",
+      "temperature",
+      {{"hottest", times, list_of(observed.highest), Style::line, 1},
+       {"mean", times, list_of(observed.mean), Style::line, 2},
+       {"coldest", times, list_of(observed.lowest), Style::line, 0}}};
+  if (settings.desired_state || settings.has_desired_controls())
+    plot.curves.push_back(
+        {"desired mean", times, list_of(observed.desired_mean), Style::dashed, grey});
+  return plot;
+}
+
+/// Differences get plots of their own, since they are of another size than temperatures.
+std::vector<Plot> sensor_charts(const HeatSettings& settings, const Matrix& readings,
+                                const std::vector<double>& times) {
+  std::vector<Plot> plots;
+  for (const bool differences : {false, true}) {
+    int count = 0;
+    for (int k = 0; k < length(settings.sensors); ++k) {
+      const Sensor& sensor = settings.sensors[k];
+      if (sensor.relative_to.is_zero() == differences) continue;
+      const int colour = count++ % bright_colours;
+      if (colour == 0) plots.push_back({"Sensors", "", differences ? "difference" : "temperature"});
+      plots.back().curves.push_back(
+          {sensor.name.value, times, row_of(readings, k), Curve::Style::line, colour});
+      if (!sensor.desired) continue;
+      plots.back().title = "Sensors, with their desired values dashed";
+      plots.back().curves.push_back({"", times,
+                                     list_of(desired_readings(*sensor.desired, settings.time)),
+                                     Curve::Style::dashed, colour});
+    }
+  }
+  return plots;
+}
+
+std::vector<Plot> control_charts(const HeatSettings& settings, const GridConstraints& constraints,
+                                 const Matrix& controls, const std::vector<double>& times) {
+  std::vector<Plot> plots;
+  for (int k = 0; k < length(settings.controls); ++k) {
+    const Control& control = settings.controls[k];
+    Plot& plot = plots.emplace_back(Plot{"Control " + control.name, "", control.name});
+    plot.height = control_height;
+    plot.curves.push_back({"applied", times, row_of(controls, k),
+                           control.holds ? Curve::Style::steps : Curve::Style::line,
+                           k % bright_colours});
+    if (settings.has_desired_controls())
+      plot.curves.push_back(
+          {"desired", times, row_of(settings.desired_controls, k), Curve::Style::dashed, grey});
+    plot.band_label = "held by a rule with 'or'";
+  }
+  const double step = times[1];
+  const std::vector<const Rule*> choices = settings.constraints.rule.choices();
+  const Vector sizes = controls.cwiseAbs().rowwise().maxCoeff();
+  for (int node = 0; node < length(times); ++node) {
+    const std::vector<bool> held =
+        held_controls(choices, constraints.at(node).stated, controls.col(node), sizes);
+    for (int k = 0; k < length(plots); ++k) {
+      if (!held[k]) continue;
+      auto& bands = plots[k].bands;
+      const double centre = times[node] + (settings.controls[k].holds ? step / 2 : 0);
+      const double from = std::max(centre - step / 2, 0.0);
+      if (bands.empty() || bands.back().second < from - step / 2) bands.emplace_back(from, from);
+      bands.back().second = std::min(centre + step / 2, times.back());
+    }
+  }
+  return plots;
+}
+
+}  // namespace
+
+TimeUnit::TimeUnit(double end_time) {
+  // A unit is taken once the horizon has enough of it for an axis with whole numbers.
+  constexpr double enough = 5;
+  for (const auto& [size, symbol] : {std::pair{60.0, "min"}, {3600.0, "h"}, {86400.0, "d"}}) {
+    if (end_time < enough * size) break;
+    seconds = size;
+    name = symbol;
+  }
+}
+
+std::string TimeUnit::text(double time) const {
+  return fmt::format("{:.4g} {}", time / seconds, name);
+}
+
+Vector desired_readings(const Field& desired, const TimeGrid& grid) {
+  Vector values(grid.nodes());
+  for (int node = 0; node < grid.nodes(); ++node)
+    values[node] = desired.unchecked({}, grid.time(node));
+  return values;
+}
+
+std::vector<Plot> history_charts(const HeatSettings& settings, const GridConstraints& constraints,
+                                 const Matrix& controls, const Simulation* simulation) {
+  const TimeUnit unit(settings.time.end);
+  std::vector<double> times(settings.time.nodes());
+  for (int node = 0; node < length(times); ++node)
+    times[node] = settings.time.time(node) / unit.seconds;
+  std::vector<Plot> plots;
+  if (simulation != nullptr) {
+    plots = sensor_charts(settings, simulation->sensors, times);
+    plots.push_back(observed_chart(settings, simulation->observed, times));
+  }
+  for (Plot& plot : plots) plot.height = temperature_height;
+  for (Plot& plot : control_charts(settings, constraints, controls, times))
+    plots.push_back(std::move(plot));
+  if (!plots.empty()) plots.back().x_label = "time [" + unit.name + "]";
+  return plots;
+}
+
+Plot plane_chart(const HeatSettings& settings, const Matrix& controls) {
+  const std::string& u = settings.controls[0].name;
+  const std::string& v = settings.controls[1].name;
+  Plot plot{"Path in the " + u + "\u2013" + v + " plane", u, v};
+  plot.curves.push_back(
+      {"computed", row_of(controls, 0), row_of(controls, 1), Curve::Style::line, 0});
+  if (!settings.desired_state) {
+    plot.curves.push_back({"desired", row_of(settings.desired_controls, 0),
+                           row_of(settings.desired_controls, 1), Curve::Style::dashed, 5});
+  }
+  return plot;
+}
+
+}  // namespace orcon

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "heat/fem/simulation.h"
+#include "heat/reduced/node_constraints.h"
+#include "output/plot.h"
+
+/// The report's plots of temperatures and controls.
+namespace orcon {
+
+/// The unit in which a horizon in seconds reads best.
+struct TimeUnit {
+  explicit TimeUnit(double end_time);
+
+  [[nodiscard]] std::string text(double time) const;
+
+  double seconds = 1;
+  std::string name = "s";
+};
+
+/// At the nodes.
+[[nodiscard]] Vector desired_readings(const Field& desired, const TimeGrid& grid);
+
+/// On one time axis: the temperatures against their targets if there is a `simulation`, and each
+/// control against its desired one, shaded where an or-constraint holds it.
+[[nodiscard]] std::vector<Plot> history_charts(const HeatSettings& settings,
+                                               const GridConstraints& constraints,
+                                               const Matrix& controls,
+                                               const Simulation* simulation);
+
+/// The path of the first two controls in their plane.
+[[nodiscard]] Plot plane_chart(const HeatSettings& settings, const Matrix& controls);
+
+}  // namespace orcon

@@ -1,0 +1,196 @@
+#include "output/heat_description.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "heat/schedule.h"
+#include "output/field_image.h"
+#include "output/heat_charts.h"
+#include "output/report.h"
+#include "output/tables.h"
+
+namespace orcon {
+namespace {
+
+/// A time error above this draws a warning.
+constexpr double tolerated_time_error = 0.01;
+
+std::string figure(double value) { return fmt::format("{:.5g}", value + 0.0); }
+
+std::string energy_text(double joules) {
+  constexpr double per_kilowatt_hour = 3.6e6;
+  if (std::abs(joules) < per_kilowatt_hour / 100) return fmt::format("{:.4g} J", joules + 0.0);
+  return fmt::format("{:.4g} kWh", joules / per_kilowatt_hour);
+}
+
+void describe_deviation(const HeatSettings& settings, const Simulation& simulation,
+                        Description& description) {
+  const ObservedHistory& observed = simulation.observed;
+  if (settings.desired_state || settings.has_desired_controls()) {
+    int node = 0;
+    const double peak = observed.peak_deviation.maxCoeff(&node);
+    description.findings.push_back(
+        fmt::format("The mean deviation from the target is {:.4g} (root mean square), and the peak "
+                    "is {:.4g}, at t = {}.",
+                    simulation.mean_deviation, peak,
+                    TimeUnit(settings.time.end).text(settings.time.time(node))));
+    description.fields["deviation"] = {{"mean", simulation.mean_deviation}, {"peak", peak}};
+  }
+  description.findings.push_back(
+      fmt::format("The temperature of {} stays between {} and {}.",
+                  settings.observed_region ? settings.observed_region->value : "the body",
+                  figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff())));
+}
+
+void describe_sensors(const HeatSettings& settings, const Matrix& readings,
+                      Description& description) {
+  if (settings.sensors.empty()) return;
+  WordTable table{{"Sensor", "Least", "Most", "At the end"}};
+  std::vector<std::string> names;
+  for (int k = 0; k < length(settings.sensors); ++k) {
+    const Sensor& sensor = settings.sensors[k];
+    const Vector own = readings.row(k);
+    const double last = own[settings.time.steps];
+    names.push_back(sensor.name.value);
+    Json& fields = description.fields["sensors"][sensor.name.value] = {
+        {"min", own.minCoeff()}, {"max", own.maxCoeff()}, {"final", last}};
+    table.push_back(
+        {sensor.name.value, figure(own.minCoeff()), figure(own.maxCoeff()), figure(last)});
+    if (!sensor.desired) continue;
+    const Vector errors = own - desired_readings(*sensor.desired, settings.time);
+    const double ends = (errors[0] * errors[0] + errors.tail(1).squaredNorm()) / 2;
+    const double mean = std::sqrt((errors.squaredNorm() - ends) / settings.time.steps);
+    fields["deviation"] = {{"mean", mean}, {"peak", max_norm(errors)}};
+    table[0] = {"Sensor", "Least", "Most", "At the end", "Mean deviation", "Peak deviation"};
+    table.back().insert(table.back().end(),
+                        {fmt::format("{:.4g}", mean), fmt::format("{:.4g}", max_norm(errors))});
+  }
+  description.tables.push_back(std::move(table));
+  description.files.emplace_back("sensors.csv", history_csv(names, settings.time, readings));
+}
+
+void describe_controls(const HeatSettings& settings, const HeatFindings& findings,
+                       Description& description) {
+  const Matrix& controls = findings.controls;
+  if (controls.rows() == 0) return;
+  const Vector integrals =
+      settings.time.step() / 2 *
+      (controls.leftCols(settings.time.steps) + step_ends(settings, controls)).rowwise().sum();
+  WordTable table{{"Control", "Least", "Most", "Peak power", "Energy"}};
+  std::vector<std::string> names;
+  for (int k = 0; k < controls.rows(); ++k) {
+    const Control& control = settings.controls[k];
+    const double least = controls.row(k).minCoeff();
+    const double most = controls.row(k).maxCoeff();
+    names.push_back(control.name);
+    Json& fields = description.fields["controls"][control.name] = {{"min", least}, {"max", most}};
+    table.push_back({control.name, figure(least), figure(most)});
+    if (control.action == Control::Action::adds_to_temperature) continue;
+    const double power = findings.inflow_per_unit[k] * (most >= -least ? most : least);
+    const double energy = findings.inflow_per_unit[k] * integrals[k];
+    fields.update({{"peak_power", power}, {"energy", energy}});
+    table.back().insert(table.back().end(),
+                        {fmt::format("{:.4g} W", power + 0.0), energy_text(energy)});
+  }
+  description.tables.push_back(std::move(table));
+  description.files.emplace_back("controls.csv", history_csv(names, settings.time, controls));
+}
+
+void describe_terms(const HeatSettings& settings, const HeatFindings& findings,
+                    Description& description) {
+  const ObjectiveWeights& weights = settings.weights;
+  const ControlCost cost(settings, findings.controls);
+  std::vector<std::pair<std::string, double>> terms;
+  if (weights.state > 0) terms.emplace_back("state", findings.tracking.state);
+  if (weights.final_state > 0) terms.emplace_back("final", findings.tracking.final_state);
+  for (int k = 0; k < length(findings.tracking.sensors); ++k) {
+    if (settings.sensors[k].weight > 0)
+      terms.emplace_back("sensor " + settings.sensors[k].name.value, findings.tracking.sensors[k]);
+  }
+  if (weights.l2 > 0) terms.emplace_back("L2", cost.l2);
+  if (weights.h1 > 0) terms.emplace_back("H1", cost.h1);
+  const double whole = findings.tracking.sum() + cost.sum();
+  WordTable table{{"Part of the objective", "Value", "Share"}};
+  description.fields["terms"] = Json::object();
+  for (const auto& [name, value] : terms) {
+    description.fields["terms"][name] = value;
+    table.push_back({name, figure(value), fmt::format("{:.1f}%", 100 * value / whole)});
+  }
+  if (whole > 0) description.tables.push_back(std::move(table));
+}
+
+void describe_balance(const HeatBalance& heat, Description& description) {
+  description.fields["heat"] = {{"from_controls", heat.from_controls},
+                                {"from_sources", heat.from_sources},
+                                {"stored", heat.stored},
+                                {"lost", heat.lost}};
+  description.findings.push_back(fmt::format(
+      "Heaters and sources put in {}. The body stores {}, and {} {} through its boundaries.",
+      energy_text(heat.from_controls + heat.from_sources), energy_text(heat.stored),
+      heat.lost < 0 ? "gains" : "loses", energy_text(std::abs(heat.lost))));
+}
+
+void describe_time_error(const HeatSettings& settings, const HeatFindings& findings,
+                         Description& description) {
+  if (!findings.time_error) return;
+  const double error = *findings.time_error;
+  description.fields["time_error"] = error;
+  if (settings.scheme == Scheme::resolved) {
+    // The reduced model and the full one may each use up the tolerance.
+    const double largest = std::max(error / 2, findings.sensor_time_error);
+    if (largest > settings.time_tolerance || error > tolerated_time_error) {
+      description.warnings.push_back(fmt::format(
+          "the time error is still about {:.1e} with the finest substeps; look for data that are "
+          "not bounded or that change very fast, or for a large Time/Tolerance",
+          std::max(error, findings.sensor_time_error)));
+    }
+    return;
+  }
+  const char* remedy = "set Time/Scheme = resolved, or raise Time/Steps";
+  if (error > tolerated_time_error) {
+    description.warnings.push_back(
+        fmt::format("the time error is large: with time resolved, the objective of these controls "
+                    "changes by {:.3g}%; {}",
+                    100 * error, remedy));
+  }
+  if (findings.sensor_time_error > tolerated_time_error) {
+    description.warnings.push_back(
+        fmt::format("the time error is large: with time resolved, a temperature changes by {:.3g}% "
+                    "of its range; {}",
+                    100 * findings.sensor_time_error, remedy));
+  }
+}
+
+}  // namespace
+
+void describe_heat(const HeatSettings& settings, const GridConstraints& constraints,
+                   const HeatFindings& findings, bool with_report, Description& description) {
+  const RecordedSimulation* simulation = findings.simulation;
+  description.is_physical = true;
+  if (simulation != nullptr) {
+    describe_deviation(settings, *simulation, description);
+    if (simulation->balance) describe_balance(*simulation->balance, description);
+    describe_sensors(settings, simulation->sensors, description);
+    if (!simulation->series.empty())
+      description.files.emplace_back("solution.pvd", simulation->series);
+  }
+  describe_controls(settings, findings, description);
+  describe_terms(settings, findings, description);
+  describe_time_error(settings, findings, description);
+  if (!with_report) return;
+  description.html = html_section(
+      "Over time", history_charts(settings, constraints, findings.controls, simulation));
+  if (simulation != nullptr) {
+    description.html +=
+        "<h2>Temperature field</h2>\n" +
+        field_svg(simulation->picture,
+                  "At the end, t = " + TimeUnit(settings.time.end).text(settings.time.end));
+  }
+  if (settings.controls.size() == 2)
+    description.html +=
+        html_section("Controls against each other", {plane_chart(settings, findings.controls)});
+}
+
+}  // namespace orcon

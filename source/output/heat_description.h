@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "heat/heat_control.h"
+#include "output/outcome.h"
+
+namespace orcon {
+
+/// What is known about a schedule of a heat problem.
+struct HeatFindings {
+  Matrix controls;
+  /// With the controls' own cost, it adds up to the objective.
+  TrackingCost tracking;
+  /// The heat flow that a unit of each control brings.
+  Vector inflow_per_unit;
+  /// Null if the full model was not run.
+  const RecordedSimulation* simulation = nullptr;
+  std::optional<double> time_error;
+  /// The same for the sensors, as a share of their ranges.
+  double sensor_time_error = 0;
+};
+
+/// Adds the words, the numbers, the files and, `with_report`, the plots.
+void describe_heat(const HeatSettings& settings, const GridConstraints& constraints,
+                   const HeatFindings& findings, bool with_report, Description& description);
+
+}  // namespace orcon
