@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator
 
-from programs import PROVE, Programs, Row, ratio, steps, typical
+from programs import NO_FRAMES, PROVE, Programs, Row, ratio, steps, typical
 from suite import hard_proof, suite, zero_weights
 
 
@@ -74,6 +74,17 @@ def long_grids(programs: Programs) -> Iterator[Row]:
                       "furnace")
 
 
+def resolved_time(programs: Programs) -> Iterator[Row]:
+    for title, output, aim in (("without", NO_FRAMES + ("Reduction/Verify = false",), "<= 1.5"),
+                               ("with", (), "<= 5")):
+        pairs = [[programs.orcon(steps(480), f"Time/Scheme = {scheme}", problem="furnace",
+                                 output=output) for scheme in ("resolved", "Crank-Nicolson")]
+                 for _ in range(3)]
+        yield ratio(f"furnace, 480 steps, {title} Verify and frames: resolved / Crank-Nicolson",
+                    typical([pair[0] for pair in pairs], "total"),
+                    typical([pair[1] for pair in pairs], "total"), aim)
+
+
 def large_meshes(programs: Programs) -> Iterator[Row]:
     fine = "Mesh/Refinements = 5"
     yield from growth(programs, "5 / 3 refinements", "Mesh/Refinements = 3", fine, "<= 20")
@@ -98,7 +109,8 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
-        suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, large_meshes, two_ranks]
+        suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
+        large_meshes, two_ranks]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):
