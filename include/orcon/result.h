@@ -40,6 +40,8 @@ struct StationarityReport {
   std::vector<PairState> pairs;
   bool mpoc_licq = false;
   bool mpoc_mfcq = false;
+  /// Whether those two were checked, which they are not where constraints have temperatures.
+  bool has_qualifications = true;
 };
 
 /// One relaxed problem, solved. The parameter t is infinite for the problem without pairs.

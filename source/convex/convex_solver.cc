@@ -37,7 +37,7 @@ bool release_pulling_rows(std::vector<int>& held, const Vector& multipliers, int
 void snap_to_bounds(const StandardForm& form, const std::vector<int>& enforced, Vector& x) {
   const Vector violations = form.violations(x);
   for (const int row : enforced) {
-    if (violations[row] < -1e-12 || form.inequalities.row(row).nonZeros() != 1) continue;
+    if (violations[row] < -1e-12 || form.bounded_by(row) < 0) continue;
     const RowMatrix::InnerIterator entry(form.inequalities, row);
     x[entry.index()] = form.limits[row] / entry.value() + 0.0;
   }
@@ -61,7 +61,7 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
     solution.outcome = outcome;
     return solution;
   };
-  std::vector<int> held = united(std::move(guess), {});
+  std::vector<int> held = form.local_among(united(std::move(guess), {}));
   int bulk_changes = 0;
   int reach = 2;
   while (!budget.overdue()) {
@@ -79,6 +79,7 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
       solver.enforce(row);
       if (dual.violations[row] > solver.tolerance()) violated.push_back(row);
     }
+    violated = form.local_among(std::move(violated));
     if (length(violated) > many_rows && dual.proximal_rows.empty() && ++bulk_changes < 20) {
       release_pulling_rows(held, dual.primal(solver.multipliers(), solver.centre()).multipliers, 0);
       held = united(held, violated);

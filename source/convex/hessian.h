@@ -46,29 +46,75 @@ inline constexpr double least_safe_curvature = 1e-7;
 inline constexpr double proximal_share = 0.1;
 
 /// The Hessian H of a QP, in one of three forms: sparse, dense or staged.
+///
+/// A problem in time may have *readings*, such as temperatures: linear functions of the variables
+/// up to some stage, which only the Hessian can evaluate cheaply. Rows then have a column for each
+/// variable and then one for each reading, and a row with a reading has no other entry.
 class Hessian {
  public:
+  /// What a row bears on. A reading counts as a step.
+  enum class Extent { stage, step, horizon };
+
   virtual ~Hessian() = default;
 
   [[nodiscard]] virtual Vector times(const Vector& x) const = 0;
   [[nodiscard]] virtual const Vector& diagonal() const = 0;
 
-  /// Factorises H + added, with the `fixed` rows as E. If the variables are in stages, a fixed row
-  /// lies in one stage and `added` couples a stage with the next at most. Unless the form is
-  /// sparse, the result refers to this object.
+  /// Factorises H + added, with the `fixed` rows as E. If the variables are in stages, `added`
+  /// couples a stage with the next at most, and may go on with a diagonal for the readings. Each
+  /// fixed row beyond one stage then costs a response. Unless the form is sparse, the result refers
+  /// to this object.
   [[nodiscard]] virtual std::unique_ptr<Kkt> factorize(const SparseMatrix& added,
                                                        const RowMatrix& fixed,
                                                        double least_curvature) const = 0;
 
-  /// The Hessian for a range of whole stages' variables, with all others held still.
+  /// The Hessian for a range of whole stages' variables, with all others held still. It has the
+  /// readings of those stages.
   [[nodiscard]] virtual std::shared_ptr<const Hessian> part(int first, int count) const = 0;
+  /// About the identity, with the same readings.
+  [[nodiscard]] virtual std::shared_ptr<const Hessian> identity() const = 0;
+
+  /// In the sparse form, all rows count as one stage's.
+  [[nodiscard]] virtual Extent extent_of(const RowMatrix& /*rows*/, int /*row*/) const {
+    return Extent::stage;
+  }
+
+  /// Each column of variables, with its readings below.
+  [[nodiscard]] Matrix extended(const Matrix& x) const;
+  /// The transpose of that: forces on variables and readings, as forces on the variables.
+  [[nodiscard]] Matrix pulled_back(const Matrix& forces) const;
+  /// The number of the first reading in this stage or a later one.
+  [[nodiscard]] int first_reading(int stage) const;
+
+  /// Ascending.
+  std::vector<int> reading_stages;
+  /// If the objective is largely linear: the curvature that would matter as much as its slope.
+  double linear_scale = 0;
+
+ private:
+  [[nodiscard]] virtual Matrix read(const Matrix& x) const { return {0, x.cols()}; }
+  [[nodiscard]] virtual Matrix push(const Matrix& weights) const {
+    return Matrix::Zero(diagonal().size(), weights.cols());
+  }
 };
+
+/// Factorises H + ridge + rows' diag(weights) rows for any rows. Each of those that span the
+/// horizon costs a response.
+[[nodiscard]] std::unique_ptr<Kkt> factorize_weighted(const Hessian& hessian,
+                                                      const SparseMatrix& ridge,
+                                                      const RowMatrix& rows, const Vector& weights,
+                                                      const RowMatrix& fixed,
+                                                      double least_curvature);
 
 /// `banded` says that the variables are already in a good order of elimination.
 [[nodiscard]] std::shared_ptr<const Hessian> sparse_hessian(const SparseMatrix& matrix,
                                                             bool banded = false);
 
-/// For a positive semidefinite matrix, whose variables come in stages of `stage_width`.
-[[nodiscard]] std::shared_ptr<const Hessian> dense_hessian(Matrix matrix, int stage_width);
+/// For a positive semidefinite matrix, whose variables come in stages of `stage_width`. `readings`
+/// has a row for each of `reading_stages`.
+[[nodiscard]] std::shared_ptr<const Hessian> dense_hessian(Matrix matrix, int stage_width,
+                                                           Matrix readings = {},
+                                                           std::vector<int> reading_stages = {},
+                                                           double linear_scale = 0);
 
 }  // namespace orcon

@@ -1,5 +1,6 @@
 // Mehrotra's predictor-corrector method. Each finite limit is an inequality Gx + s = h with a
-// slack s and a multiplier z; pinned rows are eliminated by the factorisation. Each step has
+// slack s and a multiplier z; pinned rows are eliminated by the factorisation, or if they reach
+// beyond a stage, held by stiff springs whose multipliers are updated. Each step has
 // proximal terms in x and in z, which keep it accurate where H is flat and z / s is huge.
 
 #include <algorithm>
@@ -25,9 +26,15 @@ constexpr double largest_weight = 1e7;
 constexpr double boundary_share = 0.995;
 /// Multipliers that grow by this factor show that there is no feasible point.
 constexpr double divergence = 1e12;
+/// Of a slack to its multiplier, or the other way round.
+constexpr double clear_ratio = 1e-6;
+/// In scaled variables, no useful point lies this far out.
+constexpr double useful_reach = 1e6;
 
 struct NewtonStep {
   Vector x;
+  /// The change of the springs' multipliers.
+  Vector tension;
   Array slacks;
   Array multipliers;
 };
@@ -41,7 +48,8 @@ class InteriorPoint {
         softness_(inner_ridge / largest_weight / Vector(ridge_.diagonal()).mean()) {
     std::vector<double> signs;
     for (int row = 0; row < program.rows.rows(); ++row) {
-      if (program.is_pinned(row)) pinned_.push_back(row);
+      if (program.is_pinned(row)) (program.is_local(row) ? pinned_ : sprung_).push_back(row);
+      has_wide_rows_ = has_wide_rows_ || !program.is_local(row);
       for (const double sign : {1.0, -1.0}) {
         if (program.is_pinned(row) || std::isinf(limit(row, sign))) continue;
         origins_.push_back(row);
@@ -73,14 +81,19 @@ class InteriorPoint {
     std::optional<IntervalSolution> acceptable;
     for (int iteration = 0; iteration < most_iterations && !budget_.overdue(); ++iteration) {
       const Vector gradient = program_.hessian->times(x_) + program_.linear;
-      const Array excess = sides_at(x_) + slacks_ - limits_;
+      const Vector values = program_.values(x_);
+      const Array excess = sides_in(values) + slacks_ - limits_;
+      stretch_ = values(sprung_) - program_.limits.upper(sprung_);
+      const Vector pulls = on_rows(signs_ * multipliers_, tension_);
+      if (has_wide_rows_ && program_.is_refuted_by(pulls, useful_reach))
+        return IntervalSolution{{}, pulls};
       const double mean = slacks_.size() > 0 ? (slacks_ * multipliers_).mean() : 0;
       if (mean <= acceptable_error) {
-        const auto [residual, of_pinned] =
-            beside_pinned(gradient + program_.rows.transpose() * on_rows(signs_ * multipliers_));
-        const double error = std::max({mean, max_norm(excess), max_norm(residual) / size});
+        const auto [residual, of_pinned] = beside_pinned(gradient + program_.force(pulls));
+        const double error =
+            std::max({mean, max_norm(excess), max_norm(stretch_), max_norm(residual) / size});
         if (error <= acceptable_error) {
-          acceptable = {x_, on_rows(is_active * signs_ * multipliers_)};
+          acceptable = {x_, on_rows(is_active * signs_ * multipliers_, tension_)};
           acceptable->multipliers(pinned_) = -of_pinned;
         }
         if (error <= inner_tolerance) break;
@@ -99,8 +112,13 @@ class InteriorPoint {
       }
       const double share = std::min(1.0, boundary_share * longest(step));
       // At an active limit the slack falls faster than the multiplier, whatever their units.
-      is_active = (step.slacks / slacks_ < step.multipliers / multipliers_).cast<double>();
+      // Once the products stop falling that is noise, so a clear ratio comes first.
+      is_active = (slacks_ < clear_ratio * multipliers_ ||
+                   (step.slacks / slacks_ < step.multipliers / multipliers_ &&
+                    clear_ratio * slacks_ < multipliers_))
+                      .cast<double>();
       x_ += share * step.x;
+      tension_ += share * step.tension;
       slacks_ += share * step.slacks;
       multipliers_ += share * step.multipliers;
       has_run_out_ = iteration + 1 == most_iterations;
@@ -111,12 +129,13 @@ class InteriorPoint {
   [[nodiscard]] double limit(int row, double sign) const {
     return sign > 0 ? program_.limits.upper[row] : program_.limits.lower[row];
   }
-  [[nodiscard]] Array sides_at(const Vector& x) const {
-    return signs_ * Vector(program_.rows * x)(origins_).array();
+  [[nodiscard]] Array sides_in(const Vector& values) const {
+    return signs_ * values(origins_).array();
   }
-  /// Sums values of the inequalities by their rows.
-  [[nodiscard]] Vector on_rows(const Array& values) const {
+  /// Sums values of the inequalities and of the springs by their rows.
+  [[nodiscard]] Vector on_rows(const Array& values, const Vector& of_springs) const {
     Vector sums = Vector::Zero(program_.rows.rows());
+    sums(sprung_) = of_springs;
     for (int k = 0; k < length(origins_); ++k) sums[origins_[k]] += values[k];
     return sums;
   }
@@ -128,15 +147,16 @@ class InteriorPoint {
     if (pinned_.empty()) return {force, {}};
     const int count = length(force);
     if (!projection_)
-      projection_ = sparse_hessian(scaled_identity(count, 1), true)
-                        ->factorize(SparseMatrix(count, count), fixed_, least_safe_curvature);
+      projection_ =
+          sparse_hessian(scaled_identity(count, 1), true)
+              ->factorize(SparseMatrix(count, count), fixed_.leftCols(count), least_safe_curvature);
     return projection_->solve(force, 0 * targets_);
   }
 
   bool factorize(const Array& weights) {
-    const SparseMatrix weighted = program_.rows.transpose() * on_rows(weights).asDiagonal();
-    kkt_ = program_.hessian->factorize(ridge_ + weighted * SparseMatrix(program_.rows), fixed_,
-                                       std::numeric_limits<double>::epsilon());
+    kkt_ = factorize_weighted(*program_.hessian, ridge_, program_.rows,
+                              on_rows(weights, Vector::Constant(length(sprung_), 1 / softness_)),
+                              fixed_, std::numeric_limits<double>::epsilon());
     budget_.spend(kkt_->factor_work + 6 * kkt_->response_work + 200.0 * length(origins_));
     return kkt_->convex;
   }
@@ -147,13 +167,15 @@ class InteriorPoint {
     const Array room = (widths / 2).min(1.0);
     if (!factorize(room.inverse())) return false;
     const Array wanted = (limits_ - room).min(0.0);
-    x_ = kkt_->solve(program_.rows.transpose() * on_rows(signs_ * wanted / room) - program_.linear,
-                     targets_)
-             .x;
-    const Array distances = limits_ - sides_at(x_);
+    tension_.setZero(length(sprung_));
+    const Vector pulls =
+        on_rows(signs_ * wanted / room, program_.limits.upper(sprung_) / softness_);
+    x_ = kkt_->solve(program_.force(pulls) - program_.linear, targets_).x;
+    const Array distances = limits_ - sides_in(program_.values(x_));
     slacks_ = distances.abs().max(room);
     multipliers_ = std::max(1.0, max_norm(distances.min(0.0))) * room / slacks_;
-    return max_norm(fixed_ * x_ - targets_) <= 1e2 * inner_tolerance * (1 + max_norm(x_));
+    return max_norm(fixed_.leftCols(x_.size()) * x_ - targets_) <=
+           1e2 * inner_tolerance * (1 + max_norm(x_));
   }
 
   /// Toward the point without residuals at which the products sz have these values.
@@ -162,9 +184,11 @@ class InteriorPoint {
     const Array padded = padded_slacks();
     const Array change = (products + multipliers_ * (excess - slacks_)) / padded;
     NewtonStep step;
-    step.x = kkt_->responses(-gradient -
-                             program_.rows.transpose() * on_rows(signs_ * (multipliers_ + change)));
-    step.multipliers = change + multipliers_ * sides_at(step.x) / padded;
+    step.x = kkt_->responses(-gradient - program_.force(on_rows(signs_ * (multipliers_ + change),
+                                                                tension_ + stretch_ / softness_)));
+    const Vector moves = program_.values(step.x);
+    step.tension = (stretch_ + moves(sprung_)) / softness_;
+    step.multipliers = change + multipliers_ * sides_in(moves) / padded;
     step.slacks = (products - slacks_ * step.multipliers) / multipliers_ - slacks_;
     return step;
   }
@@ -178,6 +202,9 @@ class InteriorPoint {
   Budget& budget_;
   SparseMatrix ridge_;
   double softness_;
+  /// Without such rows a branch is seldom infeasible, and that shows at once.
+  bool has_wide_rows_ = false;
+  std::vector<int> sprung_;
   std::vector<int> pinned_;
   RowMatrix fixed_;
   Vector targets_;
@@ -191,6 +218,8 @@ class InteriorPoint {
   Vector x_;
   Array slacks_;
   Array multipliers_;
+  Vector tension_;
+  Vector stretch_;
   bool has_run_out_ = false;
 };
 

@@ -19,9 +19,22 @@ struct IntervalProgram {
   Bounds limits;
 
   [[nodiscard]] bool is_pinned(int row) const { return limits.lower[row] == limits.upper[row]; }
+  /// Whether the row lies within a stage, so that fixing it costs nothing.
+  [[nodiscard]] bool is_local(int row) const {
+    return hessian->extent_of(rows, row) == Hessian::Extent::stage;
+  }
+  [[nodiscard]] Vector values(const Vector& x) const { return rows * hessian->extended(x); }
+  [[nodiscard]] Vector force(const Vector& multipliers) const {
+    return hessian->pulled_back(rows.transpose() * multipliers);
+  }
+
+  /// Whether the rows with these multipliers cannot hold within the variables' bounds, beyond
+  /// rounding. H plays no part. A variable without a bound is taken to stay within `reach`.
+  [[nodiscard]] bool is_refuted_by(Vector multipliers, double reach = infinity) const;
 };
 
 struct IntervalSolution {
+  /// Empty if the multipliers show that there seems to be no feasible point.
   Vector x;
   /// Positive at an upper limit and negative at a lower one.
   Vector multipliers;
@@ -31,7 +44,7 @@ struct IntervalSolution {
 [[nodiscard]] SparseMatrix ridge(const Hessian& hessian, double share);
 
 /// Mehrotra's interior-point method. The multipliers of inactive rows are returned as
-/// zero. Nothing if it does not converge, as for an infeasible problem.
+/// zero. Nothing if it does not converge.
 [[nodiscard]] std::optional<IntervalSolution> solve_from_inside(const IntervalProgram& program,
                                                                 Budget& budget);
 

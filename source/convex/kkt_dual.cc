@@ -11,7 +11,7 @@ namespace {
 
 RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& held) {
   const int count = length(form.targets);
-  RowMatrix rows(count + length(held), form.linear.size());
+  RowMatrix rows(count + length(held), form.inequalities.cols());
   rows.reserve(form.equalities.nonZeros() + length(held));
   for (int i = 0; i < rows.rows(); ++i) {
     rows.startVec(i);
@@ -28,7 +28,7 @@ RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& 
 Vector ranges_in(const StandardForm& form) {
   Bounds bounds = unbounded(length(form.linear));
   for (const int row : form.logic.enforced) {
-    if (form.inequalities.row(row).nonZeros() != 1) continue;
+    if (form.bounded_by(row) < 0) continue;
     const RowMatrix::InnerIterator entry(form.inequalities, row);
     restrict_variable(bounds, entry.index(), entry.value(), -form.limits[row], false);
   }
@@ -48,8 +48,8 @@ KktDual::KktDual(const StandardForm& form, const std::vector<int>& held, Budget&
   if (!convex()) return;
   fixed_targets_ << form.targets, form.limits(held);
   const Vector& x = free_point_ = kkt_->solve(-form.linear, fixed_targets_).x;
-  consistent_ =
-      independent() || max_norm(fixed_rows_ * x - fixed_targets_) <= 1e-9 + 1e-13 * max_norm(x);
+  consistent_ = independent() || max_norm(fixed_rows_ * form.hessian->extended(x) -
+                                          fixed_targets_) <= 1e-9 + 1e-13 * max_norm(x);
 
   const int count = length(form.limits);
   proximal_weight = kkt_->proximal_weight;
@@ -75,7 +75,7 @@ void KktDual::measure_errors() {
   const int count = length(form_.limits);
   for (int row = 0; row < count; row += count / probes + 1) {
     if (diagonal(row) == 0) continue;
-    const Vector force = form_.inequalities.row(row).transpose();
+    const Vector force = form_.hessian->pulled_back(form_.inequalities.row(row).transpose());
     const double refined = force.dot(kkt_->solve(force, 0 * fixed_targets_).x);
     errors.relative = std::max(errors.relative, std::abs(refined / diagonal(row) - 1));
   }
@@ -83,12 +83,14 @@ void KktDual::measure_errors() {
 }
 
 bool KktDual::equalities_contradict() const {
-  const Vector residuals = fixed_rows_ * free_point_ - fixed_targets_;
+  const Vector residuals = fixed_rows_ * form_.hessian->extended(free_point_) - fixed_targets_;
   int worst = 0;
   if (residuals.size() == 0 || residuals.cwiseAbs().maxCoeff(&worst) == 0) return false;
   const double sign = std::copysign(1.0, residuals[worst]);
   Vector weights =
-      kkt_->solve(-sign * Vector(fixed_rows_.row(worst).transpose()), 0 * residuals).multipliers;
+      kkt_->solve(-sign * form_.hessian->pulled_back(fixed_rows_.row(worst).transpose()),
+                  0 * residuals)
+          .multipliers;
   weights[worst] += sign;
   return rows_contradict(form_, Vector::Zero(form_.limits.size()), weights);
 }
@@ -107,24 +109,21 @@ void KktDual::compute_column(int row) {
   const int first = row - row % columns_at_once;
   const int batch = std::min(columns_at_once, size() - first);
   const int count = length(form_.limits);
-  Matrix forces = Matrix::Zero(form_.linear.size(), batch);
-  Vector free_responses = Vector::Zero(batch);
+  Matrix forces = Matrix::Zero(form_.inequalities.cols(), batch);
   for (int k = 0; k < batch; ++k) {
-    const auto push = [&](int variable, double force) {
-      forces(variable, k) = force;
-      free_responses[k] += force * force / kkt_->diagonal[variable];
-    };
     if (first + k >= count) {
-      push(kkt_->flat_variables[first + k - count], 1);
-      continue;
+      forces(kkt_->flat_variables[first + k - count], k) = 1;
+    } else {
+      forces.col(k) = form_.inequalities.row(first + k).transpose();
     }
-    for (RowMatrix::InnerIterator it(form_.inequalities, first + k); it; ++it)
-      push(it.index(), it.value());
   }
+  forces = form_.hessian->pulled_back(forces);
+  const Vector free_responses = forces.cwiseAbs2().transpose() * kkt_->diagonal.cwiseInverse();
   const Matrix responses = kkt_->responses(forces);
   Matrix columns(size(), batch);
   budget_.spend(batch * (kkt_->response_work + 20.0 * size()));
-  columns << form_.inequalities * responses, responses(kkt_->flat_variables, Eigen::all);
+  columns << form_.inequalities * form_.hessian->extended(responses),
+      responses(kkt_->flat_variables, Eigen::all);
   for (int k = 0; k < batch; ++k) {
     // A row that the equalities fix responds with rounding errors alone, whose energy is far
     // smaller than they are.
@@ -138,16 +137,19 @@ void KktDual::compute_column(int row) {
   }
 }
 
+Vector KktDual::force_of(const Vector& multipliers) const {
+  return form_.hessian->pulled_back(form_.inequalities.transpose() *
+                                    multipliers.head(form_.limits.size()));
+}
+
 Kkt::Solution KktDual::primal(const Vector& multipliers, const Vector& centre) const {
-  Vector force =
-      -form_.linear - form_.inequalities.transpose() * multipliers.head(form_.limits.size());
+  Vector force = -form_.linear - force_of(multipliers);
   force(kkt_->flat_variables) += proximal_weight * centre;
   return kkt_->solve(force, fixed_targets_);
 }
 
 Vector KktDual::cancelling_multipliers(const Vector& combination) const {
-  const Vector force = -(form_.inequalities.transpose() * combination.head(form_.limits.size()));
-  return kkt_->solve(force, Vector::Zero(fixed_targets_.size())).multipliers;
+  return kkt_->solve(-force_of(combination), Vector::Zero(fixed_targets_.size())).multipliers;
 }
 
 }  // namespace orcon

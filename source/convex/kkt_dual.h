@@ -36,6 +36,7 @@ class KktDual final : public DualModel {
 
  private:
   void compute_column(int row) override;
+  [[nodiscard]] Vector force_of(const Vector& multipliers) const;
 
   const StandardForm& form_;
   Budget& budget_;

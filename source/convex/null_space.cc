@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "convex/bordered_kkt.h"
+
 namespace orcon {
 namespace {
 
@@ -95,14 +97,43 @@ NullSpace::NullSpace(const RowMatrix& rows, int stage_width) {
   particular.setFromTriplets(particular_entries.begin(), particular_entries.end());
 }
 
-NullSpaceKkt::NullSpaceKkt(const Hessian& hessian, const SparseMatrix& added,
-                           const RowMatrix& fixed, int stage_width, double least_curvature)
-    : space_(fixed, stage_width),
+Hessian::Extent HessianInStages::extent_of(const RowMatrix& rows, int row) const {
+  const int* first = rows.innerIndexPtr() + rows.outerIndexPtr()[row];
+  const long count = rows.row(row).nonZeros();
+  if (count == 0) return Extent::stage;
+  if (*first >= length(diagonal())) return Extent::step;
+  const int stages = first[count - 1] / stage_width_ - *first / stage_width_;
+  return static_cast<Extent>(std::min(stages, 2));
+}
+
+std::unique_ptr<Kkt> HessianInStages::factorize(const SparseMatrix& added, const RowMatrix& fixed,
+                                                double least_curvature) const {
+  std::vector<int> places;
+  std::vector<int> wide;
+  for (int row = 0; row < fixed.rows(); ++row)
+    (extent_of(fixed, row) == Extent::stage ? places : wide).push_back(row);
+  const int variables = length(diagonal());
+  if (wide.empty() && fixed.cols() == variables)
+    return factorize_stages(added, fixed, least_curvature);
+  std::unique_ptr<Kkt> kkt =
+      factorize_stages(added, rows_of(fixed, places).leftCols(variables), least_curvature);
+  if (wide.empty()) return kkt;
+  places.insert(places.end(), wide.begin(), wide.end());
+  return with_fixed_rows(std::move(kkt), pulled_back(rows_of(fixed, wide).transpose()), places);
+}
+
+NullSpaceKkt::NullSpaceKkt(const HessianInStages& hessian, const SparseMatrix& added,
+                           const RowMatrix& fixed, double least_curvature)
+    : space_(fixed, hessian.stage_width()),
+      added_(added.topLeftCorner(fixed.cols(), fixed.cols())),
+      reading_weights_(Vector(added.diagonal()).tail(added.rows() - fixed.cols())),
       hessian_(hessian),
-      added_(added),
       least_curvature_(least_curvature) {
   dependent_rows = space_.dependent_rows;
-  diagonal = hessian.diagonal() + added.diagonal();
+  if (reading_weights_.isZero(0)) reading_weights_.resize(0);
+  diagonal = hessian.diagonal() + added_.diagonal();
+  // Only where nothing is added does the linear term decide what is flat.
+  if (added.nonZeros() == 0) diagonal = diagonal.cwiseMax(hessian.linear_scale);
   diagonal = (diagonal.array() > 0).select(diagonal, 1);
 }
 
@@ -112,7 +143,9 @@ void NullSpaceKkt::cholesky_with_flats(Eigen::Ref<Matrix> matrix, int first) {
     auto column = matrix.col(k).tail(size - k);
     column -= matrix.bottomLeftCorner(size - k, k).lazyProduct(matrix.row(k).head(k).transpose());
     if (!(column[0] > least_pivot(first + k))) {
-      if (flat_variables.empty()) proximal_weight = proximal_share * hessian_.diagonal().mean();
+      if (flat_variables.empty())
+        proximal_weight =
+            proximal_share * std::max(hessian_.diagonal().mean(), hessian_.linear_scale);
       if (!(proximal_weight > 0)) proximal_weight = proximal_share;
       flat_variables.push_back(space_.free_variables[first + k]);
       column[0] = std::max(column[0], 0.0) + proximal_weight;
@@ -124,7 +157,11 @@ void NullSpaceKkt::cholesky_with_flats(Eigen::Ref<Matrix> matrix, int first) {
 Vector NullSpaceKkt::times(const Vector& x) const {
   Vector product = hessian_.times(x) + added_ * x;
   product(flat_variables) += proximal_weight * x(flat_variables);
-  return product;
+  if (reading_weights_.size() == 0) return product;
+  Vector forces = hessian_.extended(x);
+  forces.head(x.size()) = product;
+  forces.tail(reading_weights_.size()).array() *= reading_weights_.array();
+  return hessian_.pulled_back(forces);
 }
 
 Kkt::Solution NullSpaceKkt::solve(const Vector& force, const Vector& targets) const {

@@ -20,6 +20,26 @@ struct NullSpace {
   std::vector<int> dependent_rows;
 };
 
+/// What the dense and the staged form share: fixed rows beyond one stage form a border.
+class HessianInStages : public Hessian {
+ public:
+  [[nodiscard]] std::unique_ptr<Kkt> factorize(const SparseMatrix& added, const RowMatrix& fixed,
+                                               double least_curvature) const final;
+  [[nodiscard]] Extent extent_of(const RowMatrix& rows, int row) const final;
+  [[nodiscard]] int stage_width() const { return stage_width_; }
+
+ protected:
+  explicit HessianInStages(int stage_width) : stage_width_(stage_width) {}
+
+ private:
+  /// Each fixed row lies in one stage.
+  [[nodiscard]] virtual std::unique_ptr<Kkt> factorize_stages(const SparseMatrix& added,
+                                                              const RowMatrix& fixed,
+                                                              double least_curvature) const = 0;
+
+  int stage_width_;
+};
+
 /// What the dense and the staged factorisation share: they eliminate the fixed rows exactly.
 class NullSpaceKkt : public Kkt {
  public:
@@ -27,8 +47,8 @@ class NullSpaceKkt : public Kkt {
   [[nodiscard]] double energy(const Vector& x) const final { return x.dot(times(x)); }
 
  protected:
-  NullSpaceKkt(const Hessian& hessian, const SparseMatrix& added, const RowMatrix& fixed,
-               int stage_width, double least_curvature);
+  NullSpaceKkt(const HessianInStages& hessian, const SparseMatrix& added, const RowMatrix& fixed,
+               double least_curvature);
 
   /// Overwrites the lower triangle with its Cholesky factor, and gives flat variables their
   /// proximal weight. Its rows are the free variables from the one with the number `first` on.
@@ -39,12 +59,14 @@ class NullSpaceKkt : public Kkt {
   }
 
   NullSpace space_;
+  /// The part of what is added in the variables, and its diagonal in the readings.
+  SparseMatrix added_;
+  Vector reading_weights_;
 
  private:
   [[nodiscard]] Vector times(const Vector& x) const;
 
   const Hessian& hessian_;
-  SparseMatrix added_;
   double least_curvature_;
 };
 

@@ -30,6 +30,10 @@ class SparseHessian final : public Hessian {
     return sparse_hessian(matrix_.block(first, first, count, count), banded_);
   }
 
+  [[nodiscard]] std::shared_ptr<const Hessian> identity() const override {
+    return sparse_hessian(scaled_identity(length(diagonal_), 1));
+  }
+
  private:
   SparseMatrix matrix_;
   Vector diagonal_;

@@ -18,12 +18,16 @@ double riccati_work(const Stages& stages) {
   return size * size * (stages.controls() + 2) + 3000;
 }
 
+double reading_work(const Stages& stages) {
+  return std::pow(stages.modes() + 2 * stages.controls(), 2) / 2;
+}
+
 /// Going back in time, the cost from each stage on is a quadratic form in that stage's state.
 class RiccatiKkt final : public NullSpaceKkt {
  public:
-  RiccatiKkt(const Hessian& hessian, const Stages& stages, const SparseMatrix& added,
+  RiccatiKkt(const HessianInStages& hessian, const Stages& stages, const SparseMatrix& added,
              const RowMatrix& fixed, double least_curvature)
-      : NullSpaceKkt(hessian, added, fixed, stages.controls(), least_curvature),
+      : NullSpaceKkt(hessian, added, fixed, least_curvature),
         stages_(stages),
         n_(stages.modes()),
         m_(stages.controls()),
@@ -32,8 +36,9 @@ class RiccatiKkt final : public NullSpaceKkt {
         curved_(m_, m_),
         pivots_(m_, m_),
         free_end_(length(space_.free_variables)) {
-    recur(added);
-    factor_work = stages.count * riccati_work(stages);
+    recur();
+    factor_work =
+        stages.count * riccati_work(stages) + length(reading_weights_) * reading_work(stages);
     response_work = stages.count * (3.0 * (n_ + m_) * m_ + 100);
   }
 
@@ -43,7 +48,7 @@ class RiccatiKkt final : public NullSpaceKkt {
   }
 
  private:
-  void recur(const SparseMatrix& added) {
+  void recur() {
     const int q = n_ + m_;
     const Matrix decays = stages_.decay * stages_.decay.transpose();
     // Its leading block is the cost from the present stage on, and all of it that of a step.
@@ -55,19 +60,20 @@ class RiccatiKkt final : public NullSpaceKkt {
     for (int stage = stages_.count - 1; stage >= 0; --stage) {
       controls.setZero();
       controls.bottomRightCorner(m_, m_) = cost.block(n_, n_, m_, m_);
-      add_entries(added, stage, controls);
+      add_entries(stage, controls);
       coupling.setZero();
       if (stage > 0 || stages_.starts_with_step) {
+        const Matrix& step_cost = cost_of_step(stage);
         const auto carried = cost.block(0, n_, n_, m_);
         lapack::multiply(mixed, cost.topLeftCorner(n_, n_), stages_.gain);
         mixed.rightCols(m_) += carried;
-        controls += stages_.step_cost.bottomRightCorner(2 * m_, 2 * m_) +
+        controls += step_cost.bottomRightCorner(2 * m_, 2 * m_) +
                     stages_.gain.transpose().lazyProduct(mixed);
         controls.bottomRows(m_) += carried.transpose().lazyProduct(stages_.gain);
-        cost.topLeftCorner(n_, n_) = stages_.step_cost.topLeftCorner(n_, n_) +
-                                     decays.cwiseProduct(cost.topLeftCorner(n_, n_));
+        cost.topLeftCorner(n_, n_) =
+            step_cost.topLeftCorner(n_, n_) + decays.cwiseProduct(cost.topLeftCorner(n_, n_));
         cost.topRightCorner(n_, 2 * m_) =
-            stages_.step_cost.topRightCorner(n_, 2 * m_) + stages_.decay.asDiagonal() * mixed;
+            step_cost.topRightCorner(n_, 2 * m_) + stages_.decay.asDiagonal() * mixed;
         cost.bottomRightCorner(2 * m_, 2 * m_) = controls;
         cost.block(n_, 0, m_, n_) = cost.block(0, n_, n_, m_).transpose();
         coupling = cost.topRightCorner(q, m_);
@@ -79,11 +85,24 @@ class RiccatiKkt final : public NullSpaceKkt {
     }
   }
 
+  /// With the weights of the stage's readings. The stages must come in falling order.
+  const Matrix& cost_of_step(int stage) {
+    const int end = reading_end_;
+    while (reading_end_ > 0 && stages_.reading_stages[reading_end_ - 1] >= stage) --reading_end_;
+    if (reading_end_ == end) return stages_.step_cost;
+    const auto own = stages_.readings.middleCols(reading_end_, end - reading_end_);
+    step_cost_ = stages_.step_cost;
+    lapack::multiply(step_cost_,
+                     own * reading_weights_.segment(reading_end_, own.cols()).asDiagonal(), own,
+                     Transposed::right, 1, 1);
+    return step_cost_;
+  }
+
   /// Adds the entries in this stage's columns, and their mirror images, for (w[k-1], w[k]).
-  void add_entries(const SparseMatrix& added, int stage, Matrix& controls) const {
+  void add_entries(int stage, Matrix& controls) const {
     const int first = (stage - 1) * m_;
     for (int column = m_; column < 2 * m_; ++column) {
-      for (SparseMatrix::InnerIterator it(added, first + column); it; ++it) {
+      for (SparseMatrix::InnerIterator it(added_, first + column); it; ++it) {
         const int row = it.index() - first;
         if (row < 2 * m_) controls(row, column) += it.value();
         if (row < m_) controls(column, row) += it.value();
@@ -179,21 +198,23 @@ class RiccatiKkt final : public NullSpaceKkt {
   /// For the stage at hand.
   Matrix curved_;
   Matrix pivots_;
+  Matrix step_cost_;
   int free_end_;
+  int reading_end_ = length(reading_weights_);
 };
 
-class StagedHessian final : public Hessian {
+class StagedHessian final : public HessianInStages {
  public:
   StagedHessian(Stages stages, Vector diagonal)
-      : stages_(std::move(stages)), diagonal_(std::move(diagonal)) {}
+      : HessianInStages(stages.controls()),
+        stages_(std::move(stages)),
+        diagonal_(std::move(diagonal)) {
+    reading_stages = stages_.reading_stages;
+    linear_scale = stages_.linear_scale;
+  }
 
   [[nodiscard]] Vector times(const Vector& x) const override { return stages_.times(x); }
   [[nodiscard]] const Vector& diagonal() const override { return diagonal_; }
-
-  [[nodiscard]] std::unique_ptr<Kkt> factorize(const SparseMatrix& added, const RowMatrix& fixed,
-                                               double least_curvature) const override {
-    return std::make_unique<RiccatiKkt>(*this, stages_, added, fixed, least_curvature);
-  }
 
   [[nodiscard]] std::shared_ptr<const Hessian> part(int first, int count) const override {
     const int m = stages_.controls();
@@ -201,7 +222,41 @@ class StagedHessian final : public Hessian {
                                            diagonal_.segment(first, count));
   }
 
+  [[nodiscard]] std::shared_ptr<const Hessian> identity() const override {
+    Stages plain = stages_;
+    plain.end_cost.setZero();
+    plain.step_cost.setZero();
+    plain.step_cost.diagonal().tail(2 * stages_.controls()).setConstant(0.5);
+    plain.linear_scale = 0;
+    return staged_hessian(std::move(plain));
+  }
+
  private:
+  [[nodiscard]] std::unique_ptr<Kkt> factorize_stages(const SparseMatrix& added,
+                                                      const RowMatrix& fixed,
+                                                      double least_curvature) const override {
+    return std::make_unique<RiccatiKkt>(*this, stages_, added, fixed, least_curvature);
+  }
+
+  [[nodiscard]] Matrix read(const Matrix& x) const override {
+    Matrix values(reading_stages.size(), x.cols());
+    for (int k = 0; k < x.cols(); ++k) values.col(k) = stages_.read(x.col(k));
+    return values;
+  }
+
+  [[nodiscard]] Matrix push(const Matrix& weights) const override {
+    Matrix all(diagonal_.size(), weights.cols());
+    for (int column = 0; column < weights.cols(); ++column) {
+      Matrix forces = Matrix::Zero(stages_.readings.rows(), stages_.count + 1);
+      for (int k = 0; k < weights.rows(); ++k) {
+        if (weights(k, column) != 0)
+          forces.col(reading_stages[k]) += weights(k, column) * stages_.readings.col(k);
+      }
+      all.col(column) = stages_.pulled_back(std::move(forces));
+    }
+    return all;
+  }
+
   Stages stages_;
   Vector diagonal_;
 };
@@ -216,9 +271,12 @@ std::shared_ptr<const Hessian> staged_hessian(Stages stages) {
 std::shared_ptr<const Hessian> cheaper_hessian(Stages stages) {
   // LAPACK does five multiplications for each that the recursion does, and needs size^3 / 6.
   const double size = stages.count * stages.controls();
-  if (size * size * size / 30 > stages.count * riccati_work(stages))
+  const double readings = length(stages.reading_stages);
+  if (size * size * (size / 30 + readings / 5) >
+      stages.count * riccati_work(stages) + readings * reading_work(stages))
     return staged_hessian(std::move(stages));
-  return dense_hessian(stages.dense(), stages.controls());
+  return dense_hessian(stages.dense(), stages.controls(), stages.dense_readings(),
+                       stages.reading_stages, stages.linear_scale);
 }
 
 }  // namespace orcon

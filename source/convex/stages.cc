@@ -1,6 +1,8 @@
 #include "convex/stages.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "convex/lapack.h"
 
@@ -60,6 +62,45 @@ Vector Stages::times(const Vector& x) const {
   const Matrix u = trajectory(*this, x, starts_with_step);
   Matrix forces = lapack::product(step_cost, u);
   forces.col(count).head(n + m) = end_cost * u.col(count).head(n + m);
+  return pulled_back(std::move(forces));
+}
+
+Vector Stages::read(const Vector& x) const {
+  const Matrix u = trajectory(*this, x, starts_with_step);
+  Vector values(reading_stages.size());
+  for (int k = 0; k < length(values); ++k)
+    values[k] = readings.col(k).dot(u.col(reading_stages[k]));
+  return values;
+}
+
+Matrix Stages::dense_readings() const {
+  const int m = controls();
+  Matrix matrix = Matrix::Zero(length(reading_stages), count * m);
+  if (reading_stages.empty()) return matrix;
+  const Matrix by_lag = lapack::product(readings, UnitResponses(*this).steps, Transposed::left);
+  for (int k = 0; k < matrix.rows(); ++k) {
+    const int reached = (reading_stages[k] + 1) * m;
+    matrix.row(k).head(reached) = by_lag.row(k).tail(reached);
+  }
+  for (int k = 0; k < m && !starts_with_step; ++k) matrix.col(k) = read(Vector::Unit(count * m, k));
+  return matrix;
+}
+
+Vector Stages::reading_lengths() const {
+  if (reading_stages.empty()) return {};
+  const Matrix responses = UnitResponses(*this).steps;
+  const Matrix gram = lapack::product(responses, responses, Transposed::right);
+  return lapack::product(gram, readings)
+      .cwiseProduct(readings)
+      .colwise()
+      .sum()
+      .cwiseAbs()
+      .cwiseSqrt();
+}
+
+Vector Stages::pulled_back(Matrix forces) const {
+  const int n = modes();
+  const int m = controls();
   for (int k = count - 1; k > 0; --k)
     forces.col(k).head(n) += decay.cwiseProduct(forces.col(k + 1).head(n));
   lapack::multiply(forces.block(n, 0, 2 * m, count), gain, forces.block(0, 1, n, count),
@@ -98,9 +139,12 @@ Matrix Stages::dense() const {
 Stages Stages::part(int first, int part_count) const {
   const int n = modes();
   const int m = controls();
-  Stages result = *this;
-  result.count = part_count;
-  result.starts_with_step = starts_with_step || first > 0;
+  Stages result{part_count, decay, gain, step_cost, end_cost, starts_with_step || first > 0};
+  result.linear_scale = linear_scale;
+  const auto begin = std::lower_bound(reading_stages.begin(), reading_stages.end(), first);
+  const auto end = std::lower_bound(begin, reading_stages.end(), first + part_count);
+  result.readings = readings.middleCols(begin - reading_stages.begin(), end - begin);
+  for (auto stage = begin; stage != end; ++stage) result.reading_stages.push_back(*stage - first);
   if (first + part_count == count) return result;
 
   // The modes decay freely after one more step, and that cost is summed by doubling.

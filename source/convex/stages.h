@@ -20,6 +20,10 @@ struct Stages {
   Matrix end_cost;
   /// Whether a step from rest leads to stage 0. Otherwise z[0] = 0.
   bool starts_with_step = false;
+  /// As in Hessian. A reading is its column's product with the u of the step to its stage.
+  Matrix readings = {};
+  std::vector<int> reading_stages = {};
+  double linear_scale = 0;
 
   [[nodiscard]] int modes() const { return length(decay); }
   [[nodiscard]] int controls() const { return static_cast<int>(gain.cols()) / 2; }
@@ -28,6 +32,16 @@ struct Stages {
   [[nodiscard]] Vector times(const Vector& x) const;
   [[nodiscard]] Vector diagonal() const;
   [[nodiscard]] Matrix dense() const;
+
+  [[nodiscard]] Vector read(const Vector& x) const;
+  /// The gradient in the controls, from that in the u of the step to each stage, and in a last
+  /// column that in the last state.
+  [[nodiscard]] Vector pulled_back(Matrix forces) const;
+  /// With a row for each reading.
+  [[nodiscard]] Matrix dense_readings() const;
+  /// The length that each of those rows would have at the last stage.
+  [[nodiscard]] Vector reading_lengths() const;
+
   /// Some of the stages, with the controls of all others at zero.
   [[nodiscard]] Stages part(int first, int part_count) const;
 };

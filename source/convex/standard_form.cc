@@ -49,6 +49,14 @@ class RowCollector {
 
 }  // namespace
 
+std::vector<int> StandardForm::local_among(std::vector<int> rows) const {
+  const auto is_wide = [&](int row) {
+    return hessian->extent_of(inequalities, row) != Hessian::Extent::stage;
+  };
+  rows.erase(std::remove_if(rows.begin(), rows.end(), is_wide), rows.end());
+  return rows;
+}
+
 Linearization linearize(const Problem& problem, const Vector& x,
                         std::shared_ptr<const Hessian> hessian) {
   const Structure& structure = problem.structure();

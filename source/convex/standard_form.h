@@ -25,7 +25,17 @@ struct StandardForm {
   [[nodiscard]] double objective(const Vector& d) const {
     return constant + d.dot(hessian->times(d) / 2 + linear);
   }
-  [[nodiscard]] Vector violations(const Vector& d) const { return inequalities * d - limits; }
+  [[nodiscard]] Vector violations(const Vector& d) const {
+    return inequalities * hessian->extended(d) - limits;
+  }
+  /// The variable that an inequality bounds, or -1 if it is no simple bound.
+  [[nodiscard]] int bounded_by(int row) const {
+    if (inequalities.row(row).nonZeros() != 1) return -1;
+    const auto column = static_cast<int>(RowMatrix::InnerIterator(inequalities, row).index());
+    return column < length(linear) ? column : -1;
+  }
+  /// Those of the inequalities that lie within a stage, which cost nothing to hold.
+  [[nodiscard]] std::vector<int> local_among(std::vector<int> rows) const;
 };
 
 /// The constraint of a problem that a row of its standard form is `factor` times.

@@ -119,8 +119,10 @@ class SideTable {
 
 }  // namespace
 
-ChoiceBuilder::ChoiceBuilder(Vector units, int stage_width)
-    : units_(std::move(units)), stage_width_(stage_width) {
+ChoiceBuilder::ChoiceBuilder(Vector units, int stage_width, std::vector<int> reading_stages)
+    : units_(std::move(units)),
+      stage_width_(stage_width),
+      reading_stages_(std::move(reading_stages)) {
   for (int variable = 0; variable < length(units_); ++variable) {
     patterns_.push_back({{variable, 1}});
     limits_.push_back({variable});
@@ -133,11 +135,11 @@ double ChoiceBuilder::scaled_length(const Pattern& pattern) const {
   return norm;
 }
 
-Interval ChoiceBuilder::interval_of(const LinearRow& row, int first_variable) {
+Interval ChoiceBuilder::interval_of(const LinearRow& row) {
   const double leading = row.coefficients.begin()->second;
   Pattern pattern;
   for (const auto& [variable, coefficient] : row.coefficients)
-    pattern.emplace_back(first_variable + variable, coefficient / leading);
+    pattern.emplace_back(variable, coefficient / leading);
   Interval interval{pattern[0].first};
   if (pattern.size() > 1) {
     const auto [place, is_new] = direction_of_pattern_.try_emplace(pattern, length(patterns_));
@@ -152,30 +154,27 @@ Interval ChoiceBuilder::interval_of(const LinearRow& row, int first_variable) {
   return interval;
 }
 
-std::optional<Term> ChoiceBuilder::term_of(const Rule& rule, const std::vector<LinearRow>& rows,
-                                           int first_variable) {
+std::optional<Term> ChoiceBuilder::term_of(const Rule& rule, const std::vector<LinearRow>& rows) {
   if (rule.row >= 0) {
     // What is left of a formula in t that should be zero.
     constexpr double rounding = 1e-12;
     const LinearRow& row = rows[rule.row];
-    if (!row.coefficients.empty()) return Term{{interval_of(row, first_variable)}, {}};
+    if (!row.coefficients.empty()) return Term{{interval_of(row)}, {}};
     return row.constant <= rounding ? std::optional(Term()) : std::nullopt;
   }
   std::vector<Term> terms;
   for (const Rule& part : rule.parts) {
-    if (std::optional<Term> term = term_of(part, rows, first_variable))
-      terms.push_back(std::move(*term));
+    if (std::optional<Term> term = term_of(part, rows)) terms.push_back(std::move(*term));
   }
   return counted(rule.needed, std::move(terms));
 }
 
-void ChoiceBuilder::demand(const Rule& rule, const std::vector<LinearRow>& rows,
-                           int first_variable) {
+void ChoiceBuilder::demand(const Rule& rule, const std::vector<LinearRow>& rows) {
   if (rule.row < 0 && rule.needed == length(rule.parts)) {
-    for (const Rule& part : rule.parts) demand(part, rows, first_variable);
+    for (const Rule& part : rule.parts) demand(part, rows);
     return;
   }
-  std::optional<Term> term = term_of(rule, rows, first_variable);
+  std::optional<Term> term = term_of(rule, rows);
   contradictory_ = contradictory_ || !term;
   if (term) demand(std::move(*term));
 }
@@ -189,7 +188,7 @@ void ChoiceBuilder::demand(Term term) {
 }
 
 void ChoiceBuilder::imply(const LinearRow& row, const LinearRow& consequence) {
-  implications_.emplace_back(interval_of(row, 0), interval_of(consequence, 0));
+  implications_.emplace_back(interval_of(row), interval_of(consequence));
 }
 
 Interval ChoiceBuilder::range_of(int direction) const {
@@ -251,12 +250,18 @@ void ChoiceBuilder::drop_decided_parts() {
   }
 }
 
+int ChoiceBuilder::stage_of(int direction) const {
+  const int last = patterns_[direction].back().first;
+  const int reading = last - (length(units_) - length(reading_stages_));
+  return reading >= 0 ? reading_stages_[reading] : last / stage_width_;
+}
+
 int ChoiceBuilder::stage_of(const Count& count) const {
   int last = 0;
   for_each_interval(count, [&](const Interval& interval) {
-    last = std::max(last, patterns_[interval.direction].back().first);
+    last = std::max(last, stage_of(interval.direction));
   });
-  return last / stage_width_;
+  return last;
 }
 
 void ChoiceBuilder::merge_counts() {
@@ -302,15 +307,13 @@ ChoiceSet ChoiceBuilder::finish() {
   }
   std::sort(counts_by_stage.begin(), counts_by_stage.end());
   used = united(std::move(used), {});
-  const auto stage = [&](int direction) {
-    return patterns_[direction].back().first / stage_width_;
-  };
-  std::stable_sort(used.begin(), used.end(), [&](int a, int b) { return stage(a) < stage(b); });
+  std::stable_sort(used.begin(), used.end(),
+                   [&](int a, int b) { return stage_of(a) < stage_of(b); });
 
   std::vector<int> new_direction(patterns_.size(), -1);
   Triplets entries;
   set.limits = unbounded(length(used));
-  set.stage_starts.assign(length(units_) / stage_width_ + 1, 0);
+  set.stage_starts.assign((length(units_) - length(reading_stages_)) / stage_width_ + 1, 0);
   for (int k = 0; k < length(used); ++k) {
     new_direction[used[k]] = k;
     const double norm = scaled_length(patterns_[used[k]]);
@@ -318,7 +321,7 @@ ChoiceSet ChoiceBuilder::finish() {
       entries.emplace_back(k, variable, ratio * units_[variable] / norm);
     set.limits.lower[k] = limits_[used[k]].lower;
     set.limits.upper[k] = limits_[used[k]].upper;
-    ++set.stage_starts[stage(used[k]) + 1];
+    ++set.stage_starts[stage_of(used[k]) + 1];
   }
   std::partial_sum(set.stage_starts.begin(), set.stage_starts.end(), set.stage_starts.begin());
   set.directions = row_matrix(length(used), length(units_), entries);

@@ -16,11 +16,11 @@ namespace orcon {
 /// hardly depends on how the rules are worded.
 class ChoiceBuilder {
  public:
-  /// `stage_width` is the number of variables in each stage, or of all.
-  ChoiceBuilder(Vector units, int stage_width);
+  /// `stage_width` is the number of variables in each stage, or of all. The last `units` are those
+  /// of readings in these stages, as in Hessian.
+  ChoiceBuilder(Vector units, int stage_width, std::vector<int> reading_stages = {});
 
-  /// Demands a rule on the rows, whose variables count from `first_variable`.
-  void demand(const Rule& rule, const std::vector<LinearRow>& rows, int first_variable = 0);
+  void demand(const Rule& rule, const std::vector<LinearRow>& rows);
 
   /// Notes that some global minimiser meets the second row wherever it meets the first.
   void imply(const LinearRow& row, const LinearRow& consequence);
@@ -31,21 +31,22 @@ class ChoiceBuilder {
   /// A row's terms, divided by its first coefficient.
   using Pattern = std::vector<std::pair<int, double>>;
 
-  [[nodiscard]] Interval interval_of(const LinearRow& row, int first_variable);
+  [[nodiscard]] Interval interval_of(const LinearRow& row);
   /// Nothing if the rule cannot hold.
-  [[nodiscard]] std::optional<Term> term_of(const Rule& rule, const std::vector<LinearRow>& rows,
-                                            int first_variable);
+  [[nodiscard]] std::optional<Term> term_of(const Rule& rule, const std::vector<LinearRow>& rows);
   void demand(Term term);
   [[nodiscard]] double scaled_length(const Pattern& pattern) const;
   /// The values that the limits so far leave to a direction.
   [[nodiscard]] Interval range_of(int direction) const;
   [[nodiscard]] std::optional<Term> without_decided_parts(const Term& term) const;
+  [[nodiscard]] int stage_of(int direction) const;
   [[nodiscard]] int stage_of(const Count& count) const;
   void drop_decided_parts();
   void merge_counts();
 
   Vector units_;
   int stage_width_;
+  std::vector<int> reading_stages_;
   /// The first directions are the variables themselves.
   std::vector<Pattern> patterns_;
   std::map<Pattern, int> direction_of_pattern_;

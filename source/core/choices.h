@@ -62,6 +62,12 @@ struct ChoiceSet {
   Logic logic;
   /// Whether the constraints plainly contradict each other.
   bool contradictory = false;
+
+  [[nodiscard]] int stage_of(int direction) const {
+    return static_cast<int>(std::upper_bound(stage_starts.begin(), stage_starts.end(), direction) -
+                            stage_starts.begin()) -
+           1;
+  }
 };
 
 /// By how much the choice is violated, given the violations of all sides. It is negative if the

@@ -36,6 +36,10 @@ struct Level {
   /// Of a problem that is convex by construction, in the visible variables and their units. The
   /// problem then need not have second derivatives.
   std::shared_ptr<const Hessian> hessian;
+  /// If that Hessian has readings: their units, and the problem's rows with them as further
+  /// variables. The problem itself then has no Jacobian.
+  Vector reading_units;
+  std::shared_ptr<const Problem> with_readings;
   /// Whether the objective has a lower bound by construction, as a sum of squares has.
   bool is_bounded = false;
   /// The same level with second derivatives, if the problem has none.

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/rule.h"
+#include "formulas/constraints.h"
 #include "formulas/parser.h"
 
 namespace orcon {
@@ -26,9 +26,41 @@ struct Clause {
 
 [[nodiscard]] Expression negated(const Expression& row);
 
-/// Reads one constraint, and appends its rows to `stated`. With `linear_from`, every row must be
-/// linear in the variables from that one on.
-[[nodiscard]] Clause parse_clause(TokenStream& tokens, FormulaParser& formulas,
-                                  std::optional<int> linear_from, std::vector<Expression>& stated);
+/// The quantity that a function's name stands for, if any.
+[[nodiscard]] std::optional<DerivedQuantity::Kind> derived_kind_of(const Token& name);
+
+/// Reads constraints, and adds their rows, texts and derived quantities to a set. It refers to its
+/// arguments.
+class ClauseParser {
+ public:
+  ClauseParser(TokenStream& tokens, const std::vector<std::string>& names, Language language,
+               const Definitions& definitions, ConstraintSet& set);
+  ClauseParser(const ClauseParser&) = delete;
+  ClauseParser& operator=(const ClauseParser&) = delete;
+  ~ClauseParser() = default;
+
+  [[nodiscard]] Clause disjunction();
+
+ private:
+  [[nodiscard]] Clause complementarity();
+  [[nodiscard]] Clause count();
+  [[nodiscard]] Clause unit();
+  [[nodiscard]] Clause comparison(const Token& relation, const Expression& left,
+                                  const Expression& right);
+  [[nodiscard]] Expression formula();
+  [[nodiscard]] std::optional<Expression> derived(const Token& name);
+
+  [[nodiscard]] bool at_relation(std::size_t ahead = 0) const;
+  [[nodiscard]] bool at_count(std::size_t ahead = 0) const;
+  [[nodiscard]] bool at_bracketed_clause() const;
+
+  TokenStream& tokens_;
+  FormulaParser formulas_;
+  bool is_in_time_;
+  int first_derived_;
+  ConstraintSet& set_;
+  std::vector<Expression>& stated_;
+  bool is_deriving_ = false;
+};
 
 }  // namespace orcon

@@ -10,28 +10,26 @@
 namespace orcon {
 namespace {
 
-/// Appends the rows of a conjunction; false if the clause holds a disjunction.
-bool collect_rows(const Clause& clause, std::vector<Expression>& rows) {
+/// Appends the stated rows of a conjunction; false if the clause holds a disjunction.
+bool collect_rows(const Clause& clause, std::vector<int>& rows) {
   if (clause.kind == Clause::Kind::any) return false;
-  if (clause.kind != Clause::Kind::all) rows.push_back(clause.row);
-  if (clause.kind == Clause::Kind::zero) rows.push_back(negated(clause.row));
+  if (clause.kind != Clause::Kind::all) {
+    for (const int row : clause.rule.rows()) rows.push_back(row);
+  }
   return std::all_of(clause.parts.begin(), clause.parts.end(),
                      [&](const Clause& part) { return collect_rows(part, rows); });
 }
 
 class PairReduction {
  public:
-  explicit PairReduction(int first_slack) : first_slack_(first_slack) {}
-
-  /// Demands the clause with `bound` in place of each 0.
-  void demand(const Clause& clause, const Expression& bound) {
-    if (clause.kind == Clause::Kind::any) return demand_any(clause.parts, bound);
-    for (const Clause& part : clause.parts) demand(part, bound);
+  /// Demands the clause with a slack in place of each 0, unless that is -1.
+  void demand(const Clause& clause, int slack) {
+    if (clause.kind == Clause::Kind::any) return demand_any(clause.parts, slack);
+    for (const Clause& part : clause.parts) demand(part, slack);
     if (clause.kind == Clause::Kind::all) return;
-    if (clause.kind == Clause::Kind::zero && bound.is_zero())
-      return set.equalities.push_back(clause.row);
-    set.inequalities.push_back(clause.row - bound);
-    if (clause.kind == Clause::Kind::zero) set.inequalities.push_back(negated(clause.row) - bound);
+    const std::vector<int> rows = clause.rule.rows();
+    if (clause.kind == Clause::Kind::zero && slack < 0) return set.equalities.push_back({rows[0]});
+    for (const int row : rows) set.inequalities.push_back({row, slack});
   }
 
   /// The same statement by `all` and `any` alone, with slacks for what it uses more than once.
@@ -49,9 +47,7 @@ class PairReduction {
                              : Clause::join(Clause::Kind::all, {at_least[j - 1], clause.parts[k]});
         if (j <= k) ways = Clause::join(Clause::Kind::any, {at_least[j], ways});
         const bool is_reused = k + 1 < count && !ways.parts.empty();
-        at_least[j] = is_reused
-                          ? Clause::compare(Clause::Kind::at_most_zero, slack_for(ways), set.stated)
-                          : ways;
+        at_least[j] = is_reused ? slack_for(ways) : ways;
       }
     }
     return at_least[needed];
@@ -60,72 +56,92 @@ class PairReduction {
   ConstraintSet set;
 
  private:
-  /// A new variable that is at most zero only where the clause holds.
-  Expression slack_for(const Clause& clause) {
-    Expression slack = Expression::unknown(first_slack_ + length(set.slacks));
+  /// That a new variable is at most zero, which it can be only where the clause holds.
+  Clause slack_for(const Clause& clause) {
+    const int slack = length(set.slacks);
     set.slacks.push_back(clause.rule);
     demand(clause, slack);
-    return slack;
+    return Clause::compare(Clause::Kind::at_most_zero, Expression::unknown(set.first_slack + slack),
+                           set.stated);
   }
 
-  void demand_any(const std::vector<Clause>& alternatives, const Expression& bound) {
+  void demand_any(const std::vector<Clause>& alternatives, int slack) {
     const auto middle = alternatives.begin() + length(alternatives) / 2;
     const auto first =
-        sides_of(Clause::join(Clause::Kind::any, {alternatives.begin(), middle}), bound);
+        sides_of(Clause::join(Clause::Kind::any, {alternatives.begin(), middle}), slack);
     const auto second =
-        sides_of(Clause::join(Clause::Kind::any, {middle, alternatives.end()}), bound);
+        sides_of(Clause::join(Clause::Kind::any, {middle, alternatives.end()}), slack);
     for (const int g : first) {
       for (const int h : second) set.pairs.push_back({g, h});
     }
   }
 
   /// Sides that all hold just if the clause can.
-  std::vector<int> sides_of(const Clause& clause, const Expression& bound) {
+  std::vector<int> sides_of(const Clause& clause, int slack) {
     constexpr std::size_t most_rows_to_multiply_out = 6;
-    std::vector<Expression> rows;
-    if (!collect_rows(clause, rows) || rows.size() > most_rows_to_multiply_out) {
-      rows = {slack_for(clause)};
-    }
+    std::vector<int> rows;
+    if (!collect_rows(clause, rows) || rows.size() > most_rows_to_multiply_out)
+      rows = {slack_for(clause).rule.row};
     std::vector<int> sides;
-    for (const Expression& row : rows) {
+    for (const int row : rows) {
       sides.push_back(length(set.sides));
-      set.sides.push_back(row - bound);
+      set.sides.push_back({row, slack});
     }
     return sides;
   }
-
-  int first_slack_;
 };
+
+/// At least the number of derived quantities in a list.
+int calls_in(const Text& list) {
+  int count = 0;
+  for (TokenStream tokens(list); tokens.peek().kind != Token::Kind::end;) {
+    const Token& name = tokens.next();
+    count += tokens.at("(") && derived_kind_of(name) ? 1 : 0;
+  }
+  return count;
+}
 
 }  // namespace
 
 ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>& names,
-                                std::optional<int> linear_from, const Definitions& definitions) {
-  TokenStream tokens(list);
-  FormulaParser formulas(tokens, names, definitions);
-  PairReduction reduction(length(names));
-  while (tokens.peek().kind != Token::Kind::end) {
-    if (tokens.accept(";")) continue;
-    const Token& first = tokens.peek();
-    Clause clause = parse_clause(tokens, formulas, linear_from, reduction.set.stated);
-    reduction.set.rule.parts.push_back(clause.rule);
-    ++reduction.set.rule.needed;
-    reduction.demand(reduction.without_counts(std::move(clause)), Expression::constant(0));
-    if (tokens.peek().kind != Token::Kind::end && !tokens.at(";")) {
-      tokens.fail_unexpected("';', 'and' or 'or'");
-    }
-    ConstraintSet& set = reduction.set;
-    set.statement_ends.push_back({length(set.stated), length(set.inequalities),
-                                  length(set.equalities), length(set.sides), length(set.pairs),
-                                  length(set.slacks)});
-    if (set.inequalities.size() + set.equalities.size() + set.pairs.size() >
-        limits::constraint_rows) {
-      tokens.fail(first, "the constraints grow too large here",
-                  "The limit is " + std::to_string(limits::constraint_rows) +
-                      " rows and pairs; use fewer 'and' and 'or' clauses.");
+                                Language language, const Definitions& definitions,
+                                const std::vector<Text>& penalties) {
+  PairReduction reduction;
+  ConstraintSet& set = reduction.set;
+  set.first_slack = length(names);
+  for (int penalty = -1; penalty < length(penalties) && language == Language::in_time; ++penalty)
+    set.first_slack += calls_in(penalty < 0 ? list : penalties[penalty]);
+
+  for (int penalty = -1; penalty < length(penalties); ++penalty) {
+    TokenStream tokens(penalty < 0 ? list : penalties[penalty]);
+    ClauseParser clauses(tokens, names, language, definitions, set);
+    while (tokens.peek().kind != Token::Kind::end) {
+      if (tokens.accept(";")) continue;
+      const Token& first = tokens.peek();
+      Clause clause = clauses.disjunction();
+      if (tokens.peek().kind != Token::Kind::end && !tokens.at(";"))
+        tokens.fail_unexpected("';', 'and' or 'or'");
+      if (penalty >= 0) {
+        set.soft.push_back({clause.rule, tokens.text_from(first), penalty});
+        continue;
+      }
+      set.rule.parts.push_back(clause.rule);
+      ++set.rule.needed;
+      reduction.demand(reduction.without_counts(std::move(clause)), -1);
+      set.statement_texts.push_back(tokens.text_from(first));
+      set.row_texts.resize(set.stated.size());
+      set.statement_ends.push_back({length(set.stated), length(set.inequalities),
+                                    length(set.equalities), length(set.sides), length(set.pairs),
+                                    length(set.slacks)});
+      if (set.inequalities.size() + set.equalities.size() + set.pairs.size() >
+          limits::constraint_rows) {
+        tokens.fail(first, "the constraints grow too large here",
+                    "The limit is " + std::to_string(limits::constraint_rows) +
+                        " rows and pairs; use fewer 'and' and 'or' clauses.");
+      }
     }
   }
-  return std::move(reduction.set);
+  return std::move(set);
 }
 
 }  // namespace orcon

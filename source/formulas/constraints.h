@@ -2,7 +2,6 @@
 
 #include <orcon/problem.h>
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,21 +12,48 @@
 
 namespace orcon {
 
-/// A list of constraints as it was stated, and reduced to plain rows and pairs.
-struct ConstraintSet {
-  Rule rule;
-  /// The rows that `rule` and `slacks` refer to.
-  std::vector<Expression> stated;
+/// A linear formula's change over a step, its integral, or its value at one end of the horizon.
+struct DerivedQuantity {
+  enum class Kind { rate, integral, initial, final };
+  Kind kind = Kind::rate;
+  Expression operand;
+};
 
+/// A list of constraints as it was stated, and reduced to plain rows and pairs. Its variables are
+/// the named ones, then the derived quantities, and then the slacks.
+struct ConstraintSet {
+  /// Its parts are the statements.
+  Rule rule;
+  std::vector<Text> statement_texts;
+  /// The rows that rules refer to, each with the comparison that it comes from.
+  std::vector<Expression> stated;
+  std::vector<Text> row_texts;
+  std::vector<DerivedQuantity> derived;
+
+  /// A statement that may be broken at a cost.
+  struct Soft {
+    Rule rule;
+    Text text;
+    /// The number of its list.
+    int penalty = 0;
+  };
+  std::vector<Soft> soft;
+
+  /// A stated row, less a slack unless that is -1.
+  struct Reduced {
+    int stated = 0;
+    int slack = -1;
+  };
   /// Rows <= 0 and rows = 0.
-  std::vector<Expression> inequalities;
-  std::vector<Expression> equalities;
+  std::vector<Reduced> inequalities;
+  std::vector<Reduced> equalities;
   /// The rows of the pairs, which may share them.
-  std::vector<Expression> sides;
+  std::vector<Reduced> sides;
   std::vector<OrPair> pairs;
-  /// The slack variables are numbered after the named ones. Each one's least feasible value is the
-  /// shortfall of its rule, in which only earlier slacks occur.
+  /// Each slack's least feasible value is the shortfall of its rule, in which only earlier slacks
+  /// occur.
   std::vector<Rule> slacks;
+  int first_slack = 0;
 
   /// How long each list was at some point.
   struct Sizes {
@@ -38,16 +64,25 @@ struct ConstraintSet {
     int pairs = 0;
     int slacks = 0;
   };
-  /// Before the first statement, and after each. The statements are the parts of `rule`.
+  /// Before the first statement, and after each.
   std::vector<Sizes> statement_ends{Sizes()};
+
+  [[nodiscard]] Expression formula_of(const Reduced& row) const {
+    return row.slack < 0 ? stated[row.stated]
+                         : stated[row.stated] - Expression::unknown(first_slack + row.slack);
+  }
 };
 
+/// In time, the first name is the time, and rows are linear in the others. They may then have
+/// derived quantities, and tests and data functions of the time alone.
+enum class Language { algebraic, in_time };
+
 /// Reads the constraint language. Small alternatives are multiplied out and larger ones get
-/// slacks, so the result grows linearly with the text. With `linear_from`, every row must be
-/// linear in the variables from that one on.
+/// slacks, so the result grows linearly with the text. `penalties` are lists of soft statements.
 [[nodiscard]] ConstraintSet parse_constraints(const Text& list,
                                               const std::vector<std::string>& names,
-                                              std::optional<int> linear_from = std::nullopt,
-                                              const Definitions& definitions = {});
+                                              Language language = Language::algebraic,
+                                              const Definitions& definitions = {},
+                                              const std::vector<Text>& penalties = {});
 
 }  // namespace orcon

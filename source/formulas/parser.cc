@@ -168,9 +168,11 @@ Expression FormulaParser::primary() {
   }
   const Token& token = tokens_.next();
   if (kind == Token::Kind::number) return Expression::constant(token.number);
+  const bool is_call = tokens_.at("(") && definitions_.tables.count(token.text) == 0;
+  if (auto own = is_call && own_call ? own_call(token) : std::nullopt) return std::move(*own);
   const auto exact = index_of_name_.find(token.text);
   if (exact != index_of_name_.end()) return Expression::unknown(exact->second);
-  if (tokens_.at("(") && definitions_.tables.count(token.text) == 0) return call(token);
+  if (is_call) return call(token);
   if (definitions_.has(token.text)) return defined(token, token.text);
   if (folded(token.text) == "pi" || token.text == "\u03C0") return Expression::constant(M_PI);
   std::vector<std::string> known = definitions_.names();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -24,6 +26,9 @@ class FormulaParser {
   [[nodiscard]] Expression formula();
   /// Stops at the first token that cannot continue the formula.
   [[nodiscard]] Expression sum();
+
+  /// Gets the first look at a name before a bracket, unless that is a table's. May be absent.
+  std::function<std::optional<Expression>(const Token& name)> own_call;
 
  private:
   [[nodiscard]] Expression joined_tests(bool by_or);

@@ -60,6 +60,9 @@ bool is_plain_name(std::string_view text) {
 }
 
 TokenStream::TokenStream(const Text& text) : text_(text) {
+  for (std::size_t offset = 0; offset < text.value.size(); ++offset) {
+    if (text.value[offset] == '\n') breaks_.push_back(offset);
+  }
   for (std::size_t position = 0; tokens_.empty() || tokens_.back().kind != Token::Kind::end;) {
     tokens_.push_back(scan(position));
   }
@@ -162,6 +165,20 @@ void TokenStream::fail_unexpected(const std::string& expected) const {
        "Expected " + expected + (is_operand ? ". A product needs a '*'." : "."));
 }
 
+Place TokenStream::place_of(const Token& token) const {
+  Place place = text_.place;
+  if (place.line > 0)
+    place.line += static_cast<int>(std::lower_bound(breaks_.begin(), breaks_.end(), token.offset) -
+                                   breaks_.begin());
+  return place;
+}
+
+Text TokenStream::text_from(const Token& first) const {
+  std::string text = text_.value.substr(first.offset, peek().offset - first.offset);
+  std::replace(text.begin(), text.end(), '\n', ' ');
+  return {single_spaced(text), place_of(first)};
+}
+
 void TokenStream::fail(const Token& token, const std::string& cause,
                        const std::string& remedy) const {
   const std::string& text = text_.value;
@@ -175,11 +192,7 @@ void TokenStream::fail(const Token& token, const std::string& cause,
       shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
   const std::size_t column =
       before.size() - std::count_if(before.begin(), before.end(), continues_character);
-  Place place = text_.place;
-  if (place.line > 0) {
-    place.line += static_cast<int>(std::count(text.data(), text.data() + token.offset, '\n'));
-  }
-  throw InputError(place,
+  throw InputError(place_of(token),
                    cause + "\n    " + shown + (end < text.size() ? "..." : "") + "\n    " +
                        std::string(column, ' ') + "^",
                    remedy);

@@ -30,6 +30,9 @@ class TokenStream {
   bool accept(std::string_view symbol);
   void expect(std::string_view symbol);
 
+  /// The text from this token up to the next one to be read, on one line, at its place.
+  [[nodiscard]] Text text_from(const Token& first) const;
+
   /// Throws an InputError that shows the text with a mark under the token.
   [[noreturn]] void fail(const Token& token, const std::string& cause,
                          const std::string& remedy) const;
@@ -39,10 +42,13 @@ class TokenStream {
  private:
   [[nodiscard]] Token scan(std::size_t& position) const;
   void check_brackets() const;
+  [[nodiscard]] Place place_of(const Token& token) const;
 
   const Text& text_;
   std::vector<Token> tokens_;
   std::size_t position_ = 0;
+  /// The offsets of the line breaks.
+  std::vector<std::size_t> breaks_;
 };
 
 /// Whether the text can stand in a formula as a name without quotes.

@@ -9,7 +9,6 @@
 #include "heat/fem/data_checks.h"
 #include "heat/mesh/partition.h"
 #include "heat/mesh/survey.h"
-#include "heat/reduced/node_constraints.h"
 #include "heat/vtk_writer.h"
 #include "parallel/memory.h"
 
@@ -43,6 +42,12 @@ void broadcast(Projection& projection, const TimeGrid& grid, const MpiTeam& team
   target.samples = TimeSamples(grid, depths);
 }
 
+void broadcast(SensorHistory& history, const MpiTeam& team) {
+  Matrix positions = to_vector(history.positions);
+  for (Matrix* matrix : {&positions, &history.readings, &history.vertices}) team.broadcast(*matrix);
+  history.positions.assign(positions.data(), positions.data() + positions.size());
+}
+
 /// About the peak, which falls in deal.II's set-up.
 double bytes_per_cell(const Mesh& mesh) {
   if (mesh.dimension < 3) return mesh.is_simplicial() ? 900 : 1400;
@@ -68,7 +73,7 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   constexpr double most_cells_of_a_small_mesh = 2e5;
   constexpr double most_cells = 2e9;
   require_program_memory(settings, length(settings.controls), false, memory_);
-  (void)GridConstraints(settings);
+  GridConstraints(settings).validate();
 
   LoadedMesh loaded;
   double cells = 0;
@@ -155,26 +160,26 @@ double HeatControl::time_error(const Matrix& controls, int size) {
 
 RecordedSimulation HeatControl::simulate(const Matrix& controls,
                                          const std::optional<FrameOutput>& frames,
-                                         bool with_picture) {
+                                         bool with_picture, Watch watch) {
   RecordedSimulation record;
   on_workers([&] {
     std::optional<VtkWriter> writer;
-    StateObserver observer;
+    watch.baseline = baseline_.get();
     if (frames) {
       writer.emplace(full_->space(), frames->folder, frames->published_folder);
-      observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
-                                                             const Vector& desired) {
+      watch.observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
+                                                                   const Vector& desired) {
         if (node % every == 0 || node == settings_.time.steps)
           into->write_frame(node, settings_.time.time(node), state, desired);
       };
     }
-    static_cast<Simulation&>(record) =
-        simulate_schedule(*full_, controls, settings_.scheme, observer);
+    static_cast<Simulation&>(record) = simulate_schedule(*full_, controls, settings_.scheme, watch);
     if (writer) record.series = writer->series();
     if (with_picture) record.picture = draw_field(full_->space(), record.last_state);
     record.last_state.resize(0);
   });
   record.objective = team_.sum(team_.is_root() ? record.objective : 0);
+  if (root_works_alone_) broadcast(record.history, team_);
   return record;
 }
 
@@ -182,6 +187,54 @@ Simulation HeatControl::simulate_resolved(const Matrix& controls) {
   Simulation simulation;
   on_workers([&] { simulation = simulate_schedule(*full_, controls, Scheme::resolved, {}); });
   return simulation;
+}
+
+void HeatControl::record_free_response() {
+  const auto is_kept_by_vertex = [](const Sensor& sensor) {
+    return sensor.is_limited && sensor.statistic != Sensor::Statistic::mean;
+  };
+  on_workers([&] {
+    double vertices = 0;
+    for (int k = 0; k < length(settings_.sensors); ++k)
+      vertices +=
+          is_kept_by_vertex(settings_.sensors[k]) ? length(full_->space().sensors[k].rows) : 0;
+    // With 'all times' there are usually about this many pieces in a step.
+    const double per_step = settings_.at_all_times ? 8 : 1;
+    full_->space().team.together([&] {
+      require_memory(8 * vertices * per_step * settings_.time.nodes(), memory_,
+                     "the limits on a max or a min", settings_.constraints_place,
+                     "Give their sensors a smaller Region, use fewer steps, or run on more nodes.");
+    });
+    baseline_ = std::make_unique<SensorBaseline>(*full_);
+    baseline_->record_free_response();
+  });
+}
+
+std::vector<double> HeatControl::baseline_positions() {
+  SensorHistory history;
+  if (baseline_) history.positions = baseline_->positions();
+  if (root_works_alone_) broadcast(history, team_);
+  return history.positions;
+}
+
+SensorHistory HeatControl::predict(const Matrix& coordinates) {
+  SensorHistory history;
+  on_workers([&] {
+    history =
+        baseline_->shifted(reduction_->vectors(static_cast<int>(coordinates.rows())), coordinates);
+  });
+  if (root_works_alone_) broadcast(history, team_);
+  return history;
+}
+
+std::pair<Matrix, Matrix> HeatControl::probe(const std::vector<std::pair<int, long>>& probes,
+                                             int size) {
+  std::pair<Matrix, Matrix> found;
+  on_workers([&] { found = baseline_->probe(probes, reduction_->vectors(size)); });
+  if (!root_works_alone_) return found;
+  team_.broadcast(found.first);
+  team_.broadcast(found.second);
+  return found;
 }
 
 }  // namespace orcon

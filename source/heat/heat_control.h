@@ -29,7 +29,7 @@ struct FrameOutput {
   std::string published_folder;
 };
 
-/// All ranks know the objective, and the root knows the rest too.
+/// All ranks know the objective and the sensors' history, and the root knows the rest too.
 struct RecordedSimulation : Simulation {
   /// The .pvd file's text.
   std::string series;
@@ -73,9 +73,17 @@ class HeatControl {
 
   [[nodiscard]] RecordedSimulation simulate(const Matrix& controls,
                                             const std::optional<FrameOutput>& frames,
-                                            bool with_picture = false);
+                                            bool with_picture = false, Watch watch = {});
   /// With time resolved, whatever the scheme. Only the root knows the result.
   [[nodiscard]] Simulation simulate_resolved(const Matrix& controls);
+
+  /// These are as in SensorBaseline, for the reduction's basis. After the first, each simulation
+  /// renews the baseline.
+  void record_free_response();
+  [[nodiscard]] std::vector<double> baseline_positions();
+  [[nodiscard]] SensorHistory predict(const Matrix& coordinates);
+  [[nodiscard]] std::pair<Matrix, Matrix> probe(const std::vector<std::pair<int, long>>& probes,
+                                                int size);
 
   /// Only on the ranks that hold a part of the mesh.
   [[nodiscard]] FullModel* full_model() { return full_.get(); }
@@ -96,6 +104,7 @@ class HeatControl {
   Vector inflow_per_unit_;
   std::unique_ptr<FullModel> full_;
   std::unique_ptr<Reduction> reduction_;
+  std::unique_ptr<SensorBaseline> baseline_;
 };
 
 }  // namespace orcon

@@ -5,6 +5,28 @@
 #include "text/words.h"
 
 namespace orcon {
+namespace {
+
+/// By Simpson's rule, on halves wherever that changes the result. Its outer points lie just inside,
+/// so a jump at an end costs nothing, and any other is found.
+Eigen::Vector2d moments_over(const std::function<double(double)>& function, double from,
+                             double to) {
+  constexpr double inset = 1e-7;
+  constexpr double tolerance = 1e-9;
+  constexpr double shortest = 1e-6;
+  const double width = to - from;
+  const Eigen::Array<double, 5, 1> shares =
+      from + width * Eigen::Array<double, 5, 1>{inset, 0.25, 0.5, 0.75, 1 - inset};
+  const Eigen::Array<double, 5, 1> values = shares.unaryExpr(function);
+  const Eigen::Array<double, 5, 1> weighted =
+      width / 12 * values * Eigen::Array<double, 5, 1>{1, 4, 2, 4, 1};
+  const double coarser = width / 6 * (values[0] + 4 * values[2] + values[4]);
+  if (width > shortest && std::abs(weighted.sum() - coarser) > tolerance * values.abs().maxCoeff())
+    return moments_over(function, from, shares[2]) + moments_over(function, shares[2], to);
+  return {(weighted * (1 - shares)).sum(), (weighted * shares).sum()};
+}
+
+}  // namespace
 
 Matrix step_ends(const HeatSettings& settings, const Matrix& schedule) {
   const long steps = schedule.cols() - 1;
@@ -51,6 +73,39 @@ Matrix sample_desired_controls(const HeatSettings& settings, const TimeSamples& 
     }
   }
   return values;
+}
+
+Eigen::Vector2d step_moments(const std::function<double(double)>& function, const TimeGrid& grid,
+                             int step) {
+  const auto at = [&](double share) { return function(grid.end * (step + share) / grid.steps); };
+  // Long steps may hold many rows of a table, which the first estimate must not miss.
+  constexpr int parts_of_horizon = 1000;
+  const int parts = std::max(parts_of_horizon / grid.steps, 1);
+  Eigen::Vector2d sum = Eigen::Vector2d::Zero();
+  for (int part = 0; part < parts; ++part)
+    sum += moments_over(at, 1.0 * part / parts, (part + 1.0) / parts);
+  return grid.step() * sum;
+}
+
+Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid) {
+  Matrix weights = Matrix::Zero(length(settings.controls), grid.nodes());
+  for (int k = 0; k < weights.rows(); ++k) {
+    const Control& control = settings.controls[k];
+    for (int step = 0; step < grid.steps && !control.price.is_zero(); ++step) {
+      const Eigen::Vector2d moments =
+          step_moments([&](double time) { return control.price(&time); }, grid, step);
+      if (!moments.allFinite()) {
+        throw InputError(
+            control.price_place,
+            fmt::format("{} is not finite after t = {:g}",
+                        in_quotes("Control " + control.name + "/Price"), grid.time(step)),
+            not_finite_remedy);
+      }
+      weights(k, step) += moments[0];
+      weights(k, control.holds ? step : step + 1) += moments[1];
+    }
+  }
+  return weights;
 }
 
 ControlCost::ControlCost(const HeatSettings& settings, const Matrix& schedule) {

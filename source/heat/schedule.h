@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "heat/settings.h"
 #include "heat/time_samples.h"
 
@@ -18,7 +20,15 @@ namespace orcon {
 [[nodiscard]] Matrix sample_desired_controls(const HeatSettings& settings,
                                              const TimeSamples& samples);
 
-/// The objective's terms in the controls alone.
+/// The integrals over a step of a function of time, times the share of the step that is left and
+/// times that which has passed. The function may jump.
+[[nodiscard]] Eigen::Vector2d step_moments(const std::function<double(double)>& function,
+                                           const TimeGrid& grid, int step);
+
+/// What a unit of each entry of a schedule costs.
+[[nodiscard]] Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid);
+
+/// The objective's quadratic terms in the controls alone.
 struct ControlCost {
   ControlCost(const HeatSettings& settings, const Matrix& schedule);
 

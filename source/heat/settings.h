@@ -71,6 +71,9 @@ struct Control {
   /// A formula in the time.
   Expression desired;
   Place desired_place;
+  /// The same, which the objective integrates times the control.
+  Expression price;
+  Place price_place;
 };
 
 struct Sensor {
@@ -86,6 +89,13 @@ struct Sensor {
   std::optional<Field> desired;
   /// 0 without a desired value.
   double weight = 0;
+  /// Whether a constraint or a penalty names it.
+  bool is_limited = false;
+};
+
+struct Penalty {
+  std::string name;
+  double weight = 1;
 };
 
 struct ObjectiveWeights {
@@ -124,10 +134,13 @@ struct HeatSettings {
   std::optional<Text> observed_region;
   ObjectiveWeights weights;
 
-  /// In the variables t, then the controls.
+  /// In the variables t, the controls and then the sensors.
   ConstraintSet constraints;
+  std::vector<Penalty> penalties;
   Place constraints_place;
   bool at_all_times = false;
+  /// The largest violation that counts as feasible.
+  double feasibility_tolerance = 1e-4;
 
   double reduction_tolerance = 1e-8;
 
@@ -140,6 +153,18 @@ struct HeatSettings {
   [[nodiscard]] bool tracks_sensors() const {
     return std::any_of(sensors.begin(), sensors.end(),
                        [](const Sensor& sensor) { return sensor.weight > 0; });
+  }
+  [[nodiscard]] bool limits_sensors() const {
+    return std::any_of(sensors.begin(), sensors.end(),
+                       [](const Sensor& sensor) { return sensor.is_limited; });
+  }
+  [[nodiscard]] bool has_prices() const {
+    return std::any_of(controls.begin(), controls.end(),
+                       [](const Control& control) { return !control.price.is_zero(); });
+  }
+  /// Whether the objective has an aim beside the state.
+  [[nodiscard]] bool has_own_terms() const {
+    return tracks_sensors() || has_prices() || !penalties.empty();
   }
   /// Whether the objective compares with values that no controls may be able to produce.
   [[nodiscard]] bool has_given_target() const { return desired_state || tracks_sensors(); }

@@ -46,6 +46,16 @@ std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<P
     if (!settings.desired_state && control.desired.uses(0))
       signals.push_back({[&control](double t) { return control.desired(&t); }});
   }
+  if (!settings.at_all_times || !settings.limits_sensors()) return signals;
+  // Limits are checked at the ends of the pieces, which must then find where a window opens.
+  for (const Expression& row : settings.constraints.stated) {
+    if (!row.uses(0)) continue;
+    signals.push_back(
+        {[&row, inputs = Vector::Ones(settings.constraints.first_slack).eval()](double t) mutable {
+          inputs[0] = t;
+          return row(inputs.data());
+        }});
+  }
   return signals;
 }
 

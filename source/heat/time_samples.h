@@ -52,6 +52,14 @@ class TimeSamples {
   }
   [[nodiscard]] double share_of_step(int sample) const;
   [[nodiscard]] double time(int sample) const;
+  /// The time in steps.
+  [[nodiscard]] double position(int sample) const {
+    return sample == 0 ? 0 : piece_of(sample).step + share_of_step(sample);
+  }
+  /// That time itself, even where data are taken just before it.
+  [[nodiscard]] double reading_time(int sample) const {
+    return grid_.end * position(sample) / grid_.steps;
+  }
   /// -1 for a sample between the nodes.
   [[nodiscard]] int node_at(int sample) const;
   [[nodiscard]] std::vector<int> node_samples() const;

@@ -37,13 +37,20 @@ std::vector<SectionDeclaration> general_sections() {
        {ProblemKind::heat_control, ProblemKind::algebraic},
        {{"List", "",
          "Constraints separated by `;`, with `and`, `or`, `complements` and `at most k of (...)`. "
-         "In heat control they "
-         "are linear in the controls and may use the time t."},
+         "In heat control they are linear in the controls and sensors, and may use the time t, "
+         "`rate`, `integral`, `initial` and `final`."},
         {"Enforced at",
          "nodes",
-         "Whether or-constraints also hold between the time nodes.",
+         "Whether or-constraints and limits on sensors also hold between the time nodes.",
          {"nodes", "all times"},
          heat}}},
+      {"Penalty",
+       "NAME",
+       {ProblemKind::heat_control, ProblemKind::algebraic},
+       {{"List", "", "Inequalities that may be broken at a cost, separated by `;`. Required."},
+        {"Weight", "1",
+         "The weight of half the square of each one's excess, which in heat control is integrated "
+         "over time."}}},
       {"Solver",
        "",
        {},
@@ -101,7 +108,8 @@ std::vector<SectionDeclaration> general_sections() {
        {{"Minimize", "", "A smooth formula in the variables. Required.", {}, algebraic},
         {"State weight", "",
          "The weight of half the integral of the squared deviation from the desired state. If "
-         "empty 1, or 0 where sensors have the only `Desired` values."},
+         "empty 1, or 0 where there is no desired state or control but a sensor's `Desired`, a "
+         "`Price` or a penalty."},
         {"L2 weight", "0", "The weight of half the integral of each control's square."},
         {"H1 weight", "0",
          "The weight of half the integral of the square of each control's rate of change."},
@@ -251,7 +259,10 @@ std::vector<SectionDeclaration> heat_sections() {
          "Whether the control is linear between the nodes, or constant over each step.",
          {"linear", "steps"}},
         {"Desired", "",
-         "A formula in t, or a .csv file with a column for the time. Zero if empty."}}},
+         "A formula in t, or a .csv file with a column for the time. Zero if empty."},
+        {"Price", "0",
+         "A formula in t. The objective gains the integral of it times the control, so it is per "
+         "unit and second."}}},
       {"Reduction",
        "",
        heat,

@@ -49,6 +49,9 @@ Control read_control(const Parameters& parameters, const Text& name) {
   control.gain = coefficient_of(get("Gain"), Field::Range::any);
   control.intended_measure = divisor_of(get("Gain"));
   control.holds = get("Shape").choice() == 1;
+  const Value price = get("Price");
+  control.price = parse_data_formula(price.required(), {"t"}, *price.definitions);
+  control.price_place = price.place;
   const Value power = get("Power");
   if (power.empty()) return control;
   if (get("Gain").changed) power.fail("cannot stand beside a Gain", "Set one of the two.");
@@ -122,7 +125,7 @@ void read_objective(Parameters& parameters, HeatSettings& settings) {
     settings.desired_controls.row(k) = read_desired(parameters, control, settings);
     has_desired |= !parameters.get("Control", "Desired", control.name).empty();
   }
-  const double usual_weight = has_desired || !settings.tracks_sensors() ? 1 : 0;
+  const double usual_weight = has_desired || !settings.has_own_terms() ? 1 : 0;
   settings.weights = {
       get("State weight").empty() ? usual_weight : get("State weight").non_negative(),
       get("L2 weight").non_negative(), get("H1 weight").non_negative(),
@@ -145,23 +148,32 @@ void read_accuracy(const Parameters& parameters, HeatSettings& settings) {
                                      : tolerance.positive();
 }
 
+bool names_variable(const ConstraintSet& set, int variable) {
+  const auto in_row = [&](const Expression& row) { return row.uses(variable); };
+  const auto in_operand = [&](const DerivedQuantity& derived) { return in_row(derived.operand); };
+  return std::any_of(set.stated.begin(), set.stated.end(), in_row) ||
+         std::any_of(set.derived.begin(), set.derived.end(), in_operand);
+}
+
 void read_constraints(const Parameters& parameters, HeatSettings& settings) {
   const Value list = parameters.get("Constraints", "List");
-  for (TokenStream tokens(list); tokens.peek().kind != Token::Kind::end; tokens.next()) {
-    const auto is_named = [&](const Sensor& sensor) {
-      return sensor.name.value == tokens.peek().text;
-    };
-    if (std::none_of(settings.sensors.begin(), settings.sensors.end(), is_named) ||
-        tokens.at("(", 1))
-      continue;
-    tokens.fail(tokens.peek(), "constraints cannot name a sensor",
-                "They apply to the controls. Steer a sensor with its Desired and its Weight.");
-  }
   std::vector<std::string> variables{"t"};
   for (const Control& control : settings.controls) variables.push_back(control.name);
-  settings.constraints = parse_constraints(list, variables, 1, *list.definitions);
+  for (const Sensor& sensor : settings.sensors) variables.push_back(sensor.name.value);
+  std::vector<Text> soft_lists;
+  for (const Text& name : parameters.labels("Penalty")) {
+    soft_lists.push_back(parameters.get("Penalty", "List", name.value).required());
+    settings.penalties.push_back(
+        {name.value, parameters.get("Penalty", "Weight", name.value).non_negative()});
+  }
+  settings.constraints =
+      parse_constraints(list, variables, Language::in_time, *list.definitions, soft_lists);
+  for (int k = 0; k < length(settings.sensors); ++k)
+    settings.sensors[k].is_limited =
+        names_variable(settings.constraints, 1 + length(settings.controls) + k);
   settings.constraints_place = list.place;
   settings.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
+  settings.feasibility_tolerance = parameters.get("Solver", "Tolerance").positive();
 }
 
 }  // namespace
@@ -182,8 +194,8 @@ HeatSettings read_heat_settings(Parameters& parameters) {
   for (const Text& name : parameters.labels("Control"))
     settings.controls.push_back(read_control(parameters, name));
   read_accuracy(parameters, settings);
-  read_objective(parameters, settings);
   read_constraints(parameters, settings);
+  read_objective(parameters, settings);
   return settings;
 }
 

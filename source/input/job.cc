@@ -118,7 +118,8 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSet
   }
   if (file || settings.controls.empty())
     return Matrix::Zero(length(settings.controls), settings.time.nodes());
-  if (!settings.has_given_target() && settings.desired_controls.isZero(0)) {
+  if (!settings.desired_state && !settings.has_own_terms() && settings.weights.state > 0 &&
+      settings.desired_controls.isZero(0)) {
     parameters.warnings.emplace_back(
         "there is no Desired state and no Desired control, so the aim is the state without "
         "controls");
@@ -145,8 +146,13 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
     for (const std::string& name : names)
       parameters.require_undefined({name, parameters.get("Variables", "Names").place}, "variable");
     const Value list = parameters.get("Constraints", "List");
+    std::vector<SoftList> penalties;
+    for (const Text& name : parameters.labels("Penalty")) {
+      penalties.push_back({parameters.get("Penalty", "List", name.value).required(),
+                           parameters.get("Penalty", "Weight", name.value).non_negative()});
+    }
     instance = make_algebraic(names, parameters.get("Objective", "Minimize").required(), list,
-                              *list.definitions);
+                              *list.definitions, penalties);
   } else {
     instance = make_gap_domain(read_gap_domain(parameters));
     for (int k = 1; k <= instance.finest().visible_count(); ++k)

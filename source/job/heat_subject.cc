@@ -7,13 +7,14 @@
 #include <limits>
 #include <optional>
 
-#include "heat/heat_control.h"
-#include "heat/reduced/uniqueness.h"
 #include "heat/schedule.h"
-#include "job/subject.h"
+#include "job/conflicts.h"
+#include "job/heat_program.h"
 #include "output/heat_description.h"
+#include "output/limit_description.h"
 #include "parallel/files.h"
 #include "solve/driver.h"
+#include "text/words.h"
 
 namespace orcon {
 namespace {
@@ -21,21 +22,28 @@ namespace {
 /// Seconds past the time limit in which a small model can still be built, and a result verified.
 constexpr double grace_to_build = 0.5;
 constexpr double grace_to_verify = 1.2;
-/// If the full model disagrees, the reduced one is fitted this much more closely, this many times.
-constexpr double tightening = 100;
-constexpr int most_tightenings = 2;
-/// The effort of the search for controls by which a study or a proof chooses its substeps.
-constexpr double scouting_effort = 0.1;
+/// Each correction of the limits costs a simulation. One is usual, and then more modes come with
+/// it.
+constexpr int most_corrections = 8;
+constexpr int plain_corrections = 2;
+
+/// Whether two schedules differ by the solvers' tolerances alone.
+bool are_alike(const Matrix& a, const Matrix& b) {
+  constexpr double solver_share = 1e-9;
+  return ((a - b).cwiseAbs().rowwise().maxCoeff().array() <=
+          solver_share * a.cwiseAbs().rowwise().maxCoeff().array())
+      .all();
+}
 
 class HeatSubject final : public Subject {
  public:
   HeatSubject(const RunContext& context, const HeatSettings& settings)
-      : job_(context.job),
+      : context_(context),
+        job_(context.job),
         team_(context.team),
         terminal_(context.terminal),
         deadline_(context.deadline),
-        settings_(settings),
-        fitted_tolerance_(settings.reduction_tolerance) {}
+        settings_(settings) {}
 
   void check() override {
     const HeatControl heat(settings_, team_, monitor(), HeatControl::Purpose::check);
@@ -58,64 +66,71 @@ class HeatSubject final : public Subject {
   }
 
   void prepare() override {
+    constraints_ = std::make_shared<GridConstraints>(settings_);
     heat_ = std::make_unique<HeatControl>(
         settings_, team_, monitor(),
         is_study() ? HeatControl::Purpose::study : HeatControl::Purpose::solve);
   }
 
   [[nodiscard]] const Instance& build() override {
-    terminal_.line(fmt::format("Reducing the model of {} vertices", heat_->vertex_count()));
-    const bool searches = !is_study() && relies_on_search(job_.options);
-    // A proof and a comparison of methods need a model that is right for all controls.
-    const bool starts_rough = searches && !job_.options.prove_global;
-    Projection projection =
-        heat_->reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls, !searches);
-    if (is_resolved() && !starts_rough) projection = with_settled_substeps(projection, searches);
-    adopt(projection, searches);
-    if (const auto warning = warn_of_free_controls(settings_, projection.loads))
-      terminal_.warning(*warning);
-    return instance_;
+    program_ = std::make_unique<HeatProgram>(context_, settings_, *heat_, constraints_);
+    return program_->instance();
   }
 
-  void refine(const Result& result) override {
-    instance_.is_provisional = false;
-    is_fitted_ = true;
-    refit(result, size_);
+  [[nodiscard]] bool has_lazy_rows() const override { return settings_.limits_sensors(); }
+
+  [[nodiscard]] bool tighten(const Result& result) override {
+    const Matrix controls = controls_of(result);
+    if (simulation_ && !are_alike(controls, simulated_)) forget_simulation();
+    return program_->tighten(controls);
   }
+
+  [[nodiscard]] bool sharpen() override { return program_->sharpen(); }
+
+  [[nodiscard]] std::vector<Conflicting> find_conflict() const override {
+    return orcon::find_conflict(program_->program(), [this] { return deadline_.has_passed(0); });
+  }
+
+  void refine(const Result& result) override { program_->fit_to(controls_of(result)); }
 
   [[nodiscard]] bool verify(Result& result, const FrameTarget& target) override {
     if (team_.any(deadline_.signal() != 0)) return true;
     const Matrix controls = controls_of(result);
     grace_ = grace_to_verify;
     if (needs_simulation()) {
-      const double objective = run_full_model(controls, target).objective;
-      if (job_.verify && !accept(result, objective)) return false;
+      if (!simulation_) run_full_model(controls, target);
+      const double objective = objective_of(*simulation_, controls);
+      if (!accept_limits(result) || (job_.verify && !accept(result, objective))) {
+        forget_simulation();
+        return false;
+      }
     }
     if (is_resolved()) {
-      time_error_ = verified_ ? verified_->error : time_change_;
+      time_error_ = verified_ ? verified_->error : program_->projection().time_change;
+    } else if (has_lazy_rows()) {
+      estimate_time_error([&] { compare_with_resolved(controls); });
     } else {
-      estimate_time_error([&] { time_error_ = heat_->time_error(controls, size_); });
+      estimate_time_error([&] {
+        time_error_ =
+            heat_->time_error(controls, program_->projection().size) * quadratic_share(controls);
+      });
     }
     return true;
   }
 
   [[nodiscard]] Result simulate(const FrameTarget& target) override {
     const Matrix controls = job_.schedule.value_or(Matrix());
-    program_.constraints = std::make_shared<GridConstraints>(settings_);
-    const Simulation& own = run_full_model(controls, target);
+    run_full_model(controls, target);
     if (is_resolved()) {
-      time_error_ = own.objective_change;
+      time_error_ = simulation_->objective_change;
     } else {
-      estimate_time_error([&] {
-        const Simulation resolved = heat_->simulate_resolved(controls);
-        if (team_.is_root())
-          std::tie(time_error_.emplace(), sensor_time_error_) = changes_between(own, resolved);
-      });
+      estimate_time_error([&] { compare_with_resolved(controls); });
     }
-    const Violations violations = program_.constraints->violations(controls);
+    const Violations violations =
+        RuleCheck(*constraints_, controls, simulation_->history).violations();
     Result result;
     result.status = Status::feasible;
-    result.objective = own.objective;
+    result.objective = objective_of(*simulation_, controls);
     result.or_violation = violations.of_choices;
     result.constraint_violation = violations.of_plain_rows;
     return result;
@@ -124,7 +139,8 @@ class HeatSubject final : public Subject {
   [[nodiscard]] double seconds_to_verify() const override {
     // Frames take about as long as the solves. Substeps take two solves each, in three passes or
     // so.
-    const int solves = (job_.vtk_every > 0 ? 4 : 2) + (is_resolved() ? 12 : 0);
+    const int solves =
+        (job_.vtk_every > 0 ? 4 : 2) + (is_resolved() ? 12 : 0) + (has_lazy_rows() ? 8 : 0);
     return needs_simulation() ? solves * seconds_per_solve_ * settings_.time.steps : 0;
   }
 
@@ -145,7 +161,8 @@ class HeatSubject final : public Subject {
   [[nodiscard]] Description describe(const Result& result) const override {
     Description description;
     Json& fields = description.fields;
-    for (const char* key : {"or_violation_between_nodes", "time_error", "terms"})
+    for (const char* key :
+         {"or_violation_between_nodes", "violation_between_nodes", "time_error", "terms"})
       fields[key] = Json();
     fields["mesh"] = {{"vertices", heat_ ? heat_->vertex_count() : 0},
                       {"cells", heat_ ? heat_->cell_count() : 0}};
@@ -156,31 +173,26 @@ class HeatSubject final : public Subject {
     if (!result.feasible() || job_.schedule) fields["reduction"]["objective"] = Json();
     if (!result.feasible()) return description;
     const Matrix controls = controls_of(result);
-    const double between = program_.constraints->violation_between_nodes(controls);
-    fields["or_violation_between_nodes"] = between;
     if (verified_) {
       description.sentences.push_back(fmt::format(
           "The reduced model with {} modes differs from the full simulation by a relative {:.1e}.",
           modes(), verified_->error));
-    } else if (job_.schedule) {
-      const double violation = std::max(result.or_violation, result.constraint_violation);
-      if (violation > job_.options.tolerance)
-        description.warnings.push_back(
-            fmt::format("these controls break the constraints by up to {:.3g}", violation));
-    } else if (!is_accurate_) {
+    } else if (!job_.schedule && !program_->projection().is_accurate) {
       description.warnings.emplace_back(
           "the objective is that of a rough reduced model, which there was no time to refine");
     }
-    if (between > result.or_violation + 1e-9 * max_norm(controls.reshaped())) {
-      description.warnings.push_back(
-          fmt::format("between the time nodes a rule is broken by up to {:.3g}; 'Enforced at = all "
-                      "times' rules that out",
-                      between));
-    }
-    describe_heat(settings_, *program_.constraints,
-                  {controls, tracking_of(result), heat_->inflow_per_unit(),
-                   simulation_ ? &*simulation_ : nullptr, time_error_, sensor_time_error_},
-                  job_.report, description);
+    if (has_lazy_rows() && !simulation_)
+      description.warnings.emplace_back(
+          "there was no time to check the limits on sensors in the full model");
+    const RuleCheck check(*constraints_, controls,
+                          simulation_ ? simulation_->history : program_->prediction());
+    HeatFindings findings{controls,          {},          heat_->inflow_per_unit(),
+                          simulation_.get(), time_error_, sensor_time_error_};
+    findings.is_simulation = job_.schedule.has_value();
+    split_objective(result, check, findings);
+    if (result.stationarity.kind != Stationarity::none && has_limits_to_show(*constraints_))
+      findings.gains = program_->program().gains(result);
+    describe_heat(check, findings, job_.report, description);
     return description;
   }
 
@@ -191,56 +203,138 @@ class HeatSubject final : public Subject {
   };
 
   [[nodiscard]] bool is_study() const { return job_.study.starts > 0; }
-  [[nodiscard]] int modes() const { return program_.model ? program_.model->mode_count() : 0; }
+  [[nodiscard]] int modes() const { return program_ ? model().mode_count() : 0; }
   [[nodiscard]] bool is_resolved() const { return settings_.scheme == Scheme::resolved; }
   [[nodiscard]] bool needs_simulation() const {
     return job_.verify || job_.vtk_every > 0 || !settings_.sensors.empty();
   }
+  [[nodiscard]] const ModalModel& model() const { return *program_->program().model; }
   [[nodiscard]] Matrix controls_of(const Result& result) const {
-    if (job_.schedule) return *job_.schedule;
-    return with_held_ends(settings_, instance_.finest().visible(result.x).reshaped(
-                                         length(settings_.controls), settings_.time.nodes()));
+    return job_.schedule ? *job_.schedule : program_->controls_of(result);
   }
 
-  /// The parts are the full model's where it was run, and are scaled to the result's objective.
-  [[nodiscard]] TrackingCost tracking_of(const Result& result) const {
-    const Matrix controls = controls_of(result);
-    const double whole = std::max(result.objective - ControlCost(settings_, controls).sum(), 0.0);
+  /// For each control.
+  [[nodiscard]] Vector prices_of(const Matrix& controls) const {
+    return prices_.cwiseProduct(controls).rowwise().sum();
+  }
+  [[nodiscard]] double objective_of(const Simulation& run, const Matrix& controls) const {
+    return run.objective + prices_of(controls).sum() +
+           RuleCheck(*constraints_, controls, run.history).penalties().sum();
+  }
+  /// The size that an error of the objective is measured against.
+  [[nodiscard]] double error_scale(const Matrix& controls) const {
+    return model().error_scale(controls) + prices_of(controls).lpNorm<1>() +
+           RuleCheck(*constraints_, controls,
+                     simulation_ ? simulation_->history : program_->prediction())
+               .penalties()
+               .sum();
+  }
+  [[nodiscard]] double quadratic_share(const Matrix& controls) const {
+    const double whole = error_scale(controls);
+    return whole > 0 ? model().error_scale(controls) / whole : 1;
+  }
+
+  /// The parts that depend on temperatures are the full model's where it was run, and are scaled to
+  /// the result's objective.
+  void split_objective(const Result& result, const RuleCheck& check, HeatFindings& findings) const {
+    const Matrix& controls = findings.controls;
+    findings.prices = prices_of(controls);
+    findings.penalties = check.penalties();
+    const double whole = std::max(
+        result.objective - ControlCost(settings_, controls).sum() - findings.prices.sum(), 0.0);
     if (!simulation_) {
-      const double at_end = std::clamp(program_.model->final_cost(controls), 0.0, whole);
-      return {whole - at_end, at_end, {}};
+      const double rest = std::max(whole - findings.penalties.sum(), 0.0);
+      const double at_end = std::clamp(model().final_cost(controls), 0.0, rest);
+      findings.tracking = {rest - at_end, at_end, {}};
+      return;
     }
     const TrackingCost& full = simulation_->tracking;
-    const double factor = full.sum() > 0 ? whole / full.sum() : 0;
-    return {factor * full.state, factor * full.final_state, factor * full.sensors};
+    const double sum = full.sum() + findings.penalties.sum();
+    const double factor = sum > 0 ? whole / sum : 0;
+    findings.tracking = {factor * full.state, factor * full.final_state, factor * full.sensors};
+    findings.penalties *= factor;
   }
 
-  const RecordedSimulation& run_full_model(const Matrix& controls, const FrameTarget& target) {
+  void forget_simulation() {
+    earlier_ = std::move(simulation_);
+    verified_.reset();
+  }
+
+  void run_full_model(const Matrix& controls, const FrameTarget& target) {
     terminal_.line("Simulating the full model");
     std::optional<FrameOutput> frames;
     if (job_.vtk_every > 0) {
       frames = {job_.vtk_every, target.folder, ""};
       team_.on_root([&] { frames->published_folder = target.stage(); });
     }
-    simulation_.reset();
-    const RecordedSimulation& record =
-        simulation_.emplace(heat_->simulate(controls, frames, job_.report));
-    sensor_time_error_ = record.temperature_change;
-    return record;
+    Watch watch;
+    if (has_lazy_rows()) {
+      watch.earlier = earlier_.get();
+      watch.is_too_coarse = [&](const SensorHistory& history) {
+        return RuleCheck(*constraints_, controls, history).hides_peaks();
+      };
+    }
+    simulation_ =
+        std::make_unique<RecordedSimulation>(heat_->simulate(controls, frames, job_.report, watch));
+    sensor_time_error_ = simulation_->temperature_change;
+    simulated_ = controls;
+    if (program_) program_->note_simulation(controls);
+  }
+
+  void compare_with_resolved(const Matrix& controls) {
+    Simulation resolved = heat_->simulate_resolved(controls);
+    if (!team_.is_root()) return;
+    Simulation own = *simulation_;
+    for (Simulation* run : {&own, &resolved}) run->objective = objective_of(*run, controls);
+    std::tie(time_error_.emplace(), sensor_time_error_) = changes_between(own, resolved);
+  }
+
+  /// Holds the result against the full model's sensors. False if their rows were corrected instead.
+  bool accept_limits(Result& result) {
+    if (!has_lazy_rows()) return true;
+    const Matrix controls = controls_of(result);
+    const RuleCheck full(*constraints_, controls, simulation_->history);
+    const RuleCheck predicted(*constraints_, controls, program_->prediction());
+    const bool is_misled =
+        full.differs_from(predicted) ||
+        std::abs(full.penalties().sum() - predicted.penalties().sum()) >
+            (settings_.reduction_tolerance + (is_resolved() ? settings_.time_tolerance / 2 : 0)) *
+                error_scale(controls);
+    std::vector<Breach> breaches = full.breaches(1);
+    breaches.erase(std::remove_if(breaches.begin(), breaches.end(),
+                                  [](const Breach& breach) { return breach.is_soft; }),
+                   breaches.end());
+    if (team_.any(is_misled || !breaches.empty()) && corrections_++ < most_corrections &&
+        !(breaches.empty() && result.cut_short)) {
+      terminal_.line("Correcting the limits by that simulation");
+      program_->correct(controls, corrections_ > plain_corrections);
+      return false;
+    }
+    corrections_ = 0;
+    const Violations violations = full.violations();
+    result.or_violation = violations.of_choices;
+    result.constraint_violation = violations.of_plain_rows;
+    for (const auto& [stated, instant, excess, is_soft] : breaches) {
+      if (excess <= settings_.time_tolerance * full.range(stated)) continue;
+      result.status = Status::failed;
+      result.message = fmt::format(
+          "no schedule was found that keeps {} in the full model, where it is broken by {:.3g} at "
+          "t = {:g}; lower Time/Tolerance, or raise Objective/H1 weight",
+          in_quotes(settings_.constraints.row_texts[stated].value), excess,
+          instant.time(settings_.time));
+    }
+    return true;
   }
 
   /// Holds the result against the full model's objective. False if the model was refined instead.
   bool accept(Result& result, double objective) {
+    const Matrix controls = controls_of(result);
     const double difference = std::abs(objective - result.objective);
-    const double error =
-        difference == 0 ? 0 : difference / program_.model->error_scale(controls_of(result));
+    const double error = difference == 0 ? 0 : difference / error_scale(controls);
     const bool agrees = !team_.any(error > settings_.reduction_tolerance +
                                                (is_resolved() ? settings_.time_tolerance : 0));
     if (!agrees) {
-      if (is_fitted_ && !result.cut_short && tightenings_++ < most_tightenings) {
-        fitted_tolerance_ /= tightening;
-        if (refit(result, size_ + 1)) return false;
-      }
+      if (!result.cut_short && program_->fit_closer(controls)) return false;
       terminal_.warning(
           fmt::format("the reduced model disagrees with the full simulation by a relative {:.1e}, "
                       "above {}/Tolerance",
@@ -264,24 +358,6 @@ class HeatSubject final : public Subject {
     }
   }
 
-  [[nodiscard]] Projection with_settled_substeps(const Projection& projection, bool searches) {
-    const Instance instance =
-        build_hierarchy(control_program(projection, settings_), projection, settings_, true);
-    Options options;
-    options.effort = scouting_effort;
-    Monitor silent;
-    silent.stop = [this] { return deadline_.has_passed(0); };
-    Matrix controls = Matrix::Zero(length(settings_.controls), settings_.time.nodes());
-    team_.on_root([&] {
-      const Result scouted = solve(instance, {}, options, silent, Team());
-      if (scouted.feasible()) controls.reshaped() = instance.finest().visible(scouted.x);
-    });
-    team_.broadcast(controls);
-    return heat_->reduce(
-        [&](Reduction& reduction) { return reduction.resolved_for(controls, projection.size); },
-        !searches);
-  }
-
   [[nodiscard]] HeatMonitor monitor() {
     HeatMonitor monitor;
     monitor.stage = [this](const std::string& text) { terminal_.line(text); };
@@ -297,34 +373,7 @@ class HeatSubject final : public Subject {
     return monitor;
   }
 
-  void adopt(const Projection& projection, bool coarse_levels) {
-    program_ = control_program(projection, settings_);
-    instance_ = build_hierarchy(program_, projection, settings_, coarse_levels);
-    terminal_.line(fmt::format("  {} modes", projection.size));
-    if (!projection.converged && !job_.verify) {
-      terminal_.warning(
-          "the reduced model stopped growing before its estimate met the tolerance; set "
-          "Reduction/Verify to see its error");
-    }
-    is_accurate_ = projection.is_accurate;
-    size_ = projection.size;
-    time_change_ = projection.time_change;
-    simulation_.reset();
-  }
-
-  /// Tells whether the model has changed.
-  bool refit(const Result& result, int least_size) {
-    const Matrix controls = controls_of(result);
-    const Projection projection = heat_->reduce([&](Reduction& reduction) {
-      return reduction.fitted_to(controls, fitted_tolerance_, least_size);
-    });
-    is_accurate_ = true;
-    if (projection.size <= size_ && !is_resolved()) return false;
-    terminal_.line("Fitting the reduced model to these controls");
-    adopt(projection, false);
-    return true;
-  }
-
+  const RunContext& context_;
   const Job& job_;
   const MpiTeam& team_;
   Terminal& terminal_;
@@ -335,18 +384,15 @@ class HeatSubject final : public Subject {
   double seconds_per_solve_ = 0;
 
   std::unique_ptr<HeatControl> heat_;
-  ControlProgram program_;
-  Instance instance_;
-  /// Those of the projection in use.
-  int size_ = 0;
-  double time_change_ = 0;
-  bool is_accurate_ = false;
-  /// Whether the model was chosen for the controls, and so can be chosen better.
-  bool is_fitted_ = false;
-  double fitted_tolerance_;
-  int tightenings_ = 0;
+  std::shared_ptr<const GridConstraints> constraints_;
+  Matrix prices_ = price_weights(settings_, settings_.time);
+  std::unique_ptr<HeatProgram> program_;
+  int corrections_ = 0;
   std::optional<Verification> verified_;
-  std::optional<RecordedSimulation> simulation_;
+  /// Of the result at hand, with its controls, and of one before.
+  std::unique_ptr<const RecordedSimulation> simulation_;
+  Matrix simulated_;
+  std::unique_ptr<const RecordedSimulation> earlier_;
   std::optional<double> time_error_;
   double sensor_time_error_ = 0;
 };

@@ -98,15 +98,18 @@ void Run::solve_problem() {
   outcome_.model_seconds = context_.deadline.seconds();
   // Only the root could write a point, so no other rank may give up from here on.
   if (!context_.team.is_root()) fall_back_on(std::nullopt);
+  const bool proof_waits = options_.prove_global && subject_->has_lazy_rows();
+  if (proof_waits) options_.prove_global = false;
   context_.job.study.starts > 0 ? compare_methods(instance) : optimize(instance);
-  const Structure& structure = instance.problem().structure();
-  outcome_.variable_count = structure.variable_count();
-  outcome_.nonzero_count = length(structure.jacobian) + length(structure.hessian);
-  if (outcome_.result.feasible()) verify(instance);
+  settle(instance);
+  if (proof_waits) prove_settled(instance);
+  if (outcome_.result.status != Status::infeasible) return;
+  context_.team.on_root([&] { outcome_.conflict = subject_->find_conflict(); });
+  outcome_.result.message += conflict_text(outcome_.conflict);
 }
 
 void Run::optimize(const Instance& instance) {
-  outcome_.result = solve(instance, context_.job.start, options_, monitor_, context_.team);
+  continue_with(solve(instance, context_.job.start, options_, monitor_, context_.team));
   if (options_.prove_global) context_.terminal.keep_status();
 }
 
@@ -115,6 +118,13 @@ void Run::compare_methods(const Instance& instance) {
   Terminal& terminal = context_.terminal;
   const Stopwatch clock;
   fall_back_on(std::nullopt);
+  if (subject_->has_lazy_rows()) {
+    // All methods get the rows that a good schedule needs.
+    outcome_.result = solve(instance, {}, {}, monitor_, Team());
+    tighten(instance);
+    outcome_.result = {};
+    outcome_.result.message = Interrupted().what();
+  }
   const StudySettings settings = complete_study(context_.job, instance);
   std::string name;
   team.on_root([&] { name = journal_name(context_.job, *subject_); });
@@ -144,34 +154,6 @@ void Run::compare_methods(const Instance& instance) {
     f_min = row.feasible ? std::min(f_min, row.objective) : f_min;
   const Profile profile = performance_profile(study.rows, settings, f_min);
   outcome_.study = {std::move(study.rows), profile, study.complete};
-}
-
-void Run::verify(const Instance& instance) {
-  Result& result = outcome_.result;
-  const auto keep = [&] {
-    if (!context_.team.is_root()) return;
-    describe();
-    fall_back_on(outcome_);
-  };
-  const auto readjust_result = [&] {
-    result = readjust(instance, result, options_, monitor_, context_.team);
-  };
-  if (instance.is_provisional) {
-    keep();
-    const Stopwatch clock;
-    try {
-      subject_->refine(result);
-    } catch (const Interrupted&) {
-      result.cut_short = true;
-    }
-    outcome_.model_seconds += clock.seconds();
-    readjust_result();
-  }
-  while (result.feasible()) {
-    keep();
-    if (subject_->verify(result, frame_target())) return;
-    readjust_result();
-  }
 }
 
 void Run::describe() {

@@ -29,7 +29,15 @@ class Run {
   void solve_problem();
   void optimize(const Instance& instance);
   void compare_methods(const Instance& instance);
+  /// Goes on until the result at hand holds in the true model, or there is none.
+  void settle(const Instance& instance);
+  void readjust_result(const Instance& instance);
+  /// Adds rows until the result breaks none.
+  void tighten(const Instance& instance);
   void verify(const Instance& instance);
+  void prove_settled(const Instance& instance);
+  /// Takes a result that comes from further work on the one at hand.
+  void continue_with(Result next);
   /// Completes the outcome from the result at hand.
   void describe();
   /// Sets what `abandon` would write.
@@ -45,6 +53,8 @@ class Run {
   Monitor monitor_;
   std::filesystem::path journal_;
   Outcome outcome_;
+  /// Whether the instance has changed since this was last reset.
+  bool has_changed_ = false;
 
   /// Guards the last two.
   std::mutex mutex_;

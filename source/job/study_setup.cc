@@ -11,9 +11,9 @@ StudySettings complete_study(const Job& job, const Instance& instance) {
   StudySettings study = job.study;
   const Level& level = instance.finest();
   const Bounds& bounds = level.problem->structure().variables;
-  const int count = level.visible_count();
   const int width = length(bounds.lower) / level.stages;
   const int names = length(job.names);
+  const int count = names * level.stages;
   const bool has_lower = study.box.lower.size() > 0;
   const bool has_upper = study.box.upper.size() > 0;
   study.box.lower.conservativeResize(count);

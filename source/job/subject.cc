@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "job/conflicts.h"
 #include "output/report.h"
 #include "output/tables.h"
 #include "solve/driver.h"
@@ -15,18 +16,23 @@ namespace {
 class StatedSubject final : public Subject {
  public:
   explicit StatedSubject(const RunContext& context)
-      : job_(context.job), terminal_(context.terminal) {}
+      : job_(context.job), terminal_(context.terminal), deadline_(context.deadline) {}
 
   void check() override {
     const Structure& structure = job_.instance.problem().structure();
     terminal_.line(fmt::format(
         "Variables {}, slacks {}, plain rows {}, or-constraints {}. A global proof is {}.",
-        job_.names.size(), structure.variable_count() - length(job_.names),
+        job_.names.size(), structure.variable_count() - job_.instance.finest().visible_count(),
         structure.rows.upper.array().isFinite().count(), structure.pairs.size(),
         is_provable(job_.instance.finest()) ? "possible" : "not possible"));
   }
 
   [[nodiscard]] const Instance& build() override { return job_.instance; }
+
+  [[nodiscard]] std::vector<Conflicting> find_conflict() const override {
+    if (job_.parameters.problem() != ProblemKind::algebraic) return {};
+    return orcon::find_conflict(job_, [this] { return deadline_.has_passed(0); });
+  }
 
   [[nodiscard]] Description describe(const Result& result) const override {
     Description description;
@@ -47,6 +53,7 @@ class StatedSubject final : public Subject {
  private:
   const Job& job_;
   Terminal& terminal_;
+  const Deadline& deadline_;
 };
 
 }  // namespace

@@ -27,7 +27,7 @@ struct FrameTarget {
 };
 
 /// A kind of problem, which builds, verifies and describes itself. All ranks call each function
-/// together, except for the last two. The long ones throw Interrupted at the deadline.
+/// together, except for the const ones. The long ones throw Interrupted at the deadline.
 class Subject {
  public:
   virtual ~Subject() = default;
@@ -36,11 +36,22 @@ class Subject {
   virtual void check() = 0;
   /// Does the work that may still find a fault in the input, before anything is written.
   virtual void prepare() {}
-  /// The problem to solve. The reference lasts, and `refine` and `verify` may change the instance.
+  /// The problem to solve. The reference lasts, and the steps after a solve may change the
+  /// instance.
   [[nodiscard]] virtual const Instance& build() = 0;
 
   /// For a job with a schedule, in place of all steps that solve.
   [[nodiscard]] virtual Result simulate(const FrameTarget& /*frames*/) { return {}; }
+
+  /// Whether results may show that the instance lacks rows, or that some are not exact. A proof
+  /// then waits until a result has passed.
+  [[nodiscard]] virtual bool has_lazy_rows() const { return false; }
+  /// Adds the rows that a feasible result breaks; false if there are none.
+  [[nodiscard]] virtual bool tighten(const Result& /*result*/) { return false; }
+  /// For an instance that is infeasible: true if a more exact one has taken its place.
+  [[nodiscard]] virtual bool sharpen() { return false; }
+  /// For one that stays so. Only the root calls it.
+  [[nodiscard]] virtual std::vector<Conflicting> find_conflict() const = 0;
 
   /// Fits the model of a provisional instance to a feasible result.
   virtual void refine(const Result& /*result*/) {}

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 namespace orcon {
 namespace {
@@ -13,25 +14,29 @@ std::vector<double> row_of(const Matrix& matrix, int row) {
   return {matrix.row(row).begin(), matrix.row(row).end()};
 }
 
-/// Whether each control takes part, at a node, in a tight row that a choice cannot do without.
-std::vector<bool> held_controls(const std::vector<const Rule*>& choices,
-                                const std::vector<LinearRow>& rows, const Vector& controls,
-                                const Vector& sizes) {
-  // Each row's sign, with 0 for a tight one.
-  const auto sign_of = [&](int row) {
-    double tolerance = 0;
-    for (const auto& [control, coefficient] : rows[row].coefficients)
-      tolerance += 1e-5 * std::abs(coefficient) * sizes[control];
-    const double value = rows[row](controls);
-    return std::abs(value) <= tolerance ? 0 : std::copysign(1.0, value);
-  };
-  std::vector<bool> held(controls.size(), false);
+/// Whether each control takes part, at an instant, in a tight row that a choice cannot do without.
+std::vector<bool> held_controls(const RuleCheck& check, const std::vector<const Rule*>& choices,
+                                const Instant& instant, const Vector& sizes) {
+  const int controls = length(sizes);
+  std::vector<bool> held(controls, false);
   for (const Rule* choice : choices) {
-    std::map<int, double> signs;
-    for (const int row : choice->rows()) signs[row] = sign_of(row);
-    for (int control = 0; control < length(held); ++control) {
-      const auto moved = [&](int row) {
-        return signs[row] == 0 && rows[row].coefficients.count(control) > 0 ? 1 : signs[row];
+    // Each row's sign, with 0 for a tight one, and the controls in it.
+    std::map<int, std::pair<double, std::set<int>>> rows;
+    for (const int stated : choice->rows()) {
+      const GroundRow row = check.constraints().rows().at(stated, instant);
+      auto& [sign, own] = rows[stated];
+      double tolerance = 0;
+      for (const auto& [entry, coefficient] : row.controls.coefficients) {
+        tolerance += 1e-5 * std::abs(coefficient) * sizes[entry % controls];
+        own.insert(entry % controls);
+      }
+      const double value = check.value(row);
+      sign = std::abs(value) <= tolerance ? 0 : std::copysign(1.0, value);
+    }
+    for (int control = 0; control < controls; ++control) {
+      const auto moved = [&](int stated) {
+        const auto& [sign, own] = rows[stated];
+        return sign == 0 && own.count(control) > 0 ? 1 : sign;
       };
       if (choice->shortfall(moved) > 0) held[control] = true;
     }
@@ -85,8 +90,9 @@ std::vector<Plot> sensor_charts(const HeatSettings& settings, const Matrix& read
   return plots;
 }
 
-std::vector<Plot> control_charts(const HeatSettings& settings, const GridConstraints& constraints,
-                                 const Matrix& controls, const std::vector<double>& times) {
+std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
+                                 const std::vector<double>& times) {
+  const HeatSettings& settings = check.constraints().settings();
   std::vector<Plot> plots;
   for (int k = 0; k < length(settings.controls); ++k) {
     const Control& control = settings.controls[k];
@@ -105,7 +111,7 @@ std::vector<Plot> control_charts(const HeatSettings& settings, const GridConstra
   const Vector sizes = controls.cwiseAbs().rowwise().maxCoeff();
   for (int node = 0; node < length(times); ++node) {
     const std::vector<bool> held =
-        held_controls(choices, constraints.at(node).stated, controls.col(node), sizes);
+        held_controls(check, choices, Instant::of_node(settings.time, node), sizes);
     for (int k = 0; k < length(plots); ++k) {
       if (!held[k]) continue;
       auto& bands = plots[k].bands;
@@ -141,8 +147,9 @@ Vector desired_readings(const Field& desired, const TimeGrid& grid) {
   return values;
 }
 
-std::vector<Plot> history_charts(const HeatSettings& settings, const GridConstraints& constraints,
-                                 const Matrix& controls, const Simulation* simulation) {
+std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
+                                 const Simulation* simulation, const std::vector<Plot>& limits) {
+  const HeatSettings& settings = check.constraints().settings();
   const TimeUnit unit(settings.time.end);
   std::vector<double> times(settings.time.nodes());
   for (int node = 0; node < length(times); ++node)
@@ -153,8 +160,8 @@ std::vector<Plot> history_charts(const HeatSettings& settings, const GridConstra
     plots.push_back(observed_chart(settings, simulation->observed, times));
   }
   for (Plot& plot : plots) plot.height = temperature_height;
-  for (Plot& plot : control_charts(settings, constraints, controls, times))
-    plots.push_back(std::move(plot));
+  plots.insert(plots.end(), limits.begin(), limits.end());
+  for (Plot& plot : control_charts(check, controls, times)) plots.push_back(std::move(plot));
   if (!plots.empty()) plots.back().x_label = "time [" + unit.name + "]";
   return plots;
 }

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "heat/fem/simulation.h"
-#include "heat/reduced/node_constraints.h"
+#include "heat/rules/rule_check.h"
 #include "output/plot.h"
 
 /// The report's plots of temperatures and controls.
@@ -22,12 +22,12 @@ struct TimeUnit {
 /// At the nodes.
 [[nodiscard]] Vector desired_readings(const Field& desired, const TimeGrid& grid);
 
-/// On one time axis: the temperatures against their targets if there is a `simulation`, and each
+/// On one time axis: the temperatures against their targets if there is a `simulation`, the plots
+/// of the `limits`, and each
 /// control against its desired one, shaded where an or-constraint holds it.
-[[nodiscard]] std::vector<Plot> history_charts(const HeatSettings& settings,
-                                               const GridConstraints& constraints,
-                                               const Matrix& controls,
-                                               const Simulation* simulation);
+[[nodiscard]] std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
+                                               const Simulation* simulation,
+                                               const std::vector<Plot>& limits);
 
 /// The path of the first two controls in their plane.
 [[nodiscard]] Plot plane_chart(const HeatSettings& settings, const Matrix& controls);

@@ -8,6 +8,7 @@
 #include "heat/schedule.h"
 #include "output/field_image.h"
 #include "output/heat_charts.h"
+#include "output/limit_description.h"
 #include "output/report.h"
 #include "output/tables.h"
 
@@ -20,9 +21,10 @@ constexpr double tolerated_time_error = 0.01;
 std::string figure(double value) { return fmt::format("{:.5g}", value + 0.0); }
 
 std::string energy_text(double joules) {
-  constexpr double per_kilowatt_hour = 3.6e6;
-  if (std::abs(joules) < per_kilowatt_hour / 100) return fmt::format("{:.4g} J", joules + 0.0);
-  return fmt::format("{:.4g} kWh", joules / per_kilowatt_hour);
+  const double watt_hours = joules / 3600;
+  if (std::abs(watt_hours) < 1) return fmt::format("{:.4g} J", joules + 0.0);
+  return std::abs(watt_hours) < 1000 ? fmt::format("{:.4g} Wh", watt_hours)
+                                     : fmt::format("{:.4g} kWh", watt_hours / 1000);
 }
 
 void describe_deviation(const HeatSettings& settings, const Simulation& simulation,
@@ -111,7 +113,14 @@ void describe_terms(const HeatSettings& settings, const HeatFindings& findings,
   }
   if (weights.l2 > 0) terms.emplace_back("L2", cost.l2);
   if (weights.h1 > 0) terms.emplace_back("H1", cost.h1);
-  const double whole = findings.tracking.sum() + cost.sum();
+  for (int k = 0; k < length(findings.prices); ++k) {
+    if (!settings.controls[k].price.is_zero())
+      terms.emplace_back("price " + settings.controls[k].name, findings.prices[k]);
+  }
+  for (int k = 0; k < length(findings.penalties); ++k)
+    terms.emplace_back("penalty " + settings.penalties[k].name, findings.penalties[k]);
+  const double whole =
+      findings.tracking.sum() + cost.sum() + findings.prices.lpNorm<1>() + findings.penalties.sum();
   WordTable table{{"Part of the objective", "Value", "Share"}};
   description.fields["terms"] = Json::object();
   for (const auto& [name, value] : terms) {
@@ -165,8 +174,9 @@ void describe_time_error(const HeatSettings& settings, const HeatFindings& findi
 
 }  // namespace
 
-void describe_heat(const HeatSettings& settings, const GridConstraints& constraints,
-                   const HeatFindings& findings, bool with_report, Description& description) {
+void describe_heat(const RuleCheck& check, const HeatFindings& findings, bool with_report,
+                   Description& description) {
+  const HeatSettings& settings = check.constraints().settings();
   const RecordedSimulation* simulation = findings.simulation;
   description.is_physical = true;
   if (simulation != nullptr) {
@@ -177,11 +187,12 @@ void describe_heat(const HeatSettings& settings, const GridConstraints& constrai
       description.files.emplace_back("solution.pvd", simulation->series);
   }
   describe_controls(settings, findings, description);
+  const std::vector<Plot> limits = describe_limits(check, findings, with_report, description);
   describe_terms(settings, findings, description);
   describe_time_error(settings, findings, description);
   if (!with_report) return;
-  description.html = html_section(
-      "Over time", history_charts(settings, constraints, findings.controls, simulation));
+  description.html =
+      html_section("Over time", history_charts(check, findings.controls, simulation, limits));
   if (simulation != nullptr) {
     description.html +=
         "<h2>Temperature field</h2>\n" +

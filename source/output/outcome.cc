@@ -12,11 +12,14 @@ std::vector<std::string> stationarity_sentences(const Result& result) {
   const StationarityReport& report = result.stationarity;
   const std::array kinds{"not shown to be stationary", "W-stationary", "M-stationary",
                          "S-stationary"};
+  const auto verdict = [&](bool holds) {
+    return report.has_qualifications ? (holds ? "holds" : "fails") : "was not checked";
+  };
   return {fmt::format("The or-violation is {:.2g}, and that of the other constraints is {:.2g}.",
                       result.or_violation, result.constraint_violation),
           fmt::format("The point is {} (residual {:.1g}). MPOC-LICQ {}, and MPOC-MFCQ {}.",
                       kinds.at(static_cast<std::size_t>(report.kind)), report.residual,
-                      report.mpoc_licq ? "holds" : "fails", report.mpoc_mfcq ? "holds" : "fails")};
+                      verdict(report.mpoc_licq), verdict(report.mpoc_mfcq))};
 }
 
 std::string proof_sentence(const Result& result) {
@@ -39,6 +42,28 @@ std::size_t width_of(const std::string& text) {
 std::string status_of(const Outcome& outcome) {
   return outcome.is_simulation && outcome.result.feasible() ? "simulated"
                                                             : to_string(outcome.result.status);
+}
+
+std::string conflict_text(const std::vector<Conflicting>& conflict) {
+  constexpr int most_named = 12;
+  if (conflict.empty()) return "";
+  std::string text =
+      conflict.size() == 1 ? ". This constraint cannot hold:" : ". These constraints conflict:";
+  for (int k = 0; k < std::min(length(conflict), most_named); ++k) {
+    const auto& [statement, times] = conflict[k];
+    // A place without a line is a --set, which would repeat the whole list.
+    text +=
+        "\n  " + (statement.place.line > 0 ? statement.place.text() + ": " : "") + statement.value;
+    if (!times) continue;
+    const auto [first, last] = *times;
+    text += first == last ? fmt::format(", at t = {:g}", first)
+                          : fmt::format(", from t = {:g} to {:g}", first, last);
+  }
+  if (length(conflict) > most_named)
+    text += fmt::format("\n  and {} more", length(conflict) - most_named);
+  return text +
+         "\nEase one of them, or move it to a 'subsection Penalty NAME', where it may be broken at "
+         "a cost";
 }
 
 Account::Account(const Outcome& outcome) {

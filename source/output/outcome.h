@@ -2,6 +2,7 @@
 
 #include <orcon/result.h>
 
+#include <array>
 #include <nlohmann/json.hpp>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "study/profile.h"
+#include "text/input_error.h"
 
 namespace orcon {
 
@@ -36,6 +38,13 @@ struct Description {
   std::string html;
 };
 
+/// One of some constraints that cannot all hold.
+struct Conflicting {
+  Text statement;
+  /// The first and the last time at which it takes part.
+  std::optional<std::array<double, 2>> times;
+};
+
 struct StudyOutcome {
   std::vector<StudyRow> rows;
   Profile profile;
@@ -47,6 +56,7 @@ struct Outcome {
   Result result;
   Description description;
   std::optional<StudyOutcome> study;
+  std::vector<Conflicting> conflict;
   std::vector<std::string> warnings;
   /// The sizes of the problem that was solved.
   long variable_count = 0;
@@ -61,6 +71,9 @@ struct Outcome {
 };
 
 [[nodiscard]] std::string status_of(const Outcome& outcome);
+
+/// What a message about an infeasible problem goes on with.
+[[nodiscard]] std::string conflict_text(const std::vector<Conflicting>& conflict);
 
 /// The result in words, in the order in which people want them.
 struct Account {

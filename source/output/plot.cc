@@ -113,7 +113,9 @@ std::string draw_curve(const Curve& curve, const Axis& x, const Axis& y) {
   std::string line;
   std::string dots;
   std::array last{infinity, infinity};
+  bool is_broken = true;
   for (int k = 0; k < length(curve.x); ++k) {
+    is_broken = is_broken || std::isnan(curve.y[k]);
     if (!x.shows(curve.x[k]) || !y.shows(curve.y[k])) continue;
     const std::array point{x.pixel(curve.x[k]), y.pixel(curve.y[k])};
     // Points within a pixel of the last would only enlarge the file.
@@ -121,9 +123,10 @@ std::string draw_curve(const Curve& curve, const Axis& x, const Axis& y) {
       continue;
     last = point;
     const bool steps =
-        (curve.style == Style::steps || curve.style == Style::endless_steps) && !line.empty();
-    line += fmt::format("{}{:.1f}{}{:.1f}", line.empty() ? 'M' : (steps ? 'H' : 'L'), point[0],
-                        steps ? 'V' : ' ', point[1]);
+        (curve.style == Style::steps || curve.style == Style::endless_steps) && !is_broken;
+    line +=
+        fmt::format("{}{:.1f}{}{:.1f}", std::exchange(is_broken, false) ? 'M' : (steps ? 'H' : 'L'),
+                    point[0], steps ? 'V' : ' ', point[1]);
     dots += fmt::format("M{:.1f} {:.1f}h0", point[0], point[1]);
   }
   if (curve.style == Style::endless_steps && !line.empty()) line += fmt::format("H{}", frame_right);

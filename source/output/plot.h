@@ -30,7 +30,8 @@ struct Plot {
   double height = 234;
 };
 
-/// A whole SVG image. Points that are not finite, or not positive on a log axis, are left out.
+/// A whole SVG image. Points that are not finite, or not positive on a log axis, are left out, and
+/// a NaN breaks the line.
 [[nodiscard]] std::string to_svg(const Plot& plot);
 
 /// Text that stays text in HTML and XML.

@@ -17,7 +17,7 @@ constexpr const char* page_head = R"(<!DOCTYPE html>
 <style>
 body { font: 16px/1.5 sans-serif; color: #222; background: #fff; max-width: 760px; margin: 2em auto; padding: 0 1em; }
 h2 { border-bottom: 1px solid #ddd; margin-top: 1.6em; }
-p { margin: .3em 0; }
+p { margin: .3em 0; white-space: pre-wrap; }
 svg { width: 100%; display: block; }
 table { border-collapse: collapse; margin: .9em 0; font-variant-numeric: tabular-nums; }
 th, td { padding: .15em .8em; text-align: right; border-bottom: 1px solid #eee; }

@@ -23,8 +23,8 @@ Json stationarity_json(const StationarityReport& report, const Json& more_multip
   }
   multipliers.update(more_multipliers);
   return {{"residual", report.residual},
-          {"mpoc_licq", report.mpoc_licq},
-          {"mpoc_mfcq", report.mpoc_mfcq},
+          {"mpoc_licq", report.has_qualifications ? Json(report.mpoc_licq) : Json()},
+          {"mpoc_mfcq", report.has_qualifications ? Json(report.mpoc_mfcq) : Json()},
           {"index_sets", sets},
           {"multipliers", multipliers}};
 }
@@ -66,6 +66,11 @@ std::string summary_json(const Outcome& outcome) {
       {"ranks", outcome.ranks},
       {"size", {{"variables", outcome.variable_count}, {"nonzeros", outcome.nonzero_count}}}};
   summary.update(outcome.description.fields);
+  for (const auto& [statement, times] : outcome.conflict) {
+    summary["conflict"].push_back({{"constraint", statement.value},
+                                   {"place", statement.place.text()},
+                                   {"times", times ? Json(*times) : Json()}});
+  }
   if (!result.proof.empty()) summary["proof"] = {{"nodes", result.proof.back().nodes}};
   if (outcome.study)
     summary["study"] = {{"rows", outcome.study->rows.size()},

@@ -20,10 +20,10 @@ class AlgebraicProblem final : public Problem {
     structure_.variables = unbounded(variable_count);
     structure_.quadratic = objective.degree() <= 2;
     structure_.hessian = objective_.hessian_pattern();
-    for (const Expression& side : set.sides) add_row(side, -infinity, infinity);
+    for (const auto& side : set.sides) add_row(set.formula_of(side), -infinity, infinity);
     structure_.pairs = set.pairs;
-    for (const Expression& row : set.inequalities) add_row(row, -infinity, 0);
-    for (const Expression& row : set.equalities) add_row(row, 0, 0);
+    for (const auto& row : set.inequalities) add_row(set.formula_of(row), -infinity, 0);
+    for (const auto& row : set.equalities) add_row(set.formula_of(row), 0, 0);
     structure_.rows = {to_vector(lower_), to_vector(upper_)};
   }
 
@@ -105,13 +105,51 @@ std::shared_ptr<const ExactProgram> expanded(int variable_count, const Expressio
   return std::make_shared<ExactProgram>(std::move(program));
 }
 
+/// The constraints, with a variable for the excess of each soft row, which joins the `names` and
+/// the `objective`.
+ConstraintSet with_excesses(const Text& constraints, const std::vector<SoftList>& penalties,
+                            const Definitions& definitions, std::vector<std::string>& names,
+                            Expression& objective) {
+  using Kind = Expression::Kind;
+  std::vector<Expression> terms{objective};
+  std::vector<Expression> rows;
+  for (const auto& [list, weight] : penalties) {
+    const ConstraintSet own =
+        parse_constraints({}, names, Language::algebraic, definitions, {list});
+    for (const ConstraintSet::Soft& statement : own.soft) {
+      if (statement.rule.choices().empty()) continue;
+      throw InputError(statement.text.place,
+                       "a penalty cannot hold the choice " + in_quotes(statement.text.value),
+                       "List plain inequalities here, and keep choices under Constraints.");
+    }
+    for (const Expression& row : own.stated) {
+      const Expression excess = Expression::unknown(length(names) + length(rows));
+      rows.push_back(row - excess);
+      terms.push_back(
+          Expression::apply(Kind::product, {Expression::constant(weight / 2), excess, excess}));
+    }
+  }
+  objective = Expression::apply(Kind::sum, std::move(terms));
+  // No formula can hold a name with a quote.
+  names.resize(names.size() + rows.size(), "\"excess\"");
+  ConstraintSet set = parse_constraints(constraints, names, Language::algebraic, definitions);
+  for (Expression& row : rows) {
+    set.rule.parts.push_back(Rule::of_row(length(set.stated)));
+    ++set.rule.needed;
+    set.inequalities.push_back({length(set.stated)});
+    set.stated.push_back(std::move(row));
+  }
+  return set;
+}
+
 }  // namespace
 
-Instance make_algebraic(const std::vector<std::string>& names, const Text& objective,
-                        const Text& constraints, const Definitions& definitions) {
-  const Expression formula = parse_formula(objective, names, definitions);
+Instance make_algebraic(std::vector<std::string> names, const Text& objective,
+                        const Text& constraints, const Definitions& definitions,
+                        const std::vector<SoftList>& penalties) {
+  Expression formula = parse_formula(objective, names, definitions);
   const auto set = std::make_shared<const ConstraintSet>(
-      parse_constraints(constraints, names, std::nullopt, definitions));
+      with_excesses(constraints, penalties, definitions, names, formula));
   Level level;
   level.problem =
       std::make_shared<AlgebraicProblem>(length(names) + length(set->slacks), formula, *set);

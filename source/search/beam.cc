@@ -117,6 +117,10 @@ class Beam {
   [[nodiscard]] int start_of(int stage) const {
     return set_.stage_starts[std::clamp(stage, model_.first_stage, model_.last_stage)] - offset_;
   }
+  /// A choice with a row on the whole horizon may have directions that are not.
+  [[nodiscard]] bool is_live(const Side& side) const {
+    return side.direction - offset_ >= first_live_;
+  }
   [[nodiscard]] int slot_of(int direction) const { return direction % slots_; }
 
   /// Moves the model's mean to the minimum within its limits; false if there is none.
@@ -234,7 +238,8 @@ class Beam {
         std::all_of(first_side, last_side,
                     [&](int number) {
                       const Side& side = set_.sides[number];
-                      return tableau.enforce(slot_of(side.direction - offset_), side, cutoff);
+                      return !is_live(side) ||
+                             tableau.enforce(slot_of(side.direction - offset_), side, cutoff);
                     }) &&
         tableau.solve(cutoff);
     charge(tableau);
@@ -247,8 +252,10 @@ class Beam {
     for (const int number : sides) {
       const Side& side = set_.sides[number];
       const int direction = side.direction - offset_;
-      violations_[number] = (side.sign * path.live.position(slot_of(direction)) - side.limit) *
-                            inverse_deviations_[direction];
+      violations_[number] =
+          !is_live(side) ? 0
+                         : (side.sign * path.live.position(slot_of(direction)) - side.limit) *
+                               inverse_deviations_[direction];
     }
     const Choice& own = set_.logic.choices[choice];
     ranking_.clear();

@@ -20,7 +20,7 @@ class CarefulTree {
         budget_(budget),
         decisions_(program.form().logic),
         nearest_point_(program.form()) {
-    nearest_point_.hessian = sparse_hessian(scaled_identity(length(program.form().linear), 1));
+    nearest_point_.hessian = program.form().hessian->identity();
     nearest_point_.linear.setZero();
   }
 
@@ -52,7 +52,8 @@ class CarefulTree {
       return close(bound);
     ++state_.nodes;
     const BranchPoint point = program_.solve({sides}, parent, budget_);
-    if (!point.found()) return close(contradict(sides) ? infinity : bound);
+    if (!point.found())
+      return close(program_.is_refuted(point) || contradict(sides) ? infinity : bound);
     bound = std::max(bound, program_.bound_from(point));
     const Vector violations = program_.form().violations(point.x);
     const int option = decisions_.most_violated(violations.array() - held_to_rounding);

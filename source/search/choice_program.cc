@@ -19,6 +19,8 @@ ChoiceProgram::ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector line
   for (int direction = 0; direction < set_.directions.rows(); ++direction) {
     if (set_.limits.lower[direction] == set_.limits.upper[direction])
       equations_.push_back(direction);
+    has_wide_rows_ |=
+        form_.hessian->extent_of(set_.directions, direction) != Hessian::Extent::stage;
   }
   form_.equalities = rows_of(set_.directions, equations_);
   form_.targets = set_.limits.upper(equations_);
@@ -41,9 +43,9 @@ int ChoiceProgram::first_choice(int stage) const {
 }
 
 Vector ChoiceProgram::touched_limits(const Vector& x, const Bounds& limits) const {
-  const Eigen::ArrayXd values = set_.directions * x;
-  return (values > limits.upper.array() - touching_distance)
-      .select(1.0, -(values < limits.lower.array() + touching_distance).cast<double>());
+  const Eigen::ArrayXd at = values(x);
+  return (at > limits.upper.array() - touching_distance)
+      .select(1.0, -(at < limits.lower.array() + touching_distance).cast<double>());
 }
 
 Bounds ChoiceProgram::limits_with(const std::vector<int>& sides) const {
@@ -67,29 +69,43 @@ double ChoiceProgram::shortfall_of(const BranchPoint& point) const {
   constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
   const Bounds limits = limits_with(sides_on(form_.logic, point.branch));
   const Vector sizes = point.x.cwiseAbs();
-  const Vector values = set_.directions * point.x;
-  const Vector excess = (values - limits.upper).cwiseMax(limits.lower - values).cwiseMax(0.0);
-  return point.multipliers.cwiseAbs().dot(excess + rounding * set_.directions.cwiseAbs() * sizes) +
+  const Vector all = form_.hessian->extended(point.x);
+  const Vector at = set_.directions * all;
+  const Vector excess = (at - limits.upper).cwiseMax(limits.lower - at).cwiseMax(0.0);
+  return point.multipliers.cwiseAbs().dot(excess +
+                                          rounding * set_.directions.cwiseAbs() * all.cwiseAbs()) +
          rounding * (std::abs(form_.constant) + form_.linear.cwiseAbs().dot(sizes) +
                      form_.hessian->diagonal().cwiseAbs().dot(sizes.cwiseAbs2()));
 }
 
 double ChoiceProgram::slope_at(const BranchPoint& point) const {
-  const Vector residual = form_.hessian->times(point.x) + form_.linear +
-                          set_.directions.transpose() * point.multipliers;
+  const Vector residual =
+      form_.hessian->times(point.x) + form_.linear +
+      form_.hessian->pulled_back(set_.directions.transpose() * point.multipliers);
   return (residual.array().abs() * (1 + point.x.array().abs())).sum();
 }
 
 double ChoiceProgram::bound_from(const BranchPoint& point) const {
   const Bounds limits = limits_with(sides_on(form_.logic, point.branch));
-  const Vector values = set_.directions * point.x;
+  const Vector at = values(point.x);
   double unused = 0;
-  for (int k = 0; k < length(values); ++k) {
+  for (int k = 0; k < length(at); ++k) {
     const double multiplier = point.multipliers[k];
     if (multiplier != 0)
-      unused += multiplier * ((multiplier > 0 ? limits.upper[k] : limits.lower[k]) - values[k]);
+      unused += multiplier * ((multiplier > 0 ? limits.upper[k] : limits.lower[k]) - at[k]);
   }
   return point.value - unused - shortfall_of(point) - slope_at(point);
+}
+
+bool ChoiceProgram::is_refuted(const BranchPoint& point) const {
+  if (point.found() || point.multipliers.size() == 0) return false;
+  return IntervalProgram{form_.hessian, form_.linear, set_.directions,
+                         limits_with(sides_on(form_.logic, point.branch))}
+      .is_refuted_by(point.multipliers);
+}
+
+ChoiceProgram ChoiceProgram::nearest_to_zero() const {
+  return {form_.hessian->identity(), Vector::Zero(form_.linear.size()), 0, set_};
 }
 
 BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
@@ -108,7 +124,7 @@ BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget&
     if (auto solution =
             orcon::solve({form_.hessian, form_.linear, set_.directions, limits}, guess, budget)) {
       point.x = std::move(solution->x);
-      point.value = form_.objective(point.x);
+      if (point.found()) point.value = form_.objective(point.x);
       point.multipliers = std::move(solution->multipliers);
       return point;
     }

@@ -18,7 +18,7 @@ struct BranchPoint {
   Vector x;
   /// Infinity if none was found, and -infinity if the branch is unbounded.
   double value = infinity;
-  /// Of the directions, as in IntervalSolution.
+  /// Of the directions, as in IntervalSolution. Without a point, they may refute the branch.
   Vector multipliers;
 
   [[nodiscard]] bool found() const { return x.size() > 0; }
@@ -40,6 +40,8 @@ class ChoiceProgram {
   [[nodiscard]] int stages() const { return length(set_.stage_starts) - 1; }
   [[nodiscard]] bool is_in_time() const { return stages() > 1; }
   [[nodiscard]] int stage_width() const { return length(form_.linear) / stages(); }
+  /// Whether some direction reaches beyond its stage.
+  [[nodiscard]] bool has_wide_rows() const { return has_wide_rows_; }
   /// The number of the first choice in this stage or a later one.
   [[nodiscard]] int first_choice(int stage) const;
 
@@ -49,6 +51,15 @@ class ChoiceProgram {
   /// The minimum on a branch, whose picks may be empty. A point `near` it saves work; that needs no
   /// multipliers.
   [[nodiscard]] BranchPoint solve(Branch branch, const BranchPoint& near, Budget& budget) const;
+
+  /// Whether a point that was not found has multipliers that prove its branch infeasible.
+  [[nodiscard]] bool is_refuted(const BranchPoint& point) const;
+  /// The same constraints, with the distance from zero as the objective.
+  [[nodiscard]] ChoiceProgram nearest_to_zero() const;
+
+  [[nodiscard]] Vector values(const Vector& x) const {
+    return set_.directions * form_.hessian->extended(x);
+  }
 
   /// About how far the point's value may lie below the minimum of its branch, by rounding and by
   /// what it gains from passing limits.
@@ -76,6 +87,7 @@ class ChoiceProgram {
   StandardForm form_;
   /// The direction of each of the form's equalities.
   std::vector<int> equations_;
+  bool has_wide_rows_ = false;
 };
 
 }  // namespace orcon

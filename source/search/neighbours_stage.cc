@@ -18,15 +18,14 @@ struct Neighbourhoods {
 };
 
 int stage_of(const ChoiceProgram& program, int side) {
-  return RowMatrix::InnerIterator(program.form().inequalities, side).index() /
-         program.stage_width();
+  return program.set().stage_of(program.set().sides[side].direction);
 }
 
 /// The stages after which the set of active rows changes.
 std::vector<int> ends_of_runs(const ChoiceProgram& program, const std::vector<int>& active) {
   const int stages = program.stages();
   std::vector<std::set<std::pair<int, bool>>> patterns(stages);
-  for (const int row : active) {
+  for (const int row : program.form().local_among(active)) {
     for (RowMatrix::InnerIterator it(program.form().inequalities, row); it; ++it) {
       patterns[stage_of(program, row)].emplace(it.index() % program.stage_width(), it.value() > 0);
     }
@@ -138,7 +137,7 @@ bool visit(Search& search, const Neighbourhoods& batch) {
   settings.use_hull = !program.is_in_time();
   settings.use_decomposition = false;
 
-  KktDual model(program.form(), batch.held, search.budget);
+  KktDual model(program.form(), program.form().local_among(batch.held), search.budget);
   if (!model.convex() || !model.consistent()) return false;
   const double before = search.best.value;
   Branch branch = search.best.branch;

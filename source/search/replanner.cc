@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace orcon {
@@ -18,9 +19,36 @@ constexpr double gone = 1e-2;
 /// Limits that are active make a change spread further than it would without them.
 constexpr int least_reach = 12;
 
-std::unique_ptr<Kkt> factorize(const Hessian& hessian, const RowMatrix& fixed, Budget& budget) {
+/// Where the objective is largely linear, a change costs this share of its slope as curvature. That
+/// keeps the directions that a beam has let go within reason.
+constexpr double linear_ridge = 3e-2;
+/// Of a spring that stands in for a held row beyond one stage, relative to the curvature.
+constexpr double holding_stiffness = 1e5;
+
+double typical_curvature(const Hessian& hessian) {
+  return std::max(hessian.diagonal().mean(), hessian.linear_scale);
+}
+
+std::unique_ptr<Kkt> factorize(const Hessian& hessian, const RowMatrix& rows,
+                               const std::vector<int>& held, Budget& budget) {
+  std::vector<int> fixed;
+  Vector springs = Vector::Zero(rows.rows());
+  const double stiffness = holding_stiffness * typical_curvature(hessian);
+  for (const int row : held) {
+    if (hessian.extent_of(rows, row) == Hessian::Extent::stage) {
+      fixed.push_back(row);
+    } else {
+      springs[row] = stiffness;
+    }
+  }
+  const SparseMatrix added =
+      ridge(hessian, window_ridge) +
+      scaled_identity(length(hessian.diagonal()), linear_ridge * hessian.linear_scale);
   std::unique_ptr<Kkt> kkt =
-      hessian.factorize(ridge(hessian, window_ridge), fixed, window_ridge / 100);
+      fixed.size() == held.size()
+          ? hessian.factorize(added, rows_of(rows, fixed), window_ridge / 100)
+          : factorize_weighted(hessian, added, rows, springs, rows_of(rows, fixed),
+                               window_ridge / 100);
   budget.spend(kkt->factor_work);
   return kkt;
 }
@@ -32,8 +60,14 @@ Replanner::Replanner(const ChoiceProgram& program, BranchPoint point, int reach,
       set_(&program.set()),
       reach_(reach),
       budget_(&budget),
-      point_(std::move(point)),
-      gradient_(program.form().hessian->times(point_.x) + program.form().linear) {}
+      point_(std::move(point)) {
+  evaluate();
+}
+
+void Replanner::evaluate() {
+  gradient_ = program_->form().hessian->times(point_.x) + program_->form().linear;
+  values_ = program_->values(point_.x);
+}
 
 Spread measure_spread(const ChoiceProgram& program, Budget& budget) {
   const int width = program.stage_width();
@@ -41,7 +75,10 @@ Spread measure_spread(const ChoiceProgram& program, Budget& budget) {
   const Hessian& hessian = *program.form().hessian;
   Matrix forces = Matrix::Zero(hessian.diagonal().size(), width);
   forces.middleRows(middle * width, width).setIdentity();
-  const Matrix responses = factorize(hessian, program.form().equalities, budget)->responses(forces);
+  const RowMatrix& equalities = program.form().equalities;
+  std::vector<int> all(equalities.rows());
+  std::iota(all.begin(), all.end(), 0);
+  const Matrix responses = factorize(hessian, equalities, all, budget)->responses(forces);
   const Eigen::ArrayXd own = responses.middleRows(middle * width, width).diagonal();
   const Eigen::ArrayXd next = responses.middleRows((middle - 1) * width, width).diagonal();
   Spread spread{least_reach, (own > 0).select(next / own, 1).minCoeff()};
@@ -63,10 +100,26 @@ Replanner::Span Replanner::span_around(int first, int last) const {
   span.program.hessian =
       variables == length(gradient_) ? hessian : hessian->part(first_variable, variables);
   span.program.linear = gradient_.segment(first_variable, variables);
-  span.program.rows =
-      set_->directions.block(first_direction, first_variable,
-                             set_->stage_starts[span.last_stage] - first_direction, variables);
-  span.values = span.program.rows * point_.x.segment(first_variable, variables);
+  const int end = set_->stage_starts[span.last_stage];
+  span.values = values_.segment(first_direction, end - first_direction);
+
+  const int first_reading = length(gradient_) + hessian->first_reading(span.first_stage);
+  RowMatrix& rows = span.program.rows;
+  rows.resize(span.values.size(), variables + length(span.program.hessian->reading_stages));
+  for (int row = 0; row < rows.rows(); ++row) {
+    rows.startVec(row);
+    for (RowMatrix::InnerIterator it(set_->directions, first_direction + row); it; ++it) {
+      const auto column = it.index() >= first_reading ? variables + it.index() - first_reading
+                                                      : it.index() - first_variable;
+      if (column >= 0) rows.insertBack(row, column) = it.value();
+    }
+  }
+  rows.finalize();
+  if (!program_->has_wide_rows()) return span;
+  Vector later = point_.multipliers;
+  later.head(end).setZero();
+  span.program.linear += hessian->pulled_back(set_->directions.transpose() * later)
+                             .middleRows(first_variable, variables);
   return span;
 }
 
@@ -109,10 +162,10 @@ std::vector<BeamPath> Replanner::propose(const Span& span, int first, int last, 
     held.push_back(k);
     forces[k] = 0;
   }
-  const std::unique_ptr<Kkt> kkt =
-      factorize(*span.program.hessian, rows_of(span.program.rows, held), *budget_);
+  const Hessian& hessian = *span.program.hessian;
+  const std::unique_ptr<Kkt> kkt = factorize(hessian, span.program.rows, held, *budget_);
   const RowMatrix rows = span.program.rows.middleRows(begin, count);
-  model.covariance = rows * kkt->responses(rows.transpose());
+  model.covariance = rows * hessian.extended(kkt->responses(hessian.pulled_back(rows.transpose())));
   budget_->spend(count * (kkt->response_work / 2 + 4.0 * count));
   const Vector release = model.covariance * forces.segment(begin, count);
   model.mean = span.values.segment(begin, count) + release;
@@ -139,7 +192,7 @@ bool Replanner::adopt(Span& span, int first_choice, const Branch& picks, double 
                             .cast<double>());
   const std::optional<IntervalSolution> change =
       solve(local, IntervalSolution{Vector::Zero(local.linear.size()), guess}, *budget_);
-  if (!change) return false;
+  if (!change || change->x.size() == 0) return false;
   const double rise = change->x.dot(local.hessian->times(change->x) / 2 + local.linear);
   if (!(rise < cutoff)) return false;
 
@@ -147,7 +200,7 @@ bool Replanner::adopt(Span& span, int first_choice, const Branch& picks, double 
   point_.x.segment(span.first_stage * program_->stage_width(), change->x.size()) += change->x;
   point_.value += rise;
   multipliers = change->multipliers;
-  gradient_ = program_->form().hessian->times(point_.x) + program_->form().linear;
+  evaluate();
   return true;
 }
 

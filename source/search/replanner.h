@@ -19,7 +19,8 @@ struct Spread {
 [[nodiscard]] Spread measure_spread(const ChoiceProgram& program, Budget& budget);
 
 /// Changes the branch of a problem in time, a window of stages at a time. Only the variables within
-/// reach of the window adapt, so the cost of a change does not grow with the horizon.
+/// reach of the window adapt, so the cost of a change does not grow with the horizon. Later rows
+/// that a change still reaches count by their multipliers, so the point may break them a little.
 class Replanner {
  public:
   /// The point's picks may be empty. It refers to the program and the budget.
@@ -51,6 +52,7 @@ class Replanner {
     Vector values;
   };
 
+  void evaluate();
   [[nodiscard]] Span span_around(int first, int last) const;
   /// The limits of a span's directions, with `picks` for the choices from `first_choice` on.
   [[nodiscard]] Bounds limits_in(const Span& span, int first_choice, const Branch& picks) const;
@@ -65,7 +67,9 @@ class Replanner {
   int reach_;
   Budget* budget_;
   BranchPoint point_;
+  /// At the point: the objective's gradient, and the directions' values.
   Vector gradient_;
+  Vector values_;
 };
 
 }  // namespace orcon

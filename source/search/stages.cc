@@ -20,8 +20,7 @@ const std::vector<SearchStage>& local_stages() {
 }
 
 const std::vector<SearchStage>& adjusting_stages() {
-  static const std::vector<SearchStage> stages{{"tree", find_any_branch, 1},
-                                               {"windows", sweep_short_windows, 0.25}};
+  static const std::vector<SearchStage> stages{{"windows", sweep_short_windows, 0.25}};
   return stages;
 }
 

@@ -20,8 +20,9 @@ std::vector<bool> held_variables(const ChoiceProgram& program, const BranchPoint
   for (const Pick& pick : point.branch) {
     for (const int side : pick) {
       if (violations[side] < -touching_distance) continue;
-      for (RowMatrix::InnerIterator it(program.form().inequalities, side); it; ++it)
-        held[it.index()] = true;
+      for (RowMatrix::InnerIterator it(program.form().inequalities, side); it; ++it) {
+        if (it.index() < length(held)) held[it.index()] = true;
+      }
     }
   }
   return held;

@@ -68,12 +68,9 @@ void add_vanishing(const Pins& pins, Forms& forms) {
 }
 
 void add_counts(const ChoiceSet& set, const Pins& pins, Forms& forms) {
-  std::map<long, std::vector<Pin>> by_stage;
-  for (const auto& entry : pins.side_of) {
-    const auto next =
-        std::upper_bound(set.stage_starts.begin(), set.stage_starts.end(), entry.first.first);
-    by_stage[next - set.stage_starts.begin()].push_back(entry.first);
-  }
+  std::map<int, std::vector<Pin>> by_stage;
+  for (const auto& entry : pins.side_of)
+    by_stage[set.stage_of(entry.first.first)].push_back(entry.first);
   for (const auto& [stage, own] : by_stage) {
     const int most_free = length(own) - pins.fewest_of(own);
     const auto same_direction = [](const Pin& a, const Pin& b) { return a.first == b.first; };

@@ -45,9 +45,10 @@ Result conclude(const Instance& instance, const Vector& start, const Vector& x,
 }
 
 Result readjust(const Instance& instance, const Result& earlier, const Options& options,
-                const Monitor& monitor, const Team& team) {
-  Solving solving(instance, {}, options, monitor, team, Scope::thorough);
+                const Monitor& monitor, const Team& team, Scope scope) {
+  Solving solving(instance, {}, options, monitor, team, scope);
   solving.result = earlier;
+  solving.result.stationarity = {};
   return take_steps(solving, {adjust_branch, agree});
 }
 

@@ -25,9 +25,11 @@ enum class Scope {
 [[nodiscard]] Result conclude(const Instance& instance, const Vector& start, const Vector& x,
                               const Options& options, const Monitor& monitor, const Team& team);
 
-/// Carries the result for a rougher model of a convex problem over to this one.
+/// Carries the result for a rougher model of a convex problem over to this one. With a local
+/// scope it keeps its branch, if that is feasible.
 [[nodiscard]] Result readjust(const Instance& instance, const Result& earlier,
-                              const Options& options, const Monitor& monitor, const Team& team);
+                              const Options& options, const Monitor& monitor, const Team& team,
+                              Scope scope = Scope::thorough);
 
 /// Replaces the objective of a reduced model by the true one, which differs by a relative `error`.
 /// A proof then holds only if that is small beside its gap.

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/feasibility.h"
-#include "solve/stationarity.h"
+#include "solve/reading_stationarity.h"
 #include "text/words.h"
 
 namespace orcon {
@@ -104,10 +104,11 @@ void judge(Solving& solving) {
     const double tolerance = solving.options.tolerance;
     const StationarityTolerances loose{2 * tolerance, 10 * tolerance};
     if (!solving.instance.is_provisional) {
+      const auto own = solving.finding == Finding::nothing ? loose : StationarityTolerances{};
       result.stationarity =
-          classify(solving.scaled, result.x,
-                   solving.finding == Finding::nothing ? loose : StationarityTolerances{},
-                   solving.budget, solving.level().stages > 1);
+          solving.level().with_readings
+              ? classify_with_readings(solving, own)
+              : classify(solving.scaled, result.x, own, solving.budget, solving.level().stages > 1);
     }
     result.status = solving.finding == Finding::optimal ? Status::optimal : unproven_status(result);
     if (result.lower_bound) result.lower_bound = std::min(*result.lower_bound, result.objective);

@@ -43,6 +43,7 @@ void take_result(Solving& solving, const Search& search) {
                             doubtful_share * std::abs(search.best.value));
     solving.move_to(
         search.best.x.cwiseProduct(solving.level().visible(solving.scaled.units().variables)));
+    solving.multipliers = search.best.multipliers;
   } else if (search.is_infeasible()) {
     solving.finding = Finding::infeasible;
   }
@@ -124,9 +125,14 @@ void adjust_branch(Solving& solving) {
   const double unit = solving.scaled.units().objective;
   Search search = search_from_point(solving);
   const double before = solving.result.objective / unit;
-  if (!(std::abs(search.best.value - before) <=
-        Gap{harmless_change, search.program.noise()}.at(before)))
-    run_reported(adjusting_stages(), search, default_work(search.program), solving, unit);
+  const double work = default_work(search.program);
+  if (!search.best.found()) {
+    run_reported(thorough_stages(), search, work, solving, unit);
+  } else if (solving.scope == Scope::thorough &&
+             !(std::abs(search.best.value - before) <=
+               Gap{harmless_change, search.program.noise()}.at(before))) {
+    run_reported(adjusting_stages(), search, work, solving, unit);
+  }
   take_result(solving, search);
 }
 

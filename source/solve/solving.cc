@@ -17,8 +17,11 @@ std::string find_undefined_part(const Problem& problem, const Vector& x) {
 Vector usable_start(const Level& level, const Vector& visible) {
   const Problem& problem = *level.problem;
   const Bounds& bounds = problem.structure().variables;
-  Vector x = clamped(
-      level.complete(visible.size() > 0 ? visible : Vector::Zero(level.visible_count())), bounds);
+  // A user's start leaves out the excesses of soft limits, which come last in each stage.
+  Matrix padded = Matrix::Zero(level.visible_per_stage, level.stages);
+  padded.topRows(visible.size() / level.stages) =
+      visible.reshaped(visible.size() / level.stages, level.stages);
+  Vector x = clamped(level.complete(padded.reshaped()), bounds);
   if (find_undefined_part(problem, x).empty() && problem.gradient(x).allFinite()) return x;
   const Vector margin = 1e-2 * (bounds.upper - bounds.lower).cwiseMin(1.0);
   return clamped(x, {bounds.lower + margin, bounds.upper - margin});
@@ -85,7 +88,10 @@ Units units_of(const Level& level, const Vector& start) {
 }
 
 ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
-  ChoiceBuilder builder(level.visible(scaled.units().variables), level.visible_per_stage);
+  Vector units(level.visible_count() + level.reading_units.size());
+  units << level.visible(scaled.units().variables), level.reading_units;
+  ChoiceBuilder builder(units, level.visible_per_stage,
+                        level.hessian ? level.hessian->reading_stages : std::vector<int>());
   level.state_rules(builder);
   const Vector origin = Vector::Zero(scaled.structure().variable_count());
   const int count = level.visible_count();
@@ -142,6 +148,7 @@ bool Solving::is_beyond_double_precision() const {
 void Solving::move_to(const Vector& visible) {
   const Bounds& bounds = instance.problem().structure().variables;
   exact_objective.reset();
+  multipliers.resize(0);
   result.x = level().complete(
       clamped(visible, {level().visible(bounds.lower), level().visible(bounds.upper)}));
 }

@@ -75,6 +75,8 @@ struct Solving {
   bool is_decided_exactly = false;
   /// Set if the point at hand is an exactly feasible one, rounded.
   std::optional<double> exact_objective;
+  /// Of the search's directions at the point at hand, if that is where a search ended.
+  Vector multipliers;
   /// With the point at hand.
   Result result;
 

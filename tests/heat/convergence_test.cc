@@ -101,9 +101,9 @@ TEST(Convergence, DampsTheRingingAfterARoughStart) {
   double last_error = 0;
   (void)simulate_schedule(*problem.heat.full_model(), problem.settings.desired_controls,
                           Scheme::crank_nicolson,
-                          [&](int, const Vector& state, const Vector& desired) {
+                          {[&](int, const Vector& state, const Vector& desired) {
                             last_error = max_norm(state - desired);
-                          });
+                          }});
   EXPECT_LT(last_error, 1e-3);
 }
 

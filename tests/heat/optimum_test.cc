@@ -1,6 +1,6 @@
 // The expected values come from an independent implementation in NumPy.
 
-#include "heat/reduced/node_constraints.h"
+#include "heat/rules/rule_check.h"
 #include "support/heat.h"
 
 namespace orcon {
@@ -107,7 +107,8 @@ TEST(HeatOptimum, IsReachedByEveryMethodAtNodesAndAtAllTimes) {
                         all_times ? "Constraints/Enforced at = all times" : "Time/Steps = 120"});
       EXPECT_NEAR(problem.optimize().objective / (all_times ? 0.1719067524 : 0.1619674482), 1, 1e-4)
           << to_string(method);
-      EXPECT_EQ(GridConstraints(problem.settings).violation_between_nodes(problem.controls) == 0,
+      EXPECT_EQ(RuleCheck(GridConstraints(problem.settings), problem.controls, {})
+                        .choices_between_nodes() == 0,
                 all_times);
     }
   }

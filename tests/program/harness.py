@@ -35,7 +35,8 @@ class ProgramTest(unittest.TestCase):
     def execute(self, command, status=0, **options):
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=300,
                               stdin=subprocess.DEVNULL, **options)
-        self.assertEqual(done.returncode, status, done.stdout[-2000:] + done.stderr[-2000:])
+        self.assertIn(done.returncode, (0, 1) if status is None else (status,),
+                      done.stdout[-2000:] + done.stderr[-2000:])
         return done
 
     def solve(self, file, *settings, ranks=1, status=0, **options):

@@ -134,7 +134,6 @@ class SimulationTest(ProgramTest):
                 ("which is a control", "Sensor u/Region = left"),
                 ("not linear", "Sensor hottest/Desired = 1"),
                 ("time t alone", "Sensor west/Desired = x"),
-                ("cannot name a sensor", "Constraints/List = hottest <= 1"),
                 ("has the name of a constant", "Constants/u = 1"),
                 ("the place and the time", "Constants/t = 1"),
                 ("must be a number", "Constants/a = b", "Constants/b = 1"),

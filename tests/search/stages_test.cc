@@ -27,7 +27,13 @@ ChoiceProgram random_schedule(unsigned int seed, int count) {
   rows.reserve(set.stated.size());
   for (const Expression& row : set.stated) rows.push_back(SmoothFunction(row).linear_part());
   ChoiceBuilder builder(Vector::Ones(3 * count), 3);
-  for (int stage = 0; stage < count; ++stage) builder.demand(set.rule, rows, 3 * stage);
+  for (int stage = 0; stage < count; ++stage) {
+    builder.demand(set.rule, rows);
+    for (LinearRow& row : rows) {
+      for (const auto& [variable, coefficient] : std::exchange(row.coefficients, {}))
+        row.coefficients[variable + 3] = coefficient;
+    }
+  }
   const Vector wanted = 0.5 + 0.3 * random_matrix(3 * count, 1, random).array();
   const Vector pull = hessian->times(wanted);
   return {hessian, -pull, wanted.dot(pull) / 2, builder.finish()};

@@ -103,7 +103,8 @@ std::optional<std::string> check_limits_in_time(const HeatSettings& settings) {
   const TimeGrid fine =
       finer_grid(settings.time, values_per_field / std::max<int>(1, static_cast<int>(count)));
   // With all inputs at 1, a change of a coefficient shows too.
-  Vector inputs = Vector::Ones(1 + length(settings.controls) + length(settings.constraints.slacks));
+  Vector inputs =
+      Vector::Ones(settings.constraints.first_slack + length(settings.constraints.slacks));
   for (const Expression& row : rows) {
     if (!row.uses(0) || fine.steps == settings.time.steps) continue;
     Matrix values(1, fine.nodes());

@@ -97,6 +97,10 @@ struct FiniteElementModel {
 
   /// The sum of the data terms of a kind. All ranks call it together.
   [[nodiscard]] Vector data_at(DataTerm::Kind kind, double time) const;
+  /// A fixed temperature that jumps at t = 0 has not yet reached the vertices beside it.
+  [[nodiscard]] Vector shown_at_start(const Vector& state) const {
+    return (is_free.array() > 0).select(initial_state, state);
+  }
   [[nodiscard]] bool has(DataTerm::Kind kind, bool varying_only) const;
 };
 

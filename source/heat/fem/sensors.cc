@@ -1,15 +1,12 @@
 #include "heat/fem/sensors.h"
 
 namespace orcon {
-namespace {
 
 Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const Vector& state,
                        double time) {
   if (sensor.relative_to.is_zero()) return state(stencil.rows);
   return state(stencil.rows) - sensor.relative_to.at(stencil.points, time);
 }
-
-}  // namespace
 
 Vector read_sensors(const FiniteElementModel& model, const HeatSettings& settings,
                     const Vector& state, double time) {

@@ -2,8 +2,13 @@
 
 #include "heat/fem/model.h"
 
-/// All ranks call these together. Each result has an entry for each sensor.
 namespace orcon {
+
+/// At this rank's vertices of a sensor, with its `Relative to` subtracted.
+[[nodiscard]] Vector relative_values(const Sensor& sensor, const SensorStencil& stencil,
+                                     const Vector& state, double time);
+
+// All ranks call the following together. Each result has an entry for each sensor.
 
 [[nodiscard]] Vector read_sensors(const FiniteElementModel& model, const HeatSettings& settings,
                                   const Vector& state, double time);

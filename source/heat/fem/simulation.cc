@@ -49,10 +49,15 @@ class Pass {
                             &observed.desired_mean, &observed.peak_deviation})
       history->resize(settings_.time.nodes());
     result_.sensors.resize(length(settings_.sensors), settings_.time.nodes());
+    if (settings_.limits_sensors())
+      result_.history.readings.resize(length(settings_.sensors), 1 + length(samples.pieces()));
+    result_.samples = samples;
     result_.objective = ControlCost(settings_, schedule).sum();
   }
 
-  Simulation run(const StateObserver& observer) {
+  Simulation run(const StateObserver& observer, SensorBaseline* baseline) {
+    baseline_ = baseline;
+    if (baseline != nullptr) baseline->start(samples_);
     for (int sample = 0; sample < samples_.count(); ++sample) {
       take(sample, observer);
       model_.progress()("Simulating", sample, samples_.count() - 1);
@@ -78,17 +83,22 @@ class Pass {
     if (ledger_ && sample > 0) ledger_->add(sample, state, controls_.col(sample));
 
     const int node = samples_.node_at(sample);
+    if (node < 0 && !(settings_.limits_sensors() && samples_.ends_piece(sample))) return;
+    const Vector shown = node == 0 ? space_.shown_at_start(state) : state;
+    const Vector readings = read_sensors(space_, settings_, shown, samples_.reading_time(sample));
+    if (settings_.limits_sensors()) {
+      result_.history.readings.col(length(result_.history.positions)) = readings;
+      result_.history.positions.push_back(samples_.position(sample));
+    }
+    if (baseline_ != nullptr) baseline_->add(samples_, sample, shown);
     if (node < 0) return;
-    // A fixed temperature that jumps at t = 0 has not yet reached the vertices beside it.
-    const Vector shown =
-        node > 0 ? state : (space_.is_free.array() > 0).select(space_.initial_state, state);
+    result_.sensors.col(node) = readings;
     const Vector desired = node > 0 || settings_.desired_state ? state - deviation : shown;
     record(node, shown, desired);
     if (observer) observer(node, shown, desired);
   }
 
   void record(int node, const Vector& state, const Vector& desired) {
-    result_.sensors.col(node) = read_sensors(space_, settings_, state, settings_.time.time(node));
     Eigen::Vector3d peaks = Eigen::Vector3d::Constant(-infinity);
     for (int k = 0; k < length(state); ++k) {
       if (shares_[k] > 0)
@@ -140,6 +150,7 @@ class Pass {
   ObservedNorm norm_;
   Matrix errors_;
   std::optional<HeatLedger> ledger_;
+  SensorBaseline* baseline_ = nullptr;
   Simulation result_;
 };
 
@@ -166,24 +177,45 @@ std::pair<double, double> changes_between(const Simulation& base, const Simulati
     }
   }
   return {share(std::abs(other.objective - base.objective),
-                std::max(base.objective, base.negligible_objective)),
+                std::max(std::abs(base.objective), base.negligible_objective)),
           largest};
 }
 
 Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
-                             const StateObserver& observer) {
-  const double tolerance = model.settings().time_tolerance;
-  TimeSamples samples = model.samples(scheme);
-  Simulation result =
-      Pass(model, samples, schedule).run(samples.are_nodes() ? observer : StateObserver());
-  if (samples.are_nodes()) return result;
-  do {
-    samples = samples.halved();
-    const Simulation coarser = std::exchange(result, Pass(model, samples, schedule).run(observer));
+                             const Watch& watch) {
+  // Sensors that change by less than this share of their ranges have about the same errors.
+  constexpr double similar = 0.1;
+  // A peak that is still hidden among so many pieces of a step is a jump.
+  constexpr long most_pieces_for_peaks = 64;
+  const MpiTeam& team = model.space().team;
+  const auto pass = [&](const TimeSamples& samples) {
+    return Pass(model, samples, schedule).run(watch.observer, watch.baseline);
+  };
+  const TimeSamples first = model.samples(scheme);
+  if (first.are_nodes()) return pass(first);
+  Simulation result;
+  bool is_settled = false;
+  if (watch.earlier != nullptr) {
+    result = pass(watch.earlier->samples);
+    result.objective_change = watch.earlier->objective_change;
+    result.temperature_change = watch.earlier->temperature_change;
+    is_settled = !team.any(changes_between(result, *watch.earlier).second > similar);
+  }
+  if (!is_settled) result = Pass(model, first, schedule).run({}, nullptr);
+  const auto hides_peaks = [&] {
+    return watch.is_too_coarse &&
+           length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
+           team.any(watch.is_too_coarse(result.history));
+  };
+  for (bool is_first = !is_settled;
+       is_first || ((!is_settled || hides_peaks()) && can_halve(result.samples));
+       is_first = false) {
+    const TimeSamples finer = result.samples.halved();
+    const Simulation coarser = std::exchange(result, pass(finer));
     std::tie(result.objective_change, result.temperature_change) = changes_between(result, coarser);
-  } while (model.space().team.any(std::max(result.objective_change, result.temperature_change) >
-                                  tolerance) &&
-           can_halve(samples));
+    is_settled = !team.any(std::max(result.objective_change, result.temperature_change) >
+                           model.settings().time_tolerance);
+  }
   return result;
 }
 

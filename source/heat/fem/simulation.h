@@ -4,6 +4,7 @@
 
 #include "heat/fem/full_model.h"
 #include "heat/fem/heat_balance.h"
+#include "heat/fem/sensor_baseline.h"
 
 namespace orcon {
 
@@ -36,6 +37,9 @@ struct Simulation {
   ObservedHistory observed;
   /// A row for each sensor and a column for each node.
   Matrix sensors;
+  /// The same at the end of each piece, if a constraint has a sensor.
+  SensorHistory history;
+  TimeSamples samples;
   /// What J would be for deviations that are too small to count beside the temperatures' range.
   double negligible_objective = 0;
   /// At this rank's vertices.
@@ -53,10 +57,20 @@ struct Simulation {
 /// last time counts.
 using StateObserver = std::function<void(int node, const Vector& state, const Vector& desired)>;
 
-/// Resolved time halves the substeps until J and the sensors settle. `observer`
-/// may be empty. All ranks call it together.
+/// What goes along with a simulation. Each part may be absent.
+struct Watch {
+  StateObserver observer = {};
+  SensorBaseline* baseline = nullptr;
+  /// Of a similar schedule, whose substeps will do if the sensors read about the same.
+  const Simulation* earlier = nullptr;
+  /// Whether the substeps must be halved although J and the sensors have settled.
+  std::function<bool(const SensorHistory&)> is_too_coarse = {};
+};
+
+/// Resolved time halves the substeps until J and the sensors settle. J leaves out prices and
+/// penalties. All ranks call it together.
 [[nodiscard]] Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
-                                           const StateObserver& observer);
+                                           const Watch& watch);
 
 /// How much two simulations differ, as in `objective_change` and `temperature_change`.
 [[nodiscard]] std::pair<double, double> changes_between(const Simulation& base,

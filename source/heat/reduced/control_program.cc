@@ -2,11 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 
-#include "convex/stages.h"
-#include "core/quadratic_program.h"
+#include "heat/reduced/staged_level.h"
+#include "heat/schedule.h"
 
 namespace orcon {
 namespace {
@@ -30,52 +29,113 @@ Vector mode_units_of(const Modes& modes, const ControlUnits& units) {
   const double weight = own(modes.tracked) > 0 ? own(modes.tracked) : own(modes.observed_mass);
   Vector sizes =
       Vector::Constant(modes.count(), weight > 0 ? std::sqrt(units.cost_rate / weight) : 1);
-  sizes.head(followers) = units.inputs(modes.followed);
+  sizes.head(followers) = units.controls(modes.followed);
   return sizes;
 }
 
-void add_modes(QuadraticData& data, const ModalModel& model, const Layout& layout,
-               const Vector& mode_units) {
+/// The variables for the entries of a step's u = (z[k], w[k], w[k+1]), in the sparse form.
+struct StepEntries {
+  const Layout& layout;
+  /// The number of visible variables.
+  int visible;
+  Vector mode_units;
+
+  [[nodiscard]] int variable(int step, long entry) const {
+    const int beyond = static_cast<int>(entry) - layout.modes;
+    return beyond < 0 ? layout.mode(step, static_cast<int>(entry))
+                      : layout.input(step + beyond / visible, beyond % visible);
+  }
+  [[nodiscard]] double unit(long entry) const {
+    return entry < layout.modes ? mode_units[entry] : 1;
+  }
+};
+
+void add_modes(QuadraticData& data, const ModalModel& model, const Stages& stages,
+               const StepEntries& u) {
+  const Layout& layout = u.layout;
   const int n = layout.modes;
   const int m = model.control_count();
   const int steps = model.time.steps;
-  // The variable for an entry of a step's u = (z[k], w[k], w[k+1]), and the unit of that entry.
-  const auto variable = [&](int step, long entry) {
-    const auto index = static_cast<int>(entry);
-    return index < n ? layout.mode(step, index)
-                     : layout.input(step + (index - n) / m, (index - n) % m);
-  };
-  Vector units = Vector::Ones(n + 2 * m);
-  units.head(n) = mode_units;
   const auto add_cost = [&](const Matrix& cost, int first, int last) {
     const SparseMatrix lower = Matrix(cost.triangularView<Eigen::Lower>()).sparseView();
     for (int step = first; step <= last; ++step) {
       for (int j = 0; j < lower.outerSize(); ++j) {
         for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
-          const std::array pair{variable(step, entry.row()), variable(step, j)};
+          const std::array pair{u.variable(step, entry.row()), u.variable(step, j)};
           data.hessian.emplace_back(std::max(pair[0], pair[1]), std::min(pair[0], pair[1]),
-                                    entry.value() * units[entry.row()] * units[j]);
+                                    entry.value() * u.unit(entry.row()) * u.unit(j));
         }
       }
     }
   };
-  add_cost(model.stages.step_cost, 0, steps - 1);
-  add_cost(model.stages.end_cost, steps, steps);
-  data.linear.segment(layout.mode(steps, 0), n) = -mode_units.cwiseProduct(model.end_pull);
+  add_cost(stages.step_cost, 0, steps - 1);
+  add_cost(stages.end_cost, steps, steps);
+  data.linear.segment(layout.mode(steps, 0), n) = -u.mode_units.cwiseProduct(model.end_pull);
   for (int node = 0; node <= steps; ++node) {
-    for (int entry = 0; node < steps && entry < length(units); ++entry)
-      data.linear[variable(node, entry)] -= units[entry] * model.pull(entry, node);
+    for (int entry = 0; node < steps && entry < n + 2 * m; ++entry) {
+      data.linear[u.variable(node, entry < n + m ? entry : entry + u.visible - m)] -=
+          u.unit(entry) * model.pull(entry, node);
+    }
     for (int mode = 0; mode < n; ++mode) {
       const int row = data.add_row(0, 0, 0);
       data.jacobian.emplace_back(row, layout.mode(node, mode), 1);
       if (node == 0) continue;
-      data.jacobian.emplace_back(row, layout.mode(node - 1, mode), -model.stages.decay[mode]);
-      for (int entry = 0; entry < 2 * m; ++entry) {
-        const double gain = model.stages.gain(mode, entry) / mode_units[mode];
-        if (gain != 0) data.jacobian.emplace_back(row, variable(node - 1, n + entry), -gain);
+      data.jacobian.emplace_back(row, layout.mode(node - 1, mode), -stages.decay[mode]);
+      for (int entry = 0; entry < 2 * u.visible; ++entry) {
+        const double gain = stages.gain(mode, entry) / u.mode_units[mode];
+        if (gain != 0) data.jacobian.emplace_back(row, u.variable(node - 1, n + entry), -gain);
       }
     }
   }
+}
+
+/// Writes out the readings, which are the last variables, in the modes or else in the controls.
+void eliminate_readings(QuadraticData& data, const Stages& stages, const StepEntries& u) {
+  const int first = stages.count * u.layout.width();
+  const Matrix dense = u.layout.modes > 0 ? Matrix() : stages.dense_readings();
+  for (const auto& entry : std::exchange(data.jacobian, {})) {
+    const int reading = entry.col() - first;
+    const auto add = [&](int variable, double factor) {
+      if (factor != 0) data.jacobian.emplace_back(entry.row(), variable, entry.value() * factor);
+    };
+    if (reading < 0) {
+      add(entry.col(), 1);
+    } else if (u.layout.modes > 0) {
+      for (int k = 0; k < stages.readings.rows(); ++k)
+        add(u.variable(stages.reading_stages[reading] - 1, k),
+            stages.readings(k, reading) * u.unit(k));
+    } else {
+      for (int k = 0; k < dense.cols(); ++k)
+        add(u.layout.input(k / u.visible, k % u.visible), dense(reading, k));
+    }
+  }
+  for (Vector* values : {&data.linear, &data.variables.lower, &data.variables.upper})
+    values->conservativeResize(first);
+}
+
+/// Where the objective is largely linear, the model's own tie of a held control's last value to the
+/// one before may be too weak.
+Stages with_firm_ties(Stages stages, const Modes& modes, const HeatSettings& settings,
+                      const Vector& stiffnesses) {
+  for (int mode = 0; mode < length(modes.followed); ++mode) {
+    const int control = modes.followed[mode];
+    const std::array tied{mode, stages.modes() + control};
+    if (settings.controls[control].holds)
+      stages.end_cost(tied, tied) += stiffnesses[control] * Eigen::Matrix2d{{1, -1}, {-1, 1}};
+  }
+  return stages;
+}
+
+/// With the visible variables and the objective in these units.
+Stages scaled(Stages stages, const Vector& visible_units, double objective_unit) {
+  Vector units(stages.step_cost.rows());
+  units << Vector::Ones(stages.modes()), visible_units, visible_units;
+  for (Matrix* cost : {&stages.step_cost, &stages.end_cost})
+    *cost = cost->cwiseProduct(units.head(cost->rows()) * units.head(cost->rows()).transpose()) /
+            objective_unit;
+  stages.gain *= units.tail(2 * stages.controls()).asDiagonal();
+  stages.readings = units.asDiagonal() * stages.readings;
+  return stages;
 }
 
 void add_dense(QuadraticData& data, const Matrix& hessian, int controls, const Layout& layout) {
@@ -85,52 +145,6 @@ void add_dense(QuadraticData& data, const Matrix& hessian, int controls, const L
       data.hessian.emplace_back(place(row), place(column), hessian(row, column));
   }
 }
-
-/// A program without curvature, with that of a Hessian in its scaled controls added. It has no
-/// second derivatives.
-class StagedProblem final : public Problem {
- public:
-  StagedProblem(const QuadraticData& data, std::shared_ptr<const Hessian> hessian,
-                Vector control_units, double objective_unit, int width)
-      : linear_(data),
-        hessian_(std::move(hessian)),
-        units_(std::move(control_units)),
-        objective_unit_(objective_unit),
-        width_(width) {}
-
-  [[nodiscard]] const Structure& structure() const override { return linear_.structure(); }
-  [[nodiscard]] double objective(const Vector& x) const override {
-    return linear_.objective(x) + x.dot(curved(x)) / 2;
-  }
-  [[nodiscard]] Vector gradient(const Vector& x) const override {
-    return linear_.gradient(x) + curved(x);
-  }
-  [[nodiscard]] Vector rows(const Vector& x) const override { return linear_.rows(x); }
-  [[nodiscard]] Vector jacobian(const Vector& x) const override { return linear_.jacobian(x); }
-  [[nodiscard]] Vector hessian(const Vector& /*x*/, double /*objective_weight*/,
-                               const Vector& /*row_weights*/) const override {
-    throw std::logic_error("a staged problem has no second derivatives");
-  }
-
- private:
-  [[nodiscard]] Vector curved(const Vector& x) const {
-    if (x.isZero(0)) return x;
-    const int controls = length(units_);
-    const int nodes = length(x) / width_;
-    const auto per_unit = units_.cwiseInverse().asDiagonal();
-    const Matrix scaled = per_unit * x.reshaped(width_, nodes).topRows(controls);
-    const Vector product = objective_unit_ * hessian_->times(scaled.reshaped());
-    Matrix all = Matrix::Zero(width_, nodes);
-    all.topRows(controls) = per_unit * product.reshaped(controls, nodes);
-    return all.reshaped();
-  }
-
-  QuadraticProgram linear_;
-  std::shared_ptr<const Hessian> hessian_;
-  Vector units_;
-  double objective_unit_;
-  int width_;
-};
 
 }  // namespace
 
@@ -145,51 +159,85 @@ Level ControlProgram::level_for_ipopt() const {
 }
 
 Level ControlProgram::level(Form form) const {
+  const auto rows = std::make_shared<const ProgramRows>(constraints, *model, sensors.get());
+  const HeatSettings& settings = constraints->settings();
   const Layout layout{constraints->input_count(), form == Form::sparse ? model->mode_count() : 0};
   const int controls = model->control_count();
+  const int visible = constraints->visible_count();
   const int nodes = model->time.nodes();
   const double objective_unit = units.cost_rate * model->time.step();
+  Vector node_units = Vector::Ones(layout.width());
+  node_units.head(layout.inputs) << units.controls,
+      Vector::Constant(visible - controls, std::sqrt(objective_unit)),
+      units.slacks.replicate(constraints->slack_copies(), 1);
+  const Stages stages = with_firm_ties(
+      rows->stages(), model->modes, settings,
+      units.linear_share * objective_unit * units.controls.cwiseAbs2().cwiseInverse());
   Level level;
   level.stages = nodes;
-  level.visible_per_stage = controls;
-  level.is_bounded = true;
+  level.visible_per_stage = visible;
+  level.is_bounded = !settings.has_prices();
   level.name_of = [rules = constraints](int variable) { return rules->name_of(variable); };
+  level.state_rules = [rows](ChoiceBuilder& builder) { rows->state_rules(builder); };
 
-  QuadraticData data(nodes * layout.width());
+  QuadraticData data(nodes * layout.width() + length(stages.reading_stages));
   data.constant = model->constant;
-  const Vector mode_units = mode_units_of(model->modes, units);
-  if (form == Form::sparse) {
-    add_modes(data, *model, layout, mode_units);
-  } else {
-    data.linear.reshaped(layout.width(), nodes).topRows(controls) = -model->descent();
-  }
-  if (form == Form::condensed) add_dense(data, model->stages.dense(), controls, layout);
-  constraints->add_pairs(data, layout.width());
+  const StepEntries entries{layout, visible, mode_units_of(model->modes, units)};
+  if (form == Form::sparse) add_modes(data, *model, stages, entries);
+  auto slopes =
+      data.linear.head(nodes * layout.width()).reshaped(layout.width(), nodes).topRows(controls);
+  if (form != Form::sparse) slopes = -model->descent();
+  if (settings.has_prices()) slopes += price_weights(settings, model->time);
+  if (form == Form::condensed) add_dense(data, stages.dense(), visible, layout);
+  add_pairs(*rows, layout.width(), data);
 
   if (form == Form::staged) {
-    level.hessian =
-        cheaper_hessian(model->scaled_stages(units.inputs.head(controls), objective_unit));
-    level.problem = std::make_shared<StagedProblem>(
-        data, level.hessian, units.inputs.head(controls), objective_unit, layout.width());
+    Stages own = scaled(stages, node_units.head(visible), objective_unit);
+    own.linear_scale = units.linear_share;
+    make_staged(level, data, std::move(own), node_units, objective_unit);
     level.for_ipopt = [*this] { return level_for_ipopt(); };
   } else {
+    eliminate_readings(data, stages, entries);
     level.problem = std::make_shared<QuadraticProgram>(data);
+    level.units = with_row_units(*level.problem, node_units.replicate(nodes, 1), objective_unit);
   }
-  Vector node_units = Vector::Ones(layout.width());
-  node_units.head(layout.inputs) = units.inputs;
-  level.units = with_row_units(*level.problem, node_units.replicate(nodes, 1), objective_unit);
-  level.complete = [*this, layout, mode_units, controls, nodes](const Vector& visible) -> Vector {
-    Matrix all(layout.width(), nodes);
-    all.topRows(layout.inputs) = constraints->with_slacks(visible.reshaped(controls, nodes));
+  level.complete = [own = model, rows, layout,
+                    mode_units = entries.mode_units](const Vector& values) -> Vector {
+    Matrix all(layout.width(), own->time.nodes());
+    all.topRows(layout.inputs) = with_slacks(*rows, values);
     if (layout.modes > 0)
       all.bottomRows(layout.modes) =
-          mode_units.cwiseInverse().asDiagonal() * model->response(all.topRows(controls));
+          mode_units.cwiseInverse().asDiagonal() * own->response(all.topRows(own->control_count()));
     return all.reshaped();
   };
-  level.state_rules = [rules = constraints](ChoiceBuilder& builder) {
-    rules->state_rules(builder);
-  };
   return level;
+}
+
+Vector ControlProgram::gains(const Result& result) const {
+  const ProgramRows rows(constraints, *model, sensors.get());
+  QuadraticData data(length(result.x) + length(rows.stages().reading_stages));
+  std::vector<RowOrigin> origins;
+  add_pairs(rows, constraints->input_count(), data, &origins);
+  const StationarityReport& report = result.stationarity;
+  if (length(report.row_multipliers) != length(data.offsets) ||
+      report.pairs.size() != data.pairs.size())
+    return {};
+  Vector of_rows = report.row_multipliers;
+  Vector of_bounds = report.bound_multipliers;
+  for (int k = 0; k < length(report.pairs); ++k) {
+    of_rows[data.pairs[k].first] += report.pairs[k].mu;
+    of_rows[data.pairs[k].second] += report.pairs[k].nu;
+  }
+  Vector sums = Vector::Zero(length(constraints->set().stated));
+  for (const auto& [stated, row, variable, coefficient, constant] : origins) {
+    double& multiplier = row >= 0 ? of_rows[row] : of_bounds[variable];
+    const Vector& bounds = coefficient > 0 ? data.variables.upper : data.variables.lower;
+    const bool is_the_bound = row >= 0 || std::abs(coefficient * bounds[variable] + constant) <=
+                                              number_rounding * std::abs(constant);
+    if (is_the_bound && multiplier / coefficient > 0)
+      sums[stated] += std::exchange(multiplier, 0) / coefficient;
+  }
+  return sums;
 }
 
 }  // namespace orcon

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "heat/reduced/node_constraints.h"
+#include "heat/rules/control_rows.h"
+#include "heat/schedule.h"
 
 namespace orcon {
 namespace {
@@ -18,8 +19,7 @@ double row_size(const LinearRow& row, const Vector& control_units) {
 }
 
 /// How many units the constraints push the controls from zero.
-double forced_size(const NodeConstraints& rows, const std::vector<OrPair>& pairs,
-                   const Vector& units) {
+double forced_size(const ControlRows& rows, const std::vector<OrPair>& pairs, const Vector& units) {
   const auto push = [&](const LinearRow& row) {
     const double size = row_size(row, units);
     return size > 0 ? row.constant / size : 0;
@@ -49,33 +49,56 @@ void balance_rows(const std::vector<LinearRow>& rows, Vector& units) {
   }
 }
 
-}  // namespace
-
-ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings& settings) {
-  const int controls = model.control_count();
+/// Twice the quadratic cost of a slow wave of each control, with the amplitude 1.
+Vector wave_energies(const ModalModel& model) {
   const TimeGrid& time = model.time;
-  // First the amplitudes at which a slow wave of each control costs the same.
-  Vector units(controls);
-  for (int control = 0; control < controls; ++control) {
-    Matrix wave = Matrix::Zero(controls, time.nodes());
+  Vector energies(model.control_count());
+  for (int control = 0; control < length(energies); ++control) {
+    Matrix wave = Matrix::Zero(length(energies), time.nodes());
     wave.row(control) =
         Eigen::ArrayXd::LinSpaced(time.nodes(), 0, M_PI * std::min(8, time.steps / 2)).cos();
-    const double energy = model.energy(wave);
-    units[control] = energy > 0 ? std::sqrt(time.end / energy) : 1;
+    energies[control] = model.energy(wave);
   }
-  // Then their common size, from one exact step of steepest descent.
-  const Matrix descent = model.descent();
-  const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
-  const double energy = model.energy(direction);
-  const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
-  double size = step * (units.asDiagonal() * descent).cwiseAbs().maxCoeff();
-  const NodeConstraints rows(settings, time.time(time.steps / 2));
-  balance_rows(rows.stated, units);
-  size = std::max(size, forced_size(rows, settings.constraints.pairs, units));
-  if (!(size > 0)) size = 1;
-  units *= size;
+  return energies;
+}
 
-  const int slacks = length(settings.constraints.slacks);
+/// For an objective that asks for nothing itself: about the least value of a control that alone
+/// would meet a limit that zero controls break, or else reach one. Infinity if there is none.
+double size_for_limits(const ProgramRows& rows, int control) {
+  const Stages& stages = rows.stages();
+  Matrix constant = Matrix::Zero(stages.controls(), stages.count);
+  constant.row(control).setOnes();
+  const Vector all = rows.extended(constant.reshaped());
+  double to_meet = infinity;
+  double to_reach = infinity;
+  for (const ProgramRows::LimitRows& limit : rows.limits()) {
+    double effect = 0;
+    double excess = 0;
+    double room = 0;
+    for (const LinearRow& row : limit.rows) {
+      effect = std::max(effect, std::abs(row(all) - row.constant));
+      excess = std::max(excess, row.constant);
+      room = std::max(room, -row.constant);
+    }
+    // A row that zero controls only just break says little about their size.
+    if (effect > 0 && excess > 0) to_meet = std::min(to_meet, std::max(excess, room) / effect);
+    if (effect > 0 && room > 0) to_reach = std::min(to_reach, room / effect);
+  }
+  return to_meet < infinity ? to_meet : to_reach;
+}
+
+/// Of the penalties at zero controls.
+double penalty_rate(const ProgramRows& rows) {
+  double largest = 0;
+  for (const ProgramRows::LimitRows& limit : rows.limits()) {
+    for (const LinearRow& row : limit.rows)
+      largest = std::max(largest, limit.is_soft ? row.constant : 0);
+  }
+  return largest * largest / rows.constraints().grid().step();
+}
+
+Vector slack_units_for(const ControlRows& rows, int slacks, const Vector& units) {
+  const int controls = length(units);
   Vector slack_units = Vector::Zero(slacks);
   for (const auto* list : {&rows.inequalities, &rows.sides}) {
     for (const LinearRow& row : *list) {
@@ -86,10 +109,53 @@ ControlUnits estimate_control_units(const ModalModel& model, const HeatSettings&
       }
     }
   }
-  slack_units = (slack_units.array() > 0).select(slack_units, units.maxCoeff());
-  Vector inputs(controls + slacks * slack_copies(settings));
-  inputs << units, slack_units.replicate(slack_copies(settings), 1);
-  return {inputs, size * size};
+  return (slack_units.array() > 0).select(slack_units, units.maxCoeff());
+}
+
+}  // namespace
+
+ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& rows) {
+  const HeatSettings& settings = rows.constraints().settings();
+  const TimeGrid& time = model.time;
+  // First the amplitudes at which a slow wave of each control costs the same.
+  const Vector energies = wave_energies(model);
+  Vector units = (energies.array() > 0).select((time.end / energies.array()).sqrt(), 1);
+  // Then their common size, from one exact step of steepest descent.
+  const Matrix descent = model.descent();
+  const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
+  const double energy = model.energy(direction);
+  const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
+  const ControlRows plain(settings, time.time(time.steps / 2));
+  double size = step * (units.asDiagonal() * descent).cwiseAbs().maxCoeff();
+  balance_rows(plain.stated, units);
+  size = std::max(size, forced_size(plain, settings.constraints.pairs, units));
+  if (!(size > 0)) size = 1;
+  units *= size;
+  double rate = size * size;
+
+  if (step == 0 && (settings.has_prices() || !rows.limits().empty())) {
+    const Bounds bounds = plain.bounds(length(units));
+    for (int control = 0; control < length(units); ++control) {
+      // A schedule may need several times the constant value that would do.
+      constexpr double peak_to_constant = 10;
+      const double bound = std::max(-bounds.lower[control], bounds.upper[control]);
+      const double needed = size_for_limits(rows, control);
+      const double own = bound < infinity ? std::min(bound, peak_to_constant * needed) : needed;
+      if (own > 0 && own < infinity) units[control] = own;
+    }
+    rate = energies.cwiseProduct(units.cwiseAbs2()).maxCoeff() / time.end;
+  }
+  const double price_rate =
+      settings.has_prices()
+          ? max_norm((units.asDiagonal() * price_weights(settings, time)).reshaped()) / time.step()
+          : 0;
+  const Vector slacks = slack_units_for(plain, length(settings.constraints.slacks), units);
+  const double own_rate = std::max(rate, price_rate);
+  if (own_rate > 0) return {units, slacks, own_rate, price_rate / own_rate};
+  // The optimum of penalties alone lies far below their value at zero.
+  constexpr double usual_remainder = 1e-2;
+  const double of_penalties = usual_remainder * penalty_rate(rows);
+  return {units, slacks, of_penalties > 0 ? of_penalties : 1, 1};
 }
 
 }  // namespace orcon

@@ -1,19 +1,20 @@
 #pragma once
 
-#include "heat/reduced/modal_model.h"
+#include "heat/reduced/program_rows.h"
 
 namespace orcon {
 
 /// Typical sizes, by which the programs are scaled.
 struct ControlUnits {
-  /// Of each control and each slack.
-  Vector inputs;
+  Vector controls;
+  Vector slacks;
   /// Of the objective per unit of time.
   double cost_rate = 1;
+  /// How much of that is linear in the controls.
+  double linear_share = 0;
 };
 
 /// They follow the user's units of length, time and temperature exactly.
-[[nodiscard]] ControlUnits estimate_control_units(const ModalModel& model,
-                                                  const HeatSettings& settings);
+[[nodiscard]] ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& rows);
 
 }  // namespace orcon

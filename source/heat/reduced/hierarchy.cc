@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+
+#include "heat/schedule.h"
 
 namespace orcon {
 namespace {
@@ -30,15 +33,22 @@ std::shared_ptr<const ModalModel> aimed_model(const Projection& projection, int 
 }  // namespace
 
 ControlProgram control_program(const Projection& projection, const HeatSettings& settings) {
-  const auto model = aimed_model(projection, projection.size, settings, settings.time.steps);
-  return {model, std::make_shared<GridConstraints>(settings),
-          estimate_control_units(*model, settings)};
+  return control_program(aimed_model(projection, projection.size, settings, settings.time.steps),
+                         std::make_shared<GridConstraints>(settings), nullptr);
+}
+
+ControlProgram control_program(std::shared_ptr<const ModalModel> model,
+                               std::shared_ptr<const GridConstraints> constraints,
+                               std::shared_ptr<const SensorModel> sensors) {
+  ControlUnits units =
+      estimate_control_units(*model, ProgramRows(constraints, *model, sensors.get()));
+  return {std::move(model), std::move(constraints), std::move(units), std::move(sensors)};
 }
 
 Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
                          const HeatSettings& settings, bool coarse_levels) {
   Instance instance{{finest.level()}, !projection.is_accurate};
-  if (!coarse_levels || settings.constraints.pairs.empty()) return instance;
+  if (!coarse_levels || !finest.constraints->has_choices()) return instance;
   const auto prepend = [&](int steps, bool at_all_times) {
     Level& finer = instance.levels.front();
     finer.lift = [controls = finer.visible_per_stage, steps,
@@ -47,14 +57,14 @@ Instance build_hierarchy(const ControlProgram& finest, const Projection& project
     };
     const auto model = aimed_model(projection, projection.rough_size, settings, steps);
     const ControlProgram coarse{
-        model, std::make_shared<GridConstraints>(settings, model->time, at_all_times),
-        finest.units};
+        model, std::make_shared<GridConstraints>(settings, model->time, at_all_times), finest.units,
+        finest.sensors};
     Level& level = *instance.levels.insert(instance.levels.begin(), coarse.level());
     // A relaxation only gives a start, for which the user's own pairs are enough.
-    level.for_ipopt = [model, &settings, units = finest.units] {
+    level.for_ipopt = [model, &settings, units = finest.units, sensors = finest.sensors] {
       return ControlProgram{
           model, std::make_shared<GridConstraints>(settings, model->time, settings.at_all_times),
-          units}
+          units, sensors}
           .level_for_ipopt();
     };
   };
@@ -68,8 +78,13 @@ Instance build_hierarchy(const ControlProgram& finest, const Projection& project
   const Matrix target =
       settings.desired_state ? at_nodes(projection.target.loads) : settings.desired_controls;
   const Matrix sensors = at_nodes(projection.target.sensors);
+  const Matrix prices =
+      settings.has_prices()
+          ? Matrix(price_weights(settings, settings.time).middleCols(1, settings.time.steps - 1))
+          : Matrix();
   for (int steps = settings.time.steps / step_ratio;
-       steps >= fewest_steps && follows(target, steps) && follows(sensors, steps);
+       steps >= fewest_steps && follows(target, steps) && follows(sensors, steps) &&
+       follows(prices, steps);
        steps /= step_ratio)
     prepend(steps, true);
   return instance;
@@ -78,7 +93,7 @@ Instance build_hierarchy(const ControlProgram& finest, const Projection& project
 double program_memory(const HeatSettings& settings, int modes, bool with_ipopt) {
   const ConstraintSet& set = settings.constraints;
   const double nodes = settings.time.nodes();
-  const double inputs = length(settings.controls) + length(set.slacks);
+  const double inputs = length(settings.controls) + length(set.soft) + length(set.slacks);
   const double rows = length(set.inequalities) + length(set.equalities) + length(set.sides) +
                       3.0 * length(set.pairs);
   if (!with_ipopt)

@@ -4,9 +4,14 @@
 
 namespace orcon {
 
-/// The user's problem at the projection's size. It refers to the settings.
+/// The user's problem at the projection's size, if no row has a sensor. It refers to the settings.
 [[nodiscard]] ControlProgram control_program(const Projection& projection,
                                              const HeatSettings& settings);
+
+/// The same for a model that is there already.
+[[nodiscard]] ControlProgram control_program(std::shared_ptr<const ModalModel> model,
+                                             std::shared_ptr<const GridConstraints> constraints,
+                                             std::shared_ptr<const SensorModel> sensors);
 
 /// That program as the last level, preceded by versions with fewer steps and modes if
 /// `coarse_levels` are wanted and worth their cost.

@@ -20,14 +20,16 @@ constexpr double rough_tolerance = 1e-3;
 /// The steps of the grid on which that error is measured, at most.
 constexpr int rough_steps = 100;
 constexpr int most_blocks = 60;
+/// The share of Time/Tolerance that the modes may add to the error of a sensor with a limit.
+constexpr double limit_share = 0.1;
 
 /// The relative accuracy of the basis vectors. If the objective is the norm in which the model is
 /// projected, their errors enter it squared.
 double basis_tolerance(const FullModel& model) {
   const HeatSettings& settings = model.settings();
   const bool is_same_norm =
-      !settings.has_given_target() && !settings.observed_region && model.space().lifted.empty() &&
-      settings.materials[0].capacity->is_constant() &&
+      !settings.has_given_target() && !settings.limits_sensors() && !settings.observed_region &&
+      model.space().lifted.empty() && settings.materials[0].capacity->is_constant() &&
       std::none_of(settings.materials.begin() + 1, settings.materials.end(),
                    [](const Material& material) { return material.capacity != nullptr; });
   return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
@@ -95,6 +97,10 @@ class Reduction::Basis {
 
   [[nodiscard]] int size() const { return static_cast<int>(projection.loads.rows()); }
   [[nodiscard]] int size_after(int block) const { return sizes_[block]; }
+
+  [[nodiscard]] Eigen::Ref<const Matrix> vectors(int count) const {
+    return vectors_.leftCols(count);
+  }
 
   /// Makes it the projection's target.
   void project(Target& target) {
@@ -187,6 +193,12 @@ int Reduction::settled_size(double tolerance, int steps) {
   return basis_->size();
 }
 
+void Reduction::find_rough_size(double tolerance) {
+  const int steps = std::min(model_.settings().time.steps, rough_steps);
+  rough_size_ = size_for_limits(test_pulses(model_.settings(), steps), rough_tolerance,
+                                settled_size(std::max(rough_tolerance, tolerance), steps));
+}
+
 Projection Reduction::of_size(int size, bool is_accurate) {
   basis_->project(*target_);
   Projection projection = basis_->projection;
@@ -200,9 +212,10 @@ Projection Reduction::for_all_controls() {
   const HeatSettings& settings = model_.settings();
   // An error in the states is nearly orthogonal to the residual, so it needs no margin.
   const double tolerance = settings.reduction_tolerance / (settings.has_given_target() ? 1 : 10);
-  const int size = settled_size(tolerance, settings.time.steps);
-  rough_size_ = settled_size(std::max(rough_tolerance, tolerance),
-                             std::min(settings.time.steps, rough_steps));
+  const int size = size_for_limits(test_pulses(settings, settings.time.steps),
+                                   limit_share * settings.time_tolerance,
+                                   settled_size(tolerance, settings.time.steps));
+  find_rough_size(tolerance);
   return of_size(size, true);
 }
 
@@ -214,29 +227,48 @@ Projection Reduction::rough() {
     projection.is_accurate = settings.scheme == Scheme::crank_nicolson;
     return projection;
   }
-  rough_size_ = settled_size(std::max(rough_tolerance, settings.reduction_tolerance),
-                             std::min(settings.time.steps, rough_steps));
+  find_rough_size(settings.reduction_tolerance);
   return of_size(rough_size_, false);
+}
+
+int Reduction::first_size(int least_size, const std::function<bool(int, int)>& is_enough) {
+  int block = 0;
+  while (basis_->reaches(block) && basis_->size_after(block) < least_size) ++block;
+  while (basis_->reaches(block)) {
+    // Once the shifts take turns, the next model has each of them once more.
+    const int next = block + (block + 1 < ShiftSequence::slow_blocks ? 1 : ShiftSequence::shifts);
+    if (!basis_->reaches(next)) break;
+    if (is_enough(basis_->size_after(block), basis_->size_after(next)))
+      return basis_->size_after(block);
+    block = next;
+  }
+  return basis_->size();
 }
 
 int Reduction::size_for(const Matrix& controls, Scheme scheme, int least_size,
                         const Allowance& allowed) {
-  const auto objective_after = [&](int block) {
+  std::optional<double> value;
+  return first_size(least_size, [&](int size, int larger) {
     basis_->project(*target_);
-    return basis_->model_of(basis_->size_after(block), scheme).objective(controls);
-  };
-  int block = 0;
-  while (basis_->reaches(block) && basis_->size_after(block) < least_size) ++block;
-  if (!basis_->reaches(block)) return basis_->size();
-  for (double value = objective_after(block);;) {
-    // Once the shifts take turns, the next model has each of them once more.
-    const int next = block + (block + 1 < ShiftSequence::slow_blocks ? 1 : ShiftSequence::shifts);
-    if (!basis_->reaches(next)) return basis_->size();
-    const double before = std::exchange(value, objective_after(next));
-    if (std::abs(value - before) <= allowed(value)) return basis_->size_after(block);
-    block = next;
-  }
+    const double before = value ? *value : basis_->model_of(size, scheme).objective(controls);
+    value = basis_->model_of(larger, scheme).objective(controls);
+    return std::abs(*value - before) <= allowed(*value);
+  });
 }
+
+int Reduction::size_for_limits(const std::vector<Matrix>& schedules, double tolerance,
+                               int least_size) {
+  if (!model_.settings().limits_sensors()) return least_size;
+  const auto is_enough = [&](int size, int larger) {
+    return std::all_of(schedules.begin(), schedules.end(), [&](const Matrix& schedule) {
+      return reading_difference(model_, basis_->projection, vectors(larger), size, schedule) <=
+             tolerance;
+    });
+  };
+  return std::max(first_size(least_size, is_enough), least_size);
+}
+
+Eigen::Ref<const Matrix> Reduction::vectors(int size) const { return basis_->vectors(size); }
 
 Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size,
                                                 const Allowance& allowed) {
@@ -267,7 +299,9 @@ Projection Reduction::fitted_to(const Matrix& controls, double tolerance, int le
   constexpr double margin = 4;
   const Scheme scheme = model_.settings().scheme;
   const double allowed = tolerance / margin * error_scale(controls, least_size);
-  const int size = size_for(controls, scheme, least_size, [&](double) { return allowed; });
+  const int size =
+      size_for_limits({controls}, limit_share * model_.settings().time_tolerance,
+                      size_for(controls, scheme, least_size, [&](double) { return allowed; }));
   return scheme == Scheme::resolved ? resolved_for(controls, size) : of_size(size, true);
 }
 

@@ -29,6 +29,9 @@ class Reduction {
   /// controls settles.
   [[nodiscard]] Projection resolved_for(const Matrix& controls, int size);
 
+  /// The first vectors of the basis, at this rank's vertices.
+  [[nodiscard]] Eigen::Ref<const Matrix> vectors(int size) const;
+
   /// For Crank-Nicolson: by what share that model's objective changes when time is resolved.
   [[nodiscard]] double time_error(const Matrix& controls, int size);
 
@@ -46,11 +49,18 @@ class Reduction {
 
   [[nodiscard]] int size_for(const Matrix& controls, Scheme scheme, int least_size,
                              const Allowance& allowed);
+  /// The smallest size at which the sensors that constraints name have this relative accuracy under
+  /// each schedule. Schedules may have any number of steps.
+  [[nodiscard]] int size_for_limits(const std::vector<Matrix>& schedules, double tolerance,
+                                    int least_size);
+  /// The first size from `least_size` on for which `is_enough(size, a larger size)`.
+  [[nodiscard]] int first_size(int least_size, const std::function<bool(int, int)>& is_enough);
   [[nodiscard]] Resolution resolve_target(const Matrix& controls, int size,
                                           const Allowance& allowed);
   [[nodiscard]] double error_scale(const Matrix& controls, int size);
   /// The smallest size whose responses on a grid with these steps stop changing.
   [[nodiscard]] int settled_size(double tolerance, int steps);
+  void find_rough_size(double tolerance);
   [[nodiscard]] Projection of_size(int size, bool is_accurate);
 
   FullModel& model_;

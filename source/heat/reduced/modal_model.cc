@@ -1,6 +1,7 @@
 #include "heat/reduced/modal_model.h"
 
 #include <array>
+#include <map>
 
 #include "convex/lapack.h"
 #include "heat/reduced/aim.h"
@@ -37,7 +38,7 @@ Stages stages_of(const Modes& modes, const HeatSettings& settings, const TimeGri
     const double curvature = cost(n + control, n + control) +
                              weights.final_state * reach.dot(modes.observed_mass * reach);
     const std::array tied{mode, n + control};
-    stages.end_cost(tied, tied) += (curvature > 0 ? curvature : 1) * difference;
+    stages.end_cost(tied, tied) += curvature * difference;
   }
   return stages;
 }
@@ -70,6 +71,8 @@ ModalModel::ModalModel(const Projection& projection, int size, const HeatSetting
     : time{settings.time.end, steps},
       modes(projection, size, settings),
       stages(stages_of(modes, settings, time, scheme)),
+      settings_(settings),
+      scheme_(scheme),
       final_weight_(settings.weights.final_state) {
   const Aim aim = aim_at(projection.target, modes, settings, time, scheme);
   pull = with_held_controls(aim.pull.transpose(), settings).transpose();
@@ -80,6 +83,27 @@ ModalModel::ModalModel(const Projection& projection, int size, const HeatSetting
 
 Matrix ModalModel::response(const Matrix& controls) const {
   return modal_response(stages.decay, stages.gain, controls);
+}
+
+Matrix ModalModel::map_at(double share) const {
+  const auto [decay, gain] = IntervalMap(modes, time.step(), scheme_).at(share);
+  Matrix map(mode_count(), pull.rows());
+  map << Matrix(decay.asDiagonal()), with_held_controls(gain, settings_);
+  return map;
+}
+
+Matrix ModalModel::coordinates(const Matrix& controls, const std::vector<double>& positions) const {
+  const Matrix steps = steps_of(controls);
+  Matrix states(mode_count(), length(positions));
+  std::map<double, Matrix> maps;
+  for (int k = 0; k < length(positions); ++k) {
+    const int step = static_cast<int>(positions[k]);
+    const double share = positions[k] - step;
+    if (share > 0 && maps.count(share) == 0) maps[share] = map_at(share);
+    states.col(k) =
+        share > 0 ? Vector(maps[share] * steps.col(step)) : steps.col(step).head(mode_count());
+  }
+  return lapack::product(modes.vectors, states);
 }
 
 Matrix ModalModel::descent() const {
@@ -111,17 +135,6 @@ double ModalModel::energy_of(const Matrix& steps) const {
 }
 
 double ModalModel::energy(const Matrix& controls) const { return energy_of(steps_of(controls)); }
-
-Stages ModalModel::scaled_stages(const Vector& control_units, double objective_unit) const {
-  Vector units(pull.rows());
-  units << Vector::Ones(mode_count()), control_units, control_units;
-  const auto scaled = [&](const Matrix& cost) -> Matrix {
-    return cost.cwiseProduct(units.head(cost.rows()) * units.head(cost.rows()).transpose()) /
-           objective_unit;
-  };
-  return {stages.count, stages.decay, stages.gain * units.tail(2 * control_count()).asDiagonal(),
-          scaled(stages.step_cost), scaled(stages.end_cost)};
-}
 
 double ModalModel::objective(const Matrix& controls) const {
   const Matrix steps = steps_of(controls);

@@ -7,7 +7,8 @@
 
 namespace orcon {
 
-/// A reduced model on a time grid. Functions of time have a column for each node.
+/// A reduced model on a time grid. Functions of time have a column for each node. It refers to the
+/// settings, and leaves out prices and penalties.
 ///
 /// The objective is that of `stages`, minus the products of `pull` with each step's
 /// u = (z[k], w[k], w[k+1]) and of `end_pull` with the last modes, plus `constant`. The last value
@@ -22,12 +23,15 @@ class ModalModel {
   [[nodiscard]] int control_count() const { return stages.controls(); }
 
   [[nodiscard]] Matrix response(const Matrix& controls) const;
+  /// The modes at a share of a step, as a matrix in its u.
+  [[nodiscard]] Matrix map_at(double share) const;
+  /// The response in the projection's basis, at times that are given in steps.
+  [[nodiscard]] Matrix coordinates(const Matrix& controls,
+                                   const std::vector<double>& positions) const;
   /// The objective's gradient at zero controls, negated.
   [[nodiscard]] Matrix descent() const;
   /// Twice the quadratic part of the objective.
   [[nodiscard]] double energy(const Matrix& controls) const;
-  /// That quadratic part, with the controls and the objective in these units.
-  [[nodiscard]] Stages scaled_stages(const Vector& control_units, double objective_unit) const;
 
   [[nodiscard]] double objective(const Matrix& controls) const;
   /// Its term at the end time.
@@ -53,6 +57,8 @@ class ModalModel {
   [[nodiscard]] Matrix steps_of(const Matrix& controls) const;
   [[nodiscard]] double energy_of(const Matrix& steps) const;
 
+  const HeatSettings& settings_;
+  Scheme scheme_;
   double final_weight_;
   double end_constant_ = 0;
 };

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "convex/lapack.h"
+#include "heat/fem/sensor_baseline.h"
 #include "heat/reduced/modal_model.h"
 #include "heat/schedule.h"
 
@@ -88,6 +90,47 @@ double model_difference(const Projection& projection, int smaller_size, int larg
     }
   }
   return largest;
+}
+
+double reading_difference(const FullModel& model, const Projection& projection,
+                          const Eigen::Ref<const Matrix>& basis, int smaller_size,
+                          const Matrix& schedule) {
+  // Each node that is compared costs a product with the basis.
+  constexpr long most_nodes = 64;
+  // A sensor that hardly responds is held to this share of the one that responds most.
+  constexpr double least_share = 1e-2;
+  const HeatSettings& settings = model.settings();
+  const long steps = schedule.cols() - 1;
+  const auto coordinates = [&](int size) {
+    const Modes modes(projection, size, settings);
+    const auto [decay, gain] =
+        IntervalMap(modes, settings.time.end / static_cast<double>(steps), settings.scheme).at(1);
+    return lapack::product(modes.vectors,
+                           modal_response(decay, with_held_controls(gain, settings), schedule));
+  };
+  const Matrix larger = coordinates(static_cast<int>(basis.cols()));
+  Matrix change = larger;
+  change.topRows(smaller_size) -= coordinates(smaller_size);
+  const auto peaks = [&](const Matrix& states) {
+    const Vector sizes = states.colwise().norm();
+    std::vector<long> nodes(sizes.size());
+    std::iota(nodes.begin(), nodes.end(), 0);
+    std::stable_sort(nodes.begin(), nodes.end(),
+                     [&](long a, long b) { return sizes[a] > sizes[b]; });
+    nodes.resize(std::min(steps, most_nodes));
+    return peak_changes(model, basis, states(Eigen::all, nodes));
+  };
+  const Vector sizes = peaks(larger);
+  if (sizes.isZero(0)) return 0;
+  return peaks(change).cwiseQuotient(sizes.cwiseMax(least_share * sizes.maxCoeff())).maxCoeff();
+}
+
+std::vector<Matrix> test_pulses(const HeatSettings& settings, int steps) {
+  const int controls = length(settings.controls);
+  std::vector<Matrix> pulses(controls, Matrix::Zero(controls, steps + 1));
+  for (int control = 0; control < controls; ++control)
+    pulses[control].row(control).segment(steps / 4, steps / 4 + 1).setOnes();
+  return pulses;
 }
 
 }  // namespace orcon

@@ -2,7 +2,7 @@
 
 #include <Eigen/QR>
 
-#include "heat/reduced/node_constraints.h"
+#include "heat/rules/control_rows.h"
 
 namespace orcon {
 namespace {
@@ -20,9 +20,9 @@ bool has_dependent_columns(Matrix matrix) {
 
 std::optional<std::string> warn_of_free_controls(const HeatSettings& settings,
                                                  const Matrix& loads) {
-  if (settings.weights.l2 > 0) return std::nullopt;
-  const std::vector<LinearRow> equations =
-      NodeConstraints(settings, settings.time.end / 2).equalities;
+  // Prices tell apart controls that do the same.
+  if (settings.weights.l2 > 0 || settings.has_prices()) return std::nullopt;
+  const std::vector<LinearRow> equations = ControlRows(settings, settings.time.end / 2).equalities;
   Matrix seen = Matrix::Zero(length(equations) + loads.rows(), loads.cols());
   for (int k = 0; k < length(equations); ++k) {
     for (const auto& [control, factor] : equations[k].coefficients) {

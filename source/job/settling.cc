@@ -1,0 +1,126 @@
+// From a solver's result to one that holds in the true model.
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "job/run.h"
+#include "solve/driver.h"
+
+namespace orcon {
+namespace {
+
+/// Each round adds a row for every instant that breaks a limit, so some ten are usual.
+constexpr int most_rounds = 100;
+/// New rows that raise the objective by more than this share may favour another branch.
+constexpr double change_worth_a_search = 3e-3;
+constexpr int most_searches = 3;
+/// A proof is repeated only if it finds a better point that needs more rows.
+constexpr int most_proofs = 20;
+
+}  // namespace
+
+void Run::continue_with(Result next) {
+  Result& result = outcome_.result;
+  next.iterations += result.iterations;
+  next.optimize_seconds += result.optimize_seconds;
+  next.prove_seconds += result.prove_seconds;
+  if (next.relaxation.empty()) next.relaxation = std::move(result.relaxation);
+  result = std::move(next);
+}
+
+void Run::settle(const Instance& instance) {
+  for (tighten(instance);; tighten(instance)) {
+    const Structure& structure = instance.problem().structure();
+    outcome_.variable_count = structure.variable_count();
+    outcome_.nonzero_count = length(structure.jacobian) + length(structure.hessian);
+    if (outcome_.result.feasible()) verify(instance);
+    if (outcome_.result.status != Status::infeasible) return;
+    // If that is cut short, nothing has been shown.
+    const Status status = std::exchange(outcome_.result.status, Status::failed);
+    const std::string message = std::exchange(outcome_.result.message, Interrupted().what());
+    const bool is_sharper = subject_->sharpen();
+    std::tie(outcome_.result.status, outcome_.result.message) = std::tie(status, message);
+    if (!is_sharper) return;
+    has_changed_ = true;
+    optimize(instance);
+  }
+}
+
+void Run::readjust_result(const Instance& instance) {
+  has_changed_ = true;
+  const Scope scope =
+      context_.job.study.starts == 0 && relies_on_search(options_) ? Scope::thorough : Scope::local;
+  outcome_.result = readjust(instance, outcome_.result, options_, monitor_, context_.team,
+                             subject_->has_lazy_rows() ? scope : Scope::thorough);
+}
+
+void Run::tighten(const Instance& instance) {
+  Result& result = outcome_.result;
+  const bool may_search = context_.job.study.starts == 0 && relies_on_search(options_);
+  for (int search = 0;; ++search) {
+    const double before = result.objective;
+    for (int round = 0; round < most_rounds && result.feasible() && subject_->tighten(result);
+         ++round)
+      readjust_result(instance);
+    const bool is_settled =
+        !(result.objective - before > change_worth_a_search * std::abs(before)) ||
+        instance.problem().structure().pairs.empty();
+    if (!may_search || search == most_searches || !result.feasible() ||
+        context_.team.any(is_settled || result.cut_short))
+      return;
+    Result next =
+        solve(instance, instance.finest().visible(result.x), options_, monitor_, context_.team);
+    if (!context_.team.any(!next.feasible() || next.objective > result.objective))
+      continue_with(std::move(next));
+  }
+}
+
+void Run::verify(const Instance& instance) {
+  Result& result = outcome_.result;
+  const auto keep = [&] {
+    if (!context_.team.is_root()) return;
+    describe();
+    fall_back_on(outcome_);
+  };
+  if (instance.is_provisional) {
+    keep();
+    const Stopwatch clock;
+    try {
+      subject_->refine(result);
+    } catch (const Interrupted&) {
+      result.cut_short = true;
+    }
+    outcome_.model_seconds += clock.seconds();
+    readjust_result(instance);
+    tighten(instance);
+  }
+  while (result.feasible()) {
+    keep();
+    if (subject_->verify(result, frame_target())) return;
+    readjust_result(instance);
+    tighten(instance);
+  }
+}
+
+void Run::prove_settled(const Instance& instance) {
+  Result& result = outcome_.result;
+  Options proving = options_;
+  proving.prove_global = true;
+  for (int proof = 0; proof < most_proofs && result.status != Status::infeasible; ++proof) {
+    const std::optional<double> earlier_bound = result.lower_bound;
+    continue_with(result.feasible()
+                      ? conclude(instance, {}, result.x, proving, monitor_, context_.team)
+                      : solve(instance, {}, proving, monitor_, context_.team));
+    context_.terminal.keep_status();
+    if (result.feasible() && result.status != Status::optimal && earlier_bound)
+      result.lower_bound = std::clamp(result.lower_bound.value_or(-infinity),
+                                      std::min(*earlier_bound, result.objective), result.objective);
+    has_changed_ = false;
+    settle(instance);
+    if (!has_changed_) return;
+  }
+  if (result.feasible()) result.message = "the proof is open, since each attempt needed more rows";
+}
+
+}  // namespace orcon
