@@ -78,6 +78,11 @@ class InteriorPoint {
     Array is_active = Array::Zero(slacks_.size());
     const double size =
         std::max({max_norm(program_.linear), program_.hessian->diagonal().mean(), 1.0});
+    // No exchange may follow for rows beyond a stage, and a weakly active one is off by the root of
+    // this.
+    const double final_product = has_wide_rows_ ? 1e-4 * inner_tolerance : inner_tolerance;
+    const int most_further_iterations = has_wide_rows_ ? 10 : most_iterations;
+    int further_iterations = 0;
     std::optional<IntervalSolution> acceptable;
     for (int iteration = 0; iteration < most_iterations && !budget_.overdue(); ++iteration) {
       const Vector gradient = program_.hessian->times(x_) + program_.linear;
@@ -96,7 +101,8 @@ class InteriorPoint {
           acceptable = {x_, on_rows(is_active * signs_ * multipliers_, tension_)};
           acceptable->multipliers(pinned_) = -of_pinned;
         }
-        if (error <= inner_tolerance) break;
+        if (error <= inner_tolerance && mean <= final_product) break;
+        if (acceptable && ++further_iterations > most_further_iterations) break;
       }
       if (!(max_norm(multipliers_) < divergence * first_size) ||
           !factorize(multipliers_ / padded_slacks()))
@@ -107,7 +113,7 @@ class InteriorPoint {
         const double reach = std::min(1.0, longest(step));
         const double predicted =
             ((slacks_ + reach * step.slacks) * (multipliers_ + reach * step.multipliers)).mean();
-        const double aim = std::max(mean * std::pow(predicted / mean, 3), inner_tolerance / 10);
+        const double aim = std::max(mean * std::pow(predicted / mean, 3), final_product / 10);
         step = newton_step(gradient, excess, aim - reach * step.slacks * step.multipliers);
       }
       const double share = std::min(1.0, boundary_share * longest(step));

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "core/disjoint_sets.h"
+#include "core/hull_rows.h"
 
 namespace orcon {
 namespace {
@@ -289,10 +290,23 @@ void ChoiceBuilder::merge_counts() {
   }
 }
 
-ChoiceSet ChoiceBuilder::finish() {
+void ChoiceBuilder::add_hulls() {
+  const int variables = length(units_) - length(reading_stages_);
+  for (const Count& count : counts_) {
+    for (LinearRow& row : hull_rows(count, limits_, variables, stage_width_)) {
+      for (auto& [variable, coefficient] : row.coefficients) coefficient /= units_[variable];
+      const Interval hull = interval_of(row);
+      limits_[hull.direction].narrow(hull.lower, hull.upper);
+      contradictory_ = contradictory_ || limits_[hull.direction].is_empty();
+    }
+  }
+}
+
+ChoiceSet ChoiceBuilder::finish(Hulls hulls) {
   drop_decided_parts();
   merge_counts();
   drop_decided_parts();
+  if (hulls == Hulls::with && !contradictory_) add_hulls();
   ChoiceSet set;
   set.contradictory = contradictory_;
 

@@ -25,7 +25,9 @@ class ChoiceBuilder {
   /// Notes that some global minimiser meets the second row wherever it meets the first.
   void imply(const LinearRow& row, const LinearRow& consequence);
 
-  [[nodiscard]] ChoiceSet finish();
+  /// Hull rows tighten the problem without choices, which matters if the bounds are used in full.
+  enum class Hulls { without, with };
+  [[nodiscard]] ChoiceSet finish(Hulls hulls = Hulls::without);
 
  private:
   /// A row's terms, divided by its first coefficient.
@@ -43,6 +45,7 @@ class ChoiceBuilder {
   [[nodiscard]] int stage_of(const Count& count) const;
   void drop_decided_parts();
   void merge_counts();
+  void add_hulls();
 
   Vector units_;
   int stage_width_;

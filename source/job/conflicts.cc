@@ -31,12 +31,13 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   const TimeGrid& grid = constraints.grid();
   const int count = length(constraints.timings());
   Budget budget(stop);
+  const bool may_branch = !is_contradictory(program.level(), false, budget);
   const auto contradict = [&](std::vector<Stretch> stretches) {
     if (budget.stopped() || budget.spent() > most_work) return false;
     ControlProgram part = program;
     part.constraints = std::make_shared<GridConstraints>(
         constraints.settings(), grid, constraints.at_all_times(), std::move(stretches));
-    return is_contradictory(part.level(), budget);
+    return is_contradictory(part.level(), may_branch, budget);
   };
   const auto only = [&](const std::vector<int>& statements, double end) {
     std::vector<Stretch> stretches(count, {infinity, 0});

@@ -87,7 +87,12 @@ void HeatProgram::adopt(Projection projection) {
 void HeatProgram::rebuild() {
   if (keeper_) program_.sensors = keeper_->model_for(*program_.model);
   const bool is_provisional = instance_.is_provisional;
-  instance_ = build_hierarchy(program_, projection_, settings_, searches_);
+  ControlProgram own = program_;
+  if (is_soft_) {
+    own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(
+        stiff_weights(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units)));
+  }
+  instance_ = build_hierarchy(own, projection_, settings_, searches_ && !is_soft_);
   instance_.is_provisional = is_provisional;
 }
 
@@ -130,6 +135,13 @@ void HeatProgram::note_simulation(const Matrix& controls) {
 void HeatProgram::correct(const Matrix& controls, bool with_more_modes) {
   if (with_more_modes) refit(controls, projection_.size + 1);
   if (!tighten(controls)) rebuild();
+}
+
+bool HeatProgram::soften(bool is_soft) {
+  if (!keeper_ || !program_.constraints->has_choices()) return false;
+  is_soft_ = is_soft;
+  rebuild();
+  return true;
 }
 
 bool HeatProgram::sharpen() {

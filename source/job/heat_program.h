@@ -38,6 +38,8 @@ class HeatProgram {
   void correct(const Matrix& controls, bool with_more_modes);
   /// Makes those rows true to the tolerance for all controls, as a verdict needs.
   bool sharpen();
+  /// Turns the hard limits on sensors into stiff penalties, or back.
+  bool soften(bool is_soft);
 
  private:
   [[nodiscard]] Projection with_settled_substeps();
@@ -61,6 +63,7 @@ class HeatProgram {
   bool is_fitted_ = false;
   int tightenings_ = 0;
   bool is_sharp_ = false;
+  bool is_soft_ = false;
 };
 
 }  // namespace orcon

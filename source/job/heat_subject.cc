@@ -14,7 +14,6 @@
 #include "output/limit_description.h"
 #include "parallel/files.h"
 #include "solve/driver.h"
-#include "text/words.h"
 
 namespace orcon {
 namespace {
@@ -83,6 +82,13 @@ class HeatSubject final : public Subject {
     const Matrix controls = controls_of(result);
     if (simulation_ && !are_alike(controls, simulated_)) forget_simulation();
     return program_->tighten(controls);
+  }
+
+  bool soften(bool is_soft) override { return program_->soften(is_soft); }
+
+  [[nodiscard]] std::string worst_breach(const Result& result) const override {
+    const Matrix controls = controls_of(result);
+    return RuleCheck(*constraints_, controls, program_->prediction()).worst_breach();
   }
 
   [[nodiscard]] bool sharpen() override { return program_->sharpen(); }
@@ -223,11 +229,10 @@ class HeatSubject final : public Subject {
   }
   /// The size that an error of the objective is measured against.
   [[nodiscard]] double error_scale(const Matrix& controls) const {
+    const RuleCheck check(*constraints_, controls,
+                          simulation_ ? simulation_->history : program_->prediction());
     return model().error_scale(controls) + prices_of(controls).lpNorm<1>() +
-           RuleCheck(*constraints_, controls,
-                     simulation_ ? simulation_->history : program_->prediction())
-               .penalties()
-               .sum();
+           check.penalties().sum() + check.negligible_penalty() / settings_.time_tolerance;
   }
   [[nodiscard]] double quadratic_share(const Matrix& controls) const {
     const double whole = error_scale(controls);
@@ -300,10 +305,7 @@ class HeatSubject final : public Subject {
         std::abs(full.penalties().sum() - predicted.penalties().sum()) >
             (settings_.reduction_tolerance + (is_resolved() ? settings_.time_tolerance / 2 : 0)) *
                 error_scale(controls);
-    std::vector<Breach> breaches = full.breaches(1);
-    breaches.erase(std::remove_if(breaches.begin(), breaches.end(),
-                                  [](const Breach& breach) { return breach.is_soft; }),
-                   breaches.end());
+    const std::vector<Breach> breaches = full.hard_breaches();
     if (team_.any(is_misled || !breaches.empty()) && corrections_++ < most_corrections &&
         !(breaches.empty() && result.cut_short)) {
       terminal_.line("Correcting the limits by that simulation");
@@ -314,14 +316,13 @@ class HeatSubject final : public Subject {
     const Violations violations = full.violations();
     result.or_violation = violations.of_choices;
     result.constraint_violation = violations.of_plain_rows;
-    for (const auto& [stated, instant, excess, is_soft] : breaches) {
-      if (excess <= settings_.time_tolerance * full.range(stated)) continue;
+    const auto is_large = [&](const Breach& breach) {
+      return breach.excess > settings_.time_tolerance * full.range(breach.stated);
+    };
+    if (team_.any(std::any_of(breaches.begin(), breaches.end(), is_large))) {
       result.status = Status::failed;
-      result.message = fmt::format(
-          "no schedule was found that keeps {} in the full model, where it is broken by {:.3g} at "
-          "t = {:g}; lower Time/Tolerance, or raise Objective/H1 weight",
-          in_quotes(settings_.constraints.row_texts[stated].value), excess,
-          instant.time(settings_.time));
+      result.message = "in the full model the best schedule that was found " + full.worst_breach() +
+                       "; lower Time/Tolerance, or raise Objective/H1 weight";
     }
     return true;
   }

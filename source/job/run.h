@@ -7,6 +7,7 @@
 #include <string>
 
 #include "job/subject.h"
+#include "solve/driver.h"
 
 namespace orcon {
 
@@ -31,9 +32,14 @@ class Run {
   void compare_methods(const Instance& instance);
   /// Goes on until the result at hand holds in the true model, or there is none.
   void settle(const Instance& instance);
-  void readjust_result(const Instance& instance);
+  void readjust_result(const Instance& instance, Scope scope);
+  /// Whether the result is the search's, and not a method's.
+  [[nodiscard]] bool may_search() const;
   /// Adds rows until the result breaks none.
   void tighten(const Instance& instance);
+  /// For a search that has found no point: finds the schedule that breaks the limits least, and
+  /// starts from that. False if that leads to no verdict either.
+  bool approach_softly(const Instance& instance);
   void verify(const Instance& instance);
   void prove_settled(const Instance& instance);
   /// Takes a result that comes from further work on the one at hand.

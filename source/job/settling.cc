@@ -13,8 +13,9 @@ namespace {
 /// Each round adds a row for every instant that breaks a limit, so some ten are usual.
 constexpr int most_rounds = 100;
 /// New rows that raise the objective by more than this share may favour another branch.
-constexpr double change_worth_a_search = 3e-3;
-constexpr int most_searches = 3;
+constexpr double change_worth_a_search = 1e-3;
+constexpr int most_searches = 4;
+constexpr int most_approaches = 3;
 /// A proof is repeated only if it finds a better point that needs more rows.
 constexpr int most_proofs = 20;
 
@@ -30,11 +31,15 @@ void Run::continue_with(Result next) {
 }
 
 void Run::settle(const Instance& instance) {
+  int approaches = 0;
   for (tighten(instance);; tighten(instance)) {
     const Structure& structure = instance.problem().structure();
     outcome_.variable_count = structure.variable_count();
     outcome_.nonzero_count = length(structure.jacobian) + length(structure.hessian);
     if (outcome_.result.feasible()) verify(instance);
+    if (outcome_.result.status == Status::failed && approaches++ < most_approaches &&
+        approach_softly(instance))
+      continue;
     if (outcome_.result.status != Status::infeasible) return;
     // If that is cut short, nothing has been shown.
     const Status status = std::exchange(outcome_.result.status, Status::failed);
@@ -47,26 +52,26 @@ void Run::settle(const Instance& instance) {
   }
 }
 
-void Run::readjust_result(const Instance& instance) {
+void Run::readjust_result(const Instance& instance, Scope scope) {
   has_changed_ = true;
-  const Scope scope =
-      context_.job.study.starts == 0 && relies_on_search(options_) ? Scope::thorough : Scope::local;
-  outcome_.result = readjust(instance, outcome_.result, options_, monitor_, context_.team,
-                             subject_->has_lazy_rows() ? scope : Scope::thorough);
+  outcome_.result = readjust(instance, outcome_.result, options_, monitor_, context_.team, scope);
+}
+
+bool Run::may_search() const {
+  return context_.job.study.starts == 0 && relies_on_search(options_);
 }
 
 void Run::tighten(const Instance& instance) {
   Result& result = outcome_.result;
-  const bool may_search = context_.job.study.starts == 0 && relies_on_search(options_);
   for (int search = 0;; ++search) {
     const double before = result.objective;
     for (int round = 0; round < most_rounds && result.feasible() && subject_->tighten(result);
          ++round)
-      readjust_result(instance);
+      readjust_result(instance, Scope::local);
     const bool is_settled =
         !(result.objective - before > change_worth_a_search * std::abs(before)) ||
         instance.problem().structure().pairs.empty();
-    if (!may_search || search == most_searches || !result.feasible() ||
+    if (!may_search() || search == most_searches || !result.feasible() ||
         context_.team.any(is_settled || result.cut_short))
       return;
     Result next =
@@ -74,6 +79,35 @@ void Run::tighten(const Instance& instance) {
     if (!context_.team.any(!next.feasible() || next.objective > result.objective))
       continue_with(std::move(next));
   }
+}
+
+bool Run::approach_softly(const Instance& instance) {
+  Result& result = outcome_.result;
+  if (!may_search() || context_.team.any(result.cut_short) || !subject_->soften(true)) return false;
+  context_.terminal.line("Looking for the schedule that breaks the limits least");
+  has_changed_ = true;
+  const Result failed = result;
+  continue_with(solve(instance, {}, options_, monitor_, context_.team));
+  tighten(instance);
+  const bool has_point = result.feasible();
+  const std::string breach = has_point ? subject_->worst_breach(result) : "";
+  const Vector controls =
+      result.x.reshaped(length(result.x) / instance.finest().stages, instance.finest().stages)
+          .topRows(length(context_.job.names))
+          .reshaped();
+  subject_->soften(false);
+  if (has_point) {
+    continue_with(solve(instance, controls, options_, monitor_, context_.team));
+  } else {
+    result = failed;
+  }
+  if (result.status == Status::failed && !breach.empty()) {
+    result.message =
+        "no schedule was found that keeps the limits, although there may be one; the nearest " +
+        breach +
+        ". Ease that, move it to a 'subsection Penalty NAME', or raise Solver/Effort or Time/Steps";
+  }
+  return result.status != Status::failed;
 }
 
 void Run::verify(const Instance& instance) {
@@ -92,13 +126,13 @@ void Run::verify(const Instance& instance) {
       result.cut_short = true;
     }
     outcome_.model_seconds += clock.seconds();
-    readjust_result(instance);
+    readjust_result(instance, may_search() ? Scope::thorough : Scope::local);
     tighten(instance);
   }
   while (result.feasible()) {
     keep();
     if (subject_->verify(result, frame_target())) return;
-    readjust_result(instance);
+    readjust_result(instance, may_search() ? Scope::thorough : Scope::local);
     tighten(instance);
   }
 }

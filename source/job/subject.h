@@ -48,6 +48,10 @@ class Subject {
   [[nodiscard]] virtual bool has_lazy_rows() const { return false; }
   /// Adds the rows that a feasible result breaks; false if there are none.
   [[nodiscard]] virtual bool tighten(const Result& /*result*/) { return false; }
+  /// Lets such rows be broken at a high cost, or no longer; false if the instance stays as it is.
+  virtual bool soften(bool /*is_soft*/) { return false; }
+  /// What a result of the softened instance breaks most, for a message. May be empty.
+  [[nodiscard]] virtual std::string worst_breach(const Result& /*result*/) const { return ""; }
   /// For an instance that is infeasible: true if a more exact one has taken its place.
   [[nodiscard]] virtual bool sharpen() { return false; }
   /// For one that stays so. Only the root calls it.

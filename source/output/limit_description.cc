@@ -167,15 +167,13 @@ void describe_violations(const RuleCheck& check, const HeatFindings& findings,
     if (constraints.rows().uses(stated).any_sensor)
       uncertainty = std::max(uncertainty, settings.time_tolerance * check.range(stated));
   }
-  const std::vector<Breach> breaches = check.breaches(1);
   const double worst = std::max(at_nodes.of_choices, at_nodes.of_plain_rows);
-  const auto is_at_node = [](const Breach& breach) {
-    return !breach.is_soft && !breach.instant.is_inside();
-  };
-  if (findings.is_simulation ? worst > std::max(settings.feasibility_tolerance, uncertainty)
-                             : std::any_of(breaches.begin(), breaches.end(), is_at_node))
+  if (findings.is_simulation && worst > std::max(settings.feasibility_tolerance, uncertainty)) {
     description.warnings.push_back(
         fmt::format("these controls break the constraints by up to {:.3g}", worst));
+  }
+  const std::string breach = findings.is_simulation ? "" : check.worst_breach();
+  if (!breach.empty()) description.warnings.push_back("the schedule still " + breach);
   if (of_choices > at_nodes.of_choices + 1e-9 * max_norm(findings.controls.reshaped()) +
                        (constraints.at_all_times() ? uncertainty : 0)) {
     description.warnings.push_back(

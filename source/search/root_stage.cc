@@ -1,4 +1,7 @@
+#include <utility>
+
 #include "search/stages.h"
+#include "search/sum_up.h"
 
 namespace orcon {
 
@@ -14,6 +17,17 @@ void round_root(Search& search) {
   if (!search.root.found()) return;
   search.lower_bound = std::max(search.lower_bound, search.root.value);
   search.start_at(search.attempt_near(search.root.x));
+  if (!search.program.has_wide_rows()) return;
+  // Longer blocks switch less, which rates and rules at all times may need. They are tried while
+  // that gains.
+  double last_value = infinity;
+  for (int block = 1;
+       2 * block < search.program.stages() && !search.is_closed() && !search.budget.overdue();
+       block *= 2) {
+    BranchPoint point = search.attempt(sum_up_branch(search.program, search.root.x, block), {});
+    if (std::exchange(last_value, point.value) < point.value) return;
+    search.start_at(std::move(point));
+  }
 }
 
 }  // namespace orcon

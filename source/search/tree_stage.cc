@@ -12,6 +12,7 @@ constexpr double nodes_to_improve = 3000;
 constexpr double nodes_to_find_a_point = 20'000;
 /// About a minute, for a proof that rounding has left open.
 constexpr double careful_work = 1e11;
+constexpr double most_hunting_work = 2e9;
 
 SearchState search_all_branches(Search& search, SearchSettings settings, const Team& team) {
   if (search.program.set().contradictory) return {{}, infinity, 0};
@@ -44,6 +45,27 @@ void prove_carefully(Search& search, SearchSettings settings, const Team& team,
   state = {search.incumbent(), search.lower_bound, state.nodes + careful.nodes};
 }
 
+/// With rows beyond a stage many branches are infeasible. A tree finds out which much faster for an
+/// objective with full curvature, but its nodes are still too dear for a limit on their number.
+void hunt_for_a_point(Search& search, SearchSettings settings) {
+  constexpr double hunting_effort = 5;
+  const ChoiceProgram nearest = search.program.nearest_to_zero();
+  const double end = search.budget.spent() + hunting_effort * search.effort *
+                                                 std::min(default_work(nearest), most_hunting_work);
+  bool has_point = false;
+  Budget budget([&] {
+    return has_point || search.budget.stopped() || search.budget.spent() + budget.spent() > end;
+  });
+  Search hunt(nearest, budget);
+  settings.report = [&](const SearchState& state) {
+    has_point = state.incumbent.branch.has_value();
+  };
+  const SearchState state = search_all_branches(hunt, settings, Team());
+  search.budget.spend(budget.spent());
+  if (hunt.is_infeasible()) search.lower_bound = infinity;
+  if (state.incumbent.branch) search.start_at(search.attempt(*state.incumbent.branch, {}));
+}
+
 }  // namespace
 
 void search_tree(Search& search) {
@@ -60,6 +82,7 @@ void search_tree(Search& search) {
     if (search.budget.spent() + root_work > search.work_limit) return;
     settings.work_limit = search.work_limit;
   }
+  if (!found && search.program.has_wide_rows()) return hunt_for_a_point(search, settings);
   search_all_branches(search, settings, Team());
   if (!found) search.start_at(search.best);
 }
@@ -75,7 +98,18 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   settings.gap.relative = 0.9 * relative_gap;
   settings.valid_forms = find_valid_forms(search.program.set());
   settings.report = report;
+  if (search.program.has_wide_rows() || search.program.form().hessian->linear_scale > 0) {
+    // The tree's own root may take very long here, and is often all that is needed.
+    const BranchPoint root =
+        search.program.solve(Branch(search.program.choices().size()), {}, search.budget);
+    if (root.found())
+      search.lower_bound = std::max(search.lower_bound, search.program.bound_from(root));
+    if (search.program.is_refuted(root)) search.lower_bound = infinity;
+    if (!team.any(!search.is_closed(settings.gap.relative)))
+      return {search.incumbent(), search.lower_bound, 1};
+  }
   SearchState state = search_all_branches(search, settings, team);
+  state.lower_bound = std::max(state.lower_bound, search.lower_bound);
   const bool is_decided =
       search.is_closed(relative_gap) || search.is_infeasible() || search.is_unbounded();
   if (search.program.is_in_time() && !team.any(is_decided || search.budget.stopped()))

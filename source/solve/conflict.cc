@@ -9,12 +9,16 @@
 
 namespace orcon {
 
-bool is_contradictory(const Level& level, Budget& budget) {
+bool is_contradictory(const Level& level, bool may_branch, Budget& budget) {
   const Vector zero = Vector::Zero(level.problem->structure().variable_count());
   const ChoiceProgram program =
       choice_program(level, ScaledProblem(*level.problem, units_of(level, zero))).nearest_to_zero();
   Search search(program, budget);
   search.work_limit = budget.spent() + default_work(program);
+  if (!may_branch) {
+    return search.is_infeasible() ||
+           program.is_refuted(program.solve(Branch(program.choices().size()), {}, budget));
+  }
   for (const auto stage : {round_root, follow_narrow_beam, find_any_branch}) {
     if (!search.best.found() && !search.is_infeasible()) stage(search);
   }

@@ -13,6 +13,7 @@ namespace {
 using Step = void (*)(Solving&);
 
 Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
+  const double proved_before = solving.result.prove_seconds;
   if (solving.obstacle.empty() &&
       !has_contradictory_limits(solving.instance.problem().structure())) {
     if (solving.options.prove_global && !solving.is_convex)
@@ -21,7 +22,8 @@ Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
     for (const Step step : steps) step(solving);
   }
   judge(solving);
-  solving.result.optimize_seconds += solving.clock.seconds() - solving.result.prove_seconds;
+  solving.result.optimize_seconds +=
+      solving.clock.seconds() - (solving.result.prove_seconds - proved_before);
   return std::move(solving.result);
 }
 

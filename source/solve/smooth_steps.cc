@@ -76,7 +76,7 @@ void relax_pairs(Solving& solving) {
 
 void polish_smoothly(Solving& solving) {
   if (!solving.options.polish || solving.finding != Finding::nothing ||
-      (solving.is_convex && solving.budget.stopped())) {
+      (solving.is_convex && (solving.budget.stopped() || solving.level().with_readings))) {
     return;
   }
   solving.announce("Polishing");

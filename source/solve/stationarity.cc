@@ -184,7 +184,10 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   // Slacks make many rows depend on each other.
   constexpr int many_rows = 300;
   ConvexSolution fitted;
-  if (banded && !report.mpoc_licq && length(sets.firm) > many_rows)
+  // A long row would fill that method's matrix.
+  const auto is_long = [&](int row) { return cone.inequalities.row(row).nonZeros() > many_rows; };
+  if (banded && !report.mpoc_licq && length(sets.firm) > many_rows &&
+      std::none_of(sets.firm.begin(), sets.firm.end(), is_long))
     fitted = project_onto_cone(cone, united(sets.firm, {}), budget);
   if (!search.accepts(fitted)) fitted = search.fit(sets.firm);
   if (search.accepts(fitted)) {

@@ -62,27 +62,37 @@ Vector wave_energies(const ModalModel& model) {
   return energies;
 }
 
+/// For each limit, the most by which a constant 1 of a control moves it.
+std::vector<double> effects_of(const ProgramRows& rows, int control) {
+  Matrix constant = Matrix::Zero(rows.stages().controls(), rows.stages().count);
+  constant.row(control).setOnes();
+  const Vector all = rows.extended(constant.reshaped());
+  std::vector<double> effects;
+  for (const ProgramRows::LimitRows& limit : rows.limits()) {
+    double& effect = effects.emplace_back(0);
+    for (const LinearRow& row : limit.rows)
+      effect = std::max(effect, std::abs(row(all) - row.constant));
+  }
+  return effects;
+}
+
 /// For an objective that asks for nothing itself: about the least value of a control that alone
 /// would meet a limit that zero controls break, or else reach one. Infinity if there is none.
 double size_for_limits(const ProgramRows& rows, int control) {
-  const Stages& stages = rows.stages();
-  Matrix constant = Matrix::Zero(stages.controls(), stages.count);
-  constant.row(control).setOnes();
-  const Vector all = rows.extended(constant.reshaped());
+  const std::vector<double> effects = effects_of(rows, control);
   double to_meet = infinity;
   double to_reach = infinity;
-  for (const ProgramRows::LimitRows& limit : rows.limits()) {
-    double effect = 0;
+  for (int k = 0; k < length(effects); ++k) {
     double excess = 0;
     double room = 0;
-    for (const LinearRow& row : limit.rows) {
-      effect = std::max(effect, std::abs(row(all) - row.constant));
+    for (const LinearRow& row : rows.limits()[k].rows) {
       excess = std::max(excess, row.constant);
       room = std::max(room, -row.constant);
     }
     // A row that zero controls only just break says little about their size.
-    if (effect > 0 && excess > 0) to_meet = std::min(to_meet, std::max(excess, room) / effect);
-    if (effect > 0 && room > 0) to_reach = std::min(to_reach, room / effect);
+    if (effects[k] > 0 && excess > 0)
+      to_meet = std::min(to_meet, std::max(excess, room) / effects[k]);
+    if (effects[k] > 0 && room > 0) to_reach = std::min(to_reach, room / effects[k]);
   }
   return to_meet < infinity ? to_meet : to_reach;
 }
@@ -113,6 +123,20 @@ Vector slack_units_for(const ControlRows& rows, int slacks, const Vector& units)
 }
 
 }  // namespace
+
+std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& units) {
+  // An excess of this share of what a control can do costs as much as the whole objective.
+  constexpr double costly_share = 1e-3;
+  Vector largest = Vector::Zero(length(rows.limits()));
+  for (int control = 0; control < length(units.controls); ++control)
+    largest = largest.cwiseMax(units.controls[control] * to_vector(effects_of(rows, control)));
+  std::vector<double> weights(largest.size(), 0);
+  for (int k = 0; k < length(weights); ++k) {
+    if (largest[k] > 0 && rows.constraints().rows().uses(rows.limits()[k].stated).any_sensor)
+      weights[k] = units.cost_rate / std::pow(costly_share * largest[k], 2);
+  }
+  return weights;
+}
 
 ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& rows) {
   const HeatSettings& settings = rows.constraints().settings();

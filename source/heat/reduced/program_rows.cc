@@ -213,11 +213,10 @@ void ProgramRows::add_limit(const Limit& limit, ReadingTable& table) {
     double factor = 1;
     std::map<int, double> excess;
     if (limit.is_soft()) {
-      const int node =
-          static_cast<int>(instant.position()) + (limit.timing == Timing::steps ? 1 : 0);
+      const int node = static_cast<int>(instant.position()) +
+                       (limit.timing == Timing::steps || instant.is_inside() ? 1 : 0);
       const double counted = node == 0 || node == steps ? 0.5 : 1;
-      factor = std::sqrt(settings.penalties[limit.penalty].weight *
-                         constraints_->duration(limit, instant) / counted);
+      factor = std::sqrt(limit.weight * constraints_->duration(limit, instant) / counted);
       excess[node * stages_.controls() + length(settings.controls) + limit.excess] = -1;
     }
     for (LinearRow& row : table.rows(limit.stated, instant, factor, excess))

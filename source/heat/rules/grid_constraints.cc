@@ -86,12 +86,25 @@ void GridConstraints::add_soft(const ConstraintSet::Soft& statement) {
                      "core >= 300'. Keep choices under Constraints.");
   }
   for (Limit& limit : own) {
-    if (limit.timing != Timing::once)
-      limit.timing = rows_.uses(limit.stated).rate ? Timing::steps : Timing::nodes;
     limit.penalty = statement.penalty;
-    limit.excess = excess_count_++;
+    soften(limit, settings_.penalties[statement.penalty].weight);
     limits_.push_back(std::move(limit));
   }
+}
+
+void GridConstraints::soften(Limit& limit, double weight) {
+  if (limit.timing != Timing::once)
+    limit.timing = rows_.uses(limit.stated).rate ? Timing::steps : Timing::nodes;
+  limit.excess = excess_count_++;
+  limit.weight = weight;
+}
+
+GridConstraints GridConstraints::softened(const std::vector<double>& weights) const {
+  GridConstraints soft = *this;
+  for (int k = 0; k < length(limits_); ++k) {
+    if (!limits_[k].is_soft() && weights[k] > 0) soft.soften(soft.limits_[k], weights[k]);
+  }
+  return soft;
 }
 
 bool GridConstraints::has_choices() const {

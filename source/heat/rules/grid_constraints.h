@@ -25,11 +25,12 @@ struct Limit {
   int stated = 0;
   std::vector<Rule> tests;
   Timing timing = Timing::nodes;
-  /// For a soft one: its penalty, and its number among the soft ones. Otherwise -1.
-  int penalty = -1;
+  /// For a soft one: its number among the soft ones, and the user's penalty that it is part of.
   int excess = -1;
+  int penalty = -1;
+  double weight = 0;
 
-  [[nodiscard]] bool is_soft() const { return penalty >= 0; }
+  [[nodiscard]] bool is_soft() const { return excess >= 0; }
 };
 
 /// A statement at one instant, or at both ends of a step, where the same alternative must hold.
@@ -57,6 +58,9 @@ class GridConstraints {
   /// As the user asks for them.
   explicit GridConstraints(const HeatSettings& settings)
       : GridConstraints(settings, settings.time, settings.at_all_times) {}
+
+  /// With each hard limit that has a positive weight made soft.
+  [[nodiscard]] GridConstraints softened(const std::vector<double>& weights) const;
 
   [[nodiscard]] const HeatSettings& settings() const { return settings_; }
   [[nodiscard]] const ConstraintSet& set() const { return settings_.constraints; }
@@ -97,6 +101,7 @@ class GridConstraints {
   bool split(const Rule& rule, Limit pattern, std::vector<Limit>& limits) const;
   void add_statement(int statement);
   void add_soft(const ConstraintSet::Soft& statement);
+  void soften(Limit& limit, double weight);
   void waive_start(const Rule& rule);
 
   const HeatSettings& settings_;

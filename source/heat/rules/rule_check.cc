@@ -1,10 +1,14 @@
 #include "heat/rules/rule_check.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <set>
 #include <utility>
+
+#include "text/words.h"
 
 namespace orcon {
 namespace {
@@ -200,6 +204,25 @@ std::vector<Breach> RuleCheck::breaches(double share) const {
   return found;
 }
 
+std::vector<Breach> RuleCheck::hard_breaches() const {
+  std::vector<Breach> found = breaches(1);
+  const auto is_soft = [](const Breach& breach) { return breach.is_soft; };
+  found.erase(std::remove_if(found.begin(), found.end(), is_soft), found.end());
+  return found;
+}
+
+std::string RuleCheck::worst_breach() const {
+  const std::vector<Breach> found = hard_breaches();
+  if (found.empty()) return "";
+  const Breach& worst =
+      *std::max_element(found.begin(), found.end(), [&](const Breach& a, const Breach& b) {
+        return a.excess * range(b.stated) < b.excess * range(a.stated);
+      });
+  return fmt::format("breaks {} by {:.3g} at t = {:g}",
+                     in_quotes(constraints_.set().row_texts[worst.stated].value), worst.excess,
+                     worst.instant.time(constraints_.grid()));
+}
+
 bool RuleCheck::differs_from(const RuleCheck& other) const {
   const std::vector<Breach> binding = other.breaches(-1);
   return std::any_of(binding.begin(), binding.end(), [&](const Breach& row) {
@@ -210,17 +233,24 @@ bool RuleCheck::differs_from(const RuleCheck& other) const {
 }
 
 Vector RuleCheck::penalties() const {
-  const std::vector<Penalty>& all = constraints_.settings().penalties;
-  Vector costs = Vector::Zero(length(all));
+  Vector costs = Vector::Zero(length(constraints_.settings().penalties));
   for (const Limit& limit : constraints_.limits()) {
     if (!limit.is_soft()) continue;
     for (const Instant& instant : constraints_.instants(limit)) {
-      costs[limit.penalty] += all[limit.penalty].weight / 2 *
-                              constraints_.duration(limit, instant) *
+      costs[limit.penalty] += limit.weight / 2 * constraints_.duration(limit, instant) *
                               std::pow(std::max(value(limit.stated, instant), 0.0), 2);
     }
   }
   return costs;
+}
+
+double RuleCheck::negligible_penalty() const {
+  double sum = 0;
+  for (const Limit& limit : constraints_.limits()) {
+    if (limit.is_soft() && constraints_.rows().uses(limit.stated).any_sensor)
+      sum += limit.weight / 2 * constraints_.grid().end * std::pow(allowance(limit.stated, {}), 2);
+  }
+  return sum;
 }
 
 double RuleCheck::choices_between_nodes() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <string>
 #include <vector>
 
 #include "heat/rules/grid_constraints.h"
@@ -47,10 +48,16 @@ class RuleCheck {
   [[nodiscard]] Violations violations() const;
   /// Those by more than this share of their allowance. Within a step only the worst counts.
   [[nodiscard]] std::vector<Breach> breaches(double share) const;
+  /// Those of hard constraints, by more than their allowance.
+  [[nodiscard]] std::vector<Breach> hard_breaches() const;
+  /// The largest of them for its range, as in "breaks 'core <= 300' by 2 at t = 60". May be empty.
+  [[nodiscard]] std::string worst_breach() const;
   /// Whether a row that binds in another check is off by more than the time tolerance in this one.
   [[nodiscard]] bool differs_from(const RuleCheck& other) const;
   /// The objective's term for each penalty.
   [[nodiscard]] Vector penalties() const;
+  /// Their sum if all rows with sensors were broken by their allowances throughout.
+  [[nodiscard]] double negligible_penalty() const;
 
   /// The largest or-violation at any time.
   [[nodiscard]] double choices_between_nodes() const;
