@@ -1,5 +1,7 @@
 #include "heat/limit_keeper.h"
 
+#include <limits>
+
 #include "convex/lapack.h"
 #include "heat/rules/control_rows.h"
 
@@ -36,11 +38,21 @@ void LimitKeeper::seed(const ModalModel& model, const Vector& control_units) {
   }
 }
 
-bool LimitKeeper::tighten(const Matrix& controls, const SensorHistory& prediction) {
+bool LimitKeeper::tighten(const ModalModel& model, const Matrix& controls,
+                          const SensorHistory& prediction) {
   // The rest of each allowance is for the difference from the full model.
   constexpr double share_of_allowance = 0.25;
   const RuleCheck check(constraints_, controls, prediction);
-  return cuts_.add(check, check.breaches(share_of_allowance));
+  const std::vector<Breach> breaches = check.breaches(share_of_allowance);
+  if (breaches.empty()) return false;
+  const std::shared_ptr<const SensorModel> sensors = model_for(model);
+  const Matrix readings =
+      sensors->offsets + lapack::product(sensors->basis, model.coordinates(controls, positions_));
+  return cuts_.add(check, breaches, [&](int sensor, long vertex, double position) {
+    const auto probe = sensors->probes.find({sensor, vertex});
+    return probe == sensors->probes.end() ? std::numeric_limits<double>::quiet_NaN()
+                                          : value_at(readings, probe->second, positions_, position);
+  });
 }
 
 std::shared_ptr<const SensorModel> LimitKeeper::model_for(const ModalModel& model) {

@@ -16,8 +16,8 @@ class LimitKeeper {
 
   /// Adds cuts at the spots that each control alone would make hottest and coldest.
   void seed(const ModalModel& model, const Vector& control_units);
-  /// Adds cuts for what a schedule breaks; false if there are no new ones.
-  bool tighten(const Matrix& controls, const SensorHistory& prediction);
+  /// Adds cuts for what a schedule breaks, and drops idle ones; false if there are no new ones.
+  bool tighten(const ModalModel& model, const Matrix& controls, const SensorHistory& prediction);
   /// To be called after each simulation.
   void note_simulation(const Matrix& controls);
   [[nodiscard]] bool has_simulation() const { return has_simulation_; }

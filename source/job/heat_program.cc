@@ -123,7 +123,7 @@ bool HeatProgram::fit_closer(const Matrix& controls) {
 bool HeatProgram::tighten(const Matrix& controls) {
   if (!keeper_) return false;
   prediction_ = keeper_->predict(*program_.model, controls);
-  if (!keeper_->tighten(controls, prediction_)) return false;
+  if (!keeper_->tighten(*program_.model, controls, prediction_)) return false;
   rebuild();
   return true;
 }

@@ -33,10 +33,11 @@ class Run {
   /// Goes on until the result at hand holds in the true model, or there is none.
   void settle(const Instance& instance);
   void readjust_result(const Instance& instance, Scope scope);
+  void classify_result(const Instance& instance);
   /// Whether the result is the search's, and not a method's.
   [[nodiscard]] bool may_search() const;
-  /// Adds rows until the result breaks none.
-  void tighten(const Instance& instance);
+  /// Adds rows until the result breaks none, or `roughly` for a few rounds.
+  void tighten(const Instance& instance, bool roughly = false);
   /// For a search that has found no point: finds the schedule that breaks the limits least, and
   /// starts from that. False if that leads to no verdict either.
   bool approach_softly(const Instance& instance);
@@ -61,6 +62,7 @@ class Run {
   Outcome outcome_;
   /// Whether the instance has changed since this was last reset.
   bool has_changed_ = false;
+  bool lacks_stationarity_ = false;
 
   /// Guards the last two.
   std::mutex mutex_;

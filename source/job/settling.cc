@@ -12,6 +12,7 @@ namespace {
 
 /// Each round adds a row for every instant that breaks a limit, so some ten are usual.
 constexpr int most_rounds = 100;
+constexpr int rough_rounds = 8;
 /// New rows that raise the objective by more than this share may favour another branch.
 constexpr double change_worth_a_search = 1e-3;
 constexpr int most_searches = 4;
@@ -28,6 +29,7 @@ void Run::continue_with(Result next) {
   next.prove_seconds += result.prove_seconds;
   if (next.relaxation.empty()) next.relaxation = std::move(result.relaxation);
   result = std::move(next);
+  lacks_stationarity_ = false;
 }
 
 void Run::settle(const Instance& instance) {
@@ -54,24 +56,36 @@ void Run::settle(const Instance& instance) {
 
 void Run::readjust_result(const Instance& instance, Scope scope) {
   has_changed_ = true;
+  lacks_stationarity_ = scope == Scope::local;
   outcome_.result = readjust(instance, outcome_.result, options_, monitor_, context_.team, scope);
+}
+
+void Run::classify_result(const Instance& instance) {
+  Result& result = outcome_.result;
+  Options settled = options_;
+  settled.polish = true;
+  Result next = conclude(instance, {}, result.x, settled, monitor_, context_.team);
+  next.cut_short = next.cut_short || result.cut_short;
+  next.lower_bound = result.lower_bound;
+  continue_with(std::move(next));
 }
 
 bool Run::may_search() const {
   return context_.job.study.starts == 0 && relies_on_search(options_);
 }
 
-void Run::tighten(const Instance& instance) {
+void Run::tighten(const Instance& instance, bool roughly) {
   Result& result = outcome_.result;
   for (int search = 0;; ++search) {
     const double before = result.objective;
-    for (int round = 0; round < most_rounds && result.feasible() && subject_->tighten(result);
+    for (int round = 0; round < (roughly ? rough_rounds : most_rounds) && result.feasible() &&
+                        subject_->tighten(result);
          ++round)
       readjust_result(instance, Scope::local);
     const bool is_settled =
         !(result.objective - before > change_worth_a_search * std::abs(before)) ||
         instance.problem().structure().pairs.empty();
-    if (!may_search() || search == most_searches || !result.feasible() ||
+    if (!may_search() || search == (roughly ? 1 : most_searches) || !result.feasible() ||
         context_.team.any(is_settled || result.cut_short))
       return;
     Result next =
@@ -88,7 +102,9 @@ bool Run::approach_softly(const Instance& instance) {
   has_changed_ = true;
   const Result failed = result;
   continue_with(solve(instance, {}, options_, monitor_, context_.team));
-  tighten(instance);
+  tighten(instance, true);
+  // This also predicts the sensors for the last point.
+  if (result.feasible()) (void)subject_->tighten(result);
   const bool has_point = result.feasible();
   const std::string breach = has_point ? subject_->worst_breach(result) : "";
   const Vector controls =
@@ -126,10 +142,12 @@ void Run::verify(const Instance& instance) {
       result.cut_short = true;
     }
     outcome_.model_seconds += clock.seconds();
-    readjust_result(instance, may_search() ? Scope::thorough : Scope::local);
+    readjust_result(instance,
+                    may_search() || !subject_->has_lazy_rows() ? Scope::thorough : Scope::local);
     tighten(instance);
   }
   while (result.feasible()) {
+    if (std::exchange(lacks_stationarity_, false)) classify_result(instance);
     keep();
     if (subject_->verify(result, frame_target())) return;
     readjust_result(instance, may_search() ? Scope::thorough : Scope::local);

@@ -129,7 +129,11 @@ BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget&
       return point;
     }
   }
-  // The dual active-set method takes any rows, and can tell that there is no minimum.
+  // The dual active-set method takes any rows, and can tell that there is no minimum. With many
+  // rows beyond a stage it would take seconds.
+  constexpr double most_wide_entries = 2e5;
+  if (has_wide_rows_ && 1.0 * length(form_.limits) * length(form_.linear) > most_wide_entries)
+    return point;
   std::vector<int> active;
   std::copy_if(enforced.begin(), enforced.end(), std::back_inserter(active), [&](int number) {
     const auto [direction, sign, limit] = set_.sides[number];

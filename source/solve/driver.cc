@@ -51,6 +51,7 @@ Result readjust(const Instance& instance, const Result& earlier, const Options& 
   Solving solving(instance, {}, options, monitor, team, scope);
   solving.result = earlier;
   solving.result.stationarity = {};
+  solving.classifies = solving.classifies && scope == Scope::thorough;
   return take_steps(solving, {adjust_branch, agree});
 }
 

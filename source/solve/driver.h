@@ -25,8 +25,8 @@ enum class Scope {
 [[nodiscard]] Result conclude(const Instance& instance, const Vector& start, const Vector& x,
                               const Options& options, const Monitor& monitor, const Team& team);
 
-/// Carries the result for a rougher model of a convex problem over to this one. With a local
-/// scope it keeps its branch, if that is feasible.
+/// Carries the result for a rougher model of a convex problem over to this one. With a local scope
+/// it keeps its branch, if that is feasible, and leaves the stationarity to `conclude`.
 [[nodiscard]] Result readjust(const Instance& instance, const Result& earlier,
                               const Options& options, const Monitor& monitor, const Team& team,
                               Scope scope = Scope::thorough);

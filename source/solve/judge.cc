@@ -103,12 +103,13 @@ void judge(Solving& solving) {
   } else {
     const double tolerance = solving.options.tolerance;
     const StationarityTolerances loose{2 * tolerance, 10 * tolerance};
-    if (!solving.instance.is_provisional) {
+    if (solving.classifies) {
       const auto own = solving.finding == Finding::nothing ? loose : StationarityTolerances{};
       result.stationarity =
           solving.level().with_readings
               ? classify_with_readings(solving, own)
-              : classify(solving.scaled, result.x, own, solving.budget, solving.level().stages > 1);
+              : classify(solving.scaled, result.x, own, solving.budget,
+                         solving.level().stages > 1 ? Ordering::by_stage : Ordering::any);
     }
     result.status = solving.finding == Finding::optimal ? Status::optimal : unproven_status(result);
     if (result.lower_bound) result.lower_bound = std::min(*result.lower_bound, result.objective);

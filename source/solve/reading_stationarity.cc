@@ -61,10 +61,9 @@ StationarityReport classify_with_readings(Solving& solving,
 
   const Tangent tangent(*level.with_readings,
                         units.objective * slope.cwiseQuotient(units.variables));
-  StationarityReport report =
-      classify(ScaledProblem(tangent, units), all, tolerances, solving.budget, false);
+  StationarityReport report = classify(ScaledProblem(tangent, units), all, tolerances,
+                                       solving.budget, Ordering::readings_last);
   report.bound_multipliers.conservativeResize(x.size());
-  report.has_qualifications = report.mpoc_licq = report.mpoc_mfcq = false;
   return report;
 }
 

@@ -64,6 +64,9 @@ struct Solving {
   std::optional<Curvature> curvature;
   bool is_convex;
 
+  /// That is wasted on a point that will be readjusted.
+  bool classifies = !instance.is_provisional;
+
   /// The visible variables at the end of the relaxation, on its level.
   std::optional<Vector> relaxed;
   int relaxed_level = 0;

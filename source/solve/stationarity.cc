@@ -164,7 +164,9 @@ void check_qualifications(Linearization cone, const std::vector<int>& rows, Budg
 }  // namespace
 
 StationarityReport classify(const ScaledProblem& problem, const Vector& x,
-                            const StationarityTolerances& tolerances, Budget& budget, bool banded) {
+                            const StationarityTolerances& tolerances, Budget& budget,
+                            Ordering ordering) {
+  const bool banded = ordering == Ordering::by_stage;
   StationarityReport report;
   report.bound_multipliers = Vector::Zero(x.size());
   report.row_multipliers = Vector::Zero(problem.structure().row_count());
@@ -178,7 +180,8 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   cone.linear /= gradient_size;
   cone.limits.setZero();
   cone.targets.setZero();
-  check_qualifications(cone, with_both_sides(sets), budget, report);
+  report.has_qualifications = ordering != Ordering::readings_last;
+  if (report.has_qualifications) check_qualifications(cone, with_both_sides(sets), budget, report);
 
   MultiplierSearch search(cone, tolerances.residual, budget);
   // Slacks make many rows depend on each other.
@@ -186,7 +189,7 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   ConvexSolution fitted;
   // A long row would fill that method's matrix.
   const auto is_long = [&](int row) { return cone.inequalities.row(row).nonZeros() > many_rows; };
-  if (banded && !report.mpoc_licq && length(sets.firm) > many_rows &&
+  if (ordering != Ordering::any && !report.mpoc_licq && length(sets.firm) > many_rows &&
       std::none_of(sets.firm.begin(), sets.firm.end(), is_long))
     fitted = project_onto_cone(cone, united(sets.firm, {}), budget);
   if (!search.accepts(fitted)) fitted = search.fit(sets.firm);

@@ -13,11 +13,19 @@ struct StationarityTolerances {
   double residual = 1e-6;
 };
 
+/// How a problem's variables are ordered.
+enum class Ordering {
+  any,
+  /// Which is a good order of elimination.
+  by_stage,
+  /// By stage, and then readings that only seem free, so the qualifications cannot be checked.
+  readings_last
+};
+
 /// Classifies the unscaled, feasible point x from its gradients alone. Multipliers are searched
-/// for, so they need not be unique; they are returned in the user's units. `banded` says that the
-/// variables are in a good order of elimination.
+/// for, so they need not be unique; they are returned in the user's units.
 [[nodiscard]] StationarityReport classify(const ScaledProblem& problem, const Vector& x,
                                           const StationarityTolerances& tolerances, Budget& budget,
-                                          bool banded = false);
+                                          Ordering ordering = Ordering::any);
 
 }  // namespace orcon
