@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator
 
-from programs import NO_FRAMES, PROVE, Programs, Row, ratio, steps, typical
+from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
 from suite import hard_proof, suite, zero_weights
 
 
@@ -85,6 +85,24 @@ def resolved_time(programs: Programs) -> Iterator[Row]:
                     typical([pair[1] for pair in pairs], "total"), aim)
 
 
+def limits(programs: Programs) -> Iterator[Row]:
+    def pairs_of(first: tuple[str, ...], second: tuple[str, ...]) -> list[list[Run]]:
+        runs = [[programs.orcon(*own, problem="hot_spot", output=NO_FRAMES)
+                 for own in (first, second)] for _ in range(3)]
+        return [list(side) for side in zip(*runs)]
+
+    fine = (steps(100), "Mesh/Refinements = 3")
+    limited, free = pairs_of(
+        fine, (*fine, "Constraints/List = u = 0 or v = 0; 0 <= u <= 8; 0 <= v <= 8"))
+    title = "hot spot, 3 refinements, 100 steps: with / without its limit"
+    yield ratio(f"{title}: time", typical(limited, "total"), typical(free, "total"), "<= 5")
+    yield ratio(f"{title}: memory", limited[0].megabytes, free[0].megabytes, "<= 2", "MB")
+    for count in (16, 100, 480):
+        long, short = pairs_of((steps(10 * count),), (steps(count),))
+        yield ratio(f"hot spot, {10 * count:,} / {count} steps: time", typical(long, "total"),
+                    typical(short, "total"), "<= 15")
+
+
 def large_meshes(programs: Programs) -> Iterator[Row]:
     fine = "Mesh/Refinements = 5"
     yield from growth(programs, "5 / 3 refinements", "Mesh/Refinements = 3", fine, "<= 20")
@@ -110,7 +128,7 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
-        large_meshes, two_ranks]
+        limits, large_meshes, two_ranks]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "formulas/constraints.h"
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/refinement.h"
 #include "heat/mesh/survey.h"
@@ -62,6 +63,10 @@ void read_any(const std::string& parser, const std::string& bytes) {
     read_parameters(text);
   } else if (parser == "formulas") {
     ignoring_refusal([&] { return Field("data", {text, {}}).at({{0.5, -2, 0}}, 1); });
+    ignoring_refusal([&] {
+      return parse_constraints({text, {}}, {"t", "x", "y"}, Language::in_time, {}, {{text, {}}});
+    });
+    ignoring_refusal([&] { return make_algebraic({"x", "y"}, {"x", {}}, {}, {}, {{{text, {}}}}); });
     read_formulas(text);
   } else if (parser == "table") {
     std::vector<std::string> warnings;
