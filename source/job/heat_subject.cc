@@ -7,8 +7,8 @@
 #include <limits>
 #include <optional>
 
-#include "heat/schedule.h"
 #include "job/conflicts.h"
+#include "job/heat_costs.h"
 #include "job/heat_program.h"
 #include "output/heat_description.h"
 #include "output/limit_description.h"
@@ -190,12 +190,11 @@ class HeatSubject final : public Subject {
     if (has_lazy_rows() && !simulation_)
       description.warnings.emplace_back(
           "there was no time to check the limits on sensors in the full model");
-    const RuleCheck check(*constraints_, controls,
-                          simulation_ ? simulation_->history : program_->prediction());
+    const RuleCheck check = check_of(controls);
     HeatFindings findings{controls,          {},          heat_->inflow_per_unit(),
                           simulation_.get(), time_error_, sensor_time_error_};
     findings.is_simulation = job_.schedule.has_value();
-    split_objective(result, check, findings);
+    costs_.split(result.objective, check, program_ ? &model() : nullptr, findings);
     if (result.stationarity.kind != Stationarity::none && has_limits_to_show(*constraints_))
       findings.gains = program_->program().gains(result);
     describe_heat(check, findings, job_.report, description);
@@ -219,45 +218,19 @@ class HeatSubject final : public Subject {
     return job_.schedule ? *job_.schedule : program_->controls_of(result);
   }
 
-  /// For each control.
-  [[nodiscard]] Vector prices_of(const Matrix& controls) const {
-    return prices_.cwiseProduct(controls).rowwise().sum();
+  /// With the full model's sensors where it was run. It refers to the controls.
+  [[nodiscard]] RuleCheck check_of(const Matrix& controls) const {
+    return {*constraints_, controls, simulation_ ? simulation_->history : program_->prediction()};
   }
   [[nodiscard]] double objective_of(const Simulation& run, const Matrix& controls) const {
-    return run.objective + prices_of(controls).sum() +
-           RuleCheck(*constraints_, controls, run.history).penalties().sum();
+    return costs_.objective(run, {*constraints_, controls, run.history});
   }
-  /// The size that an error of the objective is measured against.
   [[nodiscard]] double error_scale(const Matrix& controls) const {
-    const RuleCheck check(*constraints_, controls,
-                          simulation_ ? simulation_->history : program_->prediction());
-    return model().error_scale(controls) + prices_of(controls).lpNorm<1>() +
-           check.penalties().sum() + check.negligible_penalty() / settings_.time_tolerance;
+    return costs_.error_scale(model(), check_of(controls));
   }
   [[nodiscard]] double quadratic_share(const Matrix& controls) const {
     const double whole = error_scale(controls);
     return whole > 0 ? model().error_scale(controls) / whole : 1;
-  }
-
-  /// The parts that depend on temperatures are the full model's where it was run, and are scaled to
-  /// the result's objective.
-  void split_objective(const Result& result, const RuleCheck& check, HeatFindings& findings) const {
-    const Matrix& controls = findings.controls;
-    findings.prices = prices_of(controls);
-    findings.penalties = check.penalties();
-    const double whole = std::max(
-        result.objective - ControlCost(settings_, controls).sum() - findings.prices.sum(), 0.0);
-    if (!simulation_) {
-      const double rest = std::max(whole - findings.penalties.sum(), 0.0);
-      const double at_end = std::clamp(model().final_cost(controls), 0.0, rest);
-      findings.tracking = {rest - at_end, at_end, {}};
-      return;
-    }
-    const TrackingCost& full = simulation_->tracking;
-    const double sum = full.sum() + findings.penalties.sum();
-    const double factor = sum > 0 ? whole / sum : 0;
-    findings.tracking = {factor * full.state, factor * full.final_state, factor * full.sensors};
-    findings.penalties *= factor;
   }
 
   void forget_simulation() {
@@ -386,7 +359,7 @@ class HeatSubject final : public Subject {
 
   std::unique_ptr<HeatControl> heat_;
   std::shared_ptr<const GridConstraints> constraints_;
-  Matrix prices_ = price_weights(settings_, settings_.time);
+  HeatCosts costs_{settings_};
   std::unique_ptr<HeatProgram> program_;
   int corrections_ = 0;
   std::optional<Verification> verified_;

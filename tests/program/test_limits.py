@@ -101,8 +101,8 @@ class Limits(ProgramTest):
             self.assert_holds_hottest()
         rows = []
         for ranks in (1, 2):
-            self.run_square(HOT, "Study/Starts = 2", "Study/Methods = smoothed FB", "Time/Steps = 8",
-                            "Penalty p/List = coldest >= t/8", ranks=ranks)
+            self.run_square(HOT, "Study/Starts = 2", "Study/Methods = smoothed FB",
+                            "Time/Steps = 8", "Penalty p/List = coldest >= t/8", ranks=ranks)
             self.assert_holds_hottest()
             rows.append(self.rows_without_times())
         self.assertEqual(*rows)

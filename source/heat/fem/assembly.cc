@@ -184,7 +184,7 @@ class Assembler {
   void add_conduction(const dealii::FEValues<dim>& values, const Material& material) {
     const auto& along = material.conductivity;
     const bool is_isotropic = std::count(along.begin(), along.begin() + dim, along[0]) == dim;
-    for (int axis = 0; axis < (is_isotropic ? 1 : dim); ++axis) {
+    for (int axis = 0; axis < dim && (axis == 0 || !is_isotropic); ++axis) {
       const auto product = [&](int i, int j, unsigned int q) {
         const auto& first = values.shape_grad(i, q);
         const auto& second = values.shape_grad(j, q);

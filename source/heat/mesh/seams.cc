@@ -38,7 +38,8 @@ std::vector<int> split_corners(Mesh& mesh, const Elements& cut, const std::vecto
   for (int k = 0; k < length(corners); ++k) {
     if (!is_on_cut[corners[k]]) continue;
     const auto [copy, is_new] = copy_of_group.try_emplace(joined.root(k), length(mesh.vertices));
-    if (is_new) mesh.vertices.push_back(Point(mesh.vertices[corners[k]]));
+    const Point place = mesh.vertices[corners[k]];
+    if (is_new) mesh.vertices.push_back(place);
     corners[k] = copy->second;
   }
   return corners;

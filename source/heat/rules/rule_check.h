@@ -32,6 +32,7 @@ class RuleCheck {
       : constraints_(constraints), controls_(controls), history_(history) {}
 
   [[nodiscard]] const GridConstraints& constraints() const { return constraints_; }
+  [[nodiscard]] const Matrix& controls() const { return controls_; }
   [[nodiscard]] const SensorHistory& history() const { return history_; }
 
   [[nodiscard]] double value(const GroundRow& row) const;
