@@ -24,13 +24,13 @@ HeatProgram::HeatProgram(const RunContext& context, const HeatSettings& settings
     : context_(context),
       settings_(settings),
       heat_(heat),
-      searches_(context.job.study.starts == 0 && relies_on_search(context.job.options)),
       fitted_tolerance_(settings.reduction_tolerance) {
   program_.constraints = std::move(constraints);
   context.terminal.line(fmt::format("Reducing the model of {} vertices", heat.vertex_count()));
   // A proof and a comparison of methods need a model that is right for all controls.
-  const bool starts_rough = searches_ && !context.job.options.prove_global;
-  adopt(heat.reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls, !searches_));
+  const bool starts_rough = context_.searches() && !context.job.options.prove_global;
+  adopt(heat.reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls,
+                    !context_.searches()));
   if (settings.scheme == Scheme::resolved && !starts_rough) adopt(with_settled_substeps());
   context.terminal.line(fmt::format("  {} modes", projection_.size));
   if (const auto warning = warn_of_free_controls(settings, projection_.loads))
@@ -58,7 +58,7 @@ Projection HeatProgram::with_settled_substeps() {
   context_.team.broadcast(controls);
   return heat_.reduce(
       [&](Reduction& reduction) { return reduction.resolved_for(controls, projection_.size); },
-      !searches_);
+      !context_.searches());
 }
 
 void HeatProgram::adopt(Projection projection) {
@@ -79,8 +79,8 @@ void HeatProgram::adopt(Projection projection) {
   program_ =
       control_program(model, program_.constraints, keeper_ ? keeper_->model_for(*model) : nullptr);
   // New cuts may call for another search.
-  instance_ =
-      build_hierarchy(program_, projection_, settings_, searches_ && (keeper_ || !is_fitted_));
+  instance_ = build_hierarchy(program_, projection_, settings_,
+                              context_.searches() && (keeper_ || !is_fitted_));
   instance_.is_provisional = instance_.is_provisional && !is_fitted_;
 }
 
@@ -92,7 +92,7 @@ void HeatProgram::rebuild() {
     own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(
         stiff_weights(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units)));
   }
-  instance_ = build_hierarchy(own, projection_, settings_, searches_ && !is_soft_);
+  instance_ = build_hierarchy(own, projection_, settings_, context_.searches() && !is_soft_);
   instance_.is_provisional = is_provisional;
 }
 
@@ -153,7 +153,7 @@ bool HeatProgram::sharpen() {
     (void)heat_.simulate(zero, std::nullopt);
     keeper_->note_simulation(zero);
   }
-  Projection projection = heat_.reduce(&Reduction::for_all_controls, !searches_);
+  Projection projection = heat_.reduce(&Reduction::for_all_controls, !context_.searches());
   projection.size = std::max(projection.size, projection_.size);
   // A point that is found after all still needs its substeps.
   projection.is_accurate = projection_.is_accurate;

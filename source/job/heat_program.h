@@ -51,8 +51,6 @@ class HeatProgram {
   const RunContext& context_;
   const HeatSettings& settings_;
   HeatControl& heat_;
-  /// Whether the result is left to the search, and not to a method.
-  bool searches_;
   Projection projection_;
   ControlProgram program_;
   Instance instance_;

@@ -34,8 +34,6 @@ class Run {
   void settle(const Instance& instance);
   void readjust_result(const Instance& instance, Scope scope);
   void classify_result(const Instance& instance);
-  /// Whether the result is the search's, and not a method's.
-  [[nodiscard]] bool may_search() const;
   /// Adds rows until the result breaks none, or `roughly` for a few rounds.
   void tighten(const Instance& instance, bool roughly = false);
   /// For a search that has found no point: finds the schedule that breaks the limits least, and

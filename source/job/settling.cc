@@ -70,10 +70,6 @@ void Run::classify_result(const Instance& instance) {
   continue_with(std::move(next));
 }
 
-bool Run::may_search() const {
-  return context_.job.study.starts == 0 && relies_on_search(options_);
-}
-
 void Run::tighten(const Instance& instance, bool roughly) {
   Result& result = outcome_.result;
   for (int search = 0;; ++search) {
@@ -85,7 +81,7 @@ void Run::tighten(const Instance& instance, bool roughly) {
     const bool is_settled =
         !(result.objective - before > change_worth_a_search * std::abs(before)) ||
         instance.problem().structure().pairs.empty();
-    if (!may_search() || search == (roughly ? 1 : most_searches) || !result.feasible() ||
+    if (!context_.searches() || search == (roughly ? 1 : most_searches) || !result.feasible() ||
         context_.team.any(is_settled || result.cut_short))
       return;
     Result next =
@@ -97,7 +93,8 @@ void Run::tighten(const Instance& instance, bool roughly) {
 
 bool Run::approach_softly(const Instance& instance) {
   Result& result = outcome_.result;
-  if (!may_search() || context_.team.any(result.cut_short) || !subject_->soften(true)) return false;
+  if (!context_.searches() || context_.team.any(result.cut_short) || !subject_->soften(true))
+    return false;
   context_.terminal.line("Looking for the schedule that breaks the limits least");
   has_changed_ = true;
   const Result failed = result;
@@ -142,15 +139,15 @@ void Run::verify(const Instance& instance) {
       result.cut_short = true;
     }
     outcome_.model_seconds += clock.seconds();
-    readjust_result(instance,
-                    may_search() || !subject_->has_lazy_rows() ? Scope::thorough : Scope::local);
+    // Only a search starts on a rough model.
+    readjust_result(instance, Scope::thorough);
     tighten(instance);
   }
   while (result.feasible()) {
     if (std::exchange(lacks_stationarity_, false)) classify_result(instance);
     keep();
     if (subject_->verify(result, frame_target())) return;
-    readjust_result(instance, may_search() ? Scope::thorough : Scope::local);
+    readjust_result(instance, context_.searches() ? Scope::thorough : Scope::local);
     tighten(instance);
   }
 }

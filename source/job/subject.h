@@ -8,6 +8,7 @@
 #include "output/outcome.h"
 #include "output/result_folder.h"
 #include "output/terminal.h"
+#include "solve/driver.h"
 
 namespace orcon {
 
@@ -17,6 +18,11 @@ struct RunContext {
   const MpiTeam& team;
   Terminal& terminal;
   const Deadline& deadline;
+
+  /// Whether the result is left to the search, and not to a method.
+  [[nodiscard]] bool searches() const {
+    return job.study.starts == 0 && relies_on_search(job.options);
+  }
 };
 
 /// Where a simulation's frames go. `stage` is called on the root, and returns the name that their
