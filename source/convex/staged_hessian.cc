@@ -223,12 +223,7 @@ class StagedHessian final : public HessianInStages {
   }
 
   [[nodiscard]] std::shared_ptr<const Hessian> identity() const override {
-    Stages plain = stages_;
-    plain.end_cost.setZero();
-    plain.step_cost.setZero();
-    plain.step_cost.diagonal().tail(2 * stages_.controls()).setConstant(0.5);
-    plain.linear_scale = 0;
-    return staged_hessian(std::move(plain));
+    return staged_hessian(stages_.identity());
   }
 
  private:

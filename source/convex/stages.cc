@@ -136,6 +136,15 @@ Matrix Stages::dense() const {
   return matrix.selfadjointView<Eigen::Lower>();
 }
 
+Stages Stages::identity() const {
+  Stages plain = *this;
+  plain.end_cost.setZero();
+  plain.step_cost.setZero();
+  plain.step_cost.diagonal().tail(2 * controls()).setConstant(0.5);
+  plain.linear_scale = 0;
+  return plain;
+}
+
 Stages Stages::part(int first, int part_count) const {
   const int n = modes();
   const int m = controls();

@@ -42,6 +42,8 @@ struct Stages {
   /// The length that each of those rows would have at the last stage.
   [[nodiscard]] Vector reading_lengths() const;
 
+  /// With about the identity as its Hessian.
+  [[nodiscard]] Stages identity() const;
   /// Some of the stages, with the controls of all others at zero.
   [[nodiscard]] Stages part(int first, int part_count) const;
 };

@@ -36,6 +36,7 @@ class Decisions {
     return *options_[option].alternative;
   }
   [[nodiscard]] bool is_open(int option) const { return states_[option] == State::open; }
+  [[nodiscard]] bool is_taken(int option) const { return states_[option] == State::taken; }
   /// How many more of its options must be taken. More than that are open, unless it is 0.
   [[nodiscard]] int missing(const Group& group) const {
     return group.parent < 0 || states_[group.parent] == State::taken ? group.needed - group.taken

@@ -7,12 +7,14 @@
 #include <vector>
 
 #include "core/choice_builder.h"
+#include "core/relay.h"
 #include "core/scaling.h"
 
 namespace orcon {
 
 class Hessian;
 struct ExactProgram;
+struct Stages;
 
 /// A problem in both its forms. The relaxations and the stationarity report see pairs and slacks.
 /// The search sees the rules as they were stated, in the variables that the user sees.
@@ -40,6 +42,10 @@ struct Level {
   /// variables. The problem itself then has no Jacobian.
   Vector reading_units;
   std::shared_ptr<const Problem> with_readings;
+  /// The problem knows their levels, but not their other rules or their start costs.
+  std::vector<Relay> relays;
+  /// If there are relays: the Hessian as a process in time.
+  std::shared_ptr<const Stages> dynamics;
   /// Whether the objective has a lower bound by construction, as a sum of squares has.
   bool is_bounded = false;
   /// The same level with second derivatives, if the problem has none.

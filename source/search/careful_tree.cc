@@ -9,20 +9,10 @@
 namespace orcon {
 namespace {
 
-/// A side that is violated by less holds, as it does for the solvers of a branch.
-constexpr double held_to_rounding = 1e-9;
-
 class CarefulTree {
  public:
   CarefulTree(const ChoiceProgram& program, const SearchSettings& settings, Budget& budget)
-      : program_(program),
-        settings_(settings),
-        budget_(budget),
-        decisions_(program.form().logic),
-        nearest_point_(program.form()) {
-    nearest_point_.hessian = program.form().hessian->identity();
-    nearest_point_.linear.setZero();
-  }
+      : program_(program), settings_(settings), budget_(budget), decisions_(program.form().logic) {}
 
   SearchState run(const Incumbent& incumbent) {
     state_ = {incumbent, infinity, 0};
@@ -38,22 +28,14 @@ class CarefulTree {
     return best < infinity && bound >= best - settings_.gap.at(best);
   }
 
-  /// By the search for the point nearest to zero, in which the objective plays no part.
-  [[nodiscard]] bool contradict(const Pick& sides) const {
-    KktDual dual(nearest_point_, {}, budget_);
-    DualSolver solver(dual, budget_);
-    for (const int side : sides_on(nearest_point_.logic, {sides})) solver.enforce(side);
-    return solver.solve() == DualSolver::Outcome::infeasible &&
-           dual.is_refuted_by(solver.certificate());
-  }
-
   void visit(const Pick& sides, const BranchPoint& parent, double bound) {
     if (is_hopeless(bound) || budget_.spent() > settings_.work_limit || budget_.stopped())
       return close(bound);
     ++state_.nodes;
     const BranchPoint point = program_.solve({sides}, parent, budget_);
     if (!point.found())
-      return close(program_.is_refuted(point) || contradict(sides) ? infinity : bound);
+      return close(program_.is_refuted(point) || contradict(program_, sides, budget_) ? infinity
+                                                                                      : bound);
     bound = std::max(bound, program_.bound_from(point));
     const Vector violations = program_.form().violations(point.x);
     const int option = decisions_.most_violated(violations.array() - held_to_rounding);
@@ -77,11 +59,19 @@ class CarefulTree {
   const SearchSettings& settings_;
   Budget& budget_;
   Decisions decisions_;
-  StandardForm nearest_point_;
   SearchState state_;
 };
 
 }  // namespace
+
+bool contradict(const ChoiceProgram& program, const Pick& sides, Budget& budget) {
+  const ChoiceProgram nearest = program.nearest_to_zero();
+  KktDual dual(nearest.form(), {}, budget);
+  DualSolver solver(dual, budget);
+  for (const int side : sides_on(nearest.form().logic, {sides})) solver.enforce(side);
+  return solver.solve() == DualSolver::Outcome::infeasible &&
+         dual.is_refuted_by(solver.certificate());
+}
 
 SearchState search_carefully(const ChoiceProgram& program, const Incumbent& incumbent,
                              const SearchSettings& settings, Budget& budget) {

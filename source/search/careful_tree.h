@@ -10,4 +10,8 @@ namespace orcon {
 [[nodiscard]] SearchState search_carefully(const ChoiceProgram& program, const Incumbent& incumbent,
                                            const SearchSettings& settings, Budget& budget);
 
+/// Whether these sides are proven to contradict the limits, by the search for the point nearest to
+/// zero, in which the objective plays no part.
+[[nodiscard]] bool contradict(const ChoiceProgram& program, const Pick& sides, Budget& budget);
+
 }  // namespace orcon

@@ -42,6 +42,16 @@ int ChoiceProgram::first_choice(int stage) const {
                           choices().begin());
 }
 
+std::vector<int> ChoiceProgram::own_directions() const {
+  std::vector<int> own(form_.linear.size(), -1);
+  for (int direction = 0; direction < set_.directions.rows(); ++direction) {
+    const RowMatrix::InnerIterator entry(set_.directions, direction);
+    if (set_.directions.row(direction).nonZeros() == 1 && entry.index() < length(own))
+      own[entry.index()] = direction;
+  }
+  return own;
+}
+
 Vector ChoiceProgram::touched_limits(const Vector& x, const Bounds& limits) const {
   const Eigen::ArrayXd at = values(x);
   return (at > limits.upper.array() - touching_distance)
@@ -105,7 +115,12 @@ bool ChoiceProgram::is_refuted(const BranchPoint& point) const {
 }
 
 ChoiceProgram ChoiceProgram::nearest_to_zero() const {
-  return {form_.hessian->identity(), Vector::Zero(form_.linear.size()), 0, set_};
+  ChoiceProgram nearest(form_.hessian->identity(), Vector::Zero(form_.linear.size()), 0, set_);
+  if (relays.empty()) return nearest;
+  nearest.relays = relays;
+  for (Relay& relay : nearest.relays) relay.start_cost = 0;
+  nearest.dynamics = std::make_shared<const Stages>(dynamics->identity());
+  return nearest;
 }
 
 BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {

@@ -5,12 +5,17 @@
 
 #include "convex/convex_solver.h"
 #include "convex/interval_program.h"
+#include "convex/stages.h"
 #include "core/choices.h"
+#include "core/relay.h"
 
 namespace orcon {
 
 /// A point this near to a limit, in scaled variables, touches it.
 inline constexpr double touching_distance = 1e-7;
+
+/// A side that is violated by less holds, as it does for the solvers of a branch.
+inline constexpr double held_to_rounding = 1e-9;
 
 /// The minimum on one branch.
 struct BranchPoint {
@@ -31,6 +36,11 @@ class ChoiceProgram {
   ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
                 ChoiceSet set, bool is_bounded = false);
 
+  /// Their rules and start costs hold beside the choices. The functions of this class ignore them.
+  std::vector<Relay> relays;
+  /// If there are relays: the Hessian as a process in time.
+  std::shared_ptr<const Stages> dynamics;
+
   [[nodiscard]] const ChoiceSet& set() const { return set_; }
   /// Its inequalities are the set's sides.
   [[nodiscard]] const StandardForm& form() const { return form_; }
@@ -44,6 +54,9 @@ class ChoiceProgram {
   [[nodiscard]] bool has_wide_rows() const { return has_wide_rows_; }
   /// The number of the first choice in this stage or a later one.
   [[nodiscard]] int first_choice(int stage) const;
+
+  /// The direction that is each variable itself, or -1.
+  [[nodiscard]] std::vector<int> own_directions() const;
 
   /// Differences of the objective below this are rounding.
   [[nodiscard]] double noise() const;

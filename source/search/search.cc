@@ -33,6 +33,10 @@ BranchPoint Search::attempt(Branch branch, const BranchPoint& near) {
     if (!(next.value < point.value)) break;
     point = std::move(next);
   }
+  if (point.found() && !program.relays.empty()) {
+    point.value += switching_cost(program.relays, point.x, program.stages());
+    if (point.value == infinity) return {};
+  }
   if (point.value < best.value) {
     best = point;
     on_improvement();

@@ -21,7 +21,8 @@ class Search {
         effort(chosen_effort),
         lower_bound(searched.set().contradictory ? infinity : -infinity) {}
 
-  /// Solves a branch, and keeps its minimum if that is the best. See ChoiceProgram::solve.
+  /// Solves a branch, and keeps its minimum if that is the best. See ChoiceProgram::solve. The
+  /// value includes the start costs, and a branch that breaks a relay's rule has no point.
   BranchPoint attempt(Branch branch, const BranchPoint& near);
   /// The same for the branch that is nearest to x.
   BranchPoint attempt_near(const Vector& x);

@@ -2,15 +2,22 @@
 
 #include <algorithm>
 
+#include "search/relays/relay_stages.h"
+
 namespace orcon {
 
-const std::vector<SearchStage>& thorough_stages() {
+const std::vector<SearchStage>& thorough_stages(const ChoiceProgram& program) {
+  static const std::vector<SearchStage> for_relays{{"relaxation", relax_relays, 1},
+                                                   {"beams", follow_path_beams, 1},
+                                                   {"runs", move_runs, 0.6},
+                                                   {"choices", search_between_switches, 0.8},
+                                                   {"tree", search_relay_tree, 1}};
   static const std::vector<SearchStage> stages{
 #define STAGE(name, function, share) {name, function, share},
 #include "search/stages.def"
 #undef STAGE
   };
-  return stages;
+  return program.relays.empty() ? stages : for_relays;
 }
 
 const std::vector<SearchStage>& local_stages() {
@@ -19,9 +26,11 @@ const std::vector<SearchStage>& local_stages() {
   return stages;
 }
 
-const std::vector<SearchStage>& adjusting_stages() {
+const std::vector<SearchStage>& adjusting_stages(const ChoiceProgram& program) {
+  static const std::vector<SearchStage> for_relays{{"beams", follow_path_beams, 0.5},
+                                                   {"runs", move_runs, 0.5}};
   static const std::vector<SearchStage> stages{{"windows", sweep_short_windows, 0.25}};
-  return stages;
+  return program.relays.empty() ? stages : for_relays;
 }
 
 double default_work(const ChoiceProgram& program) {

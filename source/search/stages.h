@@ -16,11 +16,11 @@ struct SearchStage {
 };
 
 /// What a default run does on each grid, in order.
-[[nodiscard]] const std::vector<SearchStage>& thorough_stages();
+[[nodiscard]] const std::vector<SearchStage>& thorough_stages(const ChoiceProgram& program);
 /// Small changes of a given branch, as a comparison of methods needs.
 [[nodiscard]] const std::vector<SearchStage>& local_stages();
 /// For a point that was found on a slightly different model.
-[[nodiscard]] const std::vector<SearchStage>& adjusting_stages();
+[[nodiscard]] const std::vector<SearchStage>& adjusting_stages(const ChoiceProgram& program);
 
 /// The work of a search at an effort of 1. It grows like the horizon.
 [[nodiscard]] double default_work(const ChoiceProgram& program);

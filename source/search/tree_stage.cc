@@ -2,7 +2,8 @@
 
 #include "convex/kkt_dual.h"
 #include "search/careful_tree.h"
-#include "search/stages.h"
+#include "search/relays/domains.h"
+#include "search/relays/relay_stages.h"
 
 namespace orcon {
 namespace {
@@ -96,6 +97,15 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   SearchSettings settings;
   // A margin for the rounding of the final solve.
   settings.gap.relative = 0.9 * relative_gap;
+  if (!search.program.relays.empty()) {
+    const bool is_finite = Domains(search.program).are_finite();
+    // The tree on the dual is much the faster, but it knows only choices.
+    if (is_finite || link_steps(search.program.relays)) {
+      relax_relays(search);
+      return (is_finite ? prove_by_paths : prove_by_relay_tree)(search, settings.gap.relative, team,
+                                                                report);
+    }
+  }
   settings.valid_forms = find_valid_forms(search.program.set());
   settings.report = report;
   if (search.program.has_wide_rows() || search.program.form().hessian->linear_scale > 0) {

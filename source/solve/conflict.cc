@@ -1,10 +1,11 @@
 #include "solve/conflict.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <utility>
 
-#include "search/stages.h"
+#include "search/relays/relay_stages.h"
 #include "solve/solving.h"
 
 namespace orcon {
@@ -19,7 +20,9 @@ bool is_contradictory(const Level& level, bool may_branch, Budget& budget) {
     return search.is_infeasible() ||
            program.is_refuted(program.solve(Branch(program.choices().size()), {}, budget));
   }
-  for (const auto stage : {round_root, follow_narrow_beam, find_any_branch}) {
+  const std::array plain{round_root, follow_narrow_beam, find_any_branch};
+  const std::array with_relays{relax_relays, find_any_path, search_relay_tree};
+  for (const auto stage : program.relays.empty() ? plain : with_relays) {
     if (!search.best.found() && !search.is_infeasible()) stage(search);
   }
   return search.is_infeasible();

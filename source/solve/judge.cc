@@ -78,7 +78,7 @@ std::optional<Verdict> find_failure(const Solving& solving) {
   if (finding == Finding::nothing && solving.outcome != Outcome::converged &&
       max_norm(problem.scaled(x)) > diverged_size)
     return Verdict{Status::failed, explain(Outcome::diverged)};
-  if (!is_feasible(problem, x, tolerance))
+  if (!is_feasible(problem, x, tolerance) || solving.switching() == infinity)
     return Verdict{Status::failed,
                    explain(solving.budget.has_stopped() ? Outcome::stopped : solving.outcome)};
   return std::nullopt;

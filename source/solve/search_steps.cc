@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/feasibility.h"
-#include "search/stages.h"
+#include "search/relays/relay_stages.h"
 #include "solve/steps.h"
 
 namespace orcon {
@@ -14,6 +14,8 @@ namespace {
 constexpr double coarse_share = 0.25;
 /// A model that moves the objective by less than this share leaves the ranking of branches alone.
 constexpr double harmless_change = 1e-4;
+/// The same for levels, whose objective jumps. It is about what two beams differ by.
+constexpr double harmless_for_relays = 2e-3;
 /// A value is in doubt if its errors may exceed this share of it.
 constexpr double doubtful_share = 1e-9;
 /// Of a problem that is stated in full, a gap above this in the user's units is never rounding.
@@ -92,7 +94,7 @@ Guide search_level(Solving& solving, int index, Guide guide) {
     for (double effort = 1; effort < growth * solving.options.effort || effort == 1;
          effort *= growth) {
       search.effort = std::min(effort, solving.options.effort);
-      run_reported(thorough_stages(), search,
+      run_reported(thorough_stages(program), search,
                    (is_finest ? 1 : coarse_share) * default_work(program), solving,
                    units.objective);
     }
@@ -126,12 +128,16 @@ void adjust_branch(Solving& solving) {
   Search search = search_from_point(solving);
   const double before = solving.result.objective / unit;
   const double work = default_work(search.program);
+  const bool has_relays = !search.program.relays.empty();
+  if (!search.best.found() && has_relays)
+    repair_path(search, solving.level().visible(solving.scaled.scaled(solving.result.x)));
   if (!search.best.found()) {
-    run_reported(thorough_stages(), search, work, solving, unit);
+    run_reported(thorough_stages(search.program), search, work, solving, unit);
   } else if (solving.scope == Scope::thorough &&
              !(std::abs(search.best.value - before) <=
-               Gap{harmless_change, search.program.noise()}.at(before))) {
-    run_reported(adjusting_stages(), search, work, solving, unit);
+               Gap{has_relays ? harmless_for_relays : harmless_change, search.program.noise()}.at(
+                   before))) {
+    run_reported(adjusting_stages(search.program), search, work, solving, unit);
   }
   take_result(solving, search);
 }
@@ -141,7 +147,7 @@ void agree(Solving& solving) {
   if (team.size() == 1) return;
   Vector& x = solving.result.x;
   double value = is_feasible(solving.scaled, x, solving.options.tolerance)
-                     ? solving.instance.problem().objective(x)
+                     ? solving.instance.problem().objective(x) + solving.switching()
                      : infinity;
   if (solving.finding == Finding::unbounded) value = -infinity;
   const std::vector<Team::Message> states = team.all_gather(

@@ -48,8 +48,9 @@ void relax_pairs(Solving& solving) {
   solving.relaxed_level = only_starts_a_search && !solving.start_is_given ? 0 : finest;
   const Level& level = solving.instance.levels[solving.relaxed_level];
   const int pairs = length(level.problem->structure().pairs);
-  if (only_starts_a_search && (pairs == 0 || level.problem->structure().variable_count() + pairs >
-                                                 small_relaxation * std::sqrt(options.effort))) {
+  if (only_starts_a_search && (pairs == 0 || !level.relays.empty() ||
+                               level.problem->structure().variable_count() + pairs >
+                                   small_relaxation * std::sqrt(options.effort))) {
     if (solving.start_is_given) solving.relaxed = level.visible(solving.start);
     return;
   }
@@ -76,7 +77,8 @@ void relax_pairs(Solving& solving) {
 
 void polish_smoothly(Solving& solving) {
   if (!solving.options.polish || solving.finding != Finding::nothing ||
-      (solving.is_convex && (solving.budget.stopped() || solving.level().with_readings))) {
+      (solving.is_convex && (solving.budget.stopped() || solving.level().with_readings ||
+                             link_steps(solving.level().relays)))) {
     return;
   }
   solving.announce("Polishing");

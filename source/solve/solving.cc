@@ -95,14 +95,19 @@ ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
   level.state_rules(builder);
   const Vector origin = Vector::Zero(scaled.structure().variable_count());
   const int count = level.visible_count();
-  // Prices and limits drive controls to their bounds.
-  const bool uses_bounds =
-      level.hessian && (level.hessian->linear_scale > 0 || level.with_readings);
-  return {level.hessian ? level.hessian
-                        : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
-          level.visible(scaled.gradient(origin)), scaled.objective(origin),
-          builder.finish(uses_bounds ? ChoiceBuilder::Hulls::with : ChoiceBuilder::Hulls::without),
-          level.is_bounded};
+  // Prices, limits and levels drive controls to their bounds.
+  const bool uses_bounds = level.hessian && (level.hessian->linear_scale > 0 ||
+                                             level.with_readings || !level.relays.empty());
+  ChoiceProgram program(
+      level.hessian ? level.hessian
+                    : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
+      level.visible(scaled.gradient(origin)), scaled.objective(origin),
+      builder.finish(uses_bounds ? ChoiceBuilder::Hulls::with : ChoiceBuilder::Hulls::without),
+      level.is_bounded);
+  for (const Relay& relay : level.relays)
+    program.relays.push_back(relay.scaled(units[relay.variable], scaled.units().objective));
+  program.dynamics = level.dynamics;
+  return program;
 }
 
 bool is_provable(const Level& level) {

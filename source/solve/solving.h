@@ -33,7 +33,12 @@ struct Solving {
   void move_to(const Vector& visible);
   /// Of the point at hand.
   [[nodiscard]] double objective() const {
-    return exact_objective ? *exact_objective : instance.problem().objective(result.x);
+    return exact_objective ? *exact_objective
+                           : instance.problem().objective(result.x) + switching();
+  }
+  /// Its start costs, or infinity if it breaks a relay's rule.
+  [[nodiscard]] double switching() const {
+    return switching_cost(level().relays, result.x, level().stages);
   }
   /// Whether a slope below the solvers' tolerances may lead far away, to much lower values.
   [[nodiscard]] bool is_nearly_flat() const;

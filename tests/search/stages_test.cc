@@ -77,7 +77,7 @@ TEST(Beam, FindsTheMinimumIfItDropsNoPath) {
 }
 
 TEST(Search, ReachesTheProvenMinimumWithoutItsTree) {
-  std::vector<SearchStage> stages = thorough_stages();
+  std::vector<SearchStage> stages = thorough_stages(random_schedule(0, 12));
   stages.erase(std::find_if(stages.begin(), stages.end(),
                             [](const SearchStage& stage) { return stage.run == search_tree; }));
   for (unsigned int seed = 0; seed < 20; ++seed) {
@@ -106,8 +106,8 @@ TEST(Search, RepeatsItselfAndKeepsToItsWork) {
   const ChoiceProgram program = random_schedule(1, 150);
   Budget first;
   Budget second;
-  const BranchPoint point = searched(program, thorough_stages(), first, 3e8);
-  EXPECT_EQ(searched(program, thorough_stages(), second, 3e8).x, point.x);
+  const BranchPoint point = searched(program, thorough_stages(program), first, 3e8);
+  EXPECT_EQ(searched(program, thorough_stages(program), second, 3e8).x, point.x);
   EXPECT_EQ(first.spent(), second.spent());
   EXPECT_LT(first.spent(), 1.2 * 3e8);
   const Alternative whole{program.form().logic.enforced, program.choices()};

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/algebra.h"
+
+namespace orcon {
+
+/// The values from `lower` to `upper`, which may be the same.
+struct Range {
+  double lower = 0;
+  double upper = 0;
+
+  [[nodiscard]] bool is_point() const { return lower == upper; }
+  [[nodiscard]] bool is_zero() const { return lower == 0 && upper == 0; }
+};
+
+/// What a relay remembers between two steps.
+struct RelayState {
+  bool is_on = false;
+  /// The steps for which it must still stay so.
+  int locked = 0;
+  /// 0 if they have no limit.
+  int switches = 0;
+};
+
+/// A variable of each stage but the last that keeps to some levels, and whose turning on and off
+/// may have rules. The levels must also be stated as choices.
+struct Relay {
+  /// Its place in a stage.
+  int variable = 0;
+  /// Ascending and apart. If it links steps, 0 is a level of its own or in none.
+  std::vector<Range> levels;
+  /// In steps.
+  int least_on = 1;
+  int least_off = 1;
+  std::optional<int> most_switches;
+  double start_cost = 0;
+  RelayState before;
+
+  /// Whether it does more than its choices do.
+  [[nodiscard]] bool links_steps() const {
+    return least_on > 1 || least_off > 1 || most_switches || start_cost > 0 || before.locked > 0;
+  }
+  [[nodiscard]] bool is_discrete() const;
+  [[nodiscard]] const Range& nearest_level(double value) const;
+
+  /// After one more step, or nothing if the rules forbid that step.
+  [[nodiscard]] std::optional<RelayState> next(RelayState state, bool is_on) const {
+    if (is_on == state.is_on)
+      return RelayState{is_on, state.locked > 0 ? state.locked - 1 : 0, state.switches};
+    if (state.locked > 0 || state.switches == most_switches) return std::nullopt;
+    return RelayState{is_on, (is_on ? least_on : least_off) - 1,
+                      most_switches ? state.switches + 1 : 0};
+  }
+  [[nodiscard]] double cost_of_step(RelayState state, bool is_on) const {
+    return is_on && !state.is_on ? start_cost : 0;
+  }
+
+  /// With its variable and the objective in these units.
+  [[nodiscard]] Relay scaled(double variable_unit, double objective_unit) const;
+};
+
+[[nodiscard]] bool link_steps(const std::vector<Relay>& relays);
+
+/// The start costs of the levels nearest to x, which has so many stages. Infinity if those levels
+/// break a rule.
+[[nodiscard]] double switching_cost(const std::vector<Relay>& relays, const Vector& x, int stages);
+
+}  // namespace orcon
