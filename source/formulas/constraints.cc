@@ -53,6 +53,17 @@ class PairReduction {
     return at_least[needed];
   }
 
+  void add_statement(Clause clause, Text text) {
+    set.rule.parts.push_back(clause.rule);
+    ++set.rule.needed;
+    demand(without_counts(std::move(clause)), -1);
+    set.statement_texts.push_back(std::move(text));
+    set.row_texts.resize(set.stated.size());
+    set.statement_ends.push_back({length(set.stated), length(set.inequalities),
+                                  length(set.equalities), length(set.sides), length(set.pairs),
+                                  length(set.slacks)});
+  }
+
   ConstraintSet set;
 
  private:
@@ -91,6 +102,25 @@ class PairReduction {
   }
 };
 
+/// Two bounds, and an or-constraint for each gap.
+Clause clause_of(const LevelStatement& statement, std::vector<Expression>& stated) {
+  const Expression variable = Expression::unknown(statement.variable);
+  const auto at_most = [&](double limit) {
+    return Clause::compare(Clause::Kind::at_most_zero, variable - Expression::constant(limit),
+                           stated);
+  };
+  const auto at_least = [&](double limit) {
+    return Clause::compare(Clause::Kind::at_most_zero, Expression::constant(limit) - variable,
+                           stated);
+  };
+  const std::vector<Range>& levels = statement.levels;
+  std::vector<Clause> parts{at_least(levels[0].lower), at_most(levels.back().upper)};
+  for (int k = 1; k < length(levels); ++k)
+    parts.push_back(
+        Clause::join(Clause::Kind::any, {at_most(levels[k - 1].upper), at_least(levels[k].lower)}));
+  return Clause::join(Clause::Kind::all, std::move(parts));
+}
+
 /// At least the number of derived quantities in a list.
 int calls_in(const Text& list) {
   int count = 0;
@@ -105,7 +135,8 @@ int calls_in(const Text& list) {
 
 ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>& names,
                                 Language language, const Definitions& definitions,
-                                const std::vector<Text>& penalties) {
+                                const std::vector<Text>& penalties,
+                                const std::vector<LevelStatement>& levels) {
   PairReduction reduction;
   ConstraintSet& set = reduction.set;
   set.first_slack = length(names);
@@ -125,20 +156,19 @@ ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>
         set.soft.push_back({clause.rule, tokens.text_from(first), penalty});
         continue;
       }
-      set.rule.parts.push_back(clause.rule);
-      ++set.rule.needed;
-      reduction.demand(reduction.without_counts(std::move(clause)), -1);
-      set.statement_texts.push_back(tokens.text_from(first));
-      set.row_texts.resize(set.stated.size());
-      set.statement_ends.push_back({length(set.stated), length(set.inequalities),
-                                    length(set.equalities), length(set.sides), length(set.pairs),
-                                    length(set.slacks)});
+      reduction.add_statement(std::move(clause), tokens.text_from(first));
+      ++set.listed;
       if (set.inequalities.size() + set.equalities.size() + set.pairs.size() >
           limits::constraint_rows) {
         tokens.fail(first, "the constraints grow too large here",
                     "The limit is " + std::to_string(limits::constraint_rows) +
                         " rows and pairs; use fewer 'and' and 'or' clauses.");
       }
+    }
+    for (int k = 0; k < length(levels) && penalty < 0; ++k) {
+      Clause clause = clause_of(levels[k], set.stated);
+      set.row_texts.resize(set.stated.size(), levels[k].text);
+      reduction.add_statement(std::move(clause), levels[k].text);
     }
   }
   return std::move(set);

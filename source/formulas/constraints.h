@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/relay.h"
 #include "core/rule.h"
 #include "formulas/definitions.h"
 #include "formulas/expression.h"
@@ -25,6 +26,8 @@ struct ConstraintSet {
   /// Its parts are the statements.
   Rule rule;
   std::vector<Text> statement_texts;
+  /// How many of them come from the list. Each of the others keeps a variable to its levels.
+  int listed = 0;
   /// The rows that rules refer to, each with the comparison that it comes from.
   std::vector<Expression> stated;
   std::vector<Text> row_texts;
@@ -77,12 +80,20 @@ struct ConstraintSet {
 /// derived quantities, and tests and data functions of the time alone.
 enum class Language { algebraic, in_time };
 
+/// That a variable lies in one of some ranges, which are ascending and apart.
+struct LevelStatement {
+  int variable = 0;
+  std::vector<Range> levels;
+  Text text;
+};
+
 /// Reads the constraint language. Small alternatives are multiplied out and larger ones get
 /// slacks, so the result grows linearly with the text. `penalties` are lists of soft statements.
 [[nodiscard]] ConstraintSet parse_constraints(const Text& list,
                                               const std::vector<std::string>& names,
                                               Language language = Language::algebraic,
                                               const Definitions& definitions = {},
-                                              const std::vector<Text>& penalties = {});
+                                              const std::vector<Text>& penalties = {},
+                                              const std::vector<LevelStatement>& levels = {});
 
 }  // namespace orcon

@@ -37,6 +37,20 @@ Matrix step_ends(const HeatSettings& settings, const Matrix& schedule) {
   return ends;
 }
 
+Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule) {
+  for (int k = 0; k < length(settings.controls); ++k) {
+    Relay relay;
+    relay.levels = settings.controls[k].switching.levels.value;
+    if (relay.levels.empty()) continue;
+    for (double& value : schedule.row(k)) {
+      const Range& level = relay.nearest_level(value);
+      const double exact = std::clamp(value, level.lower, level.upper);
+      if (std::abs(exact - value) <= settings.feasibility_tolerance) value = exact + 0.0;
+    }
+  }
+  return schedule;
+}
+
 Matrix with_held_ends(const HeatSettings& settings, const Matrix& schedule) {
   Matrix held = schedule;
   held.rightCols(1) = step_ends(settings, schedule.rightCols(2));

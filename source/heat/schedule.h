@@ -14,6 +14,9 @@ namespace orcon {
 /// With the last value of each control that holds set to the one before.
 [[nodiscard]] Matrix with_held_ends(const HeatSettings& settings, const Matrix& schedule);
 
+/// With each value that is within the feasibility tolerance of one of its levels moved into that.
+[[nodiscard]] Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule);
+
 /// A column for each sample. Samples at the nodes alone give the schedule itself.
 [[nodiscard]] Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
                                      const TimeSamples& samples);

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/relay.h"
 #include "formulas/constraints.h"
 #include "heat/field.h"
 #include "heat/time_grid.h"
@@ -55,6 +56,36 @@ struct Contact {
   Field conductance;
 };
 
+/// The values that a control may take, and the rules for turning it on and off. On is not zero.
+struct Switching {
+  /// A rule's value, with its entry as it was typed.
+  template <typename Value>
+  struct Entry {
+    Value value;
+    Text text = {};
+  };
+
+  /// Ascending and apart. Empty if it may take any value.
+  Entry<std::vector<Range>> levels{{}};
+  /// In seconds.
+  Entry<double> least_on{0};
+  Entry<double> least_off{0};
+  Entry<std::optional<int>> most_switches{std::nullopt};
+  Entry<double> start_cost{0};
+  /// Its value before t = 0, and for how long it has been on or off by then.
+  double before = 0;
+  double held_for = infinity;
+
+  [[nodiscard]] bool has_levels() const { return !levels.value.empty(); }
+  /// The first of the entries that bear on several steps, or null.
+  [[nodiscard]] const Text* first_link() const {
+    if (least_on.value > 0) return &least_on.text;
+    if (least_off.value > 0) return &least_off.text;
+    if (most_switches.value) return &most_switches.text;
+    return start_cost.value > 0 ? &start_cost.text : nullptr;
+  }
+};
+
 struct Control {
   enum class Action { heats_region, heats_boundary, adds_to_temperature };
   std::string name;
@@ -74,6 +105,7 @@ struct Control {
   /// The same, which the objective integrates times the control.
   Expression price;
   Place price_place;
+  Switching switching;
 };
 
 struct Sensor {
@@ -134,7 +166,7 @@ struct HeatSettings {
   std::optional<Text> observed_region;
   ObjectiveWeights weights;
 
-  /// In the variables t, the controls and then the sensors.
+  /// In the variables t, the controls and then the sensors. The last statements are the levels.
   ConstraintSet constraints;
   std::vector<Penalty> penalties;
   Place constraints_place;
@@ -162,9 +194,18 @@ struct HeatSettings {
     return std::any_of(controls.begin(), controls.end(),
                        [](const Control& control) { return !control.price.is_zero(); });
   }
+  [[nodiscard]] bool has_levels() const {
+    return std::any_of(controls.begin(), controls.end(),
+                       [](const Control& control) { return control.switching.has_levels(); });
+  }
+  [[nodiscard]] bool has_start_costs() const {
+    return std::any_of(controls.begin(), controls.end(), [](const Control& control) {
+      return control.switching.start_cost.value > 0;
+    });
+  }
   /// Whether the objective has an aim beside the state.
   [[nodiscard]] bool has_own_terms() const {
-    return tracks_sensors() || has_prices() || !penalties.empty();
+    return tracks_sensors() || has_prices() || has_start_costs() || !penalties.empty();
   }
   /// Whether the objective compares with values that no controls may be able to produce.
   [[nodiscard]] bool has_given_target() const { return desired_state || tracks_sensors(); }

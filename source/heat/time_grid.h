@@ -12,6 +12,10 @@ namespace orcon {
   return time * (1 - well_above_rounding);
 }
 
+/// A duration that is short of another by less than this share is as long. It covers times that
+/// were typed with seven digits.
+inline constexpr double time_rounding = 1e-6;
+
 /// Equal steps from 0 to `end`. A piecewise linear function is a matrix with a column per node.
 struct TimeGrid {
   double end = 1;

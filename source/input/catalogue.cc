@@ -262,7 +262,18 @@ std::vector<SectionDeclaration> heat_sections() {
          "A formula in t, or a .csv file with a column for the time. Zero if empty."},
         {"Price", "0",
          "A formula in t. The objective gains the integral of it times the control, so it is per "
-         "unit and second."}}},
+         "unit and second."},
+        {"Levels", "",
+         "The values that it may take, as in `0, 1` or `0, 30 to 100`. This and the entries below "
+         "imply `Shape = steps`."},
+        {"Least on time", "0",
+         "Seconds for which it stays on, that is not zero, once it is turned on. They are rounded "
+         "up to whole steps, and the end time may cut the last run short."},
+        {"Least off time", "0", "The same for staying at zero."},
+        {"Most switches", "none", "A limit on how often it is turned on or off. Each counts."},
+        {"Start cost", "0", "What the objective gains each time that it is turned on."},
+        {"Before", "0", "Its value before t = 0."},
+        {"Held for", "for ever", "Seconds for which it has been on, or off, at t = 0."}}},
       {"Reduction",
        "",
        heat,

@@ -9,6 +9,7 @@
 #include "heat/sampling.h"
 #include "input/model_input.h"
 #include "input/schedule_csv.h"
+#include "input/switching_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
 #include "text/limits.h"
@@ -30,7 +31,7 @@ std::optional<double> divisor_of(Value gain) {
   }
 }
 
-Control read_control(const Parameters& parameters, const Text& name) {
+Control read_control(Parameters& parameters, const Text& name) {
   const auto get = [&](const char* entry) { return parameters.get("Control", entry, name.value); };
   parameters.require_undefined(name, "control");
   if (name.value == "t")
@@ -48,7 +49,7 @@ Control read_control(const Parameters& parameters, const Text& name) {
   control.action = static_cast<Control::Action>(place);
   control.gain = coefficient_of(get("Gain"), Field::Range::any);
   control.intended_measure = divisor_of(get("Gain"));
-  control.holds = get("Shape").choice() == 1;
+  read_switching(parameters, control);
   const Value price = get("Price");
   control.price = parse_data_formula(price.required(), {"t"}, *price.definitions);
   control.price_place = price.place;
@@ -166,8 +167,13 @@ void read_constraints(const Parameters& parameters, HeatSettings& settings) {
     settings.penalties.push_back(
         {name.value, parameters.get("Penalty", "Weight", name.value).non_negative()});
   }
+  std::vector<LevelStatement> levels;
+  for (int k = 0; k < length(settings.controls); ++k) {
+    const auto& [ranges, text] = settings.controls[k].switching.levels;
+    if (!ranges.empty()) levels.push_back({1 + k, ranges, text});
+  }
   settings.constraints =
-      parse_constraints(list, variables, Language::in_time, *list.definitions, soft_lists);
+      parse_constraints(list, variables, Language::in_time, *list.definitions, soft_lists, levels);
   for (int k = 0; k < length(settings.sensors); ++k)
     settings.sensors[k].is_limited =
         names_variable(settings.constraints, 1 + length(settings.controls) + k);

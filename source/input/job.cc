@@ -107,6 +107,24 @@ StudySettings read_study(Parameters& parameters, int names, int count) {
   return study;
 }
 
+/// The paper's methods see or-constraints alone.
+void require_search_for_relays(const Job& job) {
+  const Parameters& parameters = job.parameters;
+  const auto [name, remedy] =
+      job.study.starts > 0  ? std::pair{parameters.get("Study", "Starts"), "0"}
+      : !job.options.polish ? std::pair{parameters.get("Solver", "Polish"), "true"}
+                            : std::pair{parameters.get("Solver", "Schedule"), "automatic"};
+  if (job.study.starts == 0 && relies_on_search(job.options)) return;
+  for (const Control& control : job.heat->controls) {
+    const Text* link = control.switching.first_link();
+    if (link == nullptr) continue;
+    name.fail(
+        fmt::format("leaves the result to the relaxation methods, which cannot express {} ({})",
+                    in_quotes(link->value), link->place.text()),
+        fmt::format("Set it to {}, or remove that rule. They can express Levels.", remedy));
+  }
+}
+
 std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSettings& settings,
                                            const std::optional<std::string>& file) {
   if (file && !file->empty()) {
@@ -163,6 +181,7 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
   start = read_point(parameters.get("Variables", "Start"), length(names), count);
   study = read_study(parameters, length(names), count);
   if (schedule) study.starts = 0;
+  if (heat && !schedule) require_search_for_relays(*this);
   report = parameters.get("Output", "Report").flag();
 
   if (options.prove_global && !heat && !is_provable(instance.finest())) {

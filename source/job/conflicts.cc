@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "heat/rules/relays.h"
 #include "problems/algebraic.h"
 #include "solve/conflict.h"
 #include "solve/driver.h"
@@ -29,7 +30,11 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
                                        const std::function<bool()>& stop) {
   const GridConstraints& constraints = *program.constraints;
   const TimeGrid& grid = constraints.grid();
-  const int count = length(constraints.timings());
+  std::vector<Text> texts = constraints.set().statement_texts;
+  for (Text& text : relay_rule_texts(constraints.settings())) texts.push_back(std::move(text));
+  const int count = length(texts);
+  // The levels and the rules of relays count throughout.
+  const int listed = constraints.set().listed;
   Budget budget(stop);
   const bool may_branch = !is_contradictory(program.level(), false, budget);
   const auto contradict = [&](std::vector<Stretch> stretches) {
@@ -41,7 +46,8 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   };
   const auto only = [&](const std::vector<int>& statements, double end) {
     std::vector<Stretch> stretches(count, {infinity, 0});
-    for (const int statement : statements) stretches[statement] = {0, end};
+    for (const int statement : statements)
+      stretches[statement] = {0, statement < listed ? end : infinity};
     return stretches;
   };
   const std::vector<int> kept = smallest_conflict(
@@ -52,6 +58,10 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   std::vector<Stretch> stretches = only(kept, end);
   std::vector<Conflicting> found;
   for (const int statement : kept) {
+    if (statement >= listed) {
+      if (!texts[statement].value.empty()) found.push_back({texts[statement], std::nullopt});
+      continue;
+    }
     const auto narrowed = [&](int first, int last) {
       std::vector<Stretch> trial = stretches;
       trial[statement] = {1.0 * first, 1.0 * last};
@@ -63,8 +73,7 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
                        return contradict(narrowed(first, first + more));
                      });
     stretches = narrowed(first, last);
-    found.push_back(
-        {constraints.set().statement_texts[statement], {{grid.time(first), grid.time(last)}}});
+    found.push_back({texts[statement], {{grid.time(first), grid.time(last)}}});
     const RowUses uses = constraints.rows().uses(constraints.set().rule.parts[statement]);
     if (uses.rate)
       found.back().times = {

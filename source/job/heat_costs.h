@@ -4,8 +4,8 @@
 
 namespace orcon {
 
-/// Adds the prices and the penalties to the quadratic objective of the full and the reduced model.
-/// A check brings the schedule and its sensors. It refers to the settings.
+/// Adds the prices, the start costs and the penalties to the quadratic objective of the full and
+/// the reduced model. A check brings the schedule and its sensors. It refers to the settings.
 class HeatCosts {
  public:
   explicit HeatCosts(const HeatSettings& settings);
@@ -24,6 +24,7 @@ class HeatCosts {
   [[nodiscard]] Vector prices(const RuleCheck& check) const {
     return price_weights_.cwiseProduct(check.controls()).rowwise().sum();
   }
+  [[nodiscard]] Vector start_costs(const RuleCheck& check) const;
 
   const HeatSettings& settings_;
   Matrix price_weights_;

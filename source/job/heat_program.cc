@@ -41,7 +41,9 @@ Matrix HeatProgram::controls_of(const Result& result) const {
   const int nodes = settings_.time.nodes();
   return with_held_ends(
       settings_,
-      result.x.reshaped(length(result.x) / nodes, nodes).topRows(length(settings_.controls)));
+      with_exact_levels(
+          settings_,
+          result.x.reshaped(length(result.x) / nodes, nodes).topRows(length(settings_.controls))));
 }
 
 Projection HeatProgram::with_settled_substeps() {

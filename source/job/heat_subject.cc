@@ -7,6 +7,7 @@
 #include <limits>
 #include <optional>
 
+#include "heat/rules/timeline.h"
 #include "job/conflicts.h"
 #include "job/heat_costs.h"
 #include "job/heat_program.h"
@@ -28,9 +29,9 @@ constexpr int plain_corrections = 2;
 
 /// Whether two schedules differ by the solvers' tolerances alone.
 bool are_alike(const Matrix& a, const Matrix& b) {
-  constexpr double solver_share = 1e-9;
+  constexpr double tolerated_share = 1e-9;
   return ((a - b).cwiseAbs().rowwise().maxCoeff().array() <=
-          solver_share * a.cwiseAbs().rowwise().maxCoeff().array())
+          tolerated_share * a.cwiseAbs().rowwise().maxCoeff().array())
       .all();
 }
 
@@ -100,6 +101,12 @@ class HeatSubject final : public Subject {
   void refine(const Result& result) override { program_->fit_to(controls_of(result)); }
 
   [[nodiscard]] bool verify(Result& result, const FrameTarget& target) override {
+    if (const auto breaches = switching_breaches(settings_, controls_of(result));
+        !breaches.empty()) {
+      result.status = Status::failed;
+      result.message = "the best schedule that was found " + breaches[0];
+      return true;
+    }
     if (team_.any(deadline_.signal() != 0)) return true;
     const Matrix controls = controls_of(result);
     grace_ = grace_to_verify;
@@ -195,7 +202,9 @@ class HeatSubject final : public Subject {
                           simulation_.get(), time_error_, sensor_time_error_};
     findings.is_simulation = job_.schedule.has_value();
     costs_.split(result.objective, check, program_ ? &model() : nullptr, findings);
-    if (result.stationarity.kind != Stationarity::none && has_limits_to_show(*constraints_))
+    // Multipliers say nothing about what other levels would gain.
+    if (result.stationarity.kind != Stationarity::none && has_limits_to_show(*constraints_) &&
+        !settings_.has_levels())
       findings.gains = program_->program().gains(result);
     describe_heat(check, findings, job_.report, description);
     return description;

@@ -107,7 +107,11 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
     plot.band_label = "held by a rule with 'or'";
   }
   const double step = times[1];
-  const std::vector<const Rule*> choices = settings.constraints.rule.choices();
+  // Levels always hold a control.
+  const std::vector<Rule>& statements = settings.constraints.rule.parts;
+  const Rule listed =
+      Rule::all({statements.begin(), statements.begin() + settings.constraints.listed});
+  const std::vector<const Rule*> choices = listed.choices();
   const Vector sizes = controls.cwiseAbs().rowwise().maxCoeff();
   for (int node = 0; node < length(times); ++node) {
     const std::vector<bool> held =

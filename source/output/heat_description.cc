@@ -10,6 +10,7 @@
 #include "output/heat_charts.h"
 #include "output/limit_description.h"
 #include "output/report.h"
+#include "output/switch_description.h"
 #include "output/tables.h"
 
 namespace orcon {
@@ -117,10 +118,14 @@ void describe_terms(const HeatSettings& settings, const HeatFindings& findings,
     if (!settings.controls[k].price.is_zero())
       terms.emplace_back("price " + settings.controls[k].name, findings.prices[k]);
   }
+  for (int k = 0; k < length(findings.start_costs); ++k) {
+    if (settings.controls[k].switching.start_cost.value > 0)
+      terms.emplace_back("starts " + settings.controls[k].name, findings.start_costs[k]);
+  }
   for (int k = 0; k < length(findings.penalties); ++k)
     terms.emplace_back("penalty " + settings.penalties[k].name, findings.penalties[k]);
-  const double whole =
-      findings.tracking.sum() + cost.sum() + findings.prices.lpNorm<1>() + findings.penalties.sum();
+  const double whole = findings.tracking.sum() + cost.sum() + findings.prices.lpNorm<1>() +
+                       findings.start_costs.sum() + findings.penalties.sum();
   WordTable table{{"Part of the objective", "Value", "Share"}};
   description.fields["terms"] = Json::object();
   for (const auto& [name, value] : terms) {
@@ -187,19 +192,20 @@ void describe_heat(const RuleCheck& check, const HeatFindings& findings, bool wi
       description.files.emplace_back("solution.pvd", simulation->series);
   }
   describe_controls(settings, findings, description);
+  const std::string timeline = describe_switches(settings, findings.controls, description);
   const std::vector<Plot> limits = describe_limits(check, findings, with_report, description);
   describe_terms(settings, findings, description);
   describe_time_error(settings, findings, description);
   if (!with_report) return;
-  description.html =
-      html_section("Over time", history_charts(check, findings.controls, simulation, limits));
+  description.html = timeline + html_section("Over time", history_charts(check, findings.controls,
+                                                                         simulation, limits));
   if (simulation != nullptr) {
     description.html +=
         "<h2>Temperature field</h2>\n" +
         field_svg(simulation->picture,
                   "At the end, t = " + TimeUnit(settings.time.end).text(settings.time.end));
   }
-  if (settings.controls.size() == 2)
+  if (settings.controls.size() == 2 && !settings.has_levels())
     description.html +=
         html_section("Controls against each other", {plane_chart(settings, findings.controls)});
 }

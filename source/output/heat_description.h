@@ -10,7 +10,8 @@ namespace orcon {
 /// What is known about a schedule of a heat problem.
 struct HeatFindings {
   Matrix controls;
-  /// With the controls' own cost, the prices and the penalties, it adds up to the objective.
+  /// With the controls' own cost, the prices, the start costs and the penalties, it adds up to the
+  /// objective.
   TrackingCost tracking;
   /// The heat flow that a unit of each control brings.
   Vector inflow_per_unit;
@@ -19,8 +20,10 @@ struct HeatFindings {
   std::optional<double> time_error;
   /// The same for the sensors, as a share of their ranges.
   double sensor_time_error = 0;
-  /// For each control, and for each penalty.
+  /// For each control.
   Vector prices = {};
+  Vector start_costs = {};
+  /// For each penalty.
   Vector penalties = {};
   /// As in ControlProgram, or empty.
   Vector gains = {};

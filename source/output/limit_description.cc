@@ -32,7 +32,7 @@ std::vector<ShownLimit> limits_to_show(const GridConstraints& constraints) {
   for (const Limit& limit : constraints.limits()) {
     if (!rows.uses(limit.stated).is_known()) shown.push_back({limit});
   }
-  for (int statement = 0; statement < length(constraints.timings()); ++statement) {
+  for (int statement = 0; statement < constraints.set().listed; ++statement) {
     const Timing timing = constraints.timings()[statement];
     if (timing == Timing::as_limits) continue;
     const Rule& rule = constraints.set().rule.parts[statement];
@@ -206,8 +206,9 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
                                   bool with_plots, Description& description) {
   const GridConstraints& constraints = check.constraints();
   describe_violations(check, findings, description);
-  WordTable table{
-      {"Limit", "Active", findings.is_simulation ? "Broken by" : "One unit more gains"}};
+  WordTable table{{"Limit", "Active"}};
+  if (findings.is_simulation || findings.gains.size() > 0)
+    table[0].emplace_back(findings.is_simulation ? "Broken by" : "One unit more gains");
   std::vector<Plot> plots;
   Json& list = description.fields["limits"] = Json::array();
   std::vector<ShownLimit> all = limits_to_show(constraints);

@@ -81,7 +81,8 @@ std::string label(double x, double y, const char* attributes, const std::string&
                      escape_markup(text));
 }
 
-std::string draw_grid(const Plot& plot, const Axis& x, const Axis& y) {
+/// The y axis may be null.
+std::string draw_grid(const Plot& plot, const Axis& x, const Axis* y) {
   const double frame_bottom = frame_top + plot.height;
   std::string lines;
   std::string labels;
@@ -91,9 +92,10 @@ std::string draw_grid(const Plot& plot, const Axis& x, const Axis& y) {
     labels += label(x.pixel(tick), frame_bottom + 17, R"(text-anchor="middle")",
                     fmt::format("{:.7g}", tick));
   }
-  for (const double tick : y.ticks(plot.height < 150 ? 4 : 7)) {
-    lines += fmt::format("M{} {:.1f}H{}", frame_left, y.pixel(tick), frame_right);
-    labels += label(frame_left - 6, y.pixel(tick) + 4, R"(text-anchor="end")",
+  for (const double tick :
+       y != nullptr ? y->ticks(plot.height < 150 ? 4 : 7) : std::vector<double>()) {
+    lines += fmt::format("M{} {:.1f}H{}", frame_left, y->pixel(tick), frame_right);
+    labels += label(frame_left - 6, y->pixel(tick) + 4, R"(text-anchor="end")",
                     fmt::format("{:.6g}", tick));
   }
   return fmt::format(
@@ -156,6 +158,17 @@ std::string draw_legend(const Plot& plot) {
   return svg;
 }
 
+std::string image_head(const std::string& title, double height) {
+  return fmt::format(
+             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {} {}\" role=\"img\" "
+             "font-family=\"sans-serif\" "
+             "font-size=\"12\" fill=\"#222\">\n<title>{}</title>\n<rect width=\"100%\" "
+             "height=\"100%\" "
+             "fill=\"#fff\"/>\n",
+             image_width, height, escape_markup(title)) +
+         label(frame_left, 22, R"(font-size="15" font-weight="bold")", title);
+}
+
 }  // namespace
 
 std::string escape_markup(const std::string& text) {
@@ -185,26 +198,51 @@ std::string to_svg(const Plot& plot) {
   x.add_margin(0.02);
   y.add_margin(0.05);
 
-  std::string svg = fmt::format(
-      "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {} {}\" role=\"img\" "
-      "font-family=\"sans-serif\" "
-      "font-size=\"12\" fill=\"#222\">\n<title>{}</title>\n<rect width=\"100%\" height=\"100%\" "
-      "fill=\"#fff\"/>\n",
-      image_width, image_height, escape_markup(plot.title));
+  std::string svg = image_head(plot.title, image_height);
   for (const auto& [from, to] : plot.bands) {
     svg +=
         fmt::format("<path class=\"band\" d=\"M{:.1f} {}H{:.1f}V{}H{:.1f}z\" fill=\"#fde9c0\"/>\n",
                     x.pixel(from), frame_top, x.pixel(to), frame_bottom, x.pixel(from));
   }
-  svg += draw_grid(plot, x, y);
+  svg += draw_grid(plot, x, &y);
   for (const Curve& curve : plot.curves) svg += draw_curve(curve, x, y);
-  svg +=
-      draw_legend(plot) + label(frame_left, 22, R"(font-size="15" font-weight="bold")", plot.title);
+  svg += draw_legend(plot);
   svg += label((frame_left + frame_right) / 2, image_height - 10, R"(text-anchor="middle")",
                plot.x_label);
   svg += label(-(frame_top + frame_bottom) / 2, 14,
                R"x(text-anchor="middle" transform="rotate(-90)")x", plot.y_label);
   return svg + "</svg>\n";
+}
+
+std::string timeline_svg(const std::string& title, const std::vector<Lane>& lanes, double end,
+                         const std::string& x_label) {
+  constexpr double lane_height = 42;
+  constexpr double bar_height = 22;
+  // Each colour but grey.
+  constexpr int lane_colours = 5;
+  Plot frame{title, x_label, ""};
+  frame.height = lane_height * length(lanes) - (frame_top - 32);
+  const double bottom = frame_top + frame.height;
+  Axis x(false, frame_left, frame_right);
+  x.include(0);
+  x.include(end);
+  x.add_margin(0.02);
+  std::string svg = image_head(title, bottom + 48) + draw_grid(frame, x, nullptr);
+  for (int k = 0; k < length(lanes); ++k) {
+    const double base = bottom - lane_height * (length(lanes) - 1 - k) - 2;
+    std::string bars =
+        fmt::format("M{:.1f} {}H{:.1f}v1H{:.1f}z", x.pixel(0), base, x.pixel(end), x.pixel(0));
+    for (const auto& [from, to, height] : lanes[k].bars)
+      bars += fmt::format("M{0:.1f} {1}v{2:.1f}H{3:.1f}V{1}z", x.pixel(from), base,
+                          -std::max(bar_height * height, 1.5), x.pixel(to));
+    svg += fmt::format("<path class=\"lane\" d=\"{}\" fill=\"{}\"/>\n", bars,
+                       palette(k % lane_colours));
+    svg += label(x.pixel(0), base - bar_height - 4, R"(font-weight="bold")", lanes[k].name);
+    svg += label(x.pixel(end), base - bar_height - 4, R"(text-anchor="end")", lanes[k].note);
+  }
+  return svg +
+         label((frame_left + frame_right) / 2, bottom + 38, R"(text-anchor="middle")", x_label) +
+         "</svg>\n";
 }
 
 }  // namespace orcon

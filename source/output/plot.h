@@ -34,6 +34,24 @@ struct Plot {
 /// a NaN breaks the line.
 [[nodiscard]] std::string to_svg(const Plot& plot);
 
+/// A row of a timeline.
+struct Lane {
+  struct Bar {
+    double from = 0;
+    double to = 0;
+    /// As a share of the lane's.
+    double height = 1;
+  };
+
+  std::string name;
+  std::vector<Bar> bars;
+  std::string note = {};
+};
+
+/// A whole SVG image, whose axis from 0 to `end` lines up with a plot's.
+[[nodiscard]] std::string timeline_svg(const std::string& title, const std::vector<Lane>& lanes,
+                                       double end, const std::string& x_label);
+
 /// Text that stays text in HTML and XML.
 [[nodiscard]] std::string escape_markup(const std::string& text);
 

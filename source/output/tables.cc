@@ -29,7 +29,8 @@ Json stationarity_json(const StationarityReport& report, const Json& more_multip
           {"multipliers", multipliers}};
 }
 
-/// A name that stays one cell of text, even in a spreadsheet that would take it for a formula.
+}  // namespace
+
 std::string csv_text(const std::string& name) {
   std::string text = name.find_first_of("=+-@") == 0 ? "'" + name : name;
   if (text.find_first_of(",;\"") == std::string::npos) return text;
@@ -37,8 +38,6 @@ std::string csv_text(const std::string& name) {
   for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
   return quoted + "\"";
 }
-
-}  // namespace
 
 Json by_name(const std::vector<std::string>& names, const Vector& values) {
   // Appending spares ordered_json its search for each key.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "heat/reduced/staged_level.h"
+#include "heat/rules/relays.h"
 #include "heat/schedule.h"
 
 namespace orcon {
@@ -177,6 +178,7 @@ Level ControlProgram::level(Form form) const {
   level.stages = nodes;
   level.visible_per_stage = visible;
   level.is_bounded = !settings.has_prices();
+  level.relays = relays_of(*constraints);
   level.name_of = [rules = constraints](int variable) { return rules->name_of(variable); };
   level.state_rules = [rows](ChoiceBuilder& builder) { rows->state_rules(builder); };
 

@@ -48,7 +48,9 @@ ControlProgram control_program(std::shared_ptr<const ModalModel> model,
 Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
                          const HeatSettings& settings, bool coarse_levels) {
   Instance instance{{finest.level()}, !projection.is_accurate};
-  if (!coarse_levels || !finest.constraints->has_choices()) return instance;
+  // A schedule of levels does not carry over from one grid to another.
+  if (!coarse_levels || !finest.constraints->has_choices() || settings.has_levels())
+    return instance;
   const auto prepend = [&](int steps, bool at_all_times) {
     Level& finer = instance.levels.front();
     finer.lift = [controls = finer.visible_per_stage, steps,

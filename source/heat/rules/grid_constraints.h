@@ -52,7 +52,8 @@ struct Stretch {
 class GridConstraints {
  public:
   /// With `at_all_times`, one alternative of each choice holds at both ends of each step.
-  /// `stretches` is empty, or has one for each statement.
+  /// `stretches` is empty, or has one for each statement and then for each rule of a relay. Those
+  /// rules and the levels count throughout or never.
   GridConstraints(const HeatSettings& settings, const TimeGrid& grid, bool at_all_times,
                   std::vector<Stretch> stretches = {});
   /// As the user asks for them.
@@ -71,6 +72,10 @@ class GridConstraints {
   [[nodiscard]] const std::vector<Timing>& timings() const { return timings_; }
   [[nodiscard]] const std::vector<Limit>& limits() const { return limits_; }
   [[nodiscard]] bool has_choices() const;
+  /// Whether one of the stretches has any time in it.
+  [[nodiscard]] bool counts(int stretch) const {
+    return stretches_.empty() || stretches_[stretch].first <= stretches_[stretch].last;
+  }
 
   /// Each node has the controls, an excess for each soft limit, and then the slacks.
   [[nodiscard]] int visible_count() const { return length(settings_.controls) + excess_count_; }
