@@ -5,21 +5,12 @@ import os
 import random
 
 from harness import PROVE, ProgramTest
+from rod import BODY, MESH, VERTICES
 
 STEPS = 4
 STEP = 0.25
-VERTICES = 5
-MESH = ("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n"
-        + "".join(f"{k + 1} {k / 4} 0 0\n" for k in range(VERTICES)) + "$EndNodes\n$Elements\n5\n"
-        + "".join(f"{k + 1} 1 1 {1 + k // 2} {k + 1} {k + 2}\n" for k in range(4))
-        + "5 15 1 3 1\n$EndElements\n")
-ROD = ("Problem = heat control", "Mesh/File = rod.msh", "Time/End time = 1",
-       f"Time/Steps = {STEPS}", "Time/Tolerance = 1e-5", "Heat equation/Conductivity = 0.3",
-       "Heat equation/Initial state = 0.4*x", "Boundary 3/Type = convective",
-       "Boundary 3/Transfer coefficient = 1", "Boundary 3/Temperature = sin(3*t)/2",
-       "Control a/Region = 1", "Control b/Region = 2", "Control b/Shape = steps",
-       "Sensor hot/Statistic = max", "Sensor cold/Statistic = min", "Output/VTK every = 0",
-       *(f"Sensor y{k}/Point = {k / 4}" for k in range(VERTICES)))
+ROD = (*BODY, "Time/End time = 1", f"Time/Steps = {STEPS}", "Control a/Region = 1",
+       "Control b/Region = 2", "Control b/Shape = steps")
 NODES = range(STEPS + 1)
 NAMES = [f"a{k}" for k in NODES] + [f"b{k}" for k in range(STEPS)]
 
