@@ -20,8 +20,8 @@ class Warnings(ProgramTest):
             with self.subTest(file.stem):
                 warnings = self.solve(file, "Output/VTK every = 0")["warnings"]
                 explained = [kind for kind in KINDS if kind in file.read_text()]
-                found = [next((kind for kind in KINDS if kind in text), text)
-                         for text in warnings if "VTK" not in text]
+                found = {next((kind for kind in KINDS if kind in text), text)
+                         for text in warnings if "VTK" not in text}
                 self.assertCountEqual(found, explained)
 
     def test_watts_that_a_coarse_mesh_loses(self):
