@@ -9,6 +9,7 @@ namespace orcon {
 const std::vector<SearchStage>& thorough_stages(const ChoiceProgram& program) {
   static const std::vector<SearchStage> for_relays{{"relaxation", relax_relays, 1},
                                                    {"beams", follow_path_beams, 1},
+                                                   {"annealing", anneal_runs, 1},
                                                    {"runs", move_runs, 0.6},
                                                    {"choices", search_between_switches, 0.8},
                                                    {"tree", search_relay_tree, 1}};

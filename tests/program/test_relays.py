@@ -78,6 +78,16 @@ class Relays(ProgramTest):
             for powers in zip(*map(self.schedule, names)):
                 self.assertLessEqual(sum(power > 1e-9 for power in powers), most)
 
+    def test_a_finer_grid_gives_many_relays_no_worse_a_schedule(self):
+        # The finer grid has every schedule of the coarser one, at a little more of the H1 term.
+        names = [f"h{k}" for k in range(1, 7)]
+        for rule in ("Least on time = 480", "Most switches = 6"):
+            coarse, fine = (self.solve(
+                example("platen_steps"), NO_FRAMES, "Reduction/Verify = false",
+                *both("Levels = 0, 250", rule, names=names), f"Time/Steps = {steps}")["objective"]
+                for steps in (15, 60))
+            self.assertLess(fine, coarse, rule)
+
     def test_ranks_share_a_proof(self):
         self.assert_close(self.on_off(PROVE, ranks=3)["lower_bound"], 0.3967559256, 2e-6)
         one, three = (self.on_off(PROVE, "Time/Steps = 16", "Control v/Levels = 0, 2 to 4",

@@ -53,29 +53,51 @@ bool follow_once(Search& search, const Lattice& lattice, int width) {
   for (const Vector& x : result.points) {
     if (search.attempt_near(x).found()) break;
   }
-  search.lower_bound = std::max(search.lower_bound, result.least_score - lattice.error);
+  if (lattice.stride == 1)
+    search.lower_bound = std::max(search.lower_bound, result.least_score - lattice.error);
   return result.was_full;
 }
 
+/// On a fine grid, a beam fills up with paths that differ by a step at each switch. So some beams
+/// switch only at a few places within the least times.
+int coarse_stride(const ChoiceProgram& program) {
+  constexpr int places_per_run = 4;
+  int shortest = program.stages();
+  for (const Relay& relay : program.relays)
+    shortest = std::min(shortest, std::max(relay.least_on, relay.least_off));
+  return std::max(shortest / places_per_run, 1);
+}
+
 /// Until the work is done, or with `any_will_do` until there is a feasible point.
-void widen_beams(Search& search, bool any_will_do) {
-  const Domains domains(search.program);
-  const Lattice lattice(search.program, domains,
-                        expand(search.program, domains, search.root, search.budget));
+void widen_beams(Search& search, const Lattice& lattice, double work, bool any_will_do) {
   const double widest = most_path_bytes / Paths(lattice).footprint();
   const double begin = search.budget.spent();
-  // Continuous variables leave more to the later stages.
-  const double work = (search.work_limit - begin) * (lattice.is_exact ? 1 : 0.4);
+  const double hunting = lattice.stride == 1 ? hunting_share : 1;
   for (double width = first_width; !search.is_closed() && !(any_will_do && search.best.found());) {
     const double before = search.budget.spent();
     if (!follow_once(search, lattice, static_cast<int>(width))) return;
-    const double left =
-        begin + (search.best.found() ? 1 : hunting_share) * work - search.budget.spent();
+    const double left = begin + (search.best.found() ? 1 : hunting) * work - search.budget.spent();
     const double affordable = std::min(width * left / (search.budget.spent() - before), widest);
     if (affordable < 1.5 * width) return;
     // The last beam takes all the work that is left.
     width = affordable < 3 * beam_growth * width ? affordable : beam_growth * width;
   }
+}
+
+void follow_beams(Search& search, bool any_will_do) {
+  const Domains domains(search.program);
+  Lattice lattice(search.program, domains,
+                  expand(search.program, domains, search.root, search.budget));
+  // The rest is for the later stages.
+  const double share = !lattice.is_exact ? 0.4 : (suits_annealing(search.program) ? 0.8 : 1);
+  double work = share * (search.work_limit - search.budget.spent());
+  if (const int stride = coarse_stride(search.program); stride > 1) {
+    work /= 2;
+    lattice.stride = stride;
+    widen_beams(search, lattice, work, any_will_do);
+    lattice.stride = 1;
+  }
+  widen_beams(search, lattice, work, any_will_do);
 }
 
 }  // namespace
@@ -93,9 +115,9 @@ void relax_relays(Search& search) {
 
 void follow_path_beams(Search& search) {
   if (!search.root.found() && search.best.found()) relax_relays(search);
-  widen_beams(search, false);
+  follow_beams(search, false);
 }
 
-void find_any_path(Search& search) { widen_beams(search, true); }
+void find_any_path(Search& search) { follow_beams(search, true); }
 
 }  // namespace orcon

@@ -80,6 +80,8 @@ struct Lattice {
   double error;
   /// What a unit by which an elastic limit is broken adds to the score.
   double breach_price = 0;
+  /// Relays turn on and off only in every so many steps. Above 1, that leaves out paths.
+  int stride = 1;
 };
 
 /// Paths are told apart by so many functions of their state at most.

@@ -88,7 +88,8 @@ Paths Paths::extended(Limits limits, double cutoff, double& least_cut, Budget& b
         const Outlook& outlook = lattice_->outlooks[turn.relay];
         const RelayState before = relays(path)[turn.relay];
         state = relay.next(before, !range.is_zero());
-        if (!state) continue;
+        const bool must_wait = stage_ % lattice_->stride != 0 && turn.ranges.size() > 1;
+        if (!state || (must_wait && state->is_on != before.is_on)) continue;
         score += relay.cost_of_step(before, state->is_on) + outlook.from(stage_ + 1, *state) -
                  outlook.from(stage_, before);
       }

@@ -14,6 +14,9 @@ void find_any_path(Search& search);
 /// For a point that was found on a slightly different model, and breaks a limit of this one:
 /// decides anew around the stages at which it does.
 void repair_path(Search& search, const Vector& x);
+/// Without continuous variables or prices: moves whole runs at random.
+void anneal_runs(Search& search);
+[[nodiscard]] bool suits_annealing(const ChoiceProgram& program);
 /// With continuous variables: moves, removes and adds runs, while the other variables adapt.
 void move_runs(Search& search);
 /// With continuous variables: the usual stages, with each relay on and off as at the best point.
