@@ -7,7 +7,8 @@
 #include <cstdio>
 #include <exception>
 
-#include "big_m.h"
+#include "binary_forms.h"
+#include "bonmin.h"
 #include "core/stopwatch.h"
 #include "heat/fem/runtime.h"
 #include "heat/heat_control.h"
@@ -40,8 +41,11 @@ void measure_baseline(const Level& dense, int starts) {
 void measure_bonmin(const Level& dense, double time_limit) {
   // Safely above every control at the optimum.
   constexpr double big_m = 100;
+  const BinaryForm form =
+      dense.relays.empty() ? with_big_m(dense, big_m) : with_binary_relays(dense);
   const Stopwatch clock;
-  const BigMResult result = solve_with_big_m(*dense.problem, big_m, time_limit);
+  const BonminResult result =
+      solve_with_bonmin(QuadraticProgram(form.data), form.binaries, time_limit);
   fmt::print("{{\"seconds\": {}, \"objective\": {}, \"lower_bound\": {}, \"proven\": {}}}\n",
              clock.seconds(), result.objective, result.lower_bound, result.proven);
 }

@@ -59,15 +59,19 @@ class Programs:
             for setting in output + settings:
                 command += ["--set", setting]
             start = time.perf_counter()
-            _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
+            log = Path(folder) / "warnings.txt"
+            to_log = [(os.POSIX_SPAWN_OPEN, 2, log, os.O_WRONLY | os.O_CREAT, 0o600)]
+            _, status, usage = os.wait4(
+                os.posix_spawnp(command[0], command, os.environ, file_actions=to_log), 0)
             seconds = time.perf_counter() - start
             if status != 0:
-                raise RuntimeError(f"{command} failed")
+                raise RuntimeError(f"{command} failed: {log.read_text()}")
             summary = json.loads((Path(folder) / "summary.json").read_text())
         return Run(summary, usage.ru_maxrss / 1e3, seconds)
 
-    def peer(self, name: str, number: int, *settings: str) -> list[dict[str, Any]]:
-        command = [str(self.build / "orcon_peers"), name, str(number), str(parameter_file("heat"))]
+    def peer(self, name: str, number: int, *settings: str,
+             problem: str = "heat") -> list[dict[str, Any]]:
+        command = [str(self.build / "orcon_peers"), name, str(number), str(parameter_file(problem))]
         output = subprocess.check_output(command + list(settings), text=True)
         return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
 

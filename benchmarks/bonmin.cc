@@ -1,4 +1,4 @@
-#include "big_m.h"
+#include "bonmin.h"
 
 #include <BonBonminSetup.hpp>
 #include <BonCbc.hpp>
@@ -13,33 +13,30 @@ namespace {
 using Ipopt::Index;
 using Ipopt::Number;
 
-/// For a problem whose rows all belong to one pair each.
-class BigMProblem final : public Bonmin::TMINLP {
+class BonminProblem final : public Bonmin::TMINLP {
  public:
-  BigMProblem(const Problem& problem, double big_m)
-      : problem_(problem),
-        structure_(problem.structure()),
-        big_m_(big_m),
-        continuous_(structure_.variable_count()) {}
+  BonminProblem(const Problem& problem, int binaries)
+      : problem_(problem), structure_(problem.structure()), binaries_(binaries) {}
 
   bool get_nlp_info(Index& n, Index& m, Index& jacobian_size, Index& hessian_size,
                     Ipopt::TNLP::IndexStyleEnum& style) override {
-    n = continuous_ + length(structure_.pairs);
+    n = structure_.variable_count();
     m = structure_.row_count();
-    jacobian_size = length(structure_.jacobian) + m;
+    jacobian_size = length(structure_.jacobian);
     hessian_size = length(structure_.hessian);
     style = Ipopt::TNLP::C_STYLE;
     return true;
   }
 
   bool get_variables_types(Index n, VariableType* types) override {
-    for (int j = 0; j < n; ++j) types[j] = j < continuous_ ? CONTINUOUS : BINARY;
+    for (int j = 0; j < n; ++j) types[j] = j < n - binaries_ ? CONTINUOUS : BINARY;
     return true;
   }
 
   bool get_variables_linearity(Index n, Ipopt::TNLP::LinearityType* types) override {
-    for (int j = 0; j < n; ++j)
-      types[j] = j < continuous_ ? Ipopt::TNLP::NON_LINEAR : Ipopt::TNLP::LINEAR;
+    std::fill_n(types, n, Ipopt::TNLP::LINEAR);
+    for (const auto& [row, column] : structure_.hessian)
+      types[row] = types[column] = Ipopt::TNLP::NON_LINEAR;
     return true;
   }
 
@@ -48,16 +45,13 @@ class BigMProblem final : public Bonmin::TMINLP {
     return true;
   }
 
-  bool get_bounds_info(Index n, Number* lower, Number* upper, Index m, Number* row_lower,
+  bool get_bounds_info(Index /*n*/, Number* lower, Number* upper, Index /*m*/, Number* row_lower,
                        Number* row_upper) override {
     constexpr double none = 1e20;
-    for (int j = 0; j < n; ++j) {
-      lower[j] = j < continuous_ ? -none : 0;
-      upper[j] = j < continuous_ ? none : 1;
-    }
-    std::fill_n(row_lower, m, -none);
-    std::fill_n(row_upper, m, 0);
-    return true;
+    copy(structure_.variables.lower.cwiseMax(-none), lower);
+    copy(structure_.variables.upper.cwiseMin(none), upper);
+    copy(structure_.rows.lower.cwiseMax(-none), row_lower);
+    return copy(structure_.rows.upper.cwiseMin(none), row_upper);
   }
 
   bool get_starting_point(Index n, bool /*wants_x*/, Number* x, bool /*wants_z*/, Number* /*lower*/,
@@ -68,48 +62,29 @@ class BigMProblem final : public Bonmin::TMINLP {
   }
 
   bool eval_f(Index /*n*/, const Number* x, bool /*is_new*/, Number& value) override {
-    value = problem_.objective(head(x));
+    value = problem_.objective(point(x));
     return true;
   }
 
-  bool eval_grad_f(Index n, const Number* x, bool /*is_new*/, Number* gradient) override {
-    std::fill_n(gradient, n, 0);
-    copy(problem_.gradient(head(x)), gradient);
-    return true;
+  bool eval_grad_f(Index /*n*/, const Number* x, bool /*is_new*/, Number* gradient) override {
+    return copy(problem_.gradient(point(x)), gradient);
   }
 
   bool eval_g(Index /*n*/, const Number* x, bool /*is_new*/, Index /*m*/, Number* rows) override {
-    copy(problem_.rows(head(x)), rows);
-    const Number* binary = x + continuous_;
-    for (const auto& [first, second] : structure_.pairs) {
-      rows[first] -= big_m_ * *binary;
-      rows[second] -= big_m_ * (1 - *binary++);
-    }
-    return true;
+    return copy(problem_.rows(point(x)), rows);
   }
 
-  bool eval_jac_g(Index /*n*/, const Number* x, bool /*is_new*/, Index /*m*/, Index size,
+  bool eval_jac_g(Index /*n*/, const Number* x, bool /*is_new*/, Index /*m*/, Index /*size*/,
                   Index* rows, Index* columns, Number* values) override {
-    std::vector<Entry> pattern = structure_.jacobian;
-    for (int pair = 0; pair < length(structure_.pairs); ++pair) {
-      pattern.push_back({structure_.pairs[pair].first, continuous_ + pair});
-      pattern.push_back({structure_.pairs[pair].second, continuous_ + pair});
-    }
-    if (values == nullptr) return copy(pattern, rows, columns);
-    copy(problem_.jacobian(head(x)), values);
-    for (int k = length(structure_.jacobian); k < size; k += 2) {
-      values[k] = -big_m_;
-      values[k + 1] = big_m_;
-    }
-    return true;
+    if (values == nullptr) return copy(structure_.jacobian, rows, columns);
+    return copy(problem_.jacobian(point(x)), values);
   }
 
   bool eval_h(Index /*n*/, const Number* x, bool /*is_new*/, Number weight, Index m,
               const Number* /*multipliers*/, bool /*are_new*/, Index /*size*/, Index* rows,
               Index* columns, Number* values) override {
     if (values == nullptr) return copy(structure_.hessian, rows, columns);
-    copy(problem_.hessian(head(x), weight, Vector::Zero(m)), values);
-    return true;
+    return copy(problem_.hessian(point(x), weight, Vector::Zero(m)), values);
   }
 
   void finalize_solution(SolverReturn /*status*/, Index /*n*/, const Number* /*x*/,
@@ -118,12 +93,13 @@ class BigMProblem final : public Bonmin::TMINLP {
   [[nodiscard]] const SosInfo* sosConstraints() const override { return nullptr; }
 
  private:
-  [[nodiscard]] Vector head(const Number* x) const {
-    return Eigen::Map<const Vector>(x, continuous_);
+  [[nodiscard]] Vector point(const Number* x) const {
+    return Eigen::Map<const Vector>(x, structure_.variable_count());
   }
 
-  static void copy(const Vector& values, Number* destination) {
+  static bool copy(const Vector& values, Number* destination) {
     std::copy(values.begin(), values.end(), destination);
+    return true;
   }
 
   static bool copy(const std::vector<Entry>& pattern, Index* rows, Index* columns) {
@@ -136,20 +112,19 @@ class BigMProblem final : public Bonmin::TMINLP {
 
   const Problem& problem_;
   const Structure& structure_;
-  double big_m_;
-  int continuous_;
+  int binaries_;
 };
 
 }  // namespace
 
-BigMResult solve_with_big_m(const Problem& problem, double big_m, double time_limit) {
+BonminResult solve_with_bonmin(const Problem& problem, int binaries, double time_limit) {
   Bonmin::BonminSetup setup;
   setup.initializeOptionsAndJournalist();
   setup.readOptionsString(
       "sb yes\nbonmin.bb_log_level 0\nbonmin.nlp_log_level 0\nbonmin.allowable_fraction_gap 1e-6\n"
       "bonmin.cutoff_decr 1e-9\n");
   setup.options()->SetNumericValue("bonmin.time_limit", time_limit);
-  setup.initialize(Ipopt::SmartPtr<Bonmin::TMINLP>(new BigMProblem(problem, big_m)));
+  setup.initialize(Ipopt::SmartPtr<Bonmin::TMINLP>(new BonminProblem(problem, binaries)));
   Bonmin::Bab search;
   search(setup);
   return {search.mipStatus() == Bonmin::Bab::FeasibleOptimal, search.bestObj(), search.bestBound()};
