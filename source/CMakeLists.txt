@@ -49,6 +49,10 @@ target_link_libraries(orcon_formulas PUBLIC orcon GMP::GMP PRIVATE ${TEUCHOS_LIB
 orcon_add_folder(problems STATIC)
 target_link_libraries(orcon_problems PUBLIC orcon_formulas)
 
+orcon_add_folder(ampl STATIC)
+set_source_files_properties(ampl/nl_model.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_libraries(orcon_ampl PUBLIC orcon PRIVATE ASL::ASL fmt::fmt)
+
 orcon_add_folder(parallel STATIC)
 target_link_libraries(orcon_parallel PUBLIC MPI::MPI_CXX orcon fmt::fmt)
 
@@ -60,7 +64,7 @@ orcon_add_folder(study STATIC)
 target_link_libraries(orcon_study PUBLIC orcon_parallel PRIVATE nlohmann_json::nlohmann_json)
 
 orcon_add_folder(input STATIC)
-target_link_libraries(orcon_input PUBLIC orcon_heat orcon_problems orcon_study)
+target_link_libraries(orcon_input PUBLIC orcon_ampl orcon_heat orcon_problems orcon_study)
 
 orcon_add_folder(output STATIC)
 target_compile_definitions(orcon_output PUBLIC ORCON_VERSION="${PROJECT_VERSION}")

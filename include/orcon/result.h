@@ -87,6 +87,8 @@ struct Result {
   double prove_seconds = 0;
   /// Whether the time limit or Monitor::stop ended the solve early.
   bool cut_short = false;
+  /// Whether it has `failed` because the objective is proven to have no lower bound.
+  bool unbounded = false;
 
   [[nodiscard]] bool feasible() const {
     return status != Status::infeasible && status != Status::failed;

@@ -1,5 +1,7 @@
 #include "app/command.h"
 
+#include <fmt/format.h>
+
 #include <chrono>
 #include <cstdlib>
 #include <exception>
@@ -7,6 +9,7 @@
 #include <optional>
 #include <thread>
 
+#include "app/ampl_call.h"
 #include "app/signals.h"
 #include "app/watchdog.h"
 #include "job/run.h"
@@ -15,20 +18,50 @@
 namespace orcon {
 namespace {
 
-int conclude_with(const Outcome& outcome, const CommandLine& command, const MpiTeam& team) {
+/// For the files of a run that nobody has asked for.
+class ScratchFolder {
+ public:
+  ScratchFolder() : path((std::filesystem::temp_directory_path() / "orcon-XXXXXX").string()) {
+    if (mkdtemp(path.data()) == nullptr)
+      throw std::runtime_error("cannot make the folder " + path + "; set TMPDIR");
+  }
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path, ignored);
+  }
+
+  std::string path;
+};
+
+int conclude_with(const Outcome& outcome, const CommandLine& command, const RunContext& context) {
   const bool feasible = outcome.result.feasible();
-  if (!feasible && command.quiet && team.is_root())
-    std::cerr << "orcon: " + outcome.result.message + "\n";
+  const bool is_root = context.team.is_root();
+  if (outcome.is_written && !command.output.empty()) {
+    context.terminal.twin().line(fmt::format("The results are in {} ({:.2f} s).",
+                                             command.output.string(), outcome.total_seconds));
+  }
+  if (command.ampl_settings) {
+    const std::string message = is_root ? answer_ampl_call(context.job, outcome) : "";
+    if (is_root && command.quiet) std::cout << message << std::endl;
+    // The callers read the verdict from the file, but only after this status.
+    return 0;
+  }
+  if (!feasible && command.quiet && is_root) std::cerr << "orcon: " + outcome.result.message + "\n";
   if (outcome.signal != 0) return exit_status::signalled + outcome.signal;
   return feasible ? 0 : exit_status::no_feasible_point;
 }
 
-void give_up(Run& run, const CommandLine& command, const MpiTeam& team) {
+void give_up(Run& run, const CommandLine& command, const RunContext& context,
+             std::optional<ScratchFolder>& scratch) {
   // The launcher ends all ranks as soon as one has ended, so the root must be able to write first.
-  if (!team.is_root()) std::this_thread::sleep_for(std::chrono::milliseconds(250));
+  if (!context.team.is_root()) std::this_thread::sleep_for(std::chrono::milliseconds(250));
   try {
-    if (const std::optional<Outcome> outcome = run.abandon())
-      std::_Exit(conclude_with(*outcome, command, team));
+    if (const std::optional<Outcome> outcome = run.abandon()) {
+      scratch.reset();
+      std::_Exit(conclude_with(*outcome, command, context));
+    }
   } catch (const std::exception& error) {
     std::cerr << "orcon: error: " + std::string(error.what()) + "\n";
     std::_Exit(exit_status::other_failure);
@@ -39,7 +72,11 @@ void give_up(Run& run, const CommandLine& command, const MpiTeam& team) {
 
 int carry_out(const CommandLine& command, const MpiTeam& team) {
   std::optional<Job> job;
-  team.together([&] { job.emplace(read_job(command.file, command.overrides, command.simulated)); });
+  team.together([&] {
+    job.emplace(command.ampl_settings
+                    ? read_nl_job(command.file, *command.ampl_settings)
+                    : read_job(command.file, command.overrides, command.simulated));
+  });
   Terminal terminal(team.is_root(), command.quiet);
   for (const std::string& warning : job->parameters.warnings) terminal.warning(warning);
   const Deadline deadline(command.check ? infinity : job->options.time_limit, stop_signal);
@@ -48,9 +85,12 @@ int carry_out(const CommandLine& command, const MpiTeam& team) {
     check_job(context);
     return 0;
   }
-  Run run(context, command.output, as_utf8(command.file.filename().string()));
-  const Watchdog watchdog(deadline, [&] { give_up(run, command, team); });
-  return conclude_with(run.execute(), command, team);
+  std::optional<ScratchFolder> scratch;
+  if (command.output.empty()) team.on_root([&] { scratch.emplace(); });
+  Run run(context, scratch ? std::filesystem::path(scratch->path) : command.output,
+          as_utf8(command.file.filename().string()));
+  const Watchdog watchdog(deadline, [&] { give_up(run, command, context, scratch); });
+  return conclude_with(run.execute(), command, context);
 }
 
 }  // namespace orcon

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "app/ampl_call.h"
 #include "input/catalogue.h"
 #include "text/input_error.h"
 #include "text/words.h"
@@ -9,6 +10,10 @@
 namespace orcon {
 
 CommandLine parse_command_line(int count, const char* const* arguments) {
+  const char* environment = std::getenv("orcon_options");
+  if (auto call = parse_ampl_call({arguments + std::min(count, 1), arguments + count},
+                                  environment != nullptr ? environment : ""))
+    return *call;
   CommandLine command;
   std::string file;
   std::string output;
@@ -17,7 +22,7 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   bool wants_version = false;
   CLI::App parser("Optimal control of the heat equation, and other problems, with or-constraints.",
                   "orcon");
-  parser.add_option("FILE", file, "The parameter file (.prm)");
+  parser.add_option("FILE", file, "The parameter file (.prm), or an AMPL problem (.nl)");
   parser.add_option("-o,--output", output, "The folder for the results [output/<name of FILE>]")
       ->type_name("DIR");
   parser
@@ -37,8 +42,10 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   parser.add_flag("-q,--quiet", command.quiet, "Print only warnings and errors");
   parser.add_flag("--parameters", wants_parameters,
                   "Print every parameter with its default and meaning");
-  parser.add_flag("--version", wants_version, "Print the version");
+  parser.add_flag("-v,--version", wants_version, "Print the version");
   parser.footer(
+      "As a solver for AMPL, Pyomo and JuMP: orcon STUB -AMPL [name=value]...\n"
+      "It writes STUB.sol, and orcon -= lists its options.\n\n"
       "Exit status: 0 a feasible result or a simulation was written,\n"
       " 1 no feasible point was found, 2 bad input,\n"
       "3 any other failure, 128 + signal after SIGINT or SIGTERM.");

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "input/prm_syntax.h"
+
 namespace orcon {
 
 struct CommandLine {
@@ -15,6 +17,8 @@ struct CommandLine {
   std::vector<std::string> overrides;
   /// The file of the controls to simulate, which is empty for zero controls.
   std::optional<std::string> simulated;
+  /// Set for a call as an AMPL solver, whose `output` may be empty.
+  std::optional<std::vector<Statement>> ampl_settings;
   bool check = false;
   bool quiet = false;
 };

@@ -10,7 +10,7 @@ namespace orcon {
 namespace {
 
 const std::vector<std::string>& problem_names() {
-  static const std::vector<std::string> names{"heat control", "algebraic", "gap domain"};
+  static const std::vector<std::string> names{"heat control", "algebraic", "gap domain", "AMPL"};
   return names;
 }
 
@@ -59,9 +59,7 @@ std::vector<SectionDeclaration> general_sections() {
         {"Tolerance", "1e-4", "The largest violation that counts as feasible."},
         {"Polish", "true", "Solve the chosen branch to rounding, and look for better branches.",
          yes_or_no},
-        {"Effort", "1",
-         "Multiplies the work that the search for the best branch may do, if the objective is "
-         "convex quadratic and the constraints are linear."},
+        {"Effort", "1", "Multiplies the work that the search for the best branch may do."},
         {"Prove global", "false",
          "Prove the global minimum. It needs a convex quadratic objective and linear constraints.",
          yes_or_no},
@@ -87,7 +85,8 @@ std::vector<SectionDeclaration> general_sections() {
        {},
        {{"Names", "", "The variables, separated by commas. Required.", {}, algebraic},
         {"Start", "",
-         "One number for all variables, or one for each; zero if empty. Heat control also takes "
+         "One number for all variables, or one for each; zero if empty, or the start of an `.nl` "
+         "file. Heat control also takes "
          "one for each control."},
         {"Start lower", "",
          "The lower corner of the box that a study draws from, given like `Start`. If empty, the "
@@ -120,6 +119,10 @@ std::vector<SectionDeclaration> general_sections() {
          "the whole body."},
         {"Final weight", "0",
          "The weight of half the squared deviation at the end time, in seconds."}}},
+      {"AMPL",
+       "",
+       {ProblemKind::ampl},
+       {{"File", "", "An `.nl` file, as AMPL, Pyomo and JuMP write it. Required."}}},
       {"Gap domain",
        "",
        {ProblemKind::gap_domain},

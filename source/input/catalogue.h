@@ -5,7 +5,7 @@
 
 namespace orcon {
 
-enum class ProblemKind { heat_control, algebraic, gap_domain };
+enum class ProblemKind { heat_control, algebraic, gap_domain, ampl };
 
 /// A parameter as the manual describes it.
 struct Declaration {

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "formulas/tokens.h"
+#include "input/ampl_input.h"
 #include "input/heat_input.h"
 #include "input/ipopt_input.h"
 #include "input/table_input.h"
@@ -171,6 +172,11 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
     }
     instance = make_algebraic(names, parameters.get("Objective", "Minimize").required(), list,
                               *list.definitions, penalties);
+  } else if (parameters.problem() == ProblemKind::ampl) {
+    ampl = read_ampl_problem(parameters);
+    names = ampl->variable_names;
+    instance.levels = {plain_level(ampl)};
+    instance.levels[0].name_of = [own = ampl](int k) { return in_quotes(own->variable_names[k]); };
   } else {
     instance = make_gap_domain(read_gap_domain(parameters));
     for (int k = 1; k <= instance.finest().visible_count(); ++k)
@@ -179,6 +185,7 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
   const int count = length(names) * (heat ? heat->time.nodes() : 1);
   options = read_options(parameters);
   start = read_point(parameters.get("Variables", "Start"), length(names), count);
+  if (ampl && start.size() == 0) start = ampl->model.start;
   study = read_study(parameters, length(names), count);
   if (schedule) study.starts = 0;
   if (heat && !schedule) require_search_for_relays(*this);
@@ -188,14 +195,28 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
     parameters.get("Solver", "Prove global")
         .fail(std::string("needs a convex quadratic objective and linear constraints, but ") +
                   (instance.problem().structure().quadratic
-                       ? "the objective is not convex"
+                       ? (maximizes() ? "the maximised objective is not concave"
+                                      : "the objective is not convex")
                        : "the objective is not quadratic or a constraint is not linear"),
               "Set it to false for a local solution; a study compares many starts.");
   }
 }
 
+Job read_nl_job(const std::filesystem::path& file, const std::vector<Statement>& settings,
+                const std::optional<std::string>& simulated) {
+  std::vector<Statement> statements = statements_for_nl(file);
+  statements.insert(statements.end(), settings.begin(), settings.end());
+  return Job(Parameters(statements, file), simulated);
+}
+
 Job read_job(const std::filesystem::path& file, const std::vector<std::string>& overrides,
              const std::optional<std::string>& simulated) {
+  if (is_nl_file(file)) {
+    std::vector<Statement> settings;
+    std::transform(overrides.begin(), overrides.end(), std::back_inserter(settings),
+                   parse_override);
+    return read_nl_job(file, settings, simulated);
+  }
   const std::string text = read_text(file, {"command line", 0});
   const auto job_of = [&](PrmContent content) {
     for (const std::string& argument : overrides)

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ampl/ampl_problem.h"
 #include "heat/settings.h"
 #include "input/parameters.h"
 #include "study/study.h"
@@ -17,6 +18,9 @@ struct Job {
   /// With `simulated`, it runs the controls of that CSV file, or zero controls if it is empty.
   explicit Job(Parameters read, const std::optional<std::string>& simulated = std::nullopt);
 
+  /// Whether the solvers minimise the negative of the user's objective.
+  [[nodiscard]] bool maximizes() const { return ampl && ampl->model.maximizes; }
+
   Parameters parameters;
   /// Of the variables, or of the controls.
   std::vector<std::string> names;
@@ -24,6 +28,8 @@ struct Job {
   /// instance.
   std::optional<HeatSettings> heat;
   Instance instance;
+  /// The instance's problem, if it comes from an .nl file.
+  std::shared_ptr<const AmplProblem> ampl;
   /// The controls of a heat problem that is simulated and not optimised.
   std::optional<Matrix> schedule;
 
@@ -37,9 +43,13 @@ struct Job {
   bool report = true;
 };
 
-/// Reads a parameter file, and applies the settings of the command line to it.
+/// Reads a parameter file or an .nl file, and applies the settings of the command line to it.
 [[nodiscard]] Job read_job(const std::filesystem::path& file,
                            const std::vector<std::string>& overrides = {},
                            const std::optional<std::string>& simulated = std::nullopt);
+
+[[nodiscard]] Job read_nl_job(const std::filesystem::path& file,
+                              const std::vector<Statement>& settings,
+                              const std::optional<std::string>& simulated = std::nullopt);
 
 }  // namespace orcon

@@ -21,6 +21,7 @@ Run::Run(const RunContext& context, std::filesystem::path output, std::string ti
       subject_(make_subject(context)),
       options_(context.job.options) {
   Terminal& terminal = context.terminal;
+  terminal.sense = context.job.maximizes() ? -1 : 1;
   options_.time_limit = infinity;
   monitor_.stage = [&](const std::string& text) { terminal.line(text); };
   monitor_.relaxation = [&](const RelaxationStep& step) { terminal.relaxation(step); };
@@ -77,6 +78,7 @@ const Outcome& Run::execute() {
   for (const Team::Message& received :
        team.all_gather({static_cast<double>(context_.deadline.signal())}))
     outcome_.signal = std::max(outcome_.signal, static_cast<int>(received[0]));
+  if (context_.job.maximizes()) turn_to_maximum(outcome_);
   team.on_root([&] {
     describe();
     write(outcome_, context_.terminal);
@@ -212,8 +214,7 @@ void Run::write(Outcome& outcome, Terminal& terminal) {
   outcome.total_seconds = context_.deadline.seconds();
   folder.stage("summary.json", summary_json(outcome));
   folder.publish(result.feasible());
-  terminal.line(
-      fmt::format("The results are in {} ({:.2f} s).", output_.string(), outcome.total_seconds));
+  outcome.is_written = true;
 }
 
 void check_job(const RunContext& context) {

@@ -22,14 +22,13 @@ std::vector<std::string> stationarity_sentences(const Result& result) {
                       verdict(report.mpoc_licq), verdict(report.mpoc_mfcq))};
 }
 
-std::string proof_sentence(const Result& result) {
-  if (!result.lower_bound || result.proof.empty())
-    return "It is not proven to be the global minimum.";
-  return fmt::format("No feasible point lies below {:.10g}, by a search of {} nodes{}.",
-                     *result.lower_bound, result.proof.back().nodes,
-                     result.status == Status::optimal
-                         ? ", so this is the global minimum within the gap"
-                         : "; " + result.message);
+std::string proof_sentence(const Result& result, bool maximizes) {
+  const std::string best = maximizes ? "the global maximum" : "the global minimum";
+  if (!result.lower_bound || result.proof.empty()) return "It is not proven to be " + best + ".";
+  return fmt::format("No feasible point lies {} {:.10g}, by a search of {} nodes{}.",
+                     maximizes ? "above" : "below", *result.lower_bound, result.proof.back().nodes,
+                     result.status == Status::optimal ? ", so this is " + best + " within the gap"
+                                                      : "; " + result.message);
 }
 
 /// In characters of UTF-8.
@@ -38,6 +37,27 @@ std::size_t width_of(const std::string& text) {
 }
 
 }  // namespace
+
+void turn_to_maximum(Outcome& outcome) {
+  const auto turn = [](double& value) { value = 0 - value; };
+  Result& result = outcome.result;
+  outcome.maximizes = true;
+  turn(result.objective);
+  if (result.lower_bound) turn(*result.lower_bound);
+  for (RelaxationStep& step : result.relaxation) turn(step.objective);
+  for (ProofStep& step : result.proof) {
+    turn(step.best);
+    turn(step.lower_bound);
+  }
+  if (outcome.study) {
+    for (StudyRow& row : outcome.study->rows) turn(row.objective);
+  }
+  for (const auto& [from, to] :
+       {std::pair{"unbounded below", "unbounded above"}, {"falling", "rising"}}) {
+    const std::size_t place = result.message.find(from);
+    if (place != std::string::npos) result.message.replace(place, std::string(from).size(), to);
+  }
+}
 
 std::string status_of(const Outcome& outcome) {
   return outcome.is_simulation && outcome.result.feasible() ? "simulated"
@@ -88,7 +108,7 @@ Account::Account(const Outcome& outcome) {
   opening.insert(opening.end(), description.findings.begin(), description.findings.end());
   if (!outcome.is_simulation) {
     (description.is_physical ? details : closing) = stationarity_sentences(result);
-    closing.push_back(proof_sentence(result));
+    closing.push_back(proof_sentence(result, outcome.maximizes));
   }
   closing.insert(closing.end(), description.sentences.begin(), description.sentences.end());
 }

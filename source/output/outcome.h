@@ -64,11 +64,18 @@ struct Outcome {
   int ranks = 1;
   /// The result is then that of given controls, and need not obey the constraints.
   bool is_simulation = false;
+  /// Whether the objectives are those of a maximisation, whose `lower_bound` is an upper one.
+  bool maximizes = false;
+  /// Whether the result files have been replaced.
+  bool is_written = false;
   /// The signal that stopped the run, or 0.
   int signal = 0;
   double total_seconds = 0;
   double model_seconds = 0;
 };
+
+/// Turns the outcome of minimising -f into that of maximising f.
+void turn_to_maximum(Outcome& outcome);
 
 [[nodiscard]] std::string status_of(const Outcome& outcome);
 

@@ -45,7 +45,8 @@ std::string html_table(const WordTable& table) {
   return html + "</table>\n";
 }
 
-std::string study_section(const StudySettings& settings, const StudyOutcome& study) {
+std::string study_section(const StudySettings& settings, const StudyOutcome& study,
+                          bool maximizes) {
   std::string html = html_section("Study", {profile_chart(study.profile, settings.methods)});
   html +=
       "<table>\n<tr><th>Method</th><th>Feasible</th><th>Best</th><th>Median</th><th>Worst</th></"
@@ -58,6 +59,7 @@ std::string study_section(const StudySettings& settings, const StudyOutcome& stu
       if (row.method == method && row.feasible) values.push_back(row.objective);
     }
     std::sort(values.begin(), values.end());
+    if (maximizes) std::reverse(values.begin(), values.end());
     html += fmt::format("<tr><td>{}</td><td>{} of {}</td>", to_string(method), values.size(), rows);
     if (!values.empty()) {
       html += fmt::format("<td>{:.6g}</td><td>{:.6g}</td><td>{:.6g}</td>", values.front(),
@@ -101,7 +103,7 @@ std::string report_html(const std::string& title, const Job& job, const Outcome&
   for (const std::string& warning : outcome.warnings)
     html += "<p class=\"warning\">Warning: " + escape_markup(warning) + "</p>\n";
 
-  if (outcome.study) html += study_section(job.study, *outcome.study);
+  if (outcome.study) html += study_section(job.study, *outcome.study, outcome.maximizes);
   html += outcome.description.html;
   html += html_section("Relaxation", relaxation_charts(result.relaxation));
   if (!result.proof.empty()) html += html_section("Proof", {proof_chart(result.proof)});

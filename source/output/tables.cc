@@ -58,12 +58,13 @@ std::string summary_json(const Outcome& outcome) {
       {"or_violation", result.or_violation},
       {"constraint_violation", result.constraint_violation},
       {"stationarity", to_string(result.stationarity.kind)},
-      {"lower_bound", or_null(result.lower_bound)},
+      {"lower_bound", outcome.maximizes ? Json() : or_null(result.lower_bound)},
       {"interrupted", outcome.signal != 0},
       {"cut_short", result.cut_short || outcome.signal != 0},
       {"iterations", result.iterations},
       {"ranks", outcome.ranks},
       {"size", {{"variables", outcome.variable_count}, {"nonzeros", outcome.nonzero_count}}}};
+  if (outcome.maximizes) summary["upper_bound"] = or_null(result.lower_bound);
   summary.update(outcome.description.fields);
   for (const auto& [statement, times] : outcome.conflict) {
     summary["conflict"].push_back({{"constraint", statement.value},

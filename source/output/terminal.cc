@@ -44,14 +44,15 @@ void Terminal::warning(const std::string& text) {
 void Terminal::relaxation(const RelaxationStep& step) {
   line(fmt::format("  {:<13} objective {:<14.8g} or-violation {:<9.2e} {:3} iterations",
                    std::isinf(step.t) ? "without pairs" : fmt::format("t = {:.2e}", step.t),
-                   step.objective, step.or_violation, step.iterations));
+                   sense * step.objective, step.or_violation, step.iterations));
 }
 
 void Terminal::search(const SearchStep& step) {
-  std::string text =
-      fmt::format("  {:<13} ", step.stage) +
-      (step.best < infinity ? fmt::format("best {:<14.8g}", step.best) : "no feasible point yet");
-  if (std::isfinite(step.lower_bound)) text += fmt::format(" bound {:.8g}", step.lower_bound);
+  std::string text = fmt::format("  {:<13} ", step.stage) +
+                     (step.best < infinity ? fmt::format("best {:<14.8g}", sense * step.best)
+                                           : "no feasible point yet");
+  if (std::isfinite(step.lower_bound))
+    text += fmt::format(" bound {:.8g}", sense * step.lower_bound);
   step.has_ended ? line(text) : status(text);
 }
 
@@ -59,7 +60,8 @@ void Terminal::proof(const ProofStep& step) {
   const double gap =
       step.best == step.lower_bound ? 0 : (step.best - step.lower_bound) / std::abs(step.best);
   status(fmt::format("  {} nodes, bound {:.8g}, best {:.8g}, gap {:.1e}", step.nodes,
-                     step.lower_bound, step.best, std::isnan(gap) ? infinity : gap));
+                     sense * step.lower_bound, sense * step.best,
+                     std::isnan(gap) ? infinity : gap));
 }
 
 void Terminal::progress(const std::string& task, long done, long total, long head_start) {

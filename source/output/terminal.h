@@ -31,6 +31,9 @@ class Terminal {
 
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
+  /// Multiplies the solvers' objectives, which are those of a minimisation.
+  double sense = 1;
+
  private:
   void status(const std::string& text);
   void clear_status();

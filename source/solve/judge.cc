@@ -100,6 +100,7 @@ void judge(Solving& solving) {
   result.constraint_violation = constraint_violation(problem.structure(), result.x, rows);
   if (const std::optional<Verdict> failure = find_failure(solving)) {
     std::tie(result.status, result.message) = *failure;
+    result.unbounded = solving.finding == Finding::unbounded && solving.is_decided_exactly;
   } else {
     const double tolerance = solving.options.tolerance;
     const StationarityTolerances loose{2 * tolerance, 10 * tolerance};
