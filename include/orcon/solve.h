@@ -32,7 +32,7 @@ struct Options {
   double time_limit = infinity;
   /// Names and values, which override orcon's own settings.
   std::vector<std::pair<std::string, std::string>> ipopt_options;
-  /// Multiplies the work that the polish of a convex quadratic problem may do.
+  /// Multiplies the work that the polish may do.
   double effort = 1;
 };
 

@@ -111,39 +111,56 @@ NlModel::NlModel(const std::filesystem::path& file)
   }
 }
 
+NlModel::Evaluated& NlModel::evaluated_at(const Vector& x) const {
+  if (last_.x.size() != x.size() || last_.x != x) last_ = {x, {}, {}, {}, {}};
+  return last_;
+}
+
 double NlModel::objective(const Vector& x) const {
   ASL* asl = library_.get();
   if (n_obj == 0) return 0;
+  std::optional<double>& known = evaluated_at(x).objective;
+  if (known) return *known;
   fint error = 0;
   const double value = objval(0, writable(x), &error);
-  return error != 0 ? undefined : (maximizes ? -value : value);
+  return known.emplace(error != 0 ? undefined : (maximizes ? -value : value));
 }
 
 Vector NlModel::rows(const Vector& x) const {
   ASL* asl = library_.get();
-  Vector values(n_con);
+  std::optional<Vector>& known = evaluated_at(x).rows;
+  if (known) return *known;
+  Vector& values = known.emplace(n_con);
   fint error = 0;
   if (n_con > 0) conval(writable(x), values.data(), &error);
   if (error != 0) values.setConstant(undefined);
   return values;
 }
 
-// The library reports an error of a derivative only if it has just evaluated the function itself.
+// The library reports an error of a derivative only if it has evaluated the function itself there.
 
 bool NlModel::find_gradient(const Vector& x, Vector& values) const {
   ASL* asl = library_.get();
-  values.setZero(n_var);
+  std::optional<Vector>& known = evaluated_at(x).gradient;
+  values = known.value_or(Vector::Zero(n_var));
+  if (known) return true;
   fint error = std::isnan(objective(x)) ? 1 : 0;
   if (n_obj > 0 && error == 0) objgrd(0, writable(x), values.data(), &error);
   if (maximizes) values = -values;
+  if (error == 0) known = values;
+  if (error != 0) last_ = {};
   return error == 0;
 }
 
 bool NlModel::find_jacobian(const Vector& x, Vector& values) const {
   ASL* asl = library_.get();
-  values.resize(nzc);
+  std::optional<Vector>& known = evaluated_at(x).jacobian;
+  values = known.value_or(Vector::Zero(nzc));
+  if (known) return true;
   fint error = rows(x).hasNaN() ? 1 : 0;
   if (nzc > 0 && error == 0) jacval(writable(x), values.data(), &error);
+  if (error == 0) known = values;
+  if (error != 0) last_ = {};
   return error == 0;
 }
 

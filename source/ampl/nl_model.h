@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -52,6 +53,17 @@ class NlModel final : public Problem {
     void operator()(ASL* library) const;
   };
 
+  /// What the library has computed at the last point that it saw. Its derivatives rest on the state
+  /// that the functions leave behind.
+  struct Evaluated {
+    Vector x;
+    std::optional<double> objective;
+    std::optional<Vector> rows;
+    std::optional<Vector> gradient;
+    std::optional<Vector> jacobian;
+  };
+
+  Evaluated& evaluated_at(const Vector& x) const;
   /// False where they are not defined.
   bool find_gradient(const Vector& x, Vector& values) const;
   bool find_jacobian(const Vector& x, Vector& values) const;
@@ -59,6 +71,7 @@ class NlModel final : public Problem {
   std::filesystem::path file_;
   std::unique_ptr<ASL, Release> library_;
   Structure structure_;
+  mutable Evaluated last_;
 };
 
 }  // namespace orcon

@@ -41,6 +41,11 @@ template <typename Container>
   return x.cwiseMax(bounds.lower).cwiseMin(bounds.upper);
 }
 
+/// Whether a lower limit exceeds its upper one.
+[[nodiscard]] inline bool cross(const Bounds& bounds) {
+  return (bounds.lower.array() > bounds.upper.array()).any();
+}
+
 /// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0. Bounds that cross
 /// by rounding alone meet.
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,

@@ -10,6 +10,16 @@ Vector excess(const Vector& values, const Bounds& bounds) {
   return (bounds.lower - values).cwiseMax(values - bounds.upper).cwiseMax(0.0);
 }
 
+/// Whether each row holds to the tolerance plus this share of its terms.
+bool holds_beside_terms(const Problem& problem, const Vector& x, double tolerance, double share) {
+  const Vector terms = jacobian_matrix(problem, x).cwiseAbs() * x.cwiseAbs();
+  const Vector allowance = tolerance + share * terms.array();
+  const Vector rows = problem.rows(x);
+  return allowance.allFinite() &&
+         or_violation(problem.structure(), rows.cwiseQuotient(allowance)) <= 1 &&
+         (excess(rows, problem.structure().rows).array() <= allowance.array()).all();
+}
+
 }  // namespace
 
 double or_violation(const Structure& structure, const Vector& rows) {
@@ -64,7 +74,7 @@ bool keeps_falling(const ScaledProblem& problem, const Vector& x, const Vector& 
     return true;
   }
   if (!is_settled && fall > large && max_norm(x) > far_out &&
-      infeasibility(problem, x) <= max_norm(x) / far_out)
+      holds_beside_terms(problem, x, tolerance, 1 / far_out))
     return true;
   const Vector farther = (x.array().abs() > large).select(1e3 * x, x);
   return problem.objective(farther) < value - 1e-2 * (1 + std::abs(value)) &&

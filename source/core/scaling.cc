@@ -69,11 +69,15 @@ Units estimate_units(const Problem& problem, const Vector& x) {
   }
   const Vector rows = problem.rows(x);
   const RowMatrix jacobian = jacobian_matrix(problem, x);
+  // What is left of an equation that the start meets says nothing about its unit.
+  constexpr double rounding = 1e-7;
+  const Vector terms = jacobian.cwiseAbs() * x.cwiseAbs();
   for (int i = 0; i < m; ++i) {
     const double lower = structure.rows.lower[i];
     const double upper = structure.rows.upper[i];
     const double limit = std::isfinite(upper) ? upper : (std::isfinite(lower) ? lower : 0);
-    fit.observe(rows[i] - limit, {{n + i, 1}}, value_weight / 2);
+    if (std::abs(rows[i] - limit) > rounding * terms[i])
+      fit.observe(rows[i] - limit, {{n + i, 1}}, value_weight / 2);
     for (RowMatrix::InnerIterator it(jacobian, i); it; ++it) {
       fit.observe(it.value(), {{n + i, 1}, {it.index(), -1}});
     }

@@ -20,7 +20,8 @@ bool can_solve_with(IpoptOptions options) {
   const Instance trial = make_gap_domain({{0.5}});
   try {
     (void)NlpSolver(options, {})
-        .solve(trial.problem(), trial.problem().structure().rows, Iterate(Vector::Zero(1)), {});
+        .solve(trial.problem(), trial.problem().structure().variables, Iterate(Vector::Zero(1)),
+               {});
   } catch (const std::exception&) {
     return false;
   }

@@ -2,36 +2,32 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "core/feasibility.h"
+#include "relaxation/penalty.h"
 #include "relaxation/reformulation.h"
 
 namespace orcon {
 namespace {
 
-/// The least t at which the point is feasible for the relaxations.
-double largest_product(const Problem& problem, const Vector& x) {
-  const Vector positive = problem.rows(x).cwiseMax(0.0);
-  double largest = 0;
-  for (const auto& [first, second] : problem.structure().pairs) {
-    largest = std::max(largest, positive[first] * positive[second]);
-  }
-  return largest;
-}
-
 class Continuation {
  public:
-  Continuation(const ScaledProblem& problem, const Options& options, NlpSolver& solver,
-               const std::function<void(const RelaxationStep&)>& report)
+  Continuation(const ScaledProblem& problem, const Vector& start, const Options& options,
+               NlpSolver& solver, const std::function<void(const RelaxationStep&)>& report,
+               bool lifts)
       : scaled_(problem),
         options_(options),
         solver_(solver),
         report_(report),
         automatic_(options.schedule == Schedule::automatic),
-        problem_(automatic_ ? problem : problem.original()) {}
+        x_(automatic_ ? problem.scaled(start) : start),
+        lifted_(automatic_ && lifts ? std::make_optional<LiftedProblem>(problem, x_)
+                                    : std::nullopt),
+        problem_(lifted_ ? *lifted_ : (automatic_ ? problem : problem.original())) {}
 
-  RelaxedPoint run(const Vector& start, Pace pace) {
-    x_ = automatic_ ? scaled_.scaled(start) : start;
+  RelaxedPoint run(Pace pace) {
+    if (lifted_) x_ = lifted_->lifted(x_);
     if (options_.method == Method::direct_ks) {
       solve_directly();
     } else if (automatic_) {
@@ -45,13 +41,15 @@ class Continuation {
  private:
   using Outcome = NlpResult::Outcome;
 
-  [[nodiscard]] Vector unscaled() const { return automatic_ ? scaled_.unscaled(x_) : x_; }
+  [[nodiscard]] Vector unscaled() const {
+    return automatic_ ? scaled_.unscaled(lifted_ ? lifted_->original_part(x_) : x_) : x_;
+  }
   [[nodiscard]] bool feasible() const {
     return is_feasible(scaled_, unscaled(), options_.tolerance);
   }
 
   Iterate step(const Problem& smooth, const Iterate& start, double t, const NlpSettings& settings) {
-    NlpResult result = solver_.solve(smooth, smooth.structure().rows, start, settings);
+    NlpResult result = solver_.solve(smooth, smooth.structure().variables, start, settings);
     outcome_ = result.outcome;
     x_ = result.iterate.x.head(x_.size());
     const Problem& original = scaled_.original();
@@ -80,9 +78,13 @@ class Continuation {
   void follow_automatic_schedule(double factor) {
     constexpr double final_tolerance = 1e-8;
     const Vector start = x_;
-    step(problem_, Iterate(start), infinity, {final_tolerance, 0, true});
-    if (outcome_ == Outcome::stopped) return;
     const bool has_pairs = !problem_.structure().pairs.empty();
+    NlpSettings unpaired{final_tolerance, 0, true};
+    // Without its pairs a problem may run away, which is not worth following for long.
+    constexpr int iterations_without_pairs = 200;
+    if (has_pairs) unpaired.iteration_limit = iterations_without_pairs;
+    step(problem_, Iterate(start), infinity, unpaired);
+    if (outcome_ == Outcome::stopped) return;
     if (!has_pairs || (outcome_ == Outcome::converged && feasible())) return;
 
     // Without its pairs the problem may be unbounded, or leave slack variables to drift.
@@ -120,9 +122,11 @@ class Continuation {
   NlpSolver& solver_;
   const std::function<void(const RelaxationStep&)>& report_;
   bool automatic_;
-  /// The paper's schedule works in the user's units.
-  const Problem& problem_;
+  /// Of `problem_`.
   Vector x_;
+  std::optional<LiftedProblem> lifted_;
+  /// The paper's schedule works on the problem as it was stated.
+  const Problem& problem_;
   Outcome outcome_ = Outcome::stalled;
 };
 
@@ -131,7 +135,7 @@ class Continuation {
 RelaxedPoint relax(const ScaledProblem& problem, const Vector& start, const Options& options,
                    NlpSolver& solver, const std::function<void(const RelaxationStep&)>& report,
                    Pace pace) {
-  return Continuation(problem, options, solver, report).run(start, pace);
+  return Continuation(problem, start, options, solver, report, pace == Pace::careful).run(pace);
 }
 
 }  // namespace orcon

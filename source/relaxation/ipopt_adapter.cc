@@ -19,8 +19,12 @@ using Ipopt::Number;
 /// A problem in Ipopt's terms. Rows without limits are left out.
 class IpoptProblem final : public Ipopt::TNLP {
  public:
-  IpoptProblem(const Problem& problem, const Bounds& row_limits, const std::function<bool()>& stop)
-      : problem_(problem), structure_(problem.structure()), limits_(row_limits), stop_(stop) {
+  IpoptProblem(const Problem& problem, const Bounds& bounds, const std::function<bool()>& stop)
+      : problem_(problem),
+        structure_(problem.structure()),
+        bounds_(bounds),
+        limits_(structure_.rows),
+        stop_(stop) {
     place_of_row_.assign(structure_.row_count(), -1);
     for (int row = 0; row < structure_.row_count(); ++row) {
       if (std::isinf(limits_.lower[row]) && std::isinf(limits_.upper[row])) continue;
@@ -44,13 +48,12 @@ class IpoptProblem final : public Ipopt::TNLP {
 
   bool get_bounds_info(Index /*n*/, Number* x_lower, Number* x_upper, Index /*m*/,
                        Number* row_lower, Number* row_upper) override {
-    copy(structure_.variables.lower, x_lower);
-    copy(structure_.variables.upper, x_upper);
+    copy(bounds_.lower, x_lower);
+    copy(bounds_.upper, x_upper);
     // Ipopt gives up on more equations than unknowns, even if some repeat others, and drops the
     // objective for equally many. It takes narrow ranges instead.
     const auto equations = (limits_.lower.array() == limits_.upper.array()).count();
-    const auto unknowns =
-        (structure_.variables.lower.array() < structure_.variables.upper.array()).count();
+    const auto unknowns = (bounds_.lower.array() < bounds_.upper.array()).count();
     const Eigen::ArrayXd is_equation =
         (limits_.lower(rows_).array() == limits_.upper(rows_).array()).cast<double>();
     const Vector margin = (equations >= unknowns ? 1e-9 : 0) * is_equation;
@@ -151,6 +154,7 @@ class IpoptProblem final : public Ipopt::TNLP {
 
   const Problem& problem_;
   const Structure& structure_;
+  const Bounds& bounds_;
   const Bounds& limits_;
   const std::function<bool()>& stop_;
   std::vector<int> rows_;
@@ -180,6 +184,23 @@ NlpResult::Outcome outcome_of(Ipopt::ApplicationReturnStatus status) {
     default:
       return Outcome::stalled;
   }
+}
+
+/// Ipopt takes neither limits that cross nor a problem whose variables are all fixed.
+std::optional<NlpResult> solve_without_freedom(const Problem& problem, const Bounds& bounds,
+                                               const Iterate& start) {
+  NlpResult result{NlpResult::Outcome::infeasible, Iterate(start.x), 0};
+  if (cross(bounds) || cross(problem.structure().rows)) return result;
+  if (bounds.lower != bounds.upper) return std::nullopt;
+  Iterate& iterate = result.iterate;
+  iterate.x = bounds.lower;
+  const Vector rows = problem.rows(iterate.x);
+  iterate.row_multipliers.setZero(rows.size());
+  iterate.lower_multipliers = iterate.upper_multipliers.setZero(iterate.x.size());
+  constexpr double rounding = 1e-9;
+  if (max_norm(rows - clamped(rows, problem.structure().rows)) <= rounding)
+    result.outcome = NlpResult::Outcome::converged;
+  return result;
 }
 
 bool breaks_the_adapter(const std::string& name, const std::string& value) {
@@ -218,9 +239,10 @@ void configure(Ipopt::OptionsList& options, const NlpSettings& settings) {
   options.SetNumericValue("diverging_iterates_tol", 1e15);
   options.SetIntegerValue("mumps_pivot_order", 0);
   options.SetIntegerValue("mumps_mem_percent", 100);
+  // With it, MUMPS writes past the end of an array for some singular matrices.
+  options.SetIntegerValue("mumps_permuting_scaling", 0);
   if (settings.scaled) {
     options.SetIntegerValue("mumps_scaling", 0);
-    options.SetIntegerValue("mumps_permuting_scaling", 0);
     options.SetIntegerValue("min_refinement_steps", 0);
     options.SetNumericValue("constr_viol_tol", std::max(1e-4, settings.tolerance));
     options.SetNumericValue("compl_inf_tol", std::max(1e-4, settings.tolerance));
@@ -247,8 +269,9 @@ NlpSolver::NlpSolver(IpoptOptions user_options, std::function<bool()> stop)
 
 NlpSolver::~NlpSolver() = default;
 
-NlpResult NlpSolver::solve(const Problem& problem, const Bounds& row_limits, const Iterate& start,
+NlpResult NlpSolver::solve(const Problem& problem, const Bounds& bounds, const Iterate& start,
                            const NlpSettings& settings) {
+  if (auto plain = solve_without_freedom(problem, bounds, start)) return *plain;
   // Many solves never need Ipopt, whose set-up is as long as a small search.
   if (!application_) {
     application_ = std::make_unique<Application>();
@@ -272,7 +295,7 @@ NlpResult NlpSolver::solve(const Problem& problem, const Bounds& row_limits, con
   } else {
     // An empty name keeps Ipopt from reading a stray ipopt.opt.
     ipopt.Initialize(std::string());
-    base = new IpoptProblem(problem, row_limits, stop_);
+    base = new IpoptProblem(problem, bounds, stop_);
   }
   auto* adapted = static_cast<IpoptProblem*>(Ipopt::GetRawPtr(base));
   adapted->result = {NlpResult::Outcome::stalled, start, 0};

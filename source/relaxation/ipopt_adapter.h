@@ -18,14 +18,15 @@ struct Iterate {
   Vector lower_multipliers;
   Vector upper_multipliers;
 
-  explicit Iterate(Vector point = {}) : x(std::move(point)) {}
+  Iterate() = default;
+  explicit Iterate(Vector point) : x(std::move(point)) {}
 };
 
 struct NlpSettings {
   double tolerance = 1e-6;
   /// If positive, the start's multipliers are used and the barrier parameter begins here.
   double warm_barrier = 0;
-  /// Whether the problem is well scaled, so that Ipopt and MUMPS need not scale it.
+  /// Whether the problem is well scaled, so that MUMPS need not scale it.
   bool scaled = true;
   int iteration_limit = 3000;
   /// Whether the last solve converged on the same objects, whose symbolic factorisation then
@@ -48,9 +49,9 @@ class NlpSolver {
   NlpSolver& operator=(const NlpSolver&) = delete;
   ~NlpSolver();
 
-  /// `row_limits` take the place of the problem's own.
-  [[nodiscard]] NlpResult solve(const Problem& problem, const Bounds& row_limits,
-                                const Iterate& start, const NlpSettings& settings);
+  /// `bounds` take the place of those of the problem's variables.
+  [[nodiscard]] NlpResult solve(const Problem& problem, const Bounds& bounds, const Iterate& start,
+                                const NlpSettings& settings);
 
  private:
   struct Application;

@@ -12,8 +12,6 @@ constexpr double negligible = 1e-7;
 constexpr double flat_curvature = 1e-4;
 /// How stiffly the constraints that hold the point are taken to act, beside the curvature.
 constexpr double stiffness = 1e4;
-/// Far enough for the slope of x^8 to show, and near enough to stay in the basin of a minimum.
-constexpr double nudge = 0.1;
 
 bool curves_more_than(const SparseMatrix& hessian, double least) {
   const SparseMatrix shifted = hessian - scaled_identity(static_cast<int>(hessian.rows()), least);
@@ -51,12 +49,12 @@ bool may_be_saddle_of_violation(const Problem& problem, const Bounds& row_limits
   return !curves_more_than(hessian_matrix(problem, x, signs, 0), -negligible);
 }
 
-std::array<Vector, 2> points_beside(const Problem& problem, const Vector& x) {
+std::array<Vector, 2> points_beside(const Problem& problem, const Vector& x, double reach) {
   std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp)
   Vector step(x.size());
   for (int k = 0; k < length(x); ++k) {
     const double share = 2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1;
-    step[k] = nudge * (1 + std::abs(x[k])) * (share + std::copysign(1.0, share)) / 2;
+    step[k] = reach * (1 + std::abs(x[k])) * (share + std::copysign(1.0, share)) / 2;
   }
   const Bounds& bounds = problem.structure().variables;
   return {clamped(x + step, bounds), clamped(x - step, bounds)};

@@ -18,7 +18,9 @@ namespace orcon {
                                               const Vector& x);
 
 /// Two points on opposite sides of the scaled x, along a direction that shares no symmetry with a
-/// problem. They are the same in every run.
-[[nodiscard]] std::array<Vector, 2> points_beside(const Problem& problem, const Vector& x);
+/// problem. They are the same in every run. The default reach is enough for the slope of x^8 to
+/// show, and little enough to stay in the basin of a minimum.
+[[nodiscard]] std::array<Vector, 2> points_beside(const Problem& problem, const Vector& x,
+                                                  double reach = 0.1);
 
 }  // namespace orcon

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "core/budget.h"
 #include "core/scaling.h"
 #include "relaxation/ipopt_adapter.h"
@@ -13,12 +15,25 @@ struct PolishedPoint {
   bool is_settled = false;
 };
 
-/// Fixes the branches that are nearest to the scaled point x and solves that smooth problem to
-/// rounding, then flips branches while that lowers the objective. If it is `thorough`, a short
-/// tree search from the scaled start follows. It suits any problem, and each trial costs an Ipopt
-/// solve.
+struct PolishSettings {
+  enum class Extent {
+    /// Only a feasible point near the given one.
+    first_point,
+    /// Also the branches around it.
+    local,
+    /// Also other starts and a tree.
+    thorough
+  };
+  Extent extent = Extent::thorough;
+  double effort = 1;
+  /// May be empty.
+  std::function<void(const SearchStep&)> report;
+};
+
+/// Reaches a branch from the scaled point x and solves that smooth problem to rounding, then looks
+/// for better branches within a fixed amount of work. It suits any problem.
 [[nodiscard]] PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x,
-                                          const Vector& start, bool thorough, NlpSolver& solver,
-                                          Budget& budget);
+                                          const Vector& start, const PolishSettings& settings,
+                                          NlpSolver& solver, Budget& budget);
 
 }  // namespace orcon

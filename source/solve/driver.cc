@@ -32,8 +32,8 @@ Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
 Result solve(const Instance& instance, const Vector& start, const Options& options,
              const Monitor& monitor, const Team& team, Scope scope) {
   Solving solving(instance, start, options, monitor, team, scope);
-  return take_steps(solving, {relax_pairs, search_choices, check_exactly, polish_smoothly, agree,
-                              prove_optimum, prove_exactly});
+  return take_steps(solving, {relax_pairs, reach_branch, search_choices, check_exactly,
+                              polish_smoothly, agree, prove_optimum, prove_exactly});
 }
 
 Result conclude(const Instance& instance, const Vector& start, const Vector& x,

@@ -87,8 +87,7 @@ std::optional<Verdict> find_failure(const Solving& solving) {
 }  // namespace
 
 bool has_contradictory_limits(const Structure& structure) {
-  return (structure.variables.lower.array() > structure.variables.upper.array()).any() ||
-         (structure.rows.lower.array() > structure.rows.upper.array()).any();
+  return cross(structure.variables) || cross(structure.rows);
 }
 
 void judge(Solving& solving) {

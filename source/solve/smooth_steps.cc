@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "core/feasibility.h"
 #include "relaxation/continuation.h"
 #include "relaxation/smooth_polish.h"
+#include "search/search.h"
 #include "solve/steps.h"
 
 namespace orcon {
@@ -75,6 +77,25 @@ void relax_pairs(Solving& solving) {
   if (is_finest) solving.result.x = smooth.own_point(point.x, solving);
 }
 
+void reach_branch(Solving& solving) {
+  const Level& level = solving.level();
+  if (!solving.options.polish || !solving.is_convex || level.stages > 1 || !solving.relaxed ||
+      solving.outcome == NlpResult::Outcome::infeasible)
+    return;
+  const ScaledProblem& problem = solving.scaled;
+  const Vector x = problem.scaled(solving.result.x);
+  if (!(max_norm(x) < diverged_size) ||
+      Search(solving.program(), solving.budget, 1).attempt_near(level.visible(x)).found())
+    return;
+  const PolishedPoint reached =
+      polish_smooth(problem, x, problem.scaled(solving.start),
+                    {PolishSettings::Extent::first_point, 1, solving.monitor.search}, solving.ipopt,
+                    solving.budget);
+  if (!reached.is_settled) return;
+  solving.result.x = problem.unscaled(reached.x);
+  solving.relaxed = level.visible(solving.result.x);
+}
+
 void polish_smoothly(Solving& solving) {
   if (!solving.options.polish || solving.finding != Finding::nothing ||
       (solving.is_convex && (solving.budget.stopped() || solving.level().with_readings ||
@@ -84,9 +105,12 @@ void polish_smoothly(Solving& solving) {
   solving.announce("Polishing");
   const SmoothLevel smooth(solving.level(), solving);
   const ScaledProblem& problem = smooth.scaled;
+  using Extent = PolishSettings::Extent;
   const PolishedPoint polished =
       polish_smooth(problem, problem.scaled(smooth.point(solving.result.x)),
-                    problem.scaled(smooth.point(solving.start)), solving.scope == Scope::thorough,
+                    problem.scaled(smooth.point(solving.start)),
+                    {solving.scope == Scope::thorough ? Extent::thorough : Extent::local,
+                     solving.options.effort, solving.monitor.search},
                     solving.ipopt, solving.budget);
   if (polished.x.size() == 0) return;
   solving.result.x = smooth.own_point(

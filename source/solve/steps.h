@@ -8,6 +8,9 @@ namespace orcon {
 /// Follows the method's relaxed problems with Ipopt. For a search that can do without them, it does
 /// so only if they are small.
 void relax_pairs(Solving& solving);
+/// If the branch nearest to the relaxed point of a convex problem is infeasible, as it mostly is in
+/// an equilibrium, moves that point to a feasible one.
+void reach_branch(Solving& solving);
 /// Searches the branches of a convex quadratic problem, from level to level.
 void search_choices(Solving& solving);
 /// Searches in rational numbers, if the problem is small or what was found is in doubt.

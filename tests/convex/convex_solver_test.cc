@@ -13,8 +13,8 @@ TEST(ConvexSolver, AgreesWithIpoptOnValuesAndOnInfeasibility) {
     const QuadraticProgram program(data);
     const double value = enumerate_branches(program);
     if (value == -infinity) continue;
-    const NlpResult result =
-        ipopt.solve(program, program.structure().rows, Iterate(0 * data.linear), {1e-9, 0, false});
+    const NlpResult result = ipopt.solve(program, program.structure().variables,
+                                         Iterate(0 * data.linear), {1e-9, 0, false});
     const bool feasible = constraint_violation(program.structure(), result.iterate.x,
                                                program.rows(result.iterate.x)) < 1e-6;
     infeasible += value == infinity ? 1 : 0;
