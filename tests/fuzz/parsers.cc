@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "ampl/nl_survey.h"
 #include "formulas/constraints.h"
 #include "heat/mesh/mesh_builder.h"
 #include "heat/mesh/refinement.h"
@@ -57,6 +58,7 @@ void ignoring_refusal(const Read& read) {
 
 void read_any(const std::string& parser, const std::string& bytes) {
   if (parser == "mesh") return read_mesh(bytes);
+  if (parser == "nl") return (void)survey_nl(bytes, "fuzz");
   const std::string text = decode_text(bytes, "fuzz");
   if (parser == "parameters") {
     ignoring_refusal([&] { return parse_override(bytes); });
