@@ -1,22 +1,51 @@
 // What orcon is measured against. Usage: orcon_peers baseline|bonmin|simulation NUMBER FILE.prm
-// [SETTING]..., where NUMBER is the count of random starts, or Bonmin's time limit in seconds.
-// Each measurement is printed as one line of JSON.
+// [SETTING]..., or orcon_peers ipopt NUMBER FILE.nl. NUMBER is the count of random starts, or the
+// time limit in seconds. Each measurement is printed as one line of JSON.
 
 #include <fmt/format.h>
 
 #include <cstdio>
 #include <exception>
+#include <nlohmann/json.hpp>
 
 #include "binary_forms.h"
 #include "bonmin.h"
+#include "core/feasibility.h"
 #include "core/stopwatch.h"
 #include "heat/fem/runtime.h"
 #include "heat/heat_control.h"
 #include "input/job.h"
+#include "product_form.h"
 #include "relaxation/continuation.h"
 
 namespace orcon {
 namespace {
+
+/// Ipopt's own defaults, where orcon has others.
+IpoptOptions stock_options() {
+  return {{"mumps_pivot_order", "7"},
+          {"mumps_mem_percent", "1000"},
+          {"bound_relax_factor", "1e-8"},
+          {"mumps_permuting_scaling", "7"},
+          {"diverging_iterates_tol", "1e20"}};
+}
+
+void measure_ipopt(const Job& job, double time_limit) {
+  const Problem& problem = job.instance.problem();
+  const Structure& structure = problem.structure();
+  const Iterate start(job.start.size() > 0 ? job.start : Vector::Zero(structure.variable_count()));
+  const Stopwatch clock;
+  NlpSolver ipopt(stock_options(), [&] { return clock.seconds() > time_limit; });
+  const NlpResult result =
+      ipopt.solve(ProductForm(problem), structure.variables, start, {1e-8, 0, false});
+  const Vector& x = result.iterate.x;
+  const nlohmann::json line{{"seconds", clock.seconds()},
+                            {"objective", (job.maximizes() ? -1 : 1) * problem.objective(x)},
+                            {"violation", infeasibility(problem, x)},
+                            {"says_infeasible", result.outcome == NlpResult::Outcome::infeasible},
+                            {"cut_short", result.outcome == NlpResult::Outcome::stopped}};
+  fmt::print("{}\n", line.dump());
+}
 
 /// What a user would write: stock Ipopt, smoothed FB and the paper's schedule, from random starts.
 void measure_baseline(const Level& dense, int starts) {
@@ -25,12 +54,10 @@ void measure_baseline(const Level& dense, int starts) {
   study.box = {Vector::Constant(count, -10), Vector::Constant(count, 10)};
   Options options;
   options.schedule = Schedule::paper;
-  const IpoptOptions stock{
-      {"mumps_pivot_order", "7"}, {"mumps_mem_percent", "1000"}, {"bound_relax_factor", "1e-8"}};
   const ScaledProblem problem(*dense.problem, dense.units.value_or(Units()));
   for (int start = 1; start <= starts; ++start) {
     const Stopwatch clock;
-    NlpSolver ipopt(stock, {});
+    NlpSolver ipopt(stock_options(), {});
     const Vector x =
         relax(problem, draw_start(study, start), options, ipopt, [](const RelaxationStep&) {}).x;
     fmt::print("{{\"seconds\": {}, \"objective\": {}}}\n", clock.seconds(),
@@ -71,6 +98,10 @@ int main(int argc, char** argv) {
   try {
     const std::string& file = arguments.at(3);
     const orcon::Job job = orcon::read_job(file, {arguments.begin() + 4, arguments.end()});
+    if (arguments[1] == "ipopt" && !job.heat) {
+      orcon::measure_ipopt(job, std::stod(arguments[2]));
+      return 0;
+    }
     if (!job.heat) throw std::invalid_argument("the problem must be heat control");
     orcon::measure(arguments[1], std::stoi(arguments[2]), *job.heat);
   } catch (const std::exception& error) {

@@ -1,6 +1,7 @@
 """Prints orcon's benchmarks as a Markdown table of ratios, each measured side by side.
 
 Usage: ratios.py BUILD_DIRECTORY [NAME]...
+       ratios.py BUILD_DIRECTORY FOLDER_OF_NL_FILES
 """
 
 import os
@@ -9,6 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator
 
+from nl_folder import compare_on
 from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
 from relays import relays
 from suite import hard_proof, suite, zero_weights
@@ -133,7 +135,9 @@ def main() -> None:
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):
-        sys.exit(f"The benchmarks are: {', '.join(benchmarks)}")
+        if len(names) == 1 and any(Path(names[0]).glob("*.nl")):
+            return compare_on(Path(names[0]), Path(sys.argv[1]))
+        sys.exit(f"Name a folder of .nl files, or some of: {', '.join(benchmarks)}")
     os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     print("| Benchmark | Measured | Ratio | Target |\n|---|---|---|---|", flush=True)
     for name in names:
