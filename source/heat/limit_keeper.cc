@@ -26,7 +26,7 @@ SensorHistory LimitKeeper::predict(const ModalModel& model, const Matrix& contro
 
 void LimitKeeper::seed(const ModalModel& model, const Vector& control_units) {
   const HeatSettings& settings = constraints_.settings();
-  const Bounds bounds = ControlRows(settings, settings.time.end / 2).bounds(length(control_units));
+  const Bounds bounds = ControlRows(settings, settings.time.middle()).bounds(length(control_units));
   for (const double sign : {1.0, -1.0}) {
     for (int control = 0; control < length(control_units); ++control) {
       if (sign * (sign > 0 ? bounds.upper : bounds.lower)[control] <= 0) continue;

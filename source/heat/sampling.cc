@@ -8,7 +8,7 @@ namespace orcon {
 
 TimeGrid finer_grid(const TimeGrid& grid, int steps) {
   // An odd number of parts is unlikely to share the period of the data.
-  return {grid.end, grid.steps * (steps / grid.steps | 1)};
+  return grid.with_steps(grid.steps * (steps / grid.steps | 1));
 }
 
 std::optional<std::string> warn_of_missed_times(const Matrix& fine_values, const TimeGrid& grid,
@@ -26,7 +26,7 @@ std::optional<std::string> warn_of_missed_times(const Matrix& fine_values, const
   return fmt::format(
       "{}: the time grid misses much of {}, most near t = {:.3g}, since it is taken at the nodes "
       "alone; raise Time/Steps",
-      name.place.text(), in_quotes(name.value), grid.end * worst / fine_steps);
+      name.place.text(), in_quotes(name.value), grid.with_steps(fine_steps).time(worst));
 }
 
 }  // namespace orcon

@@ -72,7 +72,11 @@ Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
 }
 
 Matrix sample_desired_controls(const HeatSettings& settings, const TimeSamples& samples) {
-  if (samples.are_nodes()) return resampled(settings.desired_controls, samples.grid().steps);
+  return samples.are_nodes() ? resampled(settings.desired_controls, samples.grid().steps)
+                             : evaluate_desired_controls(settings, samples);
+}
+
+Matrix evaluate_desired_controls(const HeatSettings& settings, const TimeSamples& samples) {
   Matrix values(settings.controls.size(), samples.count());
   for (int sample = 0; sample < samples.count(); ++sample) {
     const double time = samples.time(sample);
@@ -91,7 +95,7 @@ Matrix sample_desired_controls(const HeatSettings& settings, const TimeSamples& 
 
 Eigen::Vector2d step_moments(const std::function<double(double)>& function, const TimeGrid& grid,
                              int step) {
-  const auto at = [&](double share) { return function(grid.end * (step + share) / grid.steps); };
+  const auto at = [&](double share) { return function(grid.time(step + share)); };
   // Long steps may hold many rows of a table, which the first estimate must not miss.
   constexpr int parts_of_horizon = 1000;
   const int parts = std::max(parts_of_horizon / grid.steps, 1);
@@ -124,7 +128,7 @@ Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid) {
 
 ControlCost::ControlCost(const HeatSettings& settings, const Matrix& schedule) {
   const long steps = schedule.cols() - 1;
-  const double step = settings.time.end / static_cast<double>(steps);
+  const double step = settings.time.duration / static_cast<double>(steps);
   const auto starts = schedule.leftCols(steps);
   const Matrix ends = step_ends(settings, schedule);
   const double square = (ends + starts).squaredNorm() / 4 + (ends - starts).squaredNorm() / 12;

@@ -22,6 +22,9 @@ namespace orcon {
                                      const TimeSamples& samples);
 [[nodiscard]] Matrix sample_desired_controls(const HeatSettings& settings,
                                              const TimeSamples& samples);
+/// The same from their formulas, even at the nodes.
+[[nodiscard]] Matrix evaluate_desired_controls(const HeatSettings& settings,
+                                               const TimeSamples& samples);
 
 /// The integrals over a step of a function of time, times the share of the step that is left and
 /// times that which has passed. The function may jump.

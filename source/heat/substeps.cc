@@ -71,7 +71,7 @@ class Cutter {
       double low = infinity;
       double high = -infinity;
       for (int k = 0; k <= probed_times; ++k) {
-        const double value = signal.at(grid_.end * k / probed_times);
+        const double value = signal.at(grid_.with_steps(probed_times).time(k));
         if (!std::isfinite(value)) continue;
         low = std::min(low, value);
         high = std::max(high, value);
@@ -99,8 +99,7 @@ class Cutter {
   /// Whether the line through the piece's two samples misses too much of the signal's integral.
   [[nodiscard]] bool misses(const Piece& piece, const Signal& signal) const {
     const auto at = [&](double share) {
-      return signal.at(
-          just_before(grid_.end * (piece.step + piece.from + share * piece.share()) / grid_.steps));
+      return signal.at(just_before(grid_.time(piece.step + piece.from + share * piece.share())));
     };
     const double last = at(1);
     const double slope = (last - at(TimeSamples::inner_share)) / (1 - TimeSamples::inner_share);

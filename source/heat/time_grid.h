@@ -16,14 +16,20 @@ namespace orcon {
 /// were typed with seven digits.
 inline constexpr double time_rounding = 1e-6;
 
-/// Equal steps from 0 to `end`. A piecewise linear function is a matrix with a column per node.
+/// Equal steps. A piecewise linear function is a matrix with a column per node.
 struct TimeGrid {
-  double end = 1;
+  double duration = 1;
   int steps = 1;
+  /// Above 0 once a horizon has moved on.
+  double start = 0;
 
   [[nodiscard]] int nodes() const { return steps + 1; }
-  [[nodiscard]] double step() const { return end / steps; }
-  [[nodiscard]] double time(int node) const { return end * node / steps; }
+  [[nodiscard]] double step() const { return duration / steps; }
+  /// At a node, or at any position that is counted in steps.
+  [[nodiscard]] double time(double position) const { return start + duration * position / steps; }
+  [[nodiscard]] double middle() const { return start + duration / 2; }
+  [[nodiscard]] double end() const { return start + duration; }
+  [[nodiscard]] TimeGrid with_steps(int count) const { return {duration, count, start}; }
 };
 
 /// Interpolates a piecewise linear function at the nodes of a grid with other steps.

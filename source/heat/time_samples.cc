@@ -34,7 +34,7 @@ double TimeSamples::share_of_step(int sample) const {
 
 double TimeSamples::time(int sample) const {
   if (are_nodes_ || sample == 0) return grid_.time(sample);
-  return just_before(grid_.end * (piece_of(sample).step + share_of_step(sample)) / grid_.steps);
+  return just_before(reading_time(sample));
 }
 
 int TimeSamples::node_at(int sample) const {

@@ -10,7 +10,7 @@ namespace orcon {
 /// The times at which a function is known. It is linear on each piece of a step.
 ///
 /// Either the samples are the nodes, and each step is one piece. Or each step is cut into pieces by
-/// halving, and after the sample at t = 0 each piece has two: one inside and one at its end. The
+/// halving, and after the first sample each piece has two: one inside and one at its end. The
 /// function may then jump from piece to piece.
 class TimeSamples {
  public:
@@ -57,9 +57,7 @@ class TimeSamples {
     return sample == 0 ? 0 : piece_of(sample).step + share_of_step(sample);
   }
   /// That time itself, even where data are taken just before it.
-  [[nodiscard]] double reading_time(int sample) const {
-    return grid_.end * position(sample) / grid_.steps;
-  }
+  [[nodiscard]] double reading_time(int sample) const { return grid_.time(position(sample)); }
   /// -1 for a sample between the nodes.
   [[nodiscard]] int node_at(int sample) const;
   [[nodiscard]] std::vector<int> node_samples() const;

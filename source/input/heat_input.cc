@@ -88,7 +88,7 @@ Vector read_desired(Parameters& parameters, Control& control, const HeatSettings
   constexpr int probed_steps = 10'000;
   const Value value = parameters.get("Control", "Desired", control.name);
   const TimeGrid& time = settings.time;
-  control.desired = desired_of(parameters, control, time.end);
+  control.desired = desired_of(parameters, control, time.duration);
   control.desired_place = value.place;
   const auto sample = [&](const TimeGrid& grid) {
     Vector samples(grid.nodes());
@@ -194,7 +194,7 @@ HeatSettings read_heat_settings(Parameters& parameters) {
   settings.time = {parameters.get("Time", "End time").positive(),
                    static_cast<int>(steps.whole_number(1, limits::steps))};
   settings.steps_place = steps.place;
-  define_tables(parameters, settings.time.end);
+  define_tables(parameters, settings.time.duration);
 
   read_model(parameters, settings);
   for (const Text& name : parameters.labels("Control"))

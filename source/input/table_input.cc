@@ -56,8 +56,8 @@ Matrix read_schedule(const std::string& file, const HeatSettings& settings,
     // A schedule need only have rows where something changes.
     std::vector<std::string> gaps;
     const TimeTable table = read_table(
-        text, file, {control.name, schedule.rows() == 1, control.holds, {}, grid.end}, gaps);
-    table.require_cover(grid.end);
+        text, file, {control.name, schedule.rows() == 1, control.holds, {}, grid.duration}, gaps);
+    table.require_cover(grid.duration);
     for (int node = 0; node < grid.nodes(); ++node)
       schedule(k, node) =
           control.holds ? table.mean(grid.time(node), grid.time(node + 1)) : table(grid.time(node));

@@ -106,7 +106,7 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
           {"desired", times, row_of(settings.desired_controls, k), Curve::Style::dashed, grey});
     plot.band_label = "held by a rule with 'or'";
   }
-  const double step = times[1];
+  const double step = times[1] - times[0];
   // Levels always hold a control.
   const std::vector<Rule>& statements = settings.constraints.rule.parts;
   const Rule listed =
@@ -120,7 +120,7 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
       if (!held[k]) continue;
       auto& bands = plots[k].bands;
       const double centre = times[node] + (settings.controls[k].holds ? step / 2 : 0);
-      const double from = std::max(centre - step / 2, 0.0);
+      const double from = std::max(centre - step / 2, times[0]);
       if (bands.empty() || bands.back().second < from - step / 2) bands.emplace_back(from, from);
       bands.back().second = std::min(centre + step / 2, times.back());
     }
@@ -154,7 +154,7 @@ Vector desired_readings(const Field& desired, const TimeGrid& grid) {
 std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
                                  const Simulation* simulation, const std::vector<Plot>& limits) {
   const HeatSettings& settings = check.constraints().settings();
-  const TimeUnit unit(settings.time.end);
+  const TimeUnit unit(settings.time.duration);
   std::vector<double> times(settings.time.nodes());
   for (int node = 0; node < length(times); ++node)
     times[node] = settings.time.time(node) / unit.seconds;

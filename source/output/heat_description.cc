@@ -38,7 +38,7 @@ void describe_deviation(const HeatSettings& settings, const Simulation& simulati
         fmt::format("The mean deviation from the target is {:.4g} (root mean square), and the peak "
                     "is {:.4g}, at t = {}.",
                     simulation.mean_deviation, peak,
-                    TimeUnit(settings.time.end).text(settings.time.time(node))));
+                    TimeUnit(settings.time.duration).text(settings.time.time(node))));
     description.fields["deviation"] = {{"mean", simulation.mean_deviation}, {"peak", peak}};
   }
   description.findings.push_back(
@@ -203,7 +203,7 @@ void describe_heat(const RuleCheck& check, const HeatFindings& findings, bool wi
     description.html +=
         "<h2>Temperature field</h2>\n" +
         field_svg(simulation->picture,
-                  "At the end, t = " + TimeUnit(settings.time.end).text(settings.time.end));
+                  "At the end, t = " + TimeUnit(settings.time.duration).text(settings.time.end()));
   }
   if (settings.controls.size() == 2 && !settings.has_levels())
     description.html +=

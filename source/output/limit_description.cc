@@ -75,7 +75,7 @@ void follow(const RuleCheck& check, ShownLimit& shown) {
     if (limit.is_soft() ? value <= 0
                         : value < -tolerance || (shown.is_alternative && value > tolerance))
       continue;
-    const double from = grid.end * instant.position() / grid.steps;
+    const double from = grid.time(instant.position());
     if (shown.active.empty() || shown.active.back()[1] < from - 1.5 * grid.step())
       shown.active.push_back({from, from});
     shown.active.back()[1] = limit.timing == Timing::steps ? grid.time(instant.step + 1) : from;
@@ -85,7 +85,7 @@ void follow(const RuleCheck& check, ShownLimit& shown) {
 std::string activity_text(const ShownLimit& shown, const TimeGrid& grid) {
   if (shown.active.empty()) return "never";
   if (shown.limit.timing == Timing::once) return "yes";
-  const TimeUnit unit(grid.end);
+  const TimeUnit unit(grid.duration);
   const double first = shown.active[0][0];
   const double last = shown.active.back()[1];
   if (first == last) return "at " + unit.text(first);
@@ -97,7 +97,7 @@ std::string activity_text(const ShownLimit& shown, const TimeGrid& grid) {
 std::array<Curve, 2> curves_of(const RuleCheck& check, const Limit& limit) {
   const GridConstraints& constraints = check.constraints();
   const RowUses& uses = constraints.rows().uses(limit.stated);
-  const TimeUnit unit(constraints.grid().end);
+  const TimeUnit unit(constraints.grid().duration);
   std::array curves{
       Curve{"", {}, {}, Curve::Style::line, 0},
       Curve{limit.is_soft() ? "soft limit" : "limit", {}, {}, Curve::Style::dashed, 1}};
@@ -147,11 +147,11 @@ void add_to_plots(const RuleCheck& check, const ShownLimit& shown, std::vector<P
     plot->curves.push_back(curves[1]);
     if (curves[1].label == plot->curves[1].label) plot->curves.back().label.clear();
   }
-  const double seconds = TimeUnit(constraints.grid().end).seconds;
+  const double seconds = TimeUnit(constraints.grid().duration).seconds;
   const double margin = shown.limit.timing == Timing::steps ? 0 : constraints.grid().step() / 2;
   for (const auto& [from, to] : shown.active)
-    plot->bands.emplace_back(std::max(from - margin, 0.0) / seconds,
-                             std::min(to + margin, constraints.grid().end) / seconds);
+    plot->bands.emplace_back(std::max(from - margin, constraints.grid().start) / seconds,
+                             std::min(to + margin, constraints.grid().end()) / seconds);
 }
 
 void describe_violations(const RuleCheck& check, const HeatFindings& findings,

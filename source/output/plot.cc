@@ -214,8 +214,8 @@ std::string to_svg(const Plot& plot) {
   return svg + "</svg>\n";
 }
 
-std::string timeline_svg(const std::string& title, const std::vector<Lane>& lanes, double end,
-                         const std::string& x_label) {
+std::string timeline_svg(const std::string& title, const std::vector<Lane>& lanes, double start,
+                         double end, const std::string& x_label) {
   constexpr double lane_height = 42;
   constexpr double bar_height = 22;
   // Each colour but grey.
@@ -224,14 +224,14 @@ std::string timeline_svg(const std::string& title, const std::vector<Lane>& lane
   frame.height = lane_height * length(lanes) - (frame_top - 32);
   const double bottom = frame_top + frame.height;
   Axis x(false, frame_left, frame_right);
-  x.include(0);
+  x.include(start);
   x.include(end);
   x.add_margin(0.02);
   std::string svg = image_head(title, bottom + 48) + draw_grid(frame, x, nullptr);
   for (int k = 0; k < length(lanes); ++k) {
     const double base = bottom - lane_height * (length(lanes) - 1 - k) - 2;
-    std::string bars =
-        fmt::format("M{:.1f} {}H{:.1f}v1H{:.1f}z", x.pixel(0), base, x.pixel(end), x.pixel(0));
+    std::string bars = fmt::format("M{:.1f} {}H{:.1f}v1H{:.1f}z", x.pixel(start), base,
+                                   x.pixel(end), x.pixel(start));
     for (const auto& [from, to, height] : lanes[k].bars)
       bars += fmt::format("M{0:.1f} {1}v{2:.1f}H{3:.1f}V{1}z", x.pixel(from), base,
                           -std::max(bar_height * height, 1.5), x.pixel(to));

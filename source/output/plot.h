@@ -50,7 +50,7 @@ struct Lane {
 
 /// A whole SVG image, whose axis from 0 to `end` lines up with a plot's.
 [[nodiscard]] std::string timeline_svg(const std::string& title, const std::vector<Lane>& lanes,
-                                       double end, const std::string& x_label);
+                                       double start, double end, const std::string& x_label);
 
 /// Text that stays text in HTML and XML.
 [[nodiscard]] std::string escape_markup(const std::string& text);

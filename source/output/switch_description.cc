@@ -44,10 +44,10 @@ std::vector<Switch> switches_of(const HeatSettings& settings, const Matrix& sche
 /// One lane, in which the height of a bar is the share of the control's largest value.
 Lane lane_of(const HeatSettings& settings, int control, const Matrix& schedule,
              const std::vector<Switch>& switches) {
-  const double unit = TimeUnit(settings.time.end).seconds;
+  const double unit = TimeUnit(settings.time.duration).seconds;
   const double largest = max_norm(schedule.row(control));
   Lane lane{settings.controls[control].name, {}};
-  double from = 0;
+  double from = settings.time.start / unit;
   double value = settings.controls[control].switching.before;
   const auto end_bar = [&](double to) {
     if (value != 0 && to > from) lane.bars.push_back({from, to, std::abs(value) / largest});
@@ -58,7 +58,7 @@ Lane lane_of(const HeatSettings& settings, int control, const Matrix& schedule,
     end_bar(settings.time.time(own.step) / unit);
     value = own.value;
   }
-  end_bar(settings.time.end / unit);
+  end_bar(settings.time.end() / unit);
   return lane;
 }
 
@@ -76,7 +76,7 @@ std::string shortest_run(const Timeline& timeline, bool is_on) {
 
 std::string describe_switches(const HeatSettings& settings, const Matrix& schedule,
                               Description& description) {
-  const TimeUnit unit(settings.time.end);
+  const TimeUnit unit(settings.time.duration);
   const std::vector<Switch> switches = switches_of(settings, schedule);
   WordTable table{{"Control", "Starts", "Duty", "Shortest run", "Shortest pause"}};
   std::vector<Lane> lanes;
@@ -103,9 +103,9 @@ std::string describe_switches(const HeatSettings& settings, const Matrix& schedu
     text += fmt::format("{},{},{}\n", settings.time.time(own.step),
                         csv_text(settings.controls[own.control].name), own.value);
   description.files.emplace_back("switches.csv", std::move(text));
-  return "<h2>Timeline</h2>\n" + timeline_svg("What is on when", lanes,
-                                              settings.time.end / unit.seconds,
-                                              "time [" + unit.name + "]");
+  return "<h2>Timeline</h2>\n" +
+         timeline_svg("What is on when", lanes, settings.time.start / unit.seconds,
+                      settings.time.end() / unit.seconds, "time [" + unit.name + "]");
 }
 
 }  // namespace orcon

@@ -1,7 +1,6 @@
 #include "heat/fem/data_builder.h"
 
-#include "convex/standard_form.h"
-#include "heat/fem/linear_solver.h"
+#include "core/choices.h"
 #include "heat/mesh/element_map.h"
 #include "text/words.h"
 
@@ -204,36 +203,11 @@ void DataBuilder::finish_sensors(const Matrix& sensor_points) {
   }
 }
 
-void DataBuilder::find_start() {
-  using Kind = DataTerm::Kind;
-  FiniteElementModel& model = model_;
-  const Vector is_fixed = 1 - model.is_free.array();
-  const Vector is_driven = (model.lifts.rowwise().squaredNorm().array() > 0).cast<double>();
-  const Vector gap = model.data_at(Kind::fixed, 0) - model.initial_state.cwiseProduct(is_fixed);
-  model.initial_state += gap.cwiseProduct(is_fixed - is_driven);
-  model.start = model.initial_state;
-  if (!model.lifted.empty()) {
-    // Where a control acts, the data and the control must jump alike, or they would not cancel.
-    constexpr double accuracy = 1e-13;
-    const ShiftedSolver mass_solver(model, infinity, accuracy);
-    const auto lift_of = [&](const Vector& values) -> Vector {
-      return values - mass_solver.solve(model.mass * values, Vector::Zero(values.size()));
-    };
-    model.start += lift_of(gap.cwiseProduct(is_driven));
-    for (int k = 0; k < length(model.lifted); ++k) {
-      model.lifts.col(k) = lift_of(model.lifts.col(k));
-      model.drive.col(model.lifted[k]) -= model.stiffness * model.lifts.col(k);
-    }
-  }
-  const Vector imbalance = model.data_at(Kind::inflow, 0) + model.data_at(Kind::ambient, 0) -
-                           model.stiffness * model.start;
-  const double noise =
-      number_rounding *
-      std::sqrt(model.team.sum(model.stiffness.diagonal().cwiseProduct(model.start).squaredNorm()));
-  model.is_at_rest =
-      !model.has(Kind::inflow, true) && !model.has(Kind::ambient, true) &&
-      !model.has(Kind::fixed, true) &&
-      std::sqrt(model.team.sum(imbalance.cwiseProduct(model.is_free).squaredNorm())) <= noise / 10;
+void DataBuilder::finish_lifts() {
+  if (model_.lifted.empty()) return;
+  model_.lifts = model_.lifts_of(model_.lifts);
+  for (int k = 0; k < length(model_.lifted); ++k)
+    model_.drive.col(model_.lifted[k]) -= model_.stiffness * model_.lifts.col(k);
 }
 
 void DataBuilder::finish(const Matrix& sensor_points) {
@@ -246,7 +220,8 @@ void DataBuilder::finish(const Matrix& sensor_points) {
   });
   finish_controls();
   finish_sensors(sensor_points);
-  find_start();
+  finish_lifts();
+  model_.begin_at(settings_.time.start);
 }
 
 }  // namespace orcon

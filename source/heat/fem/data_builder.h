@@ -44,7 +44,7 @@ class DataBuilder {
   void finish_controls();
   void finish_sensors(const Matrix& sensor_points);
   void read_at_point(int sensor, const Eigen::Vector3d& point);
-  void find_start();
+  void finish_lifts();
 
   const Mesh& mesh_;
   const HeatSettings& settings_;

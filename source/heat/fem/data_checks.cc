@@ -167,7 +167,7 @@ std::vector<std::string> check_data(const FiniteElementModel& model, const HeatS
   for (const PlacedField& placed : data_of(model, settings, true)) fields.push_back(placed);
   const auto in_kelvin = std::find_if(fields.begin(), fields.end(), [&](const PlacedField& placed) {
     return !placed.points->empty() &&
-           probed(placed, {settings.time.end, 3}).minCoeff() >= least_kelvin;
+           probed(placed, settings.time.with_steps(3)).minCoeff() >= least_kelvin;
   });
   for (const Text& unset : settings.unset_temperatures) {
     if (in_kelvin == fields.end()) break;
@@ -202,7 +202,7 @@ std::vector<std::string> check_resolution(const FiniteElementModel& model,
     const int times = field->depends_on_time() ? most_times : 1;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (int k = 0; k < times; ++k) {
-      sums += miss_at_centres(*field, model.piece, settings.time.end * k / times,
+      sums += miss_at_centres(*field, model.piece, settings.time.duration * k / times,
                               values_per_field / probed_times / times, model.team);
     }
     if (!(sums[0] > tolerated_at_centres * sums[1])) continue;

@@ -8,7 +8,8 @@ HeatLedger::HeatLedger(const FiniteElementModel& model, const TimeSamples& sampl
       state_(Vector::Zero(length(model.points))),
       controls_(Vector::Zero(model.drive.cols())) {
   const auto steady_integral = [&](DataTerm::Kind kind) -> Vector {
-    return model.has(kind, true) ? state_ : samples.grid().end * model.data_at(kind, 0);
+    return model.has(kind, true) ? state_
+                                 : samples.grid().duration * model.data_at(kind, samples.time(0));
   };
   inflow_ = steady_integral(DataTerm::Kind::inflow);
   ambient_ = steady_integral(DataTerm::Kind::ambient);

@@ -89,15 +89,20 @@ struct FiniteElementModel {
 
   /// With the values of the fixed boundaries, where no control adds to them.
   Vector initial_state;
-  /// v just after t = 0, and whether it stays so without controls.
+  /// v just after the start, and whether it stays so without controls.
   Vector start;
   bool is_at_rest = false;
 
   MeshPiece piece;
 
+  /// Completes the start from `initial_state` and the data at this time. All ranks call it
+  /// together.
+  void begin_at(double time);
+  /// Extends each column from the fixed vertices, as `lifts` are. All ranks call it together.
+  [[nodiscard]] Matrix lifts_of(Matrix values) const;
   /// The sum of the data terms of a kind. All ranks call it together.
   [[nodiscard]] Vector data_at(DataTerm::Kind kind, double time) const;
-  /// A fixed temperature that jumps at t = 0 has not yet reached the vertices beside it.
+  /// A fixed temperature that jumps at the start has not yet reached the vertices beside it.
   [[nodiscard]] Vector shown_at_start(const Vector& state) const {
     return (is_free.array() > 0).select(initial_state, state);
   }

@@ -118,7 +118,7 @@ class Pass {
 
   void conclude() {
     const ObjectiveWeights& weights = settings_.weights;
-    const double end = settings_.time.end;
+    const double end = settings_.time.duration;
     const double integral = std::max(norm_.integral(), 0.0);
     TrackingCost& cost = result_.tracking;
     cost = {weights.state * integral / 2, weights.final_state * norm_.last_square() / 2,

@@ -17,8 +17,9 @@ Trajectory::Trajectory(FullModel& model, const TimeSamples& samples, Matrix cont
   using Kind = DataTerm::Kind;
   data_ = {inner_, inner_};
   if (!has_data) return;
-  data_ = {space_.data_at(Kind::inflow, 0) + space_.data_at(Kind::ambient, 0),
-           space_.data_at(Kind::fixed, 0)};
+  const double time = samples.time(0);
+  data_ = {space_.data_at(Kind::inflow, time) + space_.data_at(Kind::ambient, time),
+           space_.data_at(Kind::fixed, time)};
   inner_ = space_.start;
 }
 

@@ -143,7 +143,7 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
   const TimeGrid& time = model.time;
   // First the amplitudes at which a slow wave of each control costs the same.
   const Vector energies = wave_energies(model);
-  Vector units = (energies.array() > 0).select((time.end / energies.array()).sqrt(), 1);
+  Vector units = (energies.array() > 0).select((time.duration / energies.array()).sqrt(), 1);
   // Then their common size, from one exact step of steepest descent.
   const Matrix descent = model.descent();
   const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
@@ -167,7 +167,7 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
       const double own = bound < infinity ? std::min(bound, peak_to_constant * needed) : needed;
       if (own > 0 && own < infinity) units[control] = own;
     }
-    rate = energies.cwiseProduct(units.cwiseAbs2()).maxCoeff() / time.end;
+    rate = energies.cwiseProduct(units.cwiseAbs2()).maxCoeff() / time.duration;
   }
   const double price_rate =
       settings.has_prices()

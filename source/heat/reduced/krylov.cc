@@ -46,7 +46,7 @@ class ShiftSequence {
 
   explicit ShiftSequence(FullModel& model)
       : model_(model),
-        slow_shift_(8 / model.settings().time.end),
+        slow_shift_(8 / model.settings().time.duration),
         fast_shift_(2 / model.settings().time.step()) {}
 
   const ShiftedSolver& solver(int block) {

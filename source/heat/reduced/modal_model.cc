@@ -68,7 +68,7 @@ Matrix modal_response(const Vector& decay, const Matrix& gain, const Matrix& con
 
 ModalModel::ModalModel(const Projection& projection, int size, const HeatSettings& settings,
                        int steps, Scheme scheme)
-    : time{settings.time.end, steps},
+    : time(settings.time.with_steps(steps)),
       modes(projection, size, settings),
       stages(stages_of(modes, settings, time, scheme)),
       settings_(settings),

@@ -17,7 +17,7 @@ class ProbedModel {
  public:
   ProbedModel(const Projection& projection, int size, const HeatSettings& settings, int steps)
       : modes(projection, size, settings),
-        step_(settings.time.end / steps),
+        step_(settings.time.duration / steps),
         final_weight_(settings.weights.final_state) {
     const double offset = 0.5 / std::sqrt(3.0);
     for (const double share : {0.5 - offset, 0.5 + offset, 1.0}) {
@@ -104,7 +104,8 @@ double reading_difference(const FullModel& model, const Projection& projection,
   const auto coordinates = [&](int size) {
     const Modes modes(projection, size, settings);
     const auto [decay, gain] =
-        IntervalMap(modes, settings.time.end / static_cast<double>(steps), settings.scheme).at(1);
+        IntervalMap(modes, settings.time.duration / static_cast<double>(steps), settings.scheme)
+            .at(1);
     return lapack::product(modes.vectors,
                            modal_response(decay, with_held_controls(gain, settings), schedule));
   };

@@ -22,7 +22,7 @@ std::optional<std::string> warn_of_free_controls(const HeatSettings& settings,
                                                  const Matrix& loads) {
   // Prices tell apart controls that do the same.
   if (settings.weights.l2 > 0 || settings.has_prices()) return std::nullopt;
-  const std::vector<LinearRow> equations = ControlRows(settings, settings.time.end / 2).equalities;
+  const std::vector<LinearRow> equations = ControlRows(settings, settings.time.middle()).equalities;
   Matrix seen = Matrix::Zero(length(equations) + loads.rows(), loads.cols());
   for (int k = 0; k < length(equations); ++k) {
     for (const auto& [control, factor] : equations[k].coefficients) {

@@ -25,7 +25,7 @@ struct Instant {
   /// The time in steps.
   [[nodiscard]] double position() const { return step + share; }
   [[nodiscard]] double time(const TimeGrid& grid) const {
-    const double exact = grid.end * position() / grid.steps;
+    const double exact = grid.time(position());
     return is_limit ? just_before(exact) : exact;
   }
   [[nodiscard]] bool is_inside() const { return share > 0 && share < 1; }

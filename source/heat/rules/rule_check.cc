@@ -248,7 +248,8 @@ double RuleCheck::negligible_penalty() const {
   double sum = 0;
   for (const Limit& limit : constraints_.limits()) {
     if (limit.is_soft() && constraints_.rows().uses(limit.stated).any_sensor)
-      sum += limit.weight / 2 * constraints_.grid().end * std::pow(allowance(limit.stated, {}), 2);
+      sum += limit.weight / 2 * constraints_.grid().duration *
+             std::pow(allowance(limit.stated, {}), 2);
   }
   return sum;
 }

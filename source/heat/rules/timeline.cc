@@ -11,21 +11,20 @@ namespace orcon {
 
 Timeline::Timeline(const HeatSettings& settings, int control, const Matrix& schedule)
     : rules_(settings.controls[control].switching),
-      end_(settings.time.end),
-      runs_{{rules_.before != 0, -rules_.held_for, 0}} {
-  const TimeGrid& grid = settings.time;
+      grid_(settings.time),
+      runs_{{rules_.before != 0, grid_.start - rules_.held_for, grid_.start}} {
   const double noise = rules_.has_levels() ? 0 : solver_share * max_norm(schedule.row(control));
-  for (int step = 0; step < grid.steps; ++step) {
+  for (int step = 0; step < grid_.steps; ++step) {
     const bool is_on = std::abs(schedule(control, step)) > noise;
-    if (is_on != runs_.back().is_on) runs_.push_back({is_on, grid.time(step), 0});
-    runs_.back().to = grid.time(step + 1);
+    if (is_on != runs_.back().is_on) runs_.push_back({is_on, grid_.time(step), 0});
+    runs_.back().to = grid_.time(step + 1);
   }
 }
 
 double Timeline::duty() const {
   double on = 0;
-  for (const Run& run : runs_) on += run.is_on ? run.to - std::max(run.from, 0.0) : 0;
-  return on / end_;
+  for (const Run& run : runs_) on += run.is_on ? run.to - std::max(run.from, grid_.start) : 0;
+  return on / grid_.duration;
 }
 
 std::vector<std::string> Timeline::breaches() const {

@@ -17,7 +17,7 @@ class Timeline {
   /// A time in which it is on throughout, or off.
   struct Run {
     bool is_on = false;
-    /// Negative for the run that it is in before t = 0, which comes first and may end at 0.
+    /// The first run is the one that it is in before the horizon, and may end at its start.
     double from = 0;
     double to = 0;
   };
@@ -35,7 +35,7 @@ class Timeline {
 
  private:
   const Switching& rules_;
-  double end_;
+  TimeGrid grid_;
   std::vector<Run> runs_;
 };
 
