@@ -18,27 +18,10 @@
 namespace orcon {
 namespace {
 
-/// For the files of a run that nobody has asked for.
-class ScratchFolder {
- public:
-  ScratchFolder() : path((std::filesystem::temp_directory_path() / "orcon-XXXXXX").string()) {
-    if (mkdtemp(path.data()) == nullptr)
-      throw std::runtime_error("cannot make the folder " + path + "; set TMPDIR");
-  }
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-  ~ScratchFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path, ignored);
-  }
-
-  std::string path;
-};
-
 int conclude_with(const Outcome& outcome, const CommandLine& command, const RunContext& context) {
   const bool feasible = outcome.result.feasible();
   const bool is_root = context.team.is_root();
-  if (outcome.is_written && !command.output.empty()) {
+  if (outcome.is_written) {
     context.terminal.twin().line(fmt::format("The results are in {} ({:.2f} s).",
                                              command.output.string(), outcome.total_seconds));
   }
@@ -53,15 +36,12 @@ int conclude_with(const Outcome& outcome, const CommandLine& command, const RunC
   return feasible ? 0 : exit_status::no_feasible_point;
 }
 
-void give_up(Run& run, const CommandLine& command, const RunContext& context,
-             std::optional<ScratchFolder>& scratch) {
+void give_up(Run& run, const CommandLine& command, const RunContext& context) {
   // The launcher ends all ranks as soon as one has ended, so the root must be able to write first.
   if (!context.team.is_root()) std::this_thread::sleep_for(std::chrono::milliseconds(250));
   try {
-    if (const std::optional<Outcome> outcome = run.abandon()) {
-      scratch.reset();
+    if (const std::optional<Outcome> outcome = run.abandon())
       std::_Exit(conclude_with(*outcome, command, context));
-    }
   } catch (const std::exception& error) {
     std::cerr << "orcon: error: " + std::string(error.what()) + "\n";
     std::_Exit(exit_status::other_failure);
@@ -85,11 +65,8 @@ int carry_out(const CommandLine& command, const MpiTeam& team) {
     check_job(context);
     return 0;
   }
-  std::optional<ScratchFolder> scratch;
-  if (command.output.empty()) team.on_root([&] { scratch.emplace(); });
-  Run run(context, scratch ? std::filesystem::path(scratch->path) : command.output,
-          as_utf8(command.file.filename().string()));
-  const Watchdog watchdog(deadline, [&] { give_up(run, command, context, scratch); });
+  Run run(context, command.output, as_utf8(command.file.filename().string()));
+  const Watchdog watchdog(deadline, [&] { give_up(run, command, context); });
   return conclude_with(run.execute(), command, context);
 }
 

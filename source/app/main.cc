@@ -5,20 +5,11 @@
 #include "app/command.h"
 #include "app/failure.h"
 #include "app/signals.h"
+#include "heat/fem/library_errors.h"
 #include "heat/fem/runtime.h"
 #include "text/input_error.h"
 
 namespace {
-
-/// deal.II's exceptions carry a stack trace and advice for programmers.
-std::string message_of(const std::exception& error) {
-  std::string text = error.what();
-  const std::size_t condition = text.find("The violated condition was:");
-  if (condition == std::string::npos) return text;
-  const std::size_t begin = text.find_first_not_of(" \n", text.find('\n', condition));
-  return "the finite-element library cannot handle this problem (" +
-         text.substr(begin, text.find('\n', begin) - begin) + ")\n  Check the mesh in Gmsh.";
-}
 
 /// Answers --help and its like before MPI starts, which it cannot do everywhere.
 bool has_replied(int argc, char** argv) {
@@ -49,6 +40,6 @@ int main(int argc, char** argv) {
     return failure.end("out of memory\n  Use fewer refinements or steps, or more nodes.",
                        orcon::exit_status::other_failure);
   } catch (const std::exception& error) {
-    return failure.end(message_of(error), orcon::exit_status::other_failure);
+    return failure.end(orcon::message_of(error), orcon::exit_status::other_failure);
   }
 }

@@ -48,11 +48,16 @@ double TimeTable::mean(double from, double to) const {
 }
 
 void TimeTable::require_cover(double end) const {
-  if (covers(0) && covers(end)) return;
-  throw InputError(covers(0) ? last_row : first_row,
+  require_cover(0, end, "Add rows, check the unit of the times, or change Time/End time.");
+}
+
+void TimeTable::require_cover(double from, double to, const std::string& remedy) const {
+  if (covers(from) && covers(to)) return;
+  throw InputError(covers(from) ? last_row : first_row,
                    "the times run from " + digits_of(times.front()) + " to " +
-                       digits_of(last_time()) + ", which does not cover 0 to " + digits_of(end),
-                   "Add rows, check the unit of the times, or change Time/End time.");
+                       digits_of(last_time()) + ", which does not cover " + digits_of(from) +
+                       " to " + digits_of(to),
+                   remedy);
 }
 
 }  // namespace orcon

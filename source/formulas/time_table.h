@@ -23,6 +23,7 @@ struct TimeTable {
 
   /// Refuses rows that do not reach from 0 to `end`.
   void require_cover(double end) const;
+  void require_cover(double from, double to, const std::string& remedy) const;
 
  private:
   [[nodiscard]] double last_time() const;

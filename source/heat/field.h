@@ -39,6 +39,7 @@ class Field {
   [[nodiscard]] bool depends_on_place() const {
     return formula_.uses(0) || formula_.uses(1) || formula_.uses(2);
   }
+  [[nodiscard]] const Expression& formula() const { return formula_; }
   /// The parameter's name, at its place.
   [[nodiscard]] Text label() const { return {name_, place_}; }
 

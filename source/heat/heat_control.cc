@@ -140,13 +140,23 @@ void HeatControl::on_workers(const std::function<void()>& task) {
   root_works_alone_ ? team_.on_root(task) : task();
 }
 
+void HeatControl::restart(const Vector& state) {
+  baseline_.reset();
+  on_workers([&] {
+    full_->restart(state);
+    if (reduction_) reduction_->restart();
+  });
+}
+
+Reduction& HeatControl::reduction() {
+  if (!reduction_) reduction_ = std::make_unique<Reduction>(*full_, memory_ / 2);
+  return *reduction_;
+}
+
 Projection HeatControl::reduce(const std::function<Projection(Reduction&)>& choose,
                                bool with_ipopt) {
   Projection projection;
-  on_workers([&] {
-    if (!reduction_) reduction_ = std::make_unique<Reduction>(*full_, memory_ / 2);
-    projection = choose(*reduction_);
-  });
+  on_workers([&] { projection = choose(reduction()); });
   if (team_.size() > 1) broadcast(projection, settings_.time, team_);
   require_program_memory(settings_, projection.size, with_ipopt, memory_);
   return projection;

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "heat/fem/simulation.h"
 #include "heat/mesh/regions.h"
@@ -54,6 +55,10 @@ class HeatControl {
   HeatControl(const HeatSettings& settings, const MpiTeam& team, HeatMonitor monitor,
               Purpose purpose);
 
+  void listen(HeatMonitor monitor) { monitor_ = std::move(monitor); }
+  /// As in FullModel. The mesh, the factors and the basis are kept.
+  void restart(const Vector& state);
+
   [[nodiscard]] const Regions& regions() const { return regions_; }
   /// After a check, on the root: a line for each region and boundary.
   [[nodiscard]] const std::vector<std::string>& survey() const { return survey_; }
@@ -68,6 +73,8 @@ class HeatControl {
       const std::function<Projection(Reduction&)>& choose = &Reduction::for_all_controls,
       bool with_ipopt = false);
 
+  /// Only on the ranks that hold a part of the mesh.
+  [[nodiscard]] Reduction& reduction();
   /// As in Reduction.
   [[nodiscard]] double time_error(const Matrix& controls, int size);
 

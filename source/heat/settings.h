@@ -72,7 +72,7 @@ struct Switching {
   Entry<double> least_off{0};
   Entry<std::optional<int>> most_switches{std::nullopt};
   Entry<double> start_cost{0};
-  /// Its value before t = 0, and for how long it has been on or off by then.
+  /// Its value before the horizon, and for how long it has been on or off by then.
   double before = 0;
   double held_for = infinity;
 
@@ -118,6 +118,8 @@ struct Sensor {
   std::vector<double> coordinates;
   Statistic statistic = Statistic::mean;
   Field relative_to;
+  /// Added to what it reads, so that it meets a measurement.
+  double offset = 0;
   std::optional<Field> desired;
   /// 0 without a desired value.
   double weight = 0;

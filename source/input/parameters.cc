@@ -162,7 +162,7 @@ void Parameters::define_constants() {
 void Parameters::define_table(const Text& name, TimeTable table, double end_time) {
   require_new_name(name, "table");
   const auto more = std::make_shared<Definitions>(*definitions_);
-  more->tables[name.value] = std::make_shared<TimeTable>(std::move(table));
+  more->tables[name.value] = tables_[name.value] = std::make_shared<TimeTable>(std::move(table));
   more->end_time = end_time;
   definitions_ = more;
 }

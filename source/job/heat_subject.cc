@@ -67,7 +67,9 @@ class HeatSubject final : public Subject {
 
   void prepare() override {
     constraints_ = std::make_shared<GridConstraints>(settings_);
-    heat_ = std::make_unique<HeatControl>(
+    heat_ = context_.heat;
+    if (heat_) return heat_->listen(monitor());
+    heat_ = std::make_shared<HeatControl>(
         settings_, team_, monitor(),
         is_study() ? HeatControl::Purpose::study : HeatControl::Purpose::solve);
   }
@@ -210,6 +212,11 @@ class HeatSubject final : public Subject {
     return description;
   }
 
+  [[nodiscard]] Course course(const Result& result) const override {
+    return {controls_of(result),
+            simulation_ ? std::make_optional<Simulation>(*simulation_) : std::nullopt};
+  }
+
  private:
   struct Verification {
     double reduced_objective;
@@ -250,7 +257,7 @@ class HeatSubject final : public Subject {
   void run_full_model(const Matrix& controls, const FrameTarget& target) {
     terminal_.line("Simulating the full model");
     std::optional<FrameOutput> frames;
-    if (job_.vtk_every > 0) {
+    if (job_.vtk_every > 0 && !target.folder.empty()) {
       frames = {job_.vtk_every, target.folder, ""};
       team_.on_root([&] { frames->published_folder = target.stage(); });
     }
@@ -366,7 +373,7 @@ class HeatSubject final : public Subject {
   Stopwatch since_progress_;
   double seconds_per_solve_ = 0;
 
-  std::unique_ptr<HeatControl> heat_;
+  std::shared_ptr<HeatControl> heat_;
   std::shared_ptr<const GridConstraints> constraints_;
   HeatCosts costs_{settings_};
   std::unique_ptr<HeatProgram> program_;

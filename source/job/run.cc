@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "job/study_setup.h"
-#include "output/charts.h"
-#include "output/report.h"
+#include "output/result_files.h"
+#include "output/scratch_folder.h"
 #include "output/tables.h"
 #include "solve/driver.h"
 
@@ -54,7 +54,7 @@ const Outcome& Run::execute() {
   const auto open_folder = [&] {
     team.on_root([&] {
       const std::lock_guard lock(mutex_);
-      if (!folder_) folder_.emplace(output_);
+      if (!folder_ && !output_.empty()) folder_.emplace(output_);
     });
   };
   try {
@@ -82,13 +82,14 @@ const Outcome& Run::execute() {
   team.on_root([&] {
     describe();
     write(outcome_, context_.terminal);
-    if (outcome_.study && outcome_.study->complete && outcome_.signal == 0)
+    if (outcome_.study && outcome_.study->complete && outcome_.signal == 0 && !output_.empty())
       std::filesystem::remove_all(journal_);
   });
   return outcome_;
 }
 
 FrameTarget Run::frame_target() {
+  if (output_.empty()) return {};
   return {ResultFolder::staged_frames(output_), [this] {
             const std::lock_guard lock(mutex_);
             return folder_ ? folder_->stage_frames() : "";
@@ -129,9 +130,13 @@ void Run::compare_methods(const Instance& instance) {
   }
   const StudySettings settings = complete_study(context_.job, instance);
   std::string name;
-  team.on_root([&] { name = journal_name(context_.job, *subject_); });
+  std::optional<ScratchFolder> scratch;
+  team.on_root([&] {
+    name = output_.empty() ? scratch.emplace().path
+                           : (output_ / journal_name(context_.job, *subject_)).string();
+  });
   team.broadcast(name);
-  journal_ = output_ / name;
+  journal_ = name;
   terminal.line(
       fmt::format("Comparing {} methods from {} starts", settings.methods.size(), settings.starts));
   StudyMonitor monitor;
@@ -176,7 +181,7 @@ std::optional<Outcome> Run::abandon() {
   fallback_->result.cut_short = true;
   fallback_->signal = context_.deadline.signal();
   if (context_.team.is_root()) {
-    if (!folder_) folder_.emplace(output_);
+    if (!folder_ && !output_.empty()) folder_.emplace(output_);
     Terminal terminal = context_.terminal.twin();
     write(*fallback_, terminal);
     folder_.reset();
@@ -187,9 +192,6 @@ std::optional<Outcome> Run::abandon() {
 }
 
 void Run::write(Outcome& outcome, Terminal& terminal) {
-  if (!folder_) return;
-  ResultFolder& folder = *folder_;
-  const Job& job = context_.job;
   const Result& result = outcome.result;
   const Account account(outcome);
   for (const std::string& sentence : account.opening) terminal.line(sentence);
@@ -200,17 +202,13 @@ void Run::write(Outcome& outcome, Terminal& terminal) {
   if (!outcome.description.tables.empty()) terminal.line("");
   for (const std::string& sentence : account.closing) terminal.line(sentence);
   for (const std::string& warning : outcome.description.warnings) terminal.warning(warning);
+  outcome.total_seconds = context_.deadline.seconds();
+  if (!folder_) return;
+  ResultFolder& folder = *folder_;
   if (outcome.signal != 0 && !result.feasible() && folder.has_result())
     return terminal.line("The earlier result is left as it was.");
 
-  folder.stage("parameters.prm", job.parameters.text());
-  for (const auto& [name, content] : outcome.description.files) folder.stage(name, content);
-  if (outcome.study) {
-    folder.stage("study.csv", study_csv(outcome.study->rows));
-    folder.stage("profile.csv", profile_csv(outcome.study->profile, job.study.methods));
-    folder.stage("profile.svg", to_svg(profile_chart(outcome.study->profile, job.study.methods)));
-  }
-  if (job.report) folder.stage("report.html", report_html(title_, job, outcome));
+  stage_results(folder, title_, context_.job, outcome);
   outcome.total_seconds = context_.deadline.seconds();
   folder.stage("summary.json", summary_json(outcome));
   folder.publish(result.feasible());

@@ -14,11 +14,12 @@ namespace orcon {
 /// One job of any kind, from its model to its files. It refers to the context.
 class Run {
  public:
-  /// `title` heads the report.
+  /// `title` heads the report. With an empty `output` it writes nothing.
   Run(const RunContext& context, std::filesystem::path output, std::string title);
 
   /// Solves and writes the results. All ranks call it together.
   const Outcome& execute();
+  [[nodiscard]] const Subject& subject() const { return *subject_; }
 
   /// For another thread, once the deadline has passed and `execute` is stuck in a library. Writes
   /// the best result so far and returns it, after which the process must end. It returns nothing

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
+#include "heat/heat_control.h"
 #include "input/job.h"
 #include "job/deadline.h"
 #include "output/outcome.h"
@@ -18,6 +20,8 @@ struct RunContext {
   const MpiTeam& team;
   Terminal& terminal;
   const Deadline& deadline;
+  /// The model of the job's heat problem, if it is kept from run to run.
+  std::shared_ptr<HeatControl> heat = nullptr;
 
   /// Whether the result is left to the search, and not to a method.
   [[nodiscard]] bool searches() const {
@@ -25,11 +29,19 @@ struct RunContext {
   }
 };
 
-/// Where a simulation's frames go. `stage` is called on the root, and returns the name that their
-/// folder will have.
+/// Where a simulation's frames go, if anywhere. `stage` is called on the root, and returns the name
+/// that their folder will have.
 struct FrameTarget {
   std::filesystem::path folder;
   std::function<std::string()> stage;
+};
+
+/// What a result of a heat problem does over time.
+struct Course {
+  /// A row for each control and a column for each node.
+  Matrix controls;
+  /// If the full model was run.
+  std::optional<Simulation> simulation;
 };
 
 /// A kind of problem, which builds, verifies and describes itself. All ranks call each function
@@ -78,6 +90,8 @@ class Subject {
     return "";
   }
   [[nodiscard]] virtual Description describe(const Result& result) const = 0;
+  /// Of a feasible result.
+  [[nodiscard]] virtual Course course(const Result& /*result*/) const { return {}; }
 };
 
 /// Each refers to the context.

@@ -24,6 +24,9 @@ Terminal::Terminal(bool speaks, bool quiet)
       shows_(speaks && !quiet),
       interactive_(isatty(STDOUT_FILENO) != 0 && isatty(STDERR_FILENO) != 0) {}
 
+Terminal::Terminal(std::function<void(const std::string&)> listener)
+    : listener_(std::move(listener)), speaks_(listener_), shows_(speaks_), interactive_(false) {}
+
 void Terminal::clear_status() {
   if (std::exchange(status_is_shown_, false)) std::cout << "\r\033[K" << std::flush;
 }
@@ -32,12 +35,14 @@ void Terminal::line(const std::string& text) {
   clear_status();
   unlogged_status_.clear();
   since_status_ = {};
+  if (listener_) return listener_(text);
   if (shows_) std::cout << text << std::endl;
 }
 
 void Terminal::warning(const std::string& text) {
   clear_status();
   warnings_.push_back(text);
+  if (listener_) return listener_("warning: " + text);
   if (speaks_) std::cerr << "orcon: warning: " + text + "\n";
 }
 

@@ -2,6 +2,7 @@
 
 #include <orcon/result.h>
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,8 @@ class Terminal {
  public:
   /// Only the root `speaks`. When `quiet`, it shows warnings alone.
   Terminal(bool speaks, bool quiet);
+  /// Gives each line and warning to the listener, and prints nothing. Without one it is silent.
+  explicit Terminal(std::function<void(const std::string&)> listener);
 
   /// One with the same audience, for another thread.
   [[nodiscard]] Terminal twin() const { return {speaks_, !shows_}; }
@@ -38,6 +41,7 @@ class Terminal {
   void status(const std::string& text);
   void clear_status();
 
+  std::function<void(const std::string&)> listener_;
   bool speaks_;
   bool shows_;
   bool interactive_;

@@ -54,7 +54,7 @@ MpiSession::MpiSession() {
   if (!owns_mpi_) return;
   if (!launched_rank()) stand_alone();
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
 }
 
 MpiSession::~MpiSession() {

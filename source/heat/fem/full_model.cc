@@ -18,6 +18,12 @@ double FullModel::solver_tolerance() const {
   return std::clamp(settings_.reduction_tolerance / 100, 1e-14, 1e-8);
 }
 
+void FullModel::restart(Vector state) {
+  substeps_.reset();
+  space_.initial_state = std::move(state);
+  space_.begin_at(settings_.time.start);
+}
+
 TimeSamples FullModel::samples(Scheme scheme) {
   if (scheme == Scheme::crank_nicolson) return TimeSamples(settings_.time);
   if (!substeps_) substeps_ = first_substeps(settings_, probes_, space_.is_at_rest);

@@ -26,6 +26,10 @@ class FullModel {
   [[nodiscard]] const ProgressCallback& progress() const { return progress_; }
   [[nodiscard]] double solver_tolerance() const;
 
+  /// Starts from these temperatures, at the settings' time and with their data as they now are. All
+  /// ranks call it together.
+  void restart(Vector state);
+
   /// The nodes, or the first substeps.
   [[nodiscard]] TimeSamples samples(Scheme scheme);
 

@@ -4,8 +4,9 @@ namespace orcon {
 
 Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const Vector& state,
                        double time) {
-  if (sensor.relative_to.is_zero()) return state(stencil.rows);
-  return state(stencil.rows) - sensor.relative_to.at(stencil.points, time);
+  Vector values = state(stencil.rows).array() + sensor.offset;
+  if (!sensor.relative_to.is_zero()) values -= sensor.relative_to.at(stencil.points, time);
+  return values;
 }
 
 Vector read_sensors(const FiniteElementModel& model, const HeatSettings& settings,

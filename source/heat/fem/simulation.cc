@@ -21,6 +21,13 @@ double spread_of(const ObservedHistory& observed) {
                   least_share_of_size * max_norm(observed.highest));
 }
 
+/// They add up to the state. Crank-Nicolson starts the response to the data in a way of its own.
+std::vector<Trajectory> parts_of_state(FullModel& model, const TimeSamples& samples,
+                                       const Matrix& controls) {
+  if (!samples.are_nodes()) return {Trajectory::of_data(model, samples, controls)};
+  return {Trajectory::of_data(model, samples), Trajectory::of_controls(model, samples, controls)};
+}
+
 /// One run through the samples. It refers to its arguments.
 class Pass {
  public:
@@ -32,12 +39,9 @@ class Pass {
         controls_(sample_schedule(settings_, schedule, samples)),
         shares_(space_.observed_mass * Vector::Ones(length(space_.points))),
         volume_(space_.team.sum(shares_.sum())),
+        parts_(parts_of_state(model, samples, controls_)),
         norm_(space_, samples),
         errors_(length(settings_.sensors), samples.count()) {
-    // Crank-Nicolson starts the response to the data in a way of its own.
-    parts_.push_back(
-        Trajectory::of_data(model, samples, samples.are_nodes() ? Matrix() : controls_));
-    if (samples.are_nodes()) parts_.push_back(Trajectory::of_controls(model, samples, controls_));
     if (!settings_.desired_state &&
         (settings_.tracks_state() || settings_.has_desired_controls())) {
       deviation_.emplace(Trajectory::of_controls(
@@ -143,7 +147,6 @@ class Pass {
   /// Each vertex's part of the observed volume.
   Vector shares_;
   double volume_;
-  /// They add up to the state.
   std::vector<Trajectory> parts_;
   /// From the state that the desired controls produce.
   std::optional<Trajectory> deviation_;
@@ -155,6 +158,20 @@ class Pass {
 };
 
 }  // namespace
+
+Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node) {
+  const int last = samples.node_samples()[node];
+  Vector state = Vector::Zero(length(model.space().points));
+  for (Trajectory& part :
+       parts_of_state(model, samples, sample_schedule(model.settings(), schedule, samples))) {
+    for (int sample = 1; sample <= last; ++sample) {
+      part.advance();
+      model.progress()("Simulating", sample, last);
+    }
+    state += part.state();
+  }
+  return state;
+}
 
 std::pair<double, double> changes_between(const Simulation& base, const Simulation& other) {
   // A sensor that hardly moves shows the errors of the linear solves, and rounding.

@@ -72,6 +72,11 @@ struct Watch {
 [[nodiscard]] Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
                                            const Watch& watch);
 
+/// The temperatures at a node, as a simulation through these samples has them. All ranks call it
+/// together.
+[[nodiscard]] Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
+                              int node);
+
 /// How much two simulations differ, as in `objective_change` and `temperature_change`.
 [[nodiscard]] std::pair<double, double> changes_between(const Simulation& base,
                                                         const Simulation& other);

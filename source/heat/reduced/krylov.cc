@@ -112,16 +112,19 @@ class Reduction::Basis {
   }
 
   Projection projection;
+  bool is_growing = false;
 
  private:
   void add_block() {
     const Vector zero = Vector::Zero(vectors_.rows());
+    is_growing = true;
     vectors_.conservativeResize(Eigen::NoChange, size() + length(sources_));
     for (const Vector& source : std::exchange(sources_, {})) {
       extend(shifts_.solver(length(sizes_)).solve(source, zero));
       model_.progress()("Reducing, basis vector", size(), 0);
     }
     sizes_.push_back(size());
+    is_growing = false;
   }
 
   /// The first `count` basis vectors times a weighted vector.
@@ -175,12 +178,16 @@ class Reduction::Basis {
   Matrix vectors_;
 };
 
-Reduction::Reduction(FullModel& model, double memory)
-    : model_(model),
-      basis_(std::make_unique<Basis>(model, memory)),
-      target_(std::make_unique<Target>(model, model.samples(model.settings().scheme), true)) {}
+Reduction::Reduction(FullModel& model, double memory) : model_(model), memory_(memory) {
+  restart();
+}
 
 Reduction::~Reduction() = default;
+
+void Reduction::restart() {
+  if (!basis_ || basis_->is_growing) basis_ = std::make_unique<Basis>(model_, memory_);
+  target_ = std::make_unique<Target>(model_, model_.samples(model_.settings().scheme), true);
+}
 
 int Reduction::settled_size(double tolerance, int steps) {
   for (int block = 1; basis_->reaches(block); ++block) {
@@ -266,6 +273,17 @@ int Reduction::size_for_limits(const std::vector<Matrix>& schedules, double tole
     });
   };
   return std::max(first_size(least_size, is_enough), least_size);
+}
+
+StateSpace Reduction::state_space() {
+  const HeatSettings& settings = model_.settings();
+  const auto system_of = [&](int size) {
+    return StateSpace(model_, basis_->projection, vectors(size));
+  };
+  return system_of(first_size(0, [&](int size, int larger) {
+    return response_difference(system_of(size), system_of(larger), settings.time) <=
+           limit_share * settings.time_tolerance;
+  }));
 }
 
 Eigen::Ref<const Matrix> Reduction::vectors(int size) const { return basis_->vectors(size); }

@@ -5,6 +5,7 @@
 
 #include "heat/fem/full_model.h"
 #include "heat/reduced/modal_model.h"
+#include "heat/reduced/state_space.h"
 
 namespace orcon {
 
@@ -18,6 +19,9 @@ class Reduction {
   Reduction& operator=(const Reduction&) = delete;
   ~Reduction();
 
+  /// After the model has restarted. The basis is kept, unless it was stopped while it grew.
+  void restart();
+
   /// A model that meets the user's tolerance for slow and fast test controls.
   [[nodiscard]] Projection for_all_controls();
   /// A model that is enough to find branches.
@@ -28,6 +32,9 @@ class Reduction {
   /// The model of this size, with the target's substeps halved until the objective at these
   /// controls settles.
   [[nodiscard]] Projection resolved_for(const Matrix& controls, int size);
+
+  /// The smallest in which each mean and point sensor meets the time tolerance.
+  [[nodiscard]] StateSpace state_space();
 
   /// The first vectors of the basis, at this rank's vertices.
   [[nodiscard]] Eigen::Ref<const Matrix> vectors(int size) const;
@@ -64,6 +71,7 @@ class Reduction {
   [[nodiscard]] Projection of_size(int size, bool is_accurate);
 
   FullModel& model_;
+  double memory_;
   std::unique_ptr<Basis> basis_;
   std::unique_ptr<Target> target_;
   int rough_size_ = 0;

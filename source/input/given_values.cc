@@ -1,0 +1,95 @@
+#include "input/given_values.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "heat/schedule.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+int number_among(const std::vector<std::string>& names, const std::string& name,
+                 const std::string& kind, const Place& place) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found != names.end()) return static_cast<int>(found - names.begin());
+  throw InputError(place, "there is no " + kind + " " + in_quotes(name),
+                   names.empty() ? "The parameter file has none." : suggest(name, names));
+}
+
+void require_finite_entries(const Vector& values, const std::string& what, const Place& place) {
+  for (int k = 0; k < length(values); ++k) {
+    if (std::isfinite(values[k])) continue;
+    throw InputError(place,
+                     fmt::format("{} is {}{}", what, values[k],
+                                 length(values) > 1 ? fmt::format(" at index {}", k) : ""),
+                     "Give finite numbers, and fill or leave out what is missing.");
+  }
+}
+
+}  // namespace
+
+Matrix given_schedule(const HeatSettings& settings, const std::map<std::string, Vector>& controls,
+                      const Place& place) {
+  const TimeGrid& grid = settings.time;
+  std::vector<std::string> names;
+  for (const Control& control : settings.controls) names.push_back(control.name);
+  Matrix schedule = Matrix::Zero(length(names), grid.nodes());
+  for (const auto& [name, values] : controls) {
+    const int k = number_among(names, name, "control", place);
+    const bool holds = settings.controls[k].holds;
+    require_finite_entries(values, in_quotes(name), place);
+    if (length(values) == 1) {
+      schedule.row(k).setConstant(values[0]);
+    } else if (length(values) == grid.nodes() || (holds && length(values) == grid.steps)) {
+      schedule.row(k).head(length(values)) = values;
+    } else {
+      throw InputError(place, fmt::format("{} has {} values", in_quotes(name), length(values)),
+                       fmt::format("Give one number, or one for each of the {} nodes{}.",
+                                   grid.nodes(), holds ? " or for each step" : ""));
+    }
+  }
+  for (const std::string& name : names) {
+    if (!controls.empty() && controls.count(name) == 0)
+      throw InputError(place, "the control " + in_quotes(name) + " is missing",
+                       "Give it values, or 0 to keep it off.");
+  }
+  return with_held_ends(settings, schedule);
+}
+
+std::map<int, double> given_readings(const HeatSettings& settings,
+                                     const std::map<std::string, double>& readings,
+                                     const Place& place) {
+  std::vector<std::string> names;
+  for (const Sensor& sensor : settings.sensors) names.push_back(sensor.name.value);
+  std::map<int, double> numbered;
+  for (const auto& [name, reading] : readings) {
+    numbered[number_among(names, name, "sensor", place)] = reading;
+    require_finite_entries(Vector::Constant(1, reading), in_quotes(name), place);
+  }
+  return numbered;
+}
+
+TimeTable given_table(const Definitions& definitions, const std::string& name,
+                      std::vector<double> times, std::vector<double> values, const Place& place) {
+  std::vector<std::string> names;
+  for (const auto& table : definitions.tables) names.push_back(table.first);
+  number_among(names, name, "table", place);
+  if (times.size() != values.size() || times.size() < 2) {
+    throw InputError(place,
+                     fmt::format("there are {} times and {} values", times.size(), values.size()),
+                     "Give equally many, and at least two.");
+  }
+  require_finite_entries(to_vector(times), "the time", place);
+  require_finite_entries(to_vector(values), "the value", place);
+  if (const auto fall = std::is_sorted_until(times.begin(), times.end()); fall != times.end()) {
+    throw InputError(place,
+                     fmt::format("the time falls to {:g} at index {}", *fall, fall - times.begin()),
+                     "Sort the rows by time.");
+  }
+  return {std::move(times), std::move(values), definitions.tables.at(name)->holds, place, place};
+}
+
+}  // namespace orcon

@@ -1,0 +1,216 @@
+#include "job/session.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "heat/fem/sensors.h"
+#include "heat/schedule.h"
+#include "input/given_values.h"
+#include "job/run.h"
+#include "output/report.h"
+#include "output/result_files.h"
+#include "output/tables.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+/// The share of the effort for a horizon that mostly overlaps with the last one. The searches of
+/// successive horizons add up, since each starts from the best schedule of the one before.
+constexpr double warm_share = 0.15;
+constexpr const char* short_table_remedy =
+    "Give the table rows for the whole horizon, with set_table or in its file.";
+
+HeatMonitor monitor_for(const Audience& audience) {
+  HeatMonitor monitor;
+  monitor.stop = [signal = audience.signal] { return signal && signal() != 0; };
+  return monitor;
+}
+
+/// The part of an answer's schedule that lies ahead on this grid, with its last values held.
+Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
+  const Place place{"advance", 0};
+  const TimeGrid& own = answer.grid;
+  const double lead = (grid.start - own.start) / grid.step();
+  if (std::abs(own.step() / grid.step() - 1) > time_rounding) {
+    throw InputError(place,
+                     fmt::format("the result has steps of {:g} s, and the job of {:g} s",
+                                 own.step(), grid.step()),
+                     "Give both the same ratio of Time/End time to Time/Steps.");
+  }
+  const long passed = std::lround(lead);
+  if (passed < 0 || passed >= own.steps) {
+    throw InputError(
+        place,
+        fmt::format("the result runs from t = {:g} to {:g}, and the job is at t = {:g}", own.start,
+                    own.end(), grid.start),
+        "Pass a result of the horizon at hand.");
+  }
+  const long most = std::min<long>(own.steps - passed, grid.steps);
+  if (steps < 1 || steps > most) {
+    throw InputError(place, fmt::format("'steps' is {}", steps),
+                     fmt::format("Give a number from 1 to {}.", most));
+  }
+  const Matrix& controls = answer.course.controls;
+  Matrix ahead(controls.rows(), grid.nodes());
+  for (int node = 0; node < grid.nodes(); ++node)
+    ahead.col(node) = controls.col(std::min<long>(passed + node, own.steps));
+  return ahead;
+}
+
+}  // namespace
+
+Session::Session(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+                 const Audience& audience)
+    : title_(as_utf8(file.filename().string())),
+      job_(read_job(file, overrides)),
+      effort_(job_.options.effort),
+      start_(job_.start),
+      schedule_(job_.schedule),
+      warnings_(job_.parameters.warnings) {
+  if (!job_.heat) return;
+  HeatMonitor monitor = monitor_for(audience);
+  monitor.warning = [this](const std::string& text) { warnings_.push_back(text); };
+  heat_ = std::make_shared<HeatControl>(*job_.heat, team_, monitor, HeatControl::Purpose::solve);
+  horizon_ = std::make_shared<Horizon>(job_, heat_->full_model()->space().initial_state);
+}
+
+const HeatSettings& Session::settings(const char* call) const {
+  if (job_.heat) return *job_.heat;
+  throw InputError({call, 0}, in_quotes(title_) + " is no heat control problem",
+                   "Other problems can only be solved.");
+}
+
+TimeGrid Session::grid() const { return horizon_->grid_like(settings("times").time); }
+
+void Session::enter(const Horizon& horizon, const Audience& audience) {
+  HeatSettings& settings = *job_.heat;
+  horizon.impose_on(job_);
+  for (const TimeTable* table : current_tables(settings))
+    table->require_cover(settings.time.start, settings.time.end(), short_table_remedy);
+  settings.desired_controls = evaluate_desired_controls(settings, TimeSamples(settings.time));
+  heat_->listen(monitor_for(audience));
+  heat_->restart(horizon.state);
+}
+
+Answer Session::run(const Audience& audience) {
+  const Deadline deadline(job_.options.time_limit, audience.signal);
+  if (heat_) enter(*horizon_, audience);
+  Terminal terminal(audience.listener);
+  for (const std::string& warning : warnings_) terminal.warning(warning);
+  const RunContext context{job_, team_, terminal, deadline, heat_};
+  Run run(context, {}, title_);
+  Answer answer{run.execute(), heat_ ? grid() : TimeGrid(), {}, horizon_};
+  if (answer.outcome.result.feasible()) answer.course = run.subject().course(answer.outcome.result);
+  return answer;
+}
+
+Answer Session::solve(std::optional<double> effort, const Audience& audience) {
+  if (effort && !(*effort > 0 && std::isfinite(*effort)))
+    throw InputError({"solve", 0}, fmt::format("'effort' is {}", *effort),
+                     "Give a positive number.");
+  const bool is_warm = horizon_ && horizon_->plan.size() > 0;
+  job_.schedule = schedule_;
+  job_.start = is_warm ? Vector(horizon_->plan.reshaped()) : start_;
+  job_.options.effort = effort.value_or(effort_ * (is_warm ? warm_share : 1));
+  return run(audience);
+}
+
+Answer Session::simulate(const std::map<std::string, Vector>& controls, const Audience& audience) {
+  job_.schedule = given_schedule(settings("simulate"), controls, {"simulate", 0});
+  return run(audience);
+}
+
+std::string Session::report(const Answer& answer) const {
+  return report_html(title_, job_, answer.outcome);
+}
+
+void Session::write(const Answer& answer, const std::filesystem::path& folder,
+                    const Audience& audience) {
+  ResultFolder target(folder);
+  if (answer.course.simulation && job_.vtk_every > 0) {
+    enter(*answer.horizon, audience);
+    Watch watch;
+    watch.earlier = &*answer.course.simulation;
+    const FrameOutput frames{job_.vtk_every, ResultFolder::staged_frames(folder),
+                             target.stage_frames()};
+    target.stage("solution.pvd",
+                 heat_->simulate(answer.course.controls, frames, false, watch).series);
+  }
+  stage_results(target, title_, job_, answer.outcome,
+                answer.horizon && !answer.horizon->is_as_read
+                    ? "# As loaded. The result is from another start, readings or tables.\n"
+                    : "");
+  target.stage("summary.json", summary_json(answer.outcome));
+  target.publish(answer.outcome.result.feasible());
+}
+
+void Session::advance(const Answer& answer, const std::vector<std::string>& names, long steps,
+                      const Audience& audience) {
+  const HeatSettings& own = settings("advance");
+  if (!answer.horizon || names != job_.names)
+    throw InputError(
+        {"advance", 0}, "the result has other controls than the job",
+        "Pass a result of this job, or of one with the same controls in the same order.");
+  if (!answer.outcome.result.feasible())
+    throw InputError({"advance", 0}, "the result has no schedule: " + answer.outcome.result.message,
+                     "Pass the last result that had one, or one of simulate.");
+  const Matrix schedule = with_held_ends(own, schedule_ahead(answer, grid(), steps));
+  enter(*horizon_, audience);
+  FullModel& model = *heat_->full_model();
+  const std::optional<Simulation>& known = answer.course.simulation;
+  const TimeSamples samples = own.scheme == Scheme::crank_nicolson ? TimeSamples(own.time)
+                              : known && answer.horizon == horizon_
+                                  ? known->samples
+                                  : simulate_schedule(model, schedule, own.scheme, {}).samples;
+  Horizon next = changed_horizon();
+  next.state = state_at(model, schedule, samples, static_cast<int>(steps));
+  next.move_on(own, schedule, static_cast<int>(steps));
+  horizon_ = std::make_shared<Horizon>(std::move(next));
+}
+
+void Session::observe(const std::map<std::string, double>& readings) {
+  const HeatSettings& own = settings("observe");
+  horizon_->impose_on(job_);
+  FullModel& model = *heat_->full_model();
+  model.restart(horizon_->state);
+  const Vector predicted =
+      read_sensors(model.space(), own, model.space().initial_state, own.time.start);
+  Horizon next = changed_horizon();
+  for (const auto& [sensor, reading] : given_readings(own, readings, {"observe", 0}))
+    next.offsets[sensor] += reading - predicted[sensor];
+  horizon_ = std::make_shared<Horizon>(std::move(next));
+}
+
+void Session::set_table(const std::string& name, std::vector<double> times,
+                        std::vector<double> values) {
+  const std::vector<const TimeTable*> current = current_tables(settings("set_table"));
+  const Definitions& definitions = job_.parameters.definitions();
+  const auto table = std::make_shared<TimeTable>(given_table(
+      definitions, name, std::move(times), std::move(values), {"set_table " + in_quotes(name), 0}));
+  if (std::count(current.begin(), current.end(), definitions.tables.at(name).get()) > 0)
+    table->require_cover(grid().start, grid().end(), short_table_remedy);
+  Horizon next = changed_horizon();
+  next.tables[name] = table;
+  horizon_ = std::make_shared<Horizon>(std::move(next));
+}
+
+StateSpace Session::state_space(const Audience& audience) {
+  (void)settings("state_space");
+  // The modes do not depend on the horizon, whose tables may be too short for now.
+  horizon_->impose_on(job_);
+  heat_->listen(monitor_for(audience));
+  heat_->restart(horizon_->state);
+  return heat_->reduction().state_space();
+}
+
+Horizon Session::changed_horizon() const {
+  Horizon next = *horizon_;
+  next.is_as_read = false;
+  return next;
+}
+
+}  // namespace orcon

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "job/horizon.h"
+#include "job/subject.h"
+
+namespace orcon {
+
+/// Who follows a long call of a session. Either may be empty.
+struct Audience {
+  /// Hears each line of progress, and each warning.
+  std::function<void(const std::string&)> listener;
+  /// As in Deadline.
+  std::function<int()> signal;
+};
+
+/// A result of a session, which stays valid when that moves on.
+struct Answer {
+  Outcome outcome;
+  /// These are for a heat problem.
+  TimeGrid grid;
+  Course course;
+  std::shared_ptr<const Horizon> horizon;
+};
+
+/// A job on one process, whose model is built once and solved many times. A call that throws leaves
+/// it as it was. One that a signal stops throws Interrupted, unless it returns an answer.
+class Session {
+ public:
+  Session(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+          const Audience& audience);
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  [[nodiscard]] const Job& job() const { return job_; }
+  /// Those about the input.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  /// That of the horizon at hand. This and all from `simulate` on need a heat problem.
+  [[nodiscard]] TimeGrid grid() const;
+
+  /// Once the horizon has moved on, it starts from the last schedule, and searches less unless
+  /// `effort` is given.
+  [[nodiscard]] Answer solve(std::optional<double> effort, const Audience& audience);
+  [[nodiscard]] std::string report(const Answer& answer) const;
+  /// Writes the files of the command line. The answer must be this session's.
+  void write(const Answer& answer, const std::filesystem::path& folder, const Audience& audience);
+
+  /// Each control has one value, one for each node, or if it holds one for each step. Without any,
+  /// all are zero.
+  [[nodiscard]] Answer simulate(const std::map<std::string, Vector>& controls,
+                                const Audience& audience);
+  /// Applies the next steps of a schedule, which may be one of an earlier horizon or of a session
+  /// with the same controls and steps.
+  void advance(const Answer& answer, const std::vector<std::string>& names, long steps,
+               const Audience& audience);
+  /// Shifts these sensors to meet their readings at the start of the horizon.
+  void observe(const std::map<std::string, double>& readings);
+  void set_table(const std::string& name, std::vector<double> times, std::vector<double> values);
+  [[nodiscard]] StateSpace state_space(const Audience& audience);
+
+ private:
+  [[nodiscard]] const HeatSettings& settings(const char* call) const;
+  /// Makes the job and the model those of a horizon, and ready to go through it.
+  void enter(const Horizon& horizon, const Audience& audience);
+  [[nodiscard]] Horizon changed_horizon() const;
+  [[nodiscard]] Answer run(const Audience& audience);
+
+  MpiTeam team_{MPI_COMM_SELF};
+  std::string title_;
+  Job job_;
+  /// What the file has for the parts of the job that each call sets.
+  double effort_;
+  Vector start_;
+  std::optional<Matrix> schedule_;
+  std::vector<std::string> warnings_;
+  std::shared_ptr<HeatControl> heat_;
+  std::shared_ptr<const Horizon> horizon_;
+};
+
+}  // namespace orcon
