@@ -4,6 +4,7 @@ project(orcon VERSION 1.0.0 LANGUAGES C CXX
 
 option(ORCON_BUILD_TESTS "Build the tests" OFF)
 option(ORCON_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(ORCON_BUILD_PYTHON "Build the Python module" OFF)
 option(ORCON_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

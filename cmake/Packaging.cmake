@@ -20,6 +20,9 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Open MPI needs its programs even for one rank.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+if(ORCON_BUILD_PYTHON)
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3-numpy")
+endif()
 # A fast BLAS, and what a program that uses the library is built with.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0, libeigen3-dev, libgmp-dev, coinor-libipopt-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview")

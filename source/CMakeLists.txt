@@ -87,3 +87,9 @@ target_link_options(orcon_link_order INTERFACE
 add_executable(orcon_program app/main.cc)
 set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_app)
+
+if(ORCON_BUILD_PYTHON)
+  find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 2.10 REQUIRED CONFIG)
+  add_subdirectory(python)
+endif()

@@ -20,14 +20,20 @@ orcon_add_tests(solver_tests FOLDERS core exact convex relaxation search solve f
                 LIBRARIES orcon_problems GTest::gtest_main)
 orcon_add_tests(application_tests FOLDERS heat study input app LIBRARIES orcon_link_order orcon_app)
 
-# These run the program as a user does.
+# These run the program, and the Python module, as a user does.
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
-foreach(script IN LISTS scripts)
-  get_filename_component(name ${script} NAME_WE)
-  add_test(NAME program.${name} COMMAND Python3::Interpreter -B -m unittest -v ${name}
-           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/program)
-  set_tests_properties(program.${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
-    "ORCON=$<TARGET_FILE:orcon_program>;MPIEXEC=${MPIEXEC_EXECUTABLE}")
+if(ORCON_BUILD_PYTHON)
+  file(GLOB python_scripts CONFIGURE_DEPENDS python/test_*.py)
+endif()
+set(environment ORCON=$<TARGET_FILE:orcon_program> MPIEXEC=${MPIEXEC_EXECUTABLE}
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/program)
+foreach(script IN LISTS scripts python_scripts)
+  cmake_path(GET script STEM name)
+  cmake_path(GET script PARENT_PATH folder)
+  cmake_path(GET folder FILENAME kind)
+  add_test(NAME ${kind}.${name} COMMAND Python3::Interpreter -B -m unittest -v ${name}
+           WORKING_DIRECTORY ${folder})
+  set_tests_properties(${kind}.${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}")
 endforeach()
 
 # Built here so that the compiler and the linter see them. The install test and ./run fuzz run them.

@@ -1,0 +1,18 @@
+# The package is put together in python/orcon of the build folder.
+set(package ${PROJECT_BINARY_DIR}/python/orcon)
+Python3_add_library(orcon_python MODULE WITH_SOABI calls.cc module.cc)
+set_target_properties(orcon_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
+                      CXX_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON)
+target_link_libraries(orcon_python PRIVATE orcon_link_order orcon_job pybind11::headers)
+target_link_options(orcon_python PRIVATE LINKER:--exclude-libs,ALL)
+
+file(GLOB scripts CONFIGURE_DEPENDS orcon/*.py orcon/*.pyi orcon/py.typed)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME)
+  configure_file(${script} ${package}/${name} COPYONLY)
+endforeach()
+
+set(ORCON_PYTHON_DESTINATION lib/python3/dist-packages CACHE STRING
+    "Where the Python package is installed, from the prefix")
+install(TARGETS orcon_python DESTINATION ${ORCON_PYTHON_DESTINATION}/orcon COMPONENT python)
+install(FILES ${scripts} DESTINATION ${ORCON_PYTHON_DESTINATION}/orcon COMPONENT python)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include <functional>
+#include <memory>
+
+#include "job/session.h"
+
+namespace orcon {
+
+/// Runs a task while other Python threads go on, but no other task, since Ipopt is not thread-safe.
+/// What a signal handler or `print` raises meanwhile stops the task, and is raised after it.
+/// `print` takes the bytes of a line, or is None.
+void call_from_python(const pybind11::object& print,
+                      const std::function<void(const Audience&)>& task);
+
+/// Deletes a session, at once or after the task at hand.
+struct Retire {
+  void operator()(Session* session) const;
+};
+
+}  // namespace orcon
