@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator
 
+from loop import loop
 from nl_folder import compare_on
 from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
 from relays import relays
@@ -131,7 +132,7 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
-        limits, relays, large_meshes, two_ranks]
+        limits, relays, loop, large_meshes, two_ranks]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):
