@@ -1,6 +1,7 @@
 """The module as a guest in an interpreter."""
 
 import os
+import runpy
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import numpy as np
 
 import orcon
 from bodies import ModuleTest
-from harness import ORCON, example
+from harness import ORCON, ROOT, example
 
 HEAT = str(example("heat"))
 OPTIMUM = 0.1619674482
@@ -141,3 +142,11 @@ subprocess.run({command}, check=True)""")
         self.assertEqual(Path(file).parent, site / "orcon")
         self.assertTrue((site / "orcon" / "_core.pyi").exists())
         self.assert_close(float(objective), OPTIMUM)
+
+    def test_pip_installs_the_wheel_of_a_build(self):
+        pack_wheel = runpy.run_path(ROOT / "cmake" / "pip_backend.py")["pack_wheel"]
+        self.execute([sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--target",
+                      "site", pack_wheel(Path(ORCON).parent, self.folder)])
+        done = self.script(f"import orcon; print(orcon.load('{HEAT}').solve().objective)",
+                           env={**os.environ, "PYTHONPATH": "site"})
+        self.assert_close(float(done.stdout), OPTIMUM)
