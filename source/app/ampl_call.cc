@@ -87,6 +87,7 @@ void apply_options(const std::vector<std::string>& words, const Place& place,
     const auto found = keywords.find(name);
     if (found == keywords.end()) {
       std::vector<std::string> names;
+      names.reserve(keywords.size());
       for (const auto& keyword : keywords) names.push_back(keyword.first);
       throw InputError(place, "unknown option " + in_quotes(*word), suggest(name, names));
     }

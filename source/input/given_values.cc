@@ -75,6 +75,7 @@ std::map<int, double> given_readings(const HeatSettings& settings,
 TimeTable given_table(const Definitions& definitions, const std::string& name,
                       std::vector<double> times, std::vector<double> values, const Place& place) {
   std::vector<std::string> names;
+  names.reserve(definitions.tables.size());
   for (const auto& table : definitions.tables) names.push_back(table.first);
   number_among(names, name, "table", place);
   if (times.size() != values.size() || times.size() < 2) {

@@ -39,10 +39,9 @@ void define_errors(py::module_& module) {
       "orcon.InputError", "Bad input. The message names its place, its cause and a remedy.",
       PyExc_ValueError, nullptr);
   module.attr("InputError") = py::handle(input_error);
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the type.
   py::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
-      std::rethrow_exception(thrown);
+      std::rethrow_exception(std::move(thrown));
     } catch (const InputError& error) {
       PyErr_SetString(input_error, as_utf8(error.what()).c_str());
     } catch (const std::bad_alloc&) {

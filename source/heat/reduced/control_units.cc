@@ -149,7 +149,8 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
   const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
   const double energy = model.energy(direction);
   const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
-  const ControlRows plain(settings, time.time(time.steps / 2));
+  const int middle_node = time.steps / 2;
+  const ControlRows plain(settings, time.time(middle_node));
   double size = step * (units.asDiagonal() * descent).cwiseAbs().maxCoeff();
   balance_rows(plain.stated, units);
   size = std::max(size, forced_size(plain, settings.constraints.pairs, units));

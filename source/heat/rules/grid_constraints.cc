@@ -212,11 +212,12 @@ void GridConstraints::validate() const {
 }
 
 std::string GridConstraints::name_of(int variable) const {
+  const int node = variable / visible_count();
   const int input = variable % visible_count();
   return fmt::format(
       "{} at t = {:g}",
       input < length(settings_.controls) ? in_quotes(settings_.controls[input].name) : "an excess",
-      grid_.time(variable / visible_count()));
+      grid_.time(node));
 }
 
 }  // namespace orcon

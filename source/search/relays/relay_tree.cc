@@ -150,6 +150,7 @@ class RelayTree {
       }
     }
     std::vector<Outlook> all;
+    all.reserve(relays.size());
     for (int k = 0; k < length(relays); ++k) all.emplace_back(relays[k], costs[k]);
     return all;
   }

@@ -130,6 +130,7 @@ Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget) 
   std::vector<std::uint64_t> relays(paths.size());
   for (const int path : order) relays[path] = key_of_relays(paths, path);
   std::vector<Cells> grids;
+  grids.reserve(std::size(grid_bits));
   for (const int bits : grid_bits) grids.emplace_back(bits, width + 1);
   std::vector<bool> is_kept(paths.size(), false);
   int count = 0;
