@@ -21,7 +21,9 @@ struct Shared {
   /// The thread that holds the mutex.
   std::atomic<std::thread::id> worker;
   std::optional<MpiSession> mpi;
-  /// Guarded by the GIL.
+  /// The rest is guarded by the GIL.
+  int callers = 0;
+  std::optional<std::thread::id> exiting_thread;
   std::vector<std::unique_ptr<Session>> retired;
 };
 
@@ -41,7 +43,7 @@ void start_mpi() {
     setenv(entry.substr(0, sign).c_str(), entry.substr(sign + 1).c_str(), 1);
   }
   Py_AtExit([] {
-    if (shared().worker == std::thread::id()) shared().mpi.reset();
+    if (shared().callers == 0) shared().mpi.reset();
   });
 }
 
@@ -65,8 +67,22 @@ class PlainLocale {
 constexpr std::chrono::milliseconds patience(50);
 
 void raise_signals() {
+  if (shared().exiting_thread.value_or(std::this_thread::get_id()) != std::this_thread::get_id()) {
+    PyErr_SetNone(PyExc_SystemExit);
+    throw pybind11::error_already_set();
+  }
   if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
 }
+
+struct Caller {
+  Caller() {
+    raise_signals();
+    ++shared().callers;
+  }
+  Caller(const Caller&) = delete;
+  Caller& operator=(const Caller&) = delete;
+  ~Caller() { --shared().callers; }
+};
 
 /// This thread's turn to run a task. It begins and ends with the GIL.
 class Turn {
@@ -95,6 +111,7 @@ class Turn {
 
 void call_from_python(const pybind11::object& print,
                       const std::function<void(const Audience&)>& task) {
+  const Caller caller;
   const Turn turn;
   if (!shared().mpi) start_mpi();
   std::exception_ptr raised;
@@ -129,6 +146,15 @@ void call_from_python(const pybind11::object& print,
     if (!raised) throw;
   }
   if (raised) std::rethrow_exception(raised);
+}
+
+void end_other_calls() {
+  shared().exiting_thread = std::this_thread::get_id();
+  while (shared().callers > 0) {
+    raise_signals();
+    const pybind11::gil_scoped_release release;
+    std::this_thread::sleep_for(patience);
+  }
 }
 
 void Retire::operator()(Session* session) const {

@@ -15,6 +15,10 @@ namespace orcon {
 void call_from_python(const pybind11::object& print,
                       const std::function<void(const Audience&)>& task);
 
+/// For the interpreter's exit: stops the calls of daemon threads, and waits for them. Python would
+/// otherwise end such a thread in the midst of a destructor, which aborts the process.
+void end_other_calls();
+
 /// Deletes a session, at once or after the task at hand.
 struct Retire {
   void operator()(Session* session) const;

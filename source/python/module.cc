@@ -143,6 +143,8 @@ void define_session(py::module_& module) {
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled part of orcon. Use the package itself.";
   module.attr("version") = ORCON_VERSION;
+  pybind11::module_::import("atexit").attr("register")(
+      pybind11::cpp_function(orcon::end_other_calls));
   orcon::define_errors(module);
   orcon::define_answer(module);
   orcon::define_session(module);

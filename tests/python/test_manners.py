@@ -110,6 +110,14 @@ except KeyboardInterrupt:
             for value in pool.map(lambda _: orcon.load(HEAT).solve().objective, range(6)):
                 self.assert_close(value, OPTIMUM)
 
+    def test_the_interpreter_ends_quietly_while_threads_solve(self):
+        done = self.script(f"""import orcon, threading, time
+job = orcon.load("{example('floor')}", {{"Solver/Prove global": True}})
+for _ in range(2):
+    threading.Thread(target=job.solve, daemon=True).start()
+time.sleep(0.3)""")
+        self.assertEqual(done.stderr, "")
+
     def test_beside_scipy_in_either_order(self):
         for first, second in (("scipy.optimize, scipy.sparse.linalg", "orcon"),
                               ("orcon", "scipy.optimize, scipy.sparse.linalg")):
