@@ -174,14 +174,16 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
 
 void Session::observe(const std::map<std::string, double>& readings) {
   const HeatSettings& own = settings("observe");
-  horizon_->impose_on(job_);
+  Horizon unshifted = *horizon_;
+  unshifted.offsets.setZero();
+  unshifted.impose_on(job_);
   FullModel& model = *heat_->full_model();
   model.restart(horizon_->state);
   const Vector predicted =
       read_sensors(model.space(), own, model.space().initial_state, own.time.start);
   Horizon next = changed_horizon();
   for (const auto& [sensor, reading] : given_readings(own, readings, {"observe", 0}))
-    next.offsets[sensor] += reading - predicted[sensor];
+    next.offsets[sensor] = reading - predicted[sensor];
   horizon_ = std::make_shared<Horizon>(std::move(next));
 }
 

@@ -237,7 +237,7 @@ std::string timeline_svg(const std::string& title, const std::vector<Lane>& lane
                           -std::max(bar_height * height, 1.5), x.pixel(to));
     svg += fmt::format("<path class=\"lane\" d=\"{}\" fill=\"{}\"/>\n", bars,
                        palette(k % lane_colours));
-    svg += label(x.pixel(0), base - bar_height - 4, R"(font-weight="bold")", lanes[k].name);
+    svg += label(x.pixel(start), base - bar_height - 4, R"(font-weight="bold")", lanes[k].name);
     svg += label(x.pixel(end), base - bar_height - 4, R"(text-anchor="end")", lanes[k].note);
   }
   return svg +

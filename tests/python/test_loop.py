@@ -107,7 +107,7 @@ class Advance(ModuleTest):
 class ReadingsAndForecasts(ModuleTest):
     def test_a_reading_shifts_its_sensor_until_the_next(self):
         plain, told = self.rod(), self.rod()
-        told.observe({"y2": 5, "hot": 9})
+        told.observe({"y2": 1e300, "hot": 9})
         told.observe({"y2": 1.2})
         for _ in range(2):
             expected, found = plain.simulate({"u": 1, "v": 0}), told.simulate({"u": 1, "v": 0})

@@ -87,6 +87,16 @@ class Results(ModuleTest):
         result.write(self.output)
         self.assertEqual(html.unescape(shown[1]), (self.output / "report.html").read_text())
 
+    def test_a_later_horizon_has_its_timeline_in_the_same_place(self):
+        def timeline():
+            report = job.simulate({"u": 1, "v": 0}).report()
+            return re.search(r'(?s)<path class="lane".*?>u</text>', report)[0]
+
+        job = self.rod({"Control u/Levels": (0, 1)})
+        first = timeline()
+        job.advance(job.simulate(), 8)
+        self.assertEqual(timeline(), first)
+
     def test_a_result_is_written_alike_after_its_job_has_moved_on(self):
         job = self.rod({"Output/VTK every": 1, "Table wind/File": "wind.csv",
                         "Boundary 3/Temperature": "wind"})
