@@ -52,10 +52,15 @@ void Horizon::move_on(const HeatSettings& settings, const Matrix& schedule, int 
                                   [&](const Timeline::Run& own) { return own.from < now; });
     relays[k] = {run->is_on ? schedule(k, steps - 1) : 0, now - run->from};
   }
-  plan.resize(schedule.rows(), grid.nodes());
-  for (int node = 0; node < grid.nodes(); ++node)
-    plan.col(node) = schedule.col(std::min(node + steps, grid.steps));
+  plan = schedule_from(schedule, steps, grid.nodes());
   passed_steps += steps;
+}
+
+Matrix schedule_from(const Matrix& schedule, long first, int nodes) {
+  Matrix rest(schedule.rows(), nodes);
+  for (int node = 0; node < nodes; ++node)
+    rest.col(node) = schedule.col(std::min(first + node, schedule.cols() - 1));
+  return rest;
 }
 
 std::vector<const TimeTable*> current_tables(const HeatSettings& settings) {

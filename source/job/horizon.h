@@ -41,6 +41,9 @@ struct Horizon {
   Matrix plan;
 };
 
+/// So many nodes of a schedule from `first` on, with its last values held beyond its end.
+[[nodiscard]] Matrix schedule_from(const Matrix& schedule, long first, int nodes);
+
 /// The tables that some formula reads at the time t, and which must therefore cover the horizon.
 [[nodiscard]] std::vector<const TimeTable*> current_tables(const HeatSettings& settings);
 

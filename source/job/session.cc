@@ -54,11 +54,7 @@ Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
     throw InputError(place, fmt::format("'steps' is {}", steps),
                      fmt::format("Give a number from 1 to {}.", most));
   }
-  const Matrix& controls = answer.course.controls;
-  Matrix ahead(controls.rows(), grid.nodes());
-  for (int node = 0; node < grid.nodes(); ++node)
-    ahead.col(node) = controls.col(std::min<long>(passed + node, own.steps));
-  return ahead;
+  return schedule_from(answer.course.controls, passed, grid.nodes());
 }
 
 }  // namespace
