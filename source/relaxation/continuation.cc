@@ -15,23 +15,24 @@ class Continuation {
  public:
   Continuation(const ScaledProblem& problem, const Vector& start, const Options& options,
                NlpSolver& solver, const std::function<void(const RelaxationStep&)>& report,
-               bool lifts)
+               Pace pace)
       : scaled_(problem),
         options_(options),
         solver_(solver),
         report_(report),
+        pace_(pace),
         automatic_(options.schedule == Schedule::automatic),
         x_(automatic_ ? problem.scaled(start) : start),
-        lifted_(automatic_ && lifts ? std::make_optional<LiftedProblem>(problem, x_)
-                                    : std::nullopt),
+        lifted_(automatic_ && pace == Pace::careful ? std::make_optional<LiftedProblem>(problem, x_)
+                                                    : std::nullopt),
         problem_(lifted_ ? *lifted_ : (automatic_ ? problem : problem.original())) {}
 
-  RelaxedPoint run(Pace pace) {
+  RelaxedPoint run() {
     if (lifted_) x_ = lifted_->lifted(x_);
     if (options_.method == Method::direct_ks) {
       solve_directly();
     } else if (automatic_) {
-      follow_automatic_schedule(pace == Pace::brisk ? 0.15 : 0.5);
+      follow_automatic_schedule(pace_ == Pace::brisk ? 0.15 : 0.5);
     } else {
       follow_paper_schedule();
     }
@@ -121,6 +122,7 @@ class Continuation {
   const Options& options_;
   NlpSolver& solver_;
   const std::function<void(const RelaxationStep&)>& report_;
+  Pace pace_;
   bool automatic_;
   /// Of `problem_`.
   Vector x_;
@@ -135,7 +137,7 @@ class Continuation {
 RelaxedPoint relax(const ScaledProblem& problem, const Vector& start, const Options& options,
                    NlpSolver& solver, const std::function<void(const RelaxationStep&)>& report,
                    Pace pace) {
-  return Continuation(problem, start, options, solver, report, pace == Pace::careful).run(pace);
+  return Continuation(problem, start, options, solver, report, pace).run();
 }
 
 }  // namespace orcon
