@@ -1,4 +1,4 @@
-"""Runs orcon, its release 1.0 and its peers, and puts their figures side by side."""
+"""Runs orcon, its last release and its peers, and puts their figures side by side."""
 
 import json
 import os
@@ -12,9 +12,8 @@ from statistics import median
 from typing import Any, Sequence
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE_COMMIT = "4fdee4c"
+RELEASE_COMMIT = os.environ.get("ORCON_RELEASE", "906c24f")
 NO_FRAMES = ("Output/VTK every = 0",)
-NO_OUTPUT = NO_FRAMES + ("Reduction/Verify = false", "Output/Report = false")
 PROVE = "Solver/Prove global = true"
 
 Row = tuple[str, str, str, str]
@@ -25,6 +24,8 @@ class Run:
     summary: dict[str, Any]
     megabytes: float
     wall_seconds: float
+    # The schedule, or a study's objectives.
+    numbers: list[float]
 
     def seconds(self, stage: str) -> float:
         return self.wall_seconds if stage == "wall" else float(self.summary["seconds"][stage])
@@ -35,13 +36,21 @@ def parameter_file(problem: str) -> Path:
     return own if own.exists() else ROOT / "parameters" / f"{problem}.prm"
 
 
+def numbers_in(folder: Path) -> list[float]:
+    for name, columns in (("study.csv", slice(2, 3)), ("controls.csv", slice(1, None))):
+        if (folder / name).exists():
+            rows = (folder / name).read_text().splitlines()[1:]
+            return [float(cell or 0) for row in rows for cell in row.split(",")[columns]]
+    return []
+
+
 class Programs:
     def __init__(self, build: Path) -> None:
         self.build = build
 
     def release(self) -> Path:
-        """Release 1.0, which is built from the repository's history the first time."""
-        folder = self.build / "release-1.0"
+        """It is built from the repository's history the first time."""
+        folder = self.build / f"release-{RELEASE_COMMIT}"
         program = folder / "build" / "orcon"
         if not program.exists():
             folder.mkdir(exist_ok=True)
@@ -50,13 +59,14 @@ class Programs:
             subprocess.run([folder / "run", "build"], stdout=sys.stderr, check=True)
         return program
 
-    def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat", released: bool = False,
-              output: tuple[str, ...] = NO_OUTPUT) -> Run:
+    def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat",
+              released: bool = False) -> Run:
+        """With the file's own checks, frames and report, unless the settings turn them off."""
         program = self.release() if released else self.build / "orcon"
         with tempfile.TemporaryDirectory() as folder:
             command = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
             command += [str(program), str(parameter_file(problem)), "--quiet", "--output", folder]
-            for setting in output + settings:
+            for setting in settings:
                 command += ["--set", setting]
             start = time.perf_counter()
             log = Path(folder) / "warnings.txt"
@@ -67,7 +77,7 @@ class Programs:
             if status != 0:
                 raise RuntimeError(f"{command} failed: {log.read_text()}")
             summary = json.loads((Path(folder) / "summary.json").read_text())
-        return Run(summary, usage.ru_maxrss / 1e3, seconds)
+            return Run(summary, usage.ru_maxrss / 1e3, seconds, numbers_in(Path(folder)))
 
     def peer(self, name: str, number: int, *settings: str,
              problem: str = "heat") -> list[dict[str, Any]]:

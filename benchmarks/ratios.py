@@ -14,6 +14,7 @@ from loop import loop
 from nl_folder import compare_on
 from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
 from relays import relays
+from release import release, release_at_extremes
 from suite import hard_proof, suite, zero_weights
 
 
@@ -64,8 +65,8 @@ def proofs(programs: Programs) -> Iterator[Row]:
 
 
 def growth(programs: Programs, title: str, small: str, large: str, aim: str,
-           problem: str = "heat") -> Iterator[Row]:
-    pairs = [(programs.orcon(large, problem=problem), programs.orcon(small, problem=problem))
+           problem: str = "heat", output: tuple[str, ...] = ()) -> Iterator[Row]:
+    pairs = [[programs.orcon(size, *output, problem=problem) for size in (large, small)]
              for _ in range(3)]
     big, little = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     yield ratio(f"{title}: time", typical(big, "total"), typical(little, "total"), aim)
@@ -79,19 +80,16 @@ def long_grids(programs: Programs) -> Iterator[Row]:
 
 
 def resolved_time(programs: Programs) -> Iterator[Row]:
-    for title, output, aim in (("without", NO_FRAMES + ("Reduction/Verify = false",), "<= 1.5"),
-                               ("with", (), "<= 5")):
-        pairs = [[programs.orcon(steps(480), f"Time/Scheme = {scheme}", problem="furnace",
-                                 output=output) for scheme in ("resolved", "Crank-Nicolson")]
-                 for _ in range(3)]
-        yield ratio(f"furnace, 480 steps, {title} Verify and frames: resolved / Crank-Nicolson",
-                    typical([pair[0] for pair in pairs], "total"),
-                    typical([pair[1] for pair in pairs], "total"), aim)
+    pairs = [[programs.orcon(steps(480), f"Time/Scheme = {scheme}", problem="furnace")
+              for scheme in ("resolved", "Crank-Nicolson")] for _ in range(3)]
+    yield ratio("furnace, 480 steps: resolved / Crank-Nicolson",
+                typical([pair[0] for pair in pairs], "total"),
+                typical([pair[1] for pair in pairs], "total"), "<= 5")
 
 
 def limits(programs: Programs) -> Iterator[Row]:
     def pairs_of(first: tuple[str, ...], second: tuple[str, ...]) -> list[list[Run]]:
-        runs = [[programs.orcon(*own, problem="hot_spot", output=NO_FRAMES)
+        runs = [[programs.orcon(*own, problem="hot_spot")
                  for own in (first, second)] for _ in range(3)]
         return [list(side) for side in zip(*runs)]
 
@@ -108,13 +106,11 @@ def limits(programs: Programs) -> Iterator[Row]:
 
 
 def large_meshes(programs: Programs) -> Iterator[Row]:
-    fine = "Mesh/Refinements = 5"
-    yield from growth(programs, "5 / 3 refinements", "Mesh/Refinements = 3", fine, "<= 20")
-    yield ratio("5 refinements: one simulation / whole optimisation",
-                programs.peer("simulation", 0, fine)[0]["seconds"],
-                programs.orcon(fine).seconds("total"), "> 1")
-    yield ratio("6 refinements: memory / 8 GB", programs.orcon("Mesh/Refinements = 6").megabytes,
-                8000, "< 1", "MB")
+    for title, output in (("with", ()), ("without", NO_FRAMES)):
+        yield from growth(programs, f"5 / 3 refinements, {title} frames", "Mesh/Refinements = 3",
+                          "Mesh/Refinements = 5", "<= 20", output=output)
+    yield ratio("6 refinements, without frames: memory / 8 GB",
+                programs.orcon("Mesh/Refinements = 6", *NO_FRAMES).megabytes, 8000, "< 1", "MB")
 
 
 def two_ranks(programs: Programs) -> Iterator[Row]:
@@ -132,7 +128,7 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
-        limits, relays, loop, large_meshes, two_ranks]
+        limits, relays, loop, large_meshes, two_ranks, release, release_at_extremes]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):

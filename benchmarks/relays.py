@@ -60,7 +60,7 @@ def floor_for_highs(programs: Programs) -> dict[str, Any]:
 
 
 def floor_runs(programs: Programs, *settings: str) -> list[Run]:
-    return [programs.orcon(*settings, problem="floor", output=NO_FRAMES) for _ in range(3)]
+    return [programs.orcon(*settings, problem="floor") for _ in range(3)]
 
 
 def highs(programs: Programs) -> Iterator[Row]:
@@ -96,7 +96,7 @@ def relay_proofs(programs: Programs) -> Iterator[Row]:
     yield ratio("on_off: Bonmin / solve and proof", peer["seconds"],
                 own.seconds("optimize") + own.seconds("prove"), "")
     day = programs.orcon(PROVE, "Solver/Time limit = 60", "Time/End time = 24*3600",
-                         steps(STEPS // 2), problem="floor", output=NO_FRAMES)
+                         steps(STEPS // 2), problem="floor")
     value, bound = day.summary["objective"], day.summary["lower_bound"]
     yield ("floor, 24 hours: bound / J within 60 s",
            f"{bound:.5g} / {value:.5g} after {day.seconds('total'):.2g} s", f"{bound / value:.4f}",

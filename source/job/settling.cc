@@ -25,6 +25,7 @@ constexpr int most_proofs = 20;
 void Run::continue_with(Result next) {
   Result& result = outcome_.result;
   next.iterations += result.iterations;
+  next.work += result.work;
   next.optimize_seconds += result.optimize_seconds;
   next.prove_seconds += result.prove_seconds;
   if (next.relaxation.empty()) next.relaxation = std::move(result.relaxation);

@@ -62,6 +62,7 @@ std::string summary_json(const Outcome& outcome) {
       {"interrupted", outcome.signal != 0},
       {"cut_short", result.cut_short || outcome.signal != 0},
       {"iterations", result.iterations},
+      {"work", result.work},
       {"ranks", outcome.ranks},
       {"size", {{"variables", outcome.variable_count}, {"nonzeros", outcome.nonzero_count}}}};
   if (outcome.maximizes) summary["upper_bound"] = or_null(result.lower_bound);

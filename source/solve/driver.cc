@@ -22,6 +22,7 @@ Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
     for (const Step step : steps) step(solving);
   }
   judge(solving);
+  solving.result.work += solving.budget.spent();
   solving.result.optimize_seconds +=
       solving.clock.seconds() - (solving.result.prove_seconds - proved_before);
   return std::move(solving.result);
