@@ -13,8 +13,8 @@ constexpr double vanished = 1e-11;
 
 }  // namespace
 
-ConvexSolution project_onto_cone(const StandardForm& cone, const std::vector<int>& enforced,
-                                 Budget& budget) {
+QpResult project_onto_cone(const StandardForm& cone, const std::vector<int>& enforced,
+                           Budget& budget) {
   const int count = length(enforced);
   RowMatrix rows(count + cone.equalities.rows(), cone.linear.size());
   rows.topRows(count) = rows_of(cone.inequalities, enforced);
@@ -55,10 +55,10 @@ ConvexSolution project_onto_cone(const StandardForm& cone, const std::vector<int
     residual = cone.linear + columns * multipliers;
     if (max_norm(residual) <= vanished) break;
   }
-  Vector all = Vector::Zero(cone.limits.size());
+  Vector all = Vector::Zero(cone.limits.size() + cone.targets.size());
   all(enforced) = multipliers.head(count);
-  return {ConvexSolution::Outcome::solved, -residual, cone.objective(-residual), all,
-          multipliers.tail(cone.equalities.rows())};
+  all.tail(cone.targets.size()) = multipliers.tail(cone.targets.size());
+  return {QpResult::Outcome::solved, -residual, cone.objective(-residual), all};
 }
 
 }  // namespace orcon

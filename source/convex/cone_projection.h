@@ -10,7 +10,7 @@ namespace orcon {
 /// onto a cone, by the method of multipliers. It suits many short rows that depend on each other,
 /// which an active-set method must sort out one by one. In its result x is exactly what the
 /// multipliers leave of -linear, but these may be short of their optimum.
-[[nodiscard]] ConvexSolution project_onto_cone(const StandardForm& cone,
-                                               const std::vector<int>& enforced, Budget& budget);
+[[nodiscard]] QpResult project_onto_cone(const StandardForm& cone, const std::vector<int>& enforced,
+                                         Budget& budget);
 
 }  // namespace orcon

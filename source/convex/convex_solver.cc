@@ -45,22 +45,9 @@ void snap_to_bounds(const StandardForm& form, const std::vector<int>& enforced, 
 
 }  // namespace
 
-std::vector<int> ConvexSolution::active() const {
-  std::vector<int> rows;
-  for (int row = 0; row < length(multipliers); ++row) {
-    if (multipliers[row] > 0) rows.push_back(row);
-  }
-  return rows;
-}
-
-ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& enforced,
-                            std::vector<int> guess, Budget& budget) {
-  using Outcome = ConvexSolution::Outcome;
-  const auto without_solution = [](Outcome outcome) {
-    ConvexSolution solution;
-    solution.outcome = outcome;
-    return solution;
-  };
+QpResult solve_convex(const StandardForm& form, const std::vector<int>& enforced,
+                      std::vector<int> guess, Budget& budget) {
+  using Outcome = QpResult::Outcome;
   std::vector<int> held = form.local_among(united(std::move(guess), {}));
   int bulk_changes = 0;
   int reach = 2;
@@ -68,7 +55,7 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
     KktDual dual(form, held, budget);
     if (!dual.convex() || !dual.consistent()) {
       if (held.empty())
-        return without_solution(dual.convex() ? Outcome::infeasible : Outcome::failed);
+        return QpResult::without_point(dual.convex() ? Outcome::infeasible : Outcome::failed);
       held.clear();
       bulk_changes = many_rows;
       continue;
@@ -86,16 +73,13 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
       continue;
     }
 
-    const DualSolver::Outcome outcome = solver.solve();
-    if (outcome == DualSolver::Outcome::unbounded) return without_solution(Outcome::unbounded);
-    if (outcome == DualSolver::Outcome::unsettled) return without_solution(Outcome::failed);
-    if (outcome == DualSolver::Outcome::infeasible) {
-      if (release_pulling_rows(held, dual.cancelling_multipliers(solver.certificate()), reach)) {
-        reach *= 2;
-        continue;
-      }
-      return without_solution(Outcome::infeasible);
+    const Outcome outcome = solver.solve();
+    if (outcome == Outcome::infeasible &&
+        release_pulling_rows(held, dual.cancelling_multipliers(solver.certificate()), reach)) {
+      reach *= 2;
+      continue;
     }
+    if (outcome != Outcome::solved) return QpResult::without_point(outcome);
     if (!solver.active().empty()) {
       solver.correct(form.violations(dual.primal(solver.multipliers(), solver.centre()).x));
     }
@@ -105,12 +89,13 @@ ConvexSolution solve_convex(const StandardForm& form, const std::vector<int>& en
       continue;
     }
     snap_to_bounds(form, enforced, x);
-    Vector multipliers = solver.multipliers().head(form.limits.size());
+    Vector multipliers(form.limits.size() + form.targets.size());
+    multipliers << solver.multipliers().head(form.limits.size()),
+        fixed_multipliers.head(form.targets.size());
     multipliers(held) += fixed_multipliers.tail(length(held)).cwiseMax(0.0);
-    return {Outcome::solved, x, form.objective(x), multipliers,
-            fixed_multipliers.head(form.targets.size())};
+    return {Outcome::solved, x, form.objective(x), multipliers};
   }
-  return without_solution(Outcome::failed);
+  return QpResult::without_point(Outcome::failed);
 }
 
 }  // namespace orcon

@@ -93,14 +93,14 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
     }
     const double least = std::max(tolerance_, 10 * slack);
     find_worst_rows(least);
-    if (worst_.empty()) return slack <= 100 * tolerance_ ? Outcome::solved : Outcome::unsettled;
+    if (worst_.empty()) return slack <= 100 * tolerance_ ? Outcome::solved : Outcome::failed;
     for (const int row : worst_) {
       const double violation = row == worst_[0] ? violations_[row] : violation_of(row);
       if (violation > least && !activate(row, violation)) return Outcome::infeasible;
     }
     corrections = 0;
   }
-  return Outcome::unsettled;
+  return Outcome::failed;
 }
 
 void DualSolver::find_worst_rows(double least) {

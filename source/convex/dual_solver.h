@@ -5,6 +5,7 @@
 
 #include "convex/dual_model.h"
 #include "convex/growing_cholesky.h"
+#include "convex/qp_result.h"
 #include "core/budget.h"
 
 namespace orcon {
@@ -14,13 +15,8 @@ namespace orcon {
 /// the budget.
 class DualSolver {
  public:
-  enum class Outcome {
-    solved,
-    cut_off,     ///< the bound has reached the cutoff
-    infeasible,  ///< as far as W can tell; see certificate() and bound()
-    unbounded,
-    unsettled  ///< stopped, or stalled by rounding; nothing is shown
-  };
+  /// `infeasible` is as far as W can tell; see certificate() and bound().
+  using Outcome = QpResult::Outcome;
 
   /// A state to come back to, once more rows have been enforced.
   struct Checkpoint {

@@ -22,7 +22,7 @@ bool contradict_within_bounds(const StandardForm& form, const Vector& inequality
     if (inequality_weights[row] > 0) weighted.push_back(row);
   }
   if (form.local_among(weighted).size() == weighted.size()) return false;
-  const std::vector<int> rows = united(weighted, form.logic.enforced);
+  const std::vector<int> rows = united(weighted, form.enforced);
   const int count = length(rows);
   IntervalProgram program{form.hessian, form.linear,
                           RowMatrix(count + form.equalities.rows(), form.inequalities.cols()),

@@ -63,16 +63,17 @@ class InteriorPoint {
     targets_ = program.limits.upper(pinned_);
   }
 
-  std::optional<IntervalSolution> run() {
-    std::optional<IntervalSolution> solution = iterate(1);
+  QpResult run() {
+    QpResult solution = iterate(1);
     // Multipliers that start far too small use up the iterations in growing.
-    if (!solution && has_run_out_) solution = iterate(max_norm(multipliers_));
+    if (solution.outcome == QpResult::Outcome::failed && has_run_out_)
+      solution = iterate(max_norm(multipliers_));
     return solution;
   }
 
  private:
-  std::optional<IntervalSolution> iterate(double force) {
-    if (!start()) return std::nullopt;
+  QpResult iterate(double force) {
+    if (!start()) return {};
     multipliers_ *= force;
     const double first_size = std::max(max_norm(multipliers_), 1.0);
     Array is_active = Array::Zero(slacks_.size());
@@ -83,7 +84,7 @@ class InteriorPoint {
     const double final_product = has_wide_rows_ ? 1e-4 * inner_tolerance : inner_tolerance;
     const int most_further_iterations = has_wide_rows_ ? 10 : most_iterations;
     int further_iterations = 0;
-    std::optional<IntervalSolution> acceptable;
+    QpResult acceptable;
     for (int iteration = 0; iteration < most_iterations && !budget_.overdue(); ++iteration) {
       const Vector gradient = program_.hessian->times(x_) + program_.linear;
       const Vector values = program_.values(x_);
@@ -91,18 +92,19 @@ class InteriorPoint {
       stretch_ = values(sprung_) - program_.limits.upper(sprung_);
       const Vector pulls = on_rows(signs_ * multipliers_, tension_);
       if (has_wide_rows_ && program_.is_refuted_by(pulls, useful_reach))
-        return IntervalSolution{{}, pulls};
+        return QpResult::without_point(QpResult::Outcome::infeasible, pulls);
       const double mean = slacks_.size() > 0 ? (slacks_ * multipliers_).mean() : 0;
       if (mean <= acceptable_error) {
         const auto [residual, of_pinned] = beside_pinned(gradient + program_.force(pulls));
         const double error =
             std::max({mean, max_norm(excess), max_norm(stretch_), max_norm(residual) / size});
         if (error <= acceptable_error) {
-          acceptable = {x_, on_rows(is_active * signs_ * multipliers_, tension_)};
-          acceptable->multipliers(pinned_) = -of_pinned;
+          acceptable = {QpResult::Outcome::solved, x_, infinity,
+                        on_rows(is_active * signs_ * multipliers_, tension_)};
+          acceptable.multipliers(pinned_) = -of_pinned;
         }
         if (error <= inner_tolerance && mean <= final_product) break;
-        if (acceptable && ++further_iterations > most_further_iterations) break;
+        if (acceptable.found() && ++further_iterations > most_further_iterations) break;
       }
       if (!(max_norm(multipliers_) < divergence * first_size) ||
           !factorize(multipliers_ / padded_slacks()))
@@ -231,7 +233,7 @@ class InteriorPoint {
 
 }  // namespace
 
-std::optional<IntervalSolution> solve_from_inside(const IntervalProgram& program, Budget& budget) {
+QpResult solve_from_inside(const IntervalProgram& program, Budget& budget) {
   return InteriorPoint(program, budget).run();
 }
 

@@ -25,7 +25,7 @@ constexpr int most_wide_rows = 120;
 constexpr double snapping_distance = 1e-8;
 
 /// Puts variables exactly on the simple bounds that they are held at.
-void snap_to_limits(const IntervalProgram& program, IntervalSolution& solution) {
+void snap_to_limits(const IntervalProgram& program, QpResult& solution) {
   for (int row = 0; row < program.rows.rows(); ++row) {
     const double multiplier = solution.multipliers[row];
     if ((multiplier == 0 && !program.is_pinned(row)) || program.rows.row(row).nonZeros() != 1)
@@ -101,6 +101,53 @@ class HeldRows {
   std::vector<int> rows_;
 };
 
+/// The primal-dual active-set method. It is exact, but gives up unless the guess is near.
+QpResult solve_by_exchange(const IntervalProgram& program, QpResult guess, Budget& budget) {
+  const SparseMatrix added = ridge(*program.hessian, exchange_ridge);
+  HeldRows held(program, guess.multipliers);
+  Vector& x = guess.x;
+  std::unique_ptr<Kkt> kkt;
+  RowMatrix fixed;
+  double residual = infinity;
+  Vector gradient = program.hessian->times(x) + program.linear;
+  for (int round = 0; round < most_exchanges && !budget.overdue(); ++round) {
+    if (!kkt) {
+      const auto is_wide = [&](int row) { return !program.is_local(row); };
+      if (std::count_if(held.rows().begin(), held.rows().end(), is_wide) > most_wide_rows) break;
+      fixed = rows_of(program.rows, held.rows());
+      kkt = program.hessian->factorize(added, fixed, exchange_ridge / 100);
+      budget.spend(kkt->factor_work);
+      if (!kkt->convex) break;
+    }
+    // The ridge is centred at the last point, so that repeated steps remove its effect.
+    const Kkt::Solution step =
+        kkt->solve(-gradient, held.targets() - fixed * program.hessian->extended(x));
+    budget.spend(10 * kkt->response_work);
+    x += step.x;
+    gradient = program.hessian->times(x) + program.linear;
+    guess.multipliers.setZero();
+    guess.multipliers(held.rows()) = step.multipliers;
+    const double noise =
+        tolerated_residual * std::max(max_norm(gradient), max_norm(program.linear));
+    const Vector values = program.values(x);
+    // Rows beyond a stage that nearly depend on each other can spoil the step.
+    const Vector misses =
+        (step.multipliers.array() != 0).select(values(held.rows()) - held.targets(), 0);
+    if (max_norm(misses) > 10 * tolerated_violation * (1 + max_norm(x))) break;
+    if (held.exchange(values, guess.multipliers, noise)) {
+      kkt.reset();
+      residual = infinity;
+      continue;
+    }
+    const double before =
+        std::exchange(residual, max_norm(gradient + program.force(guess.multipliers)));
+    const bool has_stalled = residual >= before;
+    if (residual <= (has_stalled ? stalled_residual : 10) * noise) return guess;
+    if (has_stalled) break;
+  }
+  return {};
+}
+
 }  // namespace
 
 SparseMatrix ridge(const Hessian& hessian, double share) {
@@ -144,68 +191,19 @@ bool IntervalProgram::is_refuted_by(Vector multipliers, double reach) const {
   return room < -rounding * size;
 }
 
-std::optional<IntervalSolution> solve_by_exchange(const IntervalProgram& program,
-                                                  IntervalSolution guess, Budget& budget) {
-  const SparseMatrix added = ridge(*program.hessian, exchange_ridge);
-  HeldRows held(program, guess.multipliers);
-  Vector& x = guess.x;
-  std::unique_ptr<Kkt> kkt;
-  RowMatrix fixed;
-  double residual = infinity;
-  Vector gradient = program.hessian->times(x) + program.linear;
-  for (int round = 0; round < most_exchanges && !budget.overdue(); ++round) {
-    if (!kkt) {
-      const auto is_wide = [&](int row) { return !program.is_local(row); };
-      if (std::count_if(held.rows().begin(), held.rows().end(), is_wide) > most_wide_rows) break;
-      fixed = rows_of(program.rows, held.rows());
-      kkt = program.hessian->factorize(added, fixed, exchange_ridge / 100);
-      budget.spend(kkt->factor_work);
-      if (!kkt->convex) break;
-    }
-    // The ridge is centred at the last point, so that repeated steps remove its effect.
-    const Kkt::Solution step =
-        kkt->solve(-gradient, held.targets() - fixed * program.hessian->extended(x));
-    budget.spend(10 * kkt->response_work);
-    x += step.x;
-    gradient = program.hessian->times(x) + program.linear;
-    guess.multipliers.setZero();
-    guess.multipliers(held.rows()) = step.multipliers;
-    const double noise =
-        tolerated_residual * std::max(max_norm(gradient), max_norm(program.linear));
-    const Vector values = program.values(x);
-    // Rows beyond a stage that nearly depend on each other can spoil the step.
-    const Vector misses =
-        (step.multipliers.array() != 0).select(values(held.rows()) - held.targets(), 0);
-    if (max_norm(misses) > 10 * tolerated_violation * (1 + max_norm(x))) break;
-    if (held.exchange(values, guess.multipliers, noise)) {
-      kkt.reset();
-      residual = infinity;
-      continue;
-    }
-    const double before =
-        std::exchange(residual, max_norm(gradient + program.force(guess.multipliers)));
-    const bool has_stalled = residual >= before;
-    if (residual <= (has_stalled ? stalled_residual : 10) * noise) {
-      snap_to_limits(program, guess);
-      return guess;
-    }
-    if (has_stalled) break;
+QpResult solve(const IntervalProgram& program, const QpResult& guess, Budget& budget) {
+  if (cross(program.limits)) return QpResult::without_point(QpResult::Outcome::infeasible);
+  QpResult result = guess.found() ? solve_by_exchange(program, guess, budget) : QpResult();
+  if (!result.found()) {
+    QpResult inner = solve_from_inside(program, budget);
+    if (!inner.found()) return inner;
+    result = solve_by_exchange(program, inner, budget);
+    if (!result.found()) result = std::move(inner);
   }
-  return std::nullopt;
-}
-
-std::optional<IntervalSolution> solve(const IntervalProgram& program,
-                                      const std::optional<IntervalSolution>& guess,
-                                      Budget& budget) {
-  if ((program.limits.lower.array() > program.limits.upper.array()).any()) return std::nullopt;
-  if (guess) {
-    if (auto exact = solve_by_exchange(program, *guess, budget)) return exact;
-  }
-  std::optional<IntervalSolution> inner = solve_from_inside(program, budget);
-  if (!inner || inner->x.size() == 0) return inner;
-  if (auto exact = solve_by_exchange(program, *inner, budget)) return exact;
-  snap_to_limits(program, *inner);
-  return inner;
+  snap_to_limits(program, result);
+  result.outcome = QpResult::Outcome::solved;
+  result.value = result.x.dot(program.hessian->times(result.x) / 2 + program.linear);
+  return result;
 }
 
 }  // namespace orcon

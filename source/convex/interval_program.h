@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "convex/hessian.h"
+#include "convex/qp_result.h"
 #include "core/budget.h"
 
 namespace orcon {
@@ -33,30 +34,15 @@ struct IntervalProgram {
   [[nodiscard]] bool is_refuted_by(Vector multipliers, double reach = infinity) const;
 };
 
-struct IntervalSolution {
-  /// Empty if the multipliers show that there seems to be no feasible point.
-  Vector x;
-  /// Positive at an upper limit and negative at a lower one.
-  Vector multipliers;
-};
-
 /// A little curvature for each variable, as a share of its own, that makes H definite.
 [[nodiscard]] SparseMatrix ridge(const Hessian& hessian, double share);
 
 /// Mehrotra's interior-point method. The multipliers of inactive rows are returned as
-/// zero. Nothing if it does not converge.
-[[nodiscard]] std::optional<IntervalSolution> solve_from_inside(const IntervalProgram& program,
-                                                                Budget& budget);
+/// zero.
+[[nodiscard]] QpResult solve_from_inside(const IntervalProgram& program, Budget& budget);
 
-/// The primal-dual active-set method: holds the rows that have a multiplier in the guess, and
-/// exchanges all wrong ones at once. It is exact, but gives up unless the guess is near.
-[[nodiscard]] std::optional<IntervalSolution> solve_by_exchange(const IntervalProgram& program,
-                                                                IntervalSolution guess,
-                                                                Budget& budget);
-
-/// By exchange from the guess, if there is one and that works, and otherwise from inside first.
-[[nodiscard]] std::optional<IntervalSolution> solve(const IntervalProgram& program,
-                                                    const std::optional<IntervalSolution>& guess,
-                                                    Budget& budget);
+/// By exchanging all wrong active rows at once, from the guess if it has a point and that works,
+/// and otherwise from inside first.
+[[nodiscard]] QpResult solve(const IntervalProgram& program, const QpResult& guess, Budget& budget);
 
 }  // namespace orcon

@@ -27,7 +27,7 @@ RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& 
 /// The width that the enforced simple bounds leave to each variable.
 Vector ranges_in(const StandardForm& form) {
   Bounds bounds = unbounded(length(form.linear));
-  for (const int row : form.logic.enforced) {
+  for (const int row : form.enforced) {
     if (form.bounded_by(row) < 0) continue;
     const RowMatrix::InnerIterator entry(form.inequalities, row);
     restrict_variable(bounds, entry.index(), entry.value(), -form.limits[row], false);

@@ -33,12 +33,12 @@ DualSolver::Outcome DualSolver::solve_semidefinite() {
     if (is_flat && reach == infinity) {
       // A ray, unless its slope is rounding.
       if (!(step.dot(direction) > tolerance_ * direction.norm())) return Outcome::solved;
-      return model_.is_bounded ? Outcome::unsettled : Outcome::unbounded;
+      return model_.is_bounded ? Outcome::failed : Outcome::unbounded;
     }
     if (is_flat || reach < 1) last_active = {-1};
     move_centre(centre_ + (is_flat ? reach : std::min(reach, 1.0)) * direction);
   }
-  return Outcome::unsettled;
+  return Outcome::failed;
 }
 
 std::pair<Vector, bool> DualSolver::descend_on_piece(const Vector& step) {

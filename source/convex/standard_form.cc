@@ -75,7 +75,7 @@ Linearization linearize(const Problem& problem, const Vector& x,
       for (const double sign : {1.0, -1.0}) {
         const double limit = sign > 0 ? bounds.upper[i] : bounds.lower[i];
         if (std::isinf(limit)) continue;
-        form.logic.enforced.push_back(inequalities.add(kind, i, sign, limit));
+        form.enforced.push_back(inequalities.add(kind, i, sign, limit));
       }
     }
   };

@@ -4,11 +4,10 @@
 #include <vector>
 
 #include "convex/hessian.h"
-#include "core/choices.h"
 
 namespace orcon {
 
-/// Minimise d'Hd/2 + c'd + constant subject to Ed = targets and, as the logic says, rows of
+/// Minimise d'Hd/2 + c'd + constant subject to Ed = targets and, some rows of
 /// Ad <= limits. The rows of E and A have length 1 or 0.
 struct StandardForm {
   std::shared_ptr<const Hessian> hessian;
@@ -18,7 +17,9 @@ struct StandardForm {
   Vector targets;
   RowMatrix inequalities;
   Vector limits;
-  Logic logic;
+  /// The inequalities that hold whichever others do.
+  std::vector<int> enforced;
+
   /// Whether the objective is known to have a lower bound, so that a ray can only be rounding.
   bool is_bounded = false;
 
@@ -46,7 +47,7 @@ struct Origin {
   double factor = 1;
 };
 
-/// A standard form that keeps a problem's constraints apart, with its pairs in place of choices.
+/// A standard form that keeps a problem's constraints apart.
 struct Linearization : StandardForm {
   std::vector<OrPair> pairs;
   std::vector<Origin> equality_origins;

@@ -5,6 +5,13 @@
 
 namespace orcon {
 
+std::vector<int> united(std::vector<int> sides, const std::vector<int>& more) {
+  sides.insert(sides.end(), more.begin(), more.end());
+  std::sort(sides.begin(), sides.end());
+  sides.erase(std::unique(sides.begin(), sides.end()), sides.end());
+  return sides;
+}
+
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,
                        bool is_equality) {
   const double limit = -constant / coefficient + 0.0;

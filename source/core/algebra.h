@@ -46,6 +46,9 @@ template <typename Container>
   return (bounds.lower.array() > bounds.upper.array()).any();
 }
 
+/// The two lists as one, sorted and without repeats.
+[[nodiscard]] std::vector<int> united(std::vector<int> sides, const std::vector<int>& more);
+
 /// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0. Bounds that cross
 /// by rounding alone meet.
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,

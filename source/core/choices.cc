@@ -86,11 +86,4 @@ Choice renumbered(Choice choice, const std::vector<int>& new_numbers) {
   return choice;
 }
 
-std::vector<int> united(std::vector<int> sides, const std::vector<int>& more) {
-  sides.insert(sides.end(), more.begin(), more.end());
-  std::sort(sides.begin(), sides.end());
-  sides.erase(std::unique(sides.begin(), sides.end()), sides.end());
-  return sides;
-}
-
 }  // namespace orcon

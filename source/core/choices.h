@@ -92,7 +92,4 @@ void append_nearest(const Alternative& alternative, const Vector& violations, Pi
 /// The choice with other numbers for its sides.
 [[nodiscard]] Choice renumbered(Choice choice, const std::vector<int>& new_numbers);
 
-/// The two lists as one, sorted and without repeats.
-[[nodiscard]] std::vector<int> united(std::vector<int> sides, const std::vector<int>& more);
-
 }  // namespace orcon

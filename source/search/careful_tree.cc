@@ -12,7 +12,7 @@ namespace {
 class CarefulTree {
  public:
   CarefulTree(const ChoiceProgram& program, const SearchSettings& settings, Budget& budget)
-      : program_(program), settings_(settings), budget_(budget), decisions_(program.form().logic) {}
+      : program_(program), settings_(settings), budget_(budget), decisions_(program.logic()) {}
 
   SearchState run(const Incumbent& incumbent) {
     state_ = {incumbent, infinity, 0};
@@ -68,7 +68,7 @@ bool contradict(const ChoiceProgram& program, const Pick& sides, Budget& budget)
   const ChoiceProgram nearest = program.nearest_to_zero();
   KktDual dual(nearest.form(), {}, budget);
   DualSolver solver(dual, budget);
-  for (const int side : sides_on(nearest.form().logic, {sides})) solver.enforce(side);
+  for (const int side : sides_on(nearest.logic(), {sides})) solver.enforce(side);
   return solver.solve() == DualSolver::Outcome::infeasible &&
          dual.is_refuted_by(solver.certificate());
 }

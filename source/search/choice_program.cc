@@ -13,7 +13,8 @@ ChoiceProgram::ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector line
   form_.hessian = std::move(hessian);
   form_.linear = std::move(linear);
   form_.constant = constant;
-  form_.logic = set_.logic;
+
+  form_.enforced = set_.logic.enforced;
   form_.is_bounded = is_bounded;
 
   for (int direction = 0; direction < set_.directions.rows(); ++direction) {
@@ -77,7 +78,7 @@ double ChoiceProgram::noise() const {
 
 double ChoiceProgram::shortfall_of(const BranchPoint& point) const {
   constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
-  const Bounds limits = limits_with(sides_on(form_.logic, point.branch));
+  const Bounds limits = limits_with(sides_on(set_.logic, point.branch));
   const Vector sizes = point.x.cwiseAbs();
   const Vector all = form_.hessian->extended(point.x);
   const Vector at = set_.directions * all;
@@ -96,7 +97,7 @@ double ChoiceProgram::slope_at(const BranchPoint& point) const {
 }
 
 double ChoiceProgram::bound_from(const BranchPoint& point) const {
-  const Bounds limits = limits_with(sides_on(form_.logic, point.branch));
+  const Bounds limits = limits_with(sides_on(set_.logic, point.branch));
   const Vector at = values(point.x);
   double unused = 0;
   for (int k = 0; k < length(at); ++k) {
@@ -110,7 +111,7 @@ double ChoiceProgram::bound_from(const BranchPoint& point) const {
 bool ChoiceProgram::is_refuted(const BranchPoint& point) const {
   if (point.found() || point.multipliers.size() == 0) return false;
   return IntervalProgram{form_.hessian, form_.linear, set_.directions,
-                         limits_with(sides_on(form_.logic, point.branch))}
+                         limits_with(sides_on(set_.logic, point.branch))}
       .is_refuted_by(point.multipliers);
 }
 
@@ -124,47 +125,39 @@ ChoiceProgram ChoiceProgram::nearest_to_zero() const {
 }
 
 BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
-  const std::vector<int> enforced = sides_on(form_.logic, branch);
-  BranchPoint point{std::move(branch), {}, infinity, {}};
-  const Bounds limits = limits_with(enforced);
-  if (set_.contradictory || (limits.lower.array() > limits.upper.array()).any()) return point;
-  std::optional<IntervalSolution> guess;
-  if (near.found()) {
-    guess = {near.x, touched_limits(near.x, limits)};
-    if (near.multipliers.size() > 0 && near.branch == point.branch)
-      guess->multipliers = near.multipliers;
-  }
+  const std::vector<int> enforced = sides_on(set_.logic, branch);
 
+  const Bounds limits = limits_with(enforced);
+  if (set_.contradictory || cross(limits))
+    return {QpResult::without_point(QpResult::Outcome::infeasible), branch};
+  QpResult guess;
+  if (near.found()) {
+    const bool is_known = near.multipliers.size() > 0 && near.branch == branch;
+    guess = QpResult::guess(near.x, is_known ? near.multipliers : touched_limits(near.x, limits));
+  }
   if (is_in_time()) {
-    if (auto solution =
-            orcon::solve({form_.hessian, form_.linear, set_.directions, limits}, guess, budget)) {
-      point.x = std::move(solution->x);
-      if (point.found()) point.value = form_.objective(point.x);
-      point.multipliers = std::move(solution->multipliers);
-      return point;
-    }
+    QpResult result =
+        orcon::solve({form_.hessian, form_.linear, set_.directions, limits}, guess, budget);
+    result.value += form_.constant;
+    if (result.outcome != QpResult::Outcome::failed) return {std::move(result), std::move(branch)};
   }
   // The dual active-set method takes any rows, and can tell that there is no minimum. With many
   // rows beyond a stage it would take seconds.
   constexpr double most_wide_entries = 2e5;
   if (has_wide_rows_ && 1.0 * length(form_.limits) * length(form_.linear) > most_wide_entries)
-    return point;
+    return {{}, std::move(branch)};
   std::vector<int> active;
   std::copy_if(enforced.begin(), enforced.end(), std::back_inserter(active), [&](int number) {
     const auto [direction, sign, limit] = set_.sides[number];
-    return guess && sign * guess->multipliers[direction] > 0 &&
+    return guess.found() && sign * guess.multipliers[direction] > 0 &&
            sign * limit == (sign > 0 ? limits.upper : limits.lower)[direction];
   });
-  ConvexSolution solution = solve_convex(form_, enforced, active, budget);
-  if (solution.outcome == ConvexSolution::Outcome::unbounded) point.value = -infinity;
-  if (!solution.solved()) return point;
-  point.x = std::move(solution.x);
-  point.value = solution.objective;
-  point.multipliers = Vector::Zero(set_.directions.rows());
-  point.multipliers(equations_) = solution.equality_multipliers;
+  BranchPoint point{solve_convex(form_, enforced, active, budget), std::move(branch)};
+  if (!point.found()) return point;
+  const Vector of_rows = std::exchange(point.multipliers, Vector::Zero(set_.directions.rows()));
+  point.multipliers(equations_) = of_rows.tail(length(equations_));
   for (const int side : enforced)
-    point.multipliers[set_.sides[side].direction] +=
-        set_.sides[side].sign * solution.multipliers[side];
+    point.multipliers[set_.sides[side].direction] += set_.sides[side].sign * of_rows[side];
   return point;
 }
 
@@ -184,7 +177,7 @@ std::vector<int> ChoiceProgram::pattern(const BranchPoint& point, int stage) con
 Vector ChoiceProgram::side_multipliers(const BranchPoint& point) const {
   const Vector violations = form_.violations(point.x);
   Vector multipliers = Vector::Zero(violations.size());
-  for (const int number : sides_on(form_.logic, point.branch)) {
+  for (const int number : sides_on(set_.logic, point.branch)) {
     const Side& side = set_.sides[number];
     if (violations[number] > -touching_distance)
       multipliers[number] = std::max(side.sign * point.multipliers[side.direction], 0.0);

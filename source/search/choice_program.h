@@ -5,6 +5,7 @@
 
 #include "convex/convex_solver.h"
 #include "convex/interval_program.h"
+#include "convex/qp_result.h"
 #include "convex/stages.h"
 #include "core/choices.h"
 #include "core/relay.h"
@@ -17,16 +18,9 @@ inline constexpr double touching_distance = 1e-7;
 /// A side that is violated by less holds, as it does for the solvers of a branch.
 inline constexpr double held_to_rounding = 1e-9;
 
-/// The minimum on one branch.
-struct BranchPoint {
-  Branch branch;
-  Vector x;
-  /// Infinity if none was found, and -infinity if the branch is unbounded.
-  double value = infinity;
-  /// Of the directions, as in IntervalSolution. Without a point, they may refute the branch.
-  Vector multipliers;
-
-  [[nodiscard]] bool found() const { return x.size() > 0; }
+/// The minimum on one branch. Its multipliers are those of the directions.
+struct BranchPoint : QpResult {
+  Branch branch = {};
 };
 
 /// A convex QP with choices, in scaled variables: the problem as the search sees it.
@@ -44,7 +38,8 @@ class ChoiceProgram {
   [[nodiscard]] const ChoiceSet& set() const { return set_; }
   /// Its inequalities are the set's sides.
   [[nodiscard]] const StandardForm& form() const { return form_; }
-  [[nodiscard]] const std::vector<Choice>& choices() const { return form_.logic.choices; }
+  [[nodiscard]] const Logic& logic() const { return set_.logic; }
+  [[nodiscard]] const std::vector<Choice>& choices() const { return set_.logic.choices; }
 
   /// 1 for a problem without time.
   [[nodiscard]] int stages() const { return length(set_.stage_starts) - 1; }

@@ -150,7 +150,7 @@ bool visit(Search& search, const Neighbourhoods& batch) {
       logic.choices.push_back(program.choices()[choice]);
       others[choice].clear();
     }
-    logic.enforced = sides_on(program.form().logic, others);
+    logic.enforced = sides_on(program.logic(), others);
     const Incumbent winner =
         search_globally(model, logic, {best.value, {}, {}}, settings, Team(), search.budget)
             .incumbent;

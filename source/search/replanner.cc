@@ -190,16 +190,14 @@ bool Replanner::adopt(Span& span, int first_choice, const Branch& picks, double 
           .select(1.0, -(local.limits.lower.array() > -nearness &&
                          (multipliers.array() < 0 || local.limits.lower.array() > nearness))
                             .cast<double>());
-  const std::optional<IntervalSolution> change =
-      solve(local, IntervalSolution{Vector::Zero(local.linear.size()), guess}, *budget_);
-  if (!change || change->x.size() == 0) return false;
-  const double rise = change->x.dot(local.hessian->times(change->x) / 2 + local.linear);
-  if (!(rise < cutoff)) return false;
+  const QpResult change =
+      solve(local, QpResult::guess(Vector::Zero(local.linear.size()), guess), *budget_);
+  if (!(change.value < cutoff)) return false;
 
   std::copy(picks.begin(), picks.end(), point_.branch.begin() + first_choice);
-  point_.x.segment(span.first_stage * program_->stage_width(), change->x.size()) += change->x;
-  point_.value += rise;
-  multipliers = change->multipliers;
+  point_.x.segment(span.first_stage * program_->stage_width(), change.x.size()) += change.x;
+  point_.value += change.value;
+  multipliers = change.multipliers;
   evaluate();
   return true;
 }

@@ -24,7 +24,7 @@ BranchPoint Search::attempt(Branch branch, const BranchPoint& near) {
   while (point.found()) {
     Vector multipliers = program.side_multipliers(point);
     Branch freer = freest_branch(program, point, multipliers);
-    multipliers(sides_on(program.form().logic, freer)).setZero();
+    multipliers(sides_on(program.logic(), freer)).setZero();
     if (max_norm(multipliers) <= 1e-9) {
       point.branch = std::move(freer);
       break;
@@ -46,14 +46,15 @@ BranchPoint Search::attempt(Branch branch, const BranchPoint& near) {
 
 BranchPoint Search::attempt_near(const Vector& x) {
   return attempt(nearest_branch(program.choices(), program.form().violations(x)),
-                 {{}, x, infinity, {}});
+                 {QpResult::guess(x)});
 }
 
 void Search::attempt(const Incumbent& incumbent) {
   if (incumbent.value == -infinity) best.value = -infinity;
   if (!incumbent.branch || !(incumbent.value < best.value)) return;
-  BranchPoint near{*incumbent.branch, Vector::Zero(program.form().linear.size()), infinity,
-                   Vector::Zero(program.set().directions.rows())};
+  BranchPoint near{QpResult::guess(Vector::Zero(program.form().linear.size()),
+                                   Vector::Zero(program.set().directions.rows())),
+                   *incumbent.branch};
   for (const int active : incumbent.active) {
     const Side& side = program.set().sides[active];
     near.multipliers[side.direction] = side.sign;

@@ -25,7 +25,7 @@ Branch sum_up_branch(const ChoiceProgram& program, const Vector& x, int block) {
   Vector violations = Vector::Zero(form.limits.size());
   Vector carried = Vector::Zero(width);
   Branch branch;
-  auto enforced = form.logic.enforced.begin();
+  auto enforced = program.logic().enforced.begin();
   for (int first = 0; first < program.stages(); first += block) {
     const int last = std::min(first + block, program.stages());
     carried += columns(x, first, last).rowwise().sum();
@@ -37,7 +37,7 @@ Branch sum_up_branch(const ChoiceProgram& program, const Vector& x, int block) {
         violations[side] = form.inequalities.row(side).dot(rounded) - form.limits[side];
       branch.push_back(nearest_pick(program.choices()[k], violations));
     }
-    for (; enforced != form.logic.enforced.end() &&
+    for (; enforced != program.logic().enforced.end() &&
            program.set().stage_of(program.set().sides[*enforced].direction) < last;
          ++enforced)
       obey(form, *enforced, rounded);

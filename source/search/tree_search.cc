@@ -123,7 +123,7 @@ TreeSearch::Branching TreeSearch::process(double inherited_bound) {
       close_infeasible(inherited_bound);
       return {};
     }
-    if (outcome == Outcome::unbounded || outcome == Outcome::unsettled) {
+    if (outcome == Outcome::unbounded || outcome == Outcome::failed) {
       const Branching branching = split_undecided(inherited_bound);
       if (branching.option >= 0) return branching;
       if (outcome == Outcome::unbounded) incumbent_ = {-infinity, {}, {}};

@@ -24,7 +24,8 @@ SearchState search_all_branches(Search& search, SearchSettings settings, const T
   SearchState state;
   if (model.consistent()) {
     model.measure_errors();
-    state = search_globally(model, form.logic, search.incumbent(), settings, team, search.budget);
+    state = search_globally(model, search.program.logic(), search.incumbent(), settings, team,
+                            search.budget);
   } else if (model.equalities_contradict()) {
     state.lower_bound = infinity;
   }

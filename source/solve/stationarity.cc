@@ -21,7 +21,7 @@ struct ActiveSets {
 
 ActiveSets find_active_sets(const Linearization& form, double tolerance) {
   ActiveSets sets;
-  for (const int row : form.logic.enforced) {
+  for (const int row : form.enforced) {
     if (form.limits[row] <= tolerance) sets.firm.push_back(row);
   }
   for (const auto& [first, second] : form.pairs) {
@@ -55,18 +55,18 @@ class MultiplierSearch {
   MultiplierSearch(const Linearization& cone, double tolerance, Budget& budget)
       : cone_(cone), tolerance_(tolerance), budget_(budget) {}
 
-  [[nodiscard]] ConvexSolution fit(const std::vector<int>& rows) const {
+  [[nodiscard]] QpResult fit(const std::vector<int>& rows) const {
     return solve_convex(cone_, united(rows, {}), rows, budget_);
   }
-  [[nodiscard]] bool accepts(const ConvexSolution& fitted) const {
-    return fitted.solved() && max_norm(fitted.x) <= tolerance_;
+  [[nodiscard]] bool accepts(const QpResult& fitted) const {
+    return fitted.found() && max_norm(fitted.x) <= tolerance_;
   }
 
   /// Multipliers with mu nu = 0 at each biactive pair. Takes away one side of a pair that uses
   /// both, and backtracks. A row that several pairs share needs only one of them to carry it.
-  [[nodiscard]] std::optional<ConvexSolution> fit_one_side_each(const ActiveSets& sets) {
+  [[nodiscard]] std::optional<QpResult> fit_one_side_each(const ActiveSets& sets) {
     if (--trials_left_ < 0 || budget_.spent() > work_limit_) return std::nullopt;
-    ConvexSolution fitted = fit(with_both_sides(sets));
+    QpResult fitted = fit(with_both_sides(sets));
     if (!accepts(fitted)) return std::nullopt;
     const std::vector<int> firm = united(sets.firm, {});
     const auto needs = [&](int row) {
@@ -103,7 +103,7 @@ class MultiplierSearch {
 
 /// Gives each row's multiplier to one constraint, in the user's units.
 void assign_multipliers(const ScaledProblem& problem, const Linearization& form,
-                        const ConvexSolution& fitted, double gradient_size,
+                        const QpResult& fitted, double gradient_size,
                         const std::vector<std::pair<int, int>>& chosen,
                         StationarityReport& report) {
   const Units& units = problem.units();
@@ -117,10 +117,9 @@ void assign_multipliers(const ScaledProblem& problem, const Linearization& form,
     all[origin.index] += in_units(origin, multiplier);
   };
   for (int i = 0; i < length(form.targets); ++i) {
-    add(form.equality_origins[i], fitted.equality_multipliers[i]);
+    add(form.equality_origins[i], fitted.multipliers[length(form.limits) + i]);
   }
-  for (const int row : form.logic.enforced)
-    add(form.inequality_origins[row], fitted.multipliers[row]);
+  for (const int row : form.enforced) add(form.inequality_origins[row], fitted.multipliers[row]);
 
   Vector left = fitted.multipliers;
   const auto give = [&](int pair, int row) {
@@ -158,7 +157,7 @@ void check_qualifications(Linearization cone, const std::vector<int>& rows, Budg
   if (report.mpoc_mfcq || !KktDual(cone, {}, budget).independent()) return;
   cone.linear.setZero();
   cone.limits.setConstant(-1);
-  report.mpoc_mfcq = solve_convex(cone, distinct, {}, budget).solved();
+  report.mpoc_mfcq = solve_convex(cone, distinct, {}, budget).found();
 }
 
 }  // namespace
@@ -186,7 +185,7 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   MultiplierSearch search(cone, tolerances.residual, budget);
   // Slacks make many rows depend on each other.
   constexpr int many_rows = 300;
-  ConvexSolution fitted;
+  QpResult fitted;
   // A long row would fill that method's matrix.
   const auto is_long = [&](int row) { return cone.inequalities.row(row).nonZeros() > many_rows; };
   if (ordering != Ordering::any && !report.mpoc_licq && length(sets.firm) > many_rows &&
@@ -196,11 +195,11 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   if (search.accepts(fitted)) {
     report.kind = Stationarity::S;
   } else if (!sets.biactive.empty()) {
-    const std::optional<ConvexSolution> one_sided = search.fit_one_side_each(sets);
+    const std::optional<QpResult> one_sided = search.fit_one_side_each(sets);
     fitted = one_sided ? *one_sided : search.fit(with_both_sides(sets));
     if (search.accepts(fitted)) report.kind = one_sided ? Stationarity::M : Stationarity::W;
   }
-  if (!fitted.solved()) return report;
+  if (!fitted.found()) return report;
   report.residual = max_norm(fitted.x);
   assign_multipliers(problem, cone, fitted, gradient_size, search.chosen(), report);
   return report;

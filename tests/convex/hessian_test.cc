@@ -41,7 +41,7 @@ IntervalProgram bounded(std::shared_ptr<const Hessian> hessian, unsigned int see
 }
 
 /// How far a solution is from the KKT conditions, which prove it optimal.
-double optimality_error(const IntervalProgram& program, const IntervalSolution& solution) {
+double optimality_error(const IntervalProgram& program, const QpResult& solution) {
   const Vector values = program.rows * solution.x;
   const Vector gaps = (solution.multipliers.array() > 0)
                           .select(program.limits.upper - values, values - program.limits.lower);
@@ -103,28 +103,39 @@ TEST(IntervalProgram, IsSolvedInEveryFormWithManyActiveBoundsAndWithoutCurvature
     for (const auto& hessian : all_forms(random_stages(random, 30, 4, 3, seed % 2 == 0))) {
       const IntervalProgram program = bounded(hessian, seed);
       Budget budget;
-      const std::optional<IntervalSolution> solution = solve(program, std::nullopt, budget);
-      ASSERT_TRUE(solution) << seed;
-      EXPECT_LT(optimality_error(program, solution.value_or(IntervalSolution())), 1e-8) << seed;
+      const QpResult solution = solve(program, {}, budget);
+      ASSERT_TRUE(solution.found()) << seed;
+      EXPECT_LT(optimality_error(program, solution), 1e-8) << seed;
     }
   }
 }
 
 TEST(IntervalProgram, HasNoSolutionIfItsLimitsConflict) {
-  std::mt19937 random(3);
-  IntervalProgram program = bounded(staged_hessian(random_stages(random, 10, 4, 3)), 3);
-  program.limits.lower[7] = 2;
-  program.limits.upper[7] = 3;
-  Budget budget;
-  EXPECT_FALSE(solve(program, IntervalSolution{Vector::Zero(30), Vector::Zero(40)}, budget));
+  // The second stage's three controls are at most 1 each, so their sum cannot reach 2 sqrt(3).
+  for (const auto& [least_sum, is_feasible] : {std::pair{0.5, true}, {2.0, false}}) {
+    std::mt19937 random(3);
+    IntervalProgram program = bounded(staged_hessian(random_stages(random, 10, 4, 3)), 3);
+    program.limits.upper.segment(4, 4) << 1, 1, 1, 3;
+    program.limits.lower[7] = least_sum;
+    Budget budget;
+    const QpResult result =
+        solve(program, QpResult::guess(Vector::Zero(30), Vector::Zero(40)), budget);
+    ASSERT_EQ(result.found(), is_feasible);
+    if (is_feasible) {
+      EXPECT_LT(optimality_error(program, result), 1e-8);
+    }
+    Vector weights = Vector::Zero(40);
+    weights[7] = -1;
+    EXPECT_EQ(program.is_refuted_by(weights), !is_feasible);
+  }
 }
 
 TEST(IntervalProgram, TakesWorkInProportionToItsStages) {
   const auto work_for = [](int count) {
     std::mt19937 random(4);
     Budget budget;
-    EXPECT_TRUE(solve(bounded(staged_hessian(random_stages(random, count, 6, 3)), 4), std::nullopt,
-                      budget));
+    EXPECT_TRUE(
+        solve(bounded(staged_hessian(random_stages(random, count, 6, 3)), 4), {}, budget).found());
     return budget.spent();
   };
   EXPECT_LT(work_for(2000) / work_for(200), 15);

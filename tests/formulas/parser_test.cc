@@ -115,7 +115,7 @@ TEST(Constraints, HoldJustWhereTheClauseIsTrue) {
               holds);
     const ChoiceProgram program = choices_of(instance);
     const Vector violations = program.form().violations(point.head(2));
-    const Alternative whole{program.form().logic.enforced, program.choices()};
+    const Alternative whole{program.logic().enforced, program.choices()};
     RC_ASSERT((!program.set().contradictory && violation_of(whole, violations) < 1e-9 &&
                max_norm(program.form().equalities * point.head(2) - program.form().targets) <
                    1e-9) == holds);

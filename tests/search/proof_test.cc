@@ -77,11 +77,12 @@ TEST(Proof, BranchesOnlyOnChoicesThatAreViolated) {
 TEST(Proof, HasAValidBoundWheneverItStops) {
   const Instance instance = instance_of(random_chain(5, 12, 3));
   const double least = enumerate_branches(instance.problem());
-  const StandardForm form = choices_of(instance).form();
+  const ChoiceProgram program = choices_of(instance);
+  const StandardForm& form = program.form();
   Budget budget;
   KktDual model(form, {}, budget);
   const Team team;
-  TreeSearch tree(model, form.logic, {}, {1e-9, 0}, team, budget);
+  TreeSearch tree(model, program.logic(), {}, {1e-9, 0}, team, budget);
   for (; !tree.finished(); tree.run(1)) EXPECT_LE(tree.lower_bound(), least + 1e-9);
   EXPECT_GT(tree.nodes(), 10);
   EXPECT_NEAR(tree.incumbent().value, least, 1e-8);
@@ -107,10 +108,11 @@ TEST(Proof, RefusesProblemsThatAreNotConvexQuadratic) {
 TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
   for (unsigned int seed = 0; seed < 20; ++seed) {
     const Instance instance = instance_of(random_chain(seed, 8, 3));
-    const StandardForm form = choices_of(instance).form();
+    const ChoiceProgram program = choices_of(instance);
+    const StandardForm& form = program.form();
     Budget budget;
     KktDual model(form, {}, budget);
-    const auto hull = HullDual::if_strong(model, form.logic);
+    const auto hull = HullDual::if_strong(model, program.logic());
     ASSERT_NE(hull, nullptr);
     const Team team;
     const double root = TreeSearch(*hull, hull->logic(), {}, {}, team, budget).lower_bound();
@@ -133,8 +135,8 @@ TEST(Reweighting, RaisesTheRootBoundAndNoFeasibleValue) {
     KktDual model(program.form(), {}, budget);
     const auto tight = reweighted(model, forms, [] { return false; });
     ASSERT_NE(tight, nullptr) << rule;
-    const double least = search_without_incumbent(model, program.form().logic).incumbent.value;
-    const double estimate = search_without_incumbent(*tight, program.form().logic).incumbent.value;
+    const double least = search_without_incumbent(model, program.logic()).incumbent.value;
+    const double estimate = search_without_incumbent(*tight, program.logic()).incumbent.value;
     EXPECT_GT(tight->value, model.value + 0.2 * (least - model.value)) << rule;
     EXPECT_LE(estimate, least + 1e-9) << rule;
     EXPECT_TRUE(!vanishes || estimate >= least - 1e-9) << rule;
@@ -153,8 +155,7 @@ TEST(ValidForms, AreNotPositiveAtAnyFeasiblePoint) {
       Vector x(4);
       for (int k = 0; k < 4; ++k) x[k] = ((code >> 3 * k) & 7) / 2.0 - 1.5;
       const Vector g = program.form().violations(x);
-      if (violation_of(Alternative{program.form().logic.enforced, program.choices()}, g) > 0)
-        continue;
+      if (violation_of(Alternative{program.logic().enforced, program.choices()}, g) > 0) continue;
       for (const ValidForm& form : forms) {
         double value = 0;
         for (const auto& [first, second, weight] : form.products)
@@ -167,17 +168,18 @@ TEST(ValidForms, AreNotPositiveAtAnyFeasiblePoint) {
 
 TEST(Decomposition, BoundsTheMinimumCloselyFromAnyBranch) {
   for (unsigned int seed = 0; seed < 20; ++seed) {
-    const StandardForm form = choices_of(instance_of(random_chain(seed, 36, 12))).form();
+    const ChoiceProgram program = choices_of(instance_of(random_chain(seed, 36, 12)));
+    const StandardForm& form = program.form();
     Budget budget;
     KktDual model(form, {}, budget);
-    const Incumbent best = search_without_incumbent(model, form.logic).incumbent;
-    for (const Branch& branch :
-         {best.branch.value_or(Branch()), nearest_branch(form.logic.choices, model.violations)}) {
-      const ConvexSolution centre = solve_convex(form, sides_on(form.logic, branch), {}, budget);
-      const std::vector<Block> blocks =
-          decompose(model, form.logic, centre.multipliers, 0.2, [] { return false; });
+    const Incumbent best = search_without_incumbent(model, program.logic()).incumbent;
+    for (const Branch& branch : {best.branch.value_or(Branch()),
+                                 nearest_branch(program.logic().choices, model.violations)}) {
+      const QpResult centre = solve_convex(form, sides_on(program.logic(), branch), {}, budget);
+      const std::vector<Block> blocks = decompose(
+          model, program.logic(), centre.multipliers.head(model.size()), 0.2, [] { return false; });
       ASSERT_GE(blocks.size(), 3U);
-      double bound = centre.objective;
+      double bound = centre.value;
       for (const Block& block : blocks)
         bound += search_without_incumbent(*block.model, block.logic).lower_bound;
       EXPECT_LE(bound, best.value + 1e-9);

@@ -43,8 +43,7 @@ ChoiceProgram random_schedule(unsigned int seed, int count) {
 double least_of_all_branches(const ChoiceProgram& program, Branch branch = {}) {
   if (branch.size() == program.choices().size()) {
     Budget budget;
-    return solve_convex(program.form(), sides_on(program.form().logic, branch), {}, budget)
-        .objective;
+    return solve_convex(program.form(), sides_on(program.logic(), branch), {}, budget).value;
   }
   const Choice& choice = program.choices()[branch.size()];
   branch.emplace_back();
@@ -110,7 +109,7 @@ TEST(Search, RepeatsItselfAndKeepsToItsWork) {
   EXPECT_EQ(searched(program, thorough_stages(program), second, 3e8).x, point.x);
   EXPECT_EQ(first.spent(), second.spent());
   EXPECT_LT(first.spent(), 1.2 * 3e8);
-  const Alternative whole{program.form().logic.enforced, program.choices()};
+  const Alternative whole{program.logic().enforced, program.choices()};
   EXPECT_LT(violation_of(whole, program.form().violations(point.x)), 1e-12);
 }
 

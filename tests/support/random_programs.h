@@ -60,13 +60,13 @@ inline ChoiceProgram choices_of(const Instance& instance) {
 
 /// How far a solution is from the KKT conditions, which prove it optimal.
 inline double kkt_error(const StandardForm& form, const std::vector<int>& enforced,
-                        const ConvexSolution& solution) {
+                        const QpResult& solution) {
   const Vector violations = form.violations(solution.x);
   Vector multipliers = Vector::Zero(violations.size());
   multipliers(enforced) = solution.multipliers(enforced).cwiseMax(0.0);
-  const Vector residual = form.hessian->times(solution.x) + form.linear +
-                          form.inequalities.transpose() * multipliers +
-                          form.equalities.transpose() * solution.equality_multipliers;
+  const Vector residual =
+      form.hessian->times(solution.x) + form.linear + form.inequalities.transpose() * multipliers +
+      form.equalities.transpose() * solution.multipliers.tail(form.targets.size());
   return std::max({max_norm(residual), max_norm(violations(enforced).cwiseMax(0.0)),
                    max_norm(multipliers.cwiseProduct(violations)),
                    max_norm(form.equalities * solution.x - form.targets)}) /
@@ -79,16 +79,16 @@ inline double enumerate_branches(const Problem& problem) {
   Budget budget;
   double least = infinity;
   for (int branch = 0; branch < 1 << length(form.pairs); ++branch) {
-    std::vector<int> enforced = form.logic.enforced;
+    std::vector<int> enforced = form.enforced;
     for (int k = 0; k < length(form.pairs); ++k) {
       enforced.push_back(((branch >> k) & 1) != 0 ? form.pairs[k].first : form.pairs[k].second);
     }
-    const ConvexSolution solution = solve_convex(form, enforced, {}, budget);
-    EXPECT_NE(solution.outcome, ConvexSolution::Outcome::failed);
-    if (solution.outcome == ConvexSolution::Outcome::unbounded) return -infinity;
-    if (!solution.solved()) continue;
+    const QpResult solution = solve_convex(form, enforced, {}, budget);
+    EXPECT_NE(solution.outcome, QpResult::Outcome::failed);
+    if (solution.outcome == QpResult::Outcome::unbounded) return -infinity;
+    if (!solution.found()) continue;
     EXPECT_LT(kkt_error(form, enforced, solution), 1e-7);
-    least = std::min(least, solution.objective);
+    least = std::min(least, solution.value);
   }
   return least;
 }

@@ -173,7 +173,7 @@ class Annealer {
   [[nodiscard]] bool trial_holds() const {
     search_.budget.spend(program_.has_wide_rows() ? product_work_ : 30.0 * length(x_));
     const Vector violations = program_.form().violations(trial_);
-    const Logic& logic = program_.form().logic;
+    const Logic& logic = program_.logic();
     const Vector at = program_.values(trial_);
     return (at - clamped(at, program_.set().limits)).isZero(held_to_rounding) &&
            std::all_of(logic.choices.begin(), logic.choices.end(), [&](const Choice& choice) {

@@ -35,9 +35,8 @@ Vector separable_curvatures(const ChoiceProgram& program, const Domains& domains
 }
 
 /// The minimum of the relaxation, with D's parabola replaced by its secant for two levels.
-std::optional<IntervalSolution> minimum_with_secants(const ChoiceProgram& program,
-                                                     Vector curvatures, const BranchPoint& near,
-                                                     Budget& budget) {
+QpResult minimum_with_secants(const ChoiceProgram& program, Vector curvatures,
+                              const BranchPoint& near, Budget& budget) {
   Vector linear = program.form().linear;
   auto by_stage = linear.reshaped(program.stage_width(), program.stages());
   for (const Relay& relay : program.relays) {
@@ -46,10 +45,10 @@ std::optional<IntervalSolution> minimum_with_secants(const ChoiceProgram& progra
     by_stage.row(relay.variable).head(program.stages() - 1).array() +=
         curvature * (relay.levels[0].lower + relay.levels.back().lower) / 2;
   }
-  if (curvatures.isZero(0) || !near.found()) return std::nullopt;
+  if (curvatures.isZero(0) || !near.found()) return {};
   return solve({cheaper_hessian(with_curvature(*program.dynamics, -curvatures)), linear,
                 program.set().directions, program.set().limits},
-               IntervalSolution{near.x, near.multipliers}, budget);
+               near, budget);
 }
 
 /// Sets the value, the slopes and the error for the centre and the multipliers.
@@ -105,12 +104,11 @@ Expansion expand(const ChoiceProgram& program, const Domains& domains, const Bra
   expansion.curvatures = separable;
   for (int j = 0; j < m; ++j) expansion.curvatures[j] -= domains.is_discrete(j) ? ridge[j] : 0;
 
-  IntervalSolution centre{near.x, near.multipliers};
-  if (auto tighter = minimum_with_secants(program, separable, near, budget))
-    centre = tighter->x.size() > 0 ? std::move(*tighter) : centre;
-  if (!near.found())
-    centre = {clamped(Vector::Zero(program.form().linear.size()), domains.bounds),
-              Vector::Zero(program.set().directions.rows())};
+  QpResult centre = minimum_with_secants(program, separable, near, budget);
+  if (!centre.found()) centre = near;
+  if (!centre.found())
+    centre = QpResult::guess(clamped(Vector::Zero(program.form().linear.size()), domains.bounds),
+                             Vector::Zero(program.set().directions.rows()));
   expansion.centre = std::move(centre.x);
   expansion.multipliers = std::move(centre.multipliers);
   linearize(program, domains, expansion);

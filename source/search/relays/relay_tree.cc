@@ -46,7 +46,7 @@ class RelayTree {
       : search_(search),
         domains_(search.program),
         program_(with_level_choices(search.program, domains_)),
-        decisions_(program_.form().logic),
+        decisions_(program_.logic()),
         gap_{relative_gap, search.program.noise()} {
     for (int variable = 0; variable < length(program_.form().linear); ++variable) {
       if (domains_.relay_of(variable) >= 0) variables_.push_back(variable);
