@@ -33,12 +33,12 @@ void add_least_times(const Relay& relay, int steps, int start, int on, Quadratic
     data.jacobian.emplace_back(rises, on + step, -1);
     if (step > 0) data.jacobian.emplace_back(rises, on + step - 1, 1);
     const int stays_on = data.add_row(0, -infinity, 0);
-    add_starts(stays_on, step, relay.least_on);
+    add_starts(stays_on, step, relay.longest(true));
     data.jacobian.emplace_back(stays_on, on + step, -1);
     const int stays_off = data.add_row(0, -infinity, 1);
-    add_starts(stays_off, step, relay.least_off);
-    if (step >= relay.least_off)
-      data.jacobian.emplace_back(stays_off, on + step - relay.least_off, 1);
+    add_starts(stays_off, step, relay.longest(false));
+    if (step >= relay.longest(false))
+      data.jacobian.emplace_back(stays_off, on + step - relay.longest(false), 1);
   }
 }
 

@@ -15,7 +15,8 @@ using lapack::Transposed;
 /// The work of one stage of the recursion. Much of it is the overhead of small matrices.
 double riccati_work(const Stages& stages) {
   const double size = stages.modes() + stages.controls();
-  return size * size * (stages.controls() + 2) + 3000;
+  return size * size * (stages.controls() + 2) + 3000 +
+         stages.modes() * (stages.dynamics->work() - stages.modes());
 }
 
 double reading_work(const Stages& stages) {
@@ -39,7 +40,7 @@ class RiccatiKkt final : public NullSpaceKkt {
     recur();
     factor_work =
         stages.count * riccati_work(stages) + length(reading_weights_) * reading_work(stages);
-    response_work = stages.count * (3.0 * (n_ + m_) * m_ + 100);
+    response_work = stages.count * (3.0 * (n_ + m_) * m_ + 100 + stages.dynamics->work() - n_);
   }
 
   [[nodiscard]] Matrix responses(const Matrix& forces) const override {
@@ -50,38 +51,15 @@ class RiccatiKkt final : public NullSpaceKkt {
  private:
   void recur() {
     const int q = n_ + m_;
-    const Matrix decays = stages_.decay * stages_.decay.transpose();
-    // Its leading block is the cost from the present stage on, and all of it that of a step.
-    Matrix cost(q + m_, q + m_);
-    cost.topLeftCorner(q, q) = stages_.end_cost;
-    Matrix mixed(n_, 2 * m_);
-    Matrix controls(2 * m_, 2 * m_);
-    Matrix coupling(q, m_);
+    CostToGo cost(stages_, stages_.end_cost);
     for (int stage = stages_.count - 1; stage >= 0; --stage) {
-      controls.setZero();
-      controls.bottomRightCorner(m_, m_) = cost.block(n_, n_, m_, m_);
-      add_entries(stage, controls);
-      coupling.setZero();
-      if (stage > 0 || stages_.starts_with_step) {
-        const Matrix& step_cost = cost_of_step(stage);
-        const auto carried = cost.block(0, n_, n_, m_);
-        lapack::multiply(mixed, cost.topLeftCorner(n_, n_), stages_.gain);
-        mixed.rightCols(m_) += carried;
-        controls += step_cost.bottomRightCorner(2 * m_, 2 * m_) +
-                    stages_.gain.transpose().lazyProduct(mixed);
-        controls.bottomRows(m_) += carried.transpose().lazyProduct(stages_.gain);
-        cost.topLeftCorner(n_, n_) =
-            step_cost.topLeftCorner(n_, n_) + decays.cwiseProduct(cost.topLeftCorner(n_, n_));
-        cost.topRightCorner(n_, 2 * m_) =
-            step_cost.topRightCorner(n_, 2 * m_) + stages_.decay.asDiagonal() * mixed;
-        cost.bottomRightCorner(2 * m_, 2 * m_) = controls;
-        cost.block(n_, 0, m_, n_) = cost.block(0, n_, n_, m_).transpose();
-        coupling = cost.topRightCorner(q, m_);
-      }
-      find_root(stage, controls.bottomRightCorner(m_, m_));
+      stages_.step_to(stage) < 0 ? cost.step_back(stage)
+                                 : cost.step_back(stage, cost_of_step(stage));
+      add_entries(stage, cost.form.bottomRightCorner(2 * m_, 2 * m_));
+      find_root(stage, cost.form.bottomRightCorner(m_, m_));
       auto scaled = couplings_.middleCols(stage * m_, m_);
-      scaled = coupling.lazyProduct(roots_.middleCols(stage * m_, m_));
-      lapack::multiply(cost.topLeftCorner(q, q), scaled, scaled, Transposed::right, -1, 1);
+      scaled = cost.form.topRightCorner(q, m_).lazyProduct(roots_.middleCols(stage * m_, m_));
+      lapack::multiply(cost.form.topLeftCorner(q, q), scaled, scaled, Transposed::right, -1, 1);
     }
   }
 
@@ -89,9 +67,9 @@ class RiccatiKkt final : public NullSpaceKkt {
   const Matrix& cost_of_step(int stage) {
     const int end = reading_end_;
     while (reading_end_ > 0 && stages_.reading_stages[reading_end_ - 1] >= stage) --reading_end_;
-    if (reading_end_ == end) return stages_.step_cost;
+    if (reading_end_ == end) return stages_.step(stage).cost;
     const auto own = stages_.readings.middleCols(reading_end_, end - reading_end_);
-    step_cost_ = stages_.step_cost;
+    step_cost_ = stages_.step(stage).cost;
     lapack::multiply(step_cost_,
                      own * reading_weights_.segment(reading_end_, own.cols()).asDiagonal(), own,
                      Transposed::right, 1, 1);
@@ -99,7 +77,7 @@ class RiccatiKkt final : public NullSpaceKkt {
   }
 
   /// Adds the entries in this stage's columns, and their mirror images, for (w[k-1], w[k]).
-  void add_entries(int stage, Matrix& controls) const {
+  void add_entries(int stage, lapack::Out controls) const {
     const int first = (stage - 1) * m_;
     for (int column = m_; column < 2 * m_; ++column) {
       for (SparseMatrix::InnerIterator it(added_, first + column); it; ++it) {
@@ -151,26 +129,25 @@ class RiccatiKkt final : public NullSpaceKkt {
 
   template <typename Columns>
   [[nodiscard]] Columns sweep(const Matrix& forces) const {
-    constexpr double negligible = 1e-100;
     const int q = n_ + m_;
     Columns x = Columns::Zero(forces.rows(), forces.cols());
     // By rows: the modes, the controls before a step and those after it.
     Columns u = Columns::Zero(q + m_, forces.cols());
-    const auto drop_negligible = [&](int stage) {
-      if (stage % 32 == 0) u = (u.array().abs() > negligible).select(u, 0);
-    };
+    constexpr int stages_between_drops = 32;
     int last = stages_.count - 1;
     while (last > 0 && forces.middleRows(last * m_, m_).isZero(0)) --last;
     for (int stage = last; stage >= 0; --stage) {
       u.bottomRows(m_) = u.middleRows(n_, m_) + forces.middleRows(stage * m_, m_);
       u.middleRows(n_, m_).setZero();
-      if (stage > 0 || stages_.starts_with_step)
-        add_product<Columns>(u.bottomRows(2 * m_), stages_.gain, u.topRows(n_), true, 1);
-      u.topRows(n_) = stages_.decay.asDiagonal() * u.topRows(n_);
+      if (const int step = stages_.step_to(stage); step >= 0) {
+        add_product<Columns>(u.bottomRows(2 * m_), stages_.step(stage).gain, u.topRows(n_), true,
+                             1);
+        stages_.dynamics->backward(step, u.topRows(n_));
+      }
       auto own = x.middleRows(stage * m_, m_);
       add_product<Columns>(own, roots_.middleCols(stage * m_, m_), u.bottomRows(m_), true, 1);
       add_product<Columns>(u.topRows(q), couplings_.middleCols(stage * m_, m_), own, false, -1);
-      drop_negligible(stage);
+      if (stage % stages_between_drops == 0) drop_negligible(u);
     }
     u.setZero();
     for (int stage = 0; stage < stages_.count; ++stage) {
@@ -179,11 +156,13 @@ class RiccatiKkt final : public NullSpaceKkt {
       u.bottomRows(m_).setZero();
       add_product<Columns>(u.bottomRows(m_), roots_.middleCols(stage * m_, m_), own, false, 1);
       own = u.bottomRows(m_);
-      u.topRows(n_) = stages_.decay.asDiagonal() * u.topRows(n_);
-      if (stage > 0 || stages_.starts_with_step)
-        add_product<Columns>(u.topRows(n_), stages_.gain, u.bottomRows(2 * m_), false, 1);
+      if (const int step = stages_.step_to(stage); step >= 0) {
+        stages_.dynamics->forward(step, u.topRows(n_));
+        add_product<Columns>(u.topRows(n_), stages_.step(stage).gain, u.bottomRows(2 * m_), false,
+                             1);
+      }
       u.middleRows(n_, m_) = own;
-      drop_negligible(stage);
+      if (stage % stages_between_drops == 0) drop_negligible(u);
     }
     return x;
   }

@@ -1,72 +1,174 @@
 #include "convex/stages.h"
 
 #include <algorithm>
-#include <cmath>
-#include <utility>
-
-#include "convex/lapack.h"
 
 namespace orcon {
 namespace {
 
 using lapack::Transposed;
 
-/// A response that has decayed this far is cut off, since subnormal numbers are slow.
-constexpr double negligible_response = 1e-100;
+/// What has decayed is dropped after so many stages, in which it cannot become subnormal.
+constexpr int stages_between_drops = 16;
 
-/// The u of each stage's step as a column, and one more whose head is the last state.
-Matrix trajectory(const Stages& stages, const Vector& x, bool starts_with_step) {
-  const int n = stages.modes();
+/// Calls `visit(stage, u)` in time order. Each variable up to that stage has a column in u.
+template <typename Visit>
+void for_each_response(const Stages& stages, const Visit& visit) {
+  const int q = stages.modes() + stages.controls();
   const int m = stages.controls();
-  Matrix u = Matrix::Zero(n + 2 * m, stages.count + 1);
-  u.block(n, 1, m, stages.count) = u.block(n + m, 0, m, stages.count) = x.reshaped(m, stages.count);
-  lapack::multiply(u.block(0, 1, n, stages.count), stages.gain, u.block(n, 0, 2 * m, stages.count));
-  if (!starts_with_step) {
-    u.col(0).setZero();
-    u.col(1).head(n).setZero();
+  Matrix u = Matrix::Zero(q + m, stages.count * m);
+  for (int stage = 0; stage < stages.count; ++stage) {
+    auto reached = u.leftCols((stage + 1) * m);
+    reached.bottomRightCorner(m, m).setIdentity();
+    visit(stage, reached);
+    reached.topRows(q) = stages.after_step(stage, reached);
+    reached.bottomRows(m).setZero();
+    if (stage % stages_between_drops == 0) drop_negligible(reached);
   }
-  for (int k = 1; k < stages.count; ++k) {
-    auto modes = u.col(k + 1).head(n).array();
-    modes += stages.decay.array() * u.col(k).head(n).array();
-    if (k % 16 == 0) modes = (modes.abs() > negligible_response).select(modes, 0);
+}
+
+/// Calls `visit(stage, columns)` back in time, with the columns of the stage's own controls in the
+/// cost from its step on.
+template <typename Visit>
+void for_each_coupling(const Stages& stages, const Visit& visit) {
+  CostToGo cost(stages, stages.end_cost);
+  for (int stage = stages.count - 1; stage >= 0; --stage) {
+    cost.step_back(stage);
+    visit(stage, cost.form.rightCols(stages.controls()));
+    if (stage % stages_between_drops == 0) drop_negligible(cost.form);
+  }
+}
+
+}  // namespace
+
+CostToGo::CostToGo(const Stages& stages, const Matrix& end)
+    : form(Matrix::Zero(end.rows() + stages.controls(), end.rows() + stages.controls())),
+      stages_(stages),
+      mixed_(stages.modes(), 2 * stages.controls()),
+      controls_(2 * stages.controls(), 2 * stages.controls()) {
+  form.topLeftCorner(end.rows(), end.cols()) = end;
+}
+
+void CostToGo::step_back(int stage, const Matrix& step_cost) {
+  const int n = stages_.modes();
+  const int m = stages_.controls();
+  controls_.setZero();
+  controls_.bottomRightCorner(m, m) = form.block(n, n, m, m);
+  if (const int step = stages_.step_to(stage); step < 0) {
+    form.setZero();
+  } else {
+    const Matrix& gain = stages_.step(stage).gain;
+    const auto carried = form.block(0, n, n, m);
+    lapack::multiply(mixed_, form.topLeftCorner(n, n), gain);
+    mixed_.rightCols(m) += carried;
+    controls_ += step_cost.bottomRightCorner(2 * m, 2 * m) + gain.transpose().lazyProduct(mixed_);
+    controls_.bottomRows(m) += carried.transpose().lazyProduct(gain);
+    stages_.dynamics->carry_back(step, form.topLeftCorner(n, n));
+    stages_.dynamics->backward(step, mixed_);
+    form.topLeftCorner(n, n) += step_cost.topLeftCorner(n, n);
+    form.topRightCorner(n, 2 * m) = step_cost.topRightCorner(n, 2 * m) + mixed_;
+    form.bottomLeftCorner(2 * m, n) = form.topRightCorner(n, 2 * m).transpose();
+  }
+  form.bottomRightCorner(2 * m, 2 * m) = controls_;
+}
+
+Matrix Stages::after_step(int stage, const lapack::In& u) const {
+  const int n = modes();
+  const int m = controls();
+  Matrix s = Matrix::Zero(n + m, u.cols());
+  s.bottomRows(m) = u.bottomRows(m);
+  if (step_to(stage) < 0) return s;
+  s.topRows(n) = u.topRows(n);
+  dynamics->forward(step_to(stage), s.topRows(n));
+  lapack::multiply(s.topRows(n), step(stage).gain, u.bottomRows(2 * m), Transposed::none, 1, 1);
+  return s;
+}
+
+Matrix Stages::before_step(int stage, const lapack::In& s) const {
+  const int n = modes();
+  const int m = controls();
+  Matrix u = Matrix::Zero(n + 2 * m, s.cols());
+  u.bottomRows(m) = s.bottomRows(m);
+  if (step_to(stage) < 0) return u;
+  u.topRows(n) = s.topRows(n);
+  dynamics->backward(step_to(stage), u.topRows(n));
+  lapack::multiply(u.bottomRows(2 * m), step(stage).gain, s.topRows(n), Transposed::left, 1, 1);
+  return u;
+}
+
+Matrix Stages::trajectory(const Vector& x) const {
+  const int n = modes();
+  const int m = controls();
+  const int begin = first > 0 ? 0 : 1;
+  Matrix u = Matrix::Zero(n + 2 * m, count + 1);
+  u.block(n, 1, m, count) = u.block(n + m, 0, m, count) = x.reshaped(m, count);
+  u.leftCols(begin).setZero();
+  dynamics->add_products(&Dynamics::Step::gain, Transposed::none, step_to(begin),
+                         u.block(n, begin, 2 * m, count - begin),
+                         u.block(0, begin + 1, n, count - begin));
+  Matrix z(n, 1);
+  for (int k = 1; k < count; ++k) {
+    z.col(0) = u.col(k).head(n);
+    dynamics->forward(step_to(k), z);
+    u.col(k + 1).head(n) += z.col(0);
+    if (k % stages_between_drops == 0) drop_negligible(u.block(0, k + 1, n, 1));
   }
   return u;
 }
 
-/// The same for a unit of each control at stage 0. Column (count - 1 - k) m + c belongs to control
-/// c and the step to stage k, so that it also describes the last step for a unit at that column's
-/// own variable. `ends` has the state after that step.
-struct UnitResponses {
-  explicit UnitResponses(const Stages& stages)
-      : steps(stages.step_cost.rows(), stages.count * stages.controls()),
-        ends(stages.end_cost.rows(), steps.cols()) {
-    const int m = stages.controls();
-    for (int control = 0; control < m; ++control) {
-      const Matrix u = trajectory(stages, Vector::Unit(steps.cols(), control), true);
-      for (int k = 0; k < stages.count; ++k) {
-        steps.col((stages.count - 1 - k) * m + control) = u.col(k);
-        ends.col((stages.count - 1 - k) * m + control) = u.col(k + 1).head(ends.rows());
-      }
-    }
-  }
-
-  Matrix steps;
-  Matrix ends;
-};
-
-}  // namespace
-
-Vector Stages::times(const Vector& x) const {
+Vector Stages::pulled_back(Matrix forces) const {
   const int n = modes();
   const int m = controls();
-  const Matrix u = trajectory(*this, x, starts_with_step);
-  Matrix forces = lapack::product(step_cost, u);
-  forces.col(count).head(n + m) = end_cost * u.col(count).head(n + m);
+  const int begin = first > 0 ? 0 : 1;
+  Matrix z(n, 1);
+  for (int k = count - 1; k > 0; --k) {
+    z.col(0) = forces.col(k + 1).head(n);
+    dynamics->backward(step_to(k), z);
+    forces.col(k).head(n) += z.col(0);
+  }
+  dynamics->add_products(&Dynamics::Step::gain, Transposed::left, step_to(begin),
+                         forces.block(0, begin + 1, n, count - begin),
+                         forces.block(n, begin, 2 * m, count - begin));
+  forces.leftCols(begin).setZero();
+  return (forces.block(n + m, 0, m, count) + forces.block(n, 1, m, count)).reshaped();
+}
+
+Vector Stages::times(const Vector& x) const {
+  const int begin = first > 0 ? 0 : 1;
+  const Matrix u = trajectory(x);
+  Matrix forces = Matrix::Zero(u.rows(), u.cols());
+  dynamics->add_products(&Dynamics::Step::cost, Transposed::none, step_to(begin),
+                         u.middleCols(begin, count - begin),
+                         forces.middleCols(begin, count - begin));
+  lapack::multiply(forces.topRightCorner(end_cost.rows(), 1), end_cost,
+                   u.topRightCorner(end_cost.rows(), 1));
   return pulled_back(std::move(forces));
 }
 
+Vector Stages::diagonal() const {
+  const int m = controls();
+  Vector entries(count * m);
+  for_each_coupling(*this, [&](int stage, const lapack::In& columns) {
+    entries.segment(stage * m, m) = columns.bottomRows(m).diagonal();
+  });
+  return entries;
+}
+
+Matrix Stages::dense() const {
+  const int m = controls();
+  Matrix couplings(modes() + 2 * m, count * m);
+  for_each_coupling(*this, [&](int stage, const lapack::In& columns) {
+    couplings.middleCols(stage * m, m) = columns;
+  });
+  Matrix matrix(count * m, count * m);
+  for_each_response(*this, [&](int stage, const lapack::In& u) {
+    lapack::multiply(matrix.block(0, stage * m, u.cols(), m), u, couplings.middleCols(stage * m, m),
+                     Transposed::left);
+  });
+  return matrix.selfadjointView<Eigen::Upper>();
+}
+
 Vector Stages::read(const Vector& x) const {
-  const Matrix u = trajectory(*this, x, starts_with_step);
+  const Matrix u = trajectory(x);
   Vector values(reading_stages.size());
   for (int k = 0; k < length(values); ++k)
     values[k] = readings.col(k).dot(u.col(reading_stages[k]));
@@ -74,21 +176,21 @@ Vector Stages::read(const Vector& x) const {
 }
 
 Matrix Stages::dense_readings() const {
-  const int m = controls();
-  Matrix matrix = Matrix::Zero(length(reading_stages), count * m);
+  Matrix matrix = Matrix::Zero(length(reading_stages), count * controls());
   if (reading_stages.empty()) return matrix;
-  const Matrix by_lag = lapack::product(readings, UnitResponses(*this).steps, Transposed::left);
-  for (int k = 0; k < matrix.rows(); ++k) {
-    const int reached = (reading_stages[k] + 1) * m;
-    matrix.row(k).head(reached) = by_lag.row(k).tail(reached);
-  }
-  for (int k = 0; k < m && !starts_with_step; ++k) matrix.col(k) = read(Vector::Unit(count * m, k));
+  for_each_response(*this, [&](int stage, const lapack::In& u) {
+    const auto [begin, end] = std::equal_range(reading_stages.begin(), reading_stages.end(), stage);
+    const long row = begin - reading_stages.begin();
+    if (step_to(stage) >= 0)
+      lapack::multiply(matrix.block(row, 0, end - begin, u.cols()),
+                       readings.middleCols(row, end - begin), u, Transposed::left);
+  });
   return matrix;
 }
 
 Vector Stages::reading_lengths() const {
   if (reading_stages.empty()) return {};
-  const Matrix responses = UnitResponses(*this).steps;
+  const Matrix responses = dynamics->last_responses(first + count - 1);
   const Matrix gram = lapack::product(responses, responses, Transposed::right);
   return lapack::product(gram, readings)
       .cwiseProduct(readings)
@@ -98,77 +200,37 @@ Vector Stages::reading_lengths() const {
       .cwiseSqrt();
 }
 
-Vector Stages::pulled_back(Matrix forces) const {
-  const int n = modes();
-  const int m = controls();
-  for (int k = count - 1; k > 0; --k)
-    forces.col(k).head(n) += decay.cwiseProduct(forces.col(k + 1).head(n));
-  lapack::multiply(forces.block(n, 0, 2 * m, count), gain, forces.block(0, 1, n, count),
-                   Transposed::left, 1, 1);
-  if (!starts_with_step) forces.col(0).setZero();
-  return (forces.block(n + m, 0, m, count) + forces.block(n, 1, m, count)).reshaped();
-}
-
-Vector Stages::diagonal() const {
-  const int m = controls();
-  const UnitResponses units(*this);
-  Vector entries =
-      lapack::product(step_cost, units.steps).cwiseProduct(units.steps).colwise().sum();
-  for (int k = length(entries) - m - 1; k >= 0; --k) entries[k] += entries[k + m];
-  entries += lapack::product(end_cost, units.ends).cwiseProduct(units.ends).colwise().sum();
-  for (int k = 0; k < m && !starts_with_step; ++k)
-    entries[k] = times(Vector::Unit(entries.size(), k))[k];
-  return entries;
-}
-
-Matrix Stages::dense() const {
-  const int m = controls();
-  const int size = count * m;
-  const UnitResponses units(*this);
-  // An entry is that of the next stages' variables, plus the cost of one more step.
-  Matrix matrix =
-      lapack::product(units.steps, lapack::product(step_cost, units.steps), Transposed::left);
-  for (int k = size - m - 1; k >= 0; --k)
-    matrix.col(k).head(size - m) += matrix.col(k + m).tail(size - m);
-  lapack::multiply(matrix, units.ends, lapack::product(end_cost, units.ends), Transposed::left, 1,
-                   1);
-  for (int k = 0; k < m && !starts_with_step; ++k) matrix.col(k) = times(Vector::Unit(size, k));
-  return matrix.selfadjointView<Eigen::Lower>();
-}
-
 Stages Stages::identity() const {
   Stages plain = *this;
   plain.end_cost.setZero();
-  plain.step_cost.setZero();
-  plain.step_cost.diagonal().tail(2 * controls()).setConstant(0.5);
+  plain.dynamics = dynamics->changed([&](Dynamics::Step& step) {
+    step.cost.setZero();
+    step.cost.diagonal().tail(2 * controls()).setConstant(0.5);
+  });
   plain.linear_scale = 0;
   return plain;
 }
 
-Stages Stages::part(int first, int part_count) const {
+Stages Stages::part(int first_stage, int part_count) const {
   const int n = modes();
-  const int m = controls();
-  Stages result{part_count, decay, gain, step_cost, end_cost, starts_with_step || first > 0};
+  const int q = n + controls();
+  const int end_stage = first_stage + part_count;
+  Stages result{part_count, dynamics, end_cost, first + first_stage};
   result.linear_scale = linear_scale;
-  const auto begin = std::lower_bound(reading_stages.begin(), reading_stages.end(), first);
-  const auto end = std::lower_bound(begin, reading_stages.end(), first + part_count);
+  const auto begin = std::lower_bound(reading_stages.begin(), reading_stages.end(), first_stage);
+  const auto end = std::lower_bound(begin, reading_stages.end(), end_stage);
   result.readings = readings.middleCols(begin - reading_stages.begin(), end - begin);
-  for (auto stage = begin; stage != end; ++stage) result.reading_stages.push_back(*stage - first);
-  if (first + part_count == count) return result;
-
-  // The modes decay freely after one more step, and that cost is summed by doubling.
-  Eigen::ArrayXXd later = end_cost.topLeftCorner(n, n);
-  Eigen::ArrayXXd cost = step_cost.topLeftCorner(n, n);
-  Eigen::ArrayXXd factor = decay * decay.transpose();
-  for (int steps = count - first - part_count - 1; steps > 0; steps /= 2) {
-    if (steps % 2 == 1) later = cost + factor * later;
-    cost += factor * cost;
-    factor = (factor.abs() > negligible_response).select(factor.square(), 0);
-  }
-  Matrix step(n, n + m);
-  step << Matrix(decay.asDiagonal()), gain.leftCols(m);
-  result.end_cost = step_cost.topLeftCorner(n + m, n + m) +
-                    lapack::product(step, lapack::product(later.matrix(), step), Transposed::left);
+  for (auto stage = begin; stage != end; ++stage)
+    result.reading_stages.push_back(*stage - first_stage);
+  if (end_stage == count) return result;
+  // The state runs freely after one more step.
+  CostToGo later(*this, Matrix::Zero(q, q));
+  later.form.topLeftCorner(n, n) = dynamics->free_cost(
+      step_to(end_stage + 1), step_to(count),
+      [&](const Dynamics::Step& step) { return step.cost.topLeftCorner(n, n); },
+      end_cost.topLeftCorner(n, n));
+  later.step_back(end_stage);
+  result.end_cost = later.form.topLeftCorner(q, q);
   return result;
 }
 

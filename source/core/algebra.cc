@@ -12,6 +12,17 @@ std::vector<int> united(std::vector<int> sides, const std::vector<int>& more) {
   return sides;
 }
 
+Matrix resampled(const Matrix& values, int steps) {
+  const long old_steps = values.cols() - 1;
+  Matrix result(values.rows(), steps + 1);
+  for (long k = 0; k <= steps; ++k) {
+    const long left = std::min(k * old_steps / steps, old_steps - 1);
+    const double share = static_cast<double>(k * old_steps - left * steps) / steps;
+    result.col(k) = (1 - share) * values.col(left) + share * values.col(left + 1);
+  }
+  return result;
+}
+
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,
                        bool is_equality) {
   const double limit = -constant / coefficient + 0.0;

@@ -49,6 +49,10 @@ template <typename Container>
 /// The two lists as one, sorted and without repeats.
 [[nodiscard]] std::vector<int> united(std::vector<int> sides, const std::vector<int>& more);
 
+/// Interpolates a piecewise linear function, which has a column for each node, at the ends of so
+/// many equal steps.
+[[nodiscard]] Matrix resampled(const Matrix& values, int steps);
+
 /// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0. Bounds that cross
 /// by rounding alone meet.
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,

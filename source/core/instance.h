@@ -45,7 +45,7 @@ struct Level {
   /// The problem knows their levels, but not their other rules or their start costs.
   std::vector<Relay> relays;
   /// If there are relays: the Hessian as a process in time.
-  std::shared_ptr<const Stages> dynamics;
+  std::shared_ptr<const Stages> process;
   /// Whether the objective has a lower bound by construction, as a sum of squares has.
   bool is_bounded = false;
   /// The same level with second derivatives, if the problem has none.

@@ -9,6 +9,11 @@ bool Relay::is_discrete() const {
                      [](const Range& level) { return level.is_point(); });
 }
 
+int Relay::longest(bool is_on) const {
+  const std::vector<int>& own = least[is_on ? 1 : 0];
+  return *std::max_element(own.begin(), own.end());
+}
+
 const Range& Relay::nearest_level(double value) const {
   const auto distance = [&](const Range& level) {
     return std::max(level.lower - value, value - level.upper);
@@ -38,7 +43,7 @@ double switching_cost(const std::vector<Relay>& relays, const Vector& x, int sta
     RelayState state = relay.before;
     for (int step = 0; step + 1 < stages; ++step) {
       const bool is_on = !relay.nearest_level(x[step * width + relay.variable]).is_zero();
-      const std::optional<RelayState> next = relay.next(state, is_on);
+      const std::optional<RelayState> next = relay.next(step, state, is_on);
       if (!next) return infinity;
       cost += relay.cost_of_step(state, is_on);
       state = *next;

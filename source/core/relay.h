@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include <array>
 #include "core/algebra.h"
 
 namespace orcon {
@@ -32,27 +33,29 @@ struct Relay {
   int variable = 0;
   /// Ascending and apart. If it links steps, 0 is a level of its own or in none.
   std::vector<Range> levels;
-  /// In steps.
-  int least_on = 1;
-  int least_off = 1;
+  /// Off and then on: the fewest steps of a run that begins in each step.
+  std::array<std::vector<int>, 2> least;
   std::optional<int> most_switches;
   double start_cost = 0;
   RelayState before;
 
+  [[nodiscard]] int least_steps(int step, bool is_on) const { return least[is_on ? 1 : 0][step]; }
+  /// The most of those at any step.
+  [[nodiscard]] int longest(bool is_on) const;
   /// Whether it does more than its choices do.
   [[nodiscard]] bool links_steps() const {
-    return least_on > 1 || least_off > 1 || most_switches || start_cost > 0 || before.locked > 0;
+    return longest(true) > 1 || longest(false) > 1 || most_switches || start_cost > 0 ||
+           before.locked > 0;
   }
   [[nodiscard]] bool is_discrete() const;
   [[nodiscard]] const Range& nearest_level(double value) const;
 
-  /// After one more step, or nothing if the rules forbid that step.
-  [[nodiscard]] std::optional<RelayState> next(RelayState state, bool is_on) const {
+  /// After this step, or nothing if the rules forbid that step.
+  [[nodiscard]] std::optional<RelayState> next(int step, RelayState state, bool is_on) const {
     if (is_on == state.is_on)
       return RelayState{is_on, state.locked > 0 ? state.locked - 1 : 0, state.switches};
     if (state.locked > 0 || state.switches == most_switches) return std::nullopt;
-    return RelayState{is_on, (is_on ? least_on : least_off) - 1,
-                      most_switches ? state.switches + 1 : 0};
+    return RelayState{is_on, least_steps(step, is_on) - 1, most_switches ? state.switches + 1 : 0};
   }
   [[nodiscard]] double cost_of_step(RelayState state, bool is_on) const {
     return is_on && !state.is_on ? start_cost : 0;

@@ -102,7 +102,7 @@ Eigen::Vector2d step_moments(const std::function<double(double)>& function, cons
   Eigen::Vector2d sum = Eigen::Vector2d::Zero();
   for (int part = 0; part < parts; ++part)
     sum += moments_over(at, 1.0 * part / parts, (part + 1.0) / parts);
-  return grid.step() * sum;
+  return grid.step(step) * sum;
 }
 
 Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid) {
@@ -127,14 +127,15 @@ Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid) {
 }
 
 ControlCost::ControlCost(const HeatSettings& settings, const Matrix& schedule) {
-  const long steps = schedule.cols() - 1;
-  const double step = settings.time.duration / static_cast<double>(steps);
-  const auto starts = schedule.leftCols(steps);
+  const TimeGrid grid = settings.time.with_steps(static_cast<int>(schedule.cols()) - 1);
   const Matrix ends = step_ends(settings, schedule);
-  const double square = (ends + starts).squaredNorm() / 4 + (ends - starts).squaredNorm() / 12;
-  l2 = settings.weights.l2 * step * square / 2;
-  h1 = settings.weights.h1 / step *
-       (with_held_ends(settings, schedule).rightCols(steps) - starts).squaredNorm() / 2;
+  const Matrix held = with_held_ends(settings, schedule);
+  for (int k = 0; k < grid.steps; ++k) {
+    const double square = (ends.col(k) + schedule.col(k)).squaredNorm() / 4 +
+                          (ends.col(k) - schedule.col(k)).squaredNorm() / 12;
+    l2 += settings.weights.l2 * grid.step(k) * square / 2;
+    h1 += settings.weights.h1 / grid.step(k) * (held.col(k + 1) - held.col(k)).squaredNorm() / 2;
+  }
 }
 
 }  // namespace orcon

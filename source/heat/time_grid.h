@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include <algorithm>
 
 #include "core/algebra.h"
@@ -16,32 +19,50 @@ namespace orcon {
 /// were typed with seven digits.
 inline constexpr double time_rounding = 1e-6;
 
-/// Equal steps. A piecewise linear function is a matrix with a column per node.
+/// Nodes at any times. A piecewise linear function is a matrix with a column per node. A *position*
+/// is a time that is counted in steps.
 struct TimeGrid {
+  /// Consecutive steps of one length.
+  struct Stretch {
+    int first = 0;
+    int steps = 0;
+    double step = 0;
+  };
+
+  /// From ascending times.
+  [[nodiscard]] static TimeGrid through(const std::vector<double>& times);
+
+  [[nodiscard]] int nodes() const { return steps + 1; }
+  [[nodiscard]] double time(double position) const;
+  [[nodiscard]] double position(double time) const;
+  [[nodiscard]] double middle() const { return start + duration / 2; }
+  [[nodiscard]] double end() const { return start + duration; }
+  /// The length of a step. Those that differ by rounding alone have the same.
+  [[nodiscard]] double step(int number) const {
+    return uneven ? uneven->steps[number] : mean_step();
+  }
+  [[nodiscard]] double mean_step() const { return duration / steps; }
+  [[nodiscard]] double shortest_step() const;
+  /// Half of the steps on either side of a node, which is its weight in the trapezoidal rule.
+  [[nodiscard]] double around(int node) const {
+    return ((node > 0 ? step(node - 1) : 0) + (node < steps ? step(node) : 0)) / 2;
+  }
+  [[nodiscard]] std::vector<Stretch> stretches() const;
+  /// With its nodes at evenly spaced positions of this grid, as `resampled` has them.
+  [[nodiscard]] TimeGrid with_steps(int count) const;
+
+  struct Uneven {
+    /// Of each node, from the start.
+    std::vector<double> offsets;
+    std::vector<double> steps;
+  };
+
   double duration = 1;
   int steps = 1;
   /// Above 0 once a horizon has moved on.
   double start = 0;
-
-  [[nodiscard]] int nodes() const { return steps + 1; }
-  [[nodiscard]] double step() const { return duration / steps; }
-  /// At a node, or at any position that is counted in steps.
-  [[nodiscard]] double time(double position) const { return start + duration * position / steps; }
-  [[nodiscard]] double middle() const { return start + duration / 2; }
-  [[nodiscard]] double end() const { return start + duration; }
-  [[nodiscard]] TimeGrid with_steps(int count) const { return {duration, count, start}; }
+  /// Null if all steps are equal.
+  std::shared_ptr<const Uneven> uneven = nullptr;
 };
-
-/// Interpolates a piecewise linear function at the nodes of a grid with other steps.
-[[nodiscard]] inline Matrix resampled(const Matrix& values, int steps) {
-  const long old_steps = values.cols() - 1;
-  Matrix result(values.rows(), steps + 1);
-  for (long k = 0; k <= steps; ++k) {
-    const long left = std::min(k * old_steps / steps, old_steps - 1);
-    const double share = static_cast<double>(k * old_steps - left * steps) / steps;
-    result.col(k) = (1 - share) * values.col(left) + share * values.col(left + 1);
-  }
-  return result;
-}
 
 }  // namespace orcon

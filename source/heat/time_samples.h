@@ -39,7 +39,9 @@ class TimeSamples {
   [[nodiscard]] const TimeGrid& grid() const { return grid_; }
   [[nodiscard]] bool are_nodes() const { return are_nodes_; }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
-  [[nodiscard]] double duration(const Piece& piece) const { return grid_.step() * piece.share(); }
+  [[nodiscard]] double duration(const Piece& piece) const {
+    return grid_.step(piece.step) * piece.share();
+  }
 
   [[nodiscard]] int count() const { return 1 + length(pieces_) * (are_nodes_ ? 1 : 2); }
   [[nodiscard]] int last_sample(int piece) const { return (piece + 1) * (are_nodes_ ? 1 : 2); }

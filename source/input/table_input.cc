@@ -32,7 +32,7 @@ std::optional<double> time_of_misfit(const TimeTable& table, const Vector& value
   std::optional<double> worst_time;
   for (int row = 0; row < length(table.times); ++row) {
     // A row that holds is seen a little after its time, which may be a rounded node.
-    const double place = table.times[row] / grid.step() + (table.holds ? harmless_share / 10 : 0);
+    const double place = grid.position(table.times[row]) + (table.holds ? harmless_share / 10 : 0);
     if (place < 0 || place >= grid.steps) continue;
     const int step = static_cast<int>(place);
     const double own =

@@ -34,11 +34,11 @@ HeatMonitor monitor_for(const Audience& audience) {
 Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
   const Place place{"advance", 0};
   const TimeGrid& own = answer.grid;
-  const double lead = (grid.start - own.start) / grid.step();
-  if (std::abs(own.step() / grid.step() - 1) > time_rounding) {
+  const double lead = (grid.start - own.start) / grid.mean_step();
+  if (std::abs(own.mean_step() / grid.mean_step() - 1) > time_rounding) {
     throw InputError(place,
                      fmt::format("the result has steps of {:g} s, and the job of {:g} s",
-                                 own.step(), grid.step()),
+                                 own.mean_step(), grid.mean_step()),
                      "Give both the same ratio of Time/End time to Time/Steps.");
   }
   const long passed = std::lround(lead);

@@ -78,9 +78,9 @@ void describe_controls(const HeatSettings& settings, const HeatFindings& finding
                        Description& description) {
   const Matrix& controls = findings.controls;
   if (controls.rows() == 0) return;
-  const Vector integrals =
-      settings.time.step() / 2 *
-      (controls.leftCols(settings.time.steps) + step_ends(settings, controls)).rowwise().sum();
+  const Matrix means = (controls.leftCols(settings.time.steps) + step_ends(settings, controls)) / 2;
+  Vector integrals = Vector::Zero(controls.rows());
+  for (int k = 0; k < means.cols(); ++k) integrals += settings.time.step(k) * means.col(k);
   WordTable table{{"Control", "Least", "Most", "Peak power", "Energy"}};
   std::vector<std::string> names;
   for (int k = 0; k < controls.rows(); ++k) {

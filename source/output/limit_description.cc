@@ -76,7 +76,7 @@ void follow(const RuleCheck& check, ShownLimit& shown) {
                         : value < -tolerance || (shown.is_alternative && value > tolerance))
       continue;
     const double from = grid.time(instant.position());
-    if (shown.active.empty() || shown.active.back()[1] < from - 1.5 * grid.step())
+    if (shown.active.empty() || shown.active.back()[1] < from - 1.5 * grid.step(instant.step))
       shown.active.push_back({from, from});
     shown.active.back()[1] = limit.timing == Timing::steps ? grid.time(instant.step + 1) : from;
   }
@@ -148,7 +148,8 @@ void add_to_plots(const RuleCheck& check, const ShownLimit& shown, std::vector<P
     if (curves[1].label == plot->curves[1].label) plot->curves.back().label.clear();
   }
   const double seconds = TimeUnit(constraints.grid().duration).seconds;
-  const double margin = shown.limit.timing == Timing::steps ? 0 : constraints.grid().step() / 2;
+  const double margin =
+      shown.limit.timing == Timing::steps ? 0 : constraints.grid().shortest_step() / 2;
   for (const auto& [from, to] : shown.active)
     plot->bands.emplace_back(std::max(from - margin, constraints.grid().start) / seconds,
                              std::min(to + margin, constraints.grid().end()) / seconds);

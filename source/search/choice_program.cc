@@ -120,7 +120,7 @@ ChoiceProgram ChoiceProgram::nearest_to_zero() const {
   if (relays.empty()) return nearest;
   nearest.relays = relays;
   for (Relay& relay : nearest.relays) relay.start_cost = 0;
-  nearest.dynamics = std::make_shared<const Stages>(dynamics->identity());
+  nearest.process = std::make_shared<const Stages>(process->identity());
   return nearest;
 }
 

@@ -33,7 +33,7 @@ class ChoiceProgram {
   /// Their rules and start costs hold beside the choices. The functions of this class ignore them.
   std::vector<Relay> relays;
   /// If there are relays: the Hessian as a process in time.
-  std::shared_ptr<const Stages> dynamics;
+  std::shared_ptr<const Stages> process;
 
   [[nodiscard]] const ChoiceSet& set() const { return set_; }
   /// Its inequalities are the set's sides.

@@ -106,7 +106,7 @@ ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
       level.is_bounded);
   for (const Relay& relay : level.relays)
     program.relays.push_back(relay.scaled(units[relay.variable], scaled.units().objective));
-  program.dynamics = level.dynamics;
+  program.process = level.process;
   return program;
 }
 

@@ -4,24 +4,10 @@
 namespace orcon {
 namespace {
 
-/// Twice the cost, by the definition.
-double energy_by_steps(const Stages& stages, const Vector& x) {
-  const int m = stages.controls();
-  Vector modes = Vector::Zero(stages.modes());
-  double sum = 0;
-  for (int k = 1; k < stages.count; ++k) {
-    Vector u(stages.step_cost.rows());
-    u << modes, x.segment((k - 1) * m, 2 * m);
-    sum += u.dot(stages.step_cost * u);
-    modes = stages.decay.cwiseProduct(modes) + stages.gain * u.tail(2 * m);
-  }
-  Vector last(stages.end_cost.rows());
-  last << modes, x.tail(m);
-  return sum + last.dot(stages.end_cost * last);
-}
-
 std::vector<std::shared_ptr<const Hessian>> all_forms(const Stages& stages) {
-  return {staged_hessian(stages), dense_hessian(stages.dense(), stages.controls()),
+  std::mt19937 random(9);
+  return {staged_hessian(stages), staged_hessian(disguised(stages, random)),
+          dense_hessian(stages.dense(), stages.controls()),
           sparse_hessian(stages.dense().sparseView())};
 }
 
@@ -53,24 +39,6 @@ double optimality_error(const IntervalProgram& program, const QpResult& solution
 }
 
 }  // namespace
-
-TEST(Stages, HaveTheHessianOfTheirSteps) {
-  std::mt19937 random(1);
-  for (const int modes : {0, 1, 7}) {
-    const Stages stages = random_stages(random, 9, modes, 3);
-    const Vector x = random_matrix(27, 1, random);
-    const Matrix dense = stages.dense();
-    EXPECT_NEAR(x.dot(dense * x) / energy_by_steps(stages, x), 1, 1e-12);
-    EXPECT_LT(max_norm(stages.times(x) - dense * x), 1e-10);
-    EXPECT_LT(max_norm(stages.diagonal() - dense.diagonal()), 1e-10);
-    for (const auto& [first, count] : {std::pair{0, 3}, {2, 1}, {2, 6}, {4, 5}}) {
-      EXPECT_LT((stages.part(first, count).dense() -
-                 dense.block(3 * first, 3 * first, 3 * count, 3 * count))
-                    .norm(),
-                1e-10);
-    }
-  }
-}
 
 TEST(Hessian, SolvesTheSameEquationsInEveryForm) {
   std::mt19937 random(2);

@@ -30,33 +30,20 @@ TimeSamples FullModel::samples(Scheme scheme) {
   return *substeps_;
 }
 
-const ShiftedSolver& FullModel::step_solver() {
-  if (!step_solver_) {
-    step_solver_ =
-        std::make_unique<ShiftedSolver>(space_, 2 / settings_.time.step(), solver_tolerance());
-  }
-  return *step_solver_;
-}
-
-const ShiftedSolver& FullModel::substep_solver(double shift) {
+const ShiftedSolver& FullModel::solver(double shift) {
   // A factor is small and slow to make. Multigrid is large, and set up in the time of a few solves.
   constexpr std::size_t most_factors = 16;
   constexpr std::size_t most_multigrids = 2;
-  // The errors of thousands of solves must add up to little of the tolerance.
-  constexpr double share_of_tolerance = 1e-4;
-  auto& solvers = substep_solvers_;
-  const auto known = std::find_if(solvers.begin(), solvers.end(),
+  const auto known = std::find_if(solvers_.begin(), solvers_.end(),
                                   [&](const auto& solver) { return solver.first == shift; });
-  if (known != solvers.end()) {
-    solvers.splice(solvers.begin(), solvers, known);
+  if (known != solvers_.end()) {
+    solvers_.splice(solvers_.begin(), solvers_, known);
     return *known->second;
   }
-  if (!solvers.empty() &&
-      solvers.size() >= (solvers.back().second->is_direct() ? most_factors : most_multigrids))
-    solvers.pop_back();
-  const double tolerance = std::max(share_of_tolerance * settings_.time_tolerance, 1e-13);
-  return *solvers.emplace_front(shift, std::make_unique<ShiftedSolver>(space_, shift, tolerance))
-              .second;
+  if (!solvers_.empty() &&
+      solvers_.size() >= (solvers_.back().second->is_direct() ? most_factors : most_multigrids))
+    solvers_.pop_back();
+  return *solvers_.emplace_front(shift, std::make_unique<ShiftedSolver>(space_, shift)).second;
 }
 
 Vector FullModel::values_of(const Field& field, double time) const {

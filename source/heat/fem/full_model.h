@@ -33,11 +33,8 @@ class FullModel {
   /// The nodes, or the first substeps.
   [[nodiscard]] TimeSamples samples(Scheme scheme);
 
-  /// That of a Crank-Nicolson step, which is set up once.
-  [[nodiscard]] const ShiftedSolver& step_solver();
-  /// That of a substep with this shift. It lasts until the next call.
-  [[nodiscard]] const ShiftedSolver& substep_solver(double shift);
-
+  /// It lasts until the next call.
+  [[nodiscard]] const ShiftedSolver& solver(double shift);
   /// At this rank's vertices. All ranks call it together.
   [[nodiscard]] Vector values_of(const Field& field, double time) const;
 
@@ -47,9 +44,9 @@ class FullModel {
   std::vector<Point> probes_;
   ProgressCallback progress_;
   std::optional<TimeSamples> substeps_;
-  std::unique_ptr<ShiftedSolver> step_solver_;
+
   /// With their shifts, from the one that was used last.
-  std::list<std::pair<double, std::unique_ptr<ShiftedSolver>>> substep_solvers_;
+  std::list<std::pair<double, std::unique_ptr<ShiftedSolver>>> solvers_;
 };
 
 }  // namespace orcon

@@ -103,9 +103,7 @@ struct ShiftedSolver::Factor {
   Eigen::SimplicialLDLT<SparseMatrix> cholesky;
 };
 
-ShiftedSolver::ShiftedSolver(const FiniteElementModel& model, double shift,
-                             double relative_tolerance)
-    : model_(model), tolerance_(relative_tolerance) {
+ShiftedSolver::ShiftedSolver(const FiniteElementModel& model, double shift) : model_(model) {
   if (is_worth_factorizing(model)) factor_ = std::make_unique<Factor>(shifted_matrix(model, shift));
   if (factor_ && factor_->cholesky.info() == Eigen::Success) return;
   factor_.reset();
@@ -114,7 +112,7 @@ ShiftedSolver::ShiftedSolver(const FiniteElementModel& model, double shift,
 
 ShiftedSolver::~ShiftedSolver() = default;
 
-Vector ShiftedSolver::solve(const Vector& b, const Vector& guess) const {
+Vector ShiftedSolver::solve(const Vector& b, const Vector& guess, double relative_tolerance) const {
   if (factor_) return factor_->cholesky.solve(b.cwiseProduct(model_.is_free));
   Eigen::Map<Vector> right_side(system_->right_side.begin(), b.size());
   Eigen::Map<Vector> solution(system_->solution.begin(), b.size());
@@ -123,7 +121,7 @@ Vector ShiftedSolver::solve(const Vector& b, const Vector& guess) const {
   if (norm == 0) return Vector::Zero(b.size());
   solution = guess.cwiseProduct(model_.is_free);
 
-  dealii::SolverControl control(5000, tolerance_ * norm, false, false);
+  dealii::SolverControl control(5000, relative_tolerance * norm, false, false);
   try {
     dealii::SolverCG<TrilinosVector>(control).solve(*system_, system_->solution,
                                                     system_->right_side, system_->preconditioner);

@@ -11,20 +11,20 @@ namespace orcon {
 /// infinite shift stands for the mass matrix alone.
 class ShiftedSolver {
  public:
-  ShiftedSolver(const FiniteElementModel& model, double shift, double relative_tolerance);
+  ShiftedSolver(const FiniteElementModel& model, double shift);
   ShiftedSolver(const ShiftedSolver&) = delete;
   ShiftedSolver& operator=(const ShiftedSolver&) = delete;
   ~ShiftedSolver();
 
   [[nodiscard]] bool is_direct() const { return factor_ != nullptr; }
-  [[nodiscard]] Vector solve(const Vector& b, const Vector& guess) const;
+  [[nodiscard]] Vector solve(const Vector& b, const Vector& guess, double relative_tolerance) const;
 
  private:
   struct System;
   struct Factor;
 
   const FiniteElementModel& model_;
-  double tolerance_;
+
   /// One of the two.
   std::unique_ptr<System> system_;
   std::unique_ptr<Factor> factor_;

@@ -27,9 +27,9 @@ Vector FiniteElementModel::data_at(DataTerm::Kind kind, double time) const {
 
 Matrix FiniteElementModel::lifts_of(Matrix values) const {
   constexpr double accuracy = 1e-13;
-  const ShiftedSolver mass_solver(*this, infinity, accuracy);
+  const ShiftedSolver mass_solver(*this, infinity);
   for (int k = 0; k < values.cols(); ++k)
-    values.col(k) -= mass_solver.solve(mass * values.col(k), Vector::Zero(values.rows()));
+    values.col(k) -= mass_solver.solve(mass * values.col(k), Vector::Zero(values.rows()), accuracy);
   return values;
 }
 

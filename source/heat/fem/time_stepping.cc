@@ -45,18 +45,22 @@ Vector Trajectory::step_from(const Vector& base, const Forcing& forcing, double 
     residual -= shift * (space_.mass * lift);
     next += lift;
   }
-  const ShiftedSolver& solver =
-      samples_.are_nodes() ? model_.step_solver() : model_.substep_solver(shift);
-  last_change_ = solver.solve(residual - space_.stiffness * next, last_change_);
+  // The errors of thousands of substeps must add up to little of the tolerance.
+  constexpr double share_of_tolerance = 1e-4;
+  const double tolerance =
+      samples_.are_nodes() ? model_.solver_tolerance()
+                           : std::max(share_of_tolerance * model_.settings().time_tolerance, 1e-13);
+  last_change_ =
+      model_.solver(shift).solve(residual - space_.stiffness * next, last_change_, tolerance);
   return next + last_change_;
 }
 
 void Trajectory::take_node_step() {
   const TimeGrid& grid = samples_.grid();
-  const double shift = 2 / grid.step();
+  const double shift = 2 / grid.step(sample_ - 1);
   const double time = grid.time(sample_);
   if (has_data_ && sample_ <= 2) {
-    for (const double end : {time - grid.step() / 2, time})
+    for (const double end : {time - grid.step(sample_ - 1) / 2, time})
       inner_ = step_from(inner_, data_at(end), shift);
     return;
   }

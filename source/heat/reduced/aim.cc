@@ -20,10 +20,10 @@ class Aimer {
         m_(length(settings.controls)),
         forces_(Matrix::Zero(n_ + 2 * m_, length(samples.pieces()))) {
     for (int k = 0; k < length(samples.pieces()); ++k) {
-      const TimeSamples::Piece& piece = samples.pieces()[k];
-      const IntervalMap map(modes, samples.duration(piece), scheme);
-      if (kinds_.count(piece.depth) == 0) kinds_.emplace(piece.depth, Kind{map, map.at(1), {}});
-      kinds_.at(piece.depth).pieces.push_back(k);
+      const double duration = samples.duration(samples.pieces()[k]);
+      const IntervalMap map(modes, duration, scheme);
+      if (kinds_.count(duration) == 0) kinds_.emplace(duration, Kind{map, map.at(1), {}});
+      kinds_.at(duration).pieces.push_back(k);
     }
     aim_.end_pull = Vector::Zero(n_);
   }
@@ -52,11 +52,10 @@ class Aimer {
         samples_.are_nodes() ? step_ends(settings_, values) : samples_.ends(values);
     Vector state = Vector::Zero(n_);
     for (int k = 0; k < inputs.cols(); ++k) {
-      const IntervalMap::Map& whole = kinds_.at(samples_.pieces()[k].depth).whole;
       inputs.col(k).head(n_) = state;
-      state = whole.decay.cwiseProduct(state) + whole.gain * inputs.col(k).tail(2 * m_);
+      state = kinds_.at(samples_.duration(samples_.pieces()[k])).whole(inputs.col(k));
     }
-    for (const auto& [depth, kind] : kinds_) {
+    for (const auto& [duration, kind] : kinds_) {
       const Matrix own = inputs(Eigen::all, kind.pieces);
       const Matrix forces =
           lapack::product(kind.map.gram(settings_.weights.state * modes_.observed_mass), own);
@@ -72,7 +71,7 @@ class Aimer {
     Vector on_controls(2 * m_);
     for (auto k = forces_.cols() - 1; k >= 0; --k) {
       const TimeSamples::Piece& piece = samples_.pieces()[k];
-      const IntervalMap::Map& whole = kinds_.at(piece.depth).whole;
+      const IntervalMap::Map& whole = kinds_.at(samples_.duration(piece)).whole;
       auto pull = aim_.pull.col(piece.step);
       on_controls = forces_.col(k).tail(2 * m_) + whole.gain.transpose() * pull.head(n_);
       pull.head(n_) = forces_.col(k).head(n_) + whole.decay.cwiseProduct(pull.head(n_));
@@ -95,7 +94,7 @@ class Aimer {
   void add_loads(const Matrix& loads) {
     const Matrix starts = samples_.starts(loads);
     const Matrix ends = samples_.ends(loads);
-    for (const auto& [depth, kind] : kinds_) {
+    for (const auto& [duration, kind] : kinds_) {
       forces_(Eigen::all, kind.pieces) +=
           kind.map.pull(starts(Eigen::all, kind.pieces), ends(Eigen::all, kind.pieces));
     }
@@ -106,7 +105,7 @@ class Aimer {
   const TimeSamples& samples_;
   int n_;
   int m_;
-  std::map<int, Kind> kinds_;
+  std::map<double, Kind> kinds_;
   /// On each piece's (z, a, b).
   Matrix forces_;
   Aim aim_;

@@ -57,34 +57,29 @@ void add_modes(QuadraticData& data, const ModalModel& model, const Stages& stage
   const int n = layout.modes;
   const int m = model.control_count();
   const int steps = model.time.steps;
-  const auto add_cost = [&](const Matrix& cost, int first, int last) {
-    const SparseMatrix lower = Matrix(cost.triangularView<Eigen::Lower>()).sparseView();
-    for (int step = first; step <= last; ++step) {
-      for (int j = 0; j < lower.outerSize(); ++j) {
-        for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
-          const std::array pair{u.variable(step, entry.row()), u.variable(step, j)};
+  const auto add_cost = [&](const Matrix& cost, int node) {
+    for (int j = 0; j < cost.cols(); ++j) {
+      for (int i = j; i < cost.rows(); ++i) {
+        const std::array pair{u.variable(node, i), u.variable(node, j)};
+        if (cost(i, j) != 0)
           data.hessian.emplace_back(std::max(pair[0], pair[1]), std::min(pair[0], pair[1]),
-                                    entry.value() * u.unit(entry.row()) * u.unit(j));
-        }
+                                    cost(i, j) * u.unit(i) * u.unit(j));
       }
     }
   };
-  add_cost(stages.step_cost, 0, steps - 1);
-  add_cost(stages.end_cost, steps, steps);
-  data.linear.segment(layout.mode(steps, 0), n) = -u.mode_units.cwiseProduct(model.end_pull);
   for (int node = 0; node <= steps; ++node) {
-    for (int entry = 0; node < steps && entry < n + 2 * m; ++entry) {
+    add_cost(node < steps ? stages.step(node + 1).cost : stages.end_cost, node);
+    for (int entry = 0; entry < (node < steps ? n + 2 * m : n); ++entry) {
       data.linear[u.variable(node, entry < n + m ? entry : entry + u.visible - m)] -=
-          u.unit(entry) * model.pull(entry, node);
+          u.unit(entry) * model.pull(entry, node + 1);
     }
+    const Matrix step = stages.before_step(node, Matrix::Identity(n + u.visible, n));
     for (int mode = 0; mode < n; ++mode) {
       const int row = data.add_row(0, 0, 0);
       data.jacobian.emplace_back(row, layout.mode(node, mode), 1);
-      if (node == 0) continue;
-      data.jacobian.emplace_back(row, layout.mode(node - 1, mode), -stages.decay[mode]);
-      for (int entry = 0; entry < 2 * u.visible; ++entry) {
-        const double gain = stages.gain(mode, entry) / u.mode_units[mode];
-        if (gain != 0) data.jacobian.emplace_back(row, u.variable(node - 1, n + entry), -gain);
+      for (int entry = 0; entry < step.rows(); ++entry) {
+        const double factor = step(entry, mode) * u.unit(entry) / u.mode_units[mode];
+        if (factor != 0) data.jacobian.emplace_back(row, u.variable(node - 1, entry), -factor);
       }
     }
   }
@@ -129,12 +124,17 @@ Stages with_firm_ties(Stages stages, const Modes& modes, const HeatSettings& set
 
 /// With the visible variables and the objective in these units.
 Stages scaled(Stages stages, const Vector& visible_units, double objective_unit) {
-  Vector units(stages.step_cost.rows());
+  Vector units(stages.modes() + 2 * stages.controls());
   units << Vector::Ones(stages.modes()), visible_units, visible_units;
-  for (Matrix* cost : {&stages.step_cost, &stages.end_cost})
-    *cost = cost->cwiseProduct(units.head(cost->rows()) * units.head(cost->rows()).transpose()) /
-            objective_unit;
-  stages.gain *= units.tail(2 * stages.controls()).asDiagonal();
+  const Matrix factors = lapack::product(units, units, lapack::Transposed::right);
+  const auto scale = [&](Matrix& cost) {
+    cost = cost.cwiseProduct(factors.topLeftCorner(cost.rows(), cost.cols())) / objective_unit;
+  };
+  scale(stages.end_cost);
+  stages.dynamics = stages.dynamics->changed([&](Dynamics::Step& step) {
+    scale(step.cost);
+    step.gain *= units.tail(step.gain.cols()).asDiagonal();
+  });
   stages.readings = units.asDiagonal() * stages.readings;
   return stages;
 }
@@ -166,7 +166,7 @@ Level ControlProgram::level(Form form) const {
   const int controls = model->control_count();
   const int visible = constraints->visible_count();
   const int nodes = model->time.nodes();
-  const double objective_unit = units.cost_rate * model->time.step();
+  const double objective_unit = units.cost_rate * model->time.mean_step();
   Vector node_units = Vector::Ones(layout.width());
   node_units.head(layout.inputs) << units.controls,
       Vector::Constant(visible - controls, std::sqrt(objective_unit)),

@@ -104,7 +104,7 @@ double penalty_rate(const ProgramRows& rows) {
     for (const LinearRow& row : limit.rows)
       largest = std::max(largest, limit.is_soft ? row.constant : 0);
   }
-  return largest * largest / rows.constraints().grid().step();
+  return largest * largest / rows.constraints().grid().mean_step();
 }
 
 Vector slack_units_for(const ControlRows& rows, int slacks, const Vector& units) {
@@ -172,7 +172,8 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
   }
   const double price_rate =
       settings.has_prices()
-          ? max_norm((units.asDiagonal() * price_weights(settings, time)).reshaped()) / time.step()
+          ? max_norm((units.asDiagonal() * price_weights(settings, time)).reshaped()) /
+                time.mean_step()
           : 0;
   const Vector slacks = slack_units_for(plain, length(settings.constraints.slacks), units);
   const double own_rate = std::max(rate, price_rate);

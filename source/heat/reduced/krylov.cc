@@ -47,17 +47,18 @@ class ShiftSequence {
   explicit ShiftSequence(FullModel& model)
       : model_(model),
         slow_shift_(8 / model.settings().time.duration),
-        fast_shift_(2 / model.settings().time.step()) {}
+        fast_shift_(2 / model.settings().time.shortest_step()) {}
 
-  const ShiftedSolver& solver(int block) {
+  [[nodiscard]] Vector solve(int block, const Vector& source) {
+    const Vector zero = Vector::Zero(source.size());
     const int turn = block < slow_blocks ? 2 : (block - slow_blocks) % shifts;
-    if (turn == 0) return model_.step_solver();
+    if (turn == 0) return model_.solver(fast_shift_).solve(source, zero, model_.solver_tolerance());
     std::optional<ShiftedSolver>& solver = turn == 1 ? middle_ : slow_;
     if (!solver) {
-      solver.emplace(model_.space(), turn == 1 ? std::sqrt(slow_shift_ * fast_shift_) : slow_shift_,
-                     basis_tolerance(model_));
+      solver.emplace(model_.space(),
+                     turn == 1 ? std::sqrt(slow_shift_ * fast_shift_) : slow_shift_);
     }
-    return *solver;
+    return solver->solve(source, zero, basis_tolerance(model_));
   }
 
  private:
@@ -116,11 +117,10 @@ class Reduction::Basis {
 
  private:
   void add_block() {
-    const Vector zero = Vector::Zero(vectors_.rows());
     is_growing = true;
     vectors_.conservativeResize(Eigen::NoChange, size() + length(sources_));
     for (const Vector& source : std::exchange(sources_, {})) {
-      extend(shifts_.solver(length(sizes_)).solve(source, zero));
+      extend(shifts_.solve(length(sizes_), source));
       model_.progress()("Reducing, basis vector", size(), 0);
     }
     sizes_.push_back(size());

@@ -12,59 +12,41 @@
 namespace orcon {
 namespace {
 
-/// A model's response at the two Gauss points of each step, and at the end time.
-class ProbedModel {
- public:
-  ProbedModel(const Projection& projection, int size, const HeatSettings& settings, int steps)
-      : modes(projection, size, settings),
-        step_(settings.time.duration / steps),
-        final_weight_(settings.weights.final_state) {
-    const double offset = 0.5 / std::sqrt(3.0);
-    for (const double share : {0.5 - offset, 0.5 + offset, 1.0}) {
-      IntervalMap::Map& map =
-          maps_.emplace_back(IntervalMap(modes, step_, settings.scheme).at(share));
-      map.gain = with_held_controls(map.gain, settings);
-    }
-  }
-
-  [[nodiscard]] Matrix response(const Matrix& controls) const {
-    const long steps = controls.cols() - 1;
-    const Matrix nodes = modal_response(maps_[2].decay, maps_[2].gain, controls);
-    Matrix ends(2 * controls.rows(), steps);
-    ends << controls.leftCols(steps), controls.rightCols(steps);
-    Matrix probes(modes.count(), 2 * steps + 1);
+/// A model's response at the two Gauss points of each step, each times the root of its weight, and
+/// then at the end time.
+Matrix probes_of(const ModalResponse& model, const Matrix& controls) {
+  const double offset = 0.5 / std::sqrt(3.0);
+  const Matrix steps = model.steps_of(controls);
+  Matrix probes(model.mode_count(), 2 * model.time.steps + 1);
+  for (const auto& [first, count, duration] : model.time.stretches()) {
     for (const int k : {0, 1}) {
-      probes.middleCols(k * steps, steps) = maps_[k].decay.asDiagonal() * nodes.leftCols(steps);
-      lapack::multiply(probes.middleCols(k * steps, steps), maps_[k].gain, ends,
-                       lapack::Transposed::none, 1, 1);
+      probes.middleCols(2 * first + k * count, count) =
+          std::sqrt(duration / 2) *
+          model.map_at(first, 0.5 + (2 * k - 1) * offset)(steps.middleCols(first, count));
     }
-    probes.rightCols(1) = nodes.rightCols(1);
-    return probes;
   }
+  probes.rightCols(1) = steps.topRightCorner(model.mode_count(), 1);
+  return probes;
+}
 
-  [[nodiscard]] double squared_norm(const Matrix& probes) const {
-    const auto inside = probes.leftCols(probes.cols() - 1);
-    const Vector last = probes.rightCols(1);
-    return step_ / 2 * lapack::product(modes.tracked, inside).cwiseProduct(inside).sum() +
-           final_weight_ * last.dot(modes.observed_mass * last);
-  }
-
-  Modes modes;
-
- private:
-  double step_;
-  double final_weight_;
-  std::vector<IntervalMap::Map> maps_;
-};
+double squared_norm(const Modes& modes, const Matrix& probes, double final_weight) {
+  const auto inside = probes.leftCols(probes.cols() - 1);
+  const auto last = probes.rightCols(1);
+  return lapack::product(modes.tracked, inside).cwiseProduct(inside).sum() +
+         final_weight * lapack::product(modes.observed_mass, last).cwiseProduct(last).sum();
+}
 
 }  // namespace
 
 double model_difference(const Projection& projection, int smaller_size, int larger_size,
                         const HeatSettings& settings, int steps) {
-  const ProbedModel smaller(projection, smaller_size, settings, steps);
-  const ProbedModel larger(projection, larger_size, settings, steps);
+  const ModalResponse smaller(projection, smaller_size, settings, steps, settings.scheme);
+  const ModalResponse larger(projection, larger_size, settings, steps, settings.scheme);
   const Matrix embedding = lapack::product(larger.modes.vectors.topRows(smaller_size),
                                            smaller.modes.vectors, lapack::Transposed::left);
+  const auto norm_of = [&](const ModalResponse& model, const Matrix& probes) {
+    return squared_norm(model.modes, probes, settings.weights.final_state);
+  };
   double largest = 0;
   std::vector<int> frequencies{0};
   for (int half_waves = 1; half_waves < steps; half_waves *= 3) frequencies.push_back(half_waves);
@@ -74,16 +56,16 @@ double model_difference(const Projection& projection, int smaller_size, int larg
     for (const int half_waves : frequencies) {
       Matrix controls = Matrix::Zero(length(settings.controls), steps + 1);
       controls.row(control) = Eigen::ArrayXd::LinSpaced(steps + 1, 0, M_PI * half_waves).cos();
-      const Matrix fine = larger.response(controls);
-      const Matrix coarse = smaller.response(controls);
-      const double norm = larger.squared_norm(fine);
+      const Matrix fine = probes_of(larger, controls);
+      const Matrix coarse = probes_of(smaller, controls);
+      const double norm = norm_of(larger, fine);
       const double energy = norm + 2 * ControlCost(settings, controls).sum();
       if (!(norm > 0)) continue;
       const double error =
           settings.has_given_target()
-              ? std::sqrt(std::abs(larger.squared_norm(fine - lapack::product(embedding, coarse))) /
+              ? std::sqrt(std::abs(norm_of(larger, fine - lapack::product(embedding, coarse))) /
                           energy)
-              : std::abs(norm - smaller.squared_norm(coarse)) / energy;
+              : std::abs(norm - norm_of(smaller, coarse)) / energy;
       // An optimum has little of the frequencies at which the weights outweigh the state.
       largest_share = std::max(largest_share, norm / energy);
       largest = std::max(largest, error * std::sqrt(norm / energy / largest_share));
@@ -102,12 +84,8 @@ double reading_difference(const FullModel& model, const Projection& projection,
   const HeatSettings& settings = model.settings();
   const long steps = schedule.cols() - 1;
   const auto coordinates = [&](int size) {
-    const Modes modes(projection, size, settings);
-    const auto [decay, gain] =
-        IntervalMap(modes, settings.time.duration / static_cast<double>(steps), settings.scheme)
-            .at(1);
-    return lapack::product(modes.vectors,
-                           modal_response(decay, with_held_controls(gain, settings), schedule));
+    const ModalResponse own(projection, size, settings, static_cast<int>(steps), settings.scheme);
+    return lapack::product(own.modes.vectors, own.response(schedule));
   };
   const Matrix larger = coordinates(static_cast<int>(basis.cols()));
   Matrix change = larger;

@@ -113,6 +113,12 @@ std::pair<Vector, Vector> IntervalMap::quadrature() const {
   return {to_vector(shares), duration_ * to_vector(weights)};
 }
 
+Matrix IntervalMap::Map::operator()(const lapack::In& u) const {
+  Matrix modes = decay.asDiagonal() * u.topRows(decay.size());
+  lapack::multiply(modes, gain, u.bottomRows(gain.cols()), lapack::Transposed::none, 1, 1);
+  return modes;
+}
+
 IntervalMap::Map IntervalMap::at(double share) const {
   const auto [kept, from_start, from_end] = responses(Vector::Constant(1, share));
   Map map{kept, Matrix(modes_.count(), 2 * modes_.loads.cols())};

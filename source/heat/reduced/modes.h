@@ -1,5 +1,6 @@
 #pragma once
 
+#include "convex/lapack.h"
 #include "heat/fem/target.h"
 #include "heat/settings.h"
 
@@ -58,6 +59,9 @@ class IntervalMap {
   struct Map {
     Vector decay;
     Matrix gain;
+
+    /// For each column.
+    [[nodiscard]] Matrix operator()(const lapack::In& u) const;
   };
   [[nodiscard]] Map at(double share) const;
 

@@ -17,12 +17,15 @@ Stages widened(const Stages& stages, int width) {
   std::vector<int> places(n + 2 * m);
   std::iota(places.begin(), places.end(), 0);
   for (int k = n + m; k < length(places); ++k) places[k] += width - m;
-  Stages wide{stages.count, stages.decay, Matrix::Zero(n, 2 * width),
-              Matrix::Zero(n + 2 * width, n + 2 * width), Matrix::Zero(n + width, n + width)};
-  wide.gain.leftCols(m) = stages.gain.leftCols(m);
-  wide.gain.middleCols(width, m) = stages.gain.rightCols(m);
-  wide.step_cost.diagonal().tail(2 * width).setConstant(0.5);
-  wide.step_cost(places, places) = stages.step_cost;
+  const auto widen = [&](Dynamics::Step& step) {
+    Dynamics::Step wide{Matrix::Zero(n, 2 * width), Matrix::Zero(n + 2 * width, n + 2 * width)};
+    wide.gain.leftCols(m) = step.gain.leftCols(m);
+    wide.gain.middleCols(width, m) = step.gain.rightCols(m);
+    wide.cost.diagonal().tail(2 * width).setConstant(0.5);
+    wide.cost(places, places) = step.cost;
+    step = std::move(wide);
+  };
+  Stages wide{stages.count, stages.dynamics->changed(widen), Matrix::Zero(n + width, n + width)};
   wide.end_cost.topLeftCorner(n + m, n + m) = stages.end_cost;
   return wide;
 }
@@ -74,7 +77,7 @@ class ProgramRows::ReadingTable {
     std::stable_sort(order.begin(), order.end(),
                      [&](int a, int b) { return readings_[a].first < readings_[b].first; });
     std::vector<int> numbers(order.size());
-    stages.readings.resize(stages.step_cost.rows(), length(order));
+    stages.readings.resize(stages_.modes() + 2 * width_, length(order));
     for (int k = 0; k < length(order); ++k) {
       numbers[order[k]] = k;
       stages.reading_stages.push_back(readings_[order[k]].first);
@@ -116,7 +119,8 @@ class ProgramRows::ReadingTable {
     for (Term& term : terms) std::get<2>(term) /= leading;
     const auto [place, is_new] = numbers_.try_emplace(terms, length(readings_));
     if (is_new) {
-      Vector& column = readings_.emplace_back(stage, Vector::Zero(stages_.step_cost.rows())).second;
+      Vector& column =
+          readings_.emplace_back(stage, Vector::Zero(stages_.modes() + 2 * width_)).second;
       for (const Term& term : terms) add(term, stage, column);
     }
     return {{{stages_.count * width_ + place->second, leading}}, known.constant};
@@ -133,17 +137,17 @@ class ProgramRows::ReadingTable {
     } else if (share == 0) {
       column.head(n) += coefficient * of_modes_.row(source);
     } else {
-      if (maps_.count(share) == 0) maps_[share] = model_.map_at(share);
-      const Matrix& map = maps_[share];
+      const auto& [decay, gain] = model_.map_at(stage - 1, share);
       const Vector weights = coefficient * of_modes_.row(source);
-      column.head(n) += map.leftCols(n).diagonal().cwiseProduct(weights);
-      column.segment(n, m) += map.middleCols(n, m).transpose() * weights;
-      column.segment(n + width_, m) += map.rightCols(m).transpose() * weights;
+      const Vector of_controls = lapack::product(gain, weights, lapack::Transposed::left);
+      column.head(n) += decay.cwiseProduct(weights);
+      column.segment(n, m) += of_controls.head(m);
+      column.segment(n + width_, m) += of_controls.tail(m);
     }
   }
 
   LinearRow dense_row(const std::vector<Term>& terms, double constant) {
-    Matrix forces = Matrix::Zero(stages_.step_cost.rows(), stages_.count + 1);
+    Matrix forces = Matrix::Zero(stages_.modes() + 2 * width_, stages_.count + 1);
     for (const Term& term : terms) {
       const int stage = std::max(static_cast<int>(std::ceil(std::get<0>(term))), 1);
       add(term, stage, forces.col(stage));
@@ -164,7 +168,7 @@ class ProgramRows::ReadingTable {
   int own_steps_;
   /// Each probe as a function of the modes.
   Matrix of_modes_;
-  std::map<double, Matrix> maps_;
+
   std::map<std::vector<Term>, int> numbers_;
   /// With their stages.
   std::vector<std::pair<int, Vector>> readings_;

@@ -83,7 +83,7 @@ void make_staged(Level& level, const QuadraticData& data, Stages stages, const V
   const Vector lengths = stages.reading_lengths();
   level.reading_units = (lengths.array() > 0).select(lengths, 1);
   stages.readings *= level.reading_units.cwiseInverse().asDiagonal();
-  if (!level.relays.empty()) level.dynamics = std::make_shared<const Stages>(stages);
+  if (!level.relays.empty()) level.process = std::make_shared<const Stages>(stages);
   level.hessian = cheaper_hessian(std::move(stages));
   const auto linear = std::make_shared<const QuadraticProgram>(data);
   if (lengths.size() > 0) level.with_readings = linear;

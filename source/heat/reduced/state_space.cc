@@ -37,7 +37,7 @@ double response_difference(const StateSpace& rough, const StateSpace& fine, cons
   Eigen::ArrayXXd sizes = 0 * fine.feedthrough;
   Eigen::ArrayXXd changes = sizes;
   for (int steps = 1; steps < 2 * grid.steps; steps *= 2) {
-    const double time = grid.step() * std::min(steps, grid.steps);
+    const double time = grid.time(std::min(steps, grid.steps)) - grid.start;
     const Matrix response = fine.step_response(time);
     sizes = sizes.max(response.array().abs());
     changes = changes.max((response - rough.step_response(time)).array().abs());

@@ -150,8 +150,8 @@ bool GridConstraints::is_due(const Limit& limit, const Instant& instant) const {
 
 double GridConstraints::duration(const Limit& limit, const Instant& instant) const {
   if (limit.timing == Timing::once) return grid_.duration;
-  const bool is_outer = instant.position() == 0 || instant.position() == grid_.steps;
-  return limit.timing == Timing::nodes && is_outer ? grid_.step() / 2 : grid_.step();
+  return limit.timing == Timing::nodes ? grid_.around(static_cast<int>(instant.position()))
+                                       : grid_.step(instant.step);
 }
 
 void GridConstraints::for_each_site(const std::function<void(const Site&)>& visit) const {

@@ -143,8 +143,8 @@ GroundRow Grounder::derived_at(int index, const Instant& instant) const {
   if (kind == Kind::integral) return integrals_.at(index);
   if (kind != Kind::rate) return at_node(kind == Kind::initial ? 0 : grid_.steps);
   GroundRow rate;
-  rate.add(at_node(instant.step + 1), 1 / grid_.step());
-  rate.add(at_node(instant.step), -1 / grid_.step());
+  rate.add(at_node(instant.step + 1), 1 / grid_.step(instant.step));
+  rate.add(at_node(instant.step), -1 / grid_.step(instant.step));
   return rate;
 }
 
@@ -153,7 +153,7 @@ GroundRow Grounder::integral_of(const Formula& operand) const {
   for (int step = 0; step < grid_.steps; ++step) {
     const auto moments = [&](const auto& part) -> Eigen::Vector2d {
       if (operand.constant)
-        return Eigen::Vector2d::Constant(part(*operand.constant) * grid_.step() / 2);
+        return Eigen::Vector2d::Constant(part(*operand.constant) * grid_.step(step) / 2);
       return step_moments([&](double time) { return part(operand.at(time)); }, grid_, step);
     };
     sum.controls.constant += moments([](const LinearRow& row) { return row.constant; }).sum();
@@ -165,7 +165,7 @@ GroundRow Grounder::integral_of(const Formula& operand) const {
       add_control(sum.controls, control, Instant::end_of(step), own[1]);
     }
     for (const Instant& end : {Instant{step}, Instant::end_of(step)})
-      sum.add({{}, ground(operand, end).sensors}, grid_.step() / 2);
+      sum.add({{}, ground(operand, end).sensors}, grid_.step(step) / 2);
   }
   return sum;
 }

@@ -6,10 +6,19 @@
 namespace orcon {
 namespace {
 
-/// The steps that cover what is left of a least time, up to the whole horizon.
-int steps_for(double least, double passed, const TimeGrid& grid) {
-  const double steps = std::ceil((least * (1 - time_rounding) - passed) / grid.step());
-  return static_cast<int>(std::clamp<double>(steps, 0, grid.steps));
+/// The steps from this one on that cover what is left of a least time, up to the whole horizon.
+int steps_for(double least, double passed, const TimeGrid& grid, int first) {
+  const double end = grid.position(grid.time(first) + least * (1 - time_rounding) - passed);
+  return least > passed
+             ? static_cast<int>(std::clamp<double>(std::ceil(end) - first, 0, grid.steps))
+             : 0;
+}
+
+/// For a run that begins in each step.
+std::vector<int> least_steps(double least, const TimeGrid& grid) {
+  std::vector<int> steps(grid.steps);
+  for (int k = 0; k < grid.steps; ++k) steps[k] = std::max(steps_for(least, 0, grid, k), 1);
+  return steps;
 }
 
 }  // namespace
@@ -44,11 +53,10 @@ std::vector<Relay> relays_of(const GridConstraints& constraints) {
     const bool is_on = own.before != 0;
     relays.push_back({k,
                       own.levels.value,
-                      std::max(steps_for(least_on, 0, grid), 1),
-                      std::max(steps_for(least_off, 0, grid), 1),
+                      {least_steps(least_off, grid), least_steps(least_on, grid)},
                       limits_switches ? own.most_switches.value : std::nullopt,
                       own.start_cost.value,
-                      {is_on, steps_for(is_on ? least_on : least_off, own.held_for, grid)}});
+                      {is_on, steps_for(is_on ? least_on : least_off, own.held_for, grid, 0)}});
   }
   return relays;
 }

@@ -29,7 +29,7 @@ class Annealer {
         program_(search.program),
         width_(program_.stage_width()),
         steps_(program_.stages() - 1),
-        product_work_(4.0 * length(search.best.x) * (program_.dynamics->modes() + width_ + 10)),
+        product_work_(4.0 * length(search.best.x) * (program_.process->modes() + width_ + 10)),
         x_(search.best.x),
         couplings_(x_.size()),
         temperature_(first_warmth * std::abs(search.best.value) + program_.noise()) {
@@ -127,7 +127,7 @@ class Annealer {
     const bool is_early = step - first < last - step;
     if (const int kind = below(4); kind == 0) {
       const Range& level = relay.levels[below(length(relay.levels))];
-      const int least = level.is_zero() ? relay.least_off : relay.least_on;
+      const int least = relay.least_steps(step, !level.is_zero());
       fill(relay, below(2) == 0 ? Stretch{first, last} : Stretch{step, step + least}, level.lower);
     } else if (kind == 1) {
       fill(relay, is_early ? Stretch{first, first + shift} : Stretch{last - shift, last},

@@ -64,7 +64,7 @@ int coarse_stride(const ChoiceProgram& program) {
   constexpr int places_per_run = 4;
   int shortest = program.stages();
   for (const Relay& relay : program.relays)
-    shortest = std::min(shortest, std::max(relay.least_on, relay.least_off));
+    shortest = std::min(shortest, std::max(relay.longest(true), relay.longest(false)));
   return std::max(shortest / places_per_run, 1);
 }
 

@@ -18,11 +18,9 @@ Course course_of_reading(const Stages& stages, int reading, double factor) {
   Vector coefficients((stage + 1 - course.first_stage) * m);
   coefficients.tail(m) = factor * stages.readings.col(reading).tail(m);
   for (int k = stage - 1; k >= course.first_stage; --k) {
-    const Vector pushed =
-        k > 0 ? Vector(stages.gain.transpose() * state.head(n)) : Vector::Zero(2 * m);
-    coefficients.segment((k - course.first_stage) * m, m) = state.tail(m) + pushed.tail(m);
-    state.head(n).array() *= stages.decay.array();
-    state.tail(m) = pushed.head(m);
+    const Vector of_step = stages.before_step(k, state);
+    coefficients.segment((k - course.first_stage) * m, m) = of_step.tail(m);
+    state = of_step.head(n + m);
   }
   course.of_state = course.first_stage > 0 ? state : Vector::Zero(n + m);
   for (int k = 0; k < length(coefficients); ++k) {
@@ -54,7 +52,7 @@ std::vector<Course> courses_of(const ChoiceProgram& program, const Domains& doma
         course.terms.push_back({column, entry.value()});
         course.first_stage = course.terms[0].variable / m;
       } else {
-        course = course_of_reading(*program.dynamics, column - count, entry.value());
+        course = course_of_reading(*program.process, column - count, entry.value());
         course.has_continuous_terms = has_continuous_controls;
       }
     }

@@ -45,7 +45,7 @@ bool Domains::are_finite() const {
 }
 
 void Domains::find_inert_variables() {
-  const Stages& stages = *program_.dynamics;
+  const Stages& stages = *program_.process;
   const ChoiceSet& set = program_.set();
   const int n = stages.modes();
   const int m = stages.controls();
@@ -54,14 +54,17 @@ void Domains::find_inert_variables() {
     return (cost.col(entry).array() != 0).count() - (cost(entry, entry) != 0 ? 1 : 0);
   };
   // A variable of the last stage may be tied to earlier ones, but not to its neighbours.
-  const Matrix last =
-      stages.step_cost.bottomRightCorner(m, m) + stages.end_cost.bottomRightCorner(m, m);
+  const Matrix last = stages.step(stages.count - 1).cost.bottomRightCorner(m, m) +
+                      stages.end_cost.bottomRightCorner(m, m);
   is_inert_.resize(count);
   for (int j = 0; j < m; ++j) {
-    const bool acts_at_once = !stages.gain.col(m + j).isZero(0) || others_in(last, j) > 0;
-    const bool acts_later =
-        !stages.gain.col(j).isZero(0) ||
-        others_in(stages.step_cost, n + j) + others_in(stages.step_cost, n + m + j) > 0;
+    bool acts_at_once = others_in(last, j) > 0;
+    bool acts_later = false;
+    for (const auto& [gain, cost] : stages.dynamics->steps()) {
+      acts_at_once |= !gain.col(m + j).isZero(0);
+      acts_later |=
+          !gain.col(j).isZero(0) || others_in(cost, n + j) + others_in(cost, n + m + j) > 0;
+    }
     for (int variable = j; variable < count; variable += m)
       is_inert_[variable] = relay_of(variable) < 0 && !acts_at_once && last(j, j) > 0 &&
                             (!acts_later || variable + m >= count);

@@ -20,7 +20,7 @@ Vector separable_curvatures(const ChoiceProgram& program, const Domains& domains
   constexpr int bisections = 9;
   // What is left in H must keep its squares well conditioned.
   constexpr double safe_share = 0.98;
-  const Stages& stages = *program.dynamics;
+  const Stages& stages = *program.process;
   const int m = stages.controls();
   Vector own = program.form().hessian->diagonal().segment((stages.count - 2) * m, m);
   for (int j = 0; j < m; ++j) own[j] = domains.is_discrete(j) && own[j] > ridge[j] ? own[j] : 0;
@@ -46,7 +46,7 @@ QpResult minimum_with_secants(const ChoiceProgram& program, Vector curvatures,
         curvature * (relay.levels[0].lower + relay.levels.back().lower) / 2;
   }
   if (curvatures.isZero(0) || !near.found()) return {};
-  return solve({cheaper_hessian(with_curvature(*program.dynamics, -curvatures)), linear,
+  return solve({cheaper_hessian(with_curvature(*program.process, -curvatures)), linear,
                 program.set().directions, program.set().limits},
                near, budget);
 }
@@ -98,7 +98,7 @@ Expansion expand(const ChoiceProgram& program, const Domains& domains, const Bra
   }
   const Vector separable = separable_curvatures(program, domains, ridge, budget);
   std::optional<std::vector<Matrix>> squares =
-      squares_of(with_curvature(*program.dynamics, ridge - separable));
+      squares_of(with_curvature(*program.process, ridge - separable));
   if (!squares) throw std::logic_error("the objective of a problem with relays is not convex");
   expansion.squares = std::move(*squares);
   expansion.curvatures = separable;

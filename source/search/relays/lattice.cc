@@ -21,14 +21,14 @@ class LatticeBuilder {
       : lattice_(lattice),
         program_(lattice.program),
         set_(program_.set()),
-        dynamics_(*program_.dynamics),
+        process_(*program_.process),
         domains_(domains),
         expansion_(expansion),
-        m_(dynamics_.controls()),
-        q_(dynamics_.modes() + m_),
+        m_(process_.controls()),
+        q_(process_.modes() + m_),
         courses_(courses_of(program_, domains)),
-        starting_(dynamics_.count),
-        choices_at_(dynamics_.count),
+        starting_(process_.count),
+        choices_at_(process_.count),
         is_bound_(courses_.size(), false),
         output_of_(courses_.size(), -1),
         centre_state_(Vector::Zero(q_)) {
@@ -40,15 +40,15 @@ class LatticeBuilder {
         sizes[j] =
             program_.relays[relay].levels.back().upper - program_.relays[relay].levels[0].lower;
     }
-    features_ = leading_features(dynamics_, sizes, most_features);
+    features_ = leading_features(process_, sizes, most_features);
     lattice.features = static_cast<int>(features_.rows());
     schedule_directions();
   }
 
   void build() {
-    for (int stage = 0; stage < dynamics_.count; ++stage) add_stage(stage);
+    for (int stage = 0; stage < process_.count; ++stage) add_stage(stage);
     bool matters = false;
-    for (int stage = dynamics_.count - 1; stage >= 0; --stage) {
+    for (int stage = process_.count - 1; stage >= 0; --stage) {
       Lattice::Stage& own = lattice_.stages[stage];
       own.passes_on_modes = matters;
       for (int output = 0; output < own.of_state.rows(); ++output) {
@@ -90,15 +90,11 @@ class LatticeBuilder {
 
   /// The outputs that are functions of the step's u alone.
   Matrix own_outputs(int stage) const {
-    const int n = q_ - m_;
     Matrix of_step = Matrix::Zero(2 * m_ + features_.rows(), q_ + m_);
     of_step.topRows(m_) = expansion_.squares[stage];
     of_step.block(m_, q_, m_, m_).setIdentity();
-    auto features = of_step.bottomRows(features_.rows());
-    if (stage > 0)
-      features << features_.leftCols(n) * dynamics_.decay.asDiagonal(),
-          features_.leftCols(n) * dynamics_.gain;
-    features.rightCols(m_) += features_.rightCols(m_);
+    of_step.bottomRows(features_.rows()) =
+        process_.before_step(stage, features_.transpose()).transpose();
     return of_step;
   }
 
@@ -117,10 +113,7 @@ class LatticeBuilder {
     Vector step(q_ + m_);
     step << centre_state_, expansion_.centre.segment(stage * m_, m_);
     own.offset.head(m_) = -expansion_.squares[stage] * step;
-    if (stage > 0)
-      centre_state_.head(q_ - m_) =
-          dynamics_.decay.cwiseProduct(step.head(q_ - m_)) + dynamics_.gain * step.tail(2 * m_);
-    centre_state_.tail(m_) = step.tail(m_);
+    centre_state_ = process_.after_step(stage, step);
 
     std::vector<int> kept;
     for (int k = 0; k < length(live_); ++k) {
@@ -160,7 +153,7 @@ class LatticeBuilder {
     turn.ranges = domains_.ranges_of(variable);
     turn.centre = expansion_.centre[variable];
     turn.slope = expansion_.slopes[variable];
-    turn.curvature = stage + 1 < dynamics_.count ? expansion_.curvatures[j] : 0;
+    turn.curvature = stage + 1 < process_.count ? expansion_.curvatures[j] : 0;
     turn.tries_ends = program_.has_wide_rows() && !domains_.is_inert(variable);
     for (const int direction : live_) {
       const Course& course = courses_[direction];
@@ -177,7 +170,7 @@ class LatticeBuilder {
     for (const Choice* choice : choices_at_[stage]) add_choice(own, stage, j, *choice, turn);
     // A choice of a later stage may reach back to this variable.
     for (int next = stage;
-         next < std::min(stage + 2, dynamics_.count) && !domains_.is_discrete(variable); ++next) {
+         next < std::min(stage + 2, process_.count) && !domains_.is_discrete(variable); ++next) {
       for (const Choice* choice : choices_at_[next]) add_corners(variable, *choice, turn.corners);
     }
     return turn;
@@ -212,7 +205,7 @@ class LatticeBuilder {
   Lattice& lattice_;
   const ChoiceProgram& program_;
   const ChoiceSet& set_;
-  const Stages& dynamics_;
+  const Stages& process_;
   const Domains& domains_;
   const Expansion& expansion_;
   int m_;
@@ -251,6 +244,7 @@ Lattice::Lattice(const ChoiceProgram& searched, const Domains& domains, const Ex
         cost = std::min({cost, turn.own_cost(range.lower), turn.own_cost(range.upper)});
       }
     }
+    links_steps.push_back(relay.links_steps());
     start += outlooks.emplace_back(relay, costs).whole();
   }
 }

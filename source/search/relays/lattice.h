@@ -73,6 +73,7 @@ struct Lattice {
   int features = 0;
   /// For each relay.
   std::vector<Outlook> outlooks;
+  std::vector<bool> links_steps;
   /// The score of the empty path.
   double start = 0;
   /// Whether a path's score, less `error`, bounds the objective of all its completions.

@@ -52,10 +52,9 @@ void add_changes(const Relay& relay, const Vector& values, std::vector<RunChange
                             stretch(first - shift, first, values[first])}});
     }
     for (const Range& level : relay.levels) {
-      const int least = level.is_zero() ? relay.least_off : relay.least_on;
       for (int step = first; step < last && &level != level_at(first); ++step)
-        changes.push_back(
-            {{stretch(step, step + least, std::clamp(values[step], level.lower, level.upper))}});
+        changes.push_back({{stretch(step, step + relay.least_steps(step, !level.is_zero()),
+                                    std::clamp(values[step], level.lower, level.upper))}});
     }
   }
 }

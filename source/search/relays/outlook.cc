@@ -25,7 +25,7 @@ Outlook::Outlook(const Relay& relay, const std::vector<StepCosts>& costs)
         const RelayState state{side == 1, 0, switches};
         double& least = unlocked_[step * counts_ + switches][side] = infinity;
         for (const int taken : {0, 1}) {
-          if (const std::optional<RelayState> next = relay.next(state, taken == 1))
+          if (const std::optional<RelayState> next = relay.next(step, state, taken == 1))
             least = std::min(least, costs[step][taken] + relay.cost_of_step(state, taken == 1) +
                                         from(step + 1, *next));
         }

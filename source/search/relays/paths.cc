@@ -87,7 +87,7 @@ Paths Paths::extended(Limits limits, double cutoff, double& least_cut, Budget& b
         const Relay& relay = lattice_->program.relays[turn.relay];
         const Outlook& outlook = lattice_->outlooks[turn.relay];
         const RelayState before = relays(path)[turn.relay];
-        state = relay.next(before, !range.is_zero());
+        state = relay.next(stage_, before, !range.is_zero());
         const bool must_wait = stage_ % lattice_->stride != 0 && turn.ranges.size() > 1;
         if (!state || (must_wait && state->is_on != before.is_on)) continue;
         score += relay.cost_of_step(before, state->is_on) + outlook.from(stage_ + 1, *state) -
@@ -112,9 +112,9 @@ Paths Paths::extended(Limits limits, double cutoff, double& least_cut, Budget& b
 }
 
 Paths Paths::moved_on(Budget& budget) const {
-  const Stages& dynamics = *lattice_->program.dynamics;
-  const int n = dynamics.modes();
-  const int m = dynamics.controls();
+  const Stages& process = *lattice_->program.process;
+  const int n = process.modes();
+  const int m = process.controls();
   const std::vector<int>& carried = lattice_->stages[stage_].carried;
   const Lattice::Stage& stage = lattice_->stages[stage_ + 1];
   const Eigen::Map<const Matrix> own(outputs_.data(), rows_, size());
@@ -128,13 +128,16 @@ Paths Paths::moved_on(Budget& budget) const {
   for (int path = 0; path < size(); ++path) {
     const auto before = states_->col(origins_[path]);
     auto after = states->col(path);
-    after.head(n) = dynamics.decay.cwiseProduct(before.head(n));
+    after.head(n) = before.head(n);
     inputs.col(path).head(m) = before.segment(n, m);
     after.segment(n, m) = inputs.col(path).tail(m) = trace->variables.col(path);
     for (int k = 0; k < length(carried); ++k) after[n + m + k] = own(carried[k], path);
   }
-  if (stage_ > 0)
-    lapack::multiply(states->topRows(n), dynamics.gain, inputs, lapack::Transposed::none, 1, 1);
+  if (stage_ > 0) {
+    process.dynamics->forward(process.step_to(stage_), states->topRows(n));
+    lapack::multiply(states->topRows(n), process.step(stage_).gain, inputs,
+                     lapack::Transposed::none, 1, 1);
+  }
 
   Paths next(*this, 0);
   ++next.stage_;

@@ -162,19 +162,22 @@ class RelayTree {
     const std::vector<Relay>& relays = search_.program.relays;
     const std::vector<Outlook> ahead = outlooks({});
     std::vector<std::optional<RelayState>> states;
+    std::vector<bool> links;
     for (int k = 0; k < length(relays); ++k) {
       if (ahead[k].whole() == infinity) return std::nullopt;
       states.emplace_back(relays[k].before);
+      links.push_back(relays[k].links_steps());
     }
     int earliest = -1;
     for (int group = 0; group < length(variables_); ++group) {
       const int relay = domains_.relay_of(variables_[group]);
       std::optional<RelayState>& state = states[relay];
-      if (!state || !relays[relay].links_steps()) continue;
+      if (!state || !links[relay]) continue;
       std::array<std::optional<RelayState>, 2> next;
       for (const int option : options_left(group)) {
         const bool is_on = !range_of(option).is_zero();
-        const std::optional<RelayState> own = relays[relay].next(*state, is_on);
+        const std::optional<RelayState> own =
+            relays[relay].next(variables_[group] / program_.stage_width(), *state, is_on);
         if (own &&
             ahead[relay].from(variables_[group] / program_.stage_width() + 1, *own) < infinity) {
           next[is_on ? 1 : 0] = own;

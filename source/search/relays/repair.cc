@@ -25,7 +25,7 @@ void repair_path(Search& search, const Vector& x) {
   const int steps = program.stages() - 1;
   int first_reach = least_window;
   for (const Relay& relay : program.relays)
-    first_reach = std::max(first_reach, relay.least_on + relay.least_off);
+    first_reach = std::max(first_reach, relay.longest(true) + relay.longest(false));
 
   // For each step, the reach of the window that it is in.
   std::vector<int> reaches(steps, 0);

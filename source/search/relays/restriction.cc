@@ -80,12 +80,13 @@ ChoiceProgram rules_alone(const ChoiceProgram& program) {
     }
     return true;
   };
-  const auto dynamics = std::make_shared<const Stages>(Stages{
-      program.stages(), {}, Matrix(0, 2 * m), Matrix::Zero(2 * m, 2 * m), Matrix::Zero(m, m)});
-  ChoiceProgram rules(staged_hessian(*dynamics), Vector::Zero(count), 0,
+  const auto process = std::make_shared<const Stages>(Stages{
+      program.stages(), diagonal_dynamics({}, {Matrix(0, 2 * m), Matrix::Zero(2 * m, 2 * m)}),
+      Matrix::Zero(m, m)});
+  ChoiceProgram rules(staged_hessian(*process), Vector::Zero(count), 0,
                       Restatement(program, keeps, false).finish());
   rules.relays = program.relays;
-  rules.dynamics = dynamics;
+  rules.process = process;
   return rules;
 }
 
@@ -94,13 +95,14 @@ ChoiceProgram switched_as(const ChoiceProgram& program, const Vector& x) {
       program, [](int /*direction*/) { return true; }, true);
   const std::vector<int> directions = program.own_directions();
   for (const Relay& relay : program.relays) {
+    if (!relay.links_steps()) continue;
     // The values next to zero that count as on.
     Range gap{-infinity, infinity};
     for (const Range& level : relay.levels) {
       if (level.upper < 0) gap.lower = level.upper;
       if (level.lower > 0) gap.upper = std::min(gap.upper, level.lower);
     }
-    for (int step = 0; step + 1 < program.stages() && relay.links_steps(); ++step) {
+    for (int step = 0; step + 1 < program.stages(); ++step) {
       const int variable = step * program.stage_width() + relay.variable;
       if (relay.nearest_level(x[variable]).is_zero()) {
         restatement.confine(directions[variable], {0, 0});

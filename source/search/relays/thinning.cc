@@ -75,9 +75,8 @@ std::vector<std::uint64_t> places_of(const Paths& paths) {
 std::uint64_t key_of_relays(const Paths& paths, int path) {
   std::uint64_t key = 0;
   for (int k = 0; k < length(paths.lattice().outlooks); ++k) {
-    const Relay& relay = paths.lattice().program.relays[k];
     const auto [is_on, locked, switches] = paths.relays(path)[k];
-    if (relay.links_steps())
+    if (paths.lattice().links_steps[k])
       key = mixed(key + (std::uint64_t(switches) << 32U) + 2UL * locked + (is_on ? 1 : 0) + 1);
   }
   return key;
@@ -92,7 +91,7 @@ std::vector<int> without_twins(const Paths& paths, const std::vector<int>& order
     std::vector<double> future;
     for (int k = 0; k < length(lattice.outlooks); ++k) {
       const auto [is_on, locked, switches] = paths.relays(path)[k];
-      if (lattice.program.relays[k].links_steps())
+      if (lattice.links_steps[k])
         future.insert(future.end(), {is_on ? 1.0 : 0.0, 1.0 * locked, 1.0 * switches});
     }
     // Sums of the same terms in another order differ by rounding.
