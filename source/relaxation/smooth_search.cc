@@ -40,8 +40,8 @@ SmoothSearch::SmoothSearch(const ScaledProblem& scaled, const Vector& given_star
       solver_(solver),
       penalized_(lifted) {}
 
-bool SmoothSearch::is_below(double value, double other) {
-  return value + 1e-8 * (1e-1 + std::abs(value)) < other;
+double SmoothSearch::clearly_below(double value) {
+  return value < infinity ? value - 1e-8 * (1e-1 + std::abs(value)) : value;
 }
 
 std::vector<int> SmoothSearch::sides_near(const Vector& x) const {
@@ -139,7 +139,7 @@ SmoothPoint SmoothSearch::settle(const std::vector<int>& sides, const Iterate& f
     }
     if (next_sides == point.sides) break;
     SmoothPoint next = solve_branch(next_sides, point.iterate);
-    if (!is_below(next.value, point.value)) break;
+    if (!(next.value < clearly_below(point.value))) break;
     point = std::move(next);
   }
   return point;

@@ -42,7 +42,9 @@ class SmoothSearch {
   [[nodiscard]] std::vector<int> sides_near(const Vector& x) const;
   /// For each pair, what the objective gains from a unit more room for its enforced side.
   [[nodiscard]] Vector pulls_at(const SmoothPoint& point) const;
-  [[nodiscard]] bool improves(double value) const { return is_below(value, best.value); }
+  /// What is lower than this differs from the value by more than Ipopt's tolerance.
+  [[nodiscard]] static double clearly_below(double value);
+  [[nodiscard]] bool improves(double value) const { return value < clearly_below(best.value); }
   /// Whether the stage at hand must end.
   [[nodiscard]] bool finished() const {
     return runaway.size() > 0 || budget.stopped() || budget.spent() > work_limit;
@@ -65,7 +67,6 @@ class SmoothSearch {
   bool has_seen_all = false;
 
  private:
-  [[nodiscard]] static bool is_below(double value, double other);
   NlpResult run(const Problem& smooth, const Bounds& bounds, const Iterate& from, double tolerance);
   SmoothPoint solve_branch(const std::vector<int>& sides, const Iterate& from);
 

@@ -9,42 +9,52 @@
 #include "core/choices.h"
 #include "core/feasibility.h"
 #include "relaxation/saddles.h"
+#include "search/tree.h"
 
 namespace orcon {
 namespace {
 
-/// False if the work ran out first.
-bool descend_from(SmoothSearch& search, std::vector<int>& enforced, const Iterate& from) {
-  if (search.finished()) return false;
-  const NlpResult node = search.solve_with(enforced, from);
-  if (node.outcome == NlpResult::Outcome::infeasible) return true;
-  const bool converged = node.outcome == NlpResult::Outcome::converged;
-  const double bound = converged ? search.lifted.objective(node.iterate.x) : -infinity;
-  if (!search.improves(bound)) return true;
-  const Iterate next = converged ? node.iterate : from;
-  const Vector rows = search.lifted.rows(node.iterate.x);
-  const OrPair* worst = nullptr;
-  double violation = ipopt_noise;
-  for (const OrPair& pair : search.pairs()) {
-    const auto is_side = [&](int row) { return row == pair.first || row == pair.second; };
-    const double own = std::min(rows[pair.first], rows[pair.second]);
-    if (!(own > violation) || std::any_of(enforced.begin(), enforced.end(), is_side)) continue;
-    violation = own;
-    worst = &pair;
+/// A decision is a side that is enforced. Local minima serve as bounds, and a node on which Ipopt
+/// does not converge is dropped.
+class SmoothRelaxation final : public NodeRelaxation {
+ public:
+  explicit SmoothRelaxation(SmoothSearch& search) : search_(search), from_(search.start) {}
+
+  [[nodiscard]] Branching solve(TreeNode& node, double& /*least_cut*/) override {
+    const std::vector<int>& enforced = node.decisions;
+    const NlpResult result = search_.solve_with(enforced, from_);
+    if (result.outcome != NlpResult::Outcome::converged) return {};
+    from_ = result.iterate;
+    node.bound = search_.lifted.objective(from_.x);
+    if (!search_.improves(node.bound)) return {};
+    const Vector rows = search_.lifted.rows(from_.x);
+    Branching children;
+    double violation = ipopt_noise;
+    for (const OrPair& pair : search_.pairs()) {
+      const auto is_side = [&](int row) { return row == pair.first || row == pair.second; };
+      const int nearer = rows[pair.first] <= rows[pair.second] ? pair.first : pair.second;
+      if (!(rows[nearer] > violation) || std::any_of(enforced.begin(), enforced.end(), is_side))
+        continue;
+      violation = rows[nearer];
+      children = {{nearer, node.bound}, {pair.first + pair.second - nearer, node.bound}};
+    }
+    if (!children) search_.settle(search_.sides_near(from_.x), from_);
+    return children;
   }
-  if (worst == nullptr) {
-    search.settle(search.sides_near(node.iterate.x), next);
-    return true;
+
+  void save(int depth) override {
+    saved_.resize(depth);
+    saved_.push_back(from_);
   }
-  const int nearer = rows[worst->first] <= rows[worst->second] ? worst->first : worst->second;
-  for (const int side : {nearer, worst->first + worst->second - nearer}) {
-    enforced.push_back(side);
-    const bool is_done = !search.improves(bound) || descend_from(search, enforced, next);
-    enforced.pop_back();
-    if (!is_done) return false;
-  }
-  return true;
-}
+  void restore(int depth) override { from_ = saved_[depth]; }
+  [[nodiscard]] double best() const override { return search_.best.value; }
+  [[nodiscard]] double cutoff() const override { return SmoothSearch::clearly_below(best()); }
+
+ private:
+  SmoothSearch& search_;
+  Iterate from_;
+  std::vector<Iterate> saved_;
+};
 
 /// Tries branches that differ from the best one in a side or two.
 class Flips {
@@ -156,8 +166,11 @@ void descend_tree(SmoothSearch& search) {
                                                          search.work_per_iteration >
                                  search.work_limit)
     return;
-  std::vector<int> enforced;
-  search.has_seen_all = descend_from(search, enforced, Iterate(search.start));
+  SmoothRelaxation nodes(search);
+  const Team alone;
+  Tree tree(nodes, -infinity, Tree::Dive::never, alone, [&] { return search.finished(); });
+  tree.run();
+  search.has_seen_all = tree.finished();
 }
 
 void flip_sides(SmoothSearch& search) {

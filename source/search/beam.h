@@ -1,45 +1,39 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <vector>
-
-#include "core/budget.h"
-#include "core/choices.h"
 
 namespace orcon {
 
-/// The alternatives of a choice that a path tries, the nearest first.
-inline constexpr int most_tried_alternatives = 32;
+/// Paths that have made the same decisions, in time order.
+class Frontier {
+ public:
+  virtual ~Frontier() = default;
 
-/// The objective as a function of the directions y of some stages, with all else adapting:
-/// value + (y - mean)' covariance^-1 (y - mean) / 2.
-struct WindowModel {
-  int first_stage = 0;
-  int last_stage = 0;
-  double value = 0;
-  Vector mean;
-  Matrix covariance;
-  Bounds limits;
+  /// For each path, the cost that it is ranked by.
+  [[nodiscard]] virtual std::vector<double> scores() const = 0;
+  [[nodiscard]] virtual bool is_empty() const = 0;
+  [[nodiscard]] virtual bool is_whole() const = 0;
+  /// Makes the next decision in every way, for about `width` paths that differ as much as may be.
+  virtual void advance(int width) = 0;
 };
 
-/// Random costs of the sides, which lead a beam to other paths than the cheapest.
-struct Whim {
-  /// Their spread, as a share of what a choice costs on average.
-  double strength = 0;
-  std::uint64_t seed = 0;
-};
+/// Beam search. It returns the numbers of the best few whole paths, the best first, and nothing if
+/// it was stopped.
+[[nodiscard]] std::optional<std::vector<int>> follow_beam(Frontier& frontier, int width,
+                                                          int most_paths,
+                                                          const std::function<bool()>& stop);
 
-/// Picks for consecutive choices, and about the least objective that they allow.
-struct BeamPath {
-  double value = 0;
-  Branch picks;
-};
+/// The numbers of the scores, the least first.
+[[nodiscard]] std::vector<int> by_score(const std::vector<double>& scores);
 
-/// Decides the choices from `first_choice` to before `last_choice` in time order, with the later
-/// ones left open, and keeps the `width` cheapest paths. Returns the best few that stay below the
-/// cutoff, the best first.
-[[nodiscard]] std::vector<BeamPath> search_beam(const ChoiceSet& set, WindowModel model,
-                                                int first_choice, int last_choice, int width,
-                                                double cutoff, Whim whim, Budget& budget);
+/// Bits that look random.
+[[nodiscard]] inline std::uint64_t scrambled(std::uint64_t bits) {
+  constexpr std::uint64_t odd = 0x9E3779B97F4A7C15;
+  for (int round = 0; round < 2; ++round) bits = (bits ^ (bits >> 29U)) * odd + 1;
+  return bits;
+}
 
 }  // namespace orcon

@@ -19,7 +19,7 @@ constexpr double work_per_step = 1.2e4;
 constexpr double work_per_alternative = 1.5e3;
 
 /// Tells whether it reached the end.
-bool follow_beam(Search& search, int width) {
+bool build_in_time_order(Search& search, int width) {
   constexpr int fewest_covered = 4;
   const ChoiceProgram& program = search.program;
   const int stages = program.stages();
@@ -52,7 +52,7 @@ void follow_narrow_beam(Search& search) {
   // If one choice can rule out all of a later one, every path may be a dead end.
   constexpr int widest_retry = 256;
   for (int width = narrow_width; width <= widest_retry; width *= narrow_width) {
-    if (follow_beam(search, width) || search.is_spent()) return;
+    if (build_in_time_order(search, width) || search.is_spent()) return;
   }
 }
 
@@ -64,7 +64,7 @@ void follow_wide_beam(Search& search) {
             (work_per_step +
              work_per_alternative * std::min(length(choice.alternatives), most_tried_alternatives));
   const double width = std::min((search.work_limit - search.budget.spent()) / work, widest_beam);
-  if (width >= 2 * narrow_width) follow_beam(search, static_cast<int>(width));
+  if (width >= 2 * narrow_width) build_in_time_order(search, static_cast<int>(width));
 }
 
 }  // namespace orcon

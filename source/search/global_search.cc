@@ -17,6 +17,18 @@ constexpr std::int64_t nodes_per_turn = 10'000;
 /// The decomposition keeps W for all its rows.
 constexpr int most_rows_to_decompose = 12'000;
 
+/// A tree with its nodes.
+struct DualTree {
+  DualTree(DualModel& model, const Logic& logic, Incumbent incumbent, const Gap& gap,
+           const Team& team, Budget& budget, double work_limit)
+      : nodes(model, logic, std::move(incumbent), gap, budget),
+        tree(nodes, nodes.root_bound, Tree::Dive::after_many_nodes, team,
+             [&budget, work_limit] { return budget.stopped() || budget.spent() >= work_limit; }) {}
+
+  DualRelaxation nodes;
+  Tree tree;
+};
+
 class GlobalSearch {
  public:
   GlobalSearch(DualModel& model, const Logic& logic, const SearchSettings& settings,
@@ -25,9 +37,9 @@ class GlobalSearch {
 
   SearchState run(const Incumbent& incumbent) {
     state_.incumbent = incumbent;
-    TreeSearch plain(model_, logic_, incumbent, settings_.gap, team_, budget_);
+    DualTree plain = tree_on(model_, logic_);
     advance(plain, std::min(nodes_per_turn, settings_.node_limit));
-    if (plain.finished() || done()) return state_;
+    if (plain.tree.finished() || done()) return state_;
 
     if (settings_.use_decomposition && model_.proximal_rows.empty() &&
         model_.size() <= most_rows_to_decompose) {
@@ -42,7 +54,7 @@ class GlobalSearch {
     const bool wants_hull =
         settings_.use_hull && (settings_.valid_forms.empty() || !all_forms_vanish());
     if (const auto hull = wants_hull ? HullDual::if_strong(model_, logic_) : nullptr) {
-      TreeSearch tight(*hull, hull->logic(), state_.incumbent, settings_.gap, team_, budget_);
+      DualTree tight = tree_on(*hull, hull->logic());
       advance(tight, settings_.node_limit);
       std::vector<int>& active = state_.incumbent.active;
       active.erase(std::remove_if(active.begin(), active.end(),
@@ -51,7 +63,7 @@ class GlobalSearch {
     } else if (settings_.node_limit > nodes_per_turn) {
       race_with_reweighted(plain);
       if (done()) return state_;
-      plain.offer(state_.incumbent);
+
       advance(plain, settings_.node_limit);
     }
     return state_;
@@ -61,7 +73,7 @@ class GlobalSearch {
   [[nodiscard]] bool done() const {
     const double best = state_.incumbent.value;
     return stopped_ || budget_.spent() >= settings_.work_limit ||
-           (std::isfinite(best) && state_.lower_bound >= best - settings_.gap.at(best));
+           (std::isfinite(best) && state_.lower_bound >= settings_.gap.cutoff(best));
   }
 
   [[nodiscard]] bool all_forms_vanish() const {
@@ -76,36 +88,42 @@ class GlobalSearch {
     if (settings_.report) settings_.report(state_);
   }
 
-  void advance(TreeSearch& tree, std::int64_t nodes) {
+  [[nodiscard]] DualTree tree_on(DualModel& model, const Logic& logic) const {
+    return {model, logic, state_.incumbent, settings_.gap, team_, budget_, settings_.work_limit};
+  }
+
+  void advance(DualTree& search, std::int64_t nodes) {
+    Tree& tree = search.tree;
+    Incumbent& own = search.nodes.incumbent;
+    if (state_.incumbent.value < own.value) own = state_.incumbent;
     const std::int64_t other_nodes = state_.nodes - tree.nodes();
     const auto update = [&] {
       state_.nodes = other_nodes + tree.nodes();
       state_.lower_bound = std::max(state_.lower_bound, tree.lower_bound());
-      if (tree.incumbent().value < state_.incumbent.value) state_.incumbent = tree.incumbent();
+      if (own.value < state_.incumbent.value) state_.incumbent = own;
       report();
     };
     update();
-    tree.run(nodes, update, settings_.work_limit);
-    stopped_ = tree.stopped();
+    tree.run(nodes, update);
+    if (tree.stopped()) team_stops();
   }
 
   /// Either tree may be the far quicker one, so they take turns. The one with the higher bound gets
   /// more of the work.
-  void race_with_reweighted(TreeSearch& first) {
+  void race_with_reweighted(DualTree& first) {
     const auto model = reweighted(model_, settings_.valid_forms, [&] { return team_stops(); });
     if (team_.any(!model)) return;
-    TreeSearch second(*model, logic_, state_.incumbent, settings_.gap, team_, budget_);
-    if (!all_forms_vanish()) second.only_bound();
+    DualTree second = tree_on(*model, logic_);
+    second.nodes.keeps_leaves = all_forms_vanish();
     constexpr double leader_share = 3;
     const std::array trees{&first, &second};
     std::array<double, 2> work{};
-    while (!done() && !first.finished() && !second.finished()) {
+    while (!done() && !first.tree.finished() && !second.tree.finished()) {
       const int turn = work[0] <= work[1] ? 0 : 1;
-      TreeSearch& tree = *trees.at(turn);
-      const bool leads = tree.lower_bound() > trees.at(1 - turn)->lower_bound();
+      const bool leads =
+          trees.at(turn)->tree.lower_bound() > trees.at(1 - turn)->tree.lower_bound();
       const double spent = budget_.spent();
-      tree.offer(state_.incumbent);
-      advance(tree, nodes_per_turn / 10 * team_.size());
+      advance(*trees.at(turn), nodes_per_turn / 10 * team_.size());
       for (const Team::Message& own : team_.all_gather({budget_.spent() - spent}))
         work.at(turn) += own[0] / (leads ? leader_share : 1);
     }
@@ -135,13 +153,14 @@ class GlobalSearch {
     if (blocks.empty()) return false;
 
     const Gap share{0, 0.9 * settings_.gap.at(centre->value) / length(blocks)};
-    std::list<TreeSearch> trees;
+    std::list<DualTree> trees;
     for (const Block& block : blocks) {
-      trees.emplace_back(*block.model, block.logic, Incumbent{0, {}, {}}, share, team_, budget_);
+      trees.emplace_back(*block.model, block.logic, Incumbent{0, {}, {}}, share, team_, budget_,
+                         settings_.work_limit);
     }
     const auto update_bound = [&] {
       double bound = centre->value - branch_allowance_;
-      for (const TreeSearch& tree : trees) bound += tree.lower_bound();
+      for (const DualTree& own : trees) bound += own.tree.lower_bound();
       state_.lower_bound = std::max(state_.lower_bound, bound);
       report();
     };
@@ -149,16 +168,14 @@ class GlobalSearch {
     const std::int64_t turn = std::min(nodes_per_turn, settings_.node_limit);
     for (bool open = true; open && !stopped_ && budget_.spent() < settings_.work_limit;) {
       open = false;
-      for (TreeSearch& tree : trees) {
+      for (DualTree& own : trees) {
+        Tree& tree = own.tree;
         const std::int64_t other_nodes = state_.nodes - tree.nodes();
-        tree.run(
-            turn,
-            [&] {
-              state_.nodes = other_nodes + tree.nodes();
-              update_bound();
-            },
-            settings_.work_limit);
-        stopped_ = stopped_ || tree.stopped();
+        tree.run(turn, [&] {
+          state_.nodes = other_nodes + tree.nodes();
+          update_bound();
+        });
+        if (tree.stopped()) team_stops();
         open = open || (!tree.finished() && tree.nodes() < settings_.node_limit);
       }
     }
@@ -166,8 +183,8 @@ class GlobalSearch {
 
     Branch branch = *centre->branch;
     auto block = blocks.begin();
-    for (const TreeSearch& tree : trees) {
-      const Branch picks = tree.incumbent().branch.value_or(Branch());
+    for (const DualTree& own : trees) {
+      const Branch picks = own.nodes.incumbent.branch.value_or(Branch());
       for (int k = 0; k < length(picks); ++k) {
         Pick& pick = branch[block->choices[k]] = picks[k];
         for (int& side : pick) side = block->rows[side];

@@ -4,7 +4,7 @@
 #include <functional>
 #include <limits>
 
-#include "search/tree_search.h"
+#include "search/dual_relaxation.h"
 #include "search/valid_forms.h"
 
 namespace orcon {

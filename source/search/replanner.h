@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "search/beam.h"
 #include "search/choice_program.h"
+#include "search/window_beam.h"
 
 namespace orcon {
 

@@ -6,19 +6,15 @@
 
 namespace orcon {
 
-const std::vector<SearchStage>& thorough_stages(const ChoiceProgram& program) {
-  static const std::vector<SearchStage> for_relays{{"relaxation", relax_relays, 1},
-                                                   {"beams", follow_path_beams, 1},
-                                                   {"annealing", anneal_runs, 1},
-                                                   {"runs", move_runs, 0.6},
-                                                   {"choices", search_between_switches, 0.8},
-                                                   {"tree", search_relay_tree, 1}};
-  static const std::vector<SearchStage> stages{
-#define STAGE(name, function, share) {name, function, share},
+std::vector<SearchStage> thorough_stages(const ChoiceProgram& program) {
+  const bool without_relays = program.relays.empty();
+  const bool with_relays = !without_relays;
+  std::vector<SearchStage> chosen;
+#define STAGE(name, function, share, problems) \
+  if (problems) chosen.push_back({name, function, share});
 #include "search/stages.def"
 #undef STAGE
-  };
-  return program.relays.empty() ? stages : for_relays;
+  return chosen;
 }
 
 const std::vector<SearchStage>& local_stages() {

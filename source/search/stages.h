@@ -16,7 +16,7 @@ struct SearchStage {
 };
 
 /// What a default run does on each grid, in order.
-[[nodiscard]] const std::vector<SearchStage>& thorough_stages(const ChoiceProgram& program);
+[[nodiscard]] std::vector<SearchStage> thorough_stages(const ChoiceProgram& program);
 /// Small changes of a given branch, as a comparison of methods needs.
 [[nodiscard]] const std::vector<SearchStage>& local_stages();
 /// For a point that was found on a slightly different model.
@@ -31,7 +31,7 @@ void run_stages(const std::vector<SearchStage>& stages, Search& search, double w
                 const std::function<void(const char*, bool has_ended)>& report);
 
 // NOLINTNEXTLINE(readability-redundant-declaration): a stage may be listed twice.
-#define STAGE(name, function, share) void function(Search& search);
+#define STAGE(name, function, share, problems) void function(Search& search);
 #include "search/stages.def"
 #undef STAGE
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "convex/kkt_dual.h"
-#include "search/careful_tree.h"
+#include "search/primal_relaxation.h"
 #include "search/relays/domains.h"
 #include "search/relays/relay_stages.h"
 
@@ -14,6 +14,8 @@ constexpr double nodes_to_find_a_point = 20'000;
 /// About a minute, for a proof that rounding has left open.
 constexpr double careful_work = 1e11;
 constexpr double most_hunting_work = 2e9;
+/// A multiple of the default work, for a tree with relays that has no feasible point.
+constexpr double hunting_factor = 4;
 
 SearchState search_all_branches(Search& search, SearchSettings settings, const Team& team) {
   if (search.program.set().contradictory) return {{}, infinity, 0};
@@ -32,19 +34,6 @@ SearchState search_all_branches(Search& search, SearchSettings settings, const T
   search.lower_bound = std::max(search.lower_bound, state.lower_bound);
   search.attempt(state.incumbent);
   return state;
-}
-
-/// Each member of the team does the same work.
-void prove_carefully(Search& search, SearchSettings settings, const Team& team,
-                     SearchState& state) {
-  settings.gap.absolute = search.program.noise();
-  settings.work_limit = search.budget.spent() + careful_work * search.effort;
-  const SearchState careful =
-      search_carefully(search.program, search.incumbent(), settings, search.budget);
-  if (team.size() > 1 && team.any(search.budget.stopped())) return;
-  search.attempt(careful.incumbent);
-  search.lower_bound = std::max(search.lower_bound, careful.lower_bound);
-  state = {search.incumbent(), search.lower_bound, state.nodes + careful.nodes};
 }
 
 /// With rows beyond a stage many branches are infeasible. A tree finds out which much faster for an
@@ -89,6 +78,18 @@ void search_tree(Search& search) {
   if (!found) search.start_at(search.best);
 }
 
+void search_relay_tree(Search& search) {
+  const bool is_needed = link_steps(search.program.relays) && !Domains(search.program).are_finite();
+  if (search.best.found() && !is_needed) return;
+  const double hunt_limit =
+      search.budget.spent() + hunting_factor * search.effort * default_work(search.program);
+  const auto stop = [&] {
+    return search.best.found() ? search.is_spent()
+                               : search.budget.spent() > hunt_limit || search.budget.overdue();
+  };
+  search_primal_tree(search, 0.9e-8, Team(), stop);
+}
+
 void find_any_branch(Search& search) {
   if (!search.best.found()) search_tree(search);
 }
@@ -103,8 +104,9 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
     // The tree on the dual is much the faster, but it knows only choices.
     if (is_finite || link_steps(search.program.relays)) {
       relax_relays(search);
-      return (is_finite ? prove_by_paths : prove_by_relay_tree)(search, settings.gap.relative, team,
-                                                                report);
+      if (is_finite) return prove_by_paths(search, settings.gap.relative, team, report);
+      return search_primal_tree(
+          search, settings.gap.relative, team, [&] { return search.budget.stopped(); }, report);
     }
   }
   settings.valid_forms = find_valid_forms(search.program.set());
@@ -123,9 +125,13 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   state.lower_bound = std::max(state.lower_bound, search.lower_bound);
   const bool is_decided =
       search.is_closed(relative_gap) || search.is_infeasible() || search.is_unbounded();
-  if (search.program.is_in_time() && !team.any(is_decided || search.budget.stopped()))
-    prove_carefully(search, settings, team, state);
-  return state;
+  if (!search.program.is_in_time() || team.any(is_decided || search.budget.stopped())) return state;
+  const double end = search.budget.spent() + careful_work * search.effort;
+  SearchState careful = search_primal_tree(search, settings.gap.relative, team, [&] {
+    return search.budget.stopped() || search.budget.spent() > end;
+  });
+  careful.nodes += state.nodes;
+  return careful;
 }
 
 }  // namespace orcon

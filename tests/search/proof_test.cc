@@ -82,10 +82,11 @@ TEST(Proof, HasAValidBoundWheneverItStops) {
   Budget budget;
   KktDual model(form, {}, budget);
   const Team team;
-  TreeSearch tree(model, program.logic(), {}, {1e-9, 0}, team, budget);
+  DualRelaxation nodes(model, program.logic(), {}, {1e-9, 0}, budget);
+  Tree tree(nodes, nodes.root_bound, Tree::Dive::after_many_nodes, team, [] { return false; });
   for (; !tree.finished(); tree.run(1)) EXPECT_LE(tree.lower_bound(), least + 1e-9);
   EXPECT_GT(tree.nodes(), 10);
-  EXPECT_NEAR(tree.incumbent().value, least, 1e-8);
+  EXPECT_NEAR(nodes.best(), least, 1e-8);
 
   Options options = proving();
   options.time_limit = 0;
@@ -114,8 +115,7 @@ TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
     KktDual model(form, {}, budget);
     const auto hull = HullDual::if_strong(model, program.logic());
     ASSERT_NE(hull, nullptr);
-    const Team team;
-    const double root = TreeSearch(*hull, hull->logic(), {}, {}, team, budget).lower_bound();
+    const double root = DualRelaxation(*hull, hull->logic(), {}, {}, budget).root_bound;
     const double least = enumerate_branches(instance.problem());
     EXPECT_GT(root, model.value + 0.05 * (least - model.value));
     EXPECT_NEAR(search_without_incumbent(*hull, hull->logic()).incumbent.value, least, 1e-7);

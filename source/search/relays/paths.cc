@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "convex/lapack.h"
+#include "search/beam.h"
 #include "search/relays/turn.h"
 
 namespace orcon {
@@ -23,6 +24,7 @@ Paths::Paths(const Lattice& lattice)
   if (lattice.start == infinity) return;
   origins_ = {0};
   scores_ = {lattice.start};
+  keys_ = {0};
   outputs_.assign(lattice.stages[0].offset.begin(), lattice.stages[0].offset.end());
   for (const Relay& relay : lattice.program.relays) relays_.push_back(relay.before);
 }
@@ -54,6 +56,7 @@ Paths::Paths(const Paths& like, std::size_t count)
       trace_(like.trace_) {
   origins_.reserve(count);
   scores_.reserve(count);
+  keys_.reserve(count);
   outputs_.reserve(count * rows_);
   relays_.reserve(count * relay_count_);
 }
@@ -61,6 +64,7 @@ Paths::Paths(const Paths& like, std::size_t count)
 void Paths::append(const Paths& from, int path) {
   origins_.push_back(from.origins_[path]);
   scores_.push_back(from.scores_[path]);
+  keys_.push_back(from.keys_[path]);
   outputs_.insert(outputs_.end(), from.outputs(path), from.outputs(path) + rows_);
   relays_.insert(relays_.end(), from.relays(path), from.relays(path) + relay_count_);
 }
@@ -100,6 +104,7 @@ Paths Paths::extended(Limits limits, double cutoff, double& least_cut, Budget& b
         if (!(own < cutoff) || !costs.leaves_choices(value)) continue;
         next.append(*this, path);
         next.scores_.back() = own;
+        next.keys_.back() = scrambled(keys_[path] + (&range - turn.ranges.data()));
         Eigen::Map<Vector>(&next.outputs_.back() + 1 - rows_, rows_) +=
             value * stage.of_variables.col(decided_);
         if (state) next.relays_[(next.size() - 1L) * relay_count_ + turn.relay] = *state;
@@ -148,6 +153,7 @@ Paths Paths::moved_on(Budget& budget) const {
   next.origins_.resize(size());
   std::iota(next.origins_.begin(), next.origins_.end(), 0);
   next.scores_ = scores_;
+  next.keys_ = keys_;
   next.relays_ = relays_;
   next.outputs_.resize(1L * next.rows_ * size());
   Eigen::Map<Matrix> results(next.outputs_.data(), next.rows_, size());

@@ -17,6 +17,7 @@ class Paths {
 
   [[nodiscard]] int size() const { return length(scores_); }
   [[nodiscard]] int stage() const { return stage_; }
+  [[nodiscard]] int variable_count() const { return stage_ * lattice_->width() + decided_; }
   [[nodiscard]] bool end_a_stage() const { return decided_ == lattice_->width(); }
   [[nodiscard]] bool are_whole() const {
     return end_a_stage() && stage_ + 1 == length(lattice_->stages);
@@ -28,6 +29,8 @@ class Paths {
   [[nodiscard]] const RelayState* relays(int path) const {
     return &relays_[1L * path * relay_count_];
   }
+  /// A hash of the levels that it has taken.
+  [[nodiscard]] std::uint64_t key(int path) const { return keys_[path]; }
   /// The variables of the stages so far.
   [[nodiscard]] Vector variables(int path) const;
   /// About the bytes of one path.
@@ -71,6 +74,7 @@ class Paths {
   /// For each path.
   std::vector<int> origins_;
   std::vector<double> scores_;
+  std::vector<std::uint64_t> keys_;
   std::vector<double> outputs_;
   std::vector<RelayState> relays_;
 };

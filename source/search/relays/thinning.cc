@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <set>
 #include <utility>
+#include "search/beam.h"
 
 namespace orcon {
 namespace {
@@ -11,12 +12,6 @@ namespace {
 /// A feature takes a byte of a key, of which a grid sees so many leading bits.
 constexpr std::array grid_bits{0, 2, 3, 4, 5, 6, 8};
 constexpr double finest_cells = 255;
-
-std::uint64_t mixed(std::uint64_t bits) {
-  constexpr std::uint64_t odd = 0x9E3779B97F4A7C15;
-  bits = (bits ^ (bits >> 32)) * odd;
-  return bits ^ (bits >> 29);
-}
 
 /// The cells of one grid that have a path. Keys that collide cost a path its place, no more.
 class Cells {
@@ -29,7 +24,7 @@ class Cells {
 
   /// Whether the cell was empty.
   bool claim(std::uint64_t features, std::uint64_t relays) {
-    const std::uint64_t key = mixed(mixed(features & mask_) + relays) | 1U;
+    const std::uint64_t key = scrambled(scrambled(features & mask_) + relays) | 1U;
     for (std::size_t slot = key >> 20U;; ++slot) {
       std::uint64_t& held = keys_[slot & (keys_.size() - 1)];
       if (held == key || held == 0) return std::exchange(held, key) == 0;
@@ -77,7 +72,7 @@ std::uint64_t key_of_relays(const Paths& paths, int path) {
   for (int k = 0; k < length(paths.lattice().outlooks); ++k) {
     const auto [is_on, locked, switches] = paths.relays(path)[k];
     if (paths.lattice().links_steps[k])
-      key = mixed(key + (std::uint64_t(switches) << 32U) + 2UL * locked + (is_on ? 1 : 0) + 1);
+      key = scrambled(key + (std::uint64_t(switches) << 32U) + 2UL * locked + (is_on ? 1 : 0) + 1);
   }
   return key;
 }
@@ -105,22 +100,11 @@ std::vector<int> without_twins(const Paths& paths, const std::vector<int>& order
 
 }  // namespace
 
-std::vector<int> by_score(const Paths& paths) {
-  std::vector<std::pair<double, int>> ranking;
-  ranking.reserve(paths.size());
-  for (const double score : paths.scores()) ranking.emplace_back(score, length(ranking));
-  std::sort(ranking.begin(), ranking.end());
-  std::vector<int> order;
-  order.reserve(ranking.size());
-  for (const auto& entry : ranking) order.push_back(entry.second);
-  return order;
-}
-
 Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget) {
   const bool has_twins =
       paths.end_a_stage() && !paths.lattice().stages[paths.stage()].passes_on_modes;
   if (paths.size() <= width && !has_twins) return paths;
-  std::vector<int> order = by_score(paths);
+  std::vector<int> order = by_score(paths.scores());
   if (has_twins) order = without_twins(paths, order);
   budget.spend(paths.size() * (has_twins ? 1500.0 : 500.0));
   if (length(order) <= width) return paths.only(order);

@@ -4,9 +4,6 @@
 
 namespace orcon {
 
-/// The numbers of the paths, the cheapest first.
-[[nodiscard]] std::vector<int> by_score(const Paths& paths);
-
 /// At most `width` of the paths. It lowers `least_cut` to the scores of the others, unless a path
 /// that is kept has the same future.
 ///
