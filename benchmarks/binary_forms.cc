@@ -44,7 +44,7 @@ void add_least_times(const Relay& relay, int steps, int start, int on, Quadratic
 
 }  // namespace
 
-BinaryForm with_big_m(const Level& dense, double big_m) {
+BinaryForm with_big_m(const Formulation& dense, double big_m) {
   const Problem& problem = *dense.problem;
   const Structure& structure = problem.structure();
   const int count = structure.variable_count();
@@ -68,7 +68,7 @@ BinaryForm with_big_m(const Level& dense, double big_m) {
   return {data, pairs};
 }
 
-BinaryForm with_binary_relays(const Level& dense) {
+BinaryForm with_binary_relays(const Formulation& dense) {
   const int steps = dense.stages - 1;
   const int count = dense.problem->structure().variable_count();
   const int binaries = steps * length(dense.relays);

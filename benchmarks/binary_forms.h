@@ -14,10 +14,10 @@ struct BinaryForm {
 
 /// For a level whose rows all belong to one pair each. A pair gets a binary b and the rows
 /// G <= M b and H <= M (1 - b).
-[[nodiscard]] BinaryForm with_big_m(const Level& dense, double big_m);
+[[nodiscard]] BinaryForm with_big_m(const Formulation& dense, double big_m);
 
 /// For a level whose controls are all relays with one level besides 0, and whose only rules are
 /// least times. Those get the inequalities of Rajan and Takriti, which describe their convex hull.
-[[nodiscard]] BinaryForm with_binary_relays(const Level& dense);
+[[nodiscard]] BinaryForm with_binary_relays(const Formulation& dense);
 
 }  // namespace orcon

@@ -48,7 +48,7 @@ void measure_ipopt(const Job& job, double time_limit) {
 }
 
 /// What a user would write: stock Ipopt, smoothed FB and the paper's schedule, from random starts.
-void measure_baseline(const Level& dense, int starts) {
+void measure_baseline(const Formulation& dense, int starts) {
   const int count = dense.problem->structure().variable_count();
   StudySettings study;
   study.box = {Vector::Constant(count, -10), Vector::Constant(count, 10)};
@@ -65,7 +65,7 @@ void measure_baseline(const Level& dense, int starts) {
   }
 }
 
-void measure_bonmin(const Level& dense, double time_limit) {
+void measure_bonmin(const Formulation& dense, double time_limit) {
   // Safely above every control at the optimum.
   constexpr double big_m = 100;
   const BinaryForm form =
@@ -84,8 +84,9 @@ void measure(const std::string& what, int number, const HeatSettings& settings) 
     const double objective = heat.simulate(0 * settings.desired_controls, std::nullopt).objective;
     return fmt::print("{{\"seconds\": {}, \"objective\": {}}}\n", clock.seconds(), objective);
   }
-  const Level dense =
-      control_program(heat.reduce(), settings).level(ControlProgram::Form::condensed);
+  const auto made =
+      control_program(heat.reduce(), settings).formulation(ControlProgram::Form::condensed);
+  const Formulation& dense = *made;
   what == "baseline" ? measure_baseline(dense, number) : measure_bonmin(dense, number);
 }
 

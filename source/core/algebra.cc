@@ -23,6 +23,17 @@ Matrix resampled(const Matrix& values, int steps) {
   return result;
 }
 
+std::vector<int> ascending_order(const std::vector<double>& values) {
+  std::vector<std::pair<double, int>> ranking;
+  ranking.reserve(values.size());
+  for (const double value : values) ranking.emplace_back(value, length(ranking));
+  std::sort(ranking.begin(), ranking.end());
+  std::vector<int> order;
+  order.reserve(ranking.size());
+  for (const auto& entry : ranking) order.push_back(entry.second);
+  return order;
+}
+
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,
                        bool is_equality) {
   const double limit = -constant / coefficient + 0.0;

@@ -53,6 +53,9 @@ template <typename Container>
 /// many equal steps.
 [[nodiscard]] Matrix resampled(const Matrix& values, int steps);
 
+/// The places of the values, the least first. Equal ones keep their order.
+[[nodiscard]] std::vector<int> ascending_order(const std::vector<double>& values);
+
 /// Narrows the bounds by the row coefficient x[variable] + constant <= 0, or = 0. Bounds that cross
 /// by rounding alone meet.
 void restrict_variable(Bounds& bounds, int variable, double coefficient, double constant,

@@ -11,6 +11,10 @@ namespace orcon {
 [[nodiscard]] double constraint_violation(const Structure& structure, const Vector& x,
                                           const Vector& rows);
 
+[[nodiscard]] inline bool has_contradictory_limits(const Structure& structure) {
+  return cross(structure.variables) || cross(structure.rows);
+}
+
 /// The larger of the two at x.
 [[nodiscard]] double infeasibility(const Problem& problem, const Vector& x);
 

@@ -15,8 +15,10 @@ LinearRow beyond(LinearRow row, double sign, double limit) {
   return row;
 }
 
-void state_rules_of(const Problem& problem, ChoiceBuilder& builder) {
-  const Structure& structure = problem.structure();
+}  // namespace
+
+void Formulation::state_rules(ChoiceBuilder& builder) const {
+  const Structure& structure = problem->structure();
   const auto demand_limits = [&](const LinearRow& row, const Bounds& limits, int index) {
     for (const double sign : {1.0, -1.0}) {
       const double limit = sign > 0 ? limits.upper[index] : limits.lower[index];
@@ -27,8 +29,8 @@ void state_rules_of(const Problem& problem, ChoiceBuilder& builder) {
     demand_limits({{{j, 1}}, 0}, structure.variables, j);
 
   const Vector origin = Vector::Zero(structure.variable_count());
-  const RowMatrix jacobian = jacobian_matrix(problem, origin);
-  const Vector constants = problem.rows(origin);
+  const RowMatrix jacobian = jacobian_matrix(*problem, origin);
+  const Vector constants = problem->rows(origin);
   std::vector<LinearRow> rows(structure.row_count());
   for (int i = 0; i < length(rows); ++i) {
     rows[i].constant = constants[i];
@@ -41,25 +43,18 @@ void state_rules_of(const Problem& problem, ChoiceBuilder& builder) {
     builder.demand(Rule::any({Rule::of_row(first), Rule::of_row(second)}), rows);
 }
 
-}  // namespace
+std::shared_ptr<const ExactProgram> Formulation::exact_form() const {
+  return exact_program_of(*problem);
+}
 
-std::shared_ptr<const ExactProgram> exact_form_of(const Level& level, double work) {
+std::shared_ptr<const ExactProgram> exact_form_of(const Formulation& level, double work) {
   constexpr double work_per_entry = 5000;
   const Structure& structure = level.problem->structure();
   const double entries =
       1.0 * structure.variable_count() + length(structure.jacobian) + length(structure.hessian);
-  const bool fits = level.exact_form && structure.quadratic && work_per_entry * entries <= work;
+  const bool fits =
+      level.is_stated_in_full() && structure.quadratic && work_per_entry * entries <= work;
   return fits ? level.exact_form() : nullptr;
-}
-
-Level plain_level(std::shared_ptr<const Problem> problem) {
-  Level level;
-  level.visible_per_stage = problem->structure().variable_count();
-  level.complete = [](const Vector& x) { return x; };
-  level.state_rules = [problem](ChoiceBuilder& builder) { state_rules_of(*problem, builder); };
-  level.exact_form = [problem] { return exact_program_of(*problem); };
-  level.problem = std::move(problem);
-  return level;
 }
 
 }  // namespace orcon

@@ -175,8 +175,7 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
   } else if (parameters.problem() == ProblemKind::ampl) {
     ampl = read_ampl_problem(parameters);
     names = ampl->variable_names;
-    instance.levels = {plain_level(ampl)};
-    instance.levels[0].name_of = [own = ampl](int k) { return in_quotes(own->variable_names[k]); };
+    instance.grids = {std::make_shared<Formulation>(ampl, names)};
   } else {
     instance = make_gap_domain(read_gap_domain(parameters));
     for (int k = 1; k <= instance.finest().visible_count(); ++k)

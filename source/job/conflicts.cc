@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/feasibility.h"
 #include "heat/rules/relays.h"
 #include "problems/algebraic.h"
 #include "solve/conflict.h"
@@ -36,13 +37,13 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   // The levels and the rules of relays count throughout.
   const int listed = constraints.set().listed;
   Budget budget(stop);
-  const bool may_branch = !is_contradictory(program.level(), false, budget);
+  const bool may_branch = !is_contradictory(*program.formulation(), false, budget);
   const auto contradict = [&](std::vector<Stretch> stretches) {
     if (budget.stopped() || budget.spent() > most_work) return false;
     ControlProgram part = program;
     part.constraints = std::make_shared<GridConstraints>(
         constraints.settings(), grid, constraints.at_all_times(), std::move(stretches));
-    return is_contradictory(part.level(), may_branch, budget);
+    return is_contradictory(*part.formulation(), may_branch, budget);
   };
   const auto only = [&](const std::vector<int>& statements, double end) {
     std::vector<Stretch> stretches(count, {infinity, 0});

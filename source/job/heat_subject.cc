@@ -102,7 +102,7 @@ class HeatSubject final : public Subject {
 
   void refine(const Result& result) override { program_->fit_to(controls_of(result)); }
 
-  [[nodiscard]] bool verify(Result& result, const FrameTarget& target) override {
+  [[nodiscard]] bool verify(Plan& result, const FrameTarget& target) override {
     if (const auto breaches = switching_breaches(settings_, controls_of(result));
         !breaches.empty()) {
       result.status = Status::failed;
@@ -133,7 +133,7 @@ class HeatSubject final : public Subject {
     return true;
   }
 
-  [[nodiscard]] Result simulate(const FrameTarget& target) override {
+  [[nodiscard]] Plan simulate(const FrameTarget& target) override {
     const Matrix controls = job_.schedule.value_or(Matrix());
     run_full_model(controls, target);
     if (is_resolved()) {
@@ -143,7 +143,7 @@ class HeatSubject final : public Subject {
     }
     const Violations violations =
         RuleCheck(*constraints_, controls, simulation_->history).violations();
-    Result result;
+    Plan result;
     result.status = Status::feasible;
     result.objective = objective_of(*simulation_, controls);
     result.or_violation = violations.of_choices;
@@ -284,7 +284,7 @@ class HeatSubject final : public Subject {
   }
 
   /// Holds the result against the full model's sensors. False if their rows were corrected instead.
-  bool accept_limits(Result& result) {
+  bool accept_limits(Plan& result) {
     if (!has_lazy_rows()) return true;
     const Matrix controls = controls_of(result);
     const RuleCheck full(*constraints_, controls, simulation_->history);
@@ -317,7 +317,7 @@ class HeatSubject final : public Subject {
   }
 
   /// Holds the result against the full model's objective. False if the model was refined instead.
-  bool accept(Result& result, double objective) {
+  bool accept(Plan& result, double objective) {
     const Matrix controls = controls_of(result);
     const double difference = std::abs(objective - result.objective);
     const double error = difference == 0 ? 0 : difference / error_scale(controls);
@@ -332,7 +332,16 @@ class HeatSubject final : public Subject {
     }
     verified_ = {result.objective, error};
     // The modes follow time exactly, and the full model only to the tolerance.
-    if (!agrees || !is_resolved()) adopt_true_objective(result, objective, error, job_.options);
+    if (agrees && is_resolved()) return true;
+    constexpr double harmless_error = 1e-8;
+    result.objective = objective;
+    if (result.status == Status::optimal &&
+        error > std::max(job_.options.relative_gap / 10, harmless_error)) {
+      result.lower_bound = std::min(result.lower_bound.value_or(objective), objective) - difference;
+      result.evidence.doubt =
+          "the reduced model is too coarse for this gap; lower Reduction/Tolerance";
+    }
+    if (result.feasible()) judge(result);
     return true;
   }
 

@@ -149,7 +149,7 @@ void Run::compare_methods(const Instance& instance) {
   StudyResult study = run_study(instance, settings, options_, journal_, monitor, team);
   terminal.keep_status();
 
-  Result& result = outcome_.result;
+  Plan& result = outcome_.result;
   if (study.complete) result.message = "no start led to a feasible point";
   if (study.best.size() > 0)
     result = conclude(instance, draw_start(settings, study.best_start), study.best, options_,

@@ -43,7 +43,7 @@ class Run {
   void verify(const Instance& instance);
   void prove_settled(const Instance& instance);
   /// Takes a result that comes from further work on the one at hand.
-  void continue_with(Result next);
+  void continue_with(Plan next);
   /// Completes the outcome from the result at hand.
   void describe();
   /// Sets what `abandon` would write.

@@ -22,8 +22,8 @@ constexpr int most_proofs = 20;
 
 }  // namespace
 
-void Run::continue_with(Result next) {
-  Result& result = outcome_.result;
+void Run::continue_with(Plan next) {
+  Plan& result = outcome_.result;
   next.iterations += result.iterations;
   next.work += result.work;
   next.optimize_seconds += result.optimize_seconds;
@@ -62,17 +62,17 @@ void Run::readjust_result(const Instance& instance, Scope scope) {
 }
 
 void Run::classify_result(const Instance& instance) {
-  Result& result = outcome_.result;
+  Plan& result = outcome_.result;
   Options settled = options_;
   settled.polish = true;
-  Result next = conclude(instance, {}, result.x, settled, monitor_, context_.team);
+  Plan next = conclude(instance, {}, result.x, settled, monitor_, context_.team);
   next.cut_short = next.cut_short || result.cut_short;
   next.lower_bound = result.lower_bound;
   continue_with(std::move(next));
 }
 
 void Run::tighten(const Instance& instance, bool roughly) {
-  Result& result = outcome_.result;
+  Plan& result = outcome_.result;
   for (int search = 0;; ++search) {
     const double before = result.objective;
     for (int round = 0; round < (roughly ? rough_rounds : most_rounds) && result.feasible() &&
@@ -85,7 +85,7 @@ void Run::tighten(const Instance& instance, bool roughly) {
     if (!context_.searches() || search == (roughly ? 1 : most_searches) || !result.feasible() ||
         context_.team.any(is_settled || result.cut_short))
       return;
-    Result next =
+    Plan next =
         solve(instance, instance.finest().visible(result.x), options_, monitor_, context_.team);
     if (!context_.team.any(!next.feasible() || next.objective > result.objective))
       continue_with(std::move(next));
@@ -93,12 +93,12 @@ void Run::tighten(const Instance& instance, bool roughly) {
 }
 
 bool Run::approach_softly(const Instance& instance) {
-  Result& result = outcome_.result;
+  Plan& result = outcome_.result;
   if (!context_.searches() || context_.team.any(result.cut_short) || !subject_->soften(true))
     return false;
   context_.terminal.line("Looking for the schedule that breaks the limits least");
   has_changed_ = true;
-  const Result failed = result;
+  const Plan failed = result;
   continue_with(solve(instance, {}, options_, monitor_, context_.team));
   tighten(instance, true);
   // This also predicts the sensors for the last point.
@@ -125,7 +125,7 @@ bool Run::approach_softly(const Instance& instance) {
 }
 
 void Run::verify(const Instance& instance) {
-  Result& result = outcome_.result;
+  Plan& result = outcome_.result;
   const auto keep = [&] {
     if (!context_.team.is_root()) return;
     describe();
@@ -154,7 +154,7 @@ void Run::verify(const Instance& instance) {
 }
 
 void Run::prove_settled(const Instance& instance) {
-  Result& result = outcome_.result;
+  Plan& result = outcome_.result;
   Options proving = options_;
   proving.prove_global = true;
   for (int proof = 0; proof < most_proofs && result.status != Status::infeasible; ++proof) {

@@ -9,7 +9,7 @@ namespace orcon {
 
 StudySettings complete_study(const Job& job, const Instance& instance) {
   StudySettings study = job.study;
-  const Level& level = instance.finest();
+  const Formulation& level = instance.finest();
   const Bounds& bounds = level.problem->structure().variables;
   const int width = length(bounds.lower) / level.stages;
   const int names = length(job.names);

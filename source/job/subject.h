@@ -59,7 +59,7 @@ class Subject {
   [[nodiscard]] virtual const Instance& build() = 0;
 
   /// For a job with a schedule, in place of all steps that solve.
-  [[nodiscard]] virtual Result simulate(const FrameTarget& /*frames*/) { return {}; }
+  [[nodiscard]] virtual Plan simulate(const FrameTarget& /*frames*/) { return {}; }
 
   /// Whether results may show that the instance lacks rows, or that some are not exact. A proof
   /// then waits until a result has passed.
@@ -79,7 +79,7 @@ class Subject {
   virtual void refine(const Result& /*result*/) {}
   /// Holds a feasible result against the true model. False if the instance has been refined
   /// instead, so that the result must be readjusted.
-  [[nodiscard]] virtual bool verify(Result& /*result*/, const FrameTarget& /*frames*/) {
+  [[nodiscard]] virtual bool verify(Plan& /*result*/, const FrameTarget& /*frames*/) {
     return true;
   }
   /// About how long that takes.

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "solve/judge.h"
 #include "study/profile.h"
 #include "text/input_error.h"
 
@@ -53,7 +54,7 @@ struct StudyOutcome {
 
 /// All that a run has found out, for the files and the terminal.
 struct Outcome {
-  Result result;
+  Plan result;
   Description description;
   std::optional<StudyOutcome> study;
   std::vector<Conflicting> conflict;

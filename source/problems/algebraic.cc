@@ -142,37 +142,51 @@ ConstraintSet with_excesses(const Text& constraints, const std::vector<SoftList>
   return set;
 }
 
+/// The slacks follow the named variables.
+class AlgebraicFormulation final : public Formulation {
+ public:
+  AlgebraicFormulation(std::vector<std::string> own_names, Expression objective, ConstraintSet set)
+      : objective_(std::move(objective)), set_(std::move(set)) {
+    names = std::move(own_names);
+    visible_per_stage = length(names);
+    problem =
+        std::make_shared<AlgebraicProblem>(length(names) + length(set_.slacks), objective_, set_);
+  }
+
+  [[nodiscard]] Vector complete(const Vector& named) const override {
+    Vector x(length(named) + length(set_.slacks));
+    x.head(named.size()) = named;
+    for (int k = 0; k < length(set_.slacks); ++k)
+      x[named.size() + k] =
+          set_.slacks[k].shortfall([&](int row) { return set_.stated[row](x.data()); });
+    return x;
+  }
+
+  void state_rules(ChoiceBuilder& builder) const override {
+    std::vector<LinearRow> rows;
+    rows.reserve(set_.stated.size());
+    for (const Expression& row : set_.stated) rows.push_back(SmoothFunction(row).linear_part());
+    builder.demand(set_.rule, rows);
+  }
+
+  [[nodiscard]] std::shared_ptr<const ExactProgram> exact_form() const override {
+    return expanded(length(names), objective_, set_);
+  }
+
+ private:
+  Expression objective_;
+  ConstraintSet set_;
+};
+
 }  // namespace
 
 Instance make_algebraic(std::vector<std::string> names, const Text& objective,
                         const Text& constraints, const Definitions& definitions,
                         const std::vector<SoftList>& penalties) {
   Expression formula = parse_formula(objective, names, definitions);
-  const auto set = std::make_shared<const ConstraintSet>(
-      with_excesses(constraints, penalties, definitions, names, formula));
-  Level level;
-  level.problem =
-      std::make_shared<AlgebraicProblem>(length(names) + length(set->slacks), formula, *set);
-  level.visible_per_stage = length(names);
-  level.complete = [set](const Vector& named) {
-    Vector x(length(named) + length(set->slacks));
-    x.head(named.size()) = named;
-    for (int k = 0; k < length(set->slacks); ++k)
-      x[named.size() + k] =
-          set->slacks[k].shortfall([&](int row) { return set->stated[row](x.data()); });
-    return x;
-  };
-  level.state_rules = [set](ChoiceBuilder& builder) {
-    std::vector<LinearRow> rows;
-    rows.reserve(set->stated.size());
-    for (const Expression& row : set->stated) rows.push_back(SmoothFunction(row).linear_part());
-    builder.demand(set->rule, rows);
-  };
-  level.exact_form = [set, formula, count = length(names)] {
-    return expanded(count, formula, *set);
-  };
-  level.name_of = [names](int variable) { return in_quotes(names[variable]); };
-  return {{level}};
+  ConstraintSet set = with_excesses(constraints, penalties, definitions, names, formula);
+  return {{std::make_shared<AlgebraicFormulation>(std::move(names), std::move(formula),
+                                                  std::move(set))}};
 }
 
 }  // namespace orcon

@@ -7,6 +7,35 @@
 
 namespace orcon {
 
+namespace {
+
+struct GapFormulation final : Formulation {
+  GapFormulation(const QuadraticData& data, GapDomain settings)
+      : Formulation(std::make_shared<QuadraticProgram>(data)), domain(std::move(settings)) {
+    const int count = length(domain.targets);
+    const double width = domain.gap_to - domain.gap_from;
+    units = Units{Vector::Constant(count, width), Vector::Constant(2 * count + 1, width),
+                  width * width};
+  }
+
+  void state_rules(ChoiceBuilder& builder) const override {
+    Formulation::state_rules(builder);
+    // Sorting a point's entries like the targets keeps it feasible and does not raise the
+    // objective.
+    const std::vector<int> order = ascending_order(domain.targets);
+    const auto below = [&](int k) { return LinearRow{{{order[k], 1}}, -domain.gap_from}; };
+    const auto above = [&](int k) { return LinearRow{{{order[k], -1}}, domain.gap_to}; };
+    for (int k = 0; k + 1 < length(order); ++k) {
+      builder.imply(below(k + 1), below(k));
+      builder.imply(above(k), above(k + 1));
+    }
+  }
+
+  GapDomain domain;
+};
+
+}  // namespace
+
 Instance make_gap_domain(const GapDomain& settings) {
   const std::vector<double>& targets = settings.targets;
   const int count = length(targets);
@@ -22,27 +51,7 @@ Instance make_gap_domain(const GapDomain& settings) {
                          {{budget, i, 1}, {pair.first, i, 1}, {pair.second, i, -1}});
   }
 
-  Level level = plain_level(std::make_shared<QuadraticProgram>(data));
-  const double width = settings.gap_to - settings.gap_from;
-  level.units =
-      Units{Vector::Constant(count, width), Vector::Constant(2 * count + 1, width), width * width};
-
-  // Sorting a point's entries like the targets keeps it feasible and does not raise the objective.
-  std::vector<int> order(count);
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](int a, int b) { return targets[a] < targets[b]; });
-  level.state_rules = [plain = level.state_rules, order, from = settings.gap_from,
-                       to = settings.gap_to](ChoiceBuilder& builder) {
-    plain(builder);
-    const auto below = [&](int k) { return LinearRow{{{order[k], 1}}, -from}; };
-    const auto above = [&](int k) { return LinearRow{{{order[k], -1}}, to}; };
-    for (int k = 0; k + 1 < length(order); ++k) {
-      builder.imply(below(k + 1), below(k));
-      builder.imply(above(k), above(k + 1));
-    }
-  };
-  return {{level}};
+  return {{std::make_shared<GapFormulation>(data, settings)}};
 }
 
 }  // namespace orcon

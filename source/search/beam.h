@@ -26,9 +26,6 @@ class Frontier {
                                                           int most_paths,
                                                           const std::function<bool()>& stop);
 
-/// The numbers of the scores, the least first.
-[[nodiscard]] std::vector<int> by_score(const std::vector<double>& scores);
-
 /// Bits that look random.
 [[nodiscard]] inline std::uint64_t scrambled(std::uint64_t bits) {
   constexpr std::uint64_t odd = 0x9E3779B97F4A7C15;

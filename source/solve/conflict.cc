@@ -10,7 +10,7 @@
 
 namespace orcon {
 
-bool is_contradictory(const Level& level, bool may_branch, Budget& budget) {
+bool is_contradictory(const Formulation& level, bool may_branch, Budget& budget) {
   const Vector zero = Vector::Zero(level.problem->structure().variable_count());
   const ChoiceProgram program =
       choice_program(level, ScaledProblem(*level.problem, units_of(level, zero))).nearest_to_zero();

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/feasibility.h"
 #include "solve/judge.h"
 #include "solve/steps.h"
 
@@ -12,7 +13,7 @@ namespace {
 
 using Step = void (*)(Solving&);
 
-Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
+Plan take_steps(Solving& solving, std::initializer_list<Step> steps) {
   const double proved_before = solving.result.prove_seconds;
   if (solving.obstacle.empty() &&
       !has_contradictory_limits(solving.instance.problem().structure())) {
@@ -21,7 +22,8 @@ Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
           "a proof needs a convex quadratic objective and linear constraints");
     for (const Step step : steps) step(solving);
   }
-  judge(solving);
+  gather_evidence(solving);
+  judge(solving.result);
   solving.result.work += solving.budget.spent();
   solving.result.optimize_seconds +=
       solving.clock.seconds() - (solving.result.prove_seconds - proved_before);
@@ -30,25 +32,25 @@ Result take_steps(Solving& solving, std::initializer_list<Step> steps) {
 
 }  // namespace
 
-Result solve(const Instance& instance, const Vector& start, const Options& options,
-             const Monitor& monitor, const Team& team, Scope scope) {
+Plan solve(const Instance& instance, const Vector& start, const Options& options,
+           const Monitor& monitor, const Team& team, Scope scope) {
   Solving solving(instance, start, options, monitor, team, scope);
   return take_steps(solving, {relax_pairs, reach_branch, search_choices, check_exactly,
                               polish_smoothly, agree, prove_optimum, prove_exactly});
 }
 
-Result conclude(const Instance& instance, const Vector& start, const Vector& x,
-                const Options& options, const Monitor& monitor, const Team& team) {
+Plan conclude(const Instance& instance, const Vector& start, const Vector& x,
+              const Options& options, const Monitor& monitor, const Team& team) {
   Solving solving(instance, start, options, monitor, team, Scope::thorough);
   // A journal may hold a point with the modes and slacks of an earlier release.
-  const Level& level = solving.level();
+  const Formulation& level = solving.level();
   solving.result.x = level.stages > 1 ? level.complete(level.visible(x)) : x;
   if (options.polish) solving.finding = Finding::settled;
   return take_steps(solving, {prove_optimum, prove_exactly});
 }
 
-Result readjust(const Instance& instance, const Result& earlier, const Options& options,
-                const Monitor& monitor, const Team& team, Scope scope) {
+Plan readjust(const Instance& instance, const Plan& earlier, const Options& options,
+              const Monitor& monitor, const Team& team, Scope scope) {
   Solving solving(instance, {}, options, monitor, team, scope);
   solving.result = earlier;
   solving.result.stationarity = {};

@@ -4,6 +4,7 @@
 
 #include "core/instance.h"
 #include "core/team.h"
+#include "solve/judge.h"
 
 namespace orcon {
 
@@ -17,23 +18,19 @@ enum class Scope {
 
 /// Relaxes, searches, proves and judges. `start` holds the visible variables, or nothing.
 /// All members of the team get the same result.
-[[nodiscard]] Result solve(const Instance& instance, const Vector& start, const Options& options,
-                           const Monitor& monitor, const Team& team, Scope scope = Scope::thorough);
+[[nodiscard]] Plan solve(const Instance& instance, const Vector& start, const Options& options,
+                         const Monitor& monitor, const Team& team, Scope scope = Scope::thorough);
 
 /// The result for the point x that an earlier solve from `start` returned with these options. If
 /// they ask for a proof, the point is its first incumbent.
-[[nodiscard]] Result conclude(const Instance& instance, const Vector& start, const Vector& x,
-                              const Options& options, const Monitor& monitor, const Team& team);
+[[nodiscard]] Plan conclude(const Instance& instance, const Vector& start, const Vector& x,
+                            const Options& options, const Monitor& monitor, const Team& team);
 
 /// Carries the result for a rougher model of a convex problem over to this one. With a local scope
 /// it keeps its branch, if that is feasible, and leaves the stationarity to `conclude`.
-[[nodiscard]] Result readjust(const Instance& instance, const Result& earlier,
-                              const Options& options, const Monitor& monitor, const Team& team,
-                              Scope scope = Scope::thorough);
-
-/// Replaces the objective of a reduced model by the true one, which differs by a relative `error`.
-/// A proof then holds only if that is small beside its gap.
-void adopt_true_objective(Result& result, double objective, double error, const Options& options);
+[[nodiscard]] Plan readjust(const Instance& instance, const Plan& earlier, const Options& options,
+                            const Monitor& monitor, const Team& team,
+                            Scope scope = Scope::thorough);
 
 /// Whether a solve with these options leaves the result to the search, and not to the method.
 [[nodiscard]] inline bool relies_on_search(const Options& options) {
@@ -41,6 +38,6 @@ void adopt_true_objective(Result& result, double objective, double error, const 
 }
 
 /// Whether the problem has a convex quadratic objective and linear rows.
-[[nodiscard]] bool is_provable(const Level& level);
+[[nodiscard]] bool is_provable(const Formulation& level);
 
 }  // namespace orcon

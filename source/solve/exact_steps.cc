@@ -96,7 +96,7 @@ void search_exactly(Solving& solving, double work) {
 }  // namespace
 
 void check_exactly(Solving& solving) {
-  if (!solving.is_convex || !solving.level().exact_form) return;
+  if (!solving.is_convex || !solving.level().is_stated_in_full()) return;
   const Structure& structure = solving.scaled.structure();
   const bool is_small = structure.variable_count() + structure.row_count() <= small_problem;
   // A comparison of methods must keep each method's own point.
@@ -106,7 +106,8 @@ void check_exactly(Solving& solving) {
 }
 
 void prove_exactly(Solving& solving) {
-  if (!solving.options.prove_global || !solving.level().exact_form || solving.is_decided_exactly)
+  if (!solving.options.prove_global || !solving.level().is_stated_in_full() ||
+      solving.is_decided_exactly)
     return;
   const bool is_sound =
       solving.finding == Finding::infeasible ||

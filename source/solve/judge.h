@@ -1,12 +1,39 @@
 #pragma once
 
-#include "solve/solving.h"
+#include <orcon/result.h>
+
+#include <string>
 
 namespace orcon {
 
-[[nodiscard]] bool has_contradictory_limits(const Structure& structure);
+/// The strongest thing that is known about a problem and the point at hand.
+enum class Finding {
+  nothing,
+  settled,  ///< the point solves its branch to rounding
+  optimal,
+  infeasible,
+  unbounded
+};
 
-/// Gives the result its status, its message, its values and its stationarity. No other code does.
-void judge(Solving& solving);
+/// What the solvers and the full model have shown.
+struct Evidence {
+  /// Only what is proven.
+  Finding finding = Finding::nothing;
+  /// Why the point is no answer, if so.
+  std::string objection = {};
+  /// Why a proof that was asked for does not hold, if so.
+  std::string doubt = {};
+};
+
+/// A result with the evidence for its status.
+struct Plan : Result {
+  Evidence evidence = {};
+  /// Of the problem that was solved.
+  long variable_count = 0;
+  long nonzero_count = 0;
+};
+
+/// Sets the status, and all that must agree with it. Nothing else does.
+void judge(Plan& plan);
 
 }  // namespace orcon

@@ -32,7 +32,7 @@ class Tangent final : public Problem {
 
 StationarityReport classify_with_readings(Solving& solving,
                                           const StationarityTolerances& tolerances) {
-  const Level& level = solving.level();
+  const Formulation& level = solving.level();
   const ChoiceProgram& program = solving.program();
   const Vector& x = solving.result.x;
   const Vector visible = level.visible(solving.scaled.scaled(x));

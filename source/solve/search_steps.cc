@@ -68,7 +68,7 @@ struct Guide {
 
 Guide search_level(Solving& solving, int index, Guide guide) {
   std::optional<Vector>& point = guide.point;
-  const Level& level = solving.instance.levels[index];
+  const Formulation& level = *solving.instance.grids[index];
   const bool is_finest = &level == &solving.level();
   const Units units = level.units.value_or(solving.scaled.units());
   std::optional<ChoiceProgram> coarse;
@@ -108,12 +108,16 @@ Guide search_level(Solving& solving, int index, Guide guide) {
 
 void search_choices(Solving& solving) {
   if (!solving.options.polish || !solving.is_convex) return;
-  const std::vector<Level>& levels = solving.instance.levels;
+  const auto& levels = solving.instance.grids;
   const bool uses_all = solving.scope == Scope::thorough && relies_on_search(solving.options);
   Guide guide;
   std::optional<Vector>& point = guide.point;
   for (int index = uses_all ? 0 : length(levels) - 1; index < length(levels); ++index) {
-    if (point) point = levels[index].lift(*point);
+    if (point)
+      point =
+          resampled(point->reshaped(levels[index]->visible_per_stage, levels[index - 1]->stages),
+                    levels[index]->stages - 1)
+              .reshaped();
     const bool is_finest = index + 1 == length(levels);
     // If time runs out, this may be all there is.
     if (point && is_finest) solving.move_to(*point);
@@ -196,7 +200,7 @@ void prove_optimum(Solving& solving) {
     const double error = std::max(value - bound, shortfall);
     const double rounding =
         std::min(2 * search.program.noise(),
-                 solving.level().exact_form ? largest_rounding_gap / unit : infinity);
+                 solving.level().is_stated_in_full() ? largest_rounding_gap / unit : infinity);
     solving.is_in_doubt = !(error <= solving.options.relative_gap * std::abs(value));
     if (!solving.is_in_doubt || error <= rounding) solving.finding = Finding::optimal;
   }

@@ -17,8 +17,9 @@ constexpr double small_relaxation = 200;
 
 /// A level with second derivatives, in its units.
 struct SmoothLevel {
-  SmoothLevel(const Level& given, const Solving& solving)
-      : level(given.for_ipopt ? given.for_ipopt() : given),
+  SmoothLevel(const Formulation& given, const Solving& solving)
+      : own(given.for_ipopt()),
+        level(own ? *own : given),
         scaled(*level.problem, level.units ? *level.units : solving.scaled.units()),
         is_same(level.problem == solving.level().problem) {}
 
@@ -35,7 +36,8 @@ struct SmoothLevel {
         .reshaped();
   }
 
-  Level level;
+  std::shared_ptr<const Formulation> own;
+  const Formulation& level;
   ScaledProblem scaled;
   bool is_same;
 };
@@ -44,11 +46,11 @@ struct SmoothLevel {
 
 void relax_pairs(Solving& solving) {
   const Options& options = solving.options;
-  const int finest = length(solving.instance.levels) - 1;
+  const int finest = length(solving.instance.grids) - 1;
   const bool only_starts_a_search = solving.is_convex && solving.scope == Scope::thorough &&
                                     relies_on_search(options) && solving.level().stages > 1;
   solving.relaxed_level = only_starts_a_search && !solving.start_is_given ? 0 : finest;
-  const Level& level = solving.instance.levels[solving.relaxed_level];
+  const Formulation& level = *solving.instance.grids[solving.relaxed_level];
   const int pairs = length(level.problem->structure().pairs);
   if (only_starts_a_search && (pairs == 0 || !level.relays.empty() ||
                                level.problem->structure().variable_count() + pairs >
@@ -78,7 +80,7 @@ void relax_pairs(Solving& solving) {
 }
 
 void reach_branch(Solving& solving) {
-  const Level& level = solving.level();
+  const Formulation& level = solving.level();
   if (!solving.options.polish || !solving.is_convex || level.stages > 1 || !solving.relaxed ||
       solving.outcome == NlpResult::Outcome::infeasible)
     return;

@@ -50,7 +50,8 @@ Result solve(const Problem& problem, const Vector& start, const Options& options
   require(options.tolerance > 0, "the tolerance must be positive");
   require(options.relative_gap >= 0, "the relative gap must not be negative");
   require(options.effort > 0 && options.effort < infinity, "the effort must be positive");
-  const Instance instance{{plain_level({std::shared_ptr<void>(), &problem})}};
+  const Instance instance{{std::make_shared<Formulation>(
+      std::shared_ptr<const Problem>(std::shared_ptr<void>(), &problem))}};
   return solve(instance, start, options, monitor, Team());
 }
 

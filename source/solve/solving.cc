@@ -14,7 +14,7 @@ std::string find_undefined_part(const Problem& problem, const Vector& x) {
 }
 
 /// All variables, within their bounds, and off them if a function is singular there.
-Vector usable_start(const Level& level, const Vector& visible) {
+Vector usable_start(const Formulation& level, const Vector& visible) {
   const Problem& problem = *level.problem;
   const Bounds& bounds = problem.structure().variables;
   // A user's start leaves out the excesses of soft limits, which come last in each stage.
@@ -45,7 +45,7 @@ bool has_equations(const Structure& structure) {
 }
 
 /// Of a quadratic objective that is stated in full, if a moment's work can tell.
-std::optional<Curvature> stated_curvature(const Level& level) {
+std::optional<Curvature> stated_curvature(const Formulation& level) {
   // Some hundredths of a second.
   constexpr double exact_work = 1e8;
   const auto program = exact_form_of(level, exact_work);
@@ -56,7 +56,7 @@ std::optional<Curvature> stated_curvature(const Level& level) {
   return found->is_convex && found->least_share > number_rounding ? found : std::nullopt;
 }
 
-bool is_convex_quadratic(const Level& level, const ScaledProblem& scaled,
+bool is_convex_quadratic(const Formulation& level, const ScaledProblem& scaled,
                          const std::optional<Curvature>& curvature) {
   if (level.hessian) return true;
   if (!scaled.structure().quadratic) return false;
@@ -72,7 +72,7 @@ bool is_convex_quadratic(const Level& level, const ScaledProblem& scaled,
 
 }  // namespace
 
-Units units_of(const Level& level, const Vector& start) {
+Units units_of(const Formulation& level, const Vector& start) {
   if (level.units) return *level.units;
   // Estimates from a start far from the solution, or very near it, can be far off. So zero is
   // tried too, and the estimate that departs less from the user's units holds.
@@ -87,7 +87,7 @@ Units units_of(const Level& level, const Vector& start) {
   return departure(at_zero) < departure(at_start) ? at_zero : at_start;
 }
 
-ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
+ChoiceProgram choice_program(const Formulation& level, const ScaledProblem& scaled) {
   Vector units(level.visible_count() + level.reading_units.size());
   units << level.visible(scaled.units().variables), level.reading_units;
   ChoiceBuilder builder(units, level.visible_per_stage,
@@ -110,7 +110,7 @@ ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled) {
   return program;
 }
 
-bool is_provable(const Level& level) {
+bool is_provable(const Formulation& level) {
   const Vector zero = Vector::Zero(level.problem->structure().variable_count());
   return level.problem->structure().quadratic &&
          is_convex_quadratic(level, ScaledProblem(*level.problem, units_of(level, zero)),

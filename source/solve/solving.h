@@ -14,21 +14,12 @@
 
 namespace orcon {
 
-/// The strongest thing that is known about a problem and the point at hand.
-enum class Finding {
-  nothing,
-  settled,  ///< the point solves its branch to rounding
-  optimal,
-  infeasible,
-  unbounded
-};
-
 /// The state that the steps of a solve pass on. It refers to its arguments.
 struct Solving {
   Solving(const Instance& solved, const Vector& visible_start, const Options& chosen,
           const Monitor& watcher, const Team& members, Scope extent);
 
-  [[nodiscard]] const Level& level() const { return instance.finest(); }
+  [[nodiscard]] const Formulation& level() const { return instance.finest(); }
   /// Sets the result's point from the visible variables.
   void move_to(const Vector& visible);
   /// Of the point at hand.
@@ -86,16 +77,16 @@ struct Solving {
   /// Of the search's directions at the point at hand, if that is where a search ended.
   Vector multipliers;
   /// With the point at hand.
-  Result result;
+  Plan result;
 
  private:
   std::optional<ChoiceProgram> program_;
 };
 
 /// The level's own units, or an estimate.
-[[nodiscard]] Units units_of(const Level& level, const Vector& start);
+[[nodiscard]] Units units_of(const Formulation& level, const Vector& start);
 
 /// A convex quadratic level as the search sees it.
-[[nodiscard]] ChoiceProgram choice_program(const Level& level, const ScaledProblem& scaled);
+[[nodiscard]] ChoiceProgram choice_program(const Formulation& level, const ScaledProblem& scaled);
 
 }  // namespace orcon

@@ -25,5 +25,7 @@ void agree(Solving& solving);
 void prove_optimum(Solving& solving);
 /// Takes up a proof that double precision has left open or in doubt.
 void prove_exactly(Solving& solving);
+/// Measures and classifies the point at hand, for the judge.
+void gather_evidence(Solving& solving);
 
 }  // namespace orcon

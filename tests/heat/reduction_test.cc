@@ -52,15 +52,17 @@ TEST(ControlProgram, HasTheFullModelsObjectiveAndExactDerivativesInEachForm) {
   const ControlProgram program = control_program(problem.heat.reduce(), problem.settings);
   using Form = ControlProgram::Form;
   for (const Form form : {Form::sparse, Form::condensed, Form::staged}) {
-    const Level level = program.level(form);
+    const auto made = program.formulation(form);
+    const Formulation& level = *made;
     const Problem& qp = *level.problem;
     const Vector x = level.complete(controls.reshaped());
     EXPECT_NEAR(qp.objective(x) / problem.full_objective(controls), 1, 1e-8);
     EXPECT_LT(constraint_violation(qp.structure(), x, qp.rows(x)), 1e-12);
     if (form != Form::staged) expect_exact_derivatives(qp, x);
   }
-  const Vector gradient = program.level(Form::condensed).problem->gradient(controls.reshaped());
-  EXPECT_LT(max_norm(program.level().problem->gradient(controls.reshaped()) - gradient),
+  const Vector gradient =
+      program.formulation(Form::condensed)->problem->gradient(controls.reshaped());
+  EXPECT_LT(max_norm(program.formulation()->problem->gradient(controls.reshaped()) - gradient),
             1e-12 * max_norm(gradient));
 }
 
@@ -69,8 +71,9 @@ TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
     HeatCase problem(
         project_file("parameters/heat.prm"),
         {fmt::format("Time/Steps = {}", steps), fmt::format("Mesh/Refinements = {}", refinements)});
-    const Level level = control_program(problem.heat.reduce(), problem.settings)
-                            .level(ControlProgram::Form::sparse);
+    const auto made = control_program(problem.heat.reduce(), problem.settings)
+                          .formulation(ControlProgram::Form::sparse);
+    const Formulation& level = *made;
     const Structure& structure = level.problem->structure();
     return static_cast<double>(structure.jacobian.size() + structure.hessian.size());
   };

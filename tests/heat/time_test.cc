@@ -103,7 +103,8 @@ TEST(ResolvedTime, GivesEachFormOfTheProgramTheFullModelsObjective) {
     const double full = problem.full_objective(controls);
     using Form = ControlProgram::Form;
     for (const Form form : {Form::sparse, Form::condensed, Form::staged}) {
-      const Level level = program.level(form);
+      const auto made = program.formulation(form);
+      const Formulation& level = *made;
       const Problem& qp = *level.problem;
       const Vector x = level.complete(controls.reshaped());
       EXPECT_NEAR(qp.objective(x) / full, 1, 1e-6) << own[0];
@@ -145,8 +146,9 @@ TEST(HeldControls, GiveTheOptimumOfAnEnumeration) {
     for (const bool at_all_times : {false, true}) {
       SlabCase problem({1, true}, 2,
                        joined(mixed_controls(list, at_all_times), {"Solver/Prove global = true"}));
-      const Level level = control_program(problem.heat.reduce(), problem.settings)
-                              .level(ControlProgram::Form::condensed);
+      const auto made = control_program(problem.heat.reduce(), problem.settings)
+                            .formulation(ControlProgram::Form::condensed);
+      const Formulation& level = *made;
       const Problem& qp = *level.problem;
       const Vector zero = Vector::Zero(qp.structure().variable_count());
       const Matrix hessian = hessian_matrix(qp, zero, Vector::Zero(qp.rows(zero).size()));

@@ -67,8 +67,7 @@ TEST(GapDomain, IsProvenEvenWithEqualTargets) {
 TEST(GapDomain, IsProvenByTheHullWithoutTheOrderOfItsTargets) {
   for (unsigned int seed = 0; seed < 6; ++seed) {
     const GapDomain domain = random_gap_domain(seed, 60);
-    Instance instance = make_gap_domain(domain);
-    instance.levels[0].state_rules = plain_level(instance.finest().problem).state_rules;
+    const Instance instance{{std::make_shared<Formulation>(make_gap_domain(domain).finest())}};
     const Result result = solved(instance, proving());
     EXPECT_EQ(result.status, Status::optimal);
     EXPECT_NEAR(result.objective, exact_gap_minimum(domain), 1e-6 * result.objective);

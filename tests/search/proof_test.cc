@@ -98,9 +98,9 @@ TEST(Proof, HasAValidBoundWheneverItStops) {
 
 TEST(Proof, RefusesProblemsThatAreNotConvexQuadratic) {
   EXPECT_TRUE(
-      is_provable(algebraic("x, y", "(x - y)^2 + x/2", "x = 0 or 2*(x + y) >= 1").levels[0]));
+      is_provable(algebraic("x, y", "(x - y)^2 + x/2", "x = 0 or 2*(x + y) >= 1").finest()));
   for (const char* objective : {"x*y", "x^2 - 1e-3*y^2", "x^4", "exp(x)", "x^2/y"}) {
-    EXPECT_FALSE(is_provable(algebraic("x, y", objective, "").levels[0])) << objective;
+    EXPECT_FALSE(is_provable(algebraic("x, y", objective, "").finest())) << objective;
   }
   EXPECT_THROW((void)solved(algebraic("x, y", "x^2", "x*y >= 1"), proving()),
                std::invalid_argument);

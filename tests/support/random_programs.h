@@ -42,7 +42,7 @@ inline QuadraticData random_program(unsigned int seed, int pairs) {
 }
 
 inline Instance instance_of(const QuadraticData& data) {
-  return {{plain_level(std::make_shared<QuadraticProgram>(data))}};
+  return {{std::make_shared<Formulation>(std::make_shared<QuadraticProgram>(data))}};
 }
 
 inline Linearization standard_form(const Problem& problem) {

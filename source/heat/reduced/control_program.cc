@@ -147,20 +147,56 @@ void add_dense(QuadraticData& data, const Matrix& hessian, int controls, const L
   }
 }
 
+struct ControlFormulation final : Formulation {
+  explicit ControlFormulation(const ControlProgram& own)
+      : program(own), rows(own.constraints, *own.model, own.sensors.get()) {}
+
+  [[nodiscard]] Vector complete(const Vector& values) const override {
+    const ModalModel& model = *program.model;
+    Matrix all(problem->structure().variable_count() / stages, stages);
+    const int inputs = program.constraints->input_count();
+    all.topRows(inputs) = with_slacks(rows, values);
+    if (all.rows() > inputs)
+      all.bottomRows(model.mode_count()) =
+          mode_units_of(model.modes, program.units).cwiseInverse().asDiagonal() *
+          model.response(all.topRows(model.control_count()));
+    return all.reshaped();
+  }
+  void state_rules(ChoiceBuilder& builder) const override { rows.state_rules(builder); }
+  [[nodiscard]] std::string name_of(int variable) const override {
+    return program.constraints->name_of(variable);
+  }
+
+  /// A relaxation only gives a start, for which the user's own pairs are enough on any grid.
+  [[nodiscard]] std::shared_ptr<const Formulation> for_ipopt() const override {
+    if (!hessian) return nullptr;
+    ControlProgram own = program;
+    const HeatSettings& settings = own.constraints->settings();
+    if (own.constraints->at_all_times() != settings.at_all_times)
+      own.constraints =
+          std::make_shared<GridConstraints>(settings, own.model->time, settings.at_all_times);
+    return own.for_ipopt();
+  }
+
+  ControlProgram program;
+  ProgramRows rows;
+};
+
 }  // namespace
 
-Level ControlProgram::level_for_ipopt() const {
+std::shared_ptr<const Formulation> ControlProgram::for_ipopt() const {
   // MUMPS spends more on managing the many tiny fronts of a short grid than on one dense front.
   constexpr double always_dense = 300;
   const double nodes = model->time.nodes();
   const double inputs = constraints->input_count();
   const double dense = std::pow(nodes * inputs, 3) / 3;
   const double banded = nodes * std::pow(2.0 * model->mode_count() + inputs, 3) / 2;
-  return level(dense < banded || nodes * inputs <= always_dense ? Form::condensed : Form::sparse);
+  return formulation(dense < banded || nodes * inputs <= always_dense ? Form::condensed
+                                                                      : Form::sparse);
 }
 
-Level ControlProgram::level(Form form) const {
-  const auto rows = std::make_shared<const ProgramRows>(constraints, *model, sensors.get());
+std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const {
+  const auto made = std::make_shared<ControlFormulation>(*this);
   const HeatSettings& settings = constraints->settings();
   const Layout layout{constraints->input_count(), form == Form::sparse ? model->mode_count() : 0};
   const int controls = model->control_count();
@@ -172,15 +208,13 @@ Level ControlProgram::level(Form form) const {
       Vector::Constant(visible - controls, std::sqrt(objective_unit)),
       units.slacks.replicate(constraints->slack_copies(), 1);
   const Stages stages = with_firm_ties(
-      rows->stages(), model->modes, settings,
+      made->rows.stages(), model->modes, settings,
       units.linear_share * objective_unit * units.controls.cwiseAbs2().cwiseInverse());
-  Level level;
+  Formulation& level = *made;
   level.stages = nodes;
   level.visible_per_stage = visible;
   level.is_bounded = !settings.has_prices();
   level.relays = relays_of(*constraints);
-  level.name_of = [rules = constraints](int variable) { return rules->name_of(variable); };
-  level.state_rules = [rows](ChoiceBuilder& builder) { rows->state_rules(builder); };
 
   QuadraticData data(nodes * layout.width() + length(stages.reading_stages));
   data.constant = model->constant;
@@ -191,28 +225,19 @@ Level ControlProgram::level(Form form) const {
   if (form != Form::sparse) slopes = -model->descent();
   if (settings.has_prices()) slopes += price_weights(settings, model->time);
   if (form == Form::condensed) add_dense(data, stages.dense(), visible, layout);
-  add_pairs(*rows, layout.width(), data);
+  add_pairs(made->rows, layout.width(), data);
 
   if (form == Form::staged) {
     Stages own = scaled(stages, node_units.head(visible), objective_unit);
     own.linear_scale = units.linear_share;
     make_staged(level, data, std::move(own), node_units, objective_unit);
-    level.for_ipopt = [*this] { return level_for_ipopt(); };
+
   } else {
     eliminate_readings(data, stages, entries);
     level.problem = std::make_shared<QuadraticProgram>(data);
     level.units = with_row_units(*level.problem, node_units.replicate(nodes, 1), objective_unit);
   }
-  level.complete = [own = model, rows, layout,
-                    mode_units = entries.mode_units](const Vector& values) -> Vector {
-    Matrix all(layout.width(), own->time.nodes());
-    all.topRows(layout.inputs) = with_slacks(*rows, values);
-    if (layout.modes > 0)
-      all.bottomRows(layout.modes) =
-          mode_units.cwiseInverse().asDiagonal() * own->response(all.topRows(own->control_count()));
-    return all.reshaped();
-  };
-  return level;
+  return made;
 }
 
 Vector ControlProgram::gains(const Result& result) const {

@@ -23,9 +23,9 @@ struct ControlProgram {
     condensed
   };
 
-  [[nodiscard]] Level level(Form form = Form::staged) const;
+  [[nodiscard]] std::shared_ptr<const Formulation> formulation(Form form = Form::staged) const;
   /// The sparse or the condensed one, whichever is cheaper for Ipopt to factorise.
-  [[nodiscard]] Level level_for_ipopt() const;
+  [[nodiscard]] std::shared_ptr<const Formulation> for_ipopt() const;
 
   /// For each stated row, by how much the objective would fall for each unit by which the row is
   /// eased at all times. Empty unless the result has the staged level's multipliers.

@@ -47,28 +47,16 @@ ControlProgram control_program(std::shared_ptr<const ModalModel> model,
 
 Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
                          const HeatSettings& settings, bool coarse_levels) {
-  Instance instance{{finest.level()}, !projection.is_accurate};
+  Instance instance{{finest.formulation()}, !projection.is_accurate};
   // A schedule of levels does not carry over from one grid to another.
   if (!coarse_levels || !finest.constraints->has_choices() || settings.has_levels())
     return instance;
   const auto prepend = [&](int steps, bool at_all_times) {
-    Level& finer = instance.levels.front();
-    finer.lift = [controls = finer.visible_per_stage, steps,
-                  fine = finer.stages - 1](const Vector& x) -> Vector {
-      return resampled(x.reshaped(controls, steps + 1), fine).reshaped();
-    };
     const auto model = aimed_model(projection, projection.rough_size, settings, steps);
     const ControlProgram coarse{
         model, std::make_shared<GridConstraints>(settings, model->time, at_all_times), finest.units,
         finest.sensors};
-    Level& level = *instance.levels.insert(instance.levels.begin(), coarse.level());
-    // A relaxation only gives a start, for which the user's own pairs are enough.
-    level.for_ipopt = [model, &settings, units = finest.units, sensors = finest.sensors] {
-      return ControlProgram{
-          model, std::make_shared<GridConstraints>(settings, model->time, settings.at_all_times),
-          units, sensors}
-          .level_for_ipopt();
-    };
+    instance.grids.insert(instance.grids.begin(), coarse.formulation());
   };
   if (projection.size > 2 * projection.rough_size)
     prepend(settings.time.steps, settings.at_all_times);

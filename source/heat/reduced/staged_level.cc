@@ -10,8 +10,8 @@ namespace {
 /// readings evaluated. It has no second derivatives, and with readings no Jacobian.
 class StagedProblem final : public Problem {
  public:
-  StagedProblem(std::shared_ptr<const Problem> linear, const Level& level, const Vector& node_units,
-                double objective_unit)
+  StagedProblem(std::shared_ptr<const Problem> linear, const Formulation& level,
+                const Vector& node_units, double objective_unit)
       : linear_(std::move(linear)),
         structure_(linear_->structure()),
         hessian_(level.hessian),
@@ -78,8 +78,8 @@ class StagedProblem final : public Problem {
 
 }  // namespace
 
-void make_staged(Level& level, const QuadraticData& data, Stages stages, const Vector& node_units,
-                 double objective_unit) {
+void make_staged(Formulation& level, const QuadraticData& data, Stages stages,
+                 const Vector& node_units, double objective_unit) {
   const Vector lengths = stages.reading_lengths();
   level.reading_units = (lengths.array() > 0).select(lengths, 1);
   stages.readings *= level.reading_units.cwiseInverse().asDiagonal();

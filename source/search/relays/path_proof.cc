@@ -50,7 +50,7 @@ class PathRelaxation final : public SearchRelaxation {
       return {{{first, least_score(parts[0])}, {first + 1, least_score(parts[1])}}};
     }
     node.bound = infinity;
-    for (const int path : by_score(paths().scores())) {
+    for (const int path : ascending_order(paths().scores())) {
       const double score = paths().scores()[path];
       node.bound = std::min(node.bound, score);
       if (score < cutoff() && !search_.budget.stopped())

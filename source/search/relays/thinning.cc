@@ -104,7 +104,7 @@ Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget) 
   const bool has_twins =
       paths.end_a_stage() && !paths.lattice().stages[paths.stage()].passes_on_modes;
   if (paths.size() <= width && !has_twins) return paths;
-  std::vector<int> order = by_score(paths.scores());
+  std::vector<int> order = ascending_order(paths.scores());
   if (has_twins) order = without_twins(paths, order);
   budget.spend(paths.size() * (has_twins ? 1500.0 : 500.0));
   if (length(order) <= width) return paths.only(order);
