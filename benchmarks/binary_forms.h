@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/instance.h"
-#include "core/quadratic_program.h"
+#include "mpoc/formulation.h"
+#include "qp/quadratic_program.h"
 
 /// Heat problems as one would state them for a general integer solver.
 namespace orcon {

@@ -10,13 +10,13 @@
 
 #include "binary_forms.h"
 #include "bonmin.h"
-#include "core/feasibility.h"
 #include "core/stopwatch.h"
-#include "heat/fem/runtime.h"
-#include "heat/heat_control.h"
 #include "input/job.h"
+#include "model/thermal_model.h"
+#include "mpoc/feasibility.h"
+#include "mpoc/relaxation/continuation.h"
+#include "parallel/blas_threads.h"
 #include "product_form.h"
-#include "relaxation/continuation.h"
 
 namespace orcon {
 namespace {

@@ -17,15 +17,15 @@ if(NOT DEAL_II_WITH_MPI OR NOT DEAL_II_WITH_TRILINOS)
 endif()
 
 # deal.II's own set-up macro would force its compiler flags on every user of these targets.
-add_library(orcon_deal_ii INTERFACE)
-target_include_directories(orcon_deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-target_compile_definitions(orcon_deal_ii INTERFACE
+add_library(deal_ii INTERFACE)
+target_include_directories(deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(deal_ii INTERFACE
   ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_RELEASE})
 separate_arguments(deal_ii_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
 list(FILTER deal_ii_flags INCLUDE REGEX "^-(m|fopenmp-simd)")
 add_compile_options(${deal_ii_flags})
 include(${DEAL_II_TARGET_CONFIG})
-target_link_libraries(orcon_deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
+target_link_libraries(deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
 
 find_path(SACADO_INCLUDE_DIR Sacado_Fad_DFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
           PATH_SUFFIXES trilinos REQUIRED)

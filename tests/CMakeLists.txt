@@ -16,9 +16,9 @@ function(orcon_add_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 endfunction()
 
-orcon_add_tests(solver_tests FOLDERS core exact convex relaxation search solve formulas problems
-                LIBRARIES orcon_problems GTest::gtest_main)
-orcon_add_tests(application_tests FOLDERS heat study input app LIBRARIES orcon_link_order orcon_app)
+orcon_add_tests(solver_tests FOLDERS formulas qp mip mpoc LIBRARIES orcon_jobs GTest::gtest_main)
+orcon_add_tests(application_tests FOLDERS model reduce ocp control input output job ampl app
+                LIBRARIES orcon_link_order orcon_app orcon_deal_ii)
 
 # These run the program, and the Python module, as a user does.
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)

@@ -5,8 +5,8 @@
 #include "app/command.h"
 #include "app/failure.h"
 #include "app/signals.h"
-#include "heat/fem/library_errors.h"
-#include "heat/fem/runtime.h"
+#include "model/fem/library_errors.h"
+#include "parallel/blas_threads.h"
 #include "text/input_error.h"
 
 namespace {

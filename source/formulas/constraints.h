@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "core/relay.h"
 #include "core/rule.h"
 #include "formulas/definitions.h"
 #include "formulas/expression.h"
+#include "mip/relays/relay.h"
 #include "text/input_error.h"
 
 namespace orcon {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "heat/schedule.h"
+#include "model/time/schedule.h"
 #include "text/words.h"
 
 namespace orcon {

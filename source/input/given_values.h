@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "heat/settings.h"
+#include "model/scenario.h"
 
 /// Numbers that a program passes by name, checked as those of a file are.
 namespace orcon {

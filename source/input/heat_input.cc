@@ -6,12 +6,12 @@
 #include <cmath>
 
 #include "formulas/parser.h"
-#include "heat/sampling.h"
 #include "input/model_input.h"
 #include "input/schedule_csv.h"
 #include "input/switching_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
+#include "model/time/sampling.h"
 #include "text/limits.h"
 #include "text/words.h"
 

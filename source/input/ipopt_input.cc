@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 #include "input/text_file.h"
-#include "problems/gap_domain.h"
+#include "mpoc/problems/gap_domain.h"
 #include "text/words.h"
 
 namespace orcon {

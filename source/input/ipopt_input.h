@@ -1,7 +1,7 @@
 #pragma once
 
 #include "input/values.h"
-#include "relaxation/ipopt_adapter.h"
+#include "mpoc/relaxation/ipopt_adapter.h"
 
 namespace orcon {
 

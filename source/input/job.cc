@@ -12,9 +12,9 @@
 #include "input/ipopt_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
-#include "problems/algebraic.h"
-#include "problems/gap_domain.h"
-#include "solve/driver.h"
+#include "mpoc/problems/algebraic.h"
+#include "mpoc/problems/gap_domain.h"
+#include "mpoc/solve/driver.h"
 #include "text/limits.h"
 #include "text/words.h"
 

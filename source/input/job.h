@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "ampl/ampl_problem.h"
-#include "heat/settings.h"
 #include "input/parameters.h"
-#include "study/study.h"
+#include "model/scenario.h"
+#include "mpoc/study/study.h"
 
 namespace orcon {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "heat/settings.h"
 #include "input/parameters.h"
+#include "model/scenario.h"
 
 namespace orcon {
 

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "heat/schedule.h"
 #include "input/schedule_csv.h"
 #include "input/text_file.h"
+#include "model/time/schedule.h"
 #include "text/words.h"
 
 namespace orcon {

@@ -4,9 +4,9 @@
 
 #include <utility>
 
-#include "heat/reduced/uniqueness.h"
-#include "heat/schedule.h"
-#include "solve/driver.h"
+#include "model/time/schedule.h"
+#include "mpoc/solve/driver.h"
+#include "ocp/program/uniqueness.h"
 
 namespace orcon {
 namespace {

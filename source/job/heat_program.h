@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "heat/limit_keeper.h"
 #include "job/subject.h"
+#include "ocp/separator.h"
 
 namespace orcon {
 

@@ -7,14 +7,14 @@
 #include <limits>
 #include <optional>
 
-#include "heat/rules/timeline.h"
-#include "job/conflicts.h"
-#include "job/heat_costs.h"
 #include "job/heat_program.h"
+#include "mpoc/solve/driver.h"
+#include "ocp/conflicts.h"
+#include "ocp/costs.h"
+#include "ocp/rules/timeline.h"
 #include "output/heat_description.h"
 #include "output/limit_description.h"
 #include "parallel/files.h"
-#include "solve/driver.h"
 
 namespace orcon {
 namespace {

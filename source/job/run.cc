@@ -7,10 +7,10 @@
 #include <utility>
 
 #include "job/study_setup.h"
+#include "mpoc/solve/driver.h"
 #include "output/result_files.h"
 #include "output/scratch_folder.h"
 #include "output/tables.h"
-#include "solve/driver.h"
 
 namespace orcon {
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "job/subject.h"
-#include "solve/driver.h"
+#include "mpoc/solve/driver.h"
 
 namespace orcon {
 

@@ -6,10 +6,10 @@
 #include <cmath>
 #include <utility>
 
-#include "heat/fem/sensors.h"
-#include "heat/schedule.h"
 #include "input/given_values.h"
 #include "job/run.h"
+#include "model/simulation/sensors.h"
+#include "model/time/schedule.h"
 #include "output/report.h"
 #include "output/result_files.h"
 #include "output/tables.h"

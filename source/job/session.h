@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "job/horizon.h"
+#include "control/horizon.h"
 #include "job/subject.h"
 
 namespace orcon {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "job/run.h"
-#include "solve/driver.h"
+#include "mpoc/solve/driver.h"
 
 namespace orcon {
 namespace {

@@ -4,11 +4,11 @@
 
 #include <cmath>
 
-#include "job/conflicts.h"
+#include "mpoc/solve/driver.h"
+#include "ocp/conflicts.h"
 #include "output/report.h"
 #include "output/tables.h"
 #include "parallel/files.h"
-#include "solve/driver.h"
 #include "text/limits.h"
 
 namespace orcon {

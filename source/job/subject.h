@@ -4,13 +4,13 @@
 #include <optional>
 #include <string>
 
-#include "heat/heat_control.h"
 #include "input/job.h"
 #include "job/deadline.h"
+#include "model/thermal_model.h"
+#include "mpoc/solve/driver.h"
 #include "output/outcome.h"
 #include "output/result_folder.h"
 #include "output/terminal.h"
-#include "solve/driver.h"
 
 namespace orcon {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "heat/picture.h"
+#include "model/view/picture.h"
 
 namespace orcon {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "heat/fem/simulation.h"
-#include "heat/rules/rule_check.h"
+#include "model/simulation/simulation.h"
+#include "ocp/rules/rule_check.h"
 #include "output/plot.h"
 
 /// The report's plots of temperatures and controls.

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "heat/schedule.h"
+#include "model/time/schedule.h"
 #include "output/field_image.h"
 #include "output/heat_charts.h"
 #include "output/limit_description.h"

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "heat/heat_control.h"
+#include "model/thermal_model.h"
 #include "output/outcome.h"
 
 namespace orcon {

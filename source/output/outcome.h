@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "solve/judge.h"
-#include "study/profile.h"
+#include "mpoc/judge.h"
+#include "mpoc/study/profile.h"
 #include "text/input_error.h"
 
 namespace orcon {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "heat/rules/timeline.h"
+#include "ocp/rules/timeline.h"
 #include "output/heat_charts.h"
 #include "output/tables.h"
 

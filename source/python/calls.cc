@@ -10,7 +10,7 @@
 #include <mutex>
 #include <thread>
 
-#include "heat/fem/runtime.h"
+#include "parallel/blas_threads.h"
 
 namespace orcon {
 namespace {

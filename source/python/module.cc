@@ -3,7 +3,7 @@
 
 #include <pybind11/stl.h>
 
-#include "heat/fem/library_errors.h"
+#include "model/fem/library_errors.h"
 #include "output/tables.h"
 #include "python/calls.h"
 #include "text/words.h"

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "heat/fem/runtime.h"
+#include "parallel/blas_threads.h"
 
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);

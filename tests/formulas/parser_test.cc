@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "core/feasibility.h"
 #include "formulas/constraints.h"
+#include "mpoc/feasibility.h"
 #include "support/properties.h"
 #include "support/random_programs.h"
 

@@ -7,13 +7,13 @@
 
 #include "ampl/nl_survey.h"
 #include "formulas/constraints.h"
-#include "heat/mesh/mesh_builder.h"
-#include "heat/mesh/refinement.h"
-#include "heat/mesh/survey.h"
 #include "input/parameters.h"
 #include "input/schedule_csv.h"
 #include "input/text_file.h"
-#include "problems/algebraic.h"
+#include "model/mesh/mesh_builder.h"
+#include "model/mesh/refinement.h"
+#include "model/mesh/survey.h"
+#include "mpoc/problems/algebraic.h"
 #include "text/words.h"
 
 namespace orcon {

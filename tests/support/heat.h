@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "heat/heat_control.h"
 #include "input/job.h"
+#include "model/thermal_model.h"
 #include "support/problems.h"
 
 namespace orcon {

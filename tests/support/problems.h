@@ -6,8 +6,8 @@
 #include <random>
 #include <string>
 
-#include "problems/algebraic.h"
-#include "solve/driver.h"
+#include "mpoc/problems/algebraic.h"
+#include "mpoc/solve/driver.h"
 #include "text/words.h"
 
 namespace orcon {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "convex/convex_solver.h"
-#include "core/quadratic_program.h"
-#include "solve/solving.h"
+#include "mpoc/solve/solving.h"
+#include "qp/convex_solver.h"
+#include "qp/quadratic_program.h"
 #include "support/problems.h"
 
 namespace orcon {

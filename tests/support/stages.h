@@ -1,7 +1,7 @@
 #pragma once
 
 #include <Eigen/QR>
-#include "convex/stages.h"
+#include "qp/stages.h"
 #include "support/problems.h"
 
 namespace orcon {

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/budget.h"
+#include "mip/disjunctions.h"
+
+namespace orcon {
+
+/// The alternatives of a choice that a path tries, the nearest first.
+inline constexpr int most_tried_alternatives = 32;
+
+/// The objective as a function of the directions y of some stages, with all else adapting:
+/// value + (y - mean)' covariance^-1 (y - mean) / 2.
+struct WindowModel {
+  int first_stage = 0;
+  int last_stage = 0;
+  double value = 0;
+  Vector mean;
+  Matrix covariance;
+  Bounds limits;
+};
+
+/// Random costs of the sides, which lead a beam to other paths than the cheapest.
+struct Whim {
+  /// Their spread, as a share of what a choice costs on average.
+  double strength = 0;
+  std::uint64_t seed = 0;
+};
+
+/// Picks for consecutive choices, and about the least objective that they allow.
+struct BeamPath {
+  double value = 0;
+  Branch picks;
+};
+
+/// Decides the choices from `first_choice` to before `last_choice` in time order, with the later
+/// ones left open, and keeps the `width` cheapest paths. Returns the best few that stay below the
+/// cutoff, the best first.
+[[nodiscard]] std::vector<BeamPath> search_beam(const ChoiceSet& set, WindowModel model,
+                                                int first_choice, int last_choice, int width,
+                                                double cutoff, Whim whim, Budget& budget);
+
+}  // namespace orcon

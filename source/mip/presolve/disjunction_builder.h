@@ -1,0 +1,62 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/rule.h"
+#include "mip/disjunctions.h"
+#include "mip/presolve/boxes.h"
+
+namespace orcon {
+
+/// Turns rules into choices, in scaled variables. What the bounds decide is dropped, and the rules
+/// of one stage that share a row become one choice if that has few alternatives. So the result
+/// hardly depends on how the rules are worded.
+class ChoiceBuilder {
+ public:
+  /// `stage_width` is the number of variables in each stage, or of all. The last `units` are those
+  /// of readings in these stages, as in Hessian.
+  ChoiceBuilder(Vector units, int stage_width, std::vector<int> reading_stages = {});
+
+  void demand(const Rule& rule, const std::vector<LinearRow>& rows);
+
+  /// Notes that some global minimiser meets the second row wherever it meets the first.
+  void imply(const LinearRow& row, const LinearRow& consequence);
+
+  /// Hull rows tighten the problem without choices, which matters if the bounds are used in full.
+  enum class Hulls { without, with };
+  [[nodiscard]] ChoiceSet finish(Hulls hulls = Hulls::without);
+
+ private:
+  /// A row's terms, divided by its first coefficient.
+  using Pattern = std::vector<std::pair<int, double>>;
+
+  [[nodiscard]] Interval interval_of(const LinearRow& row);
+  /// Nothing if the rule cannot hold.
+  [[nodiscard]] std::optional<Term> term_of(const Rule& rule, const std::vector<LinearRow>& rows);
+  void demand(Term term);
+  [[nodiscard]] double scaled_length(const Pattern& pattern) const;
+  /// The values that the limits so far leave to a direction.
+  [[nodiscard]] Interval range_of(int direction) const;
+  [[nodiscard]] std::optional<Term> without_decided_parts(const Term& term) const;
+  [[nodiscard]] int stage_of(int direction) const;
+  [[nodiscard]] int stage_of(const Count& count) const;
+  void drop_decided_parts();
+  void merge_counts();
+  void add_hulls();
+
+  Vector units_;
+  int stage_width_;
+  std::vector<int> reading_stages_;
+  /// The first directions are the variables themselves.
+  std::vector<Pattern> patterns_;
+  std::map<Pattern, int> direction_of_pattern_;
+  std::vector<Interval> limits_;
+  std::vector<Count> counts_;
+  std::vector<std::pair<Interval, Interval>> implications_;
+  bool contradictory_ = false;
+};
+
+}  // namespace orcon

@@ -1,0 +1,123 @@
+#include <algorithm>
+
+#include "mip/relays/path_beam.h"
+#include "mip/relays/relay_search.h"
+#include "mip/relays/restriction.h"
+
+namespace orcon {
+namespace {
+
+constexpr int first_width = 16;
+constexpr double beam_growth = 8;
+/// The paths of a wider beam would take more than some hundred megabytes.
+constexpr double most_path_bytes = 5e7;
+/// Without a feasible point, the beams may take so many times their work.
+constexpr double hunting_share = 4;
+
+/// Whether the relays' rules contradict the limits and choices that need no temperatures.
+bool rules_conflict(const ChoiceProgram& program, Budget& budget) {
+  // Enough for the states of two or three relays.
+  constexpr int width = 4096;
+  const ChoiceProgram rules = rules_alone(program);
+  if (rules.set().contradictory) return true;
+  const Domains domains(rules);
+  const Lattice lattice(rules, domains, expand(rules, domains, {}, budget));
+  for (const int own : {first_width, width}) {
+    const BeamResult result = follow_paths(
+        lattice, own, Paths::Limits::firm, infinity, [&] { return budget.stopped(); }, budget);
+    if (result.least_score == infinity || !result.points.empty()) return result.points.empty();
+  }
+  return false;
+}
+
+/// False if a wider beam is of no use.
+bool follow_once(Search& search, const Lattice& lattice, int width) {
+  const auto stop = [&] {
+    return search.best.found() ? search.budget.stopped() : search.budget.overdue();
+  };
+  if (!lattice.is_exact) {
+    bool was_full = false;
+    for (const auto limits : {Paths::Limits::elastic, Paths::Limits::firm}) {
+      const BeamResult result = follow_paths(lattice, width, limits, infinity, stop, search.budget);
+      for (const Vector& x : result.points) {
+        if (!stop()) search.start_at(search.attempt_near(x));
+      }
+      was_full = was_full || result.was_full;
+      if (!search.program.has_wide_rows()) break;
+    }
+    return was_full;
+  }
+  const double cutoff = search.best.value - search.program.noise();
+  const BeamResult result =
+      follow_paths(lattice, width, Paths::Limits::firm, cutoff, stop, search.budget);
+  for (const Vector& x : result.points) {
+    if (search.attempt_near(x).found()) break;
+  }
+  if (lattice.stride == 1)
+    search.lower_bound = std::max(search.lower_bound, result.least_score - lattice.error);
+  return result.was_full;
+}
+
+/// On a fine grid, a beam fills up with paths that differ by a step at each switch. So some beams
+/// switch only at a few places within the least times.
+int coarse_stride(const ChoiceProgram& program) {
+  constexpr int places_per_run = 4;
+  int shortest = program.stages();
+  for (const Relay& relay : program.relays)
+    shortest = std::min(shortest, std::max(relay.longest(true), relay.longest(false)));
+  return std::max(shortest / places_per_run, 1);
+}
+
+/// Until the work is done, or with `any_will_do` until there is a feasible point.
+void widen_beams(Search& search, const Lattice& lattice, double work, bool any_will_do) {
+  const double widest = most_path_bytes / Paths(lattice).footprint();
+  const double begin = search.budget.spent();
+  const double hunting = lattice.stride == 1 ? hunting_share : 1;
+  for (double width = first_width; !search.is_closed() && !(any_will_do && search.best.found());) {
+    const double before = search.budget.spent();
+    if (!follow_once(search, lattice, static_cast<int>(width))) return;
+    const double left = begin + (search.best.found() ? 1 : hunting) * work - search.budget.spent();
+    const double affordable = std::min(width * left / (search.budget.spent() - before), widest);
+    if (affordable < 1.5 * width) return;
+    // The last beam takes all the work that is left.
+    width = affordable < 3 * beam_growth * width ? affordable : beam_growth * width;
+  }
+}
+
+void follow_beams(Search& search, bool any_will_do) {
+  const Domains domains(search.program);
+  Lattice lattice(search.program, domains,
+                  expand(search.program, domains, search.root, search.budget));
+  // The rest is for the later stages.
+  const double share = !lattice.is_exact ? 0.4 : (suits_annealing(search.program) ? 0.8 : 1);
+  double work = share * (search.work_limit - search.budget.spent());
+  if (const int stride = coarse_stride(search.program); stride > 1) {
+    work /= 2;
+    lattice.stride = stride;
+    widen_beams(search, lattice, work, any_will_do);
+    lattice.stride = 1;
+  }
+  widen_beams(search, lattice, work, any_will_do);
+}
+
+}  // namespace
+
+void relax_relays(Search& search) {
+  const ChoiceProgram& program = search.program;
+  if (!search.root.found())
+    search.root = program.solve(Branch(program.choices().size()), {}, search.budget);
+  if (search.root.found())
+    search.lower_bound = std::max(search.lower_bound, program.bound_from(search.root));
+  if (!search.best.found() &&
+      (program.is_refuted(search.root) || rules_conflict(program, search.budget)))
+    search.lower_bound = infinity;
+}
+
+void follow_path_beams(Search& search) {
+  if (!search.root.found() && search.best.found()) relax_relays(search);
+  follow_beams(search, false);
+}
+
+void find_any_path(Search& search) { follow_beams(search, true); }
+
+}  // namespace orcon

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "mip/relays/domains.h"
+
+namespace orcon {
+
+/// How a direction gets its value in time order.
+struct Course {
+  struct Term {
+    int variable = 0;
+    double coefficient = 0;
+  };
+
+  /// The stages in which paths need it.
+  int first_stage = 0;
+  int last_stage = 0;
+  /// The part of a reading that the state (z, w) at the start of the first stage gives, or empty.
+  Vector of_state;
+  /// Ascending, and not zero.
+  std::vector<Term> terms;
+  /// What the terms from each on may add, and last nothing.
+  std::vector<Range> rests;
+  bool has_continuous_terms = false;
+
+  /// What the variables from this one on may add.
+  [[nodiscard]] Range open_from(int variable) const;
+};
+
+/// For each direction.
+[[nodiscard]] std::vector<Course> courses_of(const ChoiceProgram& program, const Domains& domains);
+
+}  // namespace orcon

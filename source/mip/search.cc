@@ -1,0 +1,99 @@
+#include "mip/search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace orcon {
+namespace {
+
+/// The branch that holds the point and rests on the fewest sides, which leaves it the freest.
+Branch freest_branch(const ChoiceProgram& program, const BranchPoint& point,
+                     const Vector& multipliers) {
+  constexpr double rounding = 1e-9;
+  Vector violations = program.form().violations(point.x);
+  violations = (violations.array().abs() < rounding).select(0, violations);
+  violations = (multipliers.array() > rounding).select(rounding / 1000, violations);
+  return nearest_branch(program.choices(), violations);
+}
+
+}  // namespace
+
+BranchPoint Search::attempt(Branch branch, const BranchPoint& near) {
+  BranchPoint point = program.solve(std::move(branch), near, budget);
+  while (point.found()) {
+    Vector multipliers = program.side_multipliers(point);
+    Branch freer = freest_branch(program, point, multipliers);
+    multipliers(sides_on(program.logic(), freer)).setZero();
+    if (max_norm(multipliers) <= 1e-9) {
+      point.branch = std::move(freer);
+      break;
+    }
+    BranchPoint next = program.solve(std::move(freer), point, budget);
+    if (!(next.value < point.value)) break;
+    point = std::move(next);
+  }
+  if (point.found() && !program.relays.empty()) {
+    point.value += switching_cost(program.relays, point.x, program.stages());
+    if (point.value == infinity) return {};
+  }
+  if (point.value < best.value) {
+    best = point;
+    on_improvement();
+  }
+  return point;
+}
+
+BranchPoint Search::attempt_near(const Vector& x) {
+  return attempt(nearest_branch(program.choices(), program.form().violations(x)),
+                 {QpResult::guess(x)});
+}
+
+void Search::attempt(const Incumbent& incumbent) {
+  if (incumbent.value == -infinity) best.value = -infinity;
+  if (!incumbent.branch || !(incumbent.value < best.value)) return;
+  BranchPoint near{QpResult::guess(Vector::Zero(program.form().linear.size()),
+                                   Vector::Zero(program.set().directions.rows())),
+                   *incumbent.branch};
+  for (const int active : incumbent.active) {
+    const Side& side = program.set().sides[active];
+    near.multipliers[side.direction] = side.sign;
+  }
+  attempt(*incumbent.branch, near);
+}
+
+Incumbent Search::incumbent() const {
+  if (!best.found()) return {};
+  return {best.value, best.branch, program.active_sides(best)};
+}
+
+const Spread& Search::spread() {
+  if (!spread_) spread_ = measure_spread(program, budget);
+  return *spread_;
+}
+
+bool Search::is_calm() const {
+  // In stages, on average.
+  constexpr int long_run = 4;
+  // What is left within this share is not worth a wide search.
+  constexpr double small_gap = 1e-4;
+  constexpr double agreement = 1e-5;
+  const auto agrees = [&](const BranchPoint& point) {
+    return point.value - best.value <= Gap{agreement, program.noise()}.at(best.value);
+  };
+  if (effort > 1 || !best.found()) return false;
+  if (is_closed(small_gap)) return true;
+  int changes = 0;
+  for (int stage = 1; stage < program.stages(); ++stage)
+    changes += program.pattern(best, stage) != program.pattern(best, stage - 1) ? 1 : 0;
+  return changes * long_run <= program.stages() &&
+         (has_sure_guide || std::count_if(local_minima.begin(), local_minima.end(), agrees) >= 2);
+}
+
+bool Search::is_closed(double relative_gap) const {
+  if (is_unbounded() || is_infeasible()) return true;
+  return best.found() &&
+         best.value - lower_bound <= Gap{relative_gap, 2 * program.noise()}.at(best.value);
+}
+
+}  // namespace orcon

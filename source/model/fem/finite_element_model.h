@@ -1,0 +1,118 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "model/fem/zone_data.h"
+#include "model/mesh/mesh.h"
+#include "parallel/mpi_team.h"
+
+class Epetra_CrsMatrix;
+
+namespace orcon {
+
+/// A Trilinos matrix. The vectors that it acts on hold the values at a rank's own vertices.
+struct DistributedMatrix {
+  std::shared_ptr<const Epetra_CrsMatrix> entries;
+
+  [[nodiscard]] Vector operator*(const Vector& x) const;
+  [[nodiscard]] Vector diagonal() const;
+};
+
+/// A formula's share of the equation: `weights` times its values at `points`.
+struct DataTerm {
+  enum class Kind {
+    /// A source or a flux.
+    inflow,
+    /// The temperature around a convective boundary.
+    ambient,
+    /// That of a fixed boundary, whose weights merely pick the vertices.
+    fixed
+  };
+  Kind kind = Kind::inflow;
+  const Field* field = nullptr;
+  /// At most one if the formula is the same everywhere.
+  std::vector<Point> points;
+  SparseMatrix weights;
+};
+
+/// The vertices that a sensor reads on this rank, and their shares in its mean.
+struct SensorStencil {
+  std::vector<int> rows;
+  Vector weights;
+  /// Where its formula is taken for each of them.
+  std::vector<Point> points;
+};
+
+/// A rank's own cells, for output.
+struct MeshPiece {
+  int dimension = 2;
+  std::vector<Point> points;
+  /// Their zones are the numbers that ParaView shows.
+  Elements cells;
+  /// The faces on the outer boundary.
+  Elements surface;
+  /// Fetches the values at `points`. All ranks call it together.
+  std::function<Vector(const Vector&)> values_at_points;
+};
+
+/// The heat equation in space. The temperature is v + lifts w for the controls w, where
+/// mass v' + stiffness v = drive w + data off the fixed vertices. It refers to the settings.
+struct FiniteElementModel {
+  MpiTeam team;
+  long vertex_count = 0;
+  long cell_count = 0;
+  /// This rank's own vertices.
+  std::vector<Point> points;
+
+  /// With the heat capacity.
+  DistributedMatrix mass;
+  /// With the conductivity, the contacts and the convective boundaries.
+  DistributedMatrix stiffness;
+  DistributedMatrix observed_mass;
+  /// 0 at the fixed vertices and 1 elsewhere.
+  Vector is_free;
+  std::vector<DataTerm> data;
+  std::vector<SensorStencil> sensors;
+
+  /// One column for each control.
+  Matrix drive;
+  /// For a unit of each control: the heat flow through its region or boundary, if it heats, and
+  /// that into a body at 0, if it adds to the temperature of the surroundings.
+  Vector inflow_per_unit;
+  Vector ambient_per_unit;
+  /// The controls that add to a fixed temperature, and a column for each. It is the control's gain
+  /// on the boundary, and the mass matrix times it is zero elsewhere, so that v does not jump.
+  std::vector<int> lifted;
+  Matrix lifts;
+
+  /// With the values of the fixed boundaries, where no control adds to them.
+  Vector initial_state;
+  /// v just after the start, and whether it stays so without controls.
+  Vector start;
+  bool is_at_rest = false;
+
+  MeshPiece piece;
+
+  /// Completes the start from `initial_state` and the data at this time. All ranks call it
+  /// together.
+  void begin_at(double time);
+  /// Extends each column from the fixed vertices, as `lifts` are. All ranks call it together.
+  [[nodiscard]] Matrix lifts_of(Matrix values) const;
+  /// The sum of the data terms of a kind. All ranks call it together.
+  [[nodiscard]] Vector data_at(DataTerm::Kind kind, double time) const;
+  /// A fixed temperature that jumps at the start has not yet reached the vertices beside it.
+  [[nodiscard]] Vector shown_at_start(const Vector& state) const {
+    return (is_free.array() > 0).select(initial_state, state);
+  }
+  [[nodiscard]] bool has(DataTerm::Kind kind, bool varying_only) const;
+};
+
+/// Continuous elements of degree 1 on a distributed mesh. `sensor_points` has a column for each
+/// sensor.
+[[nodiscard]] FiniteElementModel discretize(const Mesh& mesh, const HeatSettings& settings,
+                                            const ZoneData& zones, const Matrix& sensor_points,
+                                            const MpiTeam& team);
+
+}  // namespace orcon

@@ -1,0 +1,128 @@
+#include "model/fem/zone_data.h"
+
+#include <set>
+
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+/// A control may name no place if the mesh is one piece without groups, and so offers no choice.
+Text region_of(const Control& control, const Regions& regions, std::vector<std::string>& warnings) {
+  if (!control.region.value.empty()) return control.region;
+  const Place& place = control.region.place;
+  const std::string subject = "the control " + in_quotes(control.name);
+  if (!regions.are_entities || regions.cell_zones.size() > 1) {
+    throw InputError(place, subject + " needs either a Region or a Boundary",
+                     "Set exactly one of the two. 'Region = all' is the whole body.");
+  }
+  warnings.push_back(place.text() + ": " + subject +
+                     " has no Region and heats the whole body; 'Region = all' says so");
+  return {"all", place};
+}
+
+void cover(Material& lower, const Material& upper) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (upper.conductivity.at(axis)) lower.conductivity.at(axis) = upper.conductivity.at(axis);
+  }
+  for (const auto field : {&Material::capacity, &Material::source, &Material::initial_state}) {
+    if (upper.*field) lower.*field = upper.*field;
+  }
+}
+
+std::vector<int> zones_in(const Regions& regions, const Text& region, bool on_boundary,
+                          std::vector<std::string>& warnings) {
+  for (const Group& group : regions.find(region, on_boundary)) {
+    const std::string faces = region.place.text() + ": the faces of " + group.label();
+    if (group.interior_faces > 0)
+      warnings.push_back(faces + " in the interior of the mesh are left out");
+    if (group.loose_faces > 0) {
+      warnings.push_back(faces +
+                         " that belong to no cell are left out; join them to the body "
+                         "with BooleanFragments in Gmsh");
+    }
+  }
+  const std::vector<bool> selected = regions.select(region, on_boundary);
+  std::vector<int> zones;
+  for (int zone = 0; zone < length(selected); ++zone) {
+    if (selected[zone]) zones.push_back(zone);
+  }
+  return zones;
+}
+
+void place_control(ZoneData& data, const HeatSettings& settings, const Regions& regions,
+                   int index) {
+  const Control& control = settings.controls[index];
+  const bool on_boundary = control.action != Control::Action::heats_region;
+  std::set<Boundary::Type> types;
+  for (const int zone :
+       zones_in(regions, region_of(control, regions, data.warnings), on_boundary, data.warnings)) {
+    if (!on_boundary) {
+      data.cells[zone].controls.push_back(index);
+      continue;
+    }
+    ZoneData::Facets& facets = data.facets[zone];
+    (control.action == Control::Action::heats_boundary ? facets.controls : facets.drivers)
+        .push_back(index);
+    if (facets.is_outer)
+      types.insert(facets.boundary < 0 ? Boundary::Type::insulated
+                                       : settings.boundaries[facets.boundary].type);
+  }
+  if (control.action == Control::Action::heats_boundary && types.count(Boundary::Type::fixed) > 0) {
+    data.warnings.push_back(control.region.place.text() + ": the flux " + in_quotes(control.name) +
+                            " has no effect where the temperature is fixed");
+  }
+  if (control.action != Control::Action::adds_to_temperature) return;
+  if (types.count(Boundary::Type::insulated) > 0) {
+    throw InputError(control.region.place,
+                     "the control " + in_quotes(control.name) +
+                         " is the temperature of faces that are insulated",
+                     "Add a 'subsection Boundary " + control.region.value +
+                         "' whose Type is fixed or convective.");
+  }
+  if (types.count(Boundary::Type::fixed) > 0 && control.holds &&
+      settings.scheme == Scheme::crank_nicolson) {
+    throw InputError(control.region.place,
+                     "Crank-Nicolson cannot follow the jumps of the fixed temperature " +
+                         in_quotes(control.name),
+                     "Set Time/Scheme = resolved, or the control's Shape = linear.");
+  }
+}
+
+}  // namespace
+
+ZoneData::ZoneData(const HeatSettings& settings, const Regions& regions)
+    : facets(regions.facet_zones.size()) {
+  for (const int number : regions.zone_numbers())
+    cells.push_back({{!settings.observed_region, {}, {}}, settings.materials[0], number});
+  for (const int zone : regions.outer_zones) facets[zone].is_outer = true;
+  const auto for_zones_in = [&](const Text& region, bool on_boundary, const auto& action) {
+    for (const int zone : zones_in(regions, region, on_boundary, warnings))
+      on_boundary ? action(facets[zone]) : action(cells[zone]);
+  };
+
+  for (int k = 1; k < length(settings.materials); ++k) {
+    for (const int zone : zones_in(regions, settings.materials[k].region, false, warnings))
+      cover(cells[zone].material, settings.materials[k]);
+  }
+  if (const auto& observed = settings.observed_region) {
+    for_zones_in(*observed, !regions.has(*observed, false) && regions.has(*observed, true),
+                 [](Zone& zone) { zone.observed = true; });
+  }
+  for (int k = 0; k < length(settings.boundaries); ++k) {
+    for (const int zone : zones_in(regions, settings.boundaries[k].region, true, warnings))
+      facets[zone].boundary = k;
+  }
+  for (int k = 0; k < length(settings.controls); ++k) place_control(*this, settings, regions, k);
+  for (int k = 0; k < length(settings.sensors); ++k) {
+    const Sensor& sensor = settings.sensors[k];
+    const auto add = [k](Zone& zone) { zone.sensors.push_back(k); };
+    if (sensor.where.value.empty()) {
+      std::for_each(cells.begin(), cells.end(), add);
+    } else if (sensor.site != Sensor::Site::point) {
+      for_zones_in(sensor.where, sensor.site == Sensor::Site::boundary, add);
+    }
+  }
+}
+
+}  // namespace orcon

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "model/mesh/mesh_builder.h"
+#include "model/scenario.h"
+
+/// The steps from a mesh file to the body that the settings describe, on one rank.
+namespace orcon {
+
+/// Scaled, and checked against the geometry. The file may take up to half of `memory`.
+[[nodiscard]] LoadedMesh load_mesh(const HeatSettings& settings, double memory);
+
+void open_contacts(LoadedMesh& loaded, const HeatSettings& settings);
+
+/// A column for each sensor: the point of the mesh that a point sensor reads.
+[[nodiscard]] Matrix place_sensors(LoadedMesh& loaded, const HeatSettings& settings);
+
+/// A few points that are spread over the mesh, as columns.
+[[nodiscard]] Matrix spread_points(const Mesh& mesh);
+
+}  // namespace orcon

@@ -1,0 +1,216 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "formulas/constraints.h"
+#include "mip/relays/relay.h"
+#include "model/field.h"
+#include "model/time/time_grid.h"
+
+namespace orcon {
+
+/// How a mesh stands for a body.
+struct Geometry {
+  double scale = 1;
+  /// About the y axis.
+  bool is_axisymmetric = false;
+  Place axisymmetry_place;
+  /// The body's size in the directions that the mesh leaves out.
+  double depth = 1;
+  /// Absent if the depth is the default.
+  std::optional<Place> depth_place;
+
+  /// The volume for each unit of the mesh's own measure.
+  [[nodiscard]] double thickness(int dimension, double x) const {
+    if (is_axisymmetric) return 2 * M_PI * x * (dimension == 1 ? depth : 1);
+    return dimension == 3 ? 1 : depth;
+  }
+};
+
+/// Where a field is null, that of the material beneath holds.
+struct Material {
+  Text region;
+  /// Along x, y and z.
+  std::array<std::shared_ptr<const Field>, 3> conductivity;
+  std::shared_ptr<const Field> capacity;
+  std::shared_ptr<const Field> source;
+  std::shared_ptr<const Field> initial_state;
+};
+
+struct Boundary {
+  enum class Type { insulated, fixed, convective };
+  Text region;
+  Type type = Type::insulated;
+  Field temperature;
+  Field transfer_coefficient;
+  Field flux;
+};
+
+struct Contact {
+  Text region;
+  Field conductance;
+};
+
+/// The values that a control may take, and the rules for turning it on and off. On is not zero.
+struct Switching {
+  /// A rule's value, with its entry as it was typed.
+  template <typename Value>
+  struct Entry {
+    Value value;
+    Text text = {};
+  };
+
+  /// Ascending and apart. Empty if it may take any value.
+  Entry<std::vector<Range>> levels{{}};
+  /// In seconds.
+  Entry<double> least_on{0};
+  Entry<double> least_off{0};
+  Entry<std::optional<int>> most_switches{std::nullopt};
+  Entry<double> start_cost{0};
+  /// Its value before the horizon, and for how long it has been on or off by then.
+  double before = 0;
+  double held_for = infinity;
+
+  [[nodiscard]] bool has_levels() const { return !levels.value.empty(); }
+  /// The first of the entries that bear on several steps, or null.
+  [[nodiscard]] const Text* first_link() const {
+    if (least_on.value > 0) return &least_on.text;
+    if (least_off.value > 0) return &least_off.text;
+    if (most_switches.value) return &most_switches.text;
+    return start_cost.value > 0 ? &start_cost.text : nullptr;
+  }
+};
+
+struct Control {
+  enum class Action { heats_region, heats_boundary, adds_to_temperature };
+  std::string name;
+  /// Empty if none was given.
+  Text region;
+  Action action = Action::heats_region;
+  Field gain;
+  /// If given, the gain is scaled so that a unit of the control brings this heat flow.
+  std::optional<double> power;
+  /// The size that the gain's formula divides by, if it does.
+  std::optional<double> intended_measure;
+  /// Whether it is constant over each step. Its value at the last node repeats the one before.
+  bool holds = false;
+  /// A formula in the time.
+  Expression desired;
+  Place desired_place;
+  /// The same, which the objective integrates times the control.
+  Expression price;
+  Place price_place;
+  Switching switching;
+};
+
+struct Sensor {
+  enum class Site { point, region, boundary };
+  enum class Statistic { mean, max, min };
+  Text name;
+  Site site = Site::region;
+  /// The region or the boundary, or the point as it was typed.
+  Text where;
+  std::vector<double> coordinates;
+  Statistic statistic = Statistic::mean;
+  Field relative_to;
+  /// Added to what it reads, so that it meets a measurement.
+  double offset = 0;
+  std::optional<Field> desired;
+  /// 0 without a desired value.
+  double weight = 0;
+  /// Whether a constraint or a penalty names it.
+  bool is_limited = false;
+};
+
+struct Penalty {
+  std::string name;
+  double weight = 1;
+};
+
+struct ObjectiveWeights {
+  double state = 1;
+  double l2 = 0;
+  double h1 = 0;
+  double final_state = 0;
+};
+
+enum class Scheme { crank_nicolson, resolved };
+
+/// A heat control problem as the user states it.
+struct HeatSettings {
+  Text mesh_file;
+  int refinements = 0;
+  Place refinements_place;
+  Geometry geometry;
+  TimeGrid time;
+  Place steps_place;
+  Scheme scheme = Scheme::crank_nicolson;
+  double time_tolerance = 1e-3;
+
+  /// The first has every field and fills the body. Where others overlap, the later one holds.
+  std::vector<Material> materials;
+  std::vector<Boundary> boundaries;
+  std::vector<Contact> contacts;
+  /// The names of the temperatures that are 0 by default alone.
+  std::vector<Text> unset_temperatures;
+
+  std::vector<Control> controls;
+  std::vector<Sensor> sensors;
+  /// One row for each control and one column for each time node.
+  Matrix desired_controls;
+  /// If absent, the state that the desired controls produce.
+  std::optional<Field> desired_state;
+  std::optional<Text> observed_region;
+  ObjectiveWeights weights;
+
+  /// In the variables t, the controls and then the sensors. The last statements are the levels.
+  ConstraintSet constraints;
+  std::vector<Penalty> penalties;
+  Place constraints_place;
+  bool at_all_times = false;
+  /// The largest violation that counts as feasible.
+  double feasibility_tolerance = 1e-4;
+
+  double reduction_tolerance = 1e-8;
+
+  [[nodiscard]] bool has_desired_controls() const {
+    return !desired_state &&
+           std::any_of(controls.begin(), controls.end(),
+                       [](const Control& control) { return !control.desired.is_zero(); });
+  }
+  [[nodiscard]] bool tracks_state() const { return weights.state > 0 || weights.final_state > 0; }
+  [[nodiscard]] bool tracks_sensors() const {
+    return std::any_of(sensors.begin(), sensors.end(),
+                       [](const Sensor& sensor) { return sensor.weight > 0; });
+  }
+  [[nodiscard]] bool limits_sensors() const {
+    return std::any_of(sensors.begin(), sensors.end(),
+                       [](const Sensor& sensor) { return sensor.is_limited; });
+  }
+  [[nodiscard]] bool has_prices() const {
+    return std::any_of(controls.begin(), controls.end(),
+                       [](const Control& control) { return !control.price.is_zero(); });
+  }
+  [[nodiscard]] bool has_levels() const {
+    return std::any_of(controls.begin(), controls.end(),
+                       [](const Control& control) { return control.switching.has_levels(); });
+  }
+  [[nodiscard]] bool has_start_costs() const {
+    return std::any_of(controls.begin(), controls.end(), [](const Control& control) {
+      return control.switching.start_cost.value > 0;
+    });
+  }
+  /// Whether the objective has an aim beside the state.
+  [[nodiscard]] bool has_own_terms() const {
+    return tracks_sensors() || has_prices() || has_start_costs() || !penalties.empty();
+  }
+  /// Whether the objective compares with values that no controls may be able to produce.
+  [[nodiscard]] bool has_given_target() const { return desired_state || tracks_sensors(); }
+};
+
+}  // namespace orcon

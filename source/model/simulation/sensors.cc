@@ -1,0 +1,66 @@
+#include "model/simulation/sensors.h"
+
+namespace orcon {
+
+Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const Vector& state,
+                       double time) {
+  Vector values = state(stencil.rows).array() + sensor.offset;
+  if (!sensor.relative_to.is_zero()) values -= sensor.relative_to.at(stencil.points, time);
+  return values;
+}
+
+Vector read_sensors(const FiniteElementModel& model, const HeatSettings& settings,
+                    const Vector& state, double time) {
+  using Statistic = Sensor::Statistic;
+  const int count = length(settings.sensors);
+  Vector means = Vector::Zero(count);
+  // Of the values, or for a minimum of their negatives.
+  Vector peaks = Vector::Constant(count, -infinity);
+  if (count == 0) return means;
+  model.team.together([&] {
+    for (int k = 0; k < count; ++k) {
+      const Vector values = relative_values(settings.sensors[k], model.sensors[k], state, time);
+      if (values.size() == 0) continue;
+      means[k] = model.sensors[k].weights.dot(values);
+      peaks[k] =
+          settings.sensors[k].statistic == Statistic::min ? -values.minCoeff() : values.maxCoeff();
+    }
+  });
+  Vector readings = model.team.sum(means);
+  peaks = model.team.max(peaks);
+  for (int k = 0; k < count; ++k) {
+    const Statistic statistic = settings.sensors[k].statistic;
+    if (statistic != Statistic::mean)
+      readings[k] = statistic == Statistic::min ? -peaks[k] : peaks[k];
+  }
+  return readings;
+}
+
+Vector tracking_errors(const FiniteElementModel& model, const HeatSettings& settings,
+                       const Vector& state, double time) {
+  Vector errors = Vector::Zero(length(settings.sensors));
+  if (!settings.tracks_sensors()) return errors;
+  model.team.together([&] {
+    for (int k = 0; k < length(errors); ++k) {
+      const Sensor& sensor = settings.sensors[k];
+      if (!sensor.desired || sensor.weight == 0) continue;
+      const Vector values = relative_values(sensor, model.sensors[k], state, time);
+      errors[k] =
+          model.sensors[k].weights.dot((values.array() - (*sensor.desired)({}, time)).matrix());
+    }
+  });
+  return model.team.sum(errors);
+}
+
+Vector tracking_slopes(const FiniteElementModel& model, const HeatSettings& settings,
+                       const Vector& vector) {
+  Vector slopes = Vector::Zero(length(settings.sensors));
+  if (!settings.tracks_sensors()) return slopes;
+  for (int k = 0; k < length(slopes); ++k) {
+    if (settings.sensors[k].weight > 0)
+      slopes[k] = model.sensors[k].weights.dot(vector(model.sensors[k].rows));
+  }
+  return model.team.sum(slopes);
+}
+
+}  // namespace orcon

@@ -1,0 +1,239 @@
+#include "model/simulation/simulation.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "model/simulation/sensors.h"
+#include "model/simulation/time_stepping.h"
+#include "model/time/schedule.h"
+#include "model/time/substeps.h"
+
+namespace orcon {
+namespace {
+
+/// Deviations below this share of the temperatures' range are not resolved any further.
+constexpr double negligible_deviation = 1e-3;
+
+/// The range of all temperatures, or if they hardly differ one that is well above their rounding.
+double spread_of(const ObservedHistory& observed) {
+  constexpr double least_share_of_size = 1e-4;
+  return std::max(observed.highest.maxCoeff() - observed.lowest.minCoeff(),
+                  least_share_of_size * max_norm(observed.highest));
+}
+
+/// They add up to the state. Crank-Nicolson starts the response to the data in a way of its own.
+std::vector<Trajectory> parts_of_state(FullModel& model, const TimeSamples& samples,
+                                       const Matrix& controls) {
+  if (!samples.are_nodes()) return {Trajectory::of_data(model, samples, controls)};
+  return {Trajectory::of_data(model, samples), Trajectory::of_controls(model, samples, controls)};
+}
+
+/// One run through the samples. It refers to its arguments.
+class Pass {
+ public:
+  Pass(FullModel& model, const TimeSamples& samples, const Matrix& schedule)
+      : model_(model),
+        space_(model.space()),
+        settings_(model.settings()),
+        samples_(samples),
+        controls_(sample_schedule(settings_, schedule, samples)),
+        shares_(space_.observed_mass * Vector::Ones(length(space_.points))),
+        volume_(space_.team.sum(shares_.sum())),
+        parts_(parts_of_state(model, samples, controls_)),
+        norm_(space_, samples),
+        errors_(length(settings_.sensors), samples.count()) {
+    if (!settings_.desired_state &&
+        (settings_.tracks_state() || settings_.has_desired_controls())) {
+      deviation_.emplace(Trajectory::of_controls(
+          model, samples, controls_ - sample_desired_controls(settings_, samples)));
+    }
+    if (!samples.are_nodes()) ledger_.emplace(space_, samples);
+    ObservedHistory& observed = result_.observed;
+    for (Vector* history : {&observed.mean, &observed.lowest, &observed.highest,
+                            &observed.desired_mean, &observed.peak_deviation})
+      history->resize(settings_.time.nodes());
+    result_.sensors.resize(length(settings_.sensors), settings_.time.nodes());
+    if (settings_.limits_sensors())
+      result_.history.readings.resize(length(settings_.sensors), 1 + length(samples.pieces()));
+    result_.samples = samples;
+    result_.objective = ControlCost(settings_, schedule).sum();
+  }
+
+  Simulation run(const StateObserver& observer, SensorBaseline* baseline) {
+    baseline_ = baseline;
+    if (baseline != nullptr) baseline->start(samples_);
+    for (int sample = 0; sample < samples_.count(); ++sample) {
+      take(sample, observer);
+      model_.progress()("Simulating", sample, samples_.count() - 1);
+    }
+    conclude();
+    return std::move(result_);
+  }
+
+ private:
+  void take(int sample, const StateObserver& observer) {
+    const double time = samples_.time(sample);
+    Vector& state = result_.last_state = Vector::Zero(length(space_.points));
+    for (Trajectory& part : parts_) {
+      if (sample > 0) part.advance();
+      state += part.state();
+    }
+    if (deviation_ && sample > 0) deviation_->advance();
+    Vector deviation = deviation_ ? deviation_->state() : Vector::Zero(state.size());
+    if (settings_.desired_state)
+      deviation = state - model_.values_of(*settings_.desired_state, time);
+    norm_.add(deviation);
+    errors_.col(sample) = tracking_errors(space_, settings_, state, time);
+    if (ledger_ && sample > 0) ledger_->add(sample, state, controls_.col(sample));
+
+    const int node = samples_.node_at(sample);
+    if (node < 0 && !(settings_.limits_sensors() && samples_.ends_piece(sample))) return;
+    const Vector shown = node == 0 ? space_.shown_at_start(state) : state;
+    const Vector readings = read_sensors(space_, settings_, shown, samples_.reading_time(sample));
+    if (settings_.limits_sensors()) {
+      result_.history.readings.col(length(result_.history.positions)) = readings;
+      result_.history.positions.push_back(samples_.position(sample));
+    }
+    if (baseline_ != nullptr) baseline_->add(samples_, sample, shown);
+    if (node < 0) return;
+    result_.sensors.col(node) = readings;
+    const Vector desired = node > 0 || settings_.desired_state ? state - deviation : shown;
+    record(node, shown, desired);
+    if (observer) observer(node, shown, desired);
+  }
+
+  void record(int node, const Vector& state, const Vector& desired) {
+    Eigen::Vector3d peaks = Eigen::Vector3d::Constant(-infinity);
+    for (int k = 0; k < length(state); ++k) {
+      if (shares_[k] > 0)
+        peaks =
+            peaks.cwiseMax(Eigen::Vector3d(-state[k], state[k], std::abs(state[k] - desired[k])));
+    }
+    peaks = space_.team.max(peaks);
+    const Vector means =
+        space_.team.sum(Eigen::Vector2d(shares_.dot(state), shares_.dot(desired))) / volume_;
+    ObservedHistory& observed = result_.observed;
+    observed.mean[node] = means[0];
+    observed.desired_mean[node] = means[1];
+    observed.lowest[node] = -peaks[0];
+    observed.highest[node] = peaks[1];
+    observed.peak_deviation[node] = peaks[2];
+  }
+
+  void conclude() {
+    const ObjectiveWeights& weights = settings_.weights;
+    const double end = settings_.time.duration;
+    const double integral = std::max(norm_.integral(), 0.0);
+    TrackingCost& cost = result_.tracking;
+    cost = {weights.state * integral / 2, weights.final_state * norm_.last_square() / 2,
+            samples_.square_integrals(errors_) / 2};
+    double all_weights = volume_ * (weights.state * end + weights.final_state);
+    for (int k = 0; k < length(settings_.sensors); ++k) {
+      cost.sensors[k] *= settings_.sensors[k].weight;
+      all_weights += settings_.sensors[k].weight * end;
+    }
+    result_.objective += cost.sum();
+    result_.mean_deviation = std::sqrt(integral / (volume_ * end));
+    result_.negligible_objective =
+        all_weights * std::pow(negligible_deviation * spread_of(result_.observed), 2) / 2;
+    if (ledger_) result_.balance = ledger_->balance(result_.last_state);
+  }
+
+  FullModel& model_;
+  const FiniteElementModel& space_;
+  const HeatSettings& settings_;
+  const TimeSamples& samples_;
+  Matrix controls_;
+  /// Each vertex's part of the observed volume.
+  Vector shares_;
+  double volume_;
+  std::vector<Trajectory> parts_;
+  /// From the state that the desired controls produce.
+  std::optional<Trajectory> deviation_;
+  ObservedNorm norm_;
+  Matrix errors_;
+  std::optional<HeatLedger> ledger_;
+  SensorBaseline* baseline_ = nullptr;
+  Simulation result_;
+};
+
+}  // namespace
+
+Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node) {
+  const int last = samples.node_samples()[node];
+  Vector state = Vector::Zero(length(model.space().points));
+  for (Trajectory& part :
+       parts_of_state(model, samples, sample_schedule(model.settings(), schedule, samples))) {
+    for (int sample = 1; sample <= last; ++sample) {
+      part.advance();
+      model.progress()("Simulating", sample, last);
+    }
+    state += part.state();
+  }
+  return state;
+}
+
+std::pair<double, double> changes_between(const Simulation& base, const Simulation& other) {
+  // A sensor that hardly moves shows the errors of the linear solves, and rounding.
+  constexpr double least_share_of_spread = 1e-4;
+  const ObservedHistory& observed = base.observed;
+  const double least_range = least_share_of_spread * spread_of(observed);
+  const auto share = [](double change, double size) { return change > 0 ? change / size : 0; };
+  double largest = 0;
+  for (int k = 0; k < base.sensors.rows(); ++k) {
+    const auto readings = base.sensors.row(k);
+    largest = std::max(largest, share(max_norm(other.sensors.row(k) - readings),
+                                      readings.maxCoeff() - readings.minCoeff() + least_range));
+  }
+  // With nothing else to go by, the report's curves stand in for sensors.
+  if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
+    for (const auto curve :
+         {&ObservedHistory::mean, &ObservedHistory::lowest, &ObservedHistory::highest}) {
+      largest = std::max(
+          largest, share(max_norm(other.observed.*curve - observed.*curve), spread_of(observed)));
+    }
+  }
+  return {share(std::abs(other.objective - base.objective),
+                std::max(std::abs(base.objective), base.negligible_objective)),
+          largest};
+}
+
+Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
+                             const Watch& watch) {
+  // Sensors that change by less than this share of their ranges have about the same errors.
+  constexpr double similar = 0.1;
+  // A peak that is still hidden among so many pieces of a step is a jump.
+  constexpr long most_pieces_for_peaks = 64;
+  const MpiTeam& team = model.space().team;
+  const auto pass = [&](const TimeSamples& samples) {
+    return Pass(model, samples, schedule).run(watch.observer, watch.baseline);
+  };
+  const TimeSamples first = model.samples(scheme);
+  if (first.are_nodes()) return pass(first);
+  Simulation result;
+  bool is_settled = false;
+  if (watch.earlier != nullptr) {
+    result = pass(watch.earlier->samples);
+    result.objective_change = watch.earlier->objective_change;
+    result.temperature_change = watch.earlier->temperature_change;
+    is_settled = !team.any(changes_between(result, *watch.earlier).second > similar);
+  }
+  if (!is_settled) result = Pass(model, first, schedule).run({}, nullptr);
+  const auto hides_peaks = [&] {
+    return watch.is_too_coarse &&
+           length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
+           team.any(watch.is_too_coarse(result.history));
+  };
+  for (bool is_first = !is_settled;
+       is_first || ((!is_settled || hides_peaks()) && can_halve(result.samples));
+       is_first = false) {
+    const TimeSamples finer = result.samples.halved();
+    const Simulation coarser = std::exchange(result, pass(finer));
+    std::tie(result.objective_change, result.temperature_change) = changes_between(result, coarser);
+    is_settled = !team.any(std::max(result.objective_change, result.temperature_change) >
+                           model.settings().time_tolerance);
+  }
+  return result;
+}
+
+}  // namespace orcon

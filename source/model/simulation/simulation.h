@@ -1,0 +1,84 @@
+#pragma once
+
+#include <optional>
+
+#include "model/simulation/full_model.h"
+#include "model/simulation/heat_balance.h"
+#include "model/simulation/sensor_baseline.h"
+
+namespace orcon {
+
+/// The objective's terms in the temperature.
+struct TrackingCost {
+  double state = 0;
+  double final_state = 0;
+  /// One for each sensor.
+  Vector sensors;
+
+  [[nodiscard]] double sum() const { return state + final_state + sensors.sum(); }
+};
+
+/// The temperatures of the observed region, with an entry for each node.
+struct ObservedHistory {
+  Vector mean;
+  Vector lowest;
+  Vector highest;
+  Vector desired_mean;
+  /// The largest distance from the desired state at any vertex.
+  Vector peak_deviation;
+};
+
+/// What the full model does under a schedule.
+struct Simulation {
+  double objective = 0;
+  TrackingCost tracking;
+  /// The root mean square of the deviation from the desired state, over the region and the time.
+  double mean_deviation = 0;
+  ObservedHistory observed;
+  /// A row for each sensor and a column for each node.
+  Matrix sensors;
+  /// The same at the end of each piece, if a constraint has a sensor.
+  SensorHistory history;
+  TimeSamples samples;
+  /// What J would be for deviations that are too small to count beside the temperatures' range.
+  double negligible_objective = 0;
+  /// At this rank's vertices.
+  Vector last_state;
+
+  /// Only where time is resolved.
+  std::optional<HeatBalance> balance;
+  /// What the last halving of the substeps changed, as a share of J, and at most as a share of a
+  /// temperature's range.
+  double objective_change = 0;
+  double temperature_change = 0;
+};
+
+/// Sees the state and the desired state at a time node. It may see all nodes several times, and the
+/// last time counts.
+using StateObserver = std::function<void(int node, const Vector& state, const Vector& desired)>;
+
+/// What goes along with a simulation. Each part may be absent.
+struct Watch {
+  StateObserver observer = {};
+  SensorBaseline* baseline = nullptr;
+  /// Of a similar schedule, whose substeps will do if the sensors read about the same.
+  const Simulation* earlier = nullptr;
+  /// Whether the substeps must be halved although J and the sensors have settled.
+  std::function<bool(const SensorHistory&)> is_too_coarse = {};
+};
+
+/// Resolved time halves the substeps until J and the sensors settle. J leaves out prices and
+/// penalties. All ranks call it together.
+[[nodiscard]] Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
+                                           const Watch& watch);
+
+/// The temperatures at a node, as a simulation through these samples has them. All ranks call it
+/// together.
+[[nodiscard]] Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
+                              int node);
+
+/// How much two simulations differ, as in `objective_change` and `temperature_change`.
+[[nodiscard]] std::pair<double, double> changes_between(const Simulation& base,
+                                                        const Simulation& other);
+
+}  // namespace orcon

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+
+#include "model/scenario.h"
+#include "model/time/time_samples.h"
+
+/// Controls as functions of time. A schedule has a row for each control and a column for each node.
+namespace orcon {
+
+/// The values that the controls reach at the end of each step.
+[[nodiscard]] Matrix step_ends(const HeatSettings& settings, const Matrix& schedule);
+
+/// With the last value of each control that holds set to the one before.
+[[nodiscard]] Matrix with_held_ends(const HeatSettings& settings, const Matrix& schedule);
+
+/// With each value that is within the feasibility tolerance of one of its levels moved into that.
+[[nodiscard]] Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule);
+
+/// A column for each sample. Samples at the nodes alone give the schedule itself.
+[[nodiscard]] Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
+                                     const TimeSamples& samples);
+[[nodiscard]] Matrix sample_desired_controls(const HeatSettings& settings,
+                                             const TimeSamples& samples);
+/// The same from their formulas, even at the nodes.
+[[nodiscard]] Matrix evaluate_desired_controls(const HeatSettings& settings,
+                                               const TimeSamples& samples);
+
+/// The integrals over a step of a function of time, times the share of the step that is left and
+/// times that which has passed. The function may jump.
+[[nodiscard]] Eigen::Vector2d step_moments(const std::function<double(double)>& function,
+                                           const TimeGrid& grid, int step);
+
+/// What a unit of each entry of a schedule costs.
+[[nodiscard]] Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid);
+
+/// The objective's quadratic terms in the controls alone.
+struct ControlCost {
+  ControlCost(const HeatSettings& settings, const Matrix& schedule);
+
+  double l2 = 0;
+  double h1 = 0;
+
+  [[nodiscard]] double sum() const { return l2 + h1; }
+};
+
+}  // namespace orcon

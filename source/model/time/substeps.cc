@@ -1,0 +1,143 @@
+#include "model/time/substeps.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace orcon {
+namespace {
+
+using Piece = TimeSamples::Piece;
+
+/// A jump is pinned down to a step's share of 2^-this at best.
+constexpr int deepest_cut = 12;
+/// The first piece after a rough start. Its error, which is of first order, is then negligible.
+constexpr int depth_at_start = 5;
+constexpr int fewest_probes_per_piece = 8;
+/// Each formula is evaluated about this often at each place, and at most this often in all.
+constexpr int probed_times = 10'000;
+constexpr int most_values_per_field = 100'000;
+
+/// A datum at one place, and the range of its values.
+struct Signal {
+  std::function<double(double)> at;
+  double range = 0;
+};
+
+std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<Point>& probes) {
+  std::vector<const Field*> fields;
+  for (const Material& material : settings.materials) fields.push_back(material.source.get());
+  for (const Boundary& boundary : settings.boundaries)
+    fields.insert(fields.end(), {&boundary.temperature, &boundary.flux});
+  if (settings.desired_state) fields.push_back(&*settings.desired_state);
+  for (const Sensor& sensor : settings.sensors) {
+    if (sensor.desired) fields.insert(fields.end(), {&*sensor.desired, &sensor.relative_to});
+  }
+  const int places = std::clamp(
+      most_values_per_field / std::max(probed_times, fewest_probes_per_piece * settings.time.steps),
+      1, length(probes));
+  std::vector<Signal> signals;
+  for (const Field* field : fields) {
+    if (field == nullptr || !field->depends_on_time()) continue;
+    for (int k = 0; k < (field->depends_on_place() ? places : 1); ++k)
+      signals.push_back(
+          {[field, point = probes[k]](double t) { return field->unchecked(point, t); }});
+  }
+  for (const Control& control : settings.controls) {
+    if (!settings.desired_state && control.desired.uses(0))
+      signals.push_back({[&control](double t) { return control.desired(&t); }});
+  }
+  if (!settings.at_all_times || !settings.limits_sensors()) return signals;
+  // Limits are checked at the ends of the pieces, which must then find where a window opens.
+  for (const Expression& row : settings.constraints.stated) {
+    if (!row.uses(0)) continue;
+    signals.push_back(
+        {[&row, inputs = Vector::Ones(settings.constraints.first_slack).eval()](double t) mutable {
+          inputs[0] = t;
+          return row(inputs.data());
+        }});
+  }
+  return signals;
+}
+
+class Cutter {
+ public:
+  Cutter(const HeatSettings& settings, const std::vector<Point>& probes, bool at_rest)
+      : grid_(settings.time),
+        tolerance_(std::max(settings.time_tolerance, least_tolerance)),
+        at_rest_(at_rest),
+        probes_per_step_(std::max(probed_times / grid_.steps, fewest_probes_per_piece)),
+        signals_(signals_of(settings, probes)) {
+    for (Signal& signal : signals_) {
+      double low = infinity;
+      double high = -infinity;
+      for (int k = 0; k <= probed_times; ++k) {
+        const double value = signal.at(grid_.with_steps(probed_times).time(k));
+        if (!std::isfinite(value)) continue;
+        low = std::min(low, value);
+        high = std::max(high, value);
+      }
+      constexpr double noise_share = 1e-6;
+      signal.range = high - low + noise_share * std::abs(high);
+    }
+  }
+
+  void cut(const Piece& piece, std::vector<int>& depths) const {
+    const bool is_first = piece.step == 0 && piece.from == 0;
+    const auto misses_signal = [&](const Signal& signal) { return misses(piece, signal); };
+    if (!(is_first && !at_rest_ && piece.depth < depth_at_start) &&
+        (piece.depth == deepest_cut ||
+         std::none_of(signals_.begin(), signals_.end(), misses_signal)))
+      return depths.push_back(piece.depth);
+    cut({piece.step, piece.depth + 1, piece.from}, depths);
+    cut({piece.step, piece.depth + 1, piece.from + piece.share() / 2}, depths);
+  }
+
+ private:
+  /// Finer tolerances are left to the halving of all pieces.
+  static constexpr double least_tolerance = 1e-5;
+
+  /// Whether the line through the piece's two samples misses too much of the signal's integral.
+  [[nodiscard]] bool misses(const Piece& piece, const Signal& signal) const {
+    const auto at = [&](double share) {
+      return signal.at(just_before(grid_.time(piece.step + piece.from + share * piece.share())));
+    };
+    const double last = at(1);
+    const double slope = (last - at(TimeSamples::inner_share)) / (1 - TimeSamples::inner_share);
+    const int count = std::max(probes_per_step_ >> piece.depth, fewest_probes_per_piece);
+    // The first probe lies just after the start, so that no jump escapes.
+    constexpr double lead = 1e-3;
+    double missed = 0;
+    for (int k = 0; k < count; ++k) {
+      const double share = (k + lead) / count;
+      missed += std::abs(at(share) - last + slope * (1 - share)) / count;
+    }
+    return missed * piece.share() > tolerance_ * signal.range;
+  }
+
+  TimeGrid grid_;
+  double tolerance_;
+  bool at_rest_;
+  int probes_per_step_;
+  std::vector<Signal> signals_;
+};
+
+}  // namespace
+
+TimeSamples first_substeps(const HeatSettings& settings, const std::vector<Point>& probes,
+                           bool at_rest) {
+  const Cutter cutter(settings, probes, at_rest);
+  std::vector<int> depths;
+  for (int step = 0; step < settings.time.steps; ++step) cutter.cut({step, 0, 0}, depths);
+  return TimeSamples(settings.time, depths);
+}
+
+bool can_halve(const TimeSamples& samples) {
+  // A method of second order is then at rounding level, or the data are not functions that it can
+  // follow. A long grid may still be halved a few times.
+  constexpr long most_pieces = 1 << 18;
+  constexpr long most_pieces_per_long_step = 8;
+  return 2L * length(samples.pieces()) <=
+         std::max(most_pieces, most_pieces_per_long_step * samples.grid().steps);
+}
+
+}  // namespace orcon

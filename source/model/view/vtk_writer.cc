@@ -1,0 +1,112 @@
+#include "model/view/vtk_writer.h"
+
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include <boost/beast/core/detail/base64.hpp>
+#include <cstdint>
+#include <stdexcept>
+#include <utility>
+
+#include "parallel/files.h"
+
+namespace orcon {
+namespace {
+
+std::string base64(const void* bytes, std::size_t size) {
+  std::string text(boost::beast::detail::base64::encoded_size(size), '\0');
+  boost::beast::detail::base64::encode(text.data(), bytes, size);
+  return text;
+}
+
+/// A DataArray of one compressed block. Its header gives the block count, the size of a block and
+/// of the last one, and the compressed size.
+template <typename Container>
+std::string data_array(const std::string& attributes, const Container& values,
+                       int level = Z_BEST_SPEED) {
+  const uLong size = values.size() * sizeof(*values.data());
+  uLongf packed_size = compressBound(size);
+  std::vector<Bytef> packed(packed_size);
+  if (compress2(packed.data(), &packed_size, reinterpret_cast<const Bytef*>(values.data()), size,
+                level) != Z_OK) {
+    throw std::runtime_error("cannot compress the output");
+  }
+  const std::array<std::uint64_t, 4> header{1, size, size, packed_size};
+  return fmt::format("<DataArray {} format=\"binary\">\n{}{}\n</DataArray>\n", attributes,
+                     base64(header.data(), sizeof header), base64(packed.data(), packed_size));
+}
+
+std::string encode_geometry(const MeshPiece& piece) {
+  const int corners = piece.cells.corners;
+  const bool is_box = corners > piece.dimension + 1;
+  std::vector<int> connectivity = piece.cells.vertices;
+  // VTK goes round a quadrilateral.
+  for (std::size_t k = 0; is_box && k < connectivity.size(); k += 4) {
+    std::swap(connectivity[k + 2], connectivity[k + 3]);
+  }
+  std::vector<std::int64_t> offsets(piece.cells.count());
+  for (int k = 0; k < length(offsets); ++k) offsets[k] = (k + 1L) * corners;
+  enum CellType : std::uint8_t {
+    line = 3,
+    triangle = 5,
+    quadrilateral = 9,
+    tetrahedron = 10,
+    hexahedron = 12
+  };
+  const CellType type = (is_box ? std::array{line, quadrilateral, hexahedron}
+                                : std::array{line, triangle, tetrahedron})
+                            .at(piece.dimension - 1);
+  return fmt::format(
+      "<CellData>\n{}</CellData>\n<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n",
+      data_array(R"(type="Int32" Name="region")", piece.cells.zones),
+      data_array(R"(type="Float64" NumberOfComponents="3")", piece.points),
+      data_array(R"(type="Int32" Name="connectivity")", connectivity),
+      data_array(R"(type="Int64" Name="offsets")", offsets),
+      data_array(R"(type="UInt8" Name="types")", std::vector<std::uint8_t>(offsets.size(), type)));
+}
+
+}  // namespace
+
+VtkWriter::VtkWriter(const FiniteElementModel& model, std::filesystem::path folder,
+                     std::string published_folder)
+    : model_(model),
+      folder_(std::move(folder)),
+      published_folder_(std::move(published_folder)),
+      geometry_(encode_geometry(model.piece)) {}
+
+void VtkWriter::write_frame(int node, double time, const Vector& state, const Vector& desired) {
+  const MeshPiece& piece = model_.piece;
+  const Vector actual = piece.values_at_points(state);
+  const Vector wanted = piece.values_at_points(desired);
+  // Temperatures in double precision hardly compress.
+  const auto field = [](const char* name, const Vector& values) {
+    return data_array(fmt::format(R"(type="Float64" Name="{}")", name), values, Z_NO_COMPRESSION);
+  };
+  std::string text;
+  if (model_.team.is_root()) {
+    text = fmt::format(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
+        "byte_order=\"{}\" "
+        "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<UnstructuredGrid>\n",
+        __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian");
+  }
+  text += fmt::format(
+      "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
+      "Scalars=\"state\">\n{}{}{}</PointData>\n{}</Piece>\n",
+      piece.points.size(), piece.cells.count(), field("state", actual),
+      field("desired_state", wanted), field("difference", actual - wanted), geometry_);
+  if (model_.team.rank() + 1 == model_.team.size()) text += "</UnstructuredGrid>\n</VTKFile>\n";
+
+  const std::string name = fmt::format("frame-{:06}.vtu", node);
+  write_shared_file(model_.team, folder_ / name, text);
+  if (node == 0) data_sets_.clear();
+  data_sets_ +=
+      fmt::format("<DataSet timestep=\"{}\" file=\"{}/{}\"/>\n", time, published_folder_, name);
+}
+
+std::string VtkWriter::series() const {
+  return "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n" +
+         data_sets_ + "</Collection>\n</VTKFile>\n";
+}
+
+}  // namespace orcon

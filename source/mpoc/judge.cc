@@ -1,0 +1,27 @@
+#include "mpoc/judge.h"
+
+#include <algorithm>
+
+namespace orcon {
+namespace {
+
+Status status_of(const Evidence& evidence, Stationarity stationarity) {
+  if (evidence.finding == Finding::infeasible) return Status::infeasible;
+  if (!evidence.objection.empty()) return Status::failed;
+  if (evidence.finding == Finding::optimal && evidence.doubt.empty()) return Status::optimal;
+  return stationarity == Stationarity::none ? Status::feasible : Status::stationary;
+}
+
+}  // namespace
+
+void judge(Plan& plan) {
+  const Evidence& evidence = plan.evidence;
+  plan.status = status_of(evidence, plan.stationarity.kind);
+  plan.message = plan.feasible() ? evidence.doubt : evidence.objection;
+  plan.unbounded = evidence.finding == Finding::unbounded;
+  if (plan.feasible() && plan.lower_bound)
+    plan.lower_bound = std::min(*plan.lower_bound, plan.objective);
+  if (plan.status == Status::optimal || plan.status == Status::infeasible) plan.cut_short = false;
+}
+
+}  // namespace orcon

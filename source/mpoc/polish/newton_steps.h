@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "core/budget.h"
+#include "mpoc/relaxation/ipopt_adapter.h"
+
+namespace orcon {
+
+/// An interior-point solution stays a little off its constraints. A few steps of sequential
+/// quadratic programming put it on them. `sides` has the enforced row of each pair.
+[[nodiscard]] Vector sharpen(const Problem& problem, const std::vector<int>& sides,
+                             const Iterate& iterate, Budget& budget);
+
+}  // namespace orcon

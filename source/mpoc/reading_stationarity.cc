@@ -1,0 +1,70 @@
+#include "mpoc/reading_stationarity.h"
+
+#include <utility>
+
+#include "mip/search.h"
+
+namespace orcon {
+namespace {
+
+/// Another problem's constraints with a linear objective. It refers to that problem.
+class Tangent final : public Problem {
+ public:
+  Tangent(const Problem& constraints, Vector slope)
+      : constraints_(constraints), slope_(std::move(slope)) {}
+
+  [[nodiscard]] const Structure& structure() const override { return constraints_.structure(); }
+  [[nodiscard]] double objective(const Vector& x) const override { return slope_.dot(x); }
+  [[nodiscard]] Vector gradient(const Vector& /*x*/) const override { return slope_; }
+  [[nodiscard]] Vector rows(const Vector& x) const override { return constraints_.rows(x); }
+  [[nodiscard]] Vector jacobian(const Vector& x) const override { return constraints_.jacobian(x); }
+  [[nodiscard]] Vector hessian(const Vector& x, double /*objective_weight*/,
+                               const Vector& row_weights) const override {
+    return constraints_.hessian(x, 0, row_weights);
+  }
+
+ private:
+  const Problem& constraints_;
+  Vector slope_;
+};
+
+}  // namespace
+
+StationarityReport classify_with_readings(Solving& solving,
+                                          const StationarityTolerances& tolerances) {
+  const Formulation& level = solving.level();
+  const ChoiceProgram& program = solving.program();
+  const Vector& x = solving.result.x;
+  const Vector visible = level.visible(solving.scaled.scaled(x));
+  Vector multipliers = solving.multipliers;
+  if (multipliers.size() == 0) {
+    const BranchPoint nearest = Search(program, solving.budget).attempt_near(visible);
+    multipliers =
+        nearest.found() ? nearest.multipliers : Vector::Zero(program.set().directions.rows());
+  }
+  const int readings = length(level.reading_units);
+  Vector forces = program.set().directions.transpose() * multipliers;
+  forces.head(visible.size()).setZero();
+
+  // The Lagrangian's term for the equations that define the readings moves into the objective.
+  Vector slope(x.size() + readings);
+  slope << solving.scaled.gradient(solving.scaled.scaled(x)), -forces.tail(readings);
+  slope.head(x.size())
+      .reshaped(x.size() / level.stages, level.stages)
+      .topRows(level.visible_per_stage) +=
+      level.hessian->pulled_back(forces).reshaped(level.visible_per_stage, level.stages);
+  Units units = solving.scaled.units();
+  units.variables.conservativeResize(slope.size());
+  units.variables.tail(readings) = level.reading_units;
+  Vector all(slope.size());
+  all << x, level.hessian->extended(visible).bottomRows(readings).cwiseProduct(level.reading_units);
+
+  const Tangent tangent(*level.with_readings,
+                        units.objective * slope.cwiseQuotient(units.variables));
+  StationarityReport report = classify(ScaledProblem(tangent, units), all, tolerances,
+                                       solving.budget, Ordering::readings_last);
+  report.bound_multipliers.conservativeResize(x.size());
+  return report;
+}
+
+}  // namespace orcon

@@ -1,0 +1,51 @@
+#include "mpoc/solve/conflict.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "mip/relays/relay_search.h"
+#include "mpoc/solve/solving.h"
+
+namespace orcon {
+
+bool is_contradictory(const Formulation& level, bool may_branch, Budget& budget) {
+  const Vector zero = Vector::Zero(level.problem->structure().variable_count());
+  const ChoiceProgram program =
+      choice_program(level, ScaledProblem(*level.problem, units_of(level, zero))).nearest_to_zero();
+  Search search(program, budget);
+  search.work_limit = budget.spent() + default_work(program);
+  if (!may_branch) {
+    return search.is_infeasible() ||
+           program.is_refuted(program.solve(Branch(program.choices().size()), {}, budget));
+  }
+  const std::array plain{round_root, follow_narrow_beam, find_any_branch};
+  const std::array with_relays{relax_relays, find_any_path, search_relay_tree};
+  for (const auto stage : program.relays.empty() ? plain : with_relays) {
+    if (!search.best.found() && !search.is_infeasible()) stage(search);
+  }
+  return search.is_infeasible();
+}
+
+std::vector<int> smallest_conflict(int count,
+                                   const std::function<bool(const std::vector<int>&)>& conflict) {
+  std::vector<int> kept(count);
+  std::iota(kept.begin(), kept.end(), 0);
+  // Ever shorter runs are tried for removal, so few tests are needed if few constraints conflict.
+  for (int run = count; run > 1;) {
+    run = (run + 1) / 2;
+    for (int first = 0; first < length(kept);) {
+      std::vector<int> rest = kept;
+      rest.erase(rest.begin() + first, rest.begin() + std::min(first + run, length(kept)));
+      if (!rest.empty() && conflict(rest)) {
+        kept = std::move(rest);
+      } else {
+        first += run;
+      }
+    }
+  }
+  return kept;
+}
+
+}  // namespace orcon

@@ -1,0 +1,61 @@
+#include "mpoc/solve/driver.h"
+
+#include <initializer_list>
+#include <stdexcept>
+#include <utility>
+
+#include "mpoc/feasibility.h"
+#include "mpoc/judge.h"
+#include "mpoc/solve/steps.h"
+
+namespace orcon {
+namespace {
+
+using Step = void (*)(Solving&);
+
+Plan take_steps(Solving& solving, std::initializer_list<Step> steps) {
+  const double proved_before = solving.result.prove_seconds;
+  if (solving.obstacle.empty() &&
+      !has_contradictory_limits(solving.instance.problem().structure())) {
+    if (solving.options.prove_global && !solving.is_convex)
+      throw std::invalid_argument(
+          "a proof needs a convex quadratic objective and linear constraints");
+    for (const Step step : steps) step(solving);
+  }
+  gather_evidence(solving);
+  judge(solving.result);
+  solving.result.work += solving.budget.spent();
+  solving.result.optimize_seconds +=
+      solving.clock.seconds() - (solving.result.prove_seconds - proved_before);
+  return std::move(solving.result);
+}
+
+}  // namespace
+
+Plan solve(const Instance& instance, const Vector& start, const Options& options,
+           const Monitor& monitor, const Team& team, Scope scope) {
+  Solving solving(instance, start, options, monitor, team, scope);
+  return take_steps(solving, {relax_pairs, reach_branch, search_choices, check_exactly,
+                              polish_smoothly, agree, prove_optimum, prove_exactly});
+}
+
+Plan conclude(const Instance& instance, const Vector& start, const Vector& x,
+              const Options& options, const Monitor& monitor, const Team& team) {
+  Solving solving(instance, start, options, monitor, team, Scope::thorough);
+  // A journal may hold a point with the modes and slacks of an earlier release.
+  const Formulation& level = solving.level();
+  solving.result.x = level.stages > 1 ? level.complete(level.visible(x)) : x;
+  if (options.polish) solving.finding = Finding::settled;
+  return take_steps(solving, {prove_optimum, prove_exactly});
+}
+
+Plan readjust(const Instance& instance, const Plan& earlier, const Options& options,
+              const Monitor& monitor, const Team& team, Scope scope) {
+  Solving solving(instance, {}, options, monitor, team, scope);
+  solving.result = earlier;
+  solving.result.stationarity = {};
+  solving.classifies = solving.classifies && scope == Scope::thorough;
+  return take_steps(solving, {adjust_branch, agree});
+}
+
+}  // namespace orcon

@@ -1,0 +1,210 @@
+// The steps that see choices.
+
+#include <algorithm>
+#include <cmath>
+
+#include "mip/relays/relay_search.h"
+#include "mpoc/feasibility.h"
+#include "mpoc/solve/steps.h"
+
+namespace orcon {
+namespace {
+
+/// The share of the default work for a level whose result only starts the next.
+constexpr double coarse_share = 0.25;
+/// A model that moves the objective by less than this share leaves the ranking of branches alone.
+constexpr double harmless_change = 1e-4;
+/// The same for levels, whose objective jumps. It is about what two beams differ by.
+constexpr double harmless_for_relays = 2e-3;
+/// A value is in doubt if its errors may exceed this share of it.
+constexpr double doubtful_share = 1e-9;
+/// Of a problem that is stated in full, a gap above this in the user's units is never rounding.
+constexpr double largest_rounding_gap = 1e-9;
+
+void start_from(Search& search, const Vector& visible, const Vector& units) {
+  const Vector x = visible.cwiseQuotient(units);
+  if (max_norm(x) < diverged_size) search.start_at(search.attempt_near(x));
+}
+
+void run_reported(const std::vector<SearchStage>& stages, Search& search, double work,
+                  const Solving& solving, double unit) {
+  const auto& listener = solving.monitor.search;
+  run_stages(stages, search, work, [&](const char* stage, bool has_ended) {
+    if (listener) listener({stage, has_ended, unit * search.best.value, unit * search.lower_bound});
+  });
+}
+
+/// Records what a search of the finest level has found.
+void take_result(Solving& solving, const Search& search) {
+  if (search.is_unbounded()) {
+    solving.finding = Finding::unbounded;
+  } else if (search.best.found()) {
+    solving.finding = Finding::settled;
+    const ChoiceProgram& program = search.program;
+    solving.is_in_doubt = !(program.shortfall_of(search.best) + program.slope_at(search.best) <=
+                            doubtful_share * std::abs(search.best.value));
+    solving.move_to(
+        search.best.x.cwiseProduct(solving.level().visible(solving.scaled.units().variables)));
+    solving.multipliers = search.best.multipliers;
+  } else if (search.is_infeasible()) {
+    solving.finding = Finding::infeasible;
+  }
+}
+
+/// A search of the finest level that starts from the point at hand.
+Search search_from_point(Solving& solving) {
+  Search search(solving.program(), solving.budget, solving.options.effort);
+  start_from(search, solving.level().visible(solving.result.x),
+             solving.level().visible(solving.scaled.units().variables));
+  return search;
+}
+
+/// What one level hands to the next.
+struct Guide {
+  /// The visible variables of the best point, or else of any start.
+  std::optional<Vector> point;
+  bool is_sure = false;
+};
+
+Guide search_level(Solving& solving, int index, Guide guide) {
+  std::optional<Vector>& point = guide.point;
+  const Formulation& level = *solving.instance.grids[index];
+  const bool is_finest = &level == &solving.level();
+  const Units units = level.units.value_or(solving.scaled.units());
+  std::optional<ChoiceProgram> coarse;
+  if (!is_finest) coarse.emplace(choice_program(level, ScaledProblem(*level.problem, units)));
+  const ChoiceProgram& program = coarse ? *coarse : solving.program();
+  solving.announce(
+      "Searching " + std::to_string(program.choices().size()) + " choices" +
+      (is_finest ? "" : " on a grid of " + std::to_string(level.stages - 1) + " steps"));
+
+  Search search(program, solving.budget, solving.options.effort);
+  search.has_sure_guide = guide.is_sure;
+  const Vector visible_units = level.visible(units.variables);
+  if (point) start_from(search, *point, visible_units);
+  if (solving.relaxed && solving.relaxed_level == index) {
+    start_from(search, *solving.relaxed, visible_units);
+    if (!point) point = solving.relaxed;
+  }
+  if (solving.scope == Scope::local) {
+    run_reported(local_stages(), search, infinity, solving, units.objective);
+  } else {
+    // A long search begins with shorter ones, so that it has a good point whenever it is stopped.
+    constexpr double growth = 8;
+    for (double effort = 1; effort < growth * solving.options.effort || effort == 1;
+         effort *= growth) {
+      search.effort = std::min(effort, solving.options.effort);
+      run_reported(thorough_stages(program), search,
+                   (is_finest ? 1 : coarse_share) * default_work(program), solving,
+                   units.objective);
+    }
+  }
+  if (is_finest) take_result(solving, search);
+  if (!search.best.found()) return {point, false};
+  return {search.best.x.cwiseProduct(visible_units), search.is_closed() || search.is_calm()};
+}
+
+}  // namespace
+
+void search_choices(Solving& solving) {
+  if (!solving.options.polish || !solving.is_convex) return;
+  const auto& levels = solving.instance.grids;
+  const bool uses_all = solving.scope == Scope::thorough && relies_on_search(solving.options);
+  Guide guide;
+  std::optional<Vector>& point = guide.point;
+  for (int index = uses_all ? 0 : length(levels) - 1; index < length(levels); ++index) {
+    if (point)
+      point =
+          resampled(point->reshaped(levels[index]->visible_per_stage, levels[index - 1]->stages),
+                    levels[index]->stages - 1)
+              .reshaped();
+    const bool is_finest = index + 1 == length(levels);
+    // If time runs out, this may be all there is.
+    if (point && is_finest) solving.move_to(*point);
+    if (solving.budget.overdue()) continue;
+    if (is_finest || !point || !solving.budget.stopped())
+      guide = search_level(solving, index, guide);
+  }
+}
+
+void adjust_branch(Solving& solving) {
+  const double unit = solving.scaled.units().objective;
+  Search search = search_from_point(solving);
+  const double before = solving.result.objective / unit;
+  const double work = default_work(search.program);
+  const bool has_relays = !search.program.relays.empty();
+  if (!search.best.found() && has_relays)
+    repair_path(search, solving.level().visible(solving.scaled.scaled(solving.result.x)));
+  if (!search.best.found()) {
+    run_reported(thorough_stages(search.program), search, work, solving, unit);
+  } else if (solving.scope == Scope::thorough &&
+             !(std::abs(search.best.value - before) <=
+               Gap{has_relays ? harmless_for_relays : harmless_change, search.program.noise()}.at(
+                   before))) {
+    run_reported(adjusting_stages(search.program), search, work, solving, unit);
+  }
+  take_result(solving, search);
+}
+
+void agree(Solving& solving) {
+  const Team& team = solving.team;
+  if (team.size() == 1) return;
+  Vector& x = solving.result.x;
+  double value = is_feasible(solving.scaled, x, solving.options.tolerance)
+                     ? solving.instance.problem().objective(x) + solving.switching()
+                     : infinity;
+  if (solving.finding == Finding::unbounded) value = -infinity;
+  const std::vector<Team::Message> states = team.all_gather(
+      {value, -static_cast<double>(solving.finding), static_cast<double>(solving.outcome)});
+  const auto best = std::min_element(states.begin(), states.end());
+  const auto leader = static_cast<int>(best - states.begin());
+  const Vector own = team.rank() == leader ? x : Vector();
+  x = to_vector(team.all_gather({own.begin(), own.end()})[leader]);
+  solving.finding = static_cast<Finding>(-(*best)[1]);
+  solving.outcome = static_cast<NlpResult::Outcome>((*best)[2]);
+}
+
+void prove_optimum(Solving& solving) {
+  if (!solving.options.prove_global || solving.is_decided_exactly ||
+      solving.finding == Finding::unbounded || solving.is_beyond_double_precision())
+    return;
+  solving.announce("Proving");
+  Result& result = solving.result;
+  const Stopwatch clock;
+  const double unit = solving.scaled.units().objective;
+  const auto record = [&](const SearchState& state, bool always) {
+    const ProofStep step{state.nodes, unit * std::min(state.lower_bound, state.incumbent.value),
+                         unit * state.incumbent.value, clock.seconds()};
+    // Steps lie ever further apart, so that their list stays short.
+    constexpr double spacing = 1.05;
+    if (!always && !result.proof.empty() && step.seconds < spacing * result.proof.back().seconds)
+      return;
+    result.proof.push_back(step);
+    if (solving.monitor.proof) solving.monitor.proof(step);
+  };
+  Search search = search_from_point(solving);
+  record(prove(search, solving.options.relative_gap, solving.team,
+               [&](const SearchState& state) { record(state, false); }),
+         true);
+  if (!solving.exact_objective || search.is_unbounded() ||
+      unit * search.best.value < *solving.exact_objective)
+    take_result(solving, search);
+
+  const double value =
+      solving.exact_objective ? *solving.exact_objective / unit : search.best.value;
+  const double bound = std::min(search.lower_bound, value);
+  if (std::isfinite(bound))
+    result.lower_bound = std::max(result.lower_bound.value_or(-infinity), unit * bound);
+  if (solving.finding == Finding::settled && std::isfinite(value)) {
+    const double shortfall = solving.exact_objective ? 0 : search.program.shortfall_of(search.best);
+    const double error = std::max(value - bound, shortfall);
+    const double rounding =
+        std::min(2 * search.program.noise(),
+                 solving.level().is_stated_in_full() ? largest_rounding_gap / unit : infinity);
+    solving.is_in_doubt = !(error <= solving.options.relative_gap * std::abs(value));
+    if (!solving.is_in_doubt || error <= rounding) solving.finding = Finding::optimal;
+  }
+  result.prove_seconds = clock.seconds();
+}
+
+}  // namespace orcon

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "mpoc/formulation.h"
+#include "qp/quadratic_program.h"
+#include "qp/stages.h"
+
+namespace orcon {
+
+/// Sets a level's problem, Hessian and units. `data` has no curvature, and its last variables are
+/// the readings. The `stages` are in the first of the `node_units`, and in the objective's unit.
+void make_staged(Formulation& level, const QuadraticData& data, Stages stages,
+                 const Vector& node_units, double objective_unit);
+
+}  // namespace orcon

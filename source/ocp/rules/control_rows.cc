@@ -1,0 +1,38 @@
+#include "ocp/rules/control_rows.h"
+
+#include <cmath>
+
+#include "formulas/smooth_function.h"
+
+namespace orcon {
+
+ControlRows::ControlRows(const HeatSettings& settings, double time) {
+  const ConstraintSet& set = settings.constraints;
+  const int controls = length(settings.controls);
+  const auto linear_row = [&](const Expression& formula) {
+    const SmoothFunction function(formula.with_value(0, time));
+    LinearRow row{{}, function.constant()};
+    for (const auto& [variable, coefficient] : function.coefficients()) {
+      if (variable > controls && variable < set.first_slack) return LinearRow();
+      row.coefficients[variable <= controls ? variable - 1
+                                            : variable - set.first_slack + controls] = coefficient;
+    }
+    return std::isfinite(row.constant) ? row : LinearRow();
+  };
+  for (const Expression& row : set.stated) stated.push_back(linear_row(row));
+  for (const auto& row : set.inequalities) inequalities.push_back(linear_row(set.formula_of(row)));
+  for (const auto& row : set.equalities) equalities.push_back(linear_row(set.formula_of(row)));
+  for (const auto& row : set.sides) sides.push_back(linear_row(set.formula_of(row)));
+}
+
+Bounds ControlRows::bounds(int controls) const {
+  Bounds found = unbounded(controls);
+  for (const LinearRow& row : inequalities) {
+    if (row.coefficients.size() != 1) continue;
+    const auto [input, coefficient] = *row.coefficients.begin();
+    if (input < controls) restrict_variable(found, input, coefficient, row.constant, false);
+  }
+  return found;
+}
+
+}  // namespace orcon

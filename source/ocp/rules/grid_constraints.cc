@@ -1,0 +1,223 @@
+#include "ocp/rules/grid_constraints.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "text/words.h"
+
+namespace orcon {
+
+GridConstraints::GridConstraints(const HeatSettings& settings, const TimeGrid& grid,
+                                 bool at_all_times, std::vector<Stretch> stretches)
+    : settings_(settings),
+      grid_(grid),
+      rows_(settings, grid),
+      at_all_times_(at_all_times),
+      stretches_(std::move(stretches)),
+      statement_of_(set().stated.size(), -1),
+      skips_start_(set().stated.size(), false) {
+  for (int statement = 0; statement < length(set().rule.parts); ++statement)
+    add_statement(statement);
+  for (const ConstraintSet::Soft& statement : set().soft) add_soft(statement);
+}
+
+Timing GridConstraints::timing_of(const RowUses& uses) const {
+  const bool changes = uses.time || uses.linear_control || uses.sensor;
+  if (uses.held_control || uses.rate) return changes ? Timing::step_ends : Timing::steps;
+  return uses.horizon && !changes ? Timing::once : Timing::nodes;
+}
+
+bool GridConstraints::split(const Rule& rule, Limit pattern, std::vector<Limit>& limits) const {
+  if (rule.row >= 0) {
+    RowUses uses = rows_.uses(rule.row);
+    uses.time = uses.time || !pattern.tests.empty();
+    pattern.stated = rule.row;
+    pattern.timing = timing_of(uses);
+    limits.push_back(std::move(pattern));
+    return true;
+  }
+  const auto splits = [&](const Rule& part) { return split(part, pattern, limits); };
+  if (rule.needed == length(rule.parts))
+    return std::all_of(rule.parts.begin(), rule.parts.end(), splits);
+  std::vector<Rule> others;
+  for (const Rule& part : rule.parts)
+    (rows_.uses(part).is_known() ? pattern.tests : others).push_back(part);
+  return rule.needed == 1 && others.size() == 1 && splits(others[0]);
+}
+
+void GridConstraints::waive_start(const Rule& rule) {
+  if (rule.row < 0 && rule.needed == length(rule.parts)) {
+    for (const Rule& part : rule.parts) waive_start(part);
+    return;
+  }
+  RowUses uses = rows_.uses(rule);
+  const bool has_sensor = std::exchange(uses.sensor, false);
+  for (const int row : rule.rows()) skips_start_[row] = has_sensor && uses.is_known();
+}
+
+void GridConstraints::add_statement(int statement) {
+  const Rule& rule = set().rule.parts[statement];
+  const RowUses uses = rows_.uses(rule);
+  for (const int row : rule.rows()) statement_of_[row] = statement;
+  waive_start(rule);
+  std::vector<Limit> own;
+  if ((uses.any_sensor || uses.rate || uses.horizon) && split(rule, {}, own)) {
+    for (const Limit& limit : own) waive_start(Rule::of_row(limit.stated));
+    limits_.insert(limits_.end(), own.begin(), own.end());
+    return timings_.push_back(Timing::as_limits);
+  }
+  // A sensor's row at the end of a step then stands for the whole step.
+  const Timing timing = at_all_times_ && uses.sensor ? Timing::step_ends : timing_of(uses);
+  timings_.push_back(timing);
+  const auto& ends = set().statement_ends;
+  if (timing == Timing::step_ends && !settings_.at_all_times &&
+      ends[statement + 1].slacks > ends[statement].slacks)
+    slack_copies_ = 2;
+}
+
+void GridConstraints::add_soft(const ConstraintSet::Soft& statement) {
+  std::vector<Limit> own;
+  if (!split(statement.rule, {}, own)) {
+    throw InputError(statement.text.place,
+                     "a penalty cannot hold the choice " + in_quotes(statement.text.value),
+                     "List inequalities here, which may have tests on the time, as in 't < 60 or "
+                     "core >= 300'. Keep choices under Constraints.");
+  }
+  for (Limit& limit : own) {
+    limit.penalty = statement.penalty;
+    soften(limit, settings_.penalties[statement.penalty].weight);
+    limits_.push_back(std::move(limit));
+  }
+}
+
+void GridConstraints::soften(Limit& limit, double weight) {
+  if (limit.timing != Timing::once)
+    limit.timing = rows_.uses(limit.stated).rate ? Timing::steps : Timing::nodes;
+  limit.excess = excess_count_++;
+  limit.weight = weight;
+}
+
+GridConstraints GridConstraints::softened(const std::vector<double>& weights) const {
+  GridConstraints soft = *this;
+  for (int k = 0; k < length(limits_); ++k) {
+    if (!limits_[k].is_soft() && weights[k] > 0) soft.soften(soft.limits_[k], weights[k]);
+  }
+  return soft;
+}
+
+bool GridConstraints::has_choices() const {
+  const auto& ends = set().statement_ends;
+  for (int k = 0; k < length(timings_); ++k) {
+    if (timings_[k] != Timing::as_limits && ends[k + 1].pairs > ends[k].pairs) return true;
+  }
+  return false;
+}
+
+int GridConstraints::input_count() const {
+  return visible_count() + slack_copies_ * length(set().slacks);
+}
+
+std::vector<Instant> GridConstraints::instants(Timing timing) const {
+  std::vector<Instant> all;
+  for (int step = 0; step < grid_.steps && timing < Timing::once; ++step) {
+    all.push_back({step});
+    if (timing == Timing::step_ends) all.push_back(Instant::end_of(step));
+  }
+  if (timing == Timing::nodes || timing == Timing::once)
+    all.push_back(Instant::of_node(grid_, grid_.steps));
+  return all;
+}
+
+std::vector<Instant> GridConstraints::instants(const Limit& limit) const {
+  std::vector<Instant> all = instants(limit.timing);
+  const auto is_off = [&](const Instant& instant) { return !is_due(limit, instant); };
+  all.erase(std::remove_if(all.begin(), all.end(), is_off), all.end());
+  return all;
+}
+
+bool GridConstraints::is_due(const Limit& limit, const Instant& instant) const {
+  // What is left of a formula in t that should be zero.
+  constexpr double rounding = 1e-12;
+  const auto holds = [&](const Rule& test) {
+    return test.shortfall([&](int row) { return rows_.at(row, instant).controls.constant; }) <=
+           rounding;
+  };
+  return !is_waived(limit.stated, instant) &&
+         std::none_of(limit.tests.begin(), limit.tests.end(), holds);
+}
+
+double GridConstraints::duration(const Limit& limit, const Instant& instant) const {
+  if (limit.timing == Timing::once) return grid_.duration;
+  return limit.timing == Timing::nodes ? grid_.around(static_cast<int>(instant.position()))
+                                       : grid_.step(instant.step);
+}
+
+void GridConstraints::for_each_site(const std::function<void(const Site&)>& visit) const {
+  const auto visit_all = [&](Timing timing, std::vector<Instant> own) {
+    Site site{0, std::move(own)};
+    for (; site.statement < length(timings_); ++site.statement) {
+      if (timings_[site.statement] == timing) visit(site);
+    }
+  };
+  for (int node = at_all_times_ ? 1 : 0; node < grid_.nodes(); ++node) {
+    const Instant own = Instant::of_node(grid_, node);
+    visit_all(Timing::nodes,
+              at_all_times_ ? std::vector<Instant>{{node - 1}, own} : std::vector{own});
+  }
+  for (int step = 0; step < grid_.steps; ++step) {
+    const Instant start{step};
+    visit_all(Timing::steps, {start});
+    if (at_all_times_) {
+      visit_all(Timing::step_ends, {start, Instant::end_of(step)});
+    } else {
+      visit_all(Timing::step_ends, {start});
+      visit_all(Timing::step_ends, {Instant::end_of(step)});
+    }
+  }
+  visit_all(Timing::once, instants(Timing::once));
+}
+
+bool GridConstraints::is_waived(int stated, const Instant& instant) const {
+  const double position = instant.position();
+  const int statement = statement_of_[stated];
+  if (!stretches_.empty() && (statement < 0 || position < stretches_[statement].first ||
+                              position > stretches_[statement].last))
+    return true;
+  return (position == 0 && skips_start_[stated]) ||
+         (rows_.uses(stated).held_rate && instant.step + 1 == grid_.steps);
+}
+
+void GridConstraints::validate() const {
+  // Rows that do not use the time are alike from the second step on.
+  const auto is_new = [&](int stated, const Instant& instant) {
+    return rows_.uses(stated).time || instant.step < 2 || instant.step + 1 == grid_.steps;
+  };
+  for (const Limit& limit : limits_) {
+    const std::vector<Instant> due = instants(limit);
+    for (const Instant& instant : due) {
+      if (is_new(limit.stated, instant) || &instant == &due.back())
+        (void)rows_.at(limit.stated, instant);
+    }
+  }
+  for (int statement = 0; statement < length(timings_); ++statement) {
+    const std::vector<Instant> own = instants(timings_[statement]);
+    for (const int row : set().rule.parts[statement].rows()) {
+      for (const Instant& instant : own) {
+        if (is_new(row, instant)) (void)rows_.at(row, instant);
+      }
+    }
+  }
+}
+
+std::string GridConstraints::name_of(int variable) const {
+  const int node = variable / visible_count();
+  const int input = variable % visible_count();
+  return fmt::format(
+      "{} at t = {:g}",
+      input < length(settings_.controls) ? in_quotes(settings_.controls[input].name) : "an excess",
+      grid_.time(node));
+}
+
+}  // namespace orcon

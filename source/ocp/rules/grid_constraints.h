@@ -1,0 +1,126 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "ocp/rules/ground_rows.h"
+
+namespace orcon {
+
+/// Where a statement or a row is taken.
+enum class Timing {
+  nodes,
+  /// At the start of each step, since nothing in it changes within one.
+  steps,
+  step_ends,
+  /// It is about the whole horizon.
+  once,
+  /// The statement has been split into limits.
+  as_limits
+};
+
+/// A row that must hold, or is penalised, wherever none of its tests on the time does.
+struct Limit {
+  int stated = 0;
+  std::vector<Rule> tests;
+  Timing timing = Timing::nodes;
+  /// For a soft one: its number among the soft ones, and the user's penalty that it is part of.
+  int excess = -1;
+  int penalty = -1;
+  double weight = 0;
+
+  [[nodiscard]] bool is_soft() const { return excess >= 0; }
+};
+
+/// A statement at one instant, or at both ends of a step, where the same alternative must hold.
+struct Site {
+  int statement = 0;
+  std::vector<Instant> instants;
+};
+
+/// The times, in steps, at which a statement counts.
+struct Stretch {
+  double first = 0;
+  double last = infinity;
+};
+
+/// Says at which instants of a time grid the user's constraints hold. It refers to the settings.
+///
+/// A statement with sensors or derived quantities that leaves no choice but by the time is split
+/// into *limits*. All others stay rules, which hold at *sites*.
+class GridConstraints {
+ public:
+  /// With `at_all_times`, one alternative of each choice holds at both ends of each step.
+  /// `stretches` is empty, or has one for each statement and then for each rule of a relay. Those
+  /// rules and the levels count throughout or never.
+  GridConstraints(const HeatSettings& settings, const TimeGrid& grid, bool at_all_times,
+                  std::vector<Stretch> stretches = {});
+  /// As the user asks for them.
+  explicit GridConstraints(const HeatSettings& settings)
+      : GridConstraints(settings, settings.time, settings.at_all_times) {}
+
+  /// With each hard limit that has a positive weight made soft.
+  [[nodiscard]] GridConstraints softened(const std::vector<double>& weights) const;
+
+  [[nodiscard]] const HeatSettings& settings() const { return settings_; }
+  [[nodiscard]] const ConstraintSet& set() const { return settings_.constraints; }
+  [[nodiscard]] const TimeGrid& grid() const { return grid_; }
+  [[nodiscard]] const Grounder& rows() const { return rows_; }
+  [[nodiscard]] bool at_all_times() const { return at_all_times_; }
+  /// For each statement.
+  [[nodiscard]] const std::vector<Timing>& timings() const { return timings_; }
+  [[nodiscard]] const std::vector<Limit>& limits() const { return limits_; }
+  [[nodiscard]] bool has_choices() const;
+  /// Whether one of the stretches has any time in it.
+  [[nodiscard]] bool counts(int stretch) const {
+    return stretches_.empty() || stretches_[stretch].first <= stretches_[stretch].last;
+  }
+
+  /// Each node has the controls, an excess for each soft limit, and then the slacks.
+  [[nodiscard]] int visible_count() const { return length(settings_.controls) + excess_count_; }
+  [[nodiscard]] int input_count() const;
+  /// Two if some slacks are needed at both ends of a step apart.
+  [[nodiscard]] int slack_copies() const { return slack_copies_; }
+
+  [[nodiscard]] std::vector<Instant> instants(Timing timing) const;
+  /// Those at which it is due.
+  [[nodiscard]] std::vector<Instant> instants(const Limit& limit) const;
+  [[nodiscard]] bool is_due(const Limit& limit, const Instant& instant) const;
+  /// The time that an instant of a soft limit stands for.
+  [[nodiscard]] double duration(const Limit& limit, const Instant& instant) const;
+  void for_each_site(const std::function<void(const Site&)>& visit) const;
+
+  /// Whether a row counts as met there, whatever its value. No control can change what a sensor
+  /// reads at t = 0, and a control that holds has no rate in the last step.
+  [[nodiscard]] bool is_waived(int stated, const Instant& instant) const;
+
+  /// Takes each row wherever it holds, which may find a fault in the input.
+  void validate() const;
+  /// One of the visible variables, for a message.
+  [[nodiscard]] std::string name_of(int variable) const;
+
+ private:
+  [[nodiscard]] Timing timing_of(const RowUses& uses) const;
+  /// Appends the rule's limits; false if it leaves a choice.
+  bool split(const Rule& rule, Limit pattern, std::vector<Limit>& limits) const;
+  void add_statement(int statement);
+  void add_soft(const ConstraintSet::Soft& statement);
+  void soften(Limit& limit, double weight);
+  void waive_start(const Rule& rule);
+
+  const HeatSettings& settings_;
+  TimeGrid grid_;
+  Grounder rows_;
+  bool at_all_times_;
+  std::vector<Stretch> stretches_;
+  std::vector<Timing> timings_;
+  std::vector<Limit> limits_;
+  int excess_count_ = 0;
+  int slack_copies_ = 1;
+  /// For each stated row. Soft ones have no statement.
+  std::vector<int> statement_of_;
+  std::vector<bool> skips_start_;
+};
+
+}  // namespace orcon

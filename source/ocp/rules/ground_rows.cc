@@ -1,0 +1,190 @@
+#include "ocp/rules/ground_rows.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "formulas/smooth_function.h"
+#include "model/time/schedule.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+template <typename Key>
+void add_term(std::map<Key, double>& terms, const Key& key, double coefficient) {
+  if ((terms[key] += coefficient) == 0) terms.erase(key);
+}
+
+LinearRow linear_row(const Expression& formula) {
+  const SmoothFunction function(formula);
+  LinearRow row = function.linear_part();
+  if (!function.is_linear()) row.constant = infinity;
+  return row;
+}
+
+double coefficient_in(const LinearRow& row, int variable) {
+  const auto term = row.coefficients.find(variable);
+  return term == row.coefficients.end() ? 0 : term->second;
+}
+
+[[noreturn]] void refuse_side(const Text& row, const Sensor& sensor) {
+  const bool is_max = sensor.statistic == Sensor::Statistic::max;
+  throw InputError(
+      row.place,
+      fmt::format("{} limits the {} {} from {}, which is not convex", in_quotes(row.value),
+                  is_max ? "max" : "min", in_quotes(sensor.name.value), is_max ? "below" : "above"),
+      "A max can only be held down and a min held up, and neither has a rate. Limit a Point, a "
+      "mean or the other extreme in its place.");
+}
+
+}  // namespace
+
+void GroundRow::add(const GroundRow& other, double factor) {
+  controls.constant += factor * other.controls.constant;
+  for (const auto& [entry, coefficient] : other.controls.coefficients)
+    add_term(controls.coefficients, entry, factor * coefficient);
+  for (const auto& [reading, coefficient] : other.sensors)
+    add_term(sensors, reading, factor * coefficient);
+}
+
+RowUses& RowUses::operator|=(const RowUses& other) {
+  for (const auto flag :
+       {&RowUses::time, &RowUses::held_control, &RowUses::linear_control, &RowUses::sensor,
+        &RowUses::rate, &RowUses::held_rate, &RowUses::horizon, &RowUses::any_sensor})
+    this->*flag = this->*flag || other.*flag;
+  return *this;
+}
+
+Grounder::Formula::Formula(const Expression& stated) : expression(&stated) {
+  if (!stated.uses(0)) constant = linear_row(stated.with_value(0, 0));
+}
+
+LinearRow Grounder::Formula::at(double time) const {
+  return constant ? *constant : linear_row(expression->with_value(0, time));
+}
+
+Grounder::Grounder(const HeatSettings& settings, const TimeGrid& grid)
+    : settings_(settings),
+      grid_(grid),
+      controls_(length(settings.controls)),
+      first_derived_(1 + controls_ + length(settings.sensors)) {
+  const ConstraintSet& set = settings.constraints;
+  for (const DerivedQuantity& derived : set.derived) {
+    const Formula& operand = operands_.emplace_back(derived.operand);
+    if (derived.kind == DerivedQuantity::Kind::integral)
+      integrals_[length(operands_) - 1] = integral_of(operand);
+  }
+  for (const Expression& row : set.stated) {
+    stated_.emplace_back(row);
+    uses_.push_back(uses_of(row));
+  }
+}
+
+RowUses Grounder::uses_of(const Expression& formula) const {
+  RowUses uses;
+  for (const Expression& operand : formula.operands) uses |= uses_of(operand);
+  if (formula.kind != Expression::Kind::variable) return uses;
+  const ConstraintSet& set = settings_.constraints;
+  const int variable = formula.variable;
+  if (variable == 0) {
+    uses.time = true;
+  } else if (variable <= controls_) {
+    (settings_.controls[variable - 1].holds ? uses.held_control : uses.linear_control) = true;
+  } else if (variable < first_derived_) {
+    uses.sensor = uses.any_sensor = true;
+  } else if (variable >= set.first_slack) {
+    uses.slack = variable - set.first_slack;
+  } else {
+    const DerivedQuantity& derived = set.derived[variable - first_derived_];
+    const RowUses inner = uses_of(derived.operand);
+    (derived.kind == DerivedQuantity::Kind::rate ? uses.rate : uses.horizon) = true;
+    uses.held_rate = uses.rate && inner.held_control;
+    uses.any_sensor = inner.any_sensor;
+  }
+  return uses;
+}
+
+RowUses Grounder::uses(const Rule& rule) const {
+  RowUses all;
+  for (const int row : rule.rows()) all |= uses_[row];
+  return all;
+}
+
+void Grounder::add_control(LinearRow& row, int control, const Instant& instant,
+                           double factor) const {
+  const double share = settings_.controls[control].holds ? 0 : instant.share;
+  const int entry = instant.step * controls_ + control;
+  if (share < 1) add_term(row.coefficients, entry, (1 - share) * factor);
+  if (share > 0) add_term(row.coefficients, entry + controls_, share * factor);
+}
+
+GroundRow Grounder::ground(const Formula& formula, const Instant& instant) const {
+  const LinearRow linear = formula.at(instant.time(grid_));
+  GroundRow row{{{}, linear.constant}, {}};
+  for (const auto& [variable, coefficient] : linear.coefficients) {
+    if (variable <= controls_) {
+      add_control(row.controls, variable - 1, instant, coefficient);
+    } else if (variable < first_derived_) {
+      add_term(row.sensors, {instant.position(), variable - 1 - controls_}, coefficient);
+    } else if (variable < settings_.constraints.first_slack) {
+      row.add(derived_at(variable - first_derived_, instant), coefficient);
+    }
+  }
+  return row;
+}
+
+GroundRow Grounder::derived_at(int index, const Instant& instant) const {
+  using Kind = DerivedQuantity::Kind;
+  const Kind kind = settings_.constraints.derived[index].kind;
+  const auto at_node = [&](int node) {
+    return ground(operands_[index], Instant::of_node(grid_, node));
+  };
+  if (kind == Kind::integral) return integrals_.at(index);
+  if (kind != Kind::rate) return at_node(kind == Kind::initial ? 0 : grid_.steps);
+  GroundRow rate;
+  rate.add(at_node(instant.step + 1), 1 / grid_.step(instant.step));
+  rate.add(at_node(instant.step), -1 / grid_.step(instant.step));
+  return rate;
+}
+
+GroundRow Grounder::integral_of(const Formula& operand) const {
+  GroundRow sum;
+  for (int step = 0; step < grid_.steps; ++step) {
+    const auto moments = [&](const auto& part) -> Eigen::Vector2d {
+      if (operand.constant)
+        return Eigen::Vector2d::Constant(part(*operand.constant) * grid_.step(step) / 2);
+      return step_moments([&](double time) { return part(operand.at(time)); }, grid_, step);
+    };
+    sum.controls.constant += moments([](const LinearRow& row) { return row.constant; }).sum();
+    for (int control = 0; control < controls_; ++control) {
+      if (!operand.expression->uses(1 + control)) continue;
+      const Eigen::Vector2d own =
+          moments([&](const LinearRow& row) { return coefficient_in(row, 1 + control); });
+      add_control(sum.controls, control, {step}, own[0]);
+      add_control(sum.controls, control, Instant::end_of(step), own[1]);
+    }
+    for (const Instant& end : {Instant{step}, Instant::end_of(step)})
+      sum.add({{}, ground(operand, end).sensors}, grid_.step(step) / 2);
+  }
+  return sum;
+}
+
+GroundRow Grounder::at(int stated, const Instant& instant) const {
+  GroundRow row = ground(stated_[stated], instant);
+  const Text& text = settings_.constraints.row_texts[stated];
+  bool is_finite = std::isfinite(row.controls.constant);
+  for (const auto& term : row.controls.coefficients) is_finite &= std::isfinite(term.second);
+  for (const auto& [reading, coefficient] : row.sensors) {
+    is_finite &= std::isfinite(coefficient);
+    const Sensor& sensor = settings_.sensors[reading.second];
+    const auto wrong = coefficient > 0 ? Sensor::Statistic::min : Sensor::Statistic::max;
+    if (is_finite && reading.first > 0 && sensor.statistic == wrong) refuse_side(text, sensor);
+  }
+  if (is_finite) return row;
+  throw InputError(text.place,
+                   fmt::format("a constraint is not finite at t = {:g}", instant.time(grid_)),
+                   not_finite_remedy);
+}
+
+}  // namespace orcon

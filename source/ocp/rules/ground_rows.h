@@ -1,0 +1,112 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "model/scenario.h"
+
+namespace orcon {
+
+/// A time at which a row is taken. Controls that hold, and rates, are those of its step.
+struct Instant {
+  int step = 0;
+  double share = 0;
+  /// Whether formulas are taken for their limit from the left.
+  bool is_limit = false;
+
+  [[nodiscard]] static Instant of_node(const TimeGrid& grid, int node) {
+    return node < grid.steps ? Instant{node} : Instant{node - 1, 1};
+  }
+  [[nodiscard]] static Instant end_of(int step) { return {step, 1, true}; }
+
+  /// The time in steps.
+  [[nodiscard]] double position() const { return step + share; }
+  [[nodiscard]] double time(const TimeGrid& grid) const {
+    const double exact = grid.time(position());
+    return is_limit ? just_before(exact) : exact;
+  }
+  [[nodiscard]] bool is_inside() const { return share > 0 && share < 1; }
+
+  bool operator<(const Instant& other) const {
+    return std::tie(step, share, is_limit) < std::tie(other.step, other.share, other.is_limit);
+  }
+};
+
+/// A stated row at one instant, in the entries of a schedule and in what sensors read.
+struct GroundRow {
+  /// A position and a sensor.
+  using Reading = std::pair<double, int>;
+
+  /// With the row's constant.
+  LinearRow controls;
+  std::map<Reading, double> sensors;
+
+  void add(const GroundRow& other, double factor);
+};
+
+/// What a stated row depends on.
+struct RowUses {
+  bool time = false;
+  bool held_control = false;
+  bool linear_control = false;
+  /// At the instant itself.
+  bool sensor = false;
+  bool rate = false;
+  /// A rate of a control that holds, which the last step does not have.
+  bool held_rate = false;
+  /// An integral, or an initial or final value.
+  bool horizon = false;
+  /// In any of those ways.
+  bool any_sensor = false;
+  /// The slack that the row is, or -1.
+  int slack = -1;
+
+  [[nodiscard]] bool is_known() const {
+    return !held_control && !linear_control && !sensor && !rate && !horizon;
+  }
+  RowUses& operator|=(const RowUses& other);
+};
+
+/// Takes the stated rows at instants of a grid. It refers to the settings.
+class Grounder {
+ public:
+  Grounder(const HeatSettings& settings, const TimeGrid& grid);
+
+  [[nodiscard]] const RowUses& uses(int stated) const { return uses_[stated]; }
+  [[nodiscard]] RowUses uses(const Rule& rule) const;
+
+  /// Refuses a row that is not finite, or that limits a max or a min where that is not convex.
+  [[nodiscard]] GroundRow at(int stated, const Instant& instant) const;
+
+ private:
+  /// A formula, with its coefficients if they do not change in time.
+  struct Formula {
+    explicit Formula(const Expression& stated);
+
+    [[nodiscard]] LinearRow at(double time) const;
+
+    const Expression* expression;
+    std::optional<LinearRow> constant;
+  };
+
+  [[nodiscard]] RowUses uses_of(const Expression& formula) const;
+  [[nodiscard]] GroundRow ground(const Formula& formula, const Instant& instant) const;
+  void add_control(LinearRow& row, int control, const Instant& instant, double factor) const;
+  [[nodiscard]] GroundRow derived_at(int index, const Instant& instant) const;
+  [[nodiscard]] GroundRow integral_of(const Formula& operand) const;
+
+  const HeatSettings& settings_;
+  TimeGrid grid_;
+  int controls_;
+  int first_derived_;
+  std::vector<Formula> stated_;
+  std::vector<Formula> operands_;
+  std::vector<RowUses> uses_;
+  /// For each derived quantity that is an integral.
+  std::map<int, GroundRow> integrals_;
+};
+
+}  // namespace orcon

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "mip/relays/relay.h"
+#include "ocp/rules/grid_constraints.h"
+
+namespace orcon {
+
+/// The rules of a control that count beside its levels, in their order in `Stretch`es.
+inline constexpr int rules_per_relay = 3;
+
+/// Of each control with levels: its least on time, its least off time and its most switches. Those
+/// that were not given are empty.
+[[nodiscard]] std::vector<Text> relay_rule_texts(const HeatSettings& settings);
+
+/// The controls with levels, with their rules in steps of the grid.
+[[nodiscard]] std::vector<Relay> relays_of(const GridConstraints& constraints);
+
+}  // namespace orcon

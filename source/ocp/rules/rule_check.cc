@@ -1,0 +1,322 @@
+#include "ocp/rules/rule_check.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <set>
+#include <utility>
+
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+/// A limit may be passed at a node by this share of its range, and no more than Solver/Tolerance.
+constexpr double allowed_share = 5e-5;
+/// Of a sensor's values and of the range of all sensors.
+constexpr double value_noise = 1e-10;
+constexpr double spread_noise = 1e-7;
+
+void measure(const Rule& rule, const std::function<double(int)>& value, Violations& violations) {
+  if (rule.row < 0 && rule.needed == length(rule.parts)) {
+    for (const Rule& part : rule.parts) measure(part, value, violations);
+    return;
+  }
+  double& largest = rule.row < 0 ? violations.of_choices : violations.of_plain_rows;
+  largest = std::max(largest, rule.shortfall(value));
+}
+
+/// The largest shortfall of a rule while its rows go linearly from one set of values to another.
+double peak_shortfall(const Rule& rule, const std::vector<int>& rows, const Vector& before,
+                      const Vector& after) {
+  const auto at = [&](double share) {
+    return rule.shortfall([&](int row) { return (1 - share) * before[row] + share * after[row]; });
+  };
+  double peak = std::max({at(0), at(1), 0.0});
+  if (rule.shortfall([&](int row) { return std::max(before[row], after[row]); }) <= peak)
+    return peak;
+  // Inside the step it peaks where a rising row crosses a falling one.
+  std::set<std::pair<double, double>> rising;
+  std::set<std::pair<double, double>> falling;
+  for (const int row : rows)
+    (after[row] > before[row] ? rising : falling).emplace(before[row], after[row]);
+  for (const auto& [low, high] : rising) {
+    for (const auto& [from, to] : falling) {
+      if (low < from && high > to)
+        peak = std::max(peak, at((from - low) / (from - low + high - to)));
+    }
+  }
+  return peak;
+}
+
+/// The top of the parabola through three points of which the middle one is the highest.
+double peak_through(const Eigen::Vector2d& left, const Eigen::Vector2d& middle,
+                    const Eigen::Vector2d& right) {
+  const double rise = (middle.y() - left.y()) / (middle.x() - left.x());
+  const double fall = (middle.y() - right.y()) / (right.x() - middle.x());
+  if (rise <= 0 || fall <= 0) return middle.y();
+  const double bend = (rise + fall) / (right.x() - left.x());
+  const double slope = rise - bend * (middle.x() - left.x());
+  return middle.y() + slope * slope / (4 * bend);
+}
+
+}  // namespace
+
+double RuleCheck::value(const GroundRow& row) const {
+  double sum = row.controls(controls_.reshaped());
+  for (const auto& [reading, coefficient] : row.sensors)
+    sum += coefficient * history_.at(reading.second, reading.first);
+  return sum;
+}
+
+double RuleCheck::value(int stated, const Instant& instant) const {
+  const double own = value(constraints_.rows().at(stated, instant));
+  return constraints_.is_waived(stated, instant) ? std::min(own, 0.0) : own;
+}
+
+const RuleCheck::Scales& RuleCheck::scales(int stated) const {
+  const auto [place, is_new] = scales_.try_emplace(stated);
+  Scales& found = place->second;
+  if (!is_new) return found;
+  const Grounder& rows = constraints_.rows();
+  const RowUses& uses = rows.uses(stated);
+  const std::vector<Instant> instants =
+      constraints_.instants(uses.horizon ? Timing::once : Timing::nodes);
+  if (!uses.any_sensor) {
+    const Vector sizes = controls_.cwiseAbs().rowwise().maxCoeff();
+    const LinearRow row = rows.at(stated, instants[instants.size() / 2]).controls;
+    for (const auto& [entry, coefficient] : row.coefficients)
+      found.range += std::abs(coefficient) * sizes[entry % sizes.size()];
+    return found;
+  }
+  const Vector ranges =
+      history_.readings.rowwise().maxCoeff() - history_.readings.rowwise().minCoeff();
+  double low = infinity;
+  double high = -infinity;
+  for (const Instant& instant : instants) {
+    const GroundRow row{{}, rows.at(stated, instant).sensors};
+    Scales own;
+    for (const auto& [reading, coefficient] : row.sensors) {
+      own.range += std::abs(coefficient) * ranges[reading.second];
+      own.noise += std::abs(coefficient) *
+                   (value_noise * std::abs(history_.at(reading.second, reading.first)) +
+                    spread_noise * ranges.maxCoeff());
+    }
+    found = {std::max(found.range, own.range), std::max(found.noise, own.noise)};
+    low = std::min(low, value(row));
+    high = std::max(high, value(row));
+  }
+  // Rates and differences vary less than their terms.
+  if (instants.size() > 1) found.range = std::min(found.range, high - low);
+  return found;
+}
+
+double RuleCheck::allowance(int stated, const Instant& instant) const {
+  const HeatSettings& settings = constraints_.settings();
+  if (!constraints_.rows().uses(stated).any_sensor) return settings.feasibility_tolerance;
+  const auto [size, noise] = scales(stated);
+  const double at_nodes = std::max(std::min(allowed_share * size, settings.feasibility_tolerance),
+                                   noise + std::numeric_limits<double>::min());
+  // The other half is for the peaks that lie between the history's positions.
+  return instant.is_inside() ? std::max(at_nodes, settings.time_tolerance / 2 * size) : at_nodes;
+}
+
+std::vector<Instant> RuleCheck::inside(int step) const {
+  std::vector<Instant> instants;
+  const std::vector<double>& positions = history_.positions;
+  for (auto position = std::upper_bound(positions.begin(), positions.end(), step);
+       position != positions.end() && *position < step + 1; ++position)
+    instants.push_back({step, *position - step});
+  return instants;
+}
+
+Violations RuleCheck::violations() const {
+  Violations largest;
+  constraints_.for_each_site([&](const Site& site) {
+    for (const Instant& instant : site.instants)
+      measure(
+          constraints_.set().rule.parts[site.statement],
+          [&](int row) { return value(row, instant); }, largest);
+  });
+  for (const Limit& limit : constraints_.limits()) {
+    if (limit.is_soft()) continue;
+    for (const Instant& instant : constraints_.instants(limit))
+      largest.of_plain_rows = std::max(largest.of_plain_rows, value(limit.stated, instant));
+  }
+  return largest;
+}
+
+void RuleCheck::add_worst_inside(const Limit& limit, int step, double share,
+                                 std::vector<Breach>& found) const {
+  if (limit.is_soft() || !constraints_.rows().uses(limit.stated).sensor) return;
+  Breach worst{limit.stated, {}, 0};
+  for (const Instant& instant : inside(step)) {
+    const double excess = value(limit.stated, instant);
+    if (excess > worst.excess && constraints_.is_due(limit, instant))
+      worst = {limit.stated, instant, excess};
+  }
+  if (worst.excess > share * allowance(limit.stated, worst.instant)) found.push_back(worst);
+}
+
+void RuleCheck::add_breaches(const Site& site, double share, std::vector<Breach>& found) const {
+  const Rule& rule = constraints_.set().rule.parts[site.statement];
+  std::map<int, std::vector<Breach>> by_row;
+  for (const int row : rule.rows()) {
+    for (const Instant& instant : site.instants) {
+      const double excess = value(row, instant);
+      const bool has_sensor = constraints_.rows().uses(row).any_sensor;
+      if (excess > (has_sensor ? share : 1) * allowance(row, instant))
+        by_row[row].push_back({row, instant, excess});
+    }
+    if (site.instants.size() > 1)
+      add_worst_inside({row, {}}, site.instants[0].step, share, by_row[row]);
+  }
+  const auto is_broken = [&](int row) { return by_row[row].empty() ? 0 : 1; };
+  const std::function<void(const Rule&)> collect = [&](const Rule& part) {
+    if (part.shortfall(is_broken) <= 0) return;
+    for (const Rule& inner : part.parts) collect(inner);
+    if (part.row >= 0 && constraints_.rows().uses(part.row).any_sensor)
+      found.insert(found.end(), by_row[part.row].begin(), by_row[part.row].end());
+  };
+  collect(rule);
+}
+
+std::vector<Breach> RuleCheck::breaches(double share) const {
+  std::vector<Breach> found;
+  for (const Limit& limit : constraints_.limits()) {
+    if (!constraints_.rows().uses(limit.stated).any_sensor) continue;
+    for (const Instant& instant : constraints_.instants(limit)) {
+      const double excess = value(limit.stated, instant);
+      if (excess > share * allowance(limit.stated, instant))
+        found.push_back({limit.stated, instant, excess, limit.is_soft()});
+    }
+    for (int step = 0; step < constraints_.grid().steps && constraints_.at_all_times(); ++step)
+      add_worst_inside(limit, step, share, found);
+  }
+  std::vector<bool> has_sensor;
+  for (const Rule& statement : constraints_.set().rule.parts)
+    has_sensor.push_back(constraints_.rows().uses(statement).any_sensor);
+  constraints_.for_each_site([&](const Site& site) {
+    if (has_sensor[site.statement]) add_breaches(site, share, found);
+  });
+  return found;
+}
+
+std::vector<Breach> RuleCheck::hard_breaches() const {
+  std::vector<Breach> found = breaches(1);
+  const auto is_soft = [](const Breach& breach) { return breach.is_soft; };
+  found.erase(std::remove_if(found.begin(), found.end(), is_soft), found.end());
+  return found;
+}
+
+std::string RuleCheck::worst_breach() const {
+  const std::vector<Breach> found = hard_breaches();
+  if (found.empty()) return "";
+  const Breach& worst =
+      *std::max_element(found.begin(), found.end(), [&](const Breach& a, const Breach& b) {
+        return a.excess * range(b.stated) < b.excess * range(a.stated);
+      });
+  return fmt::format("breaks {} by {:.3g} at t = {:g}",
+                     in_quotes(constraints_.set().row_texts[worst.stated].value), worst.excess,
+                     worst.instant.time(constraints_.grid()));
+}
+
+bool RuleCheck::differs_from(const RuleCheck& other) const {
+  const std::vector<Breach> binding = other.breaches(-1);
+  return std::any_of(binding.begin(), binding.end(), [&](const Breach& row) {
+    return std::abs(value(row.stated, row.instant) - other.value(row.stated, row.instant)) >
+           constraints_.settings().time_tolerance * range(row.stated) +
+               allowance(row.stated, row.instant);
+  });
+}
+
+Vector RuleCheck::penalties() const {
+  Vector costs = Vector::Zero(length(constraints_.settings().penalties));
+  for (const Limit& limit : constraints_.limits()) {
+    if (!limit.is_soft()) continue;
+    for (const Instant& instant : constraints_.instants(limit)) {
+      costs[limit.penalty] += limit.weight / 2 * constraints_.duration(limit, instant) *
+                              std::pow(std::max(value(limit.stated, instant), 0.0), 2);
+    }
+  }
+  return costs;
+}
+
+double RuleCheck::negligible_penalty() const {
+  double sum = 0;
+  for (const Limit& limit : constraints_.limits()) {
+    if (limit.is_soft() && constraints_.rows().uses(limit.stated).any_sensor)
+      sum += limit.weight / 2 * constraints_.grid().duration *
+             std::pow(allowance(limit.stated, {}), 2);
+  }
+  return sum;
+}
+
+double RuleCheck::choices_between_nodes() const {
+  double violation = 0;
+  Vector before = Vector::Zero(length(constraints_.set().stated));
+  Vector after = before;
+  for (int statement = 0; statement < length(constraints_.timings()); ++statement) {
+    const Timing timing = constraints_.timings()[statement];
+    if (timing >= Timing::once) continue;
+    for (const Rule* choice : constraints_.set().rule.parts[statement].choices()) {
+      const std::vector<int> rows = choice->rows();
+      const bool has_sensor = constraints_.rows().uses(*choice).sensor;
+      for (int step = 0; step < constraints_.grid().steps; ++step) {
+        std::vector<Instant> later = has_sensor ? inside(step) : std::vector<Instant>();
+        later.push_back({step, 1, timing != Timing::nodes});
+        for (const int row : rows) after[row] = value(row, {step});
+        for (const Instant& instant : later) {
+          for (const int row : rows) before[row] = std::exchange(after[row], value(row, instant));
+          violation = std::max(violation, peak_shortfall(*choice, rows, before, after));
+        }
+      }
+    }
+  }
+  return violation;
+}
+
+std::vector<Breach> RuleCheck::limits_between_nodes() const {
+  std::vector<Breach> worst;
+  for (const Limit& limit : constraints_.limits()) {
+    std::vector<Breach> own;
+    for (int step = 0; step < constraints_.grid().steps; ++step)
+      add_worst_inside(limit, step, 0, own);
+    const auto is_less = [](const Breach& a, const Breach& b) { return a.excess < b.excess; };
+    if (!own.empty()) worst.push_back(*std::max_element(own.begin(), own.end(), is_less));
+  }
+  return worst;
+}
+
+bool RuleCheck::hides_peaks() const {
+  // An excess that is only reported need not be exact.
+  constexpr double tolerated_share_of_excess = 0.1;
+  for (const Limit& limit : constraints_.limits()) {
+    if (limit.is_soft() || !constraints_.rows().uses(limit.stated).sensor) continue;
+    double seen = 0;
+    double hidden = 0;
+    for (int step = 0; step < constraints_.grid().steps; ++step) {
+      std::vector<Instant> instants = inside(step);
+      instants.insert(instants.begin(), {step});
+      instants.push_back(Instant::end_of(step));
+      std::vector<Eigen::Vector2d> points;
+      for (const Instant& instant : instants) {
+        if (!constraints_.is_due(limit, instant)) points.clear();
+        if (!constraints_.is_due(limit, instant)) continue;
+        points.emplace_back(instant.share, value(limit.stated, instant));
+        seen = std::max(seen, points.back().y());
+        if (points.size() > 2)
+          hidden =
+              std::max(hidden, peak_through(points.end()[-3], points.end()[-2], points.back()));
+      }
+    }
+    if (hidden - seen > std::max(constraints_.settings().time_tolerance / 4 * range(limit.stated),
+                                 tolerated_share_of_excess * seen))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace orcon

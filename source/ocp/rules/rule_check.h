@@ -1,0 +1,89 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "model/sensor_history.h"
+#include "ocp/rules/grid_constraints.h"
+
+namespace orcon {
+
+struct Violations {
+  double of_choices = 0;
+  double of_plain_rows = 0;
+};
+
+/// A row with sensors that is broken, and that no other alternative makes up for.
+struct Breach {
+  int stated = 0;
+  Instant instant;
+  double excess = 0;
+  bool is_soft = false;
+};
+
+/// Holds a schedule and what its sensors read against the constraints as they were stated. It
+/// shares nothing with the solvers, and refers to its arguments.
+class RuleCheck {
+ public:
+  /// The history may be empty if no constraint has a sensor.
+  RuleCheck(const GridConstraints& constraints, const Matrix& controls,
+            const SensorHistory& history)
+      : constraints_(constraints), controls_(controls), history_(history) {}
+
+  [[nodiscard]] const GridConstraints& constraints() const { return constraints_; }
+  [[nodiscard]] const Matrix& controls() const { return controls_; }
+  [[nodiscard]] const SensorHistory& history() const { return history_; }
+
+  [[nodiscard]] double value(const GroundRow& row) const;
+  /// At most 0 where the row is waived.
+  [[nodiscard]] double value(int stated, const Instant& instant) const;
+  /// The range over which sensors move a row, or for a row without any the size of its terms.
+  [[nodiscard]] double range(int stated) const { return scales(stated).range; }
+  /// The instants of the history inside a step.
+  [[nodiscard]] std::vector<Instant> inside(int step) const;
+  /// The excess that counts as none.
+  [[nodiscard]] double allowance(int stated, const Instant& instant) const;
+
+  /// Where the constraints are enforced, but not between the nodes.
+  [[nodiscard]] Violations violations() const;
+  /// Those by more than this share of their allowance. Within a step only the worst counts.
+  [[nodiscard]] std::vector<Breach> breaches(double share) const;
+  /// Those of hard constraints, by more than their allowance.
+  [[nodiscard]] std::vector<Breach> hard_breaches() const;
+  /// The largest of them for its range, as in "breaks 'core <= 300' by 2 at t = 60". May be empty.
+  [[nodiscard]] std::string worst_breach() const;
+  /// Whether a row that binds in another check is off by more than the time tolerance in this one.
+  [[nodiscard]] bool differs_from(const RuleCheck& other) const;
+  /// The objective's term for each penalty.
+  [[nodiscard]] Vector penalties() const;
+  /// Their sum if all rows with sensors were broken by their allowances throughout.
+  [[nodiscard]] double negligible_penalty() const;
+
+  /// The largest or-violation at any time.
+  [[nodiscard]] double choices_between_nodes() const;
+  /// The worst breach of each hard limit between the nodes.
+  [[nodiscard]] std::vector<Breach> limits_between_nodes() const;
+  /// Whether a limit may be broken by much more between two positions of the history than at any.
+  [[nodiscard]] bool hides_peaks() const;
+
+ private:
+  struct Scales {
+    double range = 0;
+    /// What rounding and linear solves leave in the row.
+    double noise = 0;
+  };
+
+  [[nodiscard]] const Scales& scales(int stated) const;
+  /// Appends the breach inside a step that is worst, if it counts.
+  void add_worst_inside(const Limit& limit, int step, double share,
+                        std::vector<Breach>& found) const;
+  void add_breaches(const Site& site, double share, std::vector<Breach>& found) const;
+
+  const GridConstraints& constraints_;
+  const Matrix& controls_;
+  const SensorHistory& history_;
+  mutable std::map<int, Scales> scales_;
+};
+
+}  // namespace orcon

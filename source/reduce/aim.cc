@@ -1,0 +1,146 @@
+#include "reduce/aim.h"
+
+#include <Eigen/Cholesky>
+#include <map>
+
+#include "model/time/schedule.h"
+#include "qp/lapack.h"
+
+namespace orcon {
+namespace {
+
+/// Finds the forces on each piece of a step, and carries them back to the step.
+class Aimer {
+ public:
+  Aimer(const Modes& modes, const HeatSettings& settings, const TimeSamples& samples, Scheme scheme)
+      : modes_(modes),
+        settings_(settings),
+        samples_(samples),
+        n_(modes.count()),
+        m_(length(settings.controls)),
+        forces_(Matrix::Zero(n_ + 2 * m_, length(samples.pieces()))) {
+    for (int k = 0; k < length(samples.pieces()); ++k) {
+      const double duration = samples.duration(samples.pieces()[k]);
+      const IntervalMap map(modes, duration, scheme);
+      if (kinds_.count(duration) == 0) kinds_.emplace(duration, Kind{map, map.at(1), {}});
+      kinds_.at(duration).pieces.push_back(k);
+    }
+    aim_.end_pull = Vector::Zero(n_);
+  }
+
+  /// `loads` has each mode's observed product with the target.
+  void add_state(const Matrix& loads, double integral, double last_square) {
+    const ObjectiveWeights& weights = settings_.weights;
+    add_loads(weights.state * loads);
+    aim_.constant += weights.state * integral / 2;
+    aim_.end_pull = weights.final_state * loads.rightCols(1);
+    aim_.end_constant = weights.final_state * last_square / 2;
+  }
+
+  void add_sensors(const Matrix& values) {
+    Vector weights(values.rows());
+    for (int k = 0; k < length(weights); ++k) weights[k] = settings_.sensors[k].weight;
+    add_loads(modes_.sensors.transpose() * weights.asDiagonal() * values);
+    aim_.constant += weights.dot(samples_.square_integrals(values)) / 2;
+  }
+
+  void add_desired_controls() {
+    const Matrix values = sample_desired_controls(settings_, samples_);
+    Matrix inputs(forces_.rows(), forces_.cols());
+    inputs.middleRows(n_, m_) = samples_.starts(values);
+    inputs.bottomRows(m_) =
+        samples_.are_nodes() ? step_ends(settings_, values) : samples_.ends(values);
+    Vector state = Vector::Zero(n_);
+    for (int k = 0; k < inputs.cols(); ++k) {
+      inputs.col(k).head(n_) = state;
+      state = kinds_.at(samples_.duration(samples_.pieces()[k])).whole(inputs.col(k));
+    }
+    for (const auto& [duration, kind] : kinds_) {
+      const Matrix own = inputs(Eigen::all, kind.pieces);
+      const Matrix forces =
+          lapack::product(kind.map.gram(settings_.weights.state * modes_.observed_mass), own);
+      forces_(Eigen::all, kind.pieces) += forces;
+      aim_.constant += forces.cwiseProduct(own).sum() / 2;
+    }
+    aim_.end_pull = settings_.weights.final_state * (modes_.observed_mass * state);
+    aim_.end_constant = aim_.end_pull.dot(state) / 2;
+  }
+
+  Aim finish() {
+    aim_.pull = Matrix::Zero(forces_.rows(), samples_.grid().steps);
+    Vector on_controls(2 * m_);
+    for (auto k = forces_.cols() - 1; k >= 0; --k) {
+      const TimeSamples::Piece& piece = samples_.pieces()[k];
+      const IntervalMap::Map& whole = kinds_.at(samples_.duration(piece)).whole;
+      auto pull = aim_.pull.col(piece.step);
+      on_controls = forces_.col(k).tail(2 * m_) + whole.gain.transpose() * pull.head(n_);
+      pull.head(n_) = forces_.col(k).head(n_) + whole.decay.cwiseProduct(pull.head(n_));
+      const double to = piece.from + piece.share();
+      pull.segment(n_, m_) +=
+          (1 - piece.from) * on_controls.head(m_) + (1 - to) * on_controls.tail(m_);
+      pull.tail(m_) += piece.from * on_controls.head(m_) + to * on_controls.tail(m_);
+    }
+    return std::move(aim_);
+  }
+
+ private:
+  /// The pieces of one length.
+  struct Kind {
+    IntervalMap map;
+    IntervalMap::Map whole;
+    std::vector<int> pieces;
+  };
+
+  void add_loads(const Matrix& loads) {
+    const Matrix starts = samples_.starts(loads);
+    const Matrix ends = samples_.ends(loads);
+    for (const auto& [duration, kind] : kinds_) {
+      forces_(Eigen::all, kind.pieces) +=
+          kind.map.pull(starts(Eigen::all, kind.pieces), ends(Eigen::all, kind.pieces));
+    }
+  }
+
+  const Modes& modes_;
+  const HeatSettings& settings_;
+  const TimeSamples& samples_;
+  int n_;
+  int m_;
+  std::map<double, Kind> kinds_;
+  /// On each piece's (z, a, b).
+  Matrix forces_;
+  Aim aim_;
+};
+
+/// The integral of the square of the part of a target that the modes can reach.
+double reachable_integral(const Modes& modes, const Matrix& loads, const TimeSamples& samples) {
+  if (!(modes.observed_mass.norm() > 0)) return 0;
+  Matrix definite = modes.observed_mass;
+  definite.diagonal().array() += 1e-10 * definite.norm();
+  return samples.square_integrals(definite.llt().matrixL().solve(loads)).sum();
+}
+
+}  // namespace
+
+Aim aim_at(const ProjectedTarget& target, const Modes& modes, const HeatSettings& settings,
+           const TimeGrid& grid, Scheme scheme) {
+  const bool is_own_grid = grid.steps == settings.time.steps;
+  const TimeSamples samples = is_own_grid ? target.samples : TimeSamples(grid);
+  const auto on_grid = [&](const Matrix& values) {
+    return is_own_grid ? values
+                       : resampled(values(Eigen::all, target.samples.node_samples()), grid.steps);
+  };
+  Aimer aimer(modes, settings, samples, scheme);
+  if (settings.desired_state) {
+    const Matrix loads = lapack::product(modes.vectors, target.loads.topRows(modes.vectors.rows()),
+                                         lapack::Transposed::left);
+    const double change = is_own_grid ? 0
+                                      : reachable_integral(modes, on_grid(loads), samples) -
+                                            reachable_integral(modes, loads, target.samples);
+    aimer.add_state(on_grid(loads), target.integral + change, target.last_square);
+  }
+  if (settings.has_desired_controls()) aimer.add_desired_controls();
+  if (settings.tracks_sensors()) aimer.add_sensors(on_grid(target.sensors));
+  return aimer.finish();
+}
+
+}  // namespace orcon

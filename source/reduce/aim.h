@@ -1,0 +1,21 @@
+#pragma once
+
+#include "reduce/modes.h"
+
+namespace orcon {
+
+/// The terms of the objective that the target brings.
+struct Aim {
+  /// The objective falls by its product with each step's (z, a, b), as in IntervalMap.
+  Matrix pull;
+  double constant = 0;
+  /// The same for the modes at the end time.
+  Vector end_pull;
+  double end_constant = 0;
+};
+
+/// On another grid than the target's own, only the target's values at its nodes count.
+[[nodiscard]] Aim aim_at(const ProjectedTarget& target, const Modes& modes,
+                         const HeatSettings& settings, const TimeGrid& grid, Scheme scheme);
+
+}  // namespace orcon

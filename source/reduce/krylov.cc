@@ -1,0 +1,355 @@
+#include "reduce/krylov.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "model/simulation/sensors.h"
+#include "model/time/substeps.h"
+#include "qp/lapack.h"
+#include "reduce/model_difference.h"
+
+namespace orcon {
+namespace {
+
+using lapack::Transposed;
+
+/// The error of the responses at which a model ranks branches as the full one does.
+constexpr double rough_tolerance = 1e-3;
+/// The steps of the grid on which that error is measured, at most.
+constexpr int rough_steps = 100;
+constexpr int most_blocks = 60;
+/// The share of Time/Tolerance that the modes may add to the error of a sensor with a limit.
+constexpr double limit_share = 0.1;
+
+/// The relative accuracy of the basis vectors. If the objective is the norm in which the model is
+/// projected, their errors enter it squared.
+double basis_tolerance(const FullModel& model) {
+  const HeatSettings& settings = model.settings();
+  const bool is_same_norm =
+      !settings.has_given_target() && !settings.limits_sensors() && !settings.observed_region &&
+      model.space().lifted.empty() && settings.materials[0].capacity->is_constant() &&
+      std::none_of(settings.materials.begin() + 1, settings.materials.end(),
+                   [](const Material& material) { return material.capacity != nullptr; });
+  return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
+}
+
+}  // namespace
+
+/// The solver for each block. A slow shift serves alone while that is enough; then it takes turns
+/// with the time step's own and with one in between.
+class ShiftSequence {
+ public:
+  static constexpr int slow_blocks = 6;
+  static constexpr int shifts = 3;
+
+  explicit ShiftSequence(FullModel& model)
+      : model_(model),
+        slow_shift_(8 / model.settings().time.duration),
+        fast_shift_(2 / model.settings().time.shortest_step()) {}
+
+  [[nodiscard]] Vector solve(int block, const Vector& source) {
+    const Vector zero = Vector::Zero(source.size());
+    const int turn = block < slow_blocks ? 2 : (block - slow_blocks) % shifts;
+    if (turn == 0) return model_.solver(fast_shift_).solve(source, zero, model_.solver_tolerance());
+    std::optional<ShiftedSolver>& solver = turn == 1 ? middle_ : slow_;
+    if (!solver) {
+      solver.emplace(model_.space(),
+                     turn == 1 ? std::sqrt(slow_shift_ * fast_shift_) : slow_shift_);
+    }
+    return solver->solve(source, zero, basis_tolerance(model_));
+  }
+
+ private:
+  FullModel& model_;
+  double slow_shift_;
+  double fast_shift_;
+  std::optional<ShiftedSolver> slow_;
+  std::optional<ShiftedSolver> middle_;
+};
+
+/// A basis that is orthonormal for the mass matrix, with the model's matrices on it.
+class Reduction::Basis {
+ public:
+  Basis(FullModel& model, double memory)
+      : model_(model),
+        space_(model.space()),
+        most_vectors_(memory * space_.team.size() /
+                      (8.0 * static_cast<double>(space_.vertex_count))),
+        shifts_(model),
+        sources_(space_.drive.colwise().begin(), space_.drive.colwise().end()),
+        vectors_(space_.lifts) {
+    projection.lifted = space_.lifted;
+    projection.loads.resize(0, space_.drive.cols());
+    projection.sensors.resize(length(space_.sensors), 0);
+    for (int k = 0; k < space_.lifts.cols(); ++k) project_next();
+  }
+
+  /// Grows until it has the block with this number; false if it cannot, or is complete before.
+  bool reaches(int block) {
+    while (block >= length(sizes_) && !sources_.empty() && projection.converged) {
+      projection.converged = sizes_.empty() || (length(sizes_) < most_blocks &&
+                                                size() + length(sources_) <= most_vectors_);
+      if (projection.converged) add_block();
+    }
+    return block + (sources_.empty() ? 1 : 0) < length(sizes_);
+  }
+
+  [[nodiscard]] int size() const { return static_cast<int>(projection.loads.rows()); }
+  [[nodiscard]] int size_after(int block) const { return sizes_[block]; }
+
+  [[nodiscard]] Eigen::Ref<const Matrix> vectors(int count) const {
+    return vectors_.leftCols(count);
+  }
+
+  /// Makes it the projection's target.
+  void project(Target& target) {
+    projection.target = target.projected_on(vectors_.leftCols(size()));
+  }
+
+  [[nodiscard]] ModalModel model_of(int own_size, Scheme scheme) const {
+    return {projection, own_size, model_.settings(), model_.settings().time.steps, scheme};
+  }
+
+  Projection projection;
+  bool is_growing = false;
+
+ private:
+  void add_block() {
+    is_growing = true;
+    vectors_.conservativeResize(Eigen::NoChange, size() + length(sources_));
+    for (const Vector& source : std::exchange(sources_, {})) {
+      extend(shifts_.solve(length(sizes_), source));
+      model_.progress()("Reducing, basis vector", size(), 0);
+    }
+    sizes_.push_back(size());
+    is_growing = false;
+  }
+
+  /// The first `count` basis vectors times a weighted vector.
+  [[nodiscard]] Vector coordinates(const Vector& weighted, int count) const {
+    return space_.team.sum(lapack::product(vectors_.leftCols(count), weighted, Transposed::left));
+  }
+
+  /// Adds what is new in the vector, unless that is only the error of its solve.
+  void extend(Vector vector) {
+    const double least = 100 * basis_tolerance(model_);
+    const int old = size();
+    Vector weighted = space_.mass * vector;
+    const double whole = space_.team.sum(vector.dot(weighted));
+    for (int pass = 0; pass < 2 && old > 0; ++pass) {
+      Vector known = coordinates(weighted, old);
+      known.head(space_.lifts.cols()).setZero();
+      lapack::multiply(vector, vectors_.leftCols(old), known, Transposed::none, -1, 1);
+      weighted = space_.mass * vector;
+    }
+    const double rest = space_.team.sum(vector.dot(weighted));
+    if (!(rest > least * least * whole)) return;
+    vectors_.col(old) = vector /= std::sqrt(rest);
+    sources_.emplace_back(weighted / std::sqrt(rest));
+    project_next();
+  }
+
+  void project_next() {
+    const int old = size();
+    const Vector vector = vectors_.col(old);
+    projection.sensors.conservativeResize(Eigen::NoChange, old + 1);
+    projection.sensors.rightCols(1) = tracking_slopes(space_, model_.settings(), vector);
+    const auto border = [&](Matrix& matrix, const DistributedMatrix& full) {
+      matrix.conservativeResize(old + 1, old + 1);
+      matrix.rightCols(1) = coordinates(full * vector, old + 1);
+      matrix.bottomRows(1) = matrix.rightCols(1).transpose().eval();
+    };
+    border(projection.stiffness, space_.stiffness);
+    border(projection.observed_mass, space_.observed_mass);
+    projection.loads.conservativeResize(old + 1, Eigen::NoChange);
+    projection.loads.bottomRows(1) = space_.team.sum(vector.transpose() * space_.drive);
+  }
+
+  FullModel& model_;
+  const FiniteElementModel& space_;
+  double most_vectors_;
+  ShiftSequence shifts_;
+  /// The right-hand sides of the next block.
+  std::vector<Vector> sources_;
+  /// After each block.
+  std::vector<int> sizes_;
+  Matrix vectors_;
+};
+
+Reduction::Reduction(FullModel& model, double memory) : model_(model), memory_(memory) {
+  restart();
+}
+
+Reduction::~Reduction() = default;
+
+void Reduction::restart() {
+  if (!basis_ || basis_->is_growing) basis_ = std::make_unique<Basis>(model_, memory_);
+  target_ = std::make_unique<Target>(model_, model_.samples(model_.settings().scheme), true);
+}
+
+int Reduction::settled_size(double tolerance, int steps) {
+  for (int block = 1; basis_->reaches(block); ++block) {
+    // One shift may add little where another would add much.
+    const int earlier = basis_->size_after(block - (block < ShiftSequence::slow_blocks ? 1 : 2));
+    if (model_difference(basis_->projection, earlier, basis_->size_after(block), model_.settings(),
+                         steps) <= tolerance)
+      return earlier;
+  }
+  return basis_->size();
+}
+
+void Reduction::find_rough_size(double tolerance) {
+  const int steps = std::min(model_.settings().time.steps, rough_steps);
+  rough_size_ = size_for_limits(test_pulses(model_.settings(), steps), rough_tolerance,
+                                settled_size(std::max(rough_tolerance, tolerance), steps));
+}
+
+Projection Reduction::of_size(int size, bool is_accurate) {
+  basis_->project(*target_);
+  Projection projection = basis_->projection;
+  projection.size = size;
+  projection.rough_size = std::min(rough_size_, size);
+  projection.is_accurate = is_accurate;
+  return projection;
+}
+
+Projection Reduction::for_all_controls() {
+  const HeatSettings& settings = model_.settings();
+  // An error in the states is nearly orthogonal to the residual, so it needs no margin.
+  const double tolerance = settings.reduction_tolerance / (settings.has_given_target() ? 1 : 10);
+  const int size = size_for_limits(test_pulses(settings, settings.time.steps),
+                                   limit_share * settings.time_tolerance,
+                                   settled_size(tolerance, settings.time.steps));
+  find_rough_size(tolerance);
+  return of_size(size, true);
+}
+
+Projection Reduction::rough() {
+  const HeatSettings& settings = model_.settings();
+  // Each later growth would cost another simulation.
+  if (!target_->grows_cheaply()) {
+    Projection projection = for_all_controls();
+    projection.is_accurate = settings.scheme == Scheme::crank_nicolson;
+    return projection;
+  }
+  find_rough_size(settings.reduction_tolerance);
+  return of_size(rough_size_, false);
+}
+
+int Reduction::first_size(int least_size, const std::function<bool(int, int)>& is_enough) {
+  int block = 0;
+  while (basis_->reaches(block) && basis_->size_after(block) < least_size) ++block;
+  while (basis_->reaches(block)) {
+    // Once the shifts take turns, the next model has each of them once more.
+    const int next = block + (block + 1 < ShiftSequence::slow_blocks ? 1 : ShiftSequence::shifts);
+    if (!basis_->reaches(next)) break;
+    if (is_enough(basis_->size_after(block), basis_->size_after(next)))
+      return basis_->size_after(block);
+    block = next;
+  }
+  return basis_->size();
+}
+
+int Reduction::size_for(const Matrix& controls, Scheme scheme, int least_size,
+                        const Allowance& allowed) {
+  std::optional<double> value;
+  return first_size(least_size, [&](int size, int larger) {
+    basis_->project(*target_);
+    const double before = value ? *value : basis_->model_of(size, scheme).objective(controls);
+    value = basis_->model_of(larger, scheme).objective(controls);
+    return std::abs(*value - before) <= allowed(*value);
+  });
+}
+
+int Reduction::size_for_limits(const std::vector<Matrix>& schedules, double tolerance,
+                               int least_size) {
+  if (!model_.settings().limits_sensors()) return least_size;
+  const auto is_enough = [&](int size, int larger) {
+    return std::all_of(schedules.begin(), schedules.end(), [&](const Matrix& schedule) {
+      return reading_difference(model_, basis_->projection, vectors(larger), size, schedule) <=
+             tolerance;
+    });
+  };
+  return std::max(first_size(least_size, is_enough), least_size);
+}
+
+StateSpace Reduction::state_space() {
+  const HeatSettings& settings = model_.settings();
+  const auto system_of = [&](int size) {
+    return StateSpace(model_, basis_->projection, vectors(size));
+  };
+  return system_of(first_size(0, [&](int size, int larger) {
+    return response_difference(system_of(size), system_of(larger), settings.time) <=
+           limit_share * settings.time_tolerance;
+  }));
+}
+
+Eigen::Ref<const Matrix> Reduction::vectors(int size) const { return basis_->vectors(size); }
+
+Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size,
+                                                const Allowance& allowed) {
+  const auto objective_for = [&](Target& target) {
+    basis_->project(target);
+    return basis_->model_of(size, Scheme::resolved).objective(controls);
+  };
+  Resolution found{nullptr, objective_for(*target_), 0};
+  for (const TimeSamples* samples = &target_->samples();
+       samples->are_nodes() || can_halve(*samples); samples = &found.target->samples()) {
+    found.target = std::make_unique<Target>(
+        model_, samples->are_nodes() ? model_.samples(Scheme::resolved) : samples->halved(), false);
+    const double before = std::exchange(found.objective, objective_for(*found.target));
+    found.change = std::abs(found.objective - before);
+    if (found.change <= allowed(found.objective)) break;
+  }
+  return found;
+}
+
+double Reduction::error_scale(const Matrix& controls, int size) {
+  basis_->project(*target_);
+  return basis_->model_of(std::min(size, basis_->size()), model_.settings().scheme)
+      .error_scale(controls);
+}
+
+Projection Reduction::fitted_to(const Matrix& controls, double tolerance, int least_size) {
+  // The change to a larger model underestimates the error, since that model has one too.
+  constexpr double margin = 4;
+  const Scheme scheme = model_.settings().scheme;
+  const double allowed = tolerance / margin * error_scale(controls, least_size);
+  const int size =
+      size_for_limits({controls}, limit_share * model_.settings().time_tolerance,
+                      size_for(controls, scheme, least_size, [&](double) { return allowed; }));
+  return scheme == Scheme::resolved ? resolved_for(controls, size) : of_size(size, true);
+}
+
+Projection Reduction::resolved_for(const Matrix& controls, int size) {
+  // The other half is for the full model's own substeps.
+  const double allowed = model_.settings().time_tolerance / 2;
+  basis_->project(*target_);
+  const double negligible = basis_->model_of(size, Scheme::resolved).negligible_objective(controls);
+  Resolution found = resolve_target(
+      controls, size, [&](double value) { return allowed * std::max(value, negligible); });
+  if (found.target) target_ = std::move(found.target);
+  Projection projection = of_size(size, true);
+  projection.time_change = found.change > 0 ? found.change / error_scale(controls, size) : 0;
+  return projection;
+}
+
+double Reduction::time_error(const Matrix& controls, int size) {
+  // Of the error itself, or else of the time tolerance.
+  constexpr double accuracy = 0.1;
+  basis_->project(*target_);
+  const ModalModel own = basis_->model_of(size, Scheme::crank_nicolson);
+  const double objective = own.objective(controls);
+  const double scale = own.error_scale(controls);
+  const auto allowed = [&](double value) {
+    return accuracy *
+           std::max(std::abs(value - objective), model_.settings().time_tolerance * scale);
+  };
+  if (target_->grows_cheaply()) size = size_for(controls, Scheme::resolved, size, allowed);
+  const double change = std::abs(resolve_target(controls, size, allowed).objective - objective);
+  return change > 0 ? change / scale : 0;
+}
+
+}  // namespace orcon

@@ -1,0 +1,139 @@
+#include "reduce/modal_model.h"
+
+#include <array>
+#include <map>
+
+#include "qp/lapack.h"
+#include "reduce/aim.h"
+
+namespace orcon {
+namespace {
+
+/// Turns the last columns of a matrix from (a, b), the controls at both ends of a step, into
+/// (w[k], w[k+1]).
+Matrix with_held_controls(Matrix matrix, const std::vector<Control>& controls) {
+  const int count = length(controls);
+  auto columns = matrix.rightCols(2 * count);
+  for (int k = 0; k < count; ++k) {
+    if (!controls[k].holds) continue;
+    columns.col(k) += columns.col(count + k);
+    columns.col(count + k).setZero();
+  }
+  return matrix;
+}
+
+/// The form of the square of a difference.
+Eigen::Matrix2d difference() { return Eigen::Matrix2d{{1, -1}, {-1, 1}}; }
+
+Matrix cost_of_step(const Modes& modes, const HeatSettings& settings, double duration,
+                    Scheme scheme) {
+  const std::vector<Control>& controls = settings.controls;
+  const auto both_ends = [&](int control) {
+    return std::array{modes.count() + control, modes.count() + length(controls) + control};
+  };
+  const Eigen::Matrix2d square{{2, 1}, {1, 2}};
+  Matrix cost = IntervalMap(modes, duration, scheme).gram(modes.tracked);
+  for (int k = 0; k < length(controls); ++k)
+    cost(both_ends(k), both_ends(k)) += settings.weights.l2 * duration / 6 * square;
+  cost = with_held_controls(with_held_controls(cost, controls).transpose(), controls);
+  for (int k = 0; k < length(controls); ++k)
+    cost(both_ends(k), both_ends(k)) += settings.weights.h1 / duration * difference();
+  return cost;
+}
+
+Matrix cost_at_end(const Modes& modes, const HeatSettings& settings, const Dynamics::Step& last) {
+  const int n = modes.count();
+  const int size = n + length(settings.controls);
+  const double weight = settings.weights.final_state;
+  Matrix cost = Matrix::Zero(size, size);
+  cost.topLeftCorner(n, n) = weight * modes.observed_mass;
+  for (int mode = 0; mode < length(modes.followed); ++mode) {
+    const int control = modes.followed[mode];
+    if (!settings.controls[control].holds) continue;
+    // As stiff as the control's other values, which keeps the Hessian well scaled.
+    const auto reach = last.gain.col(control);
+    const double curvature = last.cost(n + control, n + control) +
+                             weight * reach.dot(lapack::product(modes.observed_mass, reach).col(0));
+    const std::array tied{mode, n + control};
+    cost(tied, tied) += curvature * difference();
+  }
+  return cost;
+}
+
+}  // namespace
+
+ModalResponse::ModalResponse(const Projection& projection, int size, const HeatSettings& settings,
+                             int steps, Scheme scheme)
+    : time(settings.time.with_steps(steps)),
+      modes(projection, size, settings),
+      settings_(settings),
+      scheme_(scheme) {
+  std::vector<Matrix> transitions;
+  std::vector<Dynamics::Step> all;
+  for (const auto& [first, count, duration] : time.stretches()) {
+    const auto& [decay, gain] = map_at(first, 1);
+    const Dynamics::Step step{gain, cost_of_step(modes, settings, duration, scheme)};
+    if (count == steps) {
+      stages.dynamics = diagonal_dynamics(decay, step);
+    } else {
+      transitions.insert(transitions.end(), count, decay.asDiagonal());
+      all.insert(all.end(), count, step);
+    }
+  }
+  if (!all.empty()) stages.dynamics = dense_dynamics(std::move(transitions), std::move(all));
+  stages.count = time.nodes();
+  stages.end_cost = cost_at_end(modes, settings, stages.step(steps));
+}
+
+Matrix ModalResponse::steps_of(const Matrix& controls) const {
+  return stages.trajectory(controls.reshaped()).rightCols(time.nodes());
+}
+
+const IntervalMap::Map& ModalResponse::map_at(int step, double share) const {
+  const auto [place, is_new] = maps_.try_emplace({time.step(step), share});
+  IntervalMap::Map& map = place->second;
+  if (!is_new) return map;
+  map = IntervalMap(modes, time.step(step), scheme_).at(share);
+  map.gain = with_held_controls(map.gain, settings_.controls);
+  return map;
+}
+
+Matrix ModalResponse::coordinates(const Matrix& controls,
+                                  const std::vector<double>& positions) const {
+  const Matrix steps = steps_of(controls);
+  Matrix states(mode_count(), length(positions));
+  for (int k = 0; k < length(positions); ++k) {
+    const int step = static_cast<int>(positions[k]);
+    const double share = positions[k] - step;
+    states.col(k) = share > 0 ? map_at(step, share)(steps.col(step))
+                              : Matrix(steps.col(step).head(mode_count()));
+  }
+  return lapack::product(modes.vectors, states);
+}
+
+double ModalResponse::energy(const Matrix& controls) const {
+  const Vector x = controls.reshaped();
+  return x.dot(stages.times(x));
+}
+
+ModalModel::ModalModel(const Projection& projection, int size, const HeatSettings& settings,
+                       int steps, Scheme scheme)
+    : ModalResponse(projection, size, settings, steps, scheme) {
+  const Aim aim = aim_at(projection.target, modes, settings, time, scheme);
+  pull = Matrix::Zero(aim.pull.rows(), steps + 2);
+  pull.middleCols(1, steps) =
+      with_held_controls(aim.pull.transpose(), settings.controls).transpose();
+  pull.col(steps + 1).head(mode_count()) = aim.end_pull;
+  end_constant_ = aim.end_constant;
+  constant = aim.constant + aim.end_constant;
+}
+
+double ModalModel::final_cost(const Matrix& controls) const {
+  const Vector last = response(controls).rightCols(1);
+  const Vector weighted = lapack::product(modes.observed_mass, last);
+  return last.dot(settings_.weights.final_state / 2 * weighted -
+                  pull.col(time.nodes()).head(mode_count())) +
+         end_constant_;
+}
+
+}  // namespace orcon

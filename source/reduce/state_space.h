@@ -1,0 +1,29 @@
+#pragma once
+
+#include "model/simulation/full_model.h"
+#include "reduce/modes.h"
+
+namespace orcon {
+
+/// z' = -rates z + inputs w and y = outputs z + feedthrough w, where y is what the controls w add
+/// to the mean and point sensors.
+struct StateSpace {
+  /// On these first vectors of the projection's basis. All ranks call it together.
+  StateSpace(const FullModel& model, const Projection& projection,
+             const Eigen::Ref<const Matrix>& basis);
+
+  /// Of each sensor, this long after each control has jumped to 1.
+  [[nodiscard]] Matrix step_response(double time) const;
+
+  Vector rates;
+  Matrix inputs;
+  Matrix outputs;
+  Matrix feedthrough;
+};
+
+/// The largest difference of a step response between one step and the whole horizon, as a share of
+/// that response's size.
+[[nodiscard]] double response_difference(const StateSpace& rough, const StateSpace& fine,
+                                         const TimeGrid& grid);
+
+}  // namespace orcon
