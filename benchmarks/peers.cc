@@ -16,6 +16,7 @@
 #include "mpoc/feasibility.h"
 #include "mpoc/relaxation/continuation.h"
 #include "parallel/blas_threads.h"
+#include "parallel/launch.h"
 #include "product_form.h"
 
 namespace orcon {
@@ -77,15 +78,11 @@ void measure_bonmin(const Formulation& dense, double time_limit) {
              clock.seconds(), result.objective, result.lower_bound, result.proven);
 }
 
-void measure(const std::string& what, int number, const HeatSettings& settings) {
-  const Stopwatch clock;
-  HeatControl heat(settings, MpiTeam(), {}, HeatControl::Purpose::solve);
-  if (what == "simulation") {
-    const double objective = heat.simulate(0 * settings.desired_controls, std::nullopt).objective;
-    return fmt::print("{{\"seconds\": {}, \"objective\": {}}}\n", clock.seconds(), objective);
-  }
+void measure(const std::string& what, int number,
+             const std::shared_ptr<const HeatSettings>& scenario) {
+  HeatControl heat(scenario, MpiTeam(), {}, HeatControl::Purpose::solve);
   const auto made =
-      control_program(heat.reduce(), settings).formulation(ControlProgram::Form::condensed);
+      control_program(heat.reduce(), *scenario).formulation(ControlProgram::Form::condensed);
   const Formulation& dense = *made;
   what == "baseline" ? measure_baseline(dense, number) : measure_bonmin(dense, number);
 }
@@ -94,7 +91,8 @@ void measure(const std::string& what, int number, const HeatSettings& settings) 
 }  // namespace orcon
 
 int main(int argc, char** argv) {
-  const orcon::Runtime runtime;
+  const orcon::MpiSession mpi;
+  const orcon::SingleThread single;
   const std::vector<std::string> arguments(argv, argv + argc);
   try {
     const std::string& file = arguments.at(3);
@@ -104,7 +102,7 @@ int main(int argc, char** argv) {
       return 0;
     }
     if (!job.heat) throw std::invalid_argument("the problem must be heat control");
-    orcon::measure(arguments[1], std::stoi(arguments[2]), *job.heat);
+    orcon::measure(arguments[1], std::stoi(arguments[2]), job.heat);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "orcon_peers: %s\n", error.what());
     return 1;

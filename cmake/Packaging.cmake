@@ -2,6 +2,7 @@ include(CMakePackageConfigHelpers)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/orcon)
 install(TARGETS orcon_program)
+install(TARGETS orcon_finite_elements DESTINATION ${CMAKE_INSTALL_LIBDIR}/orcon)
 install(TARGETS orcon EXPORT orconTargets)
 install(DIRECTORY include/orcon TYPE INCLUDE)
 install(EXPORT orconTargets NAMESPACE orcon:: DESTINATION ${package_directory})

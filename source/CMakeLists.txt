@@ -21,7 +21,8 @@ endfunction()
 set(claimed_sources app/main.cc app/finite_element_loader.cc ampl/nl_model.cc)
 list(TRANSFORM claimed_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
-add_library(orcon_deal_ii INTERFACE)
+orcon_add_folders(orcon_deal_ii OBJECT model/deal_ii)
+target_link_libraries(orcon_deal_ii PUBLIC Eigen3::Eigen MPI::MPI_CXX PRIVATE deal_ii)
 
 orcon_add_folders(orcon_jobs STATIC formulas+mpoc/problems parallel+mpoc/study ampl model reduce+ocp+control input output job)
 # The AMPL library's macros would spoil any other file.
@@ -32,7 +33,7 @@ target_compile_definitions(orcon_jobs PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC
                            PUBLIC ORCON_VERSION="${PROJECT_VERSION}")
 target_link_libraries(orcon_jobs
   PUBLIC orcon GMP::GMP MPI::MPI_CXX fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE deal_ii ASL::ASL ZLIB::ZLIB ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>
+  PRIVATE ASL::ASL ZLIB::ZLIB ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>
           ${CMAKE_DL_LIBS})
 
 orcon_add_folders(orcon_app STATIC app)
@@ -53,13 +54,19 @@ target_link_options(orcon_link_order INTERFACE
   LINKER:--push-state,--no-as-needed ${MPI_CXX_LIBRARIES} ${Ipopt_LIBRARY}
   LINKER:--pop-state,--as-needed)
 
-add_executable(orcon_program app/main.cc)
+# The program loads this for a problem with a mesh.
+add_library(orcon_finite_elements MODULE)
+set_target_properties(orcon_finite_elements PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
+target_link_libraries(orcon_finite_elements PRIVATE orcon_link_order orcon_deal_ii)
+
+add_executable(orcon_program app/main.cc app/finite_element_loader.cc)
 set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon BUILD_RPATH ${PROJECT_BINARY_DIR}
                       INSTALL_RPATH_USE_LINK_PATH ON)
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/orcon)
 target_compile_definitions(orcon_program PRIVATE ORCON_MODULE_FOLDER="${module_folder}")
 target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_app)
-
+add_dependencies(orcon_program orcon_finite_elements)
 
 if(ORCON_BUILD_PYTHON)
   find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter Development.Module)

@@ -13,6 +13,8 @@
 #include "app/signals.h"
 #include "app/watchdog.h"
 #include "job/run.h"
+#include "model/fem/library.h"
+#include "parallel/launch.h"
 #include "text/words.h"
 
 namespace orcon {
@@ -57,6 +59,13 @@ int carry_out(const CommandLine& command, const MpiTeam& team) {
                     ? read_nl_job(command.file, *command.ampl_settings)
                     : read_job(command.file, command.overrides, command.simulated));
   });
+  std::optional<MpiSession> mpi;
+  if (job->heat) {
+    mpi.emplace();
+    (void)orcon_finite_elements();
+    // The libraries may have set handlers of their own.
+    catch_signals();
+  }
   Terminal terminal(team.is_root(), command.quiet);
   for (const std::string& warning : job->parameters.warnings) terminal.warning(warning);
   const Deadline deadline(command.check ? infinity : job->options.time_limit, stop_signal);

@@ -10,9 +10,15 @@
 
 namespace orcon {
 
-FailureChannel::FailureChannel() { MPI_Comm_dup(MPI_COMM_WORLD, &communicator_); }
+FailureChannel::FailureChannel() {
+  if (MpiTeam().size() > 1) MPI_Comm_dup(MPI_COMM_WORLD, &communicator_);
+}
 
 int FailureChannel::end(const std::string& message, int status) const {
+  if (communicator_ == MPI_COMM_NULL) {
+    std::cerr << "orcon: error: " + message + "\n";
+    return status;
+  }
   const MpiTeam team(communicator_);
   MPI_Request all_have_failed = MPI_REQUEST_NULL;
   MPI_Ibarrier(communicator_, &all_have_failed);

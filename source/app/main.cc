@@ -7,6 +7,7 @@
 #include "app/signals.h"
 #include "model/fem/library_errors.h"
 #include "parallel/blas_threads.h"
+#include "parallel/launch.h"
 #include "text/input_error.h"
 
 namespace {
@@ -27,7 +28,10 @@ bool has_replied(int argc, char** argv) {
 int main(int argc, char** argv) {
   if (has_replied(argc, argv)) return 0;
   orcon::catch_signals();
-  const orcon::Runtime runtime;
+  // A process on its own starts MPI only if it has a mesh.
+  std::optional<orcon::MpiSession> mpi;
+  if (orcon::launched_rank()) mpi.emplace();
+  const orcon::SingleThread single;
   // The libraries may have set handlers of their own.
   orcon::catch_signals();
   const orcon::FailureChannel failure;

@@ -5,6 +5,15 @@
 
 namespace orcon {
 
+const Range& nearest_range(const std::vector<Range>& ranges, double value) {
+  const auto distance = [&](const Range& range) {
+    return std::max(range.lower - value, value - range.upper);
+  };
+  return *std::min_element(ranges.begin(), ranges.end(), [&](const Range& a, const Range& b) {
+    return distance(a) < distance(b);
+  });
+}
+
 double Rule::shortfall(const std::function<double(int)>& value_of_row) const {
   if (row >= 0) return value_of_row(row);
   if (needed == 0) return -infinity;

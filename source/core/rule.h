@@ -9,6 +9,18 @@
 
 namespace orcon {
 
+/// The values from `lower` to `upper`, which may be the same.
+struct Range {
+  double lower = 0;
+  double upper = 0;
+
+  [[nodiscard]] bool is_point() const { return lower == upper; }
+  [[nodiscard]] bool is_zero() const { return lower == 0 && upper == 0; }
+};
+
+/// Of some that are not empty.
+[[nodiscard]] const Range& nearest_range(const std::vector<Range>& ranges, double value);
+
 struct LinearRow {
   std::map<int, double> coefficients;
   double constant = 0;

@@ -8,7 +8,6 @@
 #include "core/rule.h"
 #include "formulas/definitions.h"
 #include "formulas/expression.h"
-#include "mip/relays/relay.h"
 #include "text/input_error.h"
 
 namespace orcon {

@@ -5,13 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "formulas/expression.h"
 #include "formulas/time_table.h"
 
 namespace orcon {
 
 /// The names that a user has defined for use in formulas.
 struct Definitions {
-  std::map<std::string, double> constants;
+  std::map<std::string, Expression> constants;
   std::map<std::string, std::shared_ptr<const TimeTable>> tables;
   /// How far a table must reach where it stands for its value at the time t.
   double end_time = 0;

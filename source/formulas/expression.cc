@@ -26,6 +26,20 @@ double folded_value(const Expression& operation) {
   return cancels ? without_noise(operation(&unused), error) : operation(&unused);
 }
 
+bool has_symbol(const Expression& operand) {
+  return operand.symbol ||
+         (operand.kind == Expression::Kind::reciprocal && operand.operands[0].symbol);
+}
+
+/// The value of an operation on numbers, which it keeps if any of them is a symbol.
+Expression as_number(double value, Expression operation) {
+  Expression number = Expression::constant(value);
+  if (std::any_of(operation.operands.begin(), operation.operands.end(), has_symbol))
+    number.symbol =
+        std::make_shared<const Expression::Symbol>(Expression::Symbol{"", std::move(operation)});
+  return number;
+}
+
 }  // namespace
 
 double rounding_in(double number) {
@@ -60,13 +74,39 @@ Expression Expression::apply(Kind kind, std::vector<Expression> operands) {
                              return inner.kind == Kind::number;
                            });
   Expression result{kind, 0, 0, std::move(operands)};
-  if (is_constant) return constant(folded_value(result));
-  return result;
+  if (!is_constant) return result;
+  const double value = folded_value(result);
+  return as_number(value, std::move(result));
 }
 
 Expression Expression::look_up(std::shared_ptr<const TimeTable> table, Expression time) {
-  if (time.kind == Kind::number) return constant((*table)(time.number));
-  return {Kind::table, 0, 0, {std::move(time)}, std::move(table)};
+  Expression result{Kind::table, 0, 0, {std::move(time)}, std::move(table)};
+  if (result.operands[0].kind != Kind::number) return result;
+  const double value = (*result.table)(result.operands[0].number);
+  return as_number(value, std::move(result));
+}
+
+Expression Expression::named(std::string name, Expression value) {
+  Expression number = constant(value.number);
+  number.symbol = std::make_shared<const Symbol>(Symbol{std::move(name), std::move(value)});
+  return number;
+}
+
+Expression Expression::substituted(const Substitution& changes) const {
+  if (symbol && !changes.constants.empty()) {
+    const auto given = changes.constants.find(symbol->name);
+    const Expression own =
+        given != changes.constants.end() ? given->second : symbol->formula.substituted(changes);
+    return symbol->name.empty() || own.kind != Kind::number ? own : named(symbol->name, own);
+  }
+  if (operands.empty()) return *this;
+  std::vector<Expression> replaced;
+  replaced.reserve(operands.size());
+  for (const Expression& operand : operands) replaced.push_back(operand.substituted(changes));
+  if (!table) return apply(kind, std::move(replaced));
+  const auto other = changes.tables.find(table->name);
+  const bool stays = other == changes.tables.end() || operands[0].kind == Kind::number;
+  return look_up(stays ? table : other->second, std::move(replaced[0]));
 }
 
 double Expression::operator()(const double* values) const {
@@ -74,7 +114,8 @@ double Expression::operator()(const double* values) const {
 }
 
 Expression Expression::with_value(int index, double value) const {
-  if (operands.empty()) return uses(index) ? constant(value) : *this;
+  if (kind == Kind::number) return constant(number);
+  if (kind == Kind::variable) return variable == index ? constant(value) : *this;
   if (table) return look_up(table, operands[0].with_value(index, value));
   std::vector<Expression> replaced;
   replaced.reserve(operands.size());

@@ -4,11 +4,16 @@
 #include <memory>
 #include <vector>
 
+#include <map>
+#include <string>
 #include "formulas/time_table.h"
 
 namespace orcon {
 
-/// A formula as a tree. Sums and products have any number of operands.
+struct Substitution;
+
+/// A formula as a tree. Sums and products have any number of operands. Numbers are folded, but one
+/// that comes from named constants keeps its formula in them.
 struct Expression {
   enum class Kind {
     number,
@@ -59,9 +64,13 @@ struct Expression {
   int variable = 0;
   std::vector<Expression> operands;
   std::shared_ptr<const TimeTable> table = nullptr;
+  struct Symbol;
+  std::shared_ptr<const Symbol> symbol = nullptr;
 
   [[nodiscard]] static Expression constant(double value) { return {Kind::number, value, 0, {}}; }
   [[nodiscard]] static Expression unknown(int index) { return {Kind::variable, 0, index, {}}; }
+  /// A constant with this value, which must be a number.
+  [[nodiscard]] static Expression named(std::string name, Expression value);
   /// Operands that are all numbers give a number.
   [[nodiscard]] static Expression apply(Kind kind, std::vector<Expression> operands);
   [[nodiscard]] static Expression look_up(std::shared_ptr<const TimeTable> table, Expression time);
@@ -69,6 +78,8 @@ struct Expression {
   /// `values` holds one value for each variable.
   [[nodiscard]] double operator()(const double* values) const;
 
+  [[nodiscard]] Expression substituted(const Substitution& changes) const;
+  /// Its numbers forget their symbols.
   [[nodiscard]] Expression with_value(int index, double value) const;
   [[nodiscard]] bool uses(int index) const;
   [[nodiscard]] bool is_zero() const { return kind == Kind::number && number == 0; }
@@ -76,6 +87,20 @@ struct Expression {
   /// The degree as a polynomial in the variables from `first_variable` on; 3 for anything above 2
   /// and for anything else.
   [[nodiscard]] int degree(int first_variable = 0) const;
+};
+
+struct Expression::Symbol {
+  /// Empty for an operation on constants.
+  std::string name;
+  Expression formula;
+};
+
+/// What takes the place of some constants and tables, by name. A variable in the place of a
+/// constant gives a formula that can be differentiated by it. A table stays where it is read at a
+/// fixed time.
+struct Substitution {
+  std::map<std::string, Expression> constants;
+  std::map<std::string, std::shared_ptr<const TimeTable>> tables = {};
 };
 
 inline constexpr const char* not_finite_remedy =

@@ -186,7 +186,7 @@ Expression FormulaParser::primary() {
 
 Expression FormulaParser::defined(const Token& token, const std::string& name) {
   const auto constant = definitions_.constants.find(name);
-  if (constant != definitions_.constants.end()) return Expression::constant(constant->second);
+  if (constant != definitions_.constants.end()) return constant->second;
   const std::shared_ptr<const TimeTable>& table = definitions_.tables.at(name);
   if (tokens_.accept("(")) {
     const Use outer = std::exchange(use_, Use::data);

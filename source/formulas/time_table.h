@@ -15,6 +15,8 @@ struct TimeTable {
   bool holds = false;
   Place first_row;
   Place last_row;
+  /// Empty unless formulas can name it.
+  std::string name = {};
 
   /// Not a number at a time that the rows do not cover.
   [[nodiscard]] double operator()(double time) const;

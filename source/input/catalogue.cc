@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 #include <orcon/solve.h>
 
+#include "model/terms/term.h"
 #include "text/limits.h"
 
 namespace orcon {
@@ -132,6 +133,28 @@ std::vector<SectionDeclaration> general_sections() {
         {"Budget", "none", "The most that the entries may sum to."}}}};
 }
 
+/// Appends what the terms of the equation read in any of these parts.
+std::vector<Declaration> term_entries(const std::vector<Part::Type>& parts,
+                                      std::vector<Declaration> entries = {}) {
+  for (const Term& term : all_terms()) {
+    for (const TermEntry& entry : term.entries) {
+      if (std::count(parts.begin(), parts.end(), entry.parts[0]) > 0)
+        entries.push_back({entry.name, entry.default_value, entry.meaning});
+    }
+  }
+  return entries;
+}
+
+std::vector<Declaration> material_entries() {
+  std::vector<Declaration> entries = term_entries({Part::Type::material});
+  for (Declaration& entry : entries) {
+    if (!std::exchange(entry.default_value, "").empty())
+      entry.meaning = "Replaces the heat equation's in this region.";
+  }
+  entries[0].meaning += " Where materials overlap, the later one holds.";
+  return entries;
+}
+
 std::vector<SectionDeclaration> heat_sections() {
   const std::vector heat{ProblemKind::heat_control};
   return {
@@ -183,48 +206,16 @@ std::vector<SectionDeclaration> heat_sections() {
          "automatic",
          "How a date like 01/02/2026 is read.",
          {"automatic", "day first", "month first"}}}},
-      {"Heat equation",
-       "",
-       heat,
-       {{"Conductivity", "1", "A positive formula in x, y and z, in W/(m K)."},
-        {"Conductivity x", "", "Replaces `Conductivity` along x."},
-        {"Conductivity y", "", "The same along y."},
-        {"Conductivity z", "", "The same along z."},
-        {"Heat capacity", "1", "Per volume: a positive formula in x, y and z, in J/(m^3 K)."},
-        {"Initial state", "0", "A formula in x, y and z, in K."},
-        {"Source", "0", "A formula in x, y, z and t, in W/m^3."}}},
-      {"Material",
-       "REGION",
-       heat,
-       {{"Conductivity", "",
-         "Replaces the heat equation's in this region. Where materials overlap, the later one "
-         "holds."},
-        {"Conductivity x", "", "Replaces `Conductivity` along x."},
-        {"Conductivity y", "", "The same along y."},
-        {"Conductivity z", "", "The same along z."},
-        {"Heat capacity", "", "Replaces the heat equation's in this region."},
-        {"Initial state", "", "Replaces the heat equation's in this region."},
-        {"Source", "", "Replaces the heat equation's in this region."}}},
-      {"Boundary",
-       "REGION",
-       heat,
-       {{"Type",
-         "insulated",
-         "The condition on these faces. Where boundaries overlap, the later one holds.",
-         {"insulated", "fixed", "convective"}},
-        {"Temperature", "0",
-         "Of a fixed boundary, or of a convective one's surroundings: a formula in x, y, z and t, "
-         "in K."},
-        {"Transfer coefficient", "",
-         "Required for a convective boundary: a formula in x, y and z, in W/(m^2 K)."},
-        {"Flux", "0",
-         "A given inflow through an insulated or convective boundary: a formula in x, y, z and t, "
-         "in W/m^2."}}},
-      {"Contact",
-       "REGION",
-       heat,
-       {{"Conductance", "",
-         "Across this surface inside the mesh: a formula in x, y and z, in W/(m^2 K). Required."}}},
+      {"Heat equation", "", heat, term_entries({Part::Type::material})},
+      {"Material", "REGION", heat, material_entries()},
+      {"Boundary", "REGION", heat,
+       term_entries(
+           {Part::Type::insulated, Part::Type::fixed, Part::Type::convective},
+           {{"Type",
+             "insulated",
+             "The condition on these faces. Where boundaries overlap, the later one holds.",
+             {"insulated", "fixed", "convective"}}})},
+      {"Contact", "REGION", heat, term_entries({Part::Type::contact})},
       {"Sensor",
        "NAME",
        heat,

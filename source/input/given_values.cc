@@ -56,7 +56,7 @@ Matrix given_schedule(const HeatSettings& settings, const std::map<std::string, 
       throw InputError(place, "the control " + in_quotes(name) + " is missing",
                        "Give it values, or 0 to keep it off.");
   }
-  return with_held_ends(settings, schedule);
+  return with_held_ends(settings.controls, schedule);
 }
 
 std::map<int, double> given_readings(const HeatSettings& settings,
@@ -90,7 +90,8 @@ TimeTable given_table(const Definitions& definitions, const std::string& name,
                      fmt::format("the time falls to {:g} at index {}", *fall, fall - times.begin()),
                      "Sort the rows by time.");
   }
-  return {std::move(times), std::move(values), definitions.tables.at(name)->holds, place, place};
+  return {
+      std::move(times), std::move(values), definitions.tables.at(name)->holds, place, place, name};
 }
 
 }  // namespace orcon

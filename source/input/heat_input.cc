@@ -58,7 +58,7 @@ Control read_control(Parameters& parameters, const Text& name) {
   if (get("Gain").changed) power.fail("cannot stand beside a Gain", "Set one of the two.");
   if (control.action == Control::Action::adds_to_temperature)
     power.fail("cannot stand beside 'Temperature of'", "Scale a temperature with Gain.");
-  control.power = power.number();
+  control.power = power.formula();
   return control;
 }
 
@@ -83,8 +83,7 @@ Expression desired_of(Parameters& parameters, const Control& control, double end
   return Expression::look_up(table, Expression::unknown(0));
 }
 
-/// Also returns the values at the nodes.
-Vector read_desired(Parameters& parameters, Control& control, const HeatSettings& settings) {
+void read_desired(Parameters& parameters, Control& control, const HeatSettings& settings) {
   constexpr int probed_steps = 10'000;
   const Value value = parameters.get("Control", "Desired", control.name);
   const TimeGrid& time = settings.time;
@@ -98,7 +97,7 @@ Vector read_desired(Parameters& parameters, Control& control, const HeatSettings
     }
     return samples;
   };
-  Vector samples = sample(time);
+  const Vector samples = sample(time);
   for (int node = 0; node < time.nodes(); ++node) {
     if (std::isfinite(samples[node])) continue;
     value.fail(fmt::format("is not finite at t = {:g}", time.time(node)), not_finite_remedy);
@@ -110,7 +109,6 @@ Vector read_desired(Parameters& parameters, Control& control, const HeatSettings
             sample(finer_grid(time, probed_steps)).transpose(), time, {value.name, value.place}))
       parameters.warnings.push_back(*warning);
   }
-  return samples;
 }
 
 void read_objective(Parameters& parameters, HeatSettings& settings) {
@@ -119,11 +117,9 @@ void read_objective(Parameters& parameters, HeatSettings& settings) {
   if (!observed.empty()) settings.observed_region = region_of(observed);
   if (!get("Desired state").empty()) settings.desired_state = field_of(get("Desired state"));
 
-  settings.desired_controls.resize(length(settings.controls), settings.time.nodes());
   bool has_desired = settings.desired_state.has_value();
-  for (int k = 0; k < length(settings.controls); ++k) {
-    Control& control = settings.controls[k];
-    settings.desired_controls.row(k) = read_desired(parameters, control, settings);
+  for (Control& control : settings.controls) {
+    read_desired(parameters, control, settings);
     has_desired |= !parameters.get("Control", "Desired", control.name).empty();
   }
   const double usual_weight = has_desired || !settings.has_own_terms() ? 1 : 0;
@@ -186,10 +182,10 @@ void read_constraints(const Parameters& parameters, HeatSettings& settings) {
 
 HeatSettings read_heat_settings(Parameters& parameters) {
   HeatSettings settings;
-  settings.mesh_file = parameters.resolve_path("Mesh", "File");
+  settings.body.mesh_file = parameters.resolve_path("Mesh", "File");
   const Value refinements = parameters.get("Mesh", "Refinements");
-  settings.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
-  settings.refinements_place = refinements.place;
+  settings.body.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
+  settings.body.refinements_place = refinements.place;
   const Value steps = parameters.get("Time", "Steps");
   settings.time = {parameters.get("Time", "End time").positive(),
                    static_cast<int>(steps.whole_number(1, limits::steps))};

@@ -12,6 +12,7 @@
 #include "input/ipopt_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
+#include "model/time/schedule.h"
 #include "mpoc/problems/algebraic.h"
 #include "mpoc/problems/gap_domain.h"
 #include "mpoc/solve/driver.h"
@@ -138,7 +139,7 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSet
   if (file || settings.controls.empty())
     return Matrix::Zero(length(settings.controls), settings.time.nodes());
   if (!settings.desired_state && !settings.has_own_terms() && settings.weights.state > 0 &&
-      settings.desired_controls.isZero(0)) {
+      desired_controls(settings).isZero(0)) {
     parameters.warnings.emplace_back(
         "there is no Desired state and no Desired control, so the aim is the state without "
         "controls");
@@ -151,7 +152,7 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSet
 Job::Job(Parameters read, const std::optional<std::string>& simulated)
     : parameters(std::move(read)) {
   if (parameters.problem() == ProblemKind::heat_control) {
-    heat = read_heat_settings(parameters);
+    heat = std::make_shared<const HeatSettings>(read_heat_settings(parameters));
     for (const Control& control : heat->controls) names.push_back(control.name);
     verify = parameters.get("Reduction", "Verify").flag();
     vtk_every =

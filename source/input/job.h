@@ -26,7 +26,7 @@ struct Job {
   std::vector<std::string> names;
   /// Heat control has settings, from which its instance is built later; the others have an
   /// instance.
-  std::optional<HeatSettings> heat;
+  std::shared_ptr<const HeatSettings> heat;
   Instance instance;
   /// The instance's problem, if it comes from an .nl file.
   std::shared_ptr<const AmplProblem> ampl;

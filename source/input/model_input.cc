@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/terms/term.h"
 #include "text/words.h"
 
 namespace orcon {
@@ -9,7 +10,7 @@ namespace {
 
 void note_if_unset(const Value& temperature, HeatSettings& settings) {
   if (!temperature.is_given)
-    settings.unset_temperatures.push_back({temperature.name, temperature.place});
+    settings.body.unset_temperatures.push_back({temperature.name, temperature.place});
 }
 
 Geometry read_geometry(const Parameters& parameters) {
@@ -19,59 +20,41 @@ Geometry read_geometry(const Parameters& parameters) {
           depth.positive(), depth.changed ? std::optional(depth.place) : std::nullopt};
 }
 
-/// Without a region, it is the heat equation's own.
-Material read_material(const Parameters& parameters, const Text& region) {
-  const bool is_base = region.value.empty();
-  const auto read = [&](const std::string& name, bool is_coefficient,
-                        bool is_needed) -> std::shared_ptr<const Field> {
-    const Value value = parameters.get(is_base ? "Heat equation" : "Material", name, region.value);
-    if (value.empty() && !is_needed) return nullptr;
-    return std::make_shared<Field>(is_coefficient ? coefficient_of(value, Field::Range::positive)
-                                                  : field_of(value));
-  };
-  Material material{region,
-                    {},
-                    read("Heat capacity", true, is_base),
-                    read("Source", false, is_base),
-                    read("Initial state", false, is_base)};
-  material.conductivity.fill(read("Conductivity", true, is_base));
-  for (int axis = 0; axis < 3; ++axis) {
-    if (auto own = read(std::string("Conductivity ") + "xyz"[axis], true, false))
-      material.conductivity.at(axis) = std::move(own);
+/// Reads what the terms of the equation need. A Material need give nothing.
+Part read_part(Parameters& parameters, const std::string& section, Part part) {
+  const auto is_boundary = [](Part::Type type) { return type < Part::Type::material; };
+  for (const Term& term : all_terms()) {
+    for (const TermEntry& entry : term.entries) {
+      const bool is_read = std::count(entry.parts.begin(), entry.parts.end(), part.type) > 0;
+      if (!is_read && !(is_boundary(part.type) && is_boundary(entry.parts[0]))) continue;
+      const Value value = parameters.get(section, entry.name, part.region.value);
+      if (!is_read) {
+        parameters.note_unused(value, entry.idle_reason);
+      } else if (!value.empty() || (section != "Material" && entry.fallback.empty())) {
+        part.fields[entry.name] =
+            entry.range ? coefficient_of(value, *entry.range) : field_of(value);
+      } else if (const Field* other = part.find(entry.fallback)) {
+        part.fields[entry.name] = *other;
+      }
+    }
   }
-  return material;
+  return part;
 }
 
-Boundary read_boundary(Parameters& parameters, const Text& region, HeatSettings& settings) {
+Part read_boundary(Parameters& parameters, const Text& region, HeatSettings& settings) {
   const auto get = [&](const char* name) { return parameters.get("Boundary", name, region.value); };
-  Boundary boundary{region, static_cast<Boundary::Type>(get("Type").choice()), {}, {}, {}};
-  if (boundary.type == Boundary::Type::insulated) {
-    parameters.note_unused(get("Temperature"), "on an insulated boundary; set its Type");
-  } else {
-    boundary.temperature = field_of(get("Temperature"));
-    const std::vector<Text> controls = parameters.labels("Control");
-    const std::vector<std::string> names = split(region.value, ',');
-    const auto drives = [&](const Text& control) {
-      const auto driven =
-          split(parameters.get("Control", "Temperature of", control.value).value, ',');
-      return std::find_first_of(names.begin(), names.end(), driven.begin(), driven.end()) !=
-             names.end();
-    };
-    if (std::none_of(controls.begin(), controls.end(), drives))
-      note_if_unset(get("Temperature"), settings);
-  }
-  if (boundary.type == Boundary::Type::convective) {
-    boundary.transfer_coefficient =
-        coefficient_of(get("Transfer coefficient"), Field::Range::non_negative);
-  } else {
-    parameters.note_unused(get("Transfer coefficient"), "unless the Type is convective");
-  }
-  if (boundary.type == Boundary::Type::fixed) {
-    parameters.note_unused(get("Flux"), "where the temperature is fixed");
-  } else {
-    boundary.flux = field_of(get("Flux"));
-  }
-  return boundary;
+  const auto type = static_cast<Part::Type>(get("Type").choice());
+  const std::vector<Text> controls = parameters.labels("Control");
+  const std::vector<std::string> names = split(region.value, ',');
+  const auto drives = [&](const Text& control) {
+    const auto driven =
+        split(parameters.get("Control", "Temperature of", control.value).value, ',');
+    return std::find_first_of(names.begin(), names.end(), driven.begin(), driven.end()) !=
+           names.end();
+  };
+  if (type != Part::Type::insulated && std::none_of(controls.begin(), controls.end(), drives))
+    note_if_unset(get("Temperature"), settings);
+  return read_part(parameters, "Boundary", {region, type});
 }
 
 Sensor read_sensor(Parameters& parameters, const Text& name) {
@@ -145,18 +128,18 @@ int only_given(const std::vector<Value>& values, const Text& owner, const std::s
 }
 
 void read_model(Parameters& parameters, HeatSettings& settings) {
-  settings.geometry = read_geometry(parameters);
-  settings.materials.push_back(read_material(parameters, {}));
+  settings.body.geometry = read_geometry(parameters);
+  settings.body.materials.push_back(
+      read_part(parameters, "Heat equation", {{}, Part::Type::material}));
   for (const Text& region : parameters.labels("Material"))
-    settings.materials.push_back(read_material(parameters, region));
+    settings.body.materials.push_back(
+        read_part(parameters, "Material", {region, Part::Type::material}));
   note_if_unset(parameters.get("Heat equation", "Initial state"), settings);
   for (const Text& region : parameters.labels("Boundary"))
-    settings.boundaries.push_back(read_boundary(parameters, region, settings));
-  for (const Text& region : parameters.labels("Contact")) {
-    settings.contacts.push_back(
-        {region, coefficient_of(parameters.get("Contact", "Conductance", region.value),
-                                Field::Range::non_negative)});
-  }
+    settings.body.boundaries.push_back(read_boundary(parameters, region, settings));
+  for (const Text& region : parameters.labels("Contact"))
+    settings.body.contacts.push_back(
+        read_part(parameters, "Contact", {region, Part::Type::contact}));
   for (const Text& name : parameters.labels("Sensor"))
     settings.sensors.push_back(read_sensor(parameters, name));
 }

@@ -153,16 +153,17 @@ void Parameters::define_constants() {
   definitions_ = growing;
   for (const Statement& constant : constants_) {
     require_new_name({constant.name, constant.value.place}, "constant");
-    const double number =
-        Value{constant.value, "Constants/" + constant.name, {}, true, true, definitions_}.number();
-    growing->constants[constant.name] = number;
+    const Expression value =
+        Value{constant.value, "Constants/" + constant.name, {}, true, true, definitions_}.formula();
+    growing->constants[constant.name] = Expression::named(constant.name, value);
   }
 }
 
 void Parameters::define_table(const Text& name, TimeTable table, double end_time) {
   require_new_name(name, "table");
   const auto more = std::make_shared<Definitions>(*definitions_);
-  more->tables[name.value] = tables_[name.value] = std::make_shared<TimeTable>(std::move(table));
+  table.name = name.value;
+  more->tables[name.value] = std::make_shared<TimeTable>(std::move(table));
   more->end_time = end_time;
   definitions_ = more;
 }

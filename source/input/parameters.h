@@ -28,9 +28,6 @@ class Parameters {
   /// The constants are defined from the start. A table is for the values that are got after this.
   void define_table(const Text& name, TimeTable table, double end_time);
   [[nodiscard]] const Definitions& definitions() const { return *definitions_; }
-  /// Changes a table in all formulas that have been read, except where they have taken its value at
-  /// a fixed time.
-  void replace_table(const std::string& name, const TimeTable& table) { *tables_.at(name) = table; }
   /// Refuses a name that a constant or a table has.
   void require_undefined(const Text& name, const std::string& kind) const;
 
@@ -70,7 +67,7 @@ class Parameters {
   /// In the order of their first appearance.
   std::vector<Statement> constants_;
   std::shared_ptr<const Definitions> definitions_ = std::make_shared<Definitions>();
-  std::map<std::string, std::shared_ptr<TimeTable>> tables_;
+
   ProblemKind problem_ = ProblemKind::heat_control;
 };
 

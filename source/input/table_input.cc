@@ -70,7 +70,7 @@ Matrix read_schedule(const std::string& file, const HeatSettings& settings,
                           "rows, and 'Shape = steps' for jumps"));
     }
   }
-  return with_held_ends(settings, schedule);
+  return with_held_ends(settings.controls, schedule);
 }
 
 void define_tables(Parameters& parameters, double end_time) {

@@ -59,16 +59,16 @@ const Value& Value::required() const {
 
 bool Value::is_none() const { return empty() || folded(value) == "none"; }
 
-double Value::number() const {
+Expression Value::formula() const {
   const std::string plain = with_plain_minus(required().value);
-  if (const auto literal = parse_number(plain)) return *literal;
+  if (const auto literal = parse_number(plain)) return Expression::constant(*literal);
   if (could_have_decimal_comma(plain)) {
     fail("is " + in_quotes(value) + ", which looks like a number with a decimal comma",
          "Write it with a point and without separators.");
   }
-  double result = NAN;
+  Expression result;
   try {
-    result = parse_data_formula(*this, {}, *definitions).number;
+    result = parse_data_formula(*this, {}, *definitions);
   } catch (const InputError&) {
     std::vector<std::string> constants;
     for (const auto& constant : definitions->constants) constants.push_back(constant.first);
@@ -76,7 +76,8 @@ double Value::number() const {
          "Write it like 6, 2.5e-3 or 2*pi, without a unit." +
              (constants.empty() ? "" : " Constants may stand in it. " + suggest(value, constants)));
   }
-  if (!std::isfinite(result)) fail("is not finite: " + in_quotes(value), "Give a finite number.");
+  if (!std::isfinite(result.number))
+    fail("is not finite: " + in_quotes(value), "Give a finite number.");
   return result;
 }
 

@@ -24,7 +24,9 @@ struct Value : Text {
   [[nodiscard]] bool is_none() const;
 
   /// A finite number or a constant formula.
-  [[nodiscard]] double number() const;
+  [[nodiscard]] double number() const { return formula().number; }
+  /// The same, with its constants as symbols.
+  [[nodiscard]] Expression formula() const;
   [[nodiscard]] double non_negative() const;
   [[nodiscard]] double positive() const;
   [[nodiscard]] long whole_number(long least, long most) const;

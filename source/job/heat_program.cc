@@ -40,7 +40,7 @@ HeatProgram::HeatProgram(const RunContext& context, const HeatSettings& settings
 Matrix HeatProgram::controls_of(const Result& result) const {
   const int nodes = settings_.time.nodes();
   return with_held_ends(
-      settings_,
+      settings_.controls,
       with_exact_levels(
           settings_,
           result.x.reshaped(length(result.x) / nodes, nodes).topRows(length(settings_.controls))));

@@ -46,7 +46,7 @@ class HeatSubject final : public Subject {
         settings_(settings) {}
 
   void check() override {
-    const HeatControl heat(settings_, team_, monitor(), HeatControl::Purpose::check);
+    const HeatControl heat(job_.heat, team_, monitor(), HeatControl::Purpose::check);
     const Regions& regions = heat.regions();
     terminal_.line(fmt::format("The mesh is {}-D, with {} vertices and {} cells before refinement.",
                                regions.dimension, heat.vertex_count(), heat.cell_count()));
@@ -70,7 +70,7 @@ class HeatSubject final : public Subject {
     heat_ = context_.heat;
     if (heat_) return heat_->listen(monitor());
     heat_ = std::make_shared<HeatControl>(
-        settings_, team_, monitor(),
+        job_.heat, team_, monitor(),
         is_study() ? HeatControl::Purpose::study : HeatControl::Purpose::solve);
   }
 
@@ -161,10 +161,10 @@ class HeatSubject final : public Subject {
 
   [[nodiscard]] std::string data_read(std::vector<std::string>& parameters) const override {
     for (const std::string& name : job_.names) parameters.push_back("Control " + name + "/Desired");
-    std::string data = read_bytes(settings_.mesh_file.value, settings_.mesh_file.place,
+    std::string data = read_bytes(settings_.body.mesh_file.value, settings_.body.mesh_file.place,
                                   std::numeric_limits<long>::max());
-    for (const double value : settings_.desired_controls.reshaped())
-      data += fmt::format("{:a}", value);
+    const Matrix desired = desired_controls(settings_);
+    for (const double value : desired.reshaped()) data += fmt::format("{:a}", value);
     for (const Text& table : job_.parameters.labels("Table")) {
       const Value file = job_.parameters.get("Table", "File", table.value);
       parameters.push_back(file.name);

@@ -63,41 +63,40 @@ Session::Session(const std::filesystem::path& file, const std::vector<std::strin
                  const Audience& audience)
     : title_(as_utf8(file.filename().string())),
       job_(read_job(file, overrides)),
-      effort_(job_.options.effort),
-      start_(job_.start),
-      schedule_(job_.schedule),
+
       warnings_(job_.parameters.warnings) {
   if (!job_.heat) return;
   HeatMonitor monitor = monitor_for(audience);
   monitor.warning = [this](const std::string& text) { warnings_.push_back(text); };
-  heat_ = std::make_shared<HeatControl>(*job_.heat, team_, monitor, HeatControl::Purpose::solve);
-  horizon_ = std::make_shared<Horizon>(job_, heat_->full_model()->space().initial_state);
+  heat_ = std::make_shared<HeatControl>(job_.heat, team_, monitor, HeatControl::Purpose::solve);
+  horizon_ =
+      std::make_shared<Horizon>(Horizon{job_.heat, heat_->full_model()->space().initial_state});
 }
 
 const HeatSettings& Session::settings(const char* call) const {
-  if (job_.heat) return *job_.heat;
+  if (horizon_) return *horizon_->scenario;
   throw InputError({call, 0}, in_quotes(title_) + " is no heat control problem",
                    "Other problems can only be solved.");
 }
 
-TimeGrid Session::grid() const { return horizon_->grid_like(settings("times").time); }
+TimeGrid Session::grid() const { return settings("times").time; }
 
 void Session::enter(const Horizon& horizon, const Audience& audience) {
-  HeatSettings& settings = *job_.heat;
-  horizon.impose_on(job_);
-  for (const TimeTable* table : current_tables(settings))
+  const HeatSettings& settings = *horizon.scenario;
+  for (const TimeTable* table : settings.current_tables())
     table->require_cover(settings.time.start, settings.time.end(), short_table_remedy);
-  settings.desired_controls = evaluate_desired_controls(settings, TimeSamples(settings.time));
+  (void)evaluate_desired_controls(settings.controls, TimeSamples(settings.time));
   heat_->listen(monitor_for(audience));
-  heat_->restart(horizon.state);
+  heat_->restart(horizon.scenario, horizon.state);
 }
 
-Answer Session::run(const Audience& audience) {
+Answer Session::run(Job job, const Audience& audience) {
+  if (horizon_) job.heat = horizon_->scenario;
   const Deadline deadline(job_.options.time_limit, audience.signal);
   if (heat_) enter(*horizon_, audience);
   Terminal terminal(audience.listener);
   for (const std::string& warning : warnings_) terminal.warning(warning);
-  const RunContext context{job_, team_, terminal, deadline, heat_};
+  const RunContext context{job, team_, terminal, deadline, heat_};
   Run run(context, {}, title_);
   Answer answer{run.execute(), heat_ ? grid() : TimeGrid(), {}, horizon_};
   if (answer.outcome.result.feasible()) answer.course = run.subject().course(answer.outcome.result);
@@ -109,15 +108,16 @@ Answer Session::solve(std::optional<double> effort, const Audience& audience) {
     throw InputError({"solve", 0}, fmt::format("'effort' is {}", *effort),
                      "Give a positive number.");
   const bool is_warm = horizon_ && horizon_->plan.size() > 0;
-  job_.schedule = schedule_;
-  job_.start = is_warm ? Vector(horizon_->plan.reshaped()) : start_;
-  job_.options.effort = effort.value_or(effort_ * (is_warm ? warm_share : 1));
-  return run(audience);
+  Job job = job_;
+  if (is_warm) job.start = horizon_->plan.reshaped();
+  job.options.effort = effort.value_or(job.options.effort * (is_warm ? warm_share : 1));
+  return run(std::move(job), audience);
 }
 
 Answer Session::simulate(const std::map<std::string, Vector>& controls, const Audience& audience) {
-  job_.schedule = given_schedule(settings("simulate"), controls, {"simulate", 0});
-  return run(audience);
+  Job job = job_;
+  job.schedule = given_schedule(settings("simulate"), controls, {"simulate", 0});
+  return run(std::move(job), audience);
 }
 
 std::string Session::report(const Answer& answer) const {
@@ -137,7 +137,7 @@ void Session::write(const Answer& answer, const std::filesystem::path& folder,
                  heat_->simulate(answer.course.controls, frames, false, watch).series);
   }
   stage_results(target, title_, job_, answer.outcome,
-                answer.horizon && !answer.horizon->is_as_read
+                answer.horizon && answer.horizon->scenario != job_.heat
                     ? "# As loaded. The result is from another start, readings or tables.\n"
                     : "");
   target.stage("summary.json", summary_json(answer.outcome));
@@ -154,7 +154,7 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
   if (!answer.outcome.result.feasible())
     throw InputError({"advance", 0}, "the result has no schedule: " + answer.outcome.result.message,
                      "Pass the last result that had one, or one of simulate.");
-  const Matrix schedule = with_held_ends(own, schedule_ahead(answer, grid(), steps));
+  const Matrix schedule = with_held_ends(own.controls, schedule_ahead(answer, grid(), steps));
   enter(*horizon_, audience);
   FullModel& model = *heat_->full_model();
   const std::optional<Simulation>& known = answer.course.simulation;
@@ -162,53 +162,43 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
                               : known && answer.horizon == horizon_
                                   ? known->samples
                                   : simulate_schedule(model, schedule, own.scheme, {}).samples;
-  Horizon next = changed_horizon();
-  next.state = state_at(model, schedule, samples, static_cast<int>(steps));
-  next.move_on(own, schedule, static_cast<int>(steps));
-  horizon_ = std::make_shared<Horizon>(std::move(next));
+  const auto count = static_cast<int>(steps);
+  horizon_ = std::make_shared<Horizon>(
+      horizon_->moved_on(schedule, count, state_at(model, schedule, samples, count)));
 }
 
 void Session::observe(const std::map<std::string, double>& readings) {
   const HeatSettings& own = settings("observe");
-  Horizon unshifted = *horizon_;
-  unshifted.offsets.setZero();
-  unshifted.impose_on(job_);
+  Vector offsets = Vector::Zero(length(own.sensors));
   FullModel& model = *heat_->full_model();
-  model.restart(horizon_->state);
+  model.restart(horizon_->with_offsets(offsets).scenario, horizon_->state);
   const Vector predicted =
-      read_sensors(model.space(), own, model.space().initial_state, own.time.start);
-  Horizon next = changed_horizon();
+      read_sensors(model.space(), model.settings(), model.space().initial_state, own.time.start);
+  for (int k = 0; k < length(offsets); ++k) offsets[k] = own.sensors[k].offset;
   for (const auto& [sensor, reading] : given_readings(own, readings, {"observe", 0}))
-    next.offsets[sensor] = reading - predicted[sensor];
-  horizon_ = std::make_shared<Horizon>(std::move(next));
+    offsets[sensor] = reading - predicted[sensor];
+  horizon_ = std::make_shared<Horizon>(horizon_->with_offsets(offsets));
 }
 
 void Session::set_table(const std::string& name, std::vector<double> times,
                         std::vector<double> values) {
-  const std::vector<const TimeTable*> current = current_tables(settings("set_table"));
-  const Definitions& definitions = job_.parameters.definitions();
-  const auto table = std::make_shared<TimeTable>(given_table(
-      definitions, name, std::move(times), std::move(values), {"set_table " + in_quotes(name), 0}));
-  if (std::count(current.begin(), current.end(), definitions.tables.at(name).get()) > 0)
+  const std::vector<const TimeTable*> current = settings("set_table").current_tables();
+  const auto table = std::make_shared<TimeTable>(given_table(job_.parameters.definitions(), name,
+                                                             std::move(times), std::move(values),
+                                                             {"set_table " + in_quotes(name), 0}));
+  if (std::any_of(current.begin(), current.end(),
+                  [&](const TimeTable* own) { return own->name == name; }))
     table->require_cover(grid().start, grid().end(), short_table_remedy);
-  Horizon next = changed_horizon();
-  next.tables[name] = table;
-  horizon_ = std::make_shared<Horizon>(std::move(next));
+  horizon_ = std::make_shared<Horizon>(horizon_->with_table(table));
 }
 
 StateSpace Session::state_space(const Audience& audience) {
   (void)settings("state_space");
   // The modes do not depend on the horizon, whose tables may be too short for now.
-  horizon_->impose_on(job_);
-  heat_->listen(monitor_for(audience));
-  heat_->restart(horizon_->state);
-  return heat_->reduction().state_space();
-}
 
-Horizon Session::changed_horizon() const {
-  Horizon next = *horizon_;
-  next.is_as_read = false;
-  return next;
+  heat_->listen(monitor_for(audience));
+  heat_->restart(horizon_->scenario, horizon_->state);
+  return heat_->reduction().state_space();
 }
 
 }  // namespace orcon

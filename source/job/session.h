@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "control/horizon.h"
+#include "input/job.h"
 #include "job/subject.h"
 
 namespace orcon {
@@ -67,18 +68,14 @@ class Session {
 
  private:
   [[nodiscard]] const HeatSettings& settings(const char* call) const;
-  /// Makes the job and the model those of a horizon, and ready to go through it.
+  /// Makes the model that of a horizon, and ready to go through it.
   void enter(const Horizon& horizon, const Audience& audience);
-  [[nodiscard]] Horizon changed_horizon() const;
-  [[nodiscard]] Answer run(const Audience& audience);
+  /// The job is the file's, with what the call changes.
+  [[nodiscard]] Answer run(Job job, const Audience& audience);
 
   MpiTeam team_{MPI_COMM_SELF};
   std::string title_;
-  Job job_;
-  /// What the file has for the parts of the job that each call sets.
-  double effort_;
-  Vector start_;
-  std::optional<Matrix> schedule_;
+  const Job job_;
   std::vector<std::string> warnings_;
   std::shared_ptr<HeatControl> heat_;
   std::shared_ptr<const Horizon> horizon_;

@@ -55,6 +55,13 @@ Field Field::coefficient(std::string name, const Text& text, Range range,
   return field;
 }
 
+Field Field::substituted(const Substitution& changes) const {
+  Field other = *this;
+  other.formula_ = formula_.substituted(changes);
+  if (other.is_constant()) (void)other.checked(other.formula_.number, {}, 0);
+  return other;
+}
+
 double Field::operator()(const Point& point, double time) const {
   if (is_constant()) return formula_.number;
   return checked(unchecked(point, time), point, time);

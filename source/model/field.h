@@ -40,6 +40,7 @@ class Field {
     return formula_.uses(0) || formula_.uses(1) || formula_.uses(2);
   }
   [[nodiscard]] const Expression& formula() const { return formula_; }
+  [[nodiscard]] Field substituted(const Substitution& changes) const;
   /// The parameter's name, at its place.
   [[nodiscard]] Text label() const { return {name_, place_}; }
 

@@ -7,54 +7,13 @@
 #include <string>
 #include <vector>
 
+#include "core/rule.h"
 #include "formulas/constraints.h"
-#include "mip/relays/relay.h"
+#include "model/body.h"
 #include "model/field.h"
 #include "model/time/time_grid.h"
 
 namespace orcon {
-
-/// How a mesh stands for a body.
-struct Geometry {
-  double scale = 1;
-  /// About the y axis.
-  bool is_axisymmetric = false;
-  Place axisymmetry_place;
-  /// The body's size in the directions that the mesh leaves out.
-  double depth = 1;
-  /// Absent if the depth is the default.
-  std::optional<Place> depth_place;
-
-  /// The volume for each unit of the mesh's own measure.
-  [[nodiscard]] double thickness(int dimension, double x) const {
-    if (is_axisymmetric) return 2 * M_PI * x * (dimension == 1 ? depth : 1);
-    return dimension == 3 ? 1 : depth;
-  }
-};
-
-/// Where a field is null, that of the material beneath holds.
-struct Material {
-  Text region;
-  /// Along x, y and z.
-  std::array<std::shared_ptr<const Field>, 3> conductivity;
-  std::shared_ptr<const Field> capacity;
-  std::shared_ptr<const Field> source;
-  std::shared_ptr<const Field> initial_state;
-};
-
-struct Boundary {
-  enum class Type { insulated, fixed, convective };
-  Text region;
-  Type type = Type::insulated;
-  Field temperature;
-  Field transfer_coefficient;
-  Field flux;
-};
-
-struct Contact {
-  Text region;
-  Field conductance;
-};
 
 /// The values that a control may take, and the rules for turning it on and off. On is not zero.
 struct Switching {
@@ -94,7 +53,7 @@ struct Control {
   Action action = Action::heats_region;
   Field gain;
   /// If given, the gain is scaled so that a unit of the control brings this heat flow.
-  std::optional<double> power;
+  std::optional<Expression> power;
   /// The size that the gain's formula divides by, if it does.
   std::optional<double> intended_measure;
   /// Whether it is constant over each step. Its value at the last node repeats the one before.
@@ -141,28 +100,22 @@ struct ObjectiveWeights {
 
 enum class Scheme { crank_nicolson, resolved };
 
-/// A heat control problem as the user states it.
+/// A heat control problem as the user states it. It is shared, and never changed once it is read.
 struct HeatSettings {
-  Text mesh_file;
-  int refinements = 0;
-  Place refinements_place;
-  Geometry geometry;
+  /// With other constants or tables in the formulas of the body, the controls, the sensors, the
+  /// target and the rules. Plain numbers, such as weights and sizes, keep their values.
+  [[nodiscard]] HeatSettings substituted(const Substitution& changes) const;
+  /// The tables that some formula reads at the time t, and which must therefore cover the horizon.
+  [[nodiscard]] std::vector<const TimeTable*> current_tables() const;
+
+  Body body;
   TimeGrid time;
   Place steps_place;
   Scheme scheme = Scheme::crank_nicolson;
   double time_tolerance = 1e-3;
 
-  /// The first has every field and fills the body. Where others overlap, the later one holds.
-  std::vector<Material> materials;
-  std::vector<Boundary> boundaries;
-  std::vector<Contact> contacts;
-  /// The names of the temperatures that are 0 by default alone.
-  std::vector<Text> unset_temperatures;
-
   std::vector<Control> controls;
   std::vector<Sensor> sensors;
-  /// One row for each control and one column for each time node.
-  Matrix desired_controls;
   /// If absent, the state that the desired controls produce.
   std::optional<Field> desired_state;
   std::optional<Text> observed_region;

@@ -63,12 +63,13 @@ void require_program_memory(const HeatSettings& settings, int modes, bool with_i
 
 }  // namespace
 
-HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, HeatMonitor monitor,
-                         Purpose purpose)
-    : settings_(settings),
+HeatControl::HeatControl(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
+                         HeatMonitor monitor, Purpose purpose)
+    : settings_(std::move(scenario)),
       team_(team),
       monitor_(std::move(monitor)),
       memory_(memory_per_rank(team)) {
+  const HeatSettings& settings = *settings_;
   constexpr double fewest_cells_per_rank = 16;
   constexpr double most_cells_of_a_small_mesh = 2e5;
   constexpr double most_cells = 2e9;
@@ -80,17 +81,19 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   Matrix sensor_points;
   Matrix probes;
   team.on_root([&] {
-    loaded = load_mesh(settings, memory_ * team.size());
-    open_contacts(loaded, settings);
-    sensor_points = place_sensors(loaded, settings);
+    loaded = load_mesh(settings.body, memory_ * team.size());
+    open_contacts(loaded, settings.body);
+    sensor_points = place_sensors(loaded, settings.sensors);
     probes = spread_points(loaded.mesh);
     if (purpose == Purpose::check) survey_ = survey_regions(loaded.mesh, loaded.regions);
-    cells = std::ldexp(loaded.mesh.cells.count(), loaded.mesh.dimension * settings.refinements);
+    cells =
+        std::ldexp(loaded.mesh.cells.count(), loaded.mesh.dimension * settings.body.refinements);
     const std::string what = fmt::format("the mesh with {:.3g} cells", cells);
     require_memory(cells * bytes_per_cell(loaded.mesh) / team.size(), memory_, what,
-                   settings.refinements_place, "Lower Mesh/Refinements, or run on more nodes.");
+                   settings.body.refinements_place,
+                   "Lower Mesh/Refinements, or run on more nodes.");
     if (cells > most_cells) {
-      throw InputError(settings.refinements_place, what + " is past the limit of 2e9",
+      throw InputError(settings.body.refinements_place, what + " is past the limit of 2e9",
                        "Lower Mesh/Refinements.");
     }
   });
@@ -115,16 +118,16 @@ HeatControl::HeatControl(const HeatSettings& settings, const MpiTeam& team, Heat
   Matrix counts(2, 1);
   on_workers([&] {
     const Mesh own = distribute(std::move(loaded.mesh),
-                                purpose == Purpose::check ? 0 : settings.refinements, workers);
+                                purpose == Purpose::check ? 0 : settings.body.refinements, workers);
     std::vector<Point> points;
     for (const auto& probe : probes.colwise()) points.push_back({probe[0], probe[1], probe[2]});
     full_ = std::make_unique<FullModel>(discretize(own, settings, zones, sensor_points, workers),
-                                        settings, points, progress);
+                                        settings_, points, progress);
     require_finite_data(full_->space(), settings);
     inflow_per_unit_ = full_->space().inflow_per_unit;
     for (const std::string& warning : check_data(full_->space(), settings))
       monitor_.warning(warning);
-    if (purpose != Purpose::check || settings.refinements == 0) {
+    if (purpose != Purpose::check || settings.body.refinements == 0) {
       for (const std::string& warning : check_resolution(full_->space(), settings))
         monitor_.warning(warning);
     }
@@ -140,10 +143,11 @@ void HeatControl::on_workers(const std::function<void()>& task) {
   root_works_alone_ ? team_.on_root(task) : task();
 }
 
-void HeatControl::restart(const Vector& state) {
+void HeatControl::restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state) {
+  settings_ = std::move(scenario);
   baseline_.reset();
   on_workers([&] {
-    full_->restart(state);
+    full_->restart(settings_, state);
     if (reduction_) reduction_->restart();
   });
 }
@@ -157,8 +161,8 @@ Projection HeatControl::reduce(const std::function<Projection(Reduction&)>& choo
                                bool with_ipopt) {
   Projection projection;
   on_workers([&] { projection = choose(reduction()); });
-  if (team_.size() > 1) broadcast(projection, settings_.time, team_);
-  require_program_memory(settings_, projection.size, with_ipopt, memory_);
+  if (team_.size() > 1) broadcast(projection, settings_->time, team_);
+  require_program_memory(*settings_, projection.size, with_ipopt, memory_);
   return projection;
 }
 
@@ -175,15 +179,17 @@ RecordedSimulation HeatControl::simulate(const Matrix& controls,
   on_workers([&] {
     std::optional<VtkWriter> writer;
     watch.baseline = baseline_.get();
+    if (reduction_) reduction_->guide_solves();
     if (frames) {
       writer.emplace(full_->space(), frames->folder, frames->published_folder);
       watch.observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
                                                                    const Vector& desired) {
-        if (node % every == 0 || node == settings_.time.steps)
-          into->write_frame(node, settings_.time.time(node), state, desired);
+        if (node % every == 0 || node == settings_->time.steps)
+          into->write_frame(node, settings_->time.time(node), state, desired);
       };
     }
-    static_cast<Simulation&>(record) = simulate_schedule(*full_, controls, settings_.scheme, watch);
+    static_cast<Simulation&>(record) =
+        simulate_schedule(*full_, controls, settings_->scheme, watch);
     if (writer) record.series = writer->series();
     if (with_picture) record.picture = draw_field(full_->space(), record.last_state);
     record.last_state.resize(0);
@@ -205,14 +211,14 @@ void HeatControl::record_free_response() {
   };
   on_workers([&] {
     double vertices = 0;
-    for (int k = 0; k < length(settings_.sensors); ++k)
+    for (int k = 0; k < length(settings_->sensors); ++k)
       vertices +=
-          is_kept_by_vertex(settings_.sensors[k]) ? length(full_->space().sensors[k].rows) : 0;
+          is_kept_by_vertex(settings_->sensors[k]) ? length(full_->space().sensors[k].rows) : 0;
     // With 'all times' there are usually about this many pieces in a step.
-    const double per_step = settings_.at_all_times ? 8 : 1;
+    const double per_step = settings_->at_all_times ? 8 : 1;
     full_->space().team.together([&] {
-      require_memory(8 * vertices * per_step * settings_.time.nodes(), memory_,
-                     "the limits on a max or a min", settings_.constraints_place,
+      require_memory(8 * vertices * per_step * settings_->time.nodes(), memory_,
+                     "the limits on a max or a min", settings_->constraints_place,
                      "Give their sensors a smaller Region, use fewer steps, or run on more nodes.");
     });
     baseline_ = std::make_unique<SensorBaseline>(*full_);

@@ -39,7 +39,7 @@ struct RecordedSimulation : Simulation {
 };
 
 /// A heat control problem from its mesh file to its QP and back to the full model. All ranks call
-/// each function together. It refers to the settings.
+/// each function together.
 class HeatControl {
  public:
   enum class Purpose {
@@ -52,12 +52,12 @@ class HeatControl {
   };
 
   /// Reads, checks, distributes and discretises the mesh.
-  HeatControl(const HeatSettings& settings, const MpiTeam& team, HeatMonitor monitor,
-              Purpose purpose);
+  HeatControl(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
+              HeatMonitor monitor, Purpose purpose);
 
   void listen(HeatMonitor monitor) { monitor_ = std::move(monitor); }
   /// As in FullModel. The mesh, the factors and the basis are kept.
-  void restart(const Vector& state);
+  void restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state);
 
   [[nodiscard]] const Regions& regions() const { return regions_; }
   /// After a check, on the root: a line for each region and boundary.
@@ -99,7 +99,7 @@ class HeatControl {
   /// Runs a task on the ranks that hold the mesh.
   void on_workers(const std::function<void()>& task);
 
-  const HeatSettings& settings_;
+  std::shared_ptr<const HeatSettings> settings_;
   MpiTeam team_;
   HeatMonitor monitor_;
   double memory_;

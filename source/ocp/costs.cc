@@ -8,7 +8,7 @@
 namespace orcon {
 
 HeatCosts::HeatCosts(const HeatSettings& settings)
-    : settings_(settings), price_weights_(price_weights(settings, settings.time)) {}
+    : settings_(settings), price_weights_(price_weights(settings.controls, settings.time)) {}
 
 Vector HeatCosts::start_costs(const RuleCheck& check) const {
   Vector costs(length(settings_.controls));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include "model/time/schedule.h"
 
 namespace orcon {
 namespace {
@@ -103,7 +104,7 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
                            k % bright_colours});
     if (settings.has_desired_controls())
       plot.curves.push_back(
-          {"desired", times, row_of(settings.desired_controls, k), Curve::Style::dashed, grey});
+          {"desired", times, row_of(desired_controls(settings), k), Curve::Style::dashed, grey});
     plot.band_label = "held by a rule with 'or'";
   }
   const double step = times[1] - times[0];
@@ -177,8 +178,8 @@ Plot plane_chart(const HeatSettings& settings, const Matrix& controls) {
   plot.curves.push_back(
       {"computed", row_of(controls, 0), row_of(controls, 1), Curve::Style::line, 0});
   if (!settings.desired_state) {
-    plot.curves.push_back({"desired", row_of(settings.desired_controls, 0),
-                           row_of(settings.desired_controls, 1), Curve::Style::dashed, 5});
+    plot.curves.push_back({"desired", row_of(desired_controls(settings), 0),
+                           row_of(desired_controls(settings), 1), Curve::Style::dashed, 5});
   }
   return plot;
 }

@@ -78,7 +78,8 @@ void describe_controls(const HeatSettings& settings, const HeatFindings& finding
                        Description& description) {
   const Matrix& controls = findings.controls;
   if (controls.rows() == 0) return;
-  const Matrix means = (controls.leftCols(settings.time.steps) + step_ends(settings, controls)) / 2;
+  const Matrix means =
+      (controls.leftCols(settings.time.steps) + step_ends(settings.controls, controls)) / 2;
   Vector integrals = Vector::Zero(controls.rows());
   for (int k = 0; k < means.cols(); ++k) integrals += settings.time.step(k) * means.col(k);
   WordTable table{{"Control", "Least", "Most", "Peak power", "Energy"}};

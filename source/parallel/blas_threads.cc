@@ -1,6 +1,5 @@
 #include "parallel/blas_threads.h"
 
-#include <deal.II/base/multithread_info.h>
 #include <dlfcn.h>
 
 namespace orcon {
@@ -18,9 +17,7 @@ int exchange_blas_threads(int count) {
 
 }  // namespace
 
-SingleThread::SingleThread() : blas_threads_(exchange_blas_threads(1)) {
-  if (dealii::MultithreadInfo::n_threads() != 1) dealii::MultithreadInfo::set_thread_limit(1);
-}
+SingleThread::SingleThread() : blas_threads_(exchange_blas_threads(1)) {}
 
 SingleThread::~SingleThread() { exchange_blas_threads(blas_threads_); }
 

@@ -9,7 +9,8 @@ namespace orcon {
 [[nodiscard]] std::optional<int> launched_rank();
 
 /// Keeps MPI running, unless another library has started it. Without a launcher it asks Open MPI to
-/// do without a daemon, a network and a temporary folder.
+/// do without a daemon, a network and a temporary folder. deal.II's own start-up is not used, since
+/// it also starts PETSc, which reads `petscrc` files.
 class MpiSession {
  public:
   MpiSession();

@@ -41,8 +41,7 @@ double memory_per_rank(const MpiTeam& team) {
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
   }
-  MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_MIN, team.communicator());
-  return bytes;
+  return -team.max(Matrix::Constant(1, 1, -bytes))(0, 0);
 }
 
 void require_memory(double needed, double available, const std::string& what, const Place& place,

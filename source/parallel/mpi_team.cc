@@ -15,6 +15,9 @@ constexpr std::size_t piece_bytes = 1 << 26;
 }  // namespace
 
 MpiTeam::MpiTeam(MPI_Comm communicator) : communicator_(communicator) {
+  int is_running = 0;
+  MPI_Initialized(&is_running);
+  if (is_running == 0) return;
   MPI_Comm_rank(communicator, &rank_);
   MPI_Comm_size(communicator, &size_);
 }
@@ -38,18 +41,21 @@ std::vector<Team::Message> MpiTeam::all_gather(const Message& own) const {
 }
 
 Matrix MpiTeam::sum(Matrix own) const {
-  MPI_Allreduce(MPI_IN_PLACE, own.data(), length(own), MPI_DOUBLE, MPI_SUM, communicator_);
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, own.data(), length(own), MPI_DOUBLE, MPI_SUM, communicator_);
   return own;
 }
 
 Matrix MpiTeam::max(Matrix own) const {
-  MPI_Allreduce(MPI_IN_PLACE, own.data(), length(own), MPI_DOUBLE, MPI_MAX, communicator_);
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, own.data(), length(own), MPI_DOUBLE, MPI_MAX, communicator_);
   return own;
 }
 
 double MpiTeam::sum(double own) const { return sum(Matrix::Constant(1, 1, own))(0, 0); }
 
 void MpiTeam::broadcast(std::string& text, int root) const {
+  if (size_ == 1) return;
   int count = length(text);
   MPI_Bcast(&count, 1, MPI_INT, root, communicator_);
   text.resize(count);
@@ -57,6 +63,7 @@ void MpiTeam::broadcast(std::string& text, int root) const {
 }
 
 void MpiTeam::broadcast(Matrix& matrix) const {
+  if (size_ == 1) return;
   std::array<long, 2> shape{matrix.rows(), matrix.cols()};
   MPI_Bcast(shape.data(), 2, MPI_LONG, 0, communicator_);
   matrix.resize(shape[0], shape[1]);
@@ -115,6 +122,7 @@ std::string MpiTeam::receive(int from, Topic topic) const {
 }
 
 int MpiTeam::ranks_on_this_node() const {
+  if (size_ == 1) return 1;
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(communicator_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   const int count = MpiTeam(node).size();

@@ -13,7 +13,8 @@
 
 namespace orcon {
 
-/// The ranks of a communicator. All ranks call each function together.
+/// The ranks of a communicator. All ranks call each function together. Before MPI has
+/// started it is a team of one, which never calls MPI.
 class MpiTeam final : public Team {
  public:
   /// What a message between two ranks is about.
@@ -34,6 +35,13 @@ class MpiTeam final : public Team {
 
   void broadcast(std::string& text, int root = 0) const;
   void broadcast(Matrix& matrix) const;
+  template <typename Number>
+  void broadcast(std::vector<Number>& list) const {
+    std::string bytes(reinterpret_cast<const char*>(list.data()), list.size() * sizeof(Number));
+    broadcast(bytes);
+    list.resize(bytes.size() / sizeof(Number));
+    bytes.copy(reinterpret_cast<char*>(list.data()), bytes.size());
+  }
 
   /// Runs a task that does not communicate. If it throws on any rank, it throws on all.
   void together(const std::function<void()>& task) const;

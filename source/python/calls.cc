@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "parallel/blas_threads.h"
+#include "parallel/launch.h"
 
 namespace orcon {
 namespace {

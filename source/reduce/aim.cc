@@ -49,7 +49,7 @@ class Aimer {
     Matrix inputs(forces_.rows(), forces_.cols());
     inputs.middleRows(n_, m_) = samples_.starts(values);
     inputs.bottomRows(m_) =
-        samples_.are_nodes() ? step_ends(settings_, values) : samples_.ends(values);
+        samples_.are_nodes() ? step_ends(settings_.controls, values) : samples_.ends(values);
     Vector state = Vector::Zero(n_);
     for (int k = 0; k < inputs.cols(); ++k) {
       inputs.col(k).head(n_) = state;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "model/fem/subspace.h"
 #include "model/simulation/sensors.h"
 #include "model/time/substeps.h"
 #include "qp/lapack.h"
@@ -12,8 +13,6 @@
 
 namespace orcon {
 namespace {
-
-using lapack::Transposed;
 
 /// The error of the responses at which a model ranks branches as the full one does.
 constexpr double rough_tolerance = 1e-3;
@@ -27,11 +26,10 @@ constexpr double limit_share = 0.1;
 /// projected, their errors enter it squared.
 double basis_tolerance(const FullModel& model) {
   const HeatSettings& settings = model.settings();
-  const bool is_same_norm =
-      !settings.has_given_target() && !settings.limits_sensors() && !settings.observed_region &&
-      model.space().lifted.empty() && settings.materials[0].capacity->is_constant() &&
-      std::none_of(settings.materials.begin() + 1, settings.materials.end(),
-                   [](const Material& material) { return material.capacity != nullptr; });
+  const std::vector<const Field*> capacities = settings.body.given("Heat capacity");
+  const bool is_same_norm = !settings.has_given_target() && !settings.limits_sensors() &&
+                            !settings.observed_region && model.space().lifted.empty() &&
+                            capacities.size() == 1 && capacities[0]->is_constant();
   return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
 }
 
@@ -50,15 +48,14 @@ class ShiftSequence {
         fast_shift_(2 / model.settings().time.shortest_step()) {}
 
   [[nodiscard]] Vector solve(int block, const Vector& source) {
-    const Vector zero = Vector::Zero(source.size());
     const int turn = block < slow_blocks ? 2 : (block - slow_blocks) % shifts;
-    if (turn == 0) return model_.solver(fast_shift_).solve(source, zero, model_.solver_tolerance());
+    if (turn == 0) return model_.solver(fast_shift_).solve(source, model_.solver_tolerance());
     std::optional<ShiftedSolver>& solver = turn == 1 ? middle_ : slow_;
     if (!solver) {
       solver.emplace(model_.space(),
                      turn == 1 ? std::sqrt(slow_shift_ * fast_shift_) : slow_shift_);
     }
-    return solver->solve(source, zero, basis_tolerance(model_));
+    return solver->solve(source, basis_tolerance(model_));
   }
 
  private:
@@ -69,7 +66,7 @@ class ShiftSequence {
   std::optional<ShiftedSolver> middle_;
 };
 
-/// A basis that is orthonormal for the mass matrix, with the model's matrices on it.
+/// The Krylov space, with the model on it.
 class Reduction::Basis {
  public:
   Basis(FullModel& model, double memory)
@@ -79,11 +76,14 @@ class Reduction::Basis {
                       (8.0 * static_cast<double>(space_.vertex_count))),
         shifts_(model),
         sources_(space_.drive.colwise().begin(), space_.drive.colwise().end()),
-        vectors_(space_.lifts) {
+        subspace_(space_) {
     projection.lifted = space_.lifted;
     projection.loads.resize(0, space_.drive.cols());
     projection.sensors.resize(length(space_.sensors), 0);
-    for (int k = 0; k < space_.lifts.cols(); ++k) project_next();
+    for (int k = 0; k < space_.lifts.cols(); ++k) {
+      subspace_.add_lift(space_.lifts.col(k));
+      project_last();
+    }
   }
 
   /// Grows until it has the block with this number; false if it cannot, or is complete before.
@@ -100,13 +100,11 @@ class Reduction::Basis {
   [[nodiscard]] int size_after(int block) const { return sizes_[block]; }
 
   [[nodiscard]] Eigen::Ref<const Matrix> vectors(int count) const {
-    return vectors_.leftCols(count);
+    return subspace_.vectors().leftCols(count);
   }
 
   /// Makes it the projection's target.
-  void project(Target& target) {
-    projection.target = target.projected_on(vectors_.leftCols(size()));
-  }
+  void project(Target& target) { projection.target = target.projected_on(subspace_.vectors()); }
 
   [[nodiscard]] ModalModel model_of(int own_size, Scheme scheme) const {
     return {projection, own_size, model_.settings(), model_.settings().time.steps, scheme};
@@ -118,53 +116,29 @@ class Reduction::Basis {
  private:
   void add_block() {
     is_growing = true;
-    vectors_.conservativeResize(Eigen::NoChange, size() + length(sources_));
+
     for (const Vector& source : std::exchange(sources_, {})) {
-      extend(shifts_.solve(length(sizes_), source));
+      // What is new must be more than the error of the solve.
+      if (subspace_.extend(shifts_.solve(length(sizes_), source), 100 * basis_tolerance(model_))) {
+        sources_.push_back(space_.mass * subspace_.vectors().rightCols(1));
+        project_last();
+      }
       model_.progress()("Reducing, basis vector", size(), 0);
     }
     sizes_.push_back(size());
     is_growing = false;
   }
 
-  /// The first `count` basis vectors times a weighted vector.
-  [[nodiscard]] Vector coordinates(const Vector& weighted, int count) const {
-    return space_.team.sum(lapack::product(vectors_.leftCols(count), weighted, Transposed::left));
-  }
-
-  /// Adds what is new in the vector, unless that is only the error of its solve.
-  void extend(Vector vector) {
-    const double least = 100 * basis_tolerance(model_);
-    const int old = size();
-    Vector weighted = space_.mass * vector;
-    const double whole = space_.team.sum(vector.dot(weighted));
-    for (int pass = 0; pass < 2 && old > 0; ++pass) {
-      Vector known = coordinates(weighted, old);
-      known.head(space_.lifts.cols()).setZero();
-      lapack::multiply(vector, vectors_.leftCols(old), known, Transposed::none, -1, 1);
-      weighted = space_.mass * vector;
-    }
-    const double rest = space_.team.sum(vector.dot(weighted));
-    if (!(rest > least * least * whole)) return;
-    vectors_.col(old) = vector /= std::sqrt(rest);
-    sources_.emplace_back(weighted / std::sqrt(rest));
-    project_next();
-  }
-
-  void project_next() {
-    const int old = size();
-    const Vector vector = vectors_.col(old);
-    projection.sensors.conservativeResize(Eigen::NoChange, old + 1);
+  void project_last() {
+    const int count = subspace_.size();
+    const Vector vector = subspace_.vectors().rightCols(1);
+    projection.sensors.conservativeResize(Eigen::NoChange, count);
     projection.sensors.rightCols(1) = tracking_slopes(space_, model_.settings(), vector);
-    const auto border = [&](Matrix& matrix, const DistributedMatrix& full) {
-      matrix.conservativeResize(old + 1, old + 1);
-      matrix.rightCols(1) = coordinates(full * vector, old + 1);
-      matrix.bottomRows(1) = matrix.rightCols(1).transpose().eval();
-    };
-    border(projection.stiffness, space_.stiffness);
-    border(projection.observed_mass, space_.observed_mass);
-    projection.loads.conservativeResize(old + 1, Eigen::NoChange);
-    projection.loads.bottomRows(1) = space_.team.sum(vector.transpose() * space_.drive);
+    projection.stiffness = subspace_.stiffness();
+    subspace_.border(projection.observed_mass, space_.observed_mass);
+    projection.loads.conservativeResize(count, Eigen::NoChange);
+    projection.loads.bottomRows(1) =
+        space_.team.sum(lapack::product(vector, space_.drive, lapack::Transposed::left));
   }
 
   FullModel& model_;
@@ -175,7 +149,7 @@ class Reduction::Basis {
   std::vector<Vector> sources_;
   /// After each block.
   std::vector<int> sizes_;
-  Matrix vectors_;
+  Subspace subspace_;
 };
 
 Reduction::Reduction(FullModel& model, double memory) : model_(model), memory_(memory) {
@@ -287,6 +261,11 @@ StateSpace Reduction::state_space() {
 }
 
 Eigen::Ref<const Matrix> Reduction::vectors(int size) const { return basis_->vectors(size); }
+
+void Reduction::guide_solves() {
+  model_.expect(
+      basis_->vectors(basis_->size()).rightCols(basis_->size() - model_.space().lifts.cols()));
+}
 
 Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size,
                                                 const Allowance& allowed) {

@@ -39,6 +39,8 @@ class Reduction {
   /// The first vectors of the basis, at this rank's vertices.
   [[nodiscard]] Eigen::Ref<const Matrix> vectors(int size) const;
 
+  /// Lets the full model start its linear solves from what the basis predicts.
+  void guide_solves();
   /// For Crank-Nicolson: by what share that model's objective changes when time is resolved.
   [[nodiscard]] double time_error(const Matrix& controls, int size);
 

@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
 
 #include "parallel/blas_threads.h"
+#include "parallel/launch.h"
 
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
-  const orcon::Runtime runtime;
+  const orcon::MpiSession mpi;
+  const orcon::SingleThread single;
   return RUN_ALL_TESTS();
 }

@@ -95,7 +95,7 @@ TEST(ResolvedTime, GivesEachFormOfTheProgramTheFullModelsObjective) {
   std::mt19937 random(4);
   for (const Overrides& own : cases) {
     SlabCase problem({2, true}, 2, joined(base, own));
-    const Matrix controls = with_held_ends(problem.settings, random_matrix(2, 5, random));
+    const Matrix controls = with_held_ends(problem.settings.controls, random_matrix(2, 5, random));
     const ControlProgram program = control_program(problem.heat.reduce([&](Reduction& reduction) {
       return reduction.fitted_to(controls, 1e-8, reduction.rough().size);
     }),

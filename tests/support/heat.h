@@ -8,6 +8,7 @@
 
 #include "input/job.h"
 #include "model/thermal_model.h"
+#include "model/time/schedule.h"
 #include "support/problems.h"
 
 namespace orcon {
@@ -45,8 +46,8 @@ class Scratch {
 struct HeatCase {
   explicit HeatCase(const std::string& file, const Overrides& overrides = {})
       : job(read_job(file, overrides)),
-        settings(job.heat.value_or(HeatSettings())),
-        heat(settings, MpiTeam(), {}, HeatControl::Purpose::solve) {}
+        settings(*job.heat),
+        heat(job.heat, MpiTeam(), {}, HeatControl::Purpose::solve) {}
 
   [[nodiscard]] double full_objective(const Matrix& w) {
     return heat.simulate(w, std::nullopt).objective;
@@ -64,7 +65,7 @@ struct HeatCase {
   }
 
   Job job;
-  HeatSettings settings;
+  const HeatSettings& settings;
   HeatControl heat;
   Matrix controls;
 };

@@ -33,7 +33,7 @@ using Box = std::vector<Interval>;
 struct Count;
 
 /// A box and counts that all hold.
-struct Term {
+struct Conjunction {
   Box box;
   std::vector<Count> counts;
 };
@@ -41,7 +41,7 @@ struct Term {
 /// At least `needed` of the terms hold.
 struct Count {
   int needed = 1;
-  std::vector<Term> terms;
+  std::vector<Conjunction> terms;
 };
 
 /// The boxes whose union the counts allow together, sorted and with none inside another. Nothing if

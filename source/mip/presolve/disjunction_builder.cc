@@ -25,15 +25,17 @@ void for_each_interval(Counted& count, const Visit& visit) {
 }
 
 /// At least `needed` of the terms, without what is trivial. Nothing if that cannot hold.
-std::optional<Term> counted(int needed, std::vector<Term> terms) {
-  const auto always = [](const Term& term) { return term.box.empty() && term.counts.empty(); };
+std::optional<Conjunction> counted(int needed, std::vector<Conjunction> terms) {
+  const auto always = [](const Conjunction& term) {
+    return term.box.empty() && term.counts.empty();
+  };
   needed -= static_cast<int>(std::count_if(terms.begin(), terms.end(), always));
   terms.erase(std::remove_if(terms.begin(), terms.end(), always), terms.end());
-  if (needed <= 0) return Term();
+  if (needed <= 0) return Conjunction();
   if (needed > length(terms)) return std::nullopt;
-  if (needed < length(terms)) return Term{{}, {{needed, std::move(terms)}}};
-  Term all;
-  for (Term& term : terms) {
+  if (needed < length(terms)) return Conjunction{{}, {{needed, std::move(terms)}}};
+  Conjunction all;
+  for (Conjunction& term : terms) {
     std::optional<Box> box = intersection(all.box, term.box);
     if (!box) return std::nullopt;
     all.box = std::move(*box);
@@ -44,7 +46,7 @@ std::optional<Term> counted(int needed, std::vector<Term> terms) {
 
 void append_signature(const Count& count, std::vector<double>& signature) {
   signature.insert(signature.end(), {1.0 * count.needed, 1.0 * length(count.terms)});
-  for (const Term& term : count.terms) {
+  for (const Conjunction& term : count.terms) {
     signature.insert(signature.end(), {1.0 * length(term.box), 1.0 * length(term.counts)});
     for (const auto& [direction, lower, upper] : term.box)
       signature.insert(signature.end(), {1.0 * direction, lower, upper});
@@ -104,7 +106,7 @@ class SideTable {
 
   Choice choice_of(const Count& count, int stage) {
     Choice choice{{}, count.needed, stage};
-    for (const Term& term : count.terms) {
+    for (const Conjunction& term : count.terms) {
       Alternative& alternative = choice.alternatives.emplace_back();
       for (const Interval& interval : term.box) append(interval, alternative.sides);
       for (const Count& inner : term.counts) alternative.choices.push_back(choice_of(inner, stage));
@@ -155,17 +157,18 @@ Interval ChoiceBuilder::interval_of(const LinearRow& row) {
   return interval;
 }
 
-std::optional<Term> ChoiceBuilder::term_of(const Rule& rule, const std::vector<LinearRow>& rows) {
+std::optional<Conjunction> ChoiceBuilder::term_of(const Rule& rule,
+                                                  const std::vector<LinearRow>& rows) {
   if (rule.row >= 0) {
     // What is left of a formula in t that should be zero.
     constexpr double rounding = 1e-12;
     const LinearRow& row = rows[rule.row];
-    if (!row.coefficients.empty()) return Term{{interval_of(row)}, {}};
-    return row.constant <= rounding ? std::optional(Term()) : std::nullopt;
+    if (!row.coefficients.empty()) return Conjunction{{interval_of(row)}, {}};
+    return row.constant <= rounding ? std::optional(Conjunction()) : std::nullopt;
   }
-  std::vector<Term> terms;
+  std::vector<Conjunction> terms;
   for (const Rule& part : rule.parts) {
-    if (std::optional<Term> term = term_of(part, rows)) terms.push_back(std::move(*term));
+    if (std::optional<Conjunction> term = term_of(part, rows)) terms.push_back(std::move(*term));
   }
   return counted(rule.needed, std::move(terms));
 }
@@ -175,12 +178,12 @@ void ChoiceBuilder::demand(const Rule& rule, const std::vector<LinearRow>& rows)
     for (const Rule& part : rule.parts) demand(part, rows);
     return;
   }
-  std::optional<Term> term = term_of(rule, rows);
+  std::optional<Conjunction> term = term_of(rule, rows);
   contradictory_ = contradictory_ || !term;
   if (term) demand(std::move(*term));
 }
 
-void ChoiceBuilder::demand(Term term) {
+void ChoiceBuilder::demand(Conjunction term) {
   for (const auto& [direction, lower, upper] : term.box) {
     limits_[direction].narrow(lower, upper);
     contradictory_ = contradictory_ || limits_[direction].is_empty();
@@ -211,8 +214,8 @@ Interval ChoiceBuilder::range_of(int direction) const {
   return range;
 }
 
-std::optional<Term> ChoiceBuilder::without_decided_parts(const Term& term) const {
-  std::vector<Term> parts(1);
+std::optional<Conjunction> ChoiceBuilder::without_decided_parts(const Conjunction& term) const {
+  std::vector<Conjunction> parts(1);
   for (const Interval& interval : term.box) {
     const Interval range = range_of(interval.direction);
     Interval left = range;
@@ -223,12 +226,12 @@ std::optional<Term> ChoiceBuilder::without_decided_parts(const Term& term) const
     if (left.lower > -infinity || left.upper < infinity) parts[0].box.push_back(left);
   }
   for (const Count& count : term.counts) {
-    std::vector<Term> terms;
-    for (const Term& inner : count.terms) {
-      if (std::optional<Term> kept = without_decided_parts(inner))
+    std::vector<Conjunction> terms;
+    for (const Conjunction& inner : count.terms) {
+      if (std::optional<Conjunction> kept = without_decided_parts(inner))
         terms.push_back(std::move(*kept));
     }
-    std::optional<Term> rest = counted(count.needed, std::move(terms));
+    std::optional<Conjunction> rest = counted(count.needed, std::move(terms));
     if (!rest) return std::nullopt;
     parts.push_back(std::move(*rest));
   }
@@ -240,9 +243,9 @@ void ChoiceBuilder::drop_decided_parts() {
   bool narrowed = true;
   for (int pass = 0; pass < most_passes && std::exchange(narrowed, false); ++pass) {
     for (Count& count : std::exchange(counts_, {})) {
-      Term whole;
+      Conjunction whole;
       whole.counts.push_back(std::move(count));
-      std::optional<Term> term = without_decided_parts(whole);
+      std::optional<Conjunction> term = without_decided_parts(whole);
       contradictory_ = contradictory_ || !term;
       if (!term) return;
       narrowed = narrowed || !term->box.empty();

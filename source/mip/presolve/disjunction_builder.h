@@ -35,12 +35,13 @@ class ChoiceBuilder {
 
   [[nodiscard]] Interval interval_of(const LinearRow& row);
   /// Nothing if the rule cannot hold.
-  [[nodiscard]] std::optional<Term> term_of(const Rule& rule, const std::vector<LinearRow>& rows);
-  void demand(Term term);
+  [[nodiscard]] std::optional<Conjunction> term_of(const Rule& rule,
+                                                   const std::vector<LinearRow>& rows);
+  void demand(Conjunction term);
   [[nodiscard]] double scaled_length(const Pattern& pattern) const;
   /// The values that the limits so far leave to a direction.
   [[nodiscard]] Interval range_of(int direction) const;
-  [[nodiscard]] std::optional<Term> without_decided_parts(const Term& term) const;
+  [[nodiscard]] std::optional<Conjunction> without_decided_parts(const Conjunction& term) const;
   [[nodiscard]] int stage_of(int direction) const;
   [[nodiscard]] int stage_of(const Count& count) const;
   void drop_decided_parts();

@@ -14,15 +14,6 @@ int Relay::longest(bool is_on) const {
   return *std::max_element(own.begin(), own.end());
 }
 
-const Range& Relay::nearest_level(double value) const {
-  const auto distance = [&](const Range& level) {
-    return std::max(level.lower - value, value - level.upper);
-  };
-  return *std::min_element(levels.begin(), levels.end(), [&](const Range& a, const Range& b) {
-    return distance(a) < distance(b);
-  });
-}
-
 Relay Relay::scaled(double variable_unit, double objective_unit) const {
   Relay relay = *this;
   for (Range& level : relay.levels)

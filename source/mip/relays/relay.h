@@ -5,17 +5,9 @@
 
 #include <array>
 #include "core/algebra.h"
+#include "core/rule.h"
 
 namespace orcon {
-
-/// The values from `lower` to `upper`, which may be the same.
-struct Range {
-  double lower = 0;
-  double upper = 0;
-
-  [[nodiscard]] bool is_point() const { return lower == upper; }
-  [[nodiscard]] bool is_zero() const { return lower == 0 && upper == 0; }
-};
 
 /// What a relay remembers between two steps.
 struct RelayState {
@@ -48,7 +40,9 @@ struct Relay {
            before.locked > 0;
   }
   [[nodiscard]] bool is_discrete() const;
-  [[nodiscard]] const Range& nearest_level(double value) const;
+  [[nodiscard]] const Range& nearest_level(double value) const {
+    return nearest_range(levels, value);
+  }
 
   /// After this step, or nothing if the rules forbid that step.
   [[nodiscard]] std::optional<RelayState> next(int step, RelayState state, bool is_on) const {

@@ -24,9 +24,8 @@ struct PlacedField {
 std::vector<PlacedField> initial_states_of(const FiniteElementModel& model,
                                            const HeatSettings& settings) {
   std::vector<PlacedField> fields;
-  for (const Material& material : settings.materials) {
-    if (material.initial_state) fields.push_back({material.initial_state.get(), &model.points});
-  }
+  for (const Field* field : settings.body.given("Initial state"))
+    fields.push_back({field, &model.points});
   return fields;
 }
 
@@ -37,7 +36,7 @@ std::vector<PlacedField> data_of(const FiniteElementModel& model, const HeatSett
   if (settings.desired_state) fields.push_back({&*settings.desired_state, &model.points});
   for (const DataTerm& term : model.data) {
     if (!temperatures_only || term.kind != DataTerm::Kind::inflow)
-      fields.push_back({term.field, &term.points});
+      fields.push_back({&term.field, &term.points});
   }
   for (int k = 0; k < length(settings.sensors); ++k) {
     const Sensor& sensor = settings.sensors[k];
@@ -169,7 +168,7 @@ std::vector<std::string> check_data(const FiniteElementModel& model, const HeatS
     return !placed.points->empty() &&
            probed(placed, settings.time.with_steps(3)).minCoeff() >= least_kelvin;
   });
-  for (const Text& unset : settings.unset_temperatures) {
+  for (const Text& unset : settings.body.unset_temperatures) {
     if (in_kelvin == fields.end()) break;
     warnings.push_back(fmt::format(
         "{}: {} is left at 0, although {} seems to be in kelvin; set it, even if 0 is meant",
@@ -192,13 +191,12 @@ std::vector<std::string> check_resolution(const FiniteElementModel& model,
   constexpr int probed_times = 5;
   // With the number of times at which each is probed.
   std::vector<std::pair<const Field*, int>> fields;
-  for (const Material& material : settings.materials)
-    fields.insert(fields.end(),
-                  {{material.initial_state.get(), 1}, {material.source.get(), probed_times}});
+  for (const Field* field : settings.body.given("Initial state")) fields.emplace_back(field, 1);
+  for (const Field* field : settings.body.given("Source")) fields.emplace_back(field, probed_times);
   if (settings.desired_state) fields.emplace_back(&*settings.desired_state, probed_times);
   std::vector<std::string> warnings;
   for (const auto& [field, most_times] : fields) {
-    if (field == nullptr || !field->depends_on_place()) continue;
+    if (!field->depends_on_place()) continue;
     const int times = field->depends_on_time() ? most_times : 1;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (int k = 0; k < times; ++k) {

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/simulation/linear_solver.h"
+#include "model/fem/linear_solver.h"
 #include "qp/standard_form.h"
 
 namespace orcon {
 
 bool FiniteElementModel::has(DataTerm::Kind kind, bool varying_only) const {
   return std::any_of(data.begin(), data.end(), [&](const DataTerm& term) {
-    return term.kind == kind && (!varying_only || term.field->depends_on_time());
+    return term.kind == kind && (!varying_only || term.field.depends_on_time());
   });
 }
 
@@ -19,7 +19,7 @@ Vector FiniteElementModel::data_at(DataTerm::Kind kind, double time) const {
   if (!has(kind, false)) return sum;
   team.together([&] {
     for (const DataTerm& term : data) {
-      if (term.kind == kind) sum += term.weights * term.field->at(term.points, time);
+      if (term.kind == kind) sum += term.weights * term.field.at(term.points, time);
     }
   });
   return sum;
@@ -29,7 +29,7 @@ Matrix FiniteElementModel::lifts_of(Matrix values) const {
   constexpr double accuracy = 1e-13;
   const ShiftedSolver mass_solver(*this, infinity);
   for (int k = 0; k < values.cols(); ++k)
-    values.col(k) -= mass_solver.solve(mass * values.col(k), Vector::Zero(values.rows()), accuracy);
+    values.col(k) -= mass_solver.solve(mass * values.col(k), accuracy);
   return values;
 }
 
@@ -46,7 +46,8 @@ void FiniteElementModel::begin_at(double time) {
   const Vector imbalance =
       data_at(Kind::inflow, time) + data_at(Kind::ambient, time) - stiffness * start;
   const double noise =
-      number_rounding * std::sqrt(team.sum(stiffness.diagonal().cwiseProduct(start).squaredNorm()));
+      number_rounding *
+      std::sqrt(team.sum(stiffness.entries->diagonal().cwiseProduct(start).squaredNorm()));
   is_at_rest = !has(Kind::inflow, true) && !has(Kind::ambient, true) && !has(Kind::fixed, true) &&
                std::sqrt(team.sum(imbalance.cwiseProduct(is_free).squaredNorm())) <= noise / 10;
 }

@@ -4,20 +4,18 @@
 #include <memory>
 #include <vector>
 
+#include "model/fem/library.h"
 #include "model/fem/zone_data.h"
 #include "model/mesh/mesh.h"
 #include "parallel/mpi_team.h"
 
-class Epetra_CrsMatrix;
-
 namespace orcon {
 
-/// A Trilinos matrix. The vectors that it acts on hold the values at a rank's own vertices.
+/// The vectors that it acts on hold the values at a rank's own vertices.
 struct DistributedMatrix {
-  std::shared_ptr<const Epetra_CrsMatrix> entries;
+  std::shared_ptr<SparseOperator> entries;
 
-  [[nodiscard]] Vector operator*(const Vector& x) const;
-  [[nodiscard]] Vector diagonal() const;
+  [[nodiscard]] Vector operator*(const Vector& x) const { return entries->times(x); }
 };
 
 /// A formula's share of the equation: `weights` times its values at `points`.
@@ -31,7 +29,7 @@ struct DataTerm {
     fixed
   };
   Kind kind = Kind::inflow;
-  const Field* field = nullptr;
+  Field field;
   /// At most one if the formula is the same everywhere.
   std::vector<Point> points;
   SparseMatrix weights;
@@ -58,7 +56,7 @@ struct MeshPiece {
 };
 
 /// The heat equation in space. The temperature is v + lifts w for the controls w, where
-/// mass v' + stiffness v = drive w + data off the fixed vertices. It refers to the settings.
+/// mass v' + stiffness v = drive w + data off the fixed vertices.
 struct FiniteElementModel {
   MpiTeam team;
   long vertex_count = 0;

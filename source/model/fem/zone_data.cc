@@ -21,15 +21,6 @@ Text region_of(const Control& control, const Regions& regions, std::vector<std::
   return {"all", place};
 }
 
-void cover(Material& lower, const Material& upper) {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (upper.conductivity.at(axis)) lower.conductivity.at(axis) = upper.conductivity.at(axis);
-  }
-  for (const auto field : {&Material::capacity, &Material::source, &Material::initial_state}) {
-    if (upper.*field) lower.*field = upper.*field;
-  }
-}
-
 std::vector<int> zones_in(const Regions& regions, const Text& region, bool on_boundary,
                           std::vector<std::string>& warnings) {
   for (const Group& group : regions.find(region, on_boundary)) {
@@ -54,33 +45,32 @@ void place_control(ZoneData& data, const HeatSettings& settings, const Regions& 
                    int index) {
   const Control& control = settings.controls[index];
   const bool on_boundary = control.action != Control::Action::heats_region;
-  std::set<Boundary::Type> types;
+  std::set<Part::Type> types;
   for (const int zone :
        zones_in(regions, region_of(control, regions, data.warnings), on_boundary, data.warnings)) {
     if (!on_boundary) {
-      data.cells[zone].controls.push_back(index);
+      data.cells[zone].heaters.push_back(index);
       continue;
     }
-    ZoneData::Facets& facets = data.facets[zone];
-    (control.action == Control::Action::heats_boundary ? facets.controls : facets.drivers)
+    Zone& facets = data.facets[zone];
+    (control.action == Control::Action::heats_boundary ? facets.heaters : facets.drivers)
         .push_back(index);
-    if (facets.is_outer)
-      types.insert(facets.boundary < 0 ? Boundary::Type::insulated
-                                       : settings.boundaries[facets.boundary].type);
+    if (std::count(regions.outer_zones.begin(), regions.outer_zones.end(), zone) > 0)
+      types.insert(facets.part.type);
   }
-  if (control.action == Control::Action::heats_boundary && types.count(Boundary::Type::fixed) > 0) {
+  if (control.action == Control::Action::heats_boundary && types.count(Part::Type::fixed) > 0) {
     data.warnings.push_back(control.region.place.text() + ": the flux " + in_quotes(control.name) +
                             " has no effect where the temperature is fixed");
   }
   if (control.action != Control::Action::adds_to_temperature) return;
-  if (types.count(Boundary::Type::insulated) > 0) {
+  if (types.count(Part::Type::insulated) > 0) {
     throw InputError(control.region.place,
                      "the control " + in_quotes(control.name) +
                          " is the temperature of faces that are insulated",
                      "Add a 'subsection Boundary " + control.region.value +
                          "' whose Type is fixed or convective.");
   }
-  if (types.count(Boundary::Type::fixed) > 0 && control.holds &&
+  if (types.count(Part::Type::fixed) > 0 && control.holds &&
       settings.scheme == Scheme::crank_nicolson) {
     throw InputError(control.region.place,
                      "Crank-Nicolson cannot follow the jumps of the fixed temperature " +
@@ -94,24 +84,29 @@ void place_control(ZoneData& data, const HeatSettings& settings, const Regions& 
 ZoneData::ZoneData(const HeatSettings& settings, const Regions& regions)
     : facets(regions.facet_zones.size()) {
   for (const int number : regions.zone_numbers())
-    cells.push_back({{!settings.observed_region, {}, {}}, settings.materials[0], number});
-  for (const int zone : regions.outer_zones) facets[zone].is_outer = true;
+    cells.push_back({settings.body.materials[0], !settings.observed_region, {}, {}, {}, number});
+  for (const Part& contact : settings.body.contacts) seams.push_back({contact});
   const auto for_zones_in = [&](const Text& region, bool on_boundary, const auto& action) {
     for (const int zone : zones_in(regions, region, on_boundary, warnings))
       on_boundary ? action(facets[zone]) : action(cells[zone]);
   };
 
-  for (int k = 1; k < length(settings.materials); ++k) {
-    for (const int zone : zones_in(regions, settings.materials[k].region, false, warnings))
-      cover(cells[zone].material, settings.materials[k]);
+  for (int k = 1; k < length(settings.body.materials); ++k) {
+    const Part& upper = settings.body.materials[k];
+    for_zones_in(upper.region, false, [&](Zone& zone) {
+      for (const auto& [entry, field] : upper.fields) zone.part.fields[entry] = field;
+    });
   }
   if (const auto& observed = settings.observed_region) {
     for_zones_in(*observed, !regions.has(*observed, false) && regions.has(*observed, true),
                  [](Zone& zone) { zone.observed = true; });
   }
-  for (int k = 0; k < length(settings.boundaries); ++k) {
-    for (const int zone : zones_in(regions, settings.boundaries[k].region, true, warnings))
-      facets[zone].boundary = k;
+  for (int k = 0; k < length(settings.body.boundaries); ++k) {
+    const Part& boundary = settings.body.boundaries[k];
+    for_zones_in(boundary.region, true, [&](Zone& zone) {
+      zone.part = boundary;
+      zone.number = k;
+    });
   }
   for (int k = 0; k < length(settings.controls); ++k) place_control(*this, settings, regions, k);
   for (int k = 0; k < length(settings.sensors); ++k) {

@@ -8,36 +8,27 @@
 
 namespace orcon {
 
-/// The settings that hold in each zone of a mesh. It refers to the settings.
+/// What holds in a set of elements. Lists hold indices into the settings.
+struct Zone {
+  /// With the entries of all materials that cover it.
+  Part part;
+  bool observed = false;
+  /// The controls that bring heat, and those that add to the temperature of a boundary.
+  std::vector<int> heaters = {};
+  std::vector<int> drivers = {};
+  std::vector<int> sensors = {};
+  /// Of cells, the group that ParaView shows. Of facets, the boundary or -1.
+  int number = -1;
+};
+
+/// The zones of a mesh.
 struct ZoneData {
-  /// What regions and boundaries have in common. Lists hold indices into the settings.
-  struct Zone {
-    bool observed = false;
-    /// Those that bring heat.
-    std::vector<int> controls;
-    std::vector<int> sensors;
-  };
-
-  struct Cells : Zone {
-    Material material;
-    /// The group number that ParaView shows.
-    int number = 0;
-  };
-
-  struct Facets : Zone {
-    /// Whether any face of the outer boundary lies in it.
-    bool is_outer = false;
-    /// An index into the settings' boundaries, or -1.
-    int boundary = -1;
-    /// The controls that add to its temperature.
-    std::vector<int> drivers;
-  };
-
   /// Refuses regions that the mesh lacks.
   ZoneData(const HeatSettings& settings, const Regions& regions);
 
-  std::vector<Cells> cells;
-  std::vector<Facets> facets;
+  std::vector<Zone> cells;
+  std::vector<Zone> facets;
+  std::vector<Zone> seams;
   std::vector<std::string> warnings;
 };
 

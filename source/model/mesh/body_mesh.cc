@@ -67,22 +67,22 @@ Position place_sensor(LoadedMesh& loaded, const Sensor& sensor) {
 
 }  // namespace
 
-LoadedMesh load_mesh(const HeatSettings& settings, double memory) {
-  const Text& file = settings.mesh_file;
+LoadedMesh load_mesh(const Body& body, double memory) {
+  const Text& file = body.mesh_file;
   MshContent content =
       parse_msh(read_bytes(file.value, file.place, static_cast<long>(memory / 2)), file.value);
   for (Point& node : content.nodes) {
-    for (double& coordinate : node) coordinate *= settings.geometry.scale;
+    for (double& coordinate : node) coordinate *= body.geometry.scale;
   }
   LoadedMesh loaded = build_mesh(content, file.value);
-  check_geometry(loaded, settings.geometry);
+  check_geometry(loaded, body.geometry);
   return loaded;
 }
 
-void open_contacts(LoadedMesh& loaded, const HeatSettings& settings) {
+void open_contacts(LoadedMesh& loaded, const Body& body) {
   std::vector<int> contact_of_zone(loaded.regions.facet_zones.size(), -1);
-  for (int k = 0; k < length(settings.contacts); ++k) {
-    const std::vector<bool> selected = loaded.regions.select_inner(settings.contacts[k].region);
+  for (int k = 0; k < length(body.contacts); ++k) {
+    const std::vector<bool> selected = loaded.regions.select_inner(body.contacts[k].region);
     for (int zone = 0; zone < length(selected); ++zone) {
       if (selected[zone]) contact_of_zone[zone] = k;
     }
@@ -93,7 +93,7 @@ void open_contacts(LoadedMesh& loaded, const HeatSettings& settings) {
     if (contact_of_zone[inner.zones[k]] >= 0) cut.add(inner[k], contact_of_zone[inner.zones[k]]);
   }
   for (const int contact : cut_open(loaded.mesh, cut)) {
-    const Text& region = settings.contacts[contact].region;
+    const Text& region = body.contacts[contact].region;
     loaded.warnings.push_back(
         fmt::format("{}: the contact {} has faces with all corners on its rim, which conduct "
                     "perfectly; mesh it more finely",
@@ -101,11 +101,10 @@ void open_contacts(LoadedMesh& loaded, const HeatSettings& settings) {
   }
 }
 
-Matrix place_sensors(LoadedMesh& loaded, const HeatSettings& settings) {
-  Matrix points = Matrix::Zero(3, length(settings.sensors));
+Matrix place_sensors(LoadedMesh& loaded, const std::vector<Sensor>& sensors) {
+  Matrix points = Matrix::Zero(3, length(sensors));
   for (int k = 0; k < points.cols(); ++k) {
-    if (settings.sensors[k].site == Sensor::Site::point)
-      points.col(k) = place_sensor(loaded, settings.sensors[k]);
+    if (sensors[k].site == Sensor::Site::point) points.col(k) = place_sensor(loaded, sensors[k]);
   }
   return points;
 }

@@ -7,12 +7,12 @@
 namespace orcon {
 
 /// Scaled, and checked against the geometry. The file may take up to half of `memory`.
-[[nodiscard]] LoadedMesh load_mesh(const HeatSettings& settings, double memory);
+[[nodiscard]] LoadedMesh load_mesh(const Body& body, double memory);
 
-void open_contacts(LoadedMesh& loaded, const HeatSettings& settings);
+void open_contacts(LoadedMesh& loaded, const Body& body);
 
 /// A column for each sensor: the point of the mesh that a point sensor reads.
-[[nodiscard]] Matrix place_sensors(LoadedMesh& loaded, const HeatSettings& settings);
+[[nodiscard]] Matrix place_sensors(LoadedMesh& loaded, const std::vector<Sensor>& sensors);
 
 /// A few points that are spread over the mesh, as columns.
 [[nodiscard]] Matrix spread_points(const Mesh& mesh);

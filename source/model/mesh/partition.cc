@@ -1,52 +1,33 @@
 #include "model/mesh/partition.h"
 
-#include <deal.II/base/mpi.h>
-#include <deal.II/base/utilities.h>
-#include <deal.II/grid/grid_tools.h>
-
-#include <boost/serialization/string.hpp>
-#include <boost/serialization/vector.hpp>
 #include <numeric>
 #include <unordered_map>
 
+#include "model/fem/library.h"
 #include "model/mesh/refinement.h"
 
 namespace orcon {
 namespace {
 
-/// deal.II wants the edges of neighbouring quadrilaterals to point the same way.
-template <int dim>
-void align_edges(Mesh& mesh) {
-  std::vector<dealii::CellData<dim>> cells(mesh.cells.count());
-  for (int k = 0; k < length(cells); ++k)
-    std::copy_n(mesh.cells[k], 1 << dim, cells[k].vertices.begin());
-  dealii::GridTools::consistently_order_cells(cells);
-  for (int k = 0; k < length(cells); ++k)
-    std::copy_n(cells[k].vertices.begin(), 1 << dim, mesh.cells[k]);
-}
-
-template <int dim>
+/// The cells along a Hilbert curve through a cube, so that the parts are compact in a long or flat
+/// domain too.
 std::vector<int> hilbert_order(const Mesh& mesh) {
-  constexpr int bits = 20;
-  // Integer coordinates in a cube, so that the parts are compact in a long or flat domain too.
-  Eigen::Matrix<double, dim, Eigen::Dynamic> centres = Matrix::Zero(dim, mesh.cells.count());
-  for (int cell = 0; cell < mesh.cells.count(); ++cell) {
-    for (int k = 0; k < mesh.cells.corners; ++k) {
-      centres.col(cell) += Eigen::Matrix<double, dim, 1>(mesh.vertices[mesh.cells[cell][k]].data());
+  std::vector<Point> centres(mesh.cells.count());
+  Point low{infinity, infinity, infinity};
+  double size = 0;
+  for (int cell = 0; cell < length(centres); ++cell) {
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int k = 0; k < mesh.cells.corners; ++k)
+        centres[cell][axis] += mesh.vertices[mesh.cells[cell][k]][axis];
+      low[axis] = std::min(low[axis], centres[cell][axis]);
     }
   }
-  centres.colwise() -= centres.rowwise().minCoeff().eval();
-  if (centres.maxCoeff() > 0) centres *= ((1 << bits) - 1) / centres.maxCoeff();
-  std::vector<std::array<std::uint64_t, dim>> lattice(mesh.cells.count());
-  for (int cell = 0; cell < length(lattice); ++cell) {
-    for (int axis = 0; axis < dim; ++axis)
-      lattice[cell].at(axis) = std::llround(centres(axis, cell));
+  const int axes = std::max(mesh.dimension, 2);
+  for (Point& centre : centres) {
+    for (int axis = 0; axis < axes; ++axis) size = std::max(size, centre[axis] -= low[axis]);
   }
-  std::vector<std::uint64_t> keys;
-  for (const auto& index :
-       dealii::Utilities::inverse_Hilbert_space_filling_curve<dim>(lattice, bits)) {
-    keys.push_back(dealii::Utilities::pack_integers<dim>(index, bits));
-  }
+  const std::vector<std::uint64_t> keys =
+      orcon_finite_elements()->hilbert_keys(centres, axes, size);
   std::vector<int> order(keys.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return keys[a] < keys[b]; });
@@ -54,8 +35,7 @@ std::vector<int> hilbert_order(const Mesh& mesh) {
 }
 
 void assign_owners(Mesh& mesh, int ranks) {
-  const std::vector<int> order =
-      mesh.dimension < 3 ? hilbert_order<2>(mesh) : hilbert_order<3>(mesh);
+  const std::vector<int> order = hilbert_order(mesh);
   const Elements unsorted = std::exchange(mesh.cells, {mesh.cells.corners, {}, {}});
   for (const int cell : order) {
     const long id = mesh.cells.count();
@@ -195,8 +175,7 @@ Mesh scatter(const Mesh& whole, const MpiTeam& team) {
 Mesh distribute(Mesh whole, int refinements, const MpiTeam& team) {
   constexpr long cells_per_rank = 100;
   if (team.is_root()) {
-    if (!whole.is_simplicial())
-      whole.dimension == 2 ? align_edges<2>(whole) : align_edges<3>(whole);
+    if (!whole.is_simplicial()) orcon_finite_elements()->align_edges(whole);
     for (; refinements > 0 && whole.cells.count() < cells_per_rank * team.size(); --refinements) {
       whole = refined(whole);
     }
@@ -213,7 +192,26 @@ Mesh distribute(Mesh whole, int refinements, const MpiTeam& team) {
 }
 
 void broadcast(Regions& regions, const MpiTeam& team) {
-  regions = dealii::Utilities::MPI::broadcast(team.communicator(), regions);
+  std::vector<int> counts{regions.dimension, regions.are_entities ? 1 : 0, length(regions.groups),
+                          length(regions.cell_zones), length(regions.facet_zones)};
+  team.broadcast(counts);
+  regions.dimension = counts[0];
+  regions.are_entities = counts[1] != 0;
+  regions.groups.resize(counts[2]);
+  regions.cell_zones.resize(counts[3]);
+  regions.facet_zones.resize(counts[4]);
+  for (Group& group : regions.groups) {
+    std::vector<long> own{group.dimension, group.number, group.elements, group.interior_faces,
+                          group.loose_faces};
+    team.broadcast(own);
+    team.broadcast(group.name);
+    group = {
+        static_cast<int>(own[0]), static_cast<int>(own[1]), group.name, own[2], own[3], own[4]};
+  }
+  for (auto* zones : {&regions.cell_zones, &regions.facet_zones}) {
+    for (std::vector<int>& zone : *zones) team.broadcast(zone);
+  }
+  team.broadcast(regions.outer_zones);
 }
 
 }  // namespace orcon

@@ -55,17 +55,6 @@ struct Regions {
   [[nodiscard]] std::vector<int> zone_numbers() const;
   /// What a message calls a zone of cells.
   [[nodiscard]] std::string name_of_zone(int zone) const;
-
-  template <typename Archive>
-  void serialize(Archive& archive, unsigned int /*version*/) {
-    archive& dimension& groups& cell_zones& facet_zones& outer_zones& are_entities;
-  }
 };
-
-template <typename Archive>
-void serialize(Archive& archive, Group& group, unsigned int /*version*/) {
-  archive& group.dimension& group.number& group.name& group.elements& group.interior_faces& group
-      .loose_faces;
-}
 
 }  // namespace orcon

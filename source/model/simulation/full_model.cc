@@ -7,26 +7,41 @@
 
 namespace orcon {
 
-FullModel::FullModel(FiniteElementModel space, const HeatSettings& settings,
+namespace {
+
+/// With so many vectors, a prediction costs about as much as a cycle of multigrid.
+constexpr int most_solutions = 96;
+/// Less than this of a vector would be mostly rounding.
+constexpr double least_new_share = 1e-8;
+
+}  // namespace
+
+FullModel::FullModel(FiniteElementModel space, std::shared_ptr<const HeatSettings> settings,
                      std::vector<Point> probes, ProgressCallback progress)
     : space_(std::move(space)),
-      settings_(settings),
+      settings_(std::move(settings)),
       probes_(std::move(probes)),
       progress_(std::move(progress)) {}
 
 double FullModel::solver_tolerance() const {
-  return std::clamp(settings_.reduction_tolerance / 100, 1e-14, 1e-8);
+  return std::clamp(settings_->reduction_tolerance / 100, 1e-14, 1e-8);
 }
 
-void FullModel::restart(Vector state) {
+void FullModel::restart(std::shared_ptr<const HeatSettings> settings, Vector state) {
+  settings_ = std::move(settings);
+  for (const Field* field : settings_->body.fields()) {
+    for (DataTerm& term : space_.data) {
+      if (term.field.label().value == field->label().value) term.field = *field;
+    }
+  }
   substeps_.reset();
   space_.initial_state = std::move(state);
-  space_.begin_at(settings_.time.start);
+  space_.begin_at(settings_->time.start);
 }
 
 TimeSamples FullModel::samples(Scheme scheme) {
-  if (scheme == Scheme::crank_nicolson) return TimeSamples(settings_.time);
-  if (!substeps_) substeps_ = first_substeps(settings_, probes_, space_.is_at_rest);
+  if (scheme == Scheme::crank_nicolson) return TimeSamples(settings_->time);
+  if (!substeps_) substeps_ = first_substeps(*settings_, probes_, space_.is_at_rest);
   return *substeps_;
 }
 
@@ -44,6 +59,37 @@ const ShiftedSolver& FullModel::solver(double shift) {
       solvers_.size() >= (solvers_.back().second->is_direct() ? most_factors : most_multigrids))
     solvers_.pop_back();
   return *solvers_.emplace_front(shift, std::make_unique<ShiftedSolver>(space_, shift)).second;
+}
+
+Vector FullModel::solve(double shift, const Vector& b, double relative_tolerance) {
+  // A correction is found more closely than it is needed, so that it serves the later steps too.
+  const double margin = std::getenv("MARGIN") ? atof(std::getenv("MARGIN")) : 0.1;
+  if (std::getenv("LOOSE")) relative_tolerance *= atof(std::getenv("LOOSE"));
+
+  const ShiftedSolver& own = solver(shift);
+  if (own.is_direct()) return own.solve(b, relative_tolerance);
+  const auto norm = [&](const Vector& values) {
+    return std::sqrt(space_.team.sum(values.cwiseProduct(space_.is_free).squaredNorm()));
+  };
+  Vector x = solutions_.solve(shift, b);
+  const Vector residual = own.residual(b, x);
+  const double allowed = relative_tolerance * norm(b);
+  const double left = norm(residual);
+  if (left <= allowed) return x;
+  if (std::getenv("SHOW")) fprintf(stderr, "%d:%.0e ", solutions_.size(), left / allowed);
+  const Vector correction = own.solve(residual, margin * allowed / left);
+  if (solutions_.size() >= most_solutions) {
+    solutions_ = Subspace(space_);
+    solutions_.extend(x, least_new_share);
+  }
+  solutions_.extend(correction, least_new_share);
+  return x + correction;
+}
+
+void FullModel::expect(const Eigen::Ref<const Matrix>& vectors) {
+  if (solutions_.size() > 0 || is_worth_factorizing(space_) || std::getenv("NOSEED")) return;
+  for (int k = 0; k < std::min<long>(vectors.cols(), most_solutions / 2); ++k)
+    solutions_.extend(vectors.col(k), least_new_share);
 }
 
 Vector FullModel::values_of(const Field& field, double time) const {

@@ -36,7 +36,7 @@ class Pass {
         space_(model.space()),
         settings_(model.settings()),
         samples_(samples),
-        controls_(sample_schedule(settings_, schedule, samples)),
+        controls_(sample_schedule(settings_.controls, schedule, samples)),
         shares_(space_.observed_mass * Vector::Ones(length(space_.points))),
         volume_(space_.team.sum(shares_.sum())),
         parts_(parts_of_state(model, samples, controls_)),
@@ -162,8 +162,8 @@ class Pass {
 Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node) {
   const int last = samples.node_samples()[node];
   Vector state = Vector::Zero(length(model.space().points));
-  for (Trajectory& part :
-       parts_of_state(model, samples, sample_schedule(model.settings(), schedule, samples))) {
+  for (Trajectory& part : parts_of_state(
+           model, samples, sample_schedule(model.settings().controls, schedule, samples))) {
     for (int sample = 1; sample <= last; ++sample) {
       part.advance();
       model.progress()("Simulating", sample, last);

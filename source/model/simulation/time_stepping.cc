@@ -12,8 +12,7 @@ Trajectory::Trajectory(FullModel& model, const TimeSamples& samples, Matrix cont
       samples_(samples),
       controls_(controls.isZero(0) ? Matrix() : std::move(controls)),
       has_data_(has_data),
-      inner_(Vector::Zero(length(space_.points))),
-      last_change_(inner_) {
+      inner_(Vector::Zero(length(space_.points))) {
   using Kind = DataTerm::Kind;
   data_ = {inner_, inner_};
   if (!has_data) return;
@@ -50,9 +49,7 @@ Vector Trajectory::step_from(const Vector& base, const Forcing& forcing, double 
   const double tolerance =
       samples_.are_nodes() ? model_.solver_tolerance()
                            : std::max(share_of_tolerance * model_.settings().time_tolerance, 1e-13);
-  last_change_ =
-      model_.solver(shift).solve(residual - space_.stiffness * next, last_change_, tolerance);
-  return next + last_change_;
+  return next + model_.solve(shift, residual - space_.stiffness * next, tolerance);
 }
 
 void Trajectory::take_node_step() {
@@ -68,7 +65,7 @@ void Trajectory::take_node_step() {
   middle.load = (middle.load + data_at(time).load) / 2;
   middle.fixed_values = (middle.fixed_values + data_.fixed_values) / 2;
   if (controls_.size() > 0) {
-    const Matrix ends = step_ends(model_.settings(), controls_.middleCols(sample_ - 1, 2));
+    const Matrix ends = step_ends(model_.settings().controls, controls_.middleCols(sample_ - 1, 2));
     middle.load += space_.drive * (controls_.col(sample_ - 1) + ends) / 2;
   }
   inner_ = 2 * step_from(inner_, middle, shift) - inner_;

@@ -52,7 +52,6 @@ class Trajectory {
   /// The state without the controls' lifts, now and at the start of the piece.
   Vector inner_;
   Vector piece_start_;
-  Vector last_change_;
 };
 
 /// Integrates the square of a state over time and the observed region. It refers to its arguments.

@@ -28,22 +28,21 @@ Eigen::Vector2d moments_over(const std::function<double(double)>& function, doub
 
 }  // namespace
 
-Matrix step_ends(const HeatSettings& settings, const Matrix& schedule) {
+Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule) {
   const long steps = schedule.cols() - 1;
   Matrix ends = schedule.rightCols(steps);
-  for (int k = 0; k < length(settings.controls); ++k) {
-    if (settings.controls[k].holds) ends.row(k) = schedule.row(k).head(steps);
+  for (int k = 0; k < length(controls); ++k) {
+    if (controls[k].holds) ends.row(k) = schedule.row(k).head(steps);
   }
   return ends;
 }
 
 Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule) {
   for (int k = 0; k < length(settings.controls); ++k) {
-    Relay relay;
-    relay.levels = settings.controls[k].switching.levels.value;
-    if (relay.levels.empty()) continue;
+    const std::vector<Range>& levels = settings.controls[k].switching.levels.value;
+    if (levels.empty()) continue;
     for (double& value : schedule.row(k)) {
-      const Range& level = relay.nearest_level(value);
+      const Range& level = nearest_range(levels, value);
       const double exact = std::clamp(value, level.lower, level.upper);
       if (std::abs(exact - value) <= settings.feasibility_tolerance) value = exact + 0.0;
     }
@@ -51,16 +50,16 @@ Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule) {
   return schedule;
 }
 
-Matrix with_held_ends(const HeatSettings& settings, const Matrix& schedule) {
+Matrix with_held_ends(const std::vector<Control>& controls, const Matrix& schedule) {
   Matrix held = schedule;
-  held.rightCols(1) = step_ends(settings, schedule.rightCols(2));
+  held.rightCols(1) = step_ends(controls, schedule.rightCols(2));
   return held;
 }
 
-Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
+Matrix sample_schedule(const std::vector<Control>& controls, const Matrix& schedule,
                        const TimeSamples& samples) {
   if (samples.are_nodes()) return schedule;
-  const Matrix ends = step_ends(settings, schedule);
+  const Matrix ends = step_ends(controls, schedule);
   Matrix values(schedule.rows(), samples.count());
   values.col(0) = schedule.col(0);
   for (int sample = 1; sample < samples.count(); ++sample) {
@@ -72,16 +71,18 @@ Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
 }
 
 Matrix sample_desired_controls(const HeatSettings& settings, const TimeSamples& samples) {
-  return samples.are_nodes() ? resampled(settings.desired_controls, samples.grid().steps)
-                             : evaluate_desired_controls(settings, samples);
+  return samples.are_nodes()
+             ? resampled(evaluate_desired_controls(settings.controls, TimeSamples(settings.time)),
+                         samples.grid().steps)
+             : evaluate_desired_controls(settings.controls, samples);
 }
 
-Matrix evaluate_desired_controls(const HeatSettings& settings, const TimeSamples& samples) {
-  Matrix values(settings.controls.size(), samples.count());
+Matrix evaluate_desired_controls(const std::vector<Control>& controls, const TimeSamples& samples) {
+  Matrix values(controls.size(), samples.count());
   for (int sample = 0; sample < samples.count(); ++sample) {
     const double time = samples.time(sample);
     for (int k = 0; k < values.rows(); ++k) {
-      const Control& control = settings.controls[k];
+      const Control& control = controls[k];
       values(k, sample) = control.desired(&time);
       if (std::isfinite(values(k, sample))) continue;
       throw InputError(control.desired_place,
@@ -105,10 +106,10 @@ Eigen::Vector2d step_moments(const std::function<double(double)>& function, cons
   return grid.step(step) * sum;
 }
 
-Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid) {
-  Matrix weights = Matrix::Zero(length(settings.controls), grid.nodes());
+Matrix price_weights(const std::vector<Control>& controls, const TimeGrid& grid) {
+  Matrix weights = Matrix::Zero(length(controls), grid.nodes());
   for (int k = 0; k < weights.rows(); ++k) {
-    const Control& control = settings.controls[k];
+    const Control& control = controls[k];
     for (int step = 0; step < grid.steps && !control.price.is_zero(); ++step) {
       const Eigen::Vector2d moments =
           step_moments([&](double time) { return control.price(&time); }, grid, step);
@@ -128,8 +129,8 @@ Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid) {
 
 ControlCost::ControlCost(const HeatSettings& settings, const Matrix& schedule) {
   const TimeGrid grid = settings.time.with_steps(static_cast<int>(schedule.cols()) - 1);
-  const Matrix ends = step_ends(settings, schedule);
-  const Matrix held = with_held_ends(settings, schedule);
+  const Matrix ends = step_ends(settings.controls, schedule);
+  const Matrix held = with_held_ends(settings.controls, schedule);
   for (int k = 0; k < grid.steps; ++k) {
     const double square = (ends.col(k) + schedule.col(k)).squaredNorm() / 4 +
                           (ends.col(k) - schedule.col(k)).squaredNorm() / 12;

@@ -9,21 +9,25 @@
 namespace orcon {
 
 /// The values that the controls reach at the end of each step.
-[[nodiscard]] Matrix step_ends(const HeatSettings& settings, const Matrix& schedule);
+[[nodiscard]] Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule);
 
 /// With the last value of each control that holds set to the one before.
-[[nodiscard]] Matrix with_held_ends(const HeatSettings& settings, const Matrix& schedule);
+[[nodiscard]] Matrix with_held_ends(const std::vector<Control>& controls, const Matrix& schedule);
 
 /// With each value that is within the feasibility tolerance of one of its levels moved into that.
 [[nodiscard]] Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule);
 
 /// A column for each sample. Samples at the nodes alone give the schedule itself.
-[[nodiscard]] Matrix sample_schedule(const HeatSettings& settings, const Matrix& schedule,
+[[nodiscard]] Matrix sample_schedule(const std::vector<Control>& controls, const Matrix& schedule,
                                      const TimeSamples& samples);
 [[nodiscard]] Matrix sample_desired_controls(const HeatSettings& settings,
                                              const TimeSamples& samples);
+/// At the nodes.
+[[nodiscard]] inline Matrix desired_controls(const HeatSettings& settings) {
+  return sample_desired_controls(settings, TimeSamples(settings.time));
+}
 /// The same from their formulas, even at the nodes.
-[[nodiscard]] Matrix evaluate_desired_controls(const HeatSettings& settings,
+[[nodiscard]] Matrix evaluate_desired_controls(const std::vector<Control>& controls,
                                                const TimeSamples& samples);
 
 /// The integrals over a step of a function of time, times the share of the step that is left and
@@ -32,7 +36,7 @@ namespace orcon {
                                            const TimeGrid& grid, int step);
 
 /// What a unit of each entry of a schedule costs.
-[[nodiscard]] Matrix price_weights(const HeatSettings& settings, const TimeGrid& grid);
+[[nodiscard]] Matrix price_weights(const std::vector<Control>& controls, const TimeGrid& grid);
 
 /// The objective's quadratic terms in the controls alone.
 struct ControlCost {

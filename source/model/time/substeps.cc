@@ -24,10 +24,7 @@ struct Signal {
 };
 
 std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<Point>& probes) {
-  std::vector<const Field*> fields;
-  for (const Material& material : settings.materials) fields.push_back(material.source.get());
-  for (const Boundary& boundary : settings.boundaries)
-    fields.insert(fields.end(), {&boundary.temperature, &boundary.flux});
+  std::vector<const Field*> fields = settings.body.fields();
   if (settings.desired_state) fields.push_back(&*settings.desired_state);
   for (const Sensor& sensor : settings.sensors) {
     if (sensor.desired) fields.insert(fields.end(), {&*sensor.desired, &sensor.relative_to});
@@ -37,7 +34,7 @@ std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<P
       1, length(probes));
   std::vector<Signal> signals;
   for (const Field* field : fields) {
-    if (field == nullptr || !field->depends_on_time()) continue;
+    if (!field->depends_on_time()) continue;
     for (int k = 0; k < (field->depends_on_place() ? places : 1); ++k)
       signals.push_back(
           {[field, point = probes[k]](double t) { return field->unchecked(point, t); }});

@@ -223,7 +223,7 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
   auto slopes =
       data.linear.head(nodes * layout.width()).reshaped(layout.width(), nodes).topRows(controls);
   if (form != Form::sparse) slopes = -model->descent();
-  if (settings.has_prices()) slopes += price_weights(settings, model->time);
+  if (settings.has_prices()) slopes += price_weights(settings.controls, model->time);
   if (form == Form::condensed) add_dense(data, stages.dense(), visible, layout);
   add_pairs(made->rows, layout.width(), data);
 

@@ -172,7 +172,7 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
   }
   const double price_rate =
       settings.has_prices()
-          ? max_norm((units.asDiagonal() * price_weights(settings, time)).reshaped()) /
+          ? max_norm((units.asDiagonal() * price_weights(settings.controls, time)).reshaped()) /
                 time.mean_step()
           : 0;
   const Vector slacks = slack_units_for(plain, length(settings.constraints.slacks), units);

@@ -66,12 +66,12 @@ Instance build_hierarchy(const ControlProgram& finest, const Projection& project
                               : values(Eigen::all, projection.target.samples.node_samples());
   };
   const Matrix target =
-      settings.desired_state ? at_nodes(projection.target.loads) : settings.desired_controls;
+      settings.desired_state ? at_nodes(projection.target.loads) : desired_controls(settings);
   const Matrix sensors = at_nodes(projection.target.sensors);
-  const Matrix prices =
-      settings.has_prices()
-          ? Matrix(price_weights(settings, settings.time).middleCols(1, settings.time.steps - 1))
-          : Matrix();
+  const Matrix prices = settings.has_prices()
+                            ? Matrix(price_weights(settings.controls, settings.time)
+                                         .middleCols(1, settings.time.steps - 1))
+                            : Matrix();
   for (int steps = settings.time.steps / step_ratio;
        steps >= fewest_steps && follows(target, steps) && follows(sensors, steps) &&
        follows(prices, steps);

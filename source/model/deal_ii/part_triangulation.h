@@ -3,7 +3,6 @@
 #include <deal.II/distributed/fully_distributed_tria.h>
 
 #include "model/mesh/mesh.h"
-#include "parallel/mpi_team.h"
 
 namespace orcon {
 
@@ -30,7 +29,7 @@ class PartTriangulation final : public dealii::parallel::fullydistributed::Trian
                                                            mesh.cell_ids.end());
     // Sorting the owners of all cells would take deal.II longer than the rest of the set-up, so the
     // description names just one, and the others follow below.
-    const int rank = MpiTeam(communicator).rank();
+    const int rank = static_cast<int>(dealii::Utilities::MPI::this_mpi_process(communicator));
     const auto own = std::find(mesh.owners.begin(), mesh.owners.end(), rank) - mesh.owners.begin();
     auto& info = description.cell_infos.emplace_back().emplace_back();
     info.id = dealii::CellId(description.coarse_cell_index_to_coarse_cell_id[own], 0, nullptr)

@@ -1,0 +1,228 @@
+#include "model/fem/equation.h"
+
+#include "model/mesh/element_map.h"
+#include "text/words.h"
+
+namespace orcon {
+namespace {
+
+[[noreturn]] void fail_without_area(const Text& region) {
+  throw InputError(region.place,
+                   "the boundary " + in_quotes(region.value) + " lies on the axis, and has no area",
+                   "Use a point or a region there.");
+}
+
+}  // namespace
+
+Equation::Equation(const Mesh& mesh, const HeatSettings& settings, FunctionSpace& space,
+                   FiniteElementModel& model)
+    : mesh_(mesh),
+      settings_(settings),
+      space_(space),
+      model_(model),
+      readings_(settings.sensors.size()) {
+  const int count = space.own_count;
+  model.vertex_count = space.vertex_count;
+  model.cell_count = space.cell_count;
+  model.points.resize(count);
+  for (int vertex = 0; vertex < length(mesh.vertices); ++vertex) {
+    if (row_of(vertex) >= 0) model.points[row_of(vertex)] = mesh.vertices[vertex];
+  }
+  for (DistributedMatrix* matrix : {&model.mass, &model.stiffness, &model.observed_mass})
+    matrix->entries = space.new_matrix();
+  model.drive = Matrix::Zero(count, length(settings.controls));
+  model.is_free = Vector::Ones(count);
+  model.initial_state = Vector::Zero(count);
+  if (settings.body.given("Initial state").size() > 1) capacities_ = Vector::Zero(count);
+}
+
+int Equation::declare(DataTerm::Kind kind, const Field& field) {
+  if (field.is_zero()) return -1;
+  for (int k = 0; k < length(model_.data); ++k) {
+    if (model_.data[k].kind == kind && model_.data[k].field.label().value == field.label().value)
+      return k;
+  }
+  model_.data.push_back({kind, field, {}, {}});
+  weights_.emplace_back();
+  return length(weights_) - 1;
+}
+
+void Equation::add(DistributedMatrix& matrix, const Element& element, const ElementMatrix& values,
+                   const Dofs& columns) const {
+  for (int i = 0; i < length(element.vertices); ++i) {
+    if (row_of(element.vertices[i]) >= 0)
+      matrix.entries->add(element.dofs[i], columns, values.row(i).data());
+  }
+}
+
+void Equation::add_storage(const Element& element, const ElementMatrix& capacity,
+                           const Field& start) {
+  add(model_.mass, element, capacity, element.dofs);
+  // Where materials meet, a vertex takes the mean that keeps their heat.
+  for (int i = 0; capacities_.size() > 0 && i < length(element.vertices); ++i) {
+    const int row = row_of(element.vertices[i]);
+    if (row < 0) continue;
+    capacities_[row] += capacity.row(i).sum();
+    model_.initial_state[row] += capacity.row(i).sum() * start(model_.points[row]);
+  }
+}
+
+void Equation::add_outflow(const Element& element, const ElementMatrix& conductance) {
+  add(model_.stiffness, element, conductance, element.dofs);
+}
+
+void Equation::add_exchange(const Element& element, const ElementMatrix& conductance) {
+  add_outflow(element, conductance);
+  add(model_.stiffness, element, -conductance, element.partners);
+}
+
+void Equation::add_data(int number, const std::vector<int>& vertices, const ElementMatrix& matrix) {
+  if (number < 0) return;
+  Triplets& weights = weights_[number];
+  const bool varies = model_.data[number].field.depends_on_place();
+  for (int i = 0; i < length(vertices); ++i) {
+    const int row = row_of(vertices[i]);
+    if (row < 0) continue;
+    if (!varies) weights.emplace_back(row, 0, matrix.row(i).sum());
+    for (int j = 0; varies && j < length(vertices); ++j)
+      weights.emplace_back(row, vertices[j], matrix(i, j));
+  }
+}
+
+void Equation::add_drive(int control, const Element& element, const ElementMatrix& gain) {
+  for (int i = 0; i < length(element.vertices); ++i) {
+    if (const int row = row_of(element.vertices[i]); row >= 0)
+      model_.drive(row, control) += gain.row(i).sum();
+  }
+}
+
+void Equation::add_zone(const Zone& zone, const Element& element) {
+  for (const int vertex : element.vertices) {
+    if (zone.part.type == Part::Type::fixed)
+      fixed_by_[vertex] = std::max(fixed_by_[vertex], {zone.number, &zone});
+  }
+  if (!zone.observed && zone.sensors.empty()) return;
+  const ElementMatrix plain = element.mass();
+  if (zone.observed) add(model_.observed_mass, element, plain, element.dofs);
+  for (const int sensor : zone.sensors) {
+    for (int i = 0; i < length(element.vertices); ++i) {
+      if (const int row = row_of(element.vertices[i]); row >= 0)
+        readings_[sensor][row] += plain.row(i).sum();
+    }
+  }
+}
+
+void Equation::fix_vertices(const ZoneData& zones) {
+  std::vector<int>& lifted = model_.lifted;
+  std::map<const Zone*, int> temperatures;
+  for (const Zone& zone : zones.facets) {
+    if (zone.part.type != Part::Type::fixed) continue;
+    lifted = united(std::move(lifted), zone.drivers);
+    temperatures[&zone] = declare(DataTerm::Kind::fixed, *zone.part.find("Temperature"));
+  }
+  model_.lifts = Matrix::Zero(length(model_.points), length(lifted));
+  for (const auto& [vertex, owner] : fixed_by_) {
+    const int row = row_of(vertex);
+    if (row < 0) continue;
+    model_.is_free[row] = 0;
+    add_data(temperatures[owner.second], {vertex}, ElementMatrix::Ones(1, 1));
+    for (const int control : owner.second->drivers) {
+      model_.lifts(row, std::find(lifted.begin(), lifted.end(), control) - lifted.begin()) =
+          settings_.controls[control].gain(model_.points[row]);
+    }
+  }
+}
+
+void Equation::finish_data() {
+  for (int k = 0; k < length(weights_); ++k) {
+    DataTerm& term = model_.data[k];
+    Triplets weights = std::move(weights_[k]);
+    std::vector<int> column_of_vertex(mesh_.vertices.size(), -1);
+    for (auto& entry : weights) {
+      int& column = column_of_vertex[entry.col()];
+      if (column < 0) {
+        column = length(term.points);
+        term.points.push_back(mesh_.vertices[entry.col()]);
+      }
+      entry = {entry.row(), column, entry.value()};
+    }
+    term.weights = row_matrix(length(model_.points), length(term.points), weights);
+  }
+}
+
+void Equation::finish_controls() {
+  const Vector sums = model_.team.sum(model_.drive.colwise().sum().transpose());
+  model_.inflow_per_unit = model_.ambient_per_unit = Vector::Zero(sums.size());
+  for (int k = 0; k < length(sums); ++k) {
+    const Control& control = settings_.controls[k];
+    if (control.power && !(sums[k] > 0)) fail_without_area(control.region);
+    if (control.power) model_.drive.col(k) *= control.power->number / sums[k];
+    const bool heats = control.action != Control::Action::adds_to_temperature;
+    (heats ? model_.inflow_per_unit : model_.ambient_per_unit)[k] =
+        control.power ? control.power->number : sums[k];
+  }
+}
+
+void Equation::read_at_point(int sensor, const Eigen::Vector3d& point) {
+  // Ranks agree on one cell, of which each holds a copy if it owns one of its vertices.
+  const Location own = locate_point(mesh_, point);
+  const std::vector<Team::Message> found = model_.team.all_gather(
+      {own.distance, own.cell < 0 ? 0 : static_cast<double>(mesh_.cell_ids[own.cell]),
+       own.reference[0], own.reference[1], own.reference[2]});
+  const Team::Message& best = *std::min_element(found.begin(), found.end());
+  const auto id = std::find(mesh_.cell_ids.begin(), mesh_.cell_ids.end(), std::llround(best[1]));
+  if (id == mesh_.cell_ids.end()) return;
+  const auto cell = static_cast<int>(id - mesh_.cell_ids.begin());
+  for (int corner = 0; corner < mesh_.cells.corners; ++corner) {
+    const int row = row_of(mesh_.cells[cell][corner]);
+    if (row >= 0)
+      readings_[sensor][row] =
+          ElementMap::of_cell(mesh_, cell).shape_value(corner, Position(&best[2]));
+  }
+}
+
+void Equation::finish_sensors(const Matrix& sensor_points) {
+  for (int k = 0; k < length(settings_.sensors); ++k) {
+    const Sensor& sensor = settings_.sensors[k];
+    const bool is_point = sensor.site == Sensor::Site::point;
+    if (is_point) read_at_point(k, sensor_points.col(k));
+    const Point centre{sensor_points(0, k), sensor_points(1, k), sensor_points(2, k)};
+    SensorStencil& stencil = model_.sensors.emplace_back();
+    stencil.weights.resize(length(readings_[k]));
+    for (const auto& [row, weight] : readings_[k]) {
+      stencil.weights[length(stencil.rows)] = weight;
+      stencil.rows.push_back(row);
+      stencil.points.push_back(is_point ? centre : model_.points[row]);
+    }
+    const double measure = model_.team.sum(stencil.weights.sum());
+    if (sensor.statistic != Sensor::Statistic::mean) continue;
+    if (!(measure > 0)) fail_without_area(sensor.where);
+    stencil.weights /= measure;
+  }
+}
+
+void Equation::finish_lifts() {
+  if (model_.lifted.empty()) return;
+  model_.lifts = model_.lifts_of(model_.lifts);
+  for (int k = 0; k < length(model_.lifted); ++k)
+    model_.drive.col(model_.lifted[k]) -= model_.stiffness * model_.lifts.col(k);
+}
+
+void Equation::finish(const ZoneData& zones, const Matrix& sensor_points) {
+  for (DistributedMatrix* matrix : {&model_.mass, &model_.stiffness, &model_.observed_mass})
+    matrix->entries->compress();
+  model_.team.together([&] {
+    fix_vertices(zones);
+    finish_data();
+    model_.initial_state =
+        capacities_.size() > 0
+            ? Vector(model_.initial_state.cwiseQuotient(capacities_))
+            : settings_.body.materials[0].find("Initial state")->at(model_.points, 0);
+  });
+  finish_controls();
+  finish_sensors(sensor_points);
+  finish_lifts();
+  model_.begin_at(settings_.time.start);
+}
+
+}  // namespace orcon

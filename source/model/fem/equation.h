@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+
+#include "model/fem/element.h"
+#include "model/fem/finite_element_model.h"
+
+namespace orcon {
+
+/// Sums what the terms bring, element by element, into a model. Heat flows are linear, so a term
+/// gives their derivatives: by the temperatures, by a formula's values and by a control. Each rank
+/// computes the rows of its own vertices in full, so this needs no communication. It refers to its
+/// arguments.
+class Equation {
+ public:
+  /// The space must have its couplings.
+  Equation(const Mesh& mesh, const HeatSettings& settings, FunctionSpace& space,
+           FiniteElementModel& model);
+
+  [[nodiscard]] int dimension() const { return mesh_.dimension; }
+  [[nodiscard]] const std::vector<Control>& controls() const { return settings_.controls; }
+  /// The number of a formula for `add_data`. All ranks must declare the same ones.
+  [[nodiscard]] int declare(DataTerm::Kind kind, const Field& field);
+
+  /// The element stores the matrix times its temperatures, which begin at `start`.
+  void add_storage(const Element& element, const ElementMatrix& capacity, const Field& start);
+  /// It loses the matrix times its temperatures.
+  void add_outflow(const Element& element, const ElementMatrix& conductance);
+  /// It loses the matrix times their excess over those of its partners.
+  void add_exchange(const Element& element, const ElementMatrix& conductance);
+  /// The vertices gain the matrix times a formula's values at them.
+  void add_data(int number, const std::vector<int>& vertices, const ElementMatrix& matrix);
+  /// It gains the matrix times the control's value at each corner.
+  void add_drive(int control, const Element& element, const ElementMatrix& gain);
+
+  /// What is no term: fixed temperatures, the observed region and the sensors.
+  void add_zone(const Zone& zone, const Element& element);
+  /// All ranks call it together.
+  void finish(const ZoneData& zones, const Matrix& sensor_points);
+
+ private:
+  /// A vertex's place among this rank's own, or -1.
+  [[nodiscard]] int row_of(int vertex) const {
+    const long row = space_.dof_of_vertex[vertex] - space_.first_dof;
+    return row >= 0 && row < space_.own_count ? static_cast<int>(row) : -1;
+  }
+  void add(DistributedMatrix& matrix, const Element& element, const ElementMatrix& values,
+           const Dofs& columns) const;
+  void fix_vertices(const ZoneData& zones);
+  void finish_data();
+  void finish_controls();
+  void finish_sensors(const Matrix& sensor_points);
+  void read_at_point(int sensor, const Eigen::Vector3d& point);
+  void finish_lifts();
+
+  const Mesh& mesh_;
+  const HeatSettings& settings_;
+  const FunctionSpace& space_;
+  FiniteElementModel& model_;
+  /// For each data term, by own row and mesh vertex.
+  std::vector<Triplets> weights_;
+  /// For each fixed vertex, the last boundary that fixes it and that boundary's zone there.
+  std::map<int, std::pair<int, const Zone*>> fixed_by_;
+  /// For each sensor, the weight of each own row.
+  std::vector<std::map<int, double>> readings_;
+  /// Only where materials have their own initial states: the heat capacity around each vertex.
+  Vector capacities_;
+};
+
+}  // namespace orcon

@@ -1,0 +1,38 @@
+// A face gains the transfer coefficient times the temperature of its surroundings less its own.
+#include "model/terms/term.h"
+
+namespace orcon {
+
+Term convection() {
+  const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
+    if (zone.part.type != Part::Type::convective) return {};
+    const int ambient = equation.declare(DataTerm::Kind::ambient, *zone.part.find("Temperature"));
+    return [&, ambient, coefficient = zone.part.find("Transfer coefficient")](const Element& face) {
+      const ElementMatrix transfer = face.mass(*coefficient);
+      equation.add_outflow(face, transfer);
+      equation.add_data(ambient, face.vertices, transfer);
+      for (const int control : zone.drivers) {
+        ElementMatrix gain = transfer;
+        for (int k = 0; k < gain.cols(); ++k)
+          gain.col(k) *= equation.controls()[control].gain(face.corner(k));
+        equation.add_drive(control, face, gain);
+      }
+    };
+  };
+  return {{{"Temperature",
+            {Part::Type::fixed, Part::Type::convective},
+            "0",
+            "Of a fixed boundary, or of a convective one's surroundings: a formula in x, y, z and "
+            "t, in K.",
+            {},
+            "on an insulated boundary; set its Type"},
+           {"Transfer coefficient",
+            {Part::Type::convective},
+            "",
+            "Required for a convective boundary: a formula in x, y and z, in W/(m^2 K).",
+            Field::Range::non_negative,
+            "unless the Type is convective"}},
+          in_zone};
+}
+
+}  // namespace orcon

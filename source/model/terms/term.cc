@@ -1,0 +1,14 @@
+#include "model/terms/term.h"
+
+namespace orcon {
+
+const std::vector<Term>& all_terms() {
+  static const std::vector<Term> terms{
+#define TERM(function) function(),
+#include "model/terms/terms.def"
+#undef TERM
+  };
+  return terms;
+}
+
+}  // namespace orcon

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+
+#include "model/fem/equation.h"
+
+namespace orcon {
+
+/// A formula that a term reads from the parameter file.
+struct TermEntry {
+  std::string name;
+  /// The parts that have it. They also tell its subsection.
+  std::vector<Part::Type> parts;
+  /// If empty, it is required or has a `fallback`.
+  std::string default_value;
+  std::string meaning;
+  /// Set for a coefficient, which cannot depend on the time.
+  std::optional<Field::Range> range = {};
+  /// Why it has no effect on the other boundaries.
+  std::string idle_reason = {};
+  /// An earlier entry of the same subsection that stands in for it.
+  std::string fallback = {};
+};
+
+/// Adds what a term brings to one element.
+using Integrand = std::function<void(const Element&)>;
+
+/// The heat that is stored in the body grows by the sum of the terms.
+struct Term {
+  std::vector<TermEntry> entries;
+  /// Null where it does not act. The result refers to the arguments.
+  Integrand (*in_zone)(const Zone& zone, Equation& equation);
+};
+
+/// In the order of their entries in the manual.
+[[nodiscard]] const std::vector<Term>& all_terms();
+
+#define TERM(function) [[nodiscard]] Term function();
+#include "model/terms/terms.def"
+#undef TERM
+
+}  // namespace orcon
