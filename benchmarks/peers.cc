@@ -12,12 +12,13 @@
 #include "bonmin.h"
 #include "core/stopwatch.h"
 #include "input/job.h"
-#include "model/thermal_model.h"
 #include "mpoc/feasibility.h"
 #include "mpoc/relaxation/continuation.h"
+#include "ocp/program/hierarchy.h"
 #include "parallel/blas_threads.h"
 #include "parallel/launch.h"
 #include "product_form.h"
+#include "reduce/plant.h"
 
 namespace orcon {
 namespace {
@@ -80,7 +81,7 @@ void measure_bonmin(const Formulation& dense, double time_limit) {
 
 void measure(const std::string& what, int number,
              const std::shared_ptr<const HeatSettings>& scenario) {
-  HeatControl heat(scenario, MpiTeam(), {}, HeatControl::Purpose::solve);
+  Plant heat(scenario, MpiTeam(), {}, ThermalModel::Purpose::solve);
   const auto made =
       control_program(heat.reduce(), *scenario).formulation(ControlProgram::Form::condensed);
   const Formulation& dense = *made;

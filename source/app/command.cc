@@ -12,6 +12,7 @@
 #include "app/ampl_call.h"
 #include "app/signals.h"
 #include "app/watchdog.h"
+#include "job/check.h"
 #include "job/run.h"
 #include "model/fem/library.h"
 #include "parallel/launch.h"

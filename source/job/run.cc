@@ -6,86 +6,127 @@
 #include <cmath>
 #include <utility>
 
-#include "job/study_setup.h"
+#include "job/study_run.h"
 #include "mpoc/solve/driver.h"
+#include "output/heat_description.h"
+#include "output/point_description.h"
 #include "output/result_files.h"
-#include "output/scratch_folder.h"
 #include "output/tables.h"
 
 namespace orcon {
 
 Run::Run(const RunContext& context, std::filesystem::path output, std::string title)
-    : context_(context),
-      output_(std::move(output)),
-      title_(std::move(title)),
-      subject_(make_subject(context)),
-      options_(context.job.options) {
-  Terminal& terminal = context.terminal;
-  terminal.sense = context.job.maximizes() ? -1 : 1;
-  options_.time_limit = infinity;
-  monitor_.stage = [&](const std::string& text) { terminal.line(text); };
-  monitor_.relaxation = [&](const RelaxationStep& step) { terminal.relaxation(step); };
-  // The solver answers a stop at once, and a point that it holds must not be lost.
-  monitor_.search = [&](const SearchStep& step) {
-    if (step.best < infinity) fall_back_on(std::nullopt);
-    terminal.search(step);
-  };
-  monitor_.proof = [&](const ProofStep& step) {
-    if (step.best < infinity) fall_back_on(std::nullopt);
-    terminal.proof(step);
-  };
-  monitor_.stop = [this] {
-    const Deadline& deadline = context_.deadline;
-    // Time is kept back for the verification, unless that would take most of what there is.
-    const double needed = subject_->seconds_to_verify();
-    const bool fits = 2 * needed < deadline.time_limit() - outcome_.model_seconds;
-    return deadline.has_passed(fits ? -needed : 0);
-  };
+    : context_(context), output_(std::move(output)), title_(std::move(title)) {
+  context.terminal.sense = context.job.maximizes() ? -1 : 1;
+  if (context.job.heat) heat_.emplace(context, frame_target());
   outcome_.ranks = context.team.size();
   outcome_.is_simulation = context.job.schedule.has_value();
-  outcome_.result.message =
+  best_.plan.evidence.objection =
       outcome_.is_simulation ? "stopped before the simulation ended" : Interrupted().what();
-  describe();
-  fallback_ = outcome_;
+  best_.plan.cut_short = true;
+  judge(best_.plan);
+  fall_back_on(&best_);
 }
 
 const Outcome& Run::execute() {
   const MpiTeam& team = context_.team;
-  const auto open_folder = [&] {
-    team.on_root([&] {
-      const std::lock_guard lock(mutex_);
-      if (!folder_ && !output_.empty()) folder_.emplace(output_);
-    });
-  };
   try {
-    subject_->prepare();
-    open_folder();
-    if (outcome_.is_simulation) {
-      outcome_.model_seconds = context_.deadline.seconds();
-      outcome_.result = subject_->simulate(frame_target());
-    } else {
-      solve_problem();
-    }
+    heat_ ? solve_heat_problem(*heat_) : solve_stated_problem();
   } catch (const Interrupted&) {
-    outcome_.result.cut_short = true;
-    if (outcome_.result.feasible())
-      context_.terminal.warning(
-          "the full model was not simulated to the end, so there are no frames and the objective "
-          "is that of the reduced model");
+    // There is no plan yet, as the result says.
   }
-  fall_back_on(std::nullopt);
+  fall_back_on(nullptr);
   open_folder();
   for (const Team::Message& received :
        team.all_gather({static_cast<double>(context_.deadline.signal())}))
     outcome_.signal = std::max(outcome_.signal, static_cast<int>(received[0]));
+  outcome_.result = best_.plan;
+  outcome_.result.message += conflict_text(outcome_.conflict);
   if (context_.job.maximizes()) turn_to_maximum(outcome_);
   team.on_root([&] {
-    describe();
-    write(outcome_, context_.terminal);
+    outcome_.warnings = context_.terminal.warnings();
+    write(outcome_, best_.course.get(), model(), context_.terminal);
     if (outcome_.study && outcome_.study->complete && outcome_.signal == 0 && !output_.empty())
       std::filesystem::remove_all(journal_);
   });
   return outcome_;
+}
+
+void Run::solve_heat_problem(HeatRun& heat) {
+  heat.prepare();
+  open_folder();
+  if (const std::optional<Matrix>& schedule = context_.job.schedule) {
+    outcome_.model_seconds = context_.deadline.seconds();
+    best_ = replay(*heat.plant(), *schedule, heat.task());
+    return heat.finish(best_, nullptr);
+  }
+  HeatSurrogate surrogate(*heat.plant(), heat.task());
+  solve(surrogate, [&] {
+    return find_conflict(surrogate.program(), [this] { return context_.deadline.has_passed(0); });
+  });
+  heat.finish(best_, &surrogate);
+}
+
+void Run::solve_stated_problem() {
+  const Job& job = context_.job;
+  open_folder();
+  ExactSurrogate surrogate(job.instance);
+  solve(surrogate, [&]() -> std::vector<Conflicting> {
+    if (job.parameters.problem() != ProblemKind::algebraic) return {};
+    const Value list = job.parameters.get("Constraints", "List");
+    return find_conflict(list, job.names, *list.definitions,
+                         [this] { return context_.deadline.has_passed(0); });
+  });
+}
+
+void Run::solve(Surrogate& surrogate,
+                const std::function<std::vector<Conflicting>()>& find_conflict) {
+  const Job& job = context_.job;
+  outcome_.model_seconds = context_.deadline.seconds();
+  // Only the root could write a point, and a study keeps its own rows.
+  if (!context_.team.is_root() || job.study.starts > 0) fall_back_on(nullptr);
+  const LoopSettings settings = loop_settings();
+  best_ = optimize(surrogate, settings, context_.team, [&](const Planner& planner) {
+    if (job.study.starts == 0) return planner.plan(job.start);
+    context_.team.on_root([&] {
+      if (!output_.empty()) journal_ = output_ / journal_name(job);
+    });
+    return planner.complete(compare_methods(context_, surrogate, planner, settings.monitor,
+                                            journal_, outcome_.study.emplace()));
+  });
+  if (best_.plan.status == Status::infeasible)
+    context_.team.on_root([&] { outcome_.conflict = find_conflict(); });
+}
+
+LoopSettings Run::loop_settings() {
+  Terminal& terminal = context_.terminal;
+  LoopSettings settings{context_.job.options, context_.searches()};
+  // The deadline takes its place.
+  settings.options.time_limit = infinity;
+  Monitor& monitor = settings.monitor;
+  monitor.stage = [&](const std::string& text) { terminal.line(text); };
+  monitor.relaxation = [&](const RelaxationStep& step) { terminal.relaxation(step); };
+  // The solver answers a stop at once, and a point that it holds must not be lost.
+  monitor.search = [&](const SearchStep& step) {
+    if (step.best < infinity) fall_back_on(nullptr);
+    terminal.search(step);
+  };
+  monitor.proof = [&](const ProofStep& step) {
+    if (step.best < infinity) fall_back_on(nullptr);
+    terminal.proof(step);
+  };
+  monitor.stop = [this] {
+    const Deadline& deadline = context_.deadline;
+    // Time is kept back for the full model, unless that would take most of what there is.
+    const double needed = heat_ ? heat_->seconds_to_simulate() : 0;
+    const bool fits = 2 * needed < deadline.time_limit() - outcome_.model_seconds;
+    return deadline.has_passed(fits ? -needed : 0);
+  };
+  settings.on_plan = [this](const Candidate& candidate) {
+    if (!candidate.plan.proof.empty()) context_.terminal.keep_status();
+    if (heat_ && candidate.plan.feasible() && context_.team.is_root()) fall_back_on(&candidate);
+  };
+  return settings;
 }
 
 FrameTarget Run::frame_target() {
@@ -96,103 +137,45 @@ FrameTarget Run::frame_target() {
           }};
 }
 
-void Run::solve_problem() {
-  const Instance& instance = subject_->build();
-  outcome_.model_seconds = context_.deadline.seconds();
-  // Only the root could write a point, so no other rank may give up from here on.
-  if (!context_.team.is_root()) fall_back_on(std::nullopt);
-  const bool proof_waits = options_.prove_global && subject_->has_lazy_rows();
-  if (proof_waits) options_.prove_global = false;
-  context_.job.study.starts > 0 ? compare_methods(instance) : optimize(instance);
-  settle(instance);
-  if (proof_waits) prove_settled(instance);
-  if (outcome_.result.status != Status::infeasible) return;
-  context_.team.on_root([&] { outcome_.conflict = subject_->find_conflict(); });
-  outcome_.result.message += conflict_text(outcome_.conflict);
-}
-
-void Run::optimize(const Instance& instance) {
-  continue_with(solve(instance, context_.job.start, options_, monitor_, context_.team));
-  if (options_.prove_global) context_.terminal.keep_status();
-}
-
-void Run::compare_methods(const Instance& instance) {
-  const MpiTeam& team = context_.team;
-  Terminal& terminal = context_.terminal;
-  const Stopwatch clock;
-  fall_back_on(std::nullopt);
-  if (subject_->has_lazy_rows()) {
-    // All methods get the rows that a good schedule needs.
-    outcome_.result = solve(instance, {}, {}, monitor_, Team());
-    tighten(instance);
-    outcome_.result = {};
-    outcome_.result.message = Interrupted().what();
-  }
-  const StudySettings settings = complete_study(context_.job, instance);
-  std::string name;
-  std::optional<ScratchFolder> scratch;
-  team.on_root([&] {
-    name = output_.empty() ? scratch.emplace().path
-                           : (output_ / journal_name(context_.job, *subject_)).string();
+void Run::open_folder() {
+  context_.team.on_root([&] {
+    const std::lock_guard lock(mutex_);
+    if (!folder_ && !output_.empty()) folder_.emplace(output_);
   });
-  team.broadcast(name);
-  journal_ = name;
-  terminal.line(
-      fmt::format("Comparing {} methods from {} starts", settings.methods.size(), settings.starts));
-  StudyMonitor monitor;
-  monitor.stop = monitor_.stop;
-  monitor.progress = [&, is_first = true](long done, long resumed, long total) mutable {
-    if (std::exchange(is_first, false) && resumed > 0)
-      terminal.line(fmt::format("  Resuming with {} finished rows", resumed));
-    terminal.progress("Solving", done, total, resumed);
-  };
-  StudyResult study = run_study(instance, settings, options_, journal_, monitor, team);
-  terminal.keep_status();
-
-  Plan& result = outcome_.result;
-  if (study.complete) result.message = "no start led to a feasible point";
-  if (study.best.size() > 0)
-    result = conclude(instance, draw_start(settings, study.best_start), study.best, options_,
-                      monitor_, team);
-  result.cut_short = result.cut_short || !study.complete;
-  result.optimize_seconds = clock.seconds() - result.prove_seconds;
-  double f_min = result.objective;
-  for (const StudyRow& row : study.rows)
-    f_min = row.feasible ? std::min(f_min, row.objective) : f_min;
-  const Profile profile = performance_profile(study.rows, settings, f_min);
-  outcome_.study = {std::move(study.rows), profile, study.complete};
 }
 
-void Run::describe() {
-  outcome_.description = subject_->describe(outcome_.result);
-  outcome_.warnings = context_.terminal.warnings();
-  for (const std::string& warning : outcome_.description.warnings)
-    outcome_.warnings.push_back(warning);
-}
-
-void Run::fall_back_on(std::optional<Outcome> outcome) {
+void Run::fall_back_on(const Candidate* candidate) {
   const std::lock_guard lock(mutex_);
-  fallback_ = std::move(outcome);
+  if (candidate == nullptr) return fallback_.reset();
+  fallback_ = {outcome_, candidate->course, model()};
+  fallback_->outcome.result = candidate->plan;
+  fallback_->outcome.warnings = context_.terminal.warnings();
 }
 
 std::optional<Outcome> Run::abandon() {
   std::unique_lock lock(mutex_);
   if (!fallback_) return std::nullopt;
-  fallback_->result.cut_short = true;
-  fallback_->signal = context_.deadline.signal();
+  Outcome& outcome = fallback_->outcome;
+  outcome.result.cut_short = true;
+  outcome.signal = context_.deadline.signal();
   if (context_.team.is_root()) {
     if (!folder_ && !output_.empty()) folder_.emplace(output_);
     Terminal terminal = context_.terminal.twin();
-    write(*fallback_, terminal);
+    write(outcome, fallback_->course.get(), fallback_->model, terminal);
     folder_.reset();
   }
   // The mutex stays locked, which keeps `execute` away from the folder.
   lock.release();
-  return fallback_;
+  return outcome;
 }
 
-void Run::write(Outcome& outcome, Terminal& terminal) {
+void Run::write(Outcome& outcome, const Course* course, const ThermalModel* model,
+                Terminal& terminal) {
   const Result& result = outcome.result;
+  outcome.description = heat_ ? describe_heat(result, model, course, context_.job.report)
+                              : describe_point(result, context_.job);
+  for (const std::string& warning : outcome.description.warnings)
+    outcome.warnings.push_back(warning);
   const Account account(outcome);
   for (const std::string& sentence : account.opening) terminal.line(sentence);
   for (const WordTable& table : outcome.description.tables) {
@@ -213,12 +196,6 @@ void Run::write(Outcome& outcome, Terminal& terminal) {
   folder.stage("summary.json", summary_json(outcome));
   folder.publish(result.feasible());
   outcome.is_written = true;
-}
-
-void check_job(const RunContext& context) {
-  context.terminal.line(context.job.parameters.text({}, true));
-  make_subject(context)->check();
-  context.terminal.line("The input is valid.");
 }
 
 }  // namespace orcon

@@ -6,8 +6,11 @@
 #include <optional>
 #include <string>
 
-#include "job/subject.h"
+#include "job/heat_run.h"
 #include "mpoc/solve/driver.h"
+#include "ocp/loop.h"
+#include "output/outcome.h"
+#include "output/result_folder.h"
 
 namespace orcon {
 
@@ -19,7 +22,8 @@ class Run {
 
   /// Solves and writes the results. All ranks call it together.
   const Outcome& execute();
-  [[nodiscard]] const Subject& subject() const { return *subject_; }
+  /// Of a heat problem's result. May be null.
+  [[nodiscard]] const std::shared_ptr<const Course>& course() const { return best_.course; }
 
   /// For another thread, once the deadline has passed and `execute` is stuck in a library. Writes
   /// the best result so far and returns it, after which the process must end. It returns nothing
@@ -27,50 +31,40 @@ class Run {
   [[nodiscard]] std::optional<Outcome> abandon();
 
  private:
+  /// What `abandon` would write.
+  struct Fallback {
+    Outcome outcome;
+    std::shared_ptr<const Course> course;
+    const ThermalModel* model;
+  };
+
   [[nodiscard]] FrameTarget frame_target();
-  void solve_problem();
-  void optimize(const Instance& instance);
-  void compare_methods(const Instance& instance);
-  /// Goes on until the result at hand holds in the true model, or there is none.
-  void settle(const Instance& instance);
-  void readjust_result(const Instance& instance, Scope scope);
-  void classify_result(const Instance& instance);
-  /// Adds rows until the result breaks none, or `roughly` for a few rounds.
-  void tighten(const Instance& instance, bool roughly = false);
-  /// For a search that has found no point: finds the schedule that breaks the limits least, and
-  /// starts from that. False if that leads to no verdict either.
-  bool approach_softly(const Instance& instance);
-  void verify(const Instance& instance);
-  void prove_settled(const Instance& instance);
-  /// Takes a result that comes from further work on the one at hand.
-  void continue_with(Plan next);
-  /// Completes the outcome from the result at hand.
-  void describe();
-  /// Sets what `abandon` would write.
-  void fall_back_on(std::optional<Outcome> outcome);
-  void write(Outcome& outcome, Terminal& terminal);
+  [[nodiscard]] LoopSettings loop_settings();
+  void solve_heat_problem(HeatRun& heat);
+  void solve_stated_problem();
+  void solve(Surrogate& surrogate, const std::function<std::vector<Conflicting>()>& find_conflict);
+  [[nodiscard]] const ThermalModel* model() const {
+    return heat_ && heat_->plant() != nullptr ? &heat_->plant()->model : nullptr;
+  }
+  /// With null, the run must not be abandoned.
+  void fall_back_on(const Candidate* candidate);
+  void open_folder();
+  void write(Outcome& outcome, const Course* course, const ThermalModel* model, Terminal& terminal);
 
   const RunContext& context_;
   std::filesystem::path output_;
   std::string title_;
-  std::unique_ptr<Subject> subject_;
-  /// The deadline takes the place of their time limit.
-  Options options_;
-  Monitor monitor_;
-  std::filesystem::path journal_;
+  std::optional<HeatRun> heat_;
+  Candidate best_;
   Outcome outcome_;
-  /// Whether the instance has changed since this was last reset.
-  bool has_changed_ = false;
-  bool lacks_stationarity_ = false;
+  /// Where a study's journal is.
+  std::filesystem::path journal_;
 
   /// Guards the last two.
   std::mutex mutex_;
-  std::optional<Outcome> fallback_;
+  std::optional<Fallback> fallback_;
   /// On the root.
   std::optional<ResultFolder> folder_;
 };
-
-/// Validates a job and prints the problem. It writes nothing.
-void check_job(const RunContext& context);
 
 }  // namespace orcon

@@ -54,7 +54,7 @@ Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
     throw InputError(place, fmt::format("'steps' is {}", steps),
                      fmt::format("Give a number from 1 to {}.", most));
   }
-  return schedule_from(answer.course.controls, passed, grid.nodes());
+  return schedule_from(answer.course->controls, passed, grid.nodes());
 }
 
 }  // namespace
@@ -68,9 +68,9 @@ Session::Session(const std::filesystem::path& file, const std::vector<std::strin
   if (!job_.heat) return;
   HeatMonitor monitor = monitor_for(audience);
   monitor.warning = [this](const std::string& text) { warnings_.push_back(text); };
-  heat_ = std::make_shared<HeatControl>(job_.heat, team_, monitor, HeatControl::Purpose::solve);
-  horizon_ =
-      std::make_shared<Horizon>(Horizon{job_.heat, heat_->full_model()->space().initial_state});
+  plant_ = make_plant(job_.heat, team_, monitor, ThermalModel::Purpose::solve);
+  horizon_ = std::make_shared<Horizon>(
+      Horizon{job_.heat, plant_->model.full_model()->space().initial_state});
 }
 
 const HeatSettings& Session::settings(const char* call) const {
@@ -86,20 +86,20 @@ void Session::enter(const Horizon& horizon, const Audience& audience) {
   for (const TimeTable* table : settings.current_tables())
     table->require_cover(settings.time.start, settings.time.end(), short_table_remedy);
   (void)evaluate_desired_controls(settings.controls, TimeSamples(settings.time));
-  heat_->listen(monitor_for(audience));
-  heat_->restart(horizon.scenario, horizon.state);
+  plant_->model.listen(monitor_for(audience));
+  plant_->restart(horizon.scenario, horizon.state);
 }
 
 Answer Session::run(Job job, const Audience& audience) {
   if (horizon_) job.heat = horizon_->scenario;
   const Deadline deadline(job_.options.time_limit, audience.signal);
-  if (heat_) enter(*horizon_, audience);
+  if (plant_) enter(*horizon_, audience);
   Terminal terminal(audience.listener);
   for (const std::string& warning : warnings_) terminal.warning(warning);
-  const RunContext context{job, team_, terminal, deadline, heat_};
+  const RunContext context{job, team_, terminal, deadline, plant_};
   Run run(context, {}, title_);
-  Answer answer{run.execute(), heat_ ? grid() : TimeGrid(), {}, horizon_};
-  if (answer.outcome.result.feasible()) answer.course = run.subject().course(answer.outcome.result);
+  Answer answer{run.execute(), plant_ ? grid() : TimeGrid(), {}, horizon_};
+  if (answer.outcome.result.feasible()) answer.course = run.course();
   return answer;
 }
 
@@ -127,14 +127,14 @@ std::string Session::report(const Answer& answer) const {
 void Session::write(const Answer& answer, const std::filesystem::path& folder,
                     const Audience& audience) {
   ResultFolder target(folder);
-  if (answer.course.simulation && job_.vtk_every > 0) {
+  if (answer.course && answer.course->simulation && job_.vtk_every > 0) {
     enter(*answer.horizon, audience);
     Watch watch;
-    watch.earlier = &*answer.course.simulation;
+    watch.earlier = answer.course->simulation.get();
     const FrameOutput frames{job_.vtk_every, ResultFolder::staged_frames(folder),
                              target.stage_frames()};
     target.stage("solution.pvd",
-                 heat_->simulate(answer.course.controls, frames, false, watch).series);
+                 plant_->model.simulate(answer.course->controls, frames, false, watch).series);
   }
   stage_results(target, title_, job_, answer.outcome,
                 answer.horizon && answer.horizon->scenario != job_.heat
@@ -156,8 +156,8 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
                      "Pass the last result that had one, or one of simulate.");
   const Matrix schedule = with_held_ends(own.controls, schedule_ahead(answer, grid(), steps));
   enter(*horizon_, audience);
-  FullModel& model = *heat_->full_model();
-  const std::optional<Simulation>& known = answer.course.simulation;
+  FullModel& model = *plant_->model.full_model();
+  const auto& known = answer.course->simulation;
   const TimeSamples samples = own.scheme == Scheme::crank_nicolson ? TimeSamples(own.time)
                               : known && answer.horizon == horizon_
                                   ? known->samples
@@ -170,7 +170,7 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
 void Session::observe(const std::map<std::string, double>& readings) {
   const HeatSettings& own = settings("observe");
   Vector offsets = Vector::Zero(length(own.sensors));
-  FullModel& model = *heat_->full_model();
+  FullModel& model = *plant_->model.full_model();
   model.restart(horizon_->with_offsets(offsets).scenario, horizon_->state);
   const Vector predicted =
       read_sensors(model.space(), model.settings(), model.space().initial_state, own.time.start);
@@ -196,9 +196,9 @@ StateSpace Session::state_space(const Audience& audience) {
   (void)settings("state_space");
   // The modes do not depend on the horizon, whose tables may be too short for now.
 
-  heat_->listen(monitor_for(audience));
-  heat_->restart(horizon_->scenario, horizon_->state);
-  return heat_->reduction().state_space();
+  plant_->model.listen(monitor_for(audience));
+  plant_->restart(horizon_->scenario, horizon_->state);
+  return plant_->reduction().state_space();
 }
 
 }  // namespace orcon

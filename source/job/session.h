@@ -10,7 +10,10 @@
 
 #include "control/horizon.h"
 #include "input/job.h"
-#include "job/subject.h"
+#include "job/context.h"
+#include "ocp/course.h"
+#include "output/outcome.h"
+#include "reduce/state_space.h"
 
 namespace orcon {
 
@@ -25,9 +28,9 @@ struct Audience {
 /// A result of a session, which stays valid when that moves on.
 struct Answer {
   Outcome outcome;
-  /// These are for a heat problem.
+  /// These are for a heat problem. The course is null unless the result is feasible.
   TimeGrid grid;
-  Course course;
+  std::shared_ptr<const Course> course;
   std::shared_ptr<const Horizon> horizon;
 };
 
@@ -77,7 +80,7 @@ class Session {
   std::string title_;
   const Job job_;
   std::vector<std::string> warnings_;
-  std::shared_ptr<HeatControl> heat_;
+  std::shared_ptr<Plant> plant_;
   std::shared_ptr<const Horizon> horizon_;
 };
 

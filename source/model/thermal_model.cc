@@ -15,56 +15,16 @@
 namespace orcon {
 namespace {
 
-void broadcast_list(std::vector<int>& list, const MpiTeam& team) {
-  Matrix numbers = Eigen::Map<Eigen::VectorXi>(list.data(), length(list)).cast<double>();
-  team.broadcast(numbers);
-  list.assign(numbers.data(), numbers.data() + numbers.size());
-}
-
-void broadcast(Projection& projection, const TimeGrid& grid, const MpiTeam& team) {
-  ProjectedTarget& target = projection.target;
-  Matrix numbers(3, 1);
-  numbers << target.integral, target.last_square, projection.time_change;
-  for (Matrix* matrix : {&numbers, &projection.stiffness, &projection.observed_mass,
-                         &projection.loads, &projection.sensors, &target.loads, &target.sensors}) {
-    team.broadcast(*matrix);
-  }
-  std::tie(target.integral, target.last_square, projection.time_change) =
-      std::tie(numbers(0), numbers(1), numbers(2));
-  std::vector counts{projection.size, projection.rough_size, projection.converged ? 1 : 0,
-                     projection.is_accurate ? 1 : 0};
-  std::vector<int> depths = target.samples.depths();
-  for (std::vector<int>* list : {&counts, &depths, &projection.lifted}) broadcast_list(*list, team);
-  projection.size = counts[0];
-  projection.rough_size = counts[1];
-  projection.converged = counts[2] != 0;
-  projection.is_accurate = counts[3] != 0;
-  target.samples = TimeSamples(grid, depths);
-}
-
-void broadcast(SensorHistory& history, const MpiTeam& team) {
-  Matrix positions = to_vector(history.positions);
-  for (Matrix* matrix : {&positions, &history.readings, &history.vertices}) team.broadcast(*matrix);
-  history.positions.assign(positions.data(), positions.data() + positions.size());
-}
-
 /// About the peak, which falls in deal.II's set-up.
 double bytes_per_cell(const Mesh& mesh) {
   if (mesh.dimension < 3) return mesh.is_simplicial() ? 900 : 1400;
   return mesh.is_simplicial() ? 1400 : 3200;
 }
 
-void require_program_memory(const HeatSettings& settings, int modes, bool with_ipopt,
-                            double memory) {
-  require_memory(program_memory(settings, modes, with_ipopt), memory,
-                 fmt::format("{} steps", settings.time.steps), settings.steps_place,
-                 "Use fewer steps or a larger Reduction/Tolerance.");
-}
-
 }  // namespace
 
-HeatControl::HeatControl(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
-                         HeatMonitor monitor, Purpose purpose)
+ThermalModel::ThermalModel(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
+                           HeatMonitor monitor, Purpose purpose)
     : settings_(std::move(scenario)),
       team_(team),
       monitor_(std::move(monitor)),
@@ -73,9 +33,6 @@ HeatControl::HeatControl(std::shared_ptr<const HeatSettings> scenario, const Mpi
   constexpr double fewest_cells_per_rank = 16;
   constexpr double most_cells_of_a_small_mesh = 2e5;
   constexpr double most_cells = 2e9;
-  require_program_memory(settings, length(settings.controls), false, memory_);
-  GridConstraints(settings).validate();
-
   LoadedMesh loaded;
   double cells = 0;
   Matrix sensor_points;
@@ -139,47 +96,31 @@ HeatControl::HeatControl(std::shared_ptr<const HeatSettings> scenario, const Mpi
   cell_count_ = std::lround(counts(1));
 }
 
-void HeatControl::on_workers(const std::function<void()>& task) {
+void ThermalModel::on_workers(const std::function<void()>& task) const {
   root_works_alone_ ? team_.on_root(task) : task();
 }
 
-void HeatControl::restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state) {
+void ThermalModel::restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state) {
   settings_ = std::move(scenario);
-  baseline_.reset();
-  on_workers([&] {
-    full_->restart(settings_, state);
-    if (reduction_) reduction_->restart();
-  });
+  on_workers([&] { full_->restart(settings_, state); });
 }
 
-Reduction& HeatControl::reduction() {
-  if (!reduction_) reduction_ = std::make_unique<Reduction>(*full_, memory_ / 2);
-  return *reduction_;
+void ThermalModel::share(Matrix& matrix) const {
+  if (root_works_alone_) team_.broadcast(matrix);
 }
 
-Projection HeatControl::reduce(const std::function<Projection(Reduction&)>& choose,
-                               bool with_ipopt) {
-  Projection projection;
-  on_workers([&] { projection = choose(reduction()); });
-  if (team_.size() > 1) broadcast(projection, settings_->time, team_);
-  require_program_memory(*settings_, projection.size, with_ipopt, memory_);
-  return projection;
+void ThermalModel::share(SensorHistory& history) const {
+  if (root_works_alone_) team_.broadcast(history.positions);
+  share(history.readings);
+  share(history.vertices);
 }
 
-double HeatControl::time_error(const Matrix& controls, int size) {
-  double error = 0;
-  on_workers([&] { error = reduction_->time_error(controls, size); });
-  return team_.sum(team_.is_root() ? error : 0);
-}
-
-RecordedSimulation HeatControl::simulate(const Matrix& controls,
-                                         const std::optional<FrameOutput>& frames,
-                                         bool with_picture, Watch watch) {
+RecordedSimulation ThermalModel::simulate(const Matrix& controls,
+                                          const std::optional<FrameOutput>& frames,
+                                          bool with_picture, Watch watch) {
   RecordedSimulation record;
   on_workers([&] {
     std::optional<VtkWriter> writer;
-    watch.baseline = baseline_.get();
-    if (reduction_) reduction_->guide_solves();
     if (frames) {
       writer.emplace(full_->space(), frames->folder, frames->published_folder);
       watch.observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
@@ -195,62 +136,14 @@ RecordedSimulation HeatControl::simulate(const Matrix& controls,
     record.last_state.resize(0);
   });
   record.objective = team_.sum(team_.is_root() ? record.objective : 0);
-  if (root_works_alone_) broadcast(record.history, team_);
+  share(record.history);
   return record;
 }
 
-Simulation HeatControl::simulate_resolved(const Matrix& controls) {
+Simulation ThermalModel::simulate_resolved(const Matrix& controls) {
   Simulation simulation;
   on_workers([&] { simulation = simulate_schedule(*full_, controls, Scheme::resolved, {}); });
   return simulation;
-}
-
-void HeatControl::record_free_response() {
-  const auto is_kept_by_vertex = [](const Sensor& sensor) {
-    return sensor.is_limited && sensor.statistic != Sensor::Statistic::mean;
-  };
-  on_workers([&] {
-    double vertices = 0;
-    for (int k = 0; k < length(settings_->sensors); ++k)
-      vertices +=
-          is_kept_by_vertex(settings_->sensors[k]) ? length(full_->space().sensors[k].rows) : 0;
-    // With 'all times' there are usually about this many pieces in a step.
-    const double per_step = settings_->at_all_times ? 8 : 1;
-    full_->space().team.together([&] {
-      require_memory(8 * vertices * per_step * settings_->time.nodes(), memory_,
-                     "the limits on a max or a min", settings_->constraints_place,
-                     "Give their sensors a smaller Region, use fewer steps, or run on more nodes.");
-    });
-    baseline_ = std::make_unique<SensorBaseline>(*full_);
-    baseline_->record_free_response();
-  });
-}
-
-std::vector<double> HeatControl::baseline_positions() {
-  SensorHistory history;
-  if (baseline_) history.positions = baseline_->positions();
-  if (root_works_alone_) broadcast(history, team_);
-  return history.positions;
-}
-
-SensorHistory HeatControl::predict(const Matrix& coordinates) {
-  SensorHistory history;
-  on_workers([&] {
-    history =
-        baseline_->shifted(reduction_->vectors(static_cast<int>(coordinates.rows())), coordinates);
-  });
-  if (root_works_alone_) broadcast(history, team_);
-  return history;
-}
-
-std::pair<Matrix, Matrix> HeatControl::probe(const std::vector<std::pair<int, long>>& probes,
-                                             int size) {
-  std::pair<Matrix, Matrix> found;
-  on_workers([&] { found = baseline_->probe(probes, reduction_->vectors(size)); });
-  if (!root_works_alone_) return found;
-  team_.broadcast(found.first);
-  team_.broadcast(found.second);
-  return found;
 }
 
 }  // namespace orcon

@@ -9,8 +9,6 @@
 #include "model/mesh/regions.h"
 #include "model/simulation/simulation.h"
 #include "model/view/picture.h"
-#include "ocp/program/hierarchy.h"
-#include "reduce/krylov.h"
 
 namespace orcon {
 
@@ -38,9 +36,9 @@ struct RecordedSimulation : Simulation {
   FieldPicture picture;
 };
 
-/// A heat control problem from its mesh file to its QP and back to the full model. All ranks call
+/// A body from its mesh file to its temperatures over time. All ranks call
 /// each function together.
-class HeatControl {
+class ThermalModel {
  public:
   enum class Purpose {
     /// Validates everything, on the unrefined mesh.
@@ -52,13 +50,18 @@ class HeatControl {
   };
 
   /// Reads, checks, distributes and discretises the mesh.
-  HeatControl(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
-              HeatMonitor monitor, Purpose purpose);
+  ThermalModel(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
+               HeatMonitor monitor, Purpose purpose);
 
   void listen(HeatMonitor monitor) { monitor_ = std::move(monitor); }
-  /// As in FullModel. The mesh, the factors and the basis are kept.
+  /// As in FullModel. The mesh and the factors are kept.
   void restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state);
 
+  [[nodiscard]] const HeatSettings& settings() const { return *settings_; }
+  [[nodiscard]] const MpiTeam& team() const { return team_; }
+  [[nodiscard]] const HeatMonitor& monitor() const { return monitor_; }
+  /// The bytes that each rank can count on.
+  [[nodiscard]] double memory() const { return memory_; }
   [[nodiscard]] const Regions& regions() const { return regions_; }
   /// After a check, on the root: a line for each region and boundary.
   [[nodiscard]] const std::vector<std::string>& survey() const { return survey_; }
@@ -67,38 +70,21 @@ class HeatControl {
   /// On the root: the heat flow that a unit of each control brings.
   [[nodiscard]] const Vector& inflow_per_unit() const { return inflow_per_unit_; }
 
-  /// The model that a function of the reduction returns, which is the same on all ranks. It is
-  /// refused if solving it, by the search or `with_ipopt`, would take too much memory.
-  [[nodiscard]] Projection reduce(
-      const std::function<Projection(Reduction&)>& choose = &Reduction::for_all_controls,
-      bool with_ipopt = false);
-
-  /// Only on the ranks that hold a part of the mesh.
-  [[nodiscard]] Reduction& reduction();
-  /// As in Reduction.
-  [[nodiscard]] double time_error(const Matrix& controls, int size);
-
   [[nodiscard]] RecordedSimulation simulate(const Matrix& controls,
                                             const std::optional<FrameOutput>& frames,
                                             bool with_picture = false, Watch watch = {});
   /// With time resolved, whatever the scheme. Only the root knows the result.
   [[nodiscard]] Simulation simulate_resolved(const Matrix& controls);
 
-  /// These are as in SensorBaseline, for the reduction's basis. After the first, each simulation
-  /// renews the baseline.
-  void record_free_response();
-  [[nodiscard]] std::vector<double> baseline_positions();
-  [[nodiscard]] SensorHistory predict(const Matrix& coordinates);
-  [[nodiscard]] std::pair<Matrix, Matrix> probe(const std::vector<std::pair<int, long>>& probes,
-                                                int size);
-
+  /// Runs a task on the ranks that hold the mesh.
+  void on_workers(const std::function<void()>& task) const;
+  /// Gives what such a task has found to the other ranks.
+  void share(Matrix& matrix) const;
+  void share(SensorHistory& history) const;
   /// Only on the ranks that hold a part of the mesh.
   [[nodiscard]] FullModel* full_model() { return full_.get(); }
 
  private:
-  /// Runs a task on the ranks that hold the mesh.
-  void on_workers(const std::function<void()>& task);
-
   std::shared_ptr<const HeatSettings> settings_;
   MpiTeam team_;
   HeatMonitor monitor_;
@@ -110,8 +96,6 @@ class HeatControl {
   long cell_count_ = 0;
   Vector inflow_per_unit_;
   std::unique_ptr<FullModel> full_;
-  std::unique_ptr<Reduction> reduction_;
-  std::unique_ptr<SensorBaseline> baseline_;
 };
 
 }  // namespace orcon

@@ -84,12 +84,13 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   return found;
 }
 
-std::vector<Conflicting> find_conflict(const Job& job, const std::function<bool()>& stop) {
-  const Value list = job.parameters.get("Constraints", "List");
+std::vector<Conflicting> find_conflict(const Text& list, const std::vector<std::string>& names,
+                                       const Definitions& definitions,
+                                       const std::function<bool()>& stop) {
   const std::vector<Text> statements =
-      parse_constraints(list, job.names, Language::algebraic, *list.definitions).statement_texts;
+      parse_constraints(list, names, Language::algebraic, definitions).statement_texts;
   std::string distance = "0";
-  for (const std::string& name : job.names) distance += " + " + name + "^2";
+  for (const std::string& name : names) distance += " + " + name + "^2";
   Monitor silent;
   silent.stop = stop;
   int tests = 0;
@@ -98,7 +99,7 @@ std::vector<Conflicting> find_conflict(const Job& job, const std::function<bool(
     std::string text;
     for (const int statement : some) text += statements[statement].value + ";";
     const Instance instance =
-        make_algebraic(job.names, {distance, list.place}, {text, list.place}, *list.definitions);
+        make_algebraic(names, {distance, list.place}, {text, list.place}, definitions);
     // Nonlinear constraints are only ever shown to conflict by their bounds.
     const Structure& structure = instance.problem().structure();
     if (!structure.quadratic) return has_contradictory_limits(structure);

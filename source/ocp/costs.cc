@@ -28,25 +28,25 @@ double HeatCosts::error_scale(const ModalModel& model, const RuleCheck& check) c
          check.negligible_penalty() / settings_.time_tolerance;
 }
 
-void HeatCosts::split(double whole, const RuleCheck& check, const ModalModel* model,
-                      HeatFindings& findings) const {
-  findings.prices = prices(check);
-  findings.start_costs = start_costs(check);
-  findings.penalties = check.penalties();
+ObjectiveParts HeatCosts::split(double whole, const Course& course) const {
+  const RuleCheck check = course.check();
+  ObjectiveParts parts{{}, prices(check), start_costs(check), check.penalties()};
   const double left = std::max(whole - ControlCost(settings_, check.controls()).sum() -
-                                   findings.prices.sum() - findings.start_costs.sum(),
+                                   parts.prices.sum() - parts.start_costs.sum(),
                                0.0);
-  if (findings.simulation == nullptr) {
-    const double tracked = std::max(left - findings.penalties.sum(), 0.0);
-    const double at_end = std::clamp(model->final_cost(check.controls()), 0.0, tracked);
-    findings.tracking = {tracked - at_end, at_end, {}};
-    return;
+  if (!course.simulation) {
+    const double tracked = std::max(left - parts.penalties.sum(), 0.0);
+    const double at_end =
+        std::clamp(course.program.model->final_cost(check.controls()), 0.0, tracked);
+    parts.tracking = {tracked - at_end, at_end, {}};
+    return parts;
   }
-  const TrackingCost& full = findings.simulation->tracking;
-  const double sum = full.sum() + findings.penalties.sum();
+  const TrackingCost& full = course.simulation->tracking;
+  const double sum = full.sum() + parts.penalties.sum();
   const double factor = sum > 0 ? left / sum : 0;
-  findings.tracking = {factor * full.state, factor * full.final_state, factor * full.sensors};
-  findings.penalties *= factor;
+  parts.tracking = {factor * full.state, factor * full.final_state, factor * full.sensors};
+  parts.penalties *= factor;
+  return parts;
 }
 
 }  // namespace orcon

@@ -1,8 +1,17 @@
 #pragma once
-
-#include "output/heat_description.h"
+#include "ocp/course.h"
 
 namespace orcon {
+
+/// With the controls' own cost, they add up to the objective.
+struct ObjectiveParts {
+  TrackingCost tracking;
+  /// For each control.
+  Vector prices;
+  Vector start_costs;
+  /// For each penalty.
+  Vector penalties;
+};
 
 /// Adds the prices, the start costs and the penalties to the quadratic objective of the full and
 /// the reduced model. A check brings the schedule and its sensors. It refers to the settings.
@@ -14,10 +23,8 @@ class HeatCosts {
   /// The size that an error of the objective is measured against.
   [[nodiscard]] double error_scale(const ModalModel& model, const RuleCheck& check) const;
 
-  /// Sets the parts of an objective in the findings. Those that depend on temperatures are scaled
-  /// to it. They are the findings' simulation's, and only without one is the model needed.
-  void split(double whole, const RuleCheck& check, const ModalModel* model,
-             HeatFindings& findings) const;
+  /// The parts that depend on temperatures are scaled to the whole.
+  [[nodiscard]] ObjectiveParts split(double whole, const Course& course) const;
 
  private:
   /// For each control.

@@ -7,24 +7,39 @@
 
 namespace orcon {
 
-LimitKeeper::LimitKeeper(HeatControl& heat, const GridConstraints& constraints)
-    : heat_(heat), constraints_(constraints) {
-  heat.record_free_response();
-  controls_.setZero(length(constraints.settings().controls), constraints.grid().nodes());
-  positions_ = heat.baseline_positions();
+Separator::Separator(Plant& plant, const GridConstraints& constraints)
+    : plant_(plant), constraints_(constraints) {
+  plant.model.on_workers([&] {
+    baseline_ = std::make_unique<SensorBaseline>(*plant.model.full_model());
+    baseline_->record_free_response(plant.model.memory());
+  });
+  note_simulation(
+      Matrix::Zero(length(constraints.settings().controls), constraints.grid().nodes()));
 }
 
-void LimitKeeper::note_simulation(const Matrix& controls) {
-  has_simulation_ = true;
+void Separator::note_simulation(const Matrix& controls) {
+  SensorHistory history;
+  if (baseline_) history.positions = baseline_->positions();
+  plant_.model.share(history);
   controls_ = controls;
-  positions_ = heat_.baseline_positions();
+  positions_ = std::move(history.positions);
 }
 
-SensorHistory LimitKeeper::predict(const ModalModel& model, const Matrix& controls) {
-  return heat_.predict(model.coordinates(controls - controls_, positions_));
+SensorHistory Separator::shifted(const Matrix& coordinates) const {
+  SensorHistory history;
+  plant_.model.on_workers([&] {
+    history = baseline_->shifted(plant_.reduction().vectors(static_cast<int>(coordinates.rows())),
+                                 coordinates);
+  });
+  plant_.model.share(history);
+  return history;
 }
 
-void LimitKeeper::seed(const ModalModel& model, const Vector& control_units) {
+SensorHistory Separator::predict(const ModalModel& model, const Matrix& controls) const {
+  return shifted(model.coordinates(controls - controls_, positions_));
+}
+
+void Separator::seed(const ModalModel& model, const Vector& control_units) {
   const HeatSettings& settings = constraints_.settings();
   const Bounds bounds = ControlRows(settings, settings.time.middle()).bounds(length(control_units));
   for (const double sign : {1.0, -1.0}) {
@@ -38,10 +53,10 @@ void LimitKeeper::seed(const ModalModel& model, const Vector& control_units) {
   }
 }
 
-bool LimitKeeper::tighten(const ModalModel& model, const Matrix& controls,
-                          const SensorHistory& prediction) {
+bool Separator::add_cuts(const ModalModel& model, const Matrix& controls) {
   // The rest of each allowance is for the difference from the full model.
   constexpr double share_of_allowance = 0.25;
+  const SensorHistory prediction = predict(model, controls);
   const RuleCheck check(constraints_, controls, prediction);
   const std::vector<Breach> breaches = check.breaches(share_of_allowance);
   if (breaches.empty()) return false;
@@ -55,7 +70,7 @@ bool LimitKeeper::tighten(const ModalModel& model, const Matrix& controls,
   });
 }
 
-std::shared_ptr<const SensorModel> LimitKeeper::model_for(const ModalModel& model) {
+std::shared_ptr<const SensorModel> Separator::model_for(const ModalModel& model) const {
   const std::vector<Sensor>& sensors = constraints_.settings().sensors;
   std::set<std::pair<int, long>> all = cuts_.vertices();
   for (int k = 0; k < length(sensors); ++k) {
@@ -66,10 +81,14 @@ std::shared_ptr<const SensorModel> LimitKeeper::model_for(const ModalModel& mode
   found->positions = positions_;
   for (const auto& probe : all) found->probes.emplace(probe, length(found->probes));
   const Matrix coordinates = model.coordinates(controls_, positions_);
-  std::tie(found->basis, found->offsets) =
-      heat_.probe({all.begin(), all.end()}, static_cast<int>(coordinates.rows()));
+  plant_.model.on_workers([&] {
+    std::tie(found->basis, found->offsets) = baseline_->probe(
+        {all.begin(), all.end()}, plant_.reduction().vectors(static_cast<int>(coordinates.rows())));
+  });
+  plant_.model.share(found->basis);
+  plant_.model.share(found->offsets);
   lapack::multiply(found->offsets, found->basis, coordinates, lapack::Transposed::none, -1, 1);
-  found->at_start = heat_.predict(Matrix::Zero(coordinates.rows(), 1)).readings.col(0);
+  found->at_start = shifted(Matrix::Zero(coordinates.rows(), 1)).readings.col(0);
   return found;
 }
 

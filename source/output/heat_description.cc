@@ -76,7 +76,7 @@ void describe_sensors(const HeatSettings& settings, const Matrix& readings,
 
 void describe_controls(const HeatSettings& settings, const HeatFindings& findings,
                        Description& description) {
-  const Matrix& controls = findings.controls;
+  const Matrix& controls = findings.course.controls;
   if (controls.rows() == 0) return;
   const Matrix means =
       (controls.leftCols(settings.time.steps) + step_ends(settings.controls, controls)) / 2;
@@ -105,7 +105,7 @@ void describe_controls(const HeatSettings& settings, const HeatFindings& finding
 void describe_terms(const HeatSettings& settings, const HeatFindings& findings,
                     Description& description) {
   const ObjectiveWeights& weights = settings.weights;
-  const ControlCost cost(settings, findings.controls);
+  const ControlCost cost(settings, findings.course.controls);
   std::vector<std::pair<std::string, double>> terms;
   if (weights.state > 0) terms.emplace_back("state", findings.tracking.state);
   if (weights.final_state > 0) terms.emplace_back("final", findings.tracking.final_state);
@@ -149,17 +149,17 @@ void describe_balance(const HeatBalance& heat, Description& description) {
 
 void describe_time_error(const HeatSettings& settings, const HeatFindings& findings,
                          Description& description) {
-  if (!findings.time_error) return;
-  const double error = *findings.time_error;
+  if (!findings.course.time_error) return;
+  const double error = *findings.course.time_error;
   description.fields["time_error"] = error;
   if (settings.scheme == Scheme::resolved) {
     // The reduced model and the full one may each use up the tolerance.
-    const double largest = std::max(error / 2, findings.sensor_time_error);
+    const double largest = std::max(error / 2, findings.course.sensor_time_error);
     if (largest > settings.time_tolerance || error > tolerated_time_error) {
       description.warnings.push_back(fmt::format(
           "the time error is still about {:.1e} with the finest substeps; look for data that are "
           "not bounded or that change very fast, or for a large Time/Tolerance",
-          std::max(error, findings.sensor_time_error)));
+          std::max(error, findings.course.sensor_time_error)));
     }
     return;
   }
@@ -170,20 +170,50 @@ void describe_time_error(const HeatSettings& settings, const HeatFindings& findi
                     "changes by {:.3g}%; {}",
                     100 * error, remedy));
   }
-  if (findings.sensor_time_error > tolerated_time_error) {
+  if (findings.course.sensor_time_error > tolerated_time_error) {
     description.warnings.push_back(
         fmt::format("the time error is large: with time resolved, a temperature changes by {:.3g}% "
                     "of its range; {}",
-                    100 * findings.sensor_time_error, remedy));
+                    100 * findings.course.sensor_time_error, remedy));
   }
 }
 
-}  // namespace
+/// How far the reduced model can be trusted.
+void describe_reduction(const Result& result, const Course* course, Description& description) {
+  const ModalModel* model = course != nullptr ? course->program.model.get() : nullptr;
+  Json& fields =
+      description.fields["reduction"] = {{"modes", model != nullptr ? model->mode_count() : 0},
+                                         {"relative_error", Json()},
+                                         {"objective", Json()}};
+  if (model == nullptr || !result.feasible()) return;
+  const HeatSettings& settings = course->program.constraints->settings();
+  fields["objective"] = result.objective;
+  if (course->verification) {
+    const auto [objective, error, agrees] = *course->verification;
+    fields["relative_error"] = error;
+    fields["objective"] = objective;
+    description.sentences.push_back(fmt::format(
+        "The reduced model with {} modes differs from the full simulation by a relative {:.1e}.",
+        model->mode_count(), error));
+    if (!agrees) {
+      description.warnings.push_back(
+          fmt::format("the reduced model disagrees with the full simulation by a relative {:.1e}, "
+                      "above {}/Tolerance",
+                      error, settings.scheme == Scheme::resolved ? "Time" : "Reduction"));
+    }
+  } else if (course->has_rough_model) {
+    description.warnings.emplace_back(
+        "the objective is that of a rough reduced model, which there was no time to refine");
+  }
+  if (settings.limits_sensors() && !course->simulation)
+    description.warnings.emplace_back(
+        "there was no time to check the limits on sensors in the full model");
+}
 
-void describe_heat(const RuleCheck& check, const HeatFindings& findings, bool with_report,
-                   Description& description) {
+void describe_course(const HeatFindings& findings, bool with_report, Description& description) {
+  const RuleCheck check = findings.course.check();
   const HeatSettings& settings = check.constraints().settings();
-  const RecordedSimulation* simulation = findings.simulation;
+  const RecordedSimulation* simulation = findings.course.simulation.get();
   description.is_physical = true;
   if (simulation != nullptr) {
     describe_deviation(settings, *simulation, description);
@@ -193,13 +223,14 @@ void describe_heat(const RuleCheck& check, const HeatFindings& findings, bool wi
       description.files.emplace_back("solution.pvd", simulation->series);
   }
   describe_controls(settings, findings, description);
-  const std::string timeline = describe_switches(settings, findings.controls, description);
+  const std::string timeline = describe_switches(settings, findings.course.controls, description);
   const std::vector<Plot> limits = describe_limits(check, findings, with_report, description);
   describe_terms(settings, findings, description);
   describe_time_error(settings, findings, description);
   if (!with_report) return;
-  description.html = timeline + html_section("Over time", history_charts(check, findings.controls,
-                                                                         simulation, limits));
+  description.html =
+      timeline + html_section("Over time",
+                              history_charts(check, findings.course.controls, simulation, limits));
   if (simulation != nullptr) {
     description.html +=
         "<h2>Temperature field</h2>\n" +
@@ -207,8 +238,30 @@ void describe_heat(const RuleCheck& check, const HeatFindings& findings, bool wi
                   "At the end, t = " + TimeUnit(settings.time.duration).text(settings.time.end()));
   }
   if (settings.controls.size() == 2 && !settings.has_levels())
-    description.html +=
-        html_section("Controls against each other", {plane_chart(settings, findings.controls)});
+    description.html += html_section("Controls against each other",
+                                     {plane_chart(settings, findings.course.controls)});
+}
+
+}  // namespace
+
+Description describe_heat(const Result& result, const ThermalModel* model, const Course* course,
+                          bool with_report) {
+  Description description;
+  for (const char* key :
+       {"or_violation_between_nodes", "violation_between_nodes", "time_error", "terms"})
+    description.fields[key] = Json();
+  description.fields["mesh"] = {{"vertices", model != nullptr ? model->vertex_count() : 0},
+                                {"cells", model != nullptr ? model->cell_count() : 0}};
+  describe_reduction(result, course, description);
+  if (!result.feasible() || model == nullptr || course == nullptr) return description;
+  const GridConstraints& constraints = *course->program.constraints;
+  // Multipliers say nothing about what other levels would gain.
+  const bool has_gains = result.stationarity.kind != Stationarity::none &&
+                         has_limits_to_show(constraints) && !constraints.settings().has_levels();
+  describe_course({HeatCosts(constraints.settings()).split(result.objective, *course), *course,
+                   model->inflow_per_unit(), has_gains ? course->program.gains(result) : Vector()},
+                  with_report, description);
+  return description;
 }
 
 }  // namespace orcon

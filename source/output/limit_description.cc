@@ -169,13 +169,13 @@ void describe_violations(const RuleCheck& check, const HeatFindings& findings,
       uncertainty = std::max(uncertainty, settings.time_tolerance * check.range(stated));
   }
   const double worst = std::max(at_nodes.of_choices, at_nodes.of_plain_rows);
-  if (findings.is_simulation && worst > std::max(settings.feasibility_tolerance, uncertainty)) {
+  if (findings.is_simulation() && worst > std::max(settings.feasibility_tolerance, uncertainty)) {
     description.warnings.push_back(
         fmt::format("these controls break the constraints by up to {:.3g}", worst));
   }
-  const std::string breach = findings.is_simulation ? "" : check.worst_breach();
+  const std::string breach = findings.is_simulation() ? "" : check.worst_breach();
   if (!breach.empty()) description.warnings.push_back("the schedule still " + breach);
-  if (of_choices > at_nodes.of_choices + 1e-9 * max_norm(findings.controls.reshaped()) +
+  if (of_choices > at_nodes.of_choices + 1e-9 * max_norm(findings.course.controls.reshaped()) +
                        (constraints.at_all_times() ? uncertainty : 0)) {
     description.warnings.push_back(
         fmt::format("between the time nodes a rule is broken by up to {:.3g}; 'Enforced at = all "
@@ -190,7 +190,7 @@ void describe_violations(const RuleCheck& check, const HeatFindings& findings,
     description.warnings.push_back(fmt::format(
         "between the time nodes {} is broken by up to {:.3g}, at t = {:g}{}",
         in_quotes(constraints.set().row_texts[stated].value), excess, instant.time(settings.time),
-        constraints.at_all_times() || findings.is_simulation
+        constraints.at_all_times() || findings.is_simulation()
             ? ""
             : "; 'Enforced at = all times' rules that out"));
   }
@@ -208,8 +208,8 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
   const GridConstraints& constraints = check.constraints();
   describe_violations(check, findings, description);
   WordTable table{{"Limit", "Active"}};
-  if (findings.is_simulation || findings.gains.size() > 0)
-    table[0].emplace_back(findings.is_simulation ? "Broken by" : "One unit more gains");
+  if (findings.is_simulation() || findings.gains.size() > 0)
+    table[0].emplace_back(findings.is_simulation() ? "Broken by" : "One unit more gains");
   std::vector<Plot> plots;
   Json& list = description.fields["limits"] = Json::array();
   std::vector<ShownLimit> all = limits_to_show(constraints);
@@ -238,7 +238,7 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
     if (!shown->active.empty() || uses.any_sensor || uses.rate || uses.horizon) {
       table.push_back({text.value + (shown->limit.is_soft() ? " (soft)" : ""),
                        activity_text(*shown, constraints.grid())});
-      if (findings.is_simulation || has_gain)
+      if (findings.is_simulation() || has_gain)
         table.back().push_back(fmt::format("{:.4g}", has_gain ? gain : shown->excess));
     }
     if (has_twin) ++shown;

@@ -11,6 +11,7 @@
 
 #include "mpoc/judge.h"
 #include "mpoc/study/profile.h"
+#include "ocp/conflicts.h"
 #include "text/input_error.h"
 
 namespace orcon {
@@ -39,13 +40,6 @@ struct Description {
   std::string html;
 };
 
-/// One of some constraints that cannot all hold.
-struct Conflicting {
-  Text statement;
-  /// The first and the last time at which it takes part.
-  std::optional<std::array<double, 2>> times;
-};
-
 struct StudyOutcome {
   std::vector<StudyRow> rows;
   Profile profile;
@@ -59,9 +53,6 @@ struct Outcome {
   std::optional<StudyOutcome> study;
   std::vector<Conflicting> conflict;
   std::vector<std::string> warnings;
-  /// The sizes of the problem that was solved.
-  long variable_count = 0;
-  long nonzero_count = 0;
   int ranks = 1;
   /// The result is then that of given controls, and need not obey the constraints.
   bool is_simulation = false;

@@ -64,7 +64,8 @@ std::string summary_json(const Outcome& outcome) {
       {"iterations", result.iterations},
       {"work", result.work},
       {"ranks", outcome.ranks},
-      {"size", {{"variables", outcome.variable_count}, {"nonzeros", outcome.nonzero_count}}}};
+      {"size",
+       {{"variables", outcome.result.variable_count}, {"nonzeros", outcome.result.nonzero_count}}}};
   if (outcome.maximizes) summary["upper_bound"] = or_null(result.lower_bound);
   summary.update(outcome.description.fields);
   for (const auto& [statement, times] : outcome.conflict) {

@@ -58,9 +58,11 @@ void define_answer(py::module_& module) {
   py::class_<Answer>(module, "Answer", "A result of a session.")
       .def("summary", [](const Answer& own) { return py::bytes(summary_json(own.outcome)); })
       .def("times", [](const Answer& own) { return own.horizon ? times_of(own.grid) : Numbers(); })
-      .def("controls", [](const Answer& own) { return rows_of(own.course.controls); })
+      .def("controls",
+           [](const Answer& own) { return rows_of(own.course ? own.course->controls : Matrix()); })
       .def("sensors", [](const Answer& own) {
-        return rows_of(own.course.simulation ? own.course.simulation->sensors : Matrix());
+        return rows_of(own.course && own.course->simulation ? own.course->simulation->sensors
+                                                            : Matrix());
       });
 }
 

@@ -197,7 +197,9 @@ Projection Reduction::for_all_controls() {
                                    limit_share * settings.time_tolerance,
                                    settled_size(tolerance, settings.time.steps));
   find_rough_size(tolerance);
-  return of_size(size, true);
+  Projection projection = of_size(size, true);
+  projection.suits_all_controls = true;
+  return projection;
 }
 
 Projection Reduction::rough() {

@@ -24,6 +24,9 @@ struct Projection {
   /// Whether `size` is meant to meet the tolerance, and whether the basis could grow far enough.
   bool is_accurate = false;
   bool converged = true;
+  /// Whether it is enough for any controls, and the tolerance to which it was fitted to some.
+  bool suits_all_controls = false;
+  std::optional<double> fitted_tolerance = {};
   /// What the last halving of the target's substeps changed, as a share of the objective.
   double time_change = 0;
 };

@@ -96,7 +96,7 @@ TEST(ResolvedTime, GivesEachFormOfTheProgramTheFullModelsObjective) {
   for (const Overrides& own : cases) {
     SlabCase problem({2, true}, 2, joined(base, own));
     const Matrix controls = with_held_ends(problem.settings.controls, random_matrix(2, 5, random));
-    const ControlProgram program = control_program(problem.heat.reduce([&](Reduction& reduction) {
+    const ControlProgram program = control_program(problem.plant->reduce([&](Reduction& reduction) {
       return reduction.fitted_to(controls, 1e-8, reduction.rough().size);
     }),
                                                    problem.settings);
@@ -146,7 +146,7 @@ TEST(HeldControls, GiveTheOptimumOfAnEnumeration) {
     for (const bool at_all_times : {false, true}) {
       SlabCase problem({1, true}, 2,
                        joined(mixed_controls(list, at_all_times), {"Solver/Prove global = true"}));
-      const auto made = control_program(problem.heat.reduce(), problem.settings)
+      const auto made = control_program(problem.plant->reduce(), problem.settings)
                             .formulation(ControlProgram::Form::condensed);
       const Formulation& level = *made;
       const Problem& qp = *level.problem;

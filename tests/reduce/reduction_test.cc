@@ -33,11 +33,11 @@ TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
 
 TEST(Reduction, NeedsFewerModesForTheControlsFoundThanForAll) {
   HeatCase problem(project_file("parameters/zones.prm"), {"Constraints/List ="});
-  const int rough = problem.heat.reduce(&Reduction::rough).size;
+  const int rough = problem.plant->reduce(&Reduction::rough).size;
   ASSERT_TRUE(problem.optimize().feasible());
-  const Projection fitted = problem.heat.reduce(
+  const Projection fitted = problem.plant->reduce(
       [&](Reduction& reduction) { return reduction.fitted_to(problem.controls, 1e-8, rough); });
-  EXPECT_LT(fitted.size, problem.heat.reduce().size / 2);
+  EXPECT_LT(fitted.size, problem.plant->reduce().size / 2);
   EXPECT_NEAR(control_program(fitted, problem.settings).model->objective(problem.controls) /
                   problem.full_objective(problem.controls),
               1, 1e-8);
@@ -49,7 +49,7 @@ TEST(ControlProgram, HasTheFullModelsObjectiveAndExactDerivativesInEachForm) {
       {"Time/Steps = 4", "Objective/Final weight = 2", "Heat equation/Initial state = x"});
   std::mt19937 random(2);
   const Matrix controls = random_matrix(2, 5, random);
-  const ControlProgram program = control_program(problem.heat.reduce(), problem.settings);
+  const ControlProgram program = control_program(problem.plant->reduce(), problem.settings);
   using Form = ControlProgram::Form;
   for (const Form form : {Form::sparse, Form::condensed, Form::staged}) {
     const auto made = program.formulation(form);
@@ -71,7 +71,7 @@ TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
     HeatCase problem(
         project_file("parameters/heat.prm"),
         {fmt::format("Time/Steps = {}", steps), fmt::format("Mesh/Refinements = {}", refinements)});
-    const auto made = control_program(problem.heat.reduce(), problem.settings)
+    const auto made = control_program(problem.plant->reduce(), problem.settings)
                           .formulation(ControlProgram::Form::sparse);
     const Formulation& level = *made;
     const Structure& structure = level.problem->structure();

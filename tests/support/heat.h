@@ -7,8 +7,9 @@
 #include <fstream>
 
 #include "input/job.h"
-#include "model/thermal_model.h"
+#include "job/run.h"
 #include "model/time/schedule.h"
+#include "ocp/program/hierarchy.h"
 #include "support/problems.h"
 
 namespace orcon {
@@ -42,31 +43,37 @@ class Scratch {
       testing::TempDir() + fmt::format("orcon-test-{}-{}", getpid(), fmt::ptr(this));
 };
 
-/// A heat problem, built as the program builds it.
+/// A heat problem, built and solved as the program does it.
 struct HeatCase {
   explicit HeatCase(const std::string& file, const Overrides& overrides = {})
-      : job(read_job(file, overrides)),
+      : HeatCase(read_job(file, overrides)) {}
+  explicit HeatCase(Job given)
+      : job(std::move(given)),
         settings(*job.heat),
-        heat(job.heat, MpiTeam(), {}, HeatControl::Purpose::solve) {}
+        plant(make_plant(job.heat, MpiTeam(), {}, ThermalModel::Purpose::solve)),
+        heat(plant->model) {}
 
   [[nodiscard]] double full_objective(const Matrix& w) {
     return heat.simulate(w, std::nullopt).objective;
   }
 
-  /// Also sets `controls`. The model is accurate for all controls.
-  Result optimize() {
-    const Projection projection = heat.reduce();
-    const Instance instance = build_hierarchy(control_program(projection, settings), projection,
-                                              settings, relies_on_search(job.options));
-    Result result = solve(instance, job.start, job.options, {}, Team());
-    controls = instance.finest().visible(result.x).reshaped(length(settings.controls),
-                                                            settings.time.nodes());
-    return result;
+  /// Also sets `controls`.
+  Outcome run() {
+    Terminal silent([](const std::string& /*line*/) {});
+    const Deadline deadline(job.options.time_limit, {});
+    const RunContext context{job, heat.team(), silent, deadline, plant};
+    Run own(context, {}, "test");
+    Outcome outcome = own.execute();
+    heat.listen({});
+    if (outcome.result.feasible()) controls = own.course()->controls;
+    return outcome;
   }
+  Result optimize() { return run().result; }
 
   Job job;
   const HeatSettings& settings;
-  HeatControl heat;
+  std::shared_ptr<Plant> plant;
+  ThermalModel& heat;
   Matrix controls;
 };
 

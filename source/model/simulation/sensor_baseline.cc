@@ -4,6 +4,7 @@
 
 #include "model/simulation/sensors.h"
 #include "model/simulation/time_stepping.h"
+#include "parallel/memory.h"
 #include "qp/lapack.h"
 
 namespace orcon {
@@ -79,8 +80,19 @@ void SensorBaseline::add(const TimeSamples& samples, int sample, const Vector& s
   });
 }
 
-void SensorBaseline::record_free_response() {
+void SensorBaseline::record_free_response(double memory) {
   const HeatSettings& settings = model_.settings();
+  double vertices = 0;
+  for (int k = 0; k < length(settings.sensors); ++k)
+    vertices +=
+        settings.sensors[k].is_limited && !is_mean(k) ? length(model_.space().sensors[k].rows) : 0;
+  // With 'all times' there are usually about this many pieces in a step.
+  const double per_step = settings.at_all_times ? 8 : 1;
+  model_.space().team.together([&] {
+    require_memory(8 * vertices * per_step * settings.time.nodes(), memory,
+                   "the limits on a max or a min", settings.constraints_place,
+                   "Give their sensors a smaller Region, use fewer steps, or run on more nodes.");
+  });
   TimeSamples samples = model_.samples(settings.scheme);
   if (settings.at_all_times && !samples.are_nodes()) samples = samples.halved().halved();
   start(samples);

@@ -19,8 +19,8 @@ class SensorBaseline {
   void start(const TimeSamples& samples);
   /// Keeps the states at the nodes, or with `all times` at the end of each piece.
   void add(const TimeSamples& samples, int sample, const Vector& state);
-  /// Simulates zero controls, quickly and only roughly.
-  void record_free_response();
+  /// Simulates zero controls, quickly and only roughly. It may take this many bytes.
+  void record_free_response(double memory);
 
   [[nodiscard]] const std::vector<double>& positions() const { return positions_; }
 

@@ -28,6 +28,14 @@ Eigen::Vector2d moments_over(const std::function<double(double)>& function, doub
 
 }  // namespace
 
+bool are_alike(const Matrix& a, const Matrix& b) {
+  constexpr double tolerated_share = 1e-9;
+  if (a.rows() != b.rows() || a.cols() != b.cols()) return false;
+  return a.size() == 0 || ((a - b).cwiseAbs().rowwise().maxCoeff().array() <=
+                           tolerated_share * a.cwiseAbs().rowwise().maxCoeff().array())
+                              .all();
+}
+
 Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule) {
   const long steps = schedule.cols() - 1;
   Matrix ends = schedule.rightCols(steps);

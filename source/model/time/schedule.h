@@ -8,6 +8,9 @@
 /// Controls as functions of time. A schedule has a row for each control and a column for each node.
 namespace orcon {
 
+/// Whether two schedules differ by the solvers' tolerances alone.
+[[nodiscard]] bool are_alike(const Matrix& a, const Matrix& b);
+
 /// The values that the controls reach at the end of each step.
 [[nodiscard]] Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule);
 

@@ -1,0 +1,52 @@
+#include "job/check.h"
+
+#include <fmt/format.h>
+
+#include "ocp/heat_surrogate.h"
+
+namespace orcon {
+namespace {
+
+void check_stated(const Job& job, Terminal& terminal) {
+  const Structure& structure = job.instance.problem().structure();
+  terminal.line(fmt::format(
+      "Variables {}, slacks {}, plain rows {}, or-constraints {}. A global proof is {}.",
+      job.names.size(), structure.variable_count() - job.instance.finest().visible_count(),
+      structure.rows.upper.array().isFinite().count(), structure.pairs.size(),
+      is_provable(job.instance.finest()) ? "possible" : "not possible"));
+}
+
+void check_heat(const RunContext& context, const HeatSettings& settings, Terminal& terminal) {
+  HeatMonitor monitor;
+  monitor.warning = [&](const std::string& text) { terminal.warning(text); };
+  const std::shared_ptr<Plant> plant =
+      make_plant(context.job.heat, context.team, monitor, ThermalModel::Purpose::check);
+  const ThermalModel& heat = plant->model;
+  const Regions& regions = heat.regions();
+  terminal.line(fmt::format("The mesh is {}-D, with {} vertices and {} cells before refinement.",
+                            regions.dimension, heat.vertex_count(), heat.cell_count()));
+  if (regions.are_entities)
+    terminal.line("It has no physical groups, so its regions are Gmsh's entity numbers.");
+  for (const std::string& line : heat.survey()) terminal.line("  " + line);
+  for (int k = 0; k < length(heat.inflow_per_unit()); ++k) {
+    if (settings.controls[k].action != Control::Action::adds_to_temperature)
+      terminal.line(fmt::format("  control {}: {:.4g} W per unit", settings.controls[k].name,
+                                heat.inflow_per_unit()[k]));
+  }
+  const ConstraintSet& set = settings.constraints;
+  terminal.line(fmt::format(
+      "At each of {} time nodes: controls {}, plain rows {}, or-constraints {}, slacks {}.",
+      settings.time.nodes(), settings.controls.size(),
+      set.inequalities.size() + set.equalities.size(), set.pairs.size(), set.slacks.size()));
+}
+
+}  // namespace
+
+void check_job(const RunContext& context) {
+  const Job& job = context.job;
+  context.terminal.line(job.parameters.text({}, true));
+  job.heat ? check_heat(context, *job.heat, context.terminal) : check_stated(job, context.terminal);
+  context.terminal.line("The input is valid.");
+}
+
+}  // namespace orcon

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "job/context.h"
+
+namespace orcon {
+
+/// Validates a job and prints the problem. It writes nothing.
+void check_job(const RunContext& context);
+
+}  // namespace orcon

@@ -1,0 +1,112 @@
+#include "job/heat_run.h"
+
+#include "model/time/schedule.h"
+
+namespace orcon {
+namespace {
+
+/// Seconds past the time limit in which a small model can still be built, and a result verified.
+constexpr double grace_to_build = 0.5;
+constexpr double grace_to_verify = 1.2;
+
+}  // namespace
+
+void HeatRun::prepare() {
+  const Job& job = context_.job;
+  plant_ = context_.plant ? context_.plant
+                          : make_plant(job.heat, context_.team, monitor(grace_to_build),
+                                       job.study.starts > 0 ? ThermalModel::Purpose::study
+                                                            : ThermalModel::Purpose::solve);
+  plant_->model.listen(monitor(grace_to_build));
+}
+
+bool HeatRun::needs_simulation() const {
+  const Job& job = context_.job;
+  return job.schedule || job.verify || job.vtk_every > 0 || !job.heat->sensors.empty();
+}
+
+HeatTask HeatRun::task() {
+  HeatTask task{context_.job.options, context_.searches(), context_.job.verify};
+  if (needs_simulation())
+    task.simulate = [this](const Matrix& controls, const Watch& watch) {
+      return simulate(controls, watch);
+    };
+  task.stop = [this] { return context_.deadline.has_passed(0); };
+  return task;
+}
+
+double HeatRun::seconds_to_simulate() const {
+  const HeatSettings& settings = *context_.job.heat;
+  // Frames take about as long as the solves. Substeps take two solves each, in three passes or so.
+  const int solves = (context_.job.vtk_every > 0 ? 4 : 2) +
+                     (settings.scheme == Scheme::resolved ? 12 : 0) +
+                     (settings.limits_sensors() ? 8 : 0);
+  return needs_simulation() ? solves * seconds_per_solve_ * settings.time.steps : 0;
+}
+
+RecordedSimulation HeatRun::simulate(const Matrix& controls, const Watch& watch) {
+  const Job& job = context_.job;
+  if (context_.team.any(context_.deadline.signal() != 0)) throw Interrupted();
+  context_.terminal.line("Simulating the full model");
+  plant_->model.listen(monitor(grace_to_verify));
+  std::optional<FrameOutput> frames;
+  if (job.vtk_every > 0 && !frames_.folder.empty()) {
+    frames = {job.vtk_every, frames_.folder, ""};
+    context_.team.on_root([&] { frames->published_folder = frames_.stage(); });
+  }
+  framed_controls_.resize(0, 0);
+  if (!job.schedule) plant_->model.on_workers([&] { plant_->reduction().guide_solves(); });
+  RecordedSimulation simulation = plant_->model.simulate(controls, frames, job.report, watch);
+  framed_controls_ = controls;
+  return simulation;
+}
+
+void HeatRun::finish(Candidate& best, HeatSurrogate* surrogate) {
+  Terminal& terminal = context_.terminal;
+  if (!best.plan.feasible()) return;
+  if (best.violation == infinity) {
+    if (needs_simulation())
+      terminal.warning(
+          "the full model was not simulated to the end, so there are no frames and the objective "
+          "is that of the reduced model");
+    return;
+  }
+  const auto course = std::make_shared<Course>(*best.course);
+  best.course = course;
+  plant_->model.listen(monitor(grace_to_verify));
+  // A result stands without these.
+  try {
+    if (course->simulation && !are_alike(course->controls, framed_controls_)) {
+      const auto unframed = std::make_shared<RecordedSimulation>(*course->simulation);
+      unframed->series.clear();
+      course->simulation = unframed;
+      unframed->series = simulate(course->controls, {{}, nullptr, unframed.get()}).series;
+    }
+    if (surrogate != nullptr) surrogate->estimate_time_error(*course);
+    if (surrogate == nullptr && context_.job.heat->scheme != Scheme::resolved)
+      compare_with_resolved(plant_->model, *course);
+  } catch (const Interrupted&) {
+    terminal.warning("there was no time left to estimate the time error");
+  } catch (const InputError& error) {
+    const std::string message = error.what();
+    terminal.warning(message.substr(0, message.find('\n')) + ", so the time error is not known");
+  }
+}
+
+HeatMonitor HeatRun::monitor(double grace) {
+  Terminal& terminal = context_.terminal;
+  HeatMonitor monitor;
+  monitor.stage = [&](const std::string& text) { terminal.line(text); };
+  monitor.warning = [&](const std::string& text) { terminal.warning(text); };
+  monitor.progress = [this](const std::string& task, int done, int total) {
+    context_.terminal.progress(task, done, total);
+    // The quickest gap between two of these calls is about one linear solve.
+    const double seconds = std::exchange(since_progress_, {}).seconds();
+    if (total == 0 && (seconds_per_solve_ == 0 || seconds < seconds_per_solve_))
+      seconds_per_solve_ = seconds;
+  };
+  monitor.stop = [this, grace] { return context_.deadline.has_passed(grace); };
+  return monitor;
+}
+
+}  // namespace orcon

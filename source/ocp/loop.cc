@@ -1,0 +1,65 @@
+#include "ocp/loop.h"
+
+#include "parallel/mpi_team.h"
+
+namespace orcon {
+namespace {
+
+/// Each costs a simulation. A rough model takes one round, and a correction of the limits one more.
+constexpr int most_rounds = 12;
+
+/// By true violation, and then by true objective. In doubt the later one is, as its surrogate was.
+bool is_better(const Candidate& later, const Candidate& best) {
+  if (!best.plan.feasible() || best.violation == infinity) return true;
+  if (later.plan.status == Status::infeasible) return best.violation > 0;
+  if (!later.plan.feasible()) return false;
+  if (later.violation != best.violation) return later.violation < best.violation;
+  return later.plan.status == Status::optimal ||
+         later.plan.objective <= best.plan.objective + best.accuracy + later.accuracy;
+}
+
+void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& planner,
+             const LoopSettings& settings, const Team& team) {
+  const auto keep_if_better = [&](const Candidate& candidate) {
+    if (team.any(is_better(candidate, best))) best = candidate;
+    take_accounts(best.plan, candidate.plan);
+  };
+  for (int round = 0;; ++round) {
+    Candidate candidate = surrogate.predict(plan);
+    if (settings.on_plan) settings.on_plan(candidate);
+    try {
+      candidate = surrogate.simulate(candidate);
+      const bool is_last = round + 1 == most_rounds || !surrogate.update(candidate, round);
+      keep_if_better(candidate);
+      if (is_last) return;
+    } catch (const Interrupted&) {
+      // A verdict of a rough surrogate shows nothing.
+      if (!plan.feasible()) candidate.plan.evidence = {Finding::nothing, Interrupted().what()};
+      candidate.plan.cut_short = true;
+      judge(candidate.plan);
+      return keep_if_better(candidate);
+    }
+    plan = planner.replan(plan);
+  }
+}
+
+}  // namespace
+
+Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Team& team,
+                   const std::function<Plan(const Planner&)>& first_plan) {
+  // A proof is the same loop with a larger budget. With cuts it waits until a plan has passed.
+  const bool proof_waits = settings.options.prove_global && surrogate.has_cuts();
+  Options options = settings.options;
+  options.prove_global = options.prove_global && !proof_waits;
+  const Planner planner(surrogate, options, settings.searches, settings.monitor, team);
+  Candidate best;
+  improve(best, first_plan(planner), surrogate, planner, settings, team);
+  if (!proof_waits || best.plan.status == Status::infeasible ||
+      (best.plan.feasible() && best.violation == infinity))
+    return best;
+  const Planner prover(surrogate, settings.options, settings.searches, settings.monitor, team);
+  improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
+  return best;
+}
+
+}  // namespace orcon

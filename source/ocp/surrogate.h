@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+
+#include "mpoc/formulation.h"
+#include "mpoc/judge.h"
+
+namespace orcon {
+
+struct Course;
+
+/// A plan, with what the true model has shown about it.
+struct Candidate {
+  Plan plan;
+  /// The most by which it breaks a hard limit there, as a share of that limit's range. Infinity
+  /// until it has been checked.
+  double violation = infinity;
+  /// Objectives that differ by less are the same to the models' accuracy.
+  double accuracy = 0;
+  /// Of a heat problem.
+  std::shared_ptr<const Course> course = nullptr;
+};
+
+/// The problem that the solvers get in the place of the true one. All ranks call each function
+/// together. The defaults are those of a problem that is its own exact surrogate.
+class Surrogate {
+ public:
+  enum class Use {
+    /// For a search from scratch, with any coarser grids.
+    search,
+    /// For changes to a plan.
+    adjustment,
+    /// With hard limits turned into stiff penalties. It has no grids if that would not help.
+    least_violation
+  };
+
+  virtual ~Surrogate() = default;
+
+  [[nodiscard]] virtual Instance problem(Use use) const = 0;
+  /// Whether it leaves out rows until a point breaks them.
+  [[nodiscard]] virtual bool has_cuts() const { return false; }
+  /// Adds those that this point breaks; false if there are none.
+  [[nodiscard]] virtual bool add_cuts(const Vector& /*x*/) { return false; }
+  /// What the point breaks most, for a message. May be empty.
+  [[nodiscard]] virtual std::string worst_breach(const Vector& /*x*/) { return ""; }
+
+  /// The plan as the surrogate itself sees it.
+  [[nodiscard]] virtual Candidate predict(const Plan& plan) const { return {plan, 0}; }
+  /// That prediction, held against the true model and judged anew. It may throw Interrupted.
+  [[nodiscard]] virtual Candidate simulate(Candidate predicted) { return predicted; }
+  /// The one place where the surrogate learns from the true model; false if nothing has changed. It
+  /// may throw Interrupted.
+  [[nodiscard]] virtual bool update(const Candidate& /*simulated*/, int /*round*/) { return false; }
+};
+
+/// For an algebraic problem, a gap domain or an .nl file.
+class ExactSurrogate final : public Surrogate {
+ public:
+  explicit ExactSurrogate(Instance instance) : instance_(std::move(instance)) {}
+
+  [[nodiscard]] Instance problem(Use use) const override {
+    return use == Use::least_violation ? Instance() : instance_;
+  }
+
+ private:
+  Instance instance_;
+};
+
+}  // namespace orcon
