@@ -79,8 +79,7 @@ void measure_bonmin(const Formulation& dense, double time_limit) {
              clock.seconds(), result.objective, result.lower_bound, result.proven);
 }
 
-void measure(const std::string& what, int number,
-             const std::shared_ptr<const HeatSettings>& scenario) {
+void measure(const std::string& what, int number, const std::shared_ptr<const Scenario>& scenario) {
   Plant heat(scenario, MpiTeam(), {}, ThermalModel::Purpose::solve);
   const auto made =
       control_program(heat.reduce(), *scenario).formulation(ControlProgram::Form::condensed);

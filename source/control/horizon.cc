@@ -7,7 +7,7 @@
 namespace orcon {
 
 Horizon Horizon::moved_on(const Matrix& schedule, int steps, Vector reached) const {
-  const auto next = std::make_shared<HeatSettings>(*scenario);
+  const auto next = std::make_shared<Scenario>(*scenario);
   const TimeGrid& grid = scenario->time;
   const double now = grid.time(steps);
   for (int k = 0; k < length(next->controls); ++k) {
@@ -28,12 +28,11 @@ Horizon Horizon::moved_on(const Matrix& schedule, int steps, Vector reached) con
 Horizon Horizon::with_table(std::shared_ptr<const TimeTable> table) const {
   Substitution changes;
   changes.tables[table->name].swap(table);
-  return {std::make_shared<HeatSettings>(scenario->substituted(changes)), state, passed_steps,
-          plan};
+  return {std::make_shared<Scenario>(scenario->substituted(changes)), state, passed_steps, plan};
 }
 
 Horizon Horizon::with_offsets(const Vector& offsets) const {
-  const auto next = std::make_shared<HeatSettings>(*scenario);
+  const auto next = std::make_shared<Scenario>(*scenario);
   for (int k = 0; k < length(offsets); ++k) next->sensors[k].offset = offsets[k];
   return {next, state, passed_steps, plan};
 }

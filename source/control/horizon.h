@@ -15,7 +15,7 @@ struct Horizon {
   [[nodiscard]] Horizon with_offsets(const Vector& offsets) const;
 
   /// With the time, the tables, the relays' past and the sensors' offsets as they now are.
-  std::shared_ptr<const HeatSettings> scenario;
+  std::shared_ptr<const Scenario> scenario;
   /// The temperatures at the start.
   Vector state;
   /// The steps since the first start.

@@ -25,11 +25,11 @@ double Rule::shortfall(const std::function<double(int)>& value_of_row) const {
   return values[needed - 1];
 }
 
-std::vector<const Rule*> Rule::choices() const {
+std::vector<const Rule*> Rule::disjunctions() const {
   if (needed < length(parts)) return {this};
   std::vector<const Rule*> found;
   for (const Rule& part : parts) {
-    const std::vector<const Rule*> inner = part.choices();
+    const std::vector<const Rule*> inner = part.disjunctions();
     found.insert(found.end(), inner.begin(), inner.end());
   }
   return found;

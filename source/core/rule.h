@@ -47,8 +47,8 @@ struct Rule {
 
   /// The least s for which the rule holds with s in place of each zero.
   [[nodiscard]] double shortfall(const std::function<double(int)>& value_of_row) const;
-  /// Its largest parts that leave a choice. They all hold if it does.
-  [[nodiscard]] std::vector<const Rule*> choices() const;
+  /// Its largest parts that are disjunctions. They all hold if it does.
+  [[nodiscard]] std::vector<const Rule*> disjunctions() const;
   [[nodiscard]] std::vector<int> rows() const;
 };
 

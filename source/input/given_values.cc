@@ -31,15 +31,15 @@ void require_finite_entries(const Vector& values, const std::string& what, const
 
 }  // namespace
 
-Matrix given_schedule(const HeatSettings& settings, const std::map<std::string, Vector>& controls,
+Matrix given_schedule(const Scenario& scenario, const std::map<std::string, Vector>& controls,
                       const Place& place) {
-  const TimeGrid& grid = settings.time;
+  const TimeGrid& grid = scenario.time;
   std::vector<std::string> names;
-  for (const Control& control : settings.controls) names.push_back(control.name);
+  for (const Control& control : scenario.controls) names.push_back(control.name);
   Matrix schedule = Matrix::Zero(length(names), grid.nodes());
   for (const auto& [name, values] : controls) {
     const int k = number_among(names, name, "control", place);
-    const bool holds = settings.controls[k].holds;
+    const bool holds = scenario.controls[k].holds;
     require_finite_entries(values, in_quotes(name), place);
     if (length(values) == 1) {
       schedule.row(k).setConstant(values[0]);
@@ -56,14 +56,14 @@ Matrix given_schedule(const HeatSettings& settings, const std::map<std::string, 
       throw InputError(place, "the control " + in_quotes(name) + " is missing",
                        "Give it values, or 0 to keep it off.");
   }
-  return with_held_ends(settings.controls, schedule);
+  return with_held_ends(scenario.controls, schedule);
 }
 
-std::map<int, double> given_readings(const HeatSettings& settings,
+std::map<int, double> given_readings(const Scenario& scenario,
                                      const std::map<std::string, double>& readings,
                                      const Place& place) {
   std::vector<std::string> names;
-  for (const Sensor& sensor : settings.sensors) names.push_back(sensor.name.value);
+  for (const Sensor& sensor : scenario.sensors) names.push_back(sensor.name.value);
   std::map<int, double> numbered;
   for (const auto& [name, reading] : readings) {
     numbered[number_among(names, name, "sensor", place)] = reading;

@@ -11,12 +11,12 @@ namespace orcon {
 
 /// Each control has one value, one for each node, or if it holds one for each step. Without any,
 /// all are zero.
-[[nodiscard]] Matrix given_schedule(const HeatSettings& settings,
+[[nodiscard]] Matrix given_schedule(const Scenario& scenario,
                                     const std::map<std::string, Vector>& controls,
                                     const Place& place);
 
 /// By the sensors' numbers.
-[[nodiscard]] std::map<int, double> given_readings(const HeatSettings& settings,
+[[nodiscard]] std::map<int, double> given_readings(const Scenario& scenario,
                                                    const std::map<std::string, double>& readings,
                                                    const Place& place);
 

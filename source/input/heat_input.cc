@@ -83,10 +83,10 @@ Expression desired_of(Parameters& parameters, const Control& control, double end
   return Expression::look_up(table, Expression::unknown(0));
 }
 
-void read_desired(Parameters& parameters, Control& control, const HeatSettings& settings) {
+void read_desired(Parameters& parameters, Control& control, const Scenario& scenario) {
   constexpr int probed_steps = 10'000;
   const Value value = parameters.get("Control", "Desired", control.name);
-  const TimeGrid& time = settings.time;
+  const TimeGrid& time = scenario.time;
   control.desired = desired_of(parameters, control, time.duration);
   control.desired_place = value.place;
   const auto sample = [&](const TimeGrid& grid) {
@@ -102,46 +102,46 @@ void read_desired(Parameters& parameters, Control& control, const HeatSettings& 
     if (std::isfinite(samples[node])) continue;
     value.fail(fmt::format("is not finite at t = {:g}", time.time(node)), not_finite_remedy);
   }
-  if (settings.desired_state) {
+  if (scenario.desired_state) {
     parameters.note_unused(value, "beside a Desired state");
-  } else if (settings.scheme == Scheme::crank_nicolson) {
+  } else if (scenario.scheme == Scheme::crank_nicolson) {
     if (const auto warning = warn_of_missed_times(
             sample(finer_grid(time, probed_steps)).transpose(), time, {value.name, value.place}))
       parameters.warnings.push_back(*warning);
   }
 }
 
-void read_objective(Parameters& parameters, HeatSettings& settings) {
+void read_objective(Parameters& parameters, Scenario& scenario) {
   const auto get = [&](const char* name) { return parameters.get("Objective", name); };
   const Value observed = get("Observed region");
-  if (!observed.empty()) settings.observed_region = region_of(observed);
-  if (!get("Desired state").empty()) settings.desired_state = field_of(get("Desired state"));
+  if (!observed.empty()) scenario.observed_region = region_of(observed);
+  if (!get("Desired state").empty()) scenario.desired_state = field_of(get("Desired state"));
 
-  bool has_desired = settings.desired_state.has_value();
-  for (Control& control : settings.controls) {
-    read_desired(parameters, control, settings);
+  bool has_desired = scenario.desired_state.has_value();
+  for (Control& control : scenario.controls) {
+    read_desired(parameters, control, scenario);
     has_desired |= !parameters.get("Control", "Desired", control.name).empty();
   }
-  const double usual_weight = has_desired || !settings.has_own_terms() ? 1 : 0;
-  settings.weights = {
+  const double usual_weight = has_desired || !scenario.has_own_terms() ? 1 : 0;
+  scenario.weights = {
       get("State weight").empty() ? usual_weight : get("State weight").non_negative(),
       get("L2 weight").non_negative(), get("H1 weight").non_negative(),
       get("Final weight").non_negative()};
 }
 
-void read_accuracy(const Parameters& parameters, HeatSettings& settings) {
+void read_accuracy(const Parameters& parameters, Scenario& scenario) {
   // The modes then add little to the error of the substeps.
   constexpr double share_for_reduction = 0.01;
   const Value scheme = parameters.get("Time", "Scheme");
-  const bool needs_resolution = !settings.sensors.empty() ||
-                                std::any_of(settings.controls.begin(), settings.controls.end(),
+  const bool needs_resolution = !scenario.sensors.empty() ||
+                                std::any_of(scenario.controls.begin(), scenario.controls.end(),
                                             [](const Control& control) { return control.holds; });
-  settings.scheme =
+  scenario.scheme =
       static_cast<Scheme>(scheme.empty() ? (needs_resolution ? 1 : 0) : scheme.choice());
-  settings.time_tolerance = parameters.get("Time", "Tolerance").positive();
+  scenario.time_tolerance = parameters.get("Time", "Tolerance").positive();
   const Value tolerance = parameters.get("Reduction", "Tolerance");
-  settings.reduction_tolerance = settings.scheme == Scheme::resolved && !tolerance.changed
-                                     ? share_for_reduction * settings.time_tolerance
+  scenario.reduction_tolerance = scenario.scheme == Scheme::resolved && !tolerance.changed
+                                     ? share_for_reduction * scenario.time_tolerance
                                      : tolerance.positive();
 }
 
@@ -152,53 +152,53 @@ bool names_variable(const ConstraintSet& set, int variable) {
          std::any_of(set.derived.begin(), set.derived.end(), in_operand);
 }
 
-void read_constraints(const Parameters& parameters, HeatSettings& settings) {
+void read_constraints(const Parameters& parameters, Scenario& scenario) {
   const Value list = parameters.get("Constraints", "List");
   std::vector<std::string> variables{"t"};
-  for (const Control& control : settings.controls) variables.push_back(control.name);
-  for (const Sensor& sensor : settings.sensors) variables.push_back(sensor.name.value);
+  for (const Control& control : scenario.controls) variables.push_back(control.name);
+  for (const Sensor& sensor : scenario.sensors) variables.push_back(sensor.name.value);
   std::vector<Text> soft_lists;
   for (const Text& name : parameters.labels("Penalty")) {
     soft_lists.push_back(parameters.get("Penalty", "List", name.value).required());
-    settings.penalties.push_back(
+    scenario.penalties.push_back(
         {name.value, parameters.get("Penalty", "Weight", name.value).non_negative()});
   }
   std::vector<LevelStatement> levels;
-  for (int k = 0; k < length(settings.controls); ++k) {
-    const auto& [ranges, text] = settings.controls[k].switching.levels;
+  for (int k = 0; k < length(scenario.controls); ++k) {
+    const auto& [ranges, text] = scenario.controls[k].switching.levels;
     if (!ranges.empty()) levels.push_back({1 + k, ranges, text});
   }
-  settings.constraints =
+  scenario.constraints =
       parse_constraints(list, variables, Language::in_time, *list.definitions, soft_lists, levels);
-  for (int k = 0; k < length(settings.sensors); ++k)
-    settings.sensors[k].is_limited =
-        names_variable(settings.constraints, 1 + length(settings.controls) + k);
-  settings.constraints_place = list.place;
-  settings.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
-  settings.feasibility_tolerance = parameters.get("Solver", "Tolerance").positive();
+  for (int k = 0; k < length(scenario.sensors); ++k)
+    scenario.sensors[k].is_limited =
+        names_variable(scenario.constraints, 1 + length(scenario.controls) + k);
+  scenario.constraints_place = list.place;
+  scenario.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
+  scenario.feasibility_tolerance = parameters.get("Solver", "Tolerance").positive();
 }
 
 }  // namespace
 
-HeatSettings read_heat_settings(Parameters& parameters) {
-  HeatSettings settings;
-  settings.body.mesh_file = parameters.resolve_path("Mesh", "File");
+Scenario read_scenario(Parameters& parameters) {
+  Scenario scenario;
+  scenario.body.mesh_file = parameters.resolve_path("Mesh", "File");
   const Value refinements = parameters.get("Mesh", "Refinements");
-  settings.body.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
-  settings.body.refinements_place = refinements.place;
+  scenario.body.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
+  scenario.body.refinements_place = refinements.place;
   const Value steps = parameters.get("Time", "Steps");
-  settings.time = {parameters.get("Time", "End time").positive(),
+  scenario.time = {parameters.get("Time", "End time").positive(),
                    static_cast<int>(steps.whole_number(1, limits::steps))};
-  settings.steps_place = steps.place;
-  define_tables(parameters, settings.time.duration);
+  scenario.steps_place = steps.place;
+  define_tables(parameters, scenario.time.duration);
 
-  read_model(parameters, settings);
+  read_model(parameters, scenario);
   for (const Text& name : parameters.labels("Control"))
-    settings.controls.push_back(read_control(parameters, name));
-  read_accuracy(parameters, settings);
-  read_constraints(parameters, settings);
-  read_objective(parameters, settings);
-  return settings;
+    scenario.controls.push_back(read_control(parameters, name));
+  read_accuracy(parameters, scenario);
+  read_constraints(parameters, scenario);
+  read_objective(parameters, scenario);
+  return scenario;
 }
 
 }  // namespace orcon

@@ -6,6 +6,6 @@
 namespace orcon {
 
 /// Reads all of a heat control problem but its mesh.
-[[nodiscard]] HeatSettings read_heat_settings(Parameters& parameters);
+[[nodiscard]] Scenario read_scenario(Parameters& parameters);
 
 }  // namespace orcon

@@ -127,19 +127,19 @@ void require_search_for_relays(const Job& job) {
   }
 }
 
-std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSettings& settings,
+std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const Scenario& scenario,
                                            const std::optional<std::string>& file) {
   if (file && !file->empty()) {
-    if (settings.controls.empty()) {
+    if (scenario.controls.empty()) {
       throw InputError({*file, 0}, "the problem has no controls for this schedule",
                        "Add a 'subsection Control NAME' for each of its columns.");
     }
-    return read_schedule(*file, settings, parameters.warnings);
+    return read_schedule(*file, scenario, parameters.warnings);
   }
-  if (file || settings.controls.empty())
-    return Matrix::Zero(length(settings.controls), settings.time.nodes());
-  if (!settings.desired_state && !settings.has_own_terms() && settings.weights.state > 0 &&
-      desired_controls(settings).isZero(0)) {
+  if (file || scenario.controls.empty())
+    return Matrix::Zero(length(scenario.controls), scenario.time.nodes());
+  if (!scenario.desired_state && !scenario.has_own_terms() && scenario.weights.state > 0 &&
+      desired_controls(scenario).isZero(0)) {
     parameters.warnings.emplace_back(
         "there is no Desired state and no Desired control, so the aim is the state without "
         "controls");
@@ -152,7 +152,7 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const HeatSet
 Job::Job(Parameters read, const std::optional<std::string>& simulated)
     : parameters(std::move(read)) {
   if (parameters.problem() == ProblemKind::heat_control) {
-    heat = std::make_shared<const HeatSettings>(read_heat_settings(parameters));
+    heat = std::make_shared<const Scenario>(read_scenario(parameters));
     for (const Control& control : heat->controls) names.push_back(control.name);
     verify = parameters.get("Reduction", "Verify").flag();
     vtk_every =

@@ -24,9 +24,9 @@ struct Job {
   Parameters parameters;
   /// Of the variables, or of the controls.
   std::vector<std::string> names;
-  /// Heat control has settings, from which its instance is built later; the others have an
+  /// Heat control has a scenario, from which its instance is built later; the others have an
   /// instance.
-  std::shared_ptr<const HeatSettings> heat;
+  std::shared_ptr<const Scenario> heat;
   Instance instance;
   /// The instance's problem, if it comes from an .nl file.
   std::shared_ptr<const AmplProblem> ampl;

@@ -8,9 +8,9 @@
 namespace orcon {
 namespace {
 
-void note_if_unset(const Value& temperature, HeatSettings& settings) {
+void note_if_unset(const Value& temperature, Scenario& scenario) {
   if (!temperature.is_given)
-    settings.body.unset_temperatures.push_back({temperature.name, temperature.place});
+    scenario.body.unset_temperatures.push_back({temperature.name, temperature.place});
 }
 
 Geometry read_geometry(const Parameters& parameters) {
@@ -41,7 +41,7 @@ Part read_part(Parameters& parameters, const std::string& section, Part part) {
   return part;
 }
 
-Part read_boundary(Parameters& parameters, const Text& region, HeatSettings& settings) {
+Part read_boundary(Parameters& parameters, const Text& region, Scenario& scenario) {
   const auto get = [&](const char* name) { return parameters.get("Boundary", name, region.value); };
   const auto type = static_cast<Part::Type>(get("Type").choice());
   const std::vector<Text> controls = parameters.labels("Control");
@@ -53,7 +53,7 @@ Part read_boundary(Parameters& parameters, const Text& region, HeatSettings& set
            names.end();
   };
   if (type != Part::Type::insulated && std::none_of(controls.begin(), controls.end(), drives))
-    note_if_unset(get("Temperature"), settings);
+    note_if_unset(get("Temperature"), scenario);
   return read_part(parameters, "Boundary", {region, type});
 }
 
@@ -127,21 +127,21 @@ int only_given(const std::vector<Value>& values, const Text& owner, const std::s
   return given;
 }
 
-void read_model(Parameters& parameters, HeatSettings& settings) {
-  settings.body.geometry = read_geometry(parameters);
-  settings.body.materials.push_back(
+void read_model(Parameters& parameters, Scenario& scenario) {
+  scenario.body.geometry = read_geometry(parameters);
+  scenario.body.materials.push_back(
       read_part(parameters, "Heat equation", {{}, Part::Type::material}));
   for (const Text& region : parameters.labels("Material"))
-    settings.body.materials.push_back(
+    scenario.body.materials.push_back(
         read_part(parameters, "Material", {region, Part::Type::material}));
-  note_if_unset(parameters.get("Heat equation", "Initial state"), settings);
+  note_if_unset(parameters.get("Heat equation", "Initial state"), scenario);
   for (const Text& region : parameters.labels("Boundary"))
-    settings.body.boundaries.push_back(read_boundary(parameters, region, settings));
+    scenario.body.boundaries.push_back(read_boundary(parameters, region, scenario));
   for (const Text& region : parameters.labels("Contact"))
-    settings.body.contacts.push_back(
+    scenario.body.contacts.push_back(
         read_part(parameters, "Contact", {region, Part::Type::contact}));
   for (const Text& name : parameters.labels("Sensor"))
-    settings.sensors.push_back(read_sensor(parameters, name));
+    scenario.sensors.push_back(read_sensor(parameters, name));
 }
 
 }  // namespace orcon

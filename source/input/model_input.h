@@ -16,6 +16,6 @@ namespace orcon {
                              const std::string& complaint);
 
 /// Reads the body: its geometry, materials, boundaries, contacts and sensors.
-void read_model(Parameters& parameters, HeatSettings& settings);
+void read_model(Parameters& parameters, Scenario& scenario);
 
 }  // namespace orcon

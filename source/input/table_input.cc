@@ -46,13 +46,13 @@ std::optional<double> time_of_misfit(const TimeTable& table, const Vector& value
 
 }  // namespace
 
-Matrix read_schedule(const std::string& file, const HeatSettings& settings,
+Matrix read_schedule(const std::string& file, const Scenario& scenario,
                      std::vector<std::string>& warnings) {
   const std::string text = read_text(file, {"command line", 0});
-  const TimeGrid& grid = settings.time;
-  Matrix schedule(length(settings.controls), grid.nodes());
+  const TimeGrid& grid = scenario.time;
+  Matrix schedule(length(scenario.controls), grid.nodes());
   for (int k = 0; k < schedule.rows(); ++k) {
-    const Control& control = settings.controls[k];
+    const Control& control = scenario.controls[k];
     // A schedule need only have rows where something changes.
     std::vector<std::string> gaps;
     const TimeTable table = read_table(
@@ -70,7 +70,7 @@ Matrix read_schedule(const std::string& file, const HeatSettings& settings,
                           "rows, and 'Shape = steps' for jumps"));
     }
   }
-  return with_held_ends(settings.controls, schedule);
+  return with_held_ends(scenario.controls, schedule);
 }
 
 void define_tables(Parameters& parameters, double end_time) {

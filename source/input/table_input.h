@@ -10,7 +10,7 @@ void define_tables(Parameters& parameters, double end_time);
 
 /// The controls at the nodes, from a CSV file with a column for each. One that holds gets its mean
 /// over each step.
-[[nodiscard]] Matrix read_schedule(const std::string& file, const HeatSettings& settings,
+[[nodiscard]] Matrix read_schedule(const std::string& file, const Scenario& scenario,
                                    std::vector<std::string>& warnings);
 
 }  // namespace orcon

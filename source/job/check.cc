@@ -16,7 +16,7 @@ void check_stated(const Job& job, Terminal& terminal) {
       is_provable(job.instance.finest()) ? "possible" : "not possible"));
 }
 
-void check_heat(const RunContext& context, const HeatSettings& settings, Terminal& terminal) {
+void check_heat(const RunContext& context, const Scenario& scenario, Terminal& terminal) {
   HeatMonitor monitor;
   monitor.warning = [&](const std::string& text) { terminal.warning(text); };
   const std::shared_ptr<Plant> plant =
@@ -29,14 +29,14 @@ void check_heat(const RunContext& context, const HeatSettings& settings, Termina
     terminal.line("It has no physical groups, so its regions are Gmsh's entity numbers.");
   for (const std::string& line : heat.survey()) terminal.line("  " + line);
   for (int k = 0; k < length(heat.inflow_per_unit()); ++k) {
-    if (settings.controls[k].action != Control::Action::adds_to_temperature)
-      terminal.line(fmt::format("  control {}: {:.4g} W per unit", settings.controls[k].name,
+    if (scenario.controls[k].action != Control::Action::adds_to_temperature)
+      terminal.line(fmt::format("  control {}: {:.4g} W per unit", scenario.controls[k].name,
                                 heat.inflow_per_unit()[k]));
   }
-  const ConstraintSet& set = settings.constraints;
+  const ConstraintSet& set = scenario.constraints;
   terminal.line(fmt::format(
       "At each of {} time nodes: controls {}, plain rows {}, or-constraints {}, slacks {}.",
-      settings.time.nodes(), settings.controls.size(),
+      scenario.time.nodes(), scenario.controls.size(),
       set.inequalities.size() + set.equalities.size(), set.pairs.size(), set.slacks.size()));
 }
 

@@ -36,12 +36,12 @@ HeatTask HeatRun::task() {
 }
 
 double HeatRun::seconds_to_simulate() const {
-  const HeatSettings& settings = *context_.job.heat;
+  const Scenario& scenario = *context_.job.heat;
   // Frames take about as long as the solves. Substeps take two solves each, in three passes or so.
   const int solves = (context_.job.vtk_every > 0 ? 4 : 2) +
-                     (settings.scheme == Scheme::resolved ? 12 : 0) +
-                     (settings.limits_sensors() ? 8 : 0);
-  return needs_simulation() ? solves * seconds_per_solve_ * settings.time.steps : 0;
+                     (scenario.scheme == Scheme::resolved ? 12 : 0) +
+                     (scenario.limits_sensors() ? 8 : 0);
+  return needs_simulation() ? solves * seconds_per_solve_ * scenario.time.steps : 0;
 }
 
 RecordedSimulation HeatRun::simulate(const Matrix& controls, const Watch& watch) {

@@ -73,19 +73,19 @@ Session::Session(const std::filesystem::path& file, const std::vector<std::strin
       Horizon{job_.heat, plant_->model.full_model()->space().initial_state});
 }
 
-const HeatSettings& Session::settings(const char* call) const {
+const Scenario& Session::scenario(const char* call) const {
   if (horizon_) return *horizon_->scenario;
   throw InputError({call, 0}, in_quotes(title_) + " is no heat control problem",
                    "Other problems can only be solved.");
 }
 
-TimeGrid Session::grid() const { return settings("times").time; }
+TimeGrid Session::grid() const { return scenario("times").time; }
 
 void Session::enter(const Horizon& horizon, const Audience& audience) {
-  const HeatSettings& settings = *horizon.scenario;
-  for (const TimeTable* table : settings.current_tables())
-    table->require_cover(settings.time.start, settings.time.end(), short_table_remedy);
-  (void)evaluate_desired_controls(settings.controls, TimeSamples(settings.time));
+  const Scenario& scenario = *horizon.scenario;
+  for (const TimeTable* table : scenario.current_tables())
+    table->require_cover(scenario.time.start, scenario.time.end(), short_table_remedy);
+  (void)evaluate_desired_controls(scenario.controls, TimeSamples(scenario.time));
   plant_->model.listen(monitor_for(audience));
   plant_->restart(horizon.scenario, horizon.state);
 }
@@ -116,7 +116,7 @@ Answer Session::solve(std::optional<double> effort, const Audience& audience) {
 
 Answer Session::simulate(const std::map<std::string, Vector>& controls, const Audience& audience) {
   Job job = job_;
-  job.schedule = given_schedule(settings("simulate"), controls, {"simulate", 0});
+  job.schedule = given_schedule(scenario("simulate"), controls, {"simulate", 0});
   return run(std::move(job), audience);
 }
 
@@ -146,7 +146,7 @@ void Session::write(const Answer& answer, const std::filesystem::path& folder,
 
 void Session::advance(const Answer& answer, const std::vector<std::string>& names, long steps,
                       const Audience& audience) {
-  const HeatSettings& own = settings("advance");
+  const Scenario& own = scenario("advance");
   if (!answer.horizon || names != job_.names)
     throw InputError(
         {"advance", 0}, "the result has other controls than the job",
@@ -168,12 +168,12 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
 }
 
 void Session::observe(const std::map<std::string, double>& readings) {
-  const HeatSettings& own = settings("observe");
+  const Scenario& own = scenario("observe");
   Vector offsets = Vector::Zero(length(own.sensors));
   FullModel& model = *plant_->model.full_model();
   model.restart(horizon_->with_offsets(offsets).scenario, horizon_->state);
   const Vector predicted =
-      read_sensors(model.space(), model.settings(), model.space().initial_state, own.time.start);
+      read_sensors(model.space(), model.scenario(), model.space().initial_state, own.time.start);
   for (int k = 0; k < length(offsets); ++k) offsets[k] = own.sensors[k].offset;
   for (const auto& [sensor, reading] : given_readings(own, readings, {"observe", 0}))
     offsets[sensor] = reading - predicted[sensor];
@@ -182,7 +182,7 @@ void Session::observe(const std::map<std::string, double>& readings) {
 
 void Session::set_table(const std::string& name, std::vector<double> times,
                         std::vector<double> values) {
-  const std::vector<const TimeTable*> current = settings("set_table").current_tables();
+  const std::vector<const TimeTable*> current = scenario("set_table").current_tables();
   const auto table = std::make_shared<TimeTable>(given_table(job_.parameters.definitions(), name,
                                                              std::move(times), std::move(values),
                                                              {"set_table " + in_quotes(name), 0}));
@@ -193,7 +193,7 @@ void Session::set_table(const std::string& name, std::vector<double> times,
 }
 
 StateSpace Session::state_space(const Audience& audience) {
-  (void)settings("state_space");
+  (void)scenario("state_space");
   // The modes do not depend on the horizon, whose tables may be too short for now.
 
   plant_->model.listen(monitor_for(audience));

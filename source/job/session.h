@@ -70,7 +70,7 @@ class Session {
   [[nodiscard]] StateSpace state_space(const Audience& audience);
 
  private:
-  [[nodiscard]] const HeatSettings& settings(const char* call) const;
+  [[nodiscard]] const Scenario& scenario(const char* call) const;
   /// Makes the model that of a horizon, and ready to go through it.
   void enter(const Horizon& horizon, const Audience& audience);
   /// The job is the file's, with what the call changes.

@@ -17,18 +17,18 @@ namespace {
 /// With a box for all visible variables.
 StudySettings complete_study(const Job& job, const Instance& instance) {
   StudySettings study = job.study;
-  const Formulation& level = instance.finest();
-  const Bounds& bounds = level.problem->structure().variables;
-  const int width = length(bounds.lower) / level.stages;
+  const Formulation& formulation = instance.finest();
+  const Bounds& bounds = formulation.problem->structure().variables;
+  const int width = length(bounds.lower) / formulation.stages;
   const int names = length(job.names);
-  const int count = names * level.stages;
+  const int count = names * formulation.stages;
   const bool has_lower = study.box.lower.size() > 0;
   const bool has_upper = study.box.upper.size() > 0;
   study.box.lower.conservativeResize(count);
   study.box.upper.conservativeResize(count);
   for (int k = 0; k < count; ++k) {
     const int variable = k / names * width + k % names;
-    const double size = level.units ? level.units->variables[variable] : 1;
+    const double size = formulation.units ? formulation.units->variables[variable] : 1;
     double& lower = study.box.lower[k];
     double& upper = study.box.upper[k];
     if (!has_lower) lower = bounds.lower[variable];

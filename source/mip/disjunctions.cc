@@ -6,14 +6,14 @@
 namespace orcon {
 namespace {
 
-void append_nearest(const Choice& choice, const Vector& violations, Pick& pick) {
+void append_nearest(const Disjunction& disjunction, const Vector& violations, Pick& pick) {
   std::vector<std::pair<double, int>> ranking;
-  ranking.reserve(choice.alternatives.size());
-  for (const Alternative& alternative : choice.alternatives)
+  ranking.reserve(disjunction.alternatives.size());
+  for (const Alternative& alternative : disjunction.alternatives)
     ranking.emplace_back(distance_of(alternative, violations), length(ranking));
-  std::partial_sort(ranking.begin(), ranking.begin() + choice.needed, ranking.end());
-  for (int k = 0; k < choice.needed; ++k)
-    append_nearest(choice.alternatives[ranking[k].second], violations, pick);
+  std::partial_sort(ranking.begin(), ranking.begin() + disjunction.needed, ranking.end());
+  for (int k = 0; k < disjunction.needed; ++k)
+    append_nearest(disjunction.alternatives[ranking[k].second], violations, pick);
 }
 
 }  // namespace
@@ -21,18 +21,18 @@ void append_nearest(const Choice& choice, const Vector& violations, Pick& pick) 
 double violation_of(const Alternative& alternative, const Vector& violations) {
   double worst = -infinity;
   for (const int side : alternative.sides) worst = std::max(worst, violations[side]);
-  for (const Choice& choice : alternative.choices)
-    worst = std::max(worst, violation_of(choice, violations));
+  for (const Disjunction& disjunction : alternative.disjunctions)
+    worst = std::max(worst, violation_of(disjunction, violations));
   return worst;
 }
 
-double violation_of(const Choice& choice, const Vector& violations) {
+double violation_of(const Disjunction& disjunction, const Vector& violations) {
   std::vector<double> values;
-  values.reserve(choice.alternatives.size());
-  for (const Alternative& alternative : choice.alternatives)
+  values.reserve(disjunction.alternatives.size());
+  for (const Alternative& alternative : disjunction.alternatives)
     values.push_back(violation_of(alternative, violations));
-  std::nth_element(values.begin(), values.begin() + choice.needed - 1, values.end());
-  return values[choice.needed - 1];
+  std::nth_element(values.begin(), values.begin() + disjunction.needed - 1, values.end());
+  return values[disjunction.needed - 1];
 }
 
 double distance_of(const Alternative& alternative, const Vector& violations) {
@@ -44,19 +44,21 @@ double distance_of(const Alternative& alternative, const Vector& violations) {
 
 void append_nearest(const Alternative& alternative, const Vector& violations, Pick& pick) {
   pick.insert(pick.end(), alternative.sides.begin(), alternative.sides.end());
-  for (const Choice& choice : alternative.choices) append_nearest(choice, violations, pick);
+  for (const Disjunction& disjunction : alternative.disjunctions)
+    append_nearest(disjunction, violations, pick);
 }
 
-Pick nearest_pick(const Choice& choice, const Vector& violations) {
+Pick nearest_pick(const Disjunction& disjunction, const Vector& violations) {
   Pick pick;
-  append_nearest(choice, violations, pick);
+  append_nearest(disjunction, violations, pick);
   return united(std::move(pick), {});
 }
 
-Branch nearest_branch(const std::vector<Choice>& choices, const Vector& violations) {
+Branch nearest_branch(const std::vector<Disjunction>& disjunctions, const Vector& violations) {
   Branch branch;
-  branch.reserve(choices.size());
-  for (const Choice& choice : choices) branch.push_back(nearest_pick(choice, violations));
+  branch.reserve(disjunctions.size());
+  for (const Disjunction& disjunction : disjunctions)
+    branch.push_back(nearest_pick(disjunction, violations));
   return branch;
 }
 
@@ -66,11 +68,11 @@ std::vector<int> sides_on(const Logic& logic, const Branch& branch) {
   return united(std::move(sides), logic.enforced);
 }
 
-std::vector<int> sides_in(const Choice& choice) {
+std::vector<int> sides_in(const Disjunction& disjunction) {
   std::vector<int> sides;
-  for (const Alternative& alternative : choice.alternatives) {
+  for (const Alternative& alternative : disjunction.alternatives) {
     sides.insert(sides.end(), alternative.sides.begin(), alternative.sides.end());
-    for (const Choice& inner : alternative.choices) {
+    for (const Disjunction& inner : alternative.disjunctions) {
       const std::vector<int> more = sides_in(inner);
       sides.insert(sides.end(), more.begin(), more.end());
     }
@@ -78,12 +80,13 @@ std::vector<int> sides_in(const Choice& choice) {
   return sides;
 }
 
-Choice renumbered(Choice choice, const std::vector<int>& new_numbers) {
-  for (Alternative& alternative : choice.alternatives) {
+Disjunction renumbered(Disjunction disjunction, const std::vector<int>& new_numbers) {
+  for (Alternative& alternative : disjunction.alternatives) {
     for (int& side : alternative.sides) side = new_numbers[side];
-    for (Choice& inner : alternative.choices) inner = renumbered(std::move(inner), new_numbers);
+    for (Disjunction& inner : alternative.disjunctions)
+      inner = renumbered(std::move(inner), new_numbers);
   }
-  return choice;
+  return disjunction;
 }
 
 }  // namespace orcon

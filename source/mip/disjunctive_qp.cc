@@ -7,8 +7,8 @@
 
 namespace orcon {
 
-ChoiceProgram::ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
-                             ChoiceSet set, bool is_bounded)
+DisjunctiveQp::DisjunctiveQp(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
+                             DisjunctiveSet set, bool is_bounded)
     : set_(std::move(set)) {
   form_.hessian = std::move(hessian);
   form_.linear = std::move(linear);
@@ -37,13 +37,14 @@ ChoiceProgram::ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector line
   form_.inequalities = signs.asDiagonal() * rows_of(set_.directions, directions);
 }
 
-int ChoiceProgram::first_choice(int stage) const {
-  const auto is_earlier = [&](const Choice& choice) { return choice.stage < stage; };
-  return static_cast<int>(std::partition_point(choices().begin(), choices().end(), is_earlier) -
-                          choices().begin());
+int DisjunctiveQp::first_disjunction(int stage) const {
+  const auto is_earlier = [&](const Disjunction& disjunction) { return disjunction.stage < stage; };
+  return static_cast<int>(
+      std::partition_point(disjunctions().begin(), disjunctions().end(), is_earlier) -
+      disjunctions().begin());
 }
 
-std::vector<int> ChoiceProgram::own_directions() const {
+std::vector<int> DisjunctiveQp::own_directions() const {
   std::vector<int> own(form_.linear.size(), -1);
   for (int direction = 0; direction < set_.directions.rows(); ++direction) {
     const RowMatrix::InnerIterator entry(set_.directions, direction);
@@ -53,22 +54,22 @@ std::vector<int> ChoiceProgram::own_directions() const {
   return own;
 }
 
-Vector ChoiceProgram::touched_limits(const Vector& x, const Bounds& limits) const {
+Vector DisjunctiveQp::touched_limits(const Vector& x, const Bounds& limits) const {
   const Eigen::ArrayXd at = values(x);
   return (at > limits.upper.array() - touching_distance)
       .select(1.0, -(at < limits.lower.array() + touching_distance).cast<double>());
 }
 
-Bounds ChoiceProgram::limits_with(const std::vector<int>& sides) const {
+Bounds DisjunctiveQp::limits_with(const std::vector<int>& sides) const {
   Bounds limits = set_.limits;
   for (const int number : sides) {
-    const Side& side = set_.sides[number];
+    const HalfSpace& side = set_.sides[number];
     side.narrow(limits.lower[side.direction], limits.upper[side.direction]);
   }
   return limits;
 }
 
-double ChoiceProgram::noise() const {
+double DisjunctiveQp::noise() const {
   constexpr double solver_tolerance = 1e-10;
   const double at_zero = std::abs(form_.constant);
   // The unit of a sum of squares may be far too large. Its value at zero gives a measure too.
@@ -76,7 +77,7 @@ double ChoiceProgram::noise() const {
   return solver_tolerance * size + 1e-13 * at_zero;
 }
 
-double ChoiceProgram::shortfall_of(const BranchPoint& point) const {
+double DisjunctiveQp::shortfall_of(const BranchPoint& point) const {
   constexpr double rounding = 2 * std::numeric_limits<double>::epsilon();
   const Bounds limits = limits_with(sides_on(set_.logic, point.branch));
   const Vector sizes = point.x.cwiseAbs();
@@ -89,14 +90,14 @@ double ChoiceProgram::shortfall_of(const BranchPoint& point) const {
                      form_.hessian->diagonal().cwiseAbs().dot(sizes.cwiseAbs2()));
 }
 
-double ChoiceProgram::slope_at(const BranchPoint& point) const {
+double DisjunctiveQp::slope_at(const BranchPoint& point) const {
   const Vector residual =
       form_.hessian->times(point.x) + form_.linear +
       form_.hessian->pulled_back(set_.directions.transpose() * point.multipliers);
   return (residual.array().abs() * (1 + point.x.array().abs())).sum();
 }
 
-double ChoiceProgram::bound_from(const BranchPoint& point) const {
+double DisjunctiveQp::bound_from(const BranchPoint& point) const {
   const Bounds limits = limits_with(sides_on(set_.logic, point.branch));
   const Vector at = values(point.x);
   double unused = 0;
@@ -108,15 +109,15 @@ double ChoiceProgram::bound_from(const BranchPoint& point) const {
   return point.value - unused - shortfall_of(point) - slope_at(point);
 }
 
-bool ChoiceProgram::is_refuted(const BranchPoint& point) const {
+bool DisjunctiveQp::is_refuted(const BranchPoint& point) const {
   if (point.found() || point.multipliers.size() == 0) return false;
   return IntervalProgram{form_.hessian, form_.linear, set_.directions,
                          limits_with(sides_on(set_.logic, point.branch))}
       .is_refuted_by(point.multipliers);
 }
 
-ChoiceProgram ChoiceProgram::nearest_to_zero() const {
-  ChoiceProgram nearest(form_.hessian->identity(), Vector::Zero(form_.linear.size()), 0, set_);
+DisjunctiveQp DisjunctiveQp::nearest_to_zero() const {
+  DisjunctiveQp nearest(form_.hessian->identity(), Vector::Zero(form_.linear.size()), 0, set_);
   if (relays.empty()) return nearest;
   nearest.relays = relays;
   for (Relay& relay : nearest.relays) relay.start_cost = 0;
@@ -124,7 +125,7 @@ ChoiceProgram ChoiceProgram::nearest_to_zero() const {
   return nearest;
 }
 
-BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
+BranchPoint DisjunctiveQp::solve(Branch branch, const BranchPoint& near, Budget& budget) const {
   const std::vector<int> enforced = sides_on(set_.logic, branch);
 
   const Bounds limits = limits_with(enforced);
@@ -161,12 +162,12 @@ BranchPoint ChoiceProgram::solve(Branch branch, const BranchPoint& near, Budget&
   return point;
 }
 
-std::vector<int> ChoiceProgram::pattern(const BranchPoint& point, int stage) const {
+std::vector<int> DisjunctiveQp::pattern(const BranchPoint& point, int stage) const {
   std::vector<int> places;
-  const int end = first_choice(stage + 1);
-  for (int choice = first_choice(stage); choice < end; ++choice) {
-    for (const int number : point.branch[choice]) {
-      const Side& side = set_.sides[number];
+  const int end = first_disjunction(stage + 1);
+  for (int disjunction = first_disjunction(stage); disjunction < end; ++disjunction) {
+    for (const int number : point.branch[disjunction]) {
+      const HalfSpace& side = set_.sides[number];
       if (side.sign * point.multipliers[side.direction] > 0)
         places.push_back(2 * (side.direction - set_.stage_starts[stage]) + (side.sign > 0 ? 1 : 0));
     }
@@ -174,18 +175,18 @@ std::vector<int> ChoiceProgram::pattern(const BranchPoint& point, int stage) con
   return united(std::move(places), {});
 }
 
-Vector ChoiceProgram::side_multipliers(const BranchPoint& point) const {
+Vector DisjunctiveQp::side_multipliers(const BranchPoint& point) const {
   const Vector violations = form_.violations(point.x);
   Vector multipliers = Vector::Zero(violations.size());
   for (const int number : sides_on(set_.logic, point.branch)) {
-    const Side& side = set_.sides[number];
+    const HalfSpace& side = set_.sides[number];
     if (violations[number] > -touching_distance)
       multipliers[number] = std::max(side.sign * point.multipliers[side.direction], 0.0);
   }
   return multipliers;
 }
 
-std::vector<int> ChoiceProgram::active_sides(const BranchPoint& point) const {
+std::vector<int> DisjunctiveQp::active_sides(const BranchPoint& point) const {
   std::vector<int> sides;
   if (!point.found()) return sides;
   const Vector multipliers = side_multipliers(point);

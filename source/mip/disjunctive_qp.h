@@ -23,23 +23,26 @@ struct BranchPoint : QpResult {
   Branch branch = {};
 };
 
-/// A convex QP with choices, in scaled variables: the problem as the search sees it.
-class ChoiceProgram {
+/// A convex QP with disjunctions, in scaled variables: the problem as the search sees it.
+class DisjunctiveQp {
  public:
   /// The objective is x'Hx/2 + linear'x + constant.
-  ChoiceProgram(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
-                ChoiceSet set, bool is_bounded = false);
+  DisjunctiveQp(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
+                DisjunctiveSet set, bool is_bounded = false);
 
-  /// Their rules and start costs hold beside the choices. The functions of this class ignore them.
+  /// Their rules and start costs hold beside the disjunctions. The functions of this class ignore
+  /// them.
   std::vector<Relay> relays;
   /// If there are relays: the Hessian as a process in time.
   std::shared_ptr<const Stages> process;
 
-  [[nodiscard]] const ChoiceSet& set() const { return set_; }
+  [[nodiscard]] const DisjunctiveSet& set() const { return set_; }
   /// Its inequalities are the set's sides.
   [[nodiscard]] const StandardForm& form() const { return form_; }
   [[nodiscard]] const Logic& logic() const { return set_.logic; }
-  [[nodiscard]] const std::vector<Choice>& choices() const { return set_.logic.choices; }
+  [[nodiscard]] const std::vector<Disjunction>& disjunctions() const {
+    return set_.logic.disjunctions;
+  }
 
   /// 1 for a problem without time.
   [[nodiscard]] int stages() const { return length(set_.stage_starts) - 1; }
@@ -47,8 +50,8 @@ class ChoiceProgram {
   [[nodiscard]] int stage_width() const { return length(form_.linear) / stages(); }
   /// Whether some direction reaches beyond its stage.
   [[nodiscard]] bool has_wide_rows() const { return has_wide_rows_; }
-  /// The number of the first choice in this stage or a later one.
-  [[nodiscard]] int first_choice(int stage) const;
+  /// The number of the first disjunction in this stage or a later one.
+  [[nodiscard]] int first_disjunction(int stage) const;
 
   /// The direction that is each variable itself, or -1.
   [[nodiscard]] std::vector<int> own_directions() const;
@@ -63,7 +66,7 @@ class ChoiceProgram {
   /// Whether a point that was not found has multipliers that prove its branch infeasible.
   [[nodiscard]] bool is_refuted(const BranchPoint& point) const;
   /// The same constraints, with the distance from zero as the objective.
-  [[nodiscard]] ChoiceProgram nearest_to_zero() const;
+  [[nodiscard]] DisjunctiveQp nearest_to_zero() const;
 
   [[nodiscard]] Vector values(const Vector& x) const {
     return set_.directions * form_.hessian->extended(x);
@@ -91,7 +94,7 @@ class ChoiceProgram {
   /// Multipliers of 1 and -1 for the limits that x meets or passes.
   [[nodiscard]] Vector touched_limits(const Vector& x, const Bounds& limits) const;
 
-  ChoiceSet set_;
+  DisjunctiveSet set_;
   StandardForm form_;
   /// The direction of each of the form's equalities.
   std::vector<int> equations_;

@@ -8,7 +8,7 @@
 namespace orcon {
 
 /// One way to improve a search's incumbent or its bound. It does nothing where it does not apply.
-struct SearchStage {
+struct Heuristic {
   const char* name;
   void (*run)(Search&);
   /// The most that it may take of the work that is left.
@@ -16,24 +16,24 @@ struct SearchStage {
 };
 
 /// What a default run does on each grid, in order.
-[[nodiscard]] std::vector<SearchStage> thorough_stages(const ChoiceProgram& program);
+[[nodiscard]] std::vector<Heuristic> thorough_heuristics(const DisjunctiveQp& program);
 /// Small changes of a given branch, as a comparison of methods needs.
-[[nodiscard]] const std::vector<SearchStage>& local_stages();
+[[nodiscard]] const std::vector<Heuristic>& local_heuristics();
 /// For a point that was found on a slightly different model.
-[[nodiscard]] const std::vector<SearchStage>& adjusting_stages(const ChoiceProgram& program);
+[[nodiscard]] const std::vector<Heuristic>& adjusting_heuristics(const DisjunctiveQp& program);
 
 /// The work of a search at an effort of 1. It grows like the horizon.
-[[nodiscard]] double default_work(const ChoiceProgram& program);
+[[nodiscard]] double default_work(const DisjunctiveQp& program);
 
-/// Runs the stages within the work, until the gap closes. `report` hears a stage's name when it
-/// finds a better point, and when it has ended.
-void run_stages(const std::vector<SearchStage>& stages, Search& search, double work,
-                const std::function<void(const char*, bool has_ended)>& report);
+/// Runs the heuristics within the work, until the gap closes. `report` hears a heuristic's name
+/// when it finds a better point, and when it has ended.
+void run_heuristics(const std::vector<Heuristic>& heuristics, Search& search, double work,
+                    const std::function<void(const char*, bool has_ended)>& report);
 
-// NOLINTNEXTLINE(readability-redundant-declaration): a stage may be listed twice.
-#define STAGE(name, function, share, problems) void function(Search& search);
+// NOLINTNEXTLINE(readability-redundant-declaration): a heuristic may be listed twice.
+#define HEURISTIC(name, function, share, problems) void function(Search& search);
 #include "mip/heuristics.def"
-#undef STAGE
+#undef HEURISTIC
 
 /// Searches small trees around the ends of runs.
 void move_run_ends(Search& search);

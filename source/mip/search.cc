@@ -8,13 +8,13 @@ namespace orcon {
 namespace {
 
 /// The branch that holds the point and rests on the fewest sides, which leaves it the freest.
-Branch freest_branch(const ChoiceProgram& program, const BranchPoint& point,
+Branch freest_branch(const DisjunctiveQp& program, const BranchPoint& point,
                      const Vector& multipliers) {
   constexpr double rounding = 1e-9;
   Vector violations = program.form().violations(point.x);
   violations = (violations.array().abs() < rounding).select(0, violations);
   violations = (multipliers.array() > rounding).select(rounding / 1000, violations);
-  return nearest_branch(program.choices(), violations);
+  return nearest_branch(program.disjunctions(), violations);
 }
 
 }  // namespace
@@ -37,34 +37,34 @@ BranchPoint Search::attempt(Branch branch, const BranchPoint& near) {
     point.value += switching_cost(program.relays, point.x, program.stages());
     if (point.value == infinity) return {};
   }
-  if (point.value < best.value) {
-    best = point;
+  if (point.value < incumbent.value) {
+    incumbent = point;
     on_improvement();
   }
   return point;
 }
 
 BranchPoint Search::attempt_near(const Vector& x) {
-  return attempt(nearest_branch(program.choices(), program.form().violations(x)),
+  return attempt(nearest_branch(program.disjunctions(), program.form().violations(x)),
                  {QpResult::guess(x)});
 }
 
-void Search::attempt(const Incumbent& incumbent) {
-  if (incumbent.value == -infinity) best.value = -infinity;
-  if (!incumbent.branch || !(incumbent.value < best.value)) return;
+void Search::attempt(const Incumbent& found) {
+  if (found.value == -infinity) incumbent.value = -infinity;
+  if (!found.branch || !(found.value < incumbent.value)) return;
   BranchPoint near{QpResult::guess(Vector::Zero(program.form().linear.size()),
                                    Vector::Zero(program.set().directions.rows())),
-                   *incumbent.branch};
-  for (const int active : incumbent.active) {
-    const Side& side = program.set().sides[active];
+                   *found.branch};
+  for (const int active : found.active) {
+    const HalfSpace& side = program.set().sides[active];
     near.multipliers[side.direction] = side.sign;
   }
-  attempt(*incumbent.branch, near);
+  attempt(*found.branch, near);
 }
 
-Incumbent Search::incumbent() const {
-  if (!best.found()) return {};
-  return {best.value, best.branch, program.active_sides(best)};
+Incumbent Search::incumbent_for_tree() const {
+  if (!incumbent.found()) return {};
+  return {incumbent.value, incumbent.branch, program.active_sides(incumbent)};
 }
 
 const Spread& Search::spread() {
@@ -79,21 +79,21 @@ bool Search::is_calm() const {
   constexpr double small_gap = 1e-4;
   constexpr double agreement = 1e-5;
   const auto agrees = [&](const BranchPoint& point) {
-    return point.value - best.value <= Gap{agreement, program.noise()}.at(best.value);
+    return point.value - incumbent.value <= Gap{agreement, program.noise()}.at(incumbent.value);
   };
-  if (effort > 1 || !best.found()) return false;
+  if (effort > 1 || !incumbent.found()) return false;
   if (is_closed(small_gap)) return true;
   int changes = 0;
   for (int stage = 1; stage < program.stages(); ++stage)
-    changes += program.pattern(best, stage) != program.pattern(best, stage - 1) ? 1 : 0;
+    changes += program.pattern(incumbent, stage) != program.pattern(incumbent, stage - 1) ? 1 : 0;
   return changes * long_run <= program.stages() &&
          (has_sure_guide || std::count_if(local_minima.begin(), local_minima.end(), agrees) >= 2);
 }
 
 bool Search::is_closed(double relative_gap) const {
   if (is_unbounded() || is_infeasible()) return true;
-  return best.found() &&
-         best.value - lower_bound <= Gap{relative_gap, 2 * program.noise()}.at(best.value);
+  return incumbent.found() && incumbent.value - lower_bound <=
+                                  Gap{relative_gap, 2 * program.noise()}.at(incumbent.value);
 }
 
 }  // namespace orcon

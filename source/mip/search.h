@@ -11,56 +11,56 @@
 
 namespace orcon {
 
-/// What the stages of a search pass on: one incumbent, one lower bound and one budget.
+/// What the heuristics of a search pass on: one incumbent, one lower bound and one budget.
 class Search {
  public:
   /// It refers to the program and the budget.
-  Search(const ChoiceProgram& searched, Budget& shared_budget, double chosen_effort = 1)
+  Search(const DisjunctiveQp& searched, Budget& shared_budget, double chosen_effort = 1)
       : program(searched),
         budget(shared_budget),
         effort(chosen_effort),
         lower_bound(searched.set().contradictory ? infinity : -infinity) {}
 
-  /// Solves a branch, and keeps its minimum if that is the best. See ChoiceProgram::solve. The
+  /// Solves a branch, and keeps its minimum if that is the best. See DisjunctiveQp::solve. The
   /// value includes the start costs, and a branch that breaks a relay's rule has no point.
   BranchPoint attempt(Branch branch, const BranchPoint& near);
   /// The same for the branch that is nearest to x.
   BranchPoint attempt_near(const Vector& x);
   /// The same for a branch that a tree search has found.
-  void attempt(const Incumbent& incumbent);
+  void attempt(const Incumbent& found);
   /// Notes a point for the windows to improve, if it is one.
   void start_at(BranchPoint point) {
     if (point.found()) starts.push_back(std::move(point));
   }
-  [[nodiscard]] Incumbent incumbent() const;
+  [[nodiscard]] Incumbent incumbent_for_tree() const;
 
   /// Whether the bound leaves nothing to gain beyond this share of the best value.
   [[nodiscard]] bool is_closed(double relative_gap = 1e-8) const;
-  [[nodiscard]] bool is_infeasible() const { return lower_bound == infinity && !best.found(); }
-  [[nodiscard]] bool is_unbounded() const { return best.value == -infinity; }
+  [[nodiscard]] bool is_infeasible() const { return lower_bound == infinity && !incumbent.found(); }
+  [[nodiscard]] bool is_unbounded() const { return incumbent.value == -infinity; }
   /// Whether a wider search is unlikely to pay: the best schedule has few and long runs, and either
   /// starts of different origins have led to it or it follows a sure guide. A user who asks for
   /// more effort gets that search anyway.
   [[nodiscard]] bool is_calm() const;
-  /// Whether a coarser grid has settled the runs, so that only their ends are left to adjust.
+  /// Whether a coarser grid has found the runs, so that only their ends are left to adjust.
   [[nodiscard]] bool only_refines() const { return has_sure_guide && is_calm(); }
-  /// Whether the present stage must end.
+  /// Whether the present heuristic must end.
   [[nodiscard]] bool is_spent() const { return budget.spent() >= work_limit || budget.stopped(); }
 
   /// Only for a problem in time.
   [[nodiscard]] const Spread& spread();
 
-  const ChoiceProgram& program;
+  const DisjunctiveQp& program;
   Budget& budget;
   double effort;
   /// Whether a start comes from a coarser grid whose search was closed or calm.
   bool has_sure_guide = false;
-  /// What the budget may have spent at the end of the present stage.
+  /// What the budget may have spent at the end of the present heuristic.
   double work_limit = infinity;
 
-  BranchPoint best;
+  BranchPoint incumbent;
   double lower_bound;
-  /// The minimum without any choice, once a stage has needed it.
+  /// The minimum without any disjunction, once a heuristic has needed it.
   BranchPoint root;
   /// Feasible points of different origins, each worth improving.
   std::vector<BranchPoint> starts;

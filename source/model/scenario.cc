@@ -5,26 +5,26 @@ namespace {
 
 /// Visits each Field, and each Expression whose first variable is the time.
 template <typename Stated, typename OnField, typename OnFormula>
-void for_each_formula(Stated& settings, const OnField& on_field, const OnFormula& on_formula) {
+void for_each_formula(Stated& scenario, const OnField& on_field, const OnFormula& on_formula) {
   for (auto* parts :
-       {&settings.body.materials, &settings.body.boundaries, &settings.body.contacts}) {
+       {&scenario.body.materials, &scenario.body.boundaries, &scenario.body.contacts}) {
     for (auto& part : *parts) {
       for (auto& entry : part.fields) on_field(entry.second);
     }
   }
-  for (auto& sensor : settings.sensors) {
+  for (auto& sensor : scenario.sensors) {
     on_field(sensor.relative_to);
     if (sensor.desired) on_field(*sensor.desired);
   }
-  if (settings.desired_state) on_field(*settings.desired_state);
-  for (auto& control : settings.controls) {
+  if (scenario.desired_state) on_field(*scenario.desired_state);
+  for (auto& control : scenario.controls) {
     on_field(control.gain);
     if (control.power) on_formula(*control.power);
     on_formula(control.desired);
     on_formula(control.price);
   }
-  for (auto& row : settings.constraints.stated) on_formula(row);
-  for (auto& derived : settings.constraints.derived) on_formula(derived.operand);
+  for (auto& row : scenario.constraints.stated) on_formula(row);
+  for (auto& derived : scenario.constraints.derived) on_formula(derived.operand);
 }
 
 void collect_tables(const Expression& formula, int time, std::vector<const TimeTable*>& tables) {
@@ -55,14 +55,14 @@ std::vector<const Field*> Body::given(const std::string& entry) const {
   return all;
 }
 
-HeatSettings HeatSettings::substituted(const Substitution& changes) const {
-  HeatSettings other = *this;
+Scenario Scenario::substituted(const Substitution& changes) const {
+  Scenario other = *this;
   const auto change = [&](auto& formula) { formula = formula.substituted(changes); };
   for_each_formula(other, change, change);
   return other;
 }
 
-std::vector<const TimeTable*> HeatSettings::current_tables() const {
+std::vector<const TimeTable*> Scenario::current_tables() const {
   std::vector<const TimeTable*> tables;
   for_each_formula(
       *this, [&](const Field& field) { collect_tables(field.formula(), 3, tables); },

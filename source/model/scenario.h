@@ -101,10 +101,10 @@ struct ObjectiveWeights {
 enum class Scheme { crank_nicolson, resolved };
 
 /// A heat control problem as the user states it. It is shared, and never changed once it is read.
-struct HeatSettings {
+struct Scenario {
   /// With other constants or tables in the formulas of the body, the controls, the sensors, the
   /// target and the rules. Plain numbers, such as weights and sizes, keep their values.
-  [[nodiscard]] HeatSettings substituted(const Substitution& changes) const;
+  [[nodiscard]] Scenario substituted(const Substitution& changes) const;
   /// The tables that some formula reads at the time t, and which must therefore cover the horizon.
   [[nodiscard]] std::vector<const TimeTable*> current_tables() const;
 

@@ -23,13 +23,13 @@ double bytes_per_cell(const Mesh& mesh) {
 
 }  // namespace
 
-ThermalModel::ThermalModel(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
+ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam& team,
                            HeatMonitor monitor, Purpose purpose)
-    : settings_(std::move(scenario)),
+    : scenario_(std::move(given)),
       team_(team),
       monitor_(std::move(monitor)),
       memory_(memory_per_rank(team)) {
-  const HeatSettings& settings = *settings_;
+  const Scenario& scenario = *scenario_;
   constexpr double fewest_cells_per_rank = 16;
   constexpr double most_cells_of_a_small_mesh = 2e5;
   constexpr double most_cells = 2e9;
@@ -38,19 +38,19 @@ ThermalModel::ThermalModel(std::shared_ptr<const HeatSettings> scenario, const M
   Matrix sensor_points;
   Matrix probes;
   team.on_root([&] {
-    loaded = load_mesh(settings.body, memory_ * team.size());
-    open_contacts(loaded, settings.body);
-    sensor_points = place_sensors(loaded, settings.sensors);
+    loaded = load_mesh(scenario.body, memory_ * team.size());
+    open_contacts(loaded, scenario.body);
+    sensor_points = place_sensors(loaded, scenario.sensors);
     probes = spread_points(loaded.mesh);
     if (purpose == Purpose::check) survey_ = survey_regions(loaded.mesh, loaded.regions);
     cells =
-        std::ldexp(loaded.mesh.cells.count(), loaded.mesh.dimension * settings.body.refinements);
+        std::ldexp(loaded.mesh.cells.count(), loaded.mesh.dimension * scenario.body.refinements);
     const std::string what = fmt::format("the mesh with {:.3g} cells", cells);
     require_memory(cells * bytes_per_cell(loaded.mesh) / team.size(), memory_, what,
-                   settings.body.refinements_place,
+                   scenario.body.refinements_place,
                    "Lower Mesh/Refinements, or run on more nodes.");
     if (cells > most_cells) {
-      throw InputError(settings.body.refinements_place, what + " is past the limit of 2e9",
+      throw InputError(scenario.body.refinements_place, what + " is past the limit of 2e9",
                        "Lower Mesh/Refinements.");
     }
   });
@@ -58,7 +58,7 @@ ThermalModel::ThermalModel(std::shared_ptr<const HeatSettings> scenario, const M
   broadcast(regions_, team);
   team.broadcast(sensor_points);
   team.broadcast(probes);
-  const ZoneData zones(settings, regions_);
+  const ZoneData zones(scenario, regions_);
   for (const std::string& warning : loaded.warnings) monitor_.warning(warning);
   for (const std::string& warning : zones.warnings) monitor_.warning(warning);
 
@@ -75,17 +75,17 @@ ThermalModel::ThermalModel(std::shared_ptr<const HeatSettings> scenario, const M
   Matrix counts(2, 1);
   on_workers([&] {
     const Mesh own = distribute(std::move(loaded.mesh),
-                                purpose == Purpose::check ? 0 : settings.body.refinements, workers);
+                                purpose == Purpose::check ? 0 : scenario.body.refinements, workers);
     std::vector<Point> points;
     for (const auto& probe : probes.colwise()) points.push_back({probe[0], probe[1], probe[2]});
-    full_ = std::make_unique<FullModel>(discretize(own, settings, zones, sensor_points, workers),
-                                        settings_, points, progress);
-    require_finite_data(full_->space(), settings);
+    full_ = std::make_unique<FullModel>(discretize(own, scenario, zones, sensor_points, workers),
+                                        scenario_, points, progress);
+    require_finite_data(full_->space(), scenario);
     inflow_per_unit_ = full_->space().inflow_per_unit;
-    for (const std::string& warning : check_data(full_->space(), settings))
+    for (const std::string& warning : check_data(full_->space(), scenario))
       monitor_.warning(warning);
-    if (purpose != Purpose::check || settings.body.refinements == 0) {
-      for (const std::string& warning : check_resolution(full_->space(), settings))
+    if (purpose != Purpose::check || scenario.body.refinements == 0) {
+      for (const std::string& warning : check_resolution(full_->space(), scenario))
         monitor_.warning(warning);
     }
     counts << static_cast<double>(full_->space().vertex_count),
@@ -100,9 +100,9 @@ void ThermalModel::on_workers(const std::function<void()>& task) const {
   root_works_alone_ ? team_.on_root(task) : task();
 }
 
-void ThermalModel::restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state) {
-  settings_ = std::move(scenario);
-  on_workers([&] { full_->restart(settings_, state); });
+void ThermalModel::restart(std::shared_ptr<const Scenario> scenario, const Vector& state) {
+  scenario_ = std::move(scenario);
+  on_workers([&] { full_->restart(scenario_, state); });
 }
 
 void ThermalModel::share(Matrix& matrix) const {
@@ -125,12 +125,12 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
       writer.emplace(full_->space(), frames->folder, frames->published_folder);
       watch.observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
                                                                    const Vector& desired) {
-        if (node % every == 0 || node == settings_->time.steps)
-          into->write_frame(node, settings_->time.time(node), state, desired);
+        if (node % every == 0 || node == scenario_->time.steps)
+          into->write_frame(node, scenario_->time.time(node), state, desired);
       };
     }
     static_cast<Simulation&>(record) =
-        simulate_schedule(*full_, controls, settings_->scheme, watch);
+        simulate_schedule(*full_, controls, scenario_->scheme, watch);
     if (writer) record.series = writer->series();
     if (with_picture) record.picture = draw_field(full_->space(), record.last_state);
     record.last_state.resize(0);

@@ -50,14 +50,14 @@ class ThermalModel {
   };
 
   /// Reads, checks, distributes and discretises the mesh.
-  ThermalModel(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team,
-               HeatMonitor monitor, Purpose purpose);
+  ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam& team, HeatMonitor monitor,
+               Purpose purpose);
 
   void listen(HeatMonitor monitor) { monitor_ = std::move(monitor); }
   /// As in FullModel. The mesh and the factors are kept.
-  void restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state);
+  void restart(std::shared_ptr<const Scenario> scenario, const Vector& state);
 
-  [[nodiscard]] const HeatSettings& settings() const { return *settings_; }
+  [[nodiscard]] const Scenario& scenario() const { return *scenario_; }
   [[nodiscard]] const MpiTeam& team() const { return team_; }
   [[nodiscard]] const HeatMonitor& monitor() const { return monitor_; }
   /// The bytes that each rank can count on.
@@ -85,7 +85,7 @@ class ThermalModel {
   [[nodiscard]] FullModel* full_model() { return full_.get(); }
 
  private:
-  std::shared_ptr<const HeatSettings> settings_;
+  std::shared_ptr<const Scenario> scenario_;
   MpiTeam team_;
   HeatMonitor monitor_;
   double memory_;

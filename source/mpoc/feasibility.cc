@@ -62,18 +62,18 @@ bool is_feasible(const ScaledProblem& problem, const Vector& x, double tolerance
 }
 
 bool keeps_falling(const ScaledProblem& problem, const Vector& x, const Vector& start,
-                   double tolerance, bool is_settled) {
+                   double tolerance, bool is_minimum) {
   // In a scaled problem, values and entries are near 1.
   constexpr double large = 1e6;
   constexpr double far_out = 1e9;
   constexpr double beyond_rounding = 1e15;
   const double value = problem.objective(x);
   const double fall = std::min(problem.objective(start), 0.0) - value;
-  if (fall > (is_settled ? beyond_rounding * beyond_rounding : beyond_rounding) &&
+  if (fall > (is_minimum ? beyond_rounding * beyond_rounding : beyond_rounding) &&
       is_feasible(problem, problem.unscaled(x), tolerance)) {
     return true;
   }
-  if (!is_settled && fall > large && max_norm(x) > far_out &&
+  if (!is_minimum && fall > large && max_norm(x) > far_out &&
       holds_beside_terms(problem, x, tolerance, 1 / far_out))
     return true;
   const Vector farther = (x.array().abs() > large).select(1e3 * x, x);

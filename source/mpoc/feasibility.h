@@ -27,8 +27,8 @@ inline constexpr double diverged_size = 1e12;
 
 /// Whether a feasible point lies so far out, with the objective still falling, that a solver can
 /// only have stopped there because the slope or the floating-point range ran out. Both points are
-/// scaled. A point `is_settled` if it solves its branch.
+/// scaled. A point `is_minimum` if it solves its branch.
 [[nodiscard]] bool keeps_falling(const ScaledProblem& problem, const Vector& x, const Vector& start,
-                                 double tolerance, bool is_settled);
+                                 double tolerance, bool is_minimum);
 
 }  // namespace orcon

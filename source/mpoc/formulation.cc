@@ -17,7 +17,7 @@ LinearRow beyond(LinearRow row, double sign, double limit) {
 
 }  // namespace
 
-void Formulation::state_rules(ChoiceBuilder& builder) const {
+void Formulation::state_rules(DisjunctionBuilder& builder) const {
   const Structure& structure = problem->structure();
   const auto demand_limits = [&](const LinearRow& row, const Bounds& limits, int index) {
     for (const double sign : {1.0, -1.0}) {
@@ -47,14 +47,14 @@ std::shared_ptr<const ExactProgram> Formulation::exact_form() const {
   return exact_program_of(*problem);
 }
 
-std::shared_ptr<const ExactProgram> exact_form_of(const Formulation& level, double work) {
+std::shared_ptr<const ExactProgram> exact_form_of(const Formulation& formulation, double work) {
   constexpr double work_per_entry = 5000;
-  const Structure& structure = level.problem->structure();
+  const Structure& structure = formulation.problem->structure();
   const double entries =
       1.0 * structure.variable_count() + length(structure.jacobian) + length(structure.hessian);
   const bool fits =
-      level.is_stated_in_full() && structure.quadratic && work_per_entry * entries <= work;
-  return fits ? level.exact_form() : nullptr;
+      formulation.is_stated_in_full() && structure.quadratic && work_per_entry * entries <= work;
+  return fits ? formulation.exact_form() : nullptr;
 }
 
 }  // namespace orcon

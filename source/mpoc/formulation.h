@@ -33,7 +33,7 @@ class Formulation {
   /// All variables of the problem for values of the visible ones.
   [[nodiscard]] virtual Vector complete(const Vector& visible) const { return visible; }
   /// Only if the problem is quadratic.
-  virtual void state_rules(ChoiceBuilder& builder) const;
+  virtual void state_rules(DisjunctionBuilder& builder) const;
   /// The same without rounding, in the visible variables. Only if it is stated in full.
   [[nodiscard]] virtual std::shared_ptr<const ExactProgram> exact_form() const;
   /// What a message calls one of the visible variables. May be empty.

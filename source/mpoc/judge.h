@@ -9,7 +9,7 @@ namespace orcon {
 /// The strongest thing that is known about a problem and the point at hand.
 enum class Finding {
   nothing,
-  settled,  ///< the point solves its branch to rounding
+  branch_minimum,  ///< the point solves its branch to rounding
   optimal,
   infeasible,
   unbounded

@@ -32,17 +32,17 @@ class Tangent final : public Problem {
 
 StationarityReport classify_with_readings(Solving& solving,
                                           const StationarityTolerances& tolerances) {
-  const Formulation& level = solving.level();
-  const ChoiceProgram& program = solving.program();
+  const Formulation& formulation = solving.formulation();
+  const DisjunctiveQp& program = solving.program();
   const Vector& x = solving.result.x;
-  const Vector visible = level.visible(solving.scaled.scaled(x));
+  const Vector visible = formulation.visible(solving.scaled.scaled(x));
   Vector multipliers = solving.multipliers;
   if (multipliers.size() == 0) {
     const BranchPoint nearest = Search(program, solving.budget).attempt_near(visible);
     multipliers =
         nearest.found() ? nearest.multipliers : Vector::Zero(program.set().directions.rows());
   }
-  const int readings = length(level.reading_units);
+  const int readings = length(formulation.reading_units);
   Vector forces = program.set().directions.transpose() * multipliers;
   forces.head(visible.size()).setZero();
 
@@ -50,16 +50,17 @@ StationarityReport classify_with_readings(Solving& solving,
   Vector slope(x.size() + readings);
   slope << solving.scaled.gradient(solving.scaled.scaled(x)), -forces.tail(readings);
   slope.head(x.size())
-      .reshaped(x.size() / level.stages, level.stages)
-      .topRows(level.visible_per_stage) +=
-      level.hessian->pulled_back(forces).reshaped(level.visible_per_stage, level.stages);
+      .reshaped(x.size() / formulation.stages, formulation.stages)
+      .topRows(formulation.visible_per_stage) += formulation.hessian->pulled_back(forces).reshaped(
+      formulation.visible_per_stage, formulation.stages);
   Units units = solving.scaled.units();
   units.variables.conservativeResize(slope.size());
-  units.variables.tail(readings) = level.reading_units;
+  units.variables.tail(readings) = formulation.reading_units;
   Vector all(slope.size());
-  all << x, level.hessian->extended(visible).bottomRows(readings).cwiseProduct(level.reading_units);
+  all << x, formulation.hessian->extended(visible).bottomRows(readings).cwiseProduct(
+                formulation.reading_units);
 
-  const Tangent tangent(*level.with_readings,
+  const Tangent tangent(*formulation.with_readings,
                         units.objective * slope.cwiseQuotient(units.variables));
   StationarityReport report = classify(ScaledProblem(tangent, units), all, tolerances,
                                        solving.budget, Ordering::readings_last);

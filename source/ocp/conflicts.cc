@@ -32,7 +32,7 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   const GridConstraints& constraints = *program.constraints;
   const TimeGrid& grid = constraints.grid();
   std::vector<Text> texts = constraints.set().statement_texts;
-  for (Text& text : relay_rule_texts(constraints.settings())) texts.push_back(std::move(text));
+  for (Text& text : relay_rule_texts(constraints.scenario())) texts.push_back(std::move(text));
   const int count = length(texts);
   // The levels and the rules of relays count throughout.
   const int listed = constraints.set().listed;
@@ -42,7 +42,7 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
     if (budget.stopped() || budget.spent() > most_work) return false;
     ControlProgram part = program;
     part.constraints = std::make_shared<GridConstraints>(
-        constraints.settings(), grid, constraints.at_all_times(), std::move(stretches));
+        constraints.scenario(), grid, constraints.at_all_times(), std::move(stretches));
     return is_contradictory(*part.formulation(), may_branch, budget);
   };
   const auto only = [&](const std::vector<int>& statements, double end) {

@@ -7,14 +7,14 @@
 
 namespace orcon {
 
-HeatCosts::HeatCosts(const HeatSettings& settings)
-    : settings_(settings), price_weights_(price_weights(settings.controls, settings.time)) {}
+HeatCosts::HeatCosts(const Scenario& scenario)
+    : scenario_(scenario), price_weights_(price_weights(scenario.controls, scenario.time)) {}
 
 Vector HeatCosts::start_costs(const RuleCheck& check) const {
-  Vector costs(length(settings_.controls));
+  Vector costs(length(scenario_.controls));
   for (int k = 0; k < length(costs); ++k)
-    costs[k] = settings_.controls[k].switching.start_cost.value *
-               Timeline(settings_, k, check.controls()).starts();
+    costs[k] = scenario_.controls[k].switching.start_cost.value *
+               Timeline(scenario_, k, check.controls()).starts();
   return costs;
 }
 
@@ -25,13 +25,13 @@ double HeatCosts::objective(const Simulation& run, const RuleCheck& check) const
 double HeatCosts::error_scale(const ModalModel& model, const RuleCheck& check) const {
   return model.error_scale(check.controls()) + prices(check).lpNorm<1>() +
          start_costs(check).sum() + check.penalties().sum() +
-         check.negligible_penalty() / settings_.time_tolerance;
+         check.negligible_penalty() / scenario_.time_tolerance;
 }
 
 ObjectiveParts HeatCosts::split(double whole, const Course& course) const {
   const RuleCheck check = course.check();
   ObjectiveParts parts{{}, prices(check), start_costs(check), check.penalties()};
-  const double left = std::max(whole - ControlCost(settings_, check.controls()).sum() -
+  const double left = std::max(whole - ControlCost(scenario_, check.controls()).sum() -
                                    parts.prices.sum() - parts.start_costs.sum(),
                                0.0);
   if (!course.simulation) {

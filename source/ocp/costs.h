@@ -14,10 +14,10 @@ struct ObjectiveParts {
 };
 
 /// Adds the prices, the start costs and the penalties to the quadratic objective of the full and
-/// the reduced model. A check brings the schedule and its sensors. It refers to the settings.
+/// the reduced model. A check brings the schedule and its sensors. It refers to the scenario.
 class HeatCosts {
  public:
-  explicit HeatCosts(const HeatSettings& settings);
+  explicit HeatCosts(const Scenario& scenario);
 
   [[nodiscard]] double objective(const Simulation& run, const RuleCheck& check) const;
   /// The size that an error of the objective is measured against.
@@ -33,7 +33,7 @@ class HeatCosts {
   }
   [[nodiscard]] Vector start_costs(const RuleCheck& check) const;
 
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   Matrix price_weights_;
 };
 

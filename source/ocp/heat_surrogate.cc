@@ -21,17 +21,16 @@ constexpr int last_plain_correction = 2;
 /// The effort of the search for controls by which a study or a proof chooses its substeps.
 constexpr double scouting_effort = 0.1;
 
-void require_program_memory(const HeatSettings& settings, int modes, bool with_ipopt,
-                            double memory) {
-  require_memory(program_memory(settings, modes, with_ipopt), memory,
-                 fmt::format("{} steps", settings.time.steps), settings.steps_place,
+void require_program_memory(const Scenario& scenario, int modes, bool with_ipopt, double memory) {
+  require_memory(program_memory(scenario, modes, with_ipopt), memory,
+                 fmt::format("{} steps", scenario.time.steps), scenario.steps_place,
                  "Use fewer steps or a larger Reduction/Tolerance.");
 }
 
 /// Halves the substeps while they may hide a peak that a limit bears on. It refers to the course.
 Watch watch_for(const Course& course) {
   Watch watch;
-  if (course.program.constraints->settings().limits_sensors()) {
+  if (course.program.constraints->scenario().limits_sensors()) {
     watch.is_too_coarse = [&](const SensorHistory& history) {
       return RuleCheck(*course.program.constraints, course.controls, history).hides_peaks();
     };
@@ -41,13 +40,13 @@ Watch watch_for(const Course& course) {
 
 void measure_violations(const Course& course, Plan& plan) {
   const Violations violations = course.check().violations();
-  plan.or_violation = violations.of_choices;
+  plan.or_violation = violations.of_disjunctions;
   plan.constraint_violation = violations.of_plain_rows;
 }
 
 }  // namespace
 
-std::shared_ptr<Plant> make_plant(const std::shared_ptr<const HeatSettings>& scenario,
+std::shared_ptr<Plant> make_plant(const std::shared_ptr<const Scenario>& scenario,
                                   const MpiTeam& team, HeatMonitor monitor,
                                   ThermalModel::Purpose purpose) {
   require_program_memory(*scenario, length(scenario->controls), false, memory_per_rank(team));
@@ -57,44 +56,44 @@ std::shared_ptr<Plant> make_plant(const std::shared_ptr<const HeatSettings>& sce
 
 HeatSurrogate::HeatSurrogate(Plant& plant, HeatTask task)
     : plant_(plant),
-      settings_(plant.model.settings()),
+      scenario_(plant.model.scenario()),
       team_(plant.model.team()),
       task_(std::move(task)) {
   const HeatMonitor& monitor = plant.model.monitor();
-  program_.constraints = std::make_shared<GridConstraints>(settings_);
+  program_.constraints = std::make_shared<GridConstraints>(scenario_);
   monitor.stage(fmt::format("Reducing the model of {} vertices", plant.model.vertex_count()));
   // A proof and a comparison of methods need a model that is right for all controls.
   const bool starts_rough = task_.searches && !task_.options.prove_global;
   adopt(reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls));
-  if (settings_.scheme == Scheme::resolved && !starts_rough) adopt(with_settled_substeps());
+  if (scenario_.scheme == Scheme::resolved && !starts_rough) adopt(with_converged_substeps());
   monitor.stage(fmt::format("  {} modes", projection_.size));
-  if (const auto warning = warn_of_free_controls(settings_, projection_.loads))
+  if (const auto warning = warn_of_free_controls(scenario_, projection_.loads))
     monitor.warning(*warning);
 }
 
 Matrix HeatSurrogate::controls_of(const Vector& x) const {
-  const int nodes = settings_.time.nodes();
+  const int nodes = scenario_.time.nodes();
   return with_held_ends(
-      settings_.controls,
-      with_exact_levels(settings_,
-                        x.reshaped(length(x) / nodes, nodes).topRows(length(settings_.controls))));
+      scenario_.controls,
+      with_exact_levels(scenario_,
+                        x.reshaped(length(x) / nodes, nodes).topRows(length(scenario_.controls))));
 }
 
 Projection HeatSurrogate::reduce(const std::function<Projection(Reduction&)>& choose) const {
   Projection projection = plant_.reduce(choose);
-  require_program_memory(settings_, projection.size, !task_.searches, plant_.model.memory());
+  require_program_memory(scenario_, projection.size, !task_.searches, plant_.model.memory());
   return projection;
 }
 
-Projection HeatSurrogate::with_settled_substeps() const {
+Projection HeatSurrogate::with_converged_substeps() const {
   Options options;
   options.effort = scouting_effort;
   Monitor silent;
   silent.stop = task_.stop;
-  Matrix controls = Matrix::Zero(length(settings_.controls), settings_.time.nodes());
+  Matrix controls = Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
   team_.on_root([&] {
     const Plan scouted =
-        solve(build_hierarchy(program_, projection_, settings_, true), {}, options, silent, Team());
+        solve(build_hierarchy(program_, projection_, scenario_, true), {}, options, silent, Team());
     if (scouted.feasible()) controls = controls_of(scouted.x);
   });
   team_.broadcast(controls);
@@ -105,8 +104,8 @@ Projection HeatSurrogate::with_settled_substeps() const {
 }
 
 void HeatSurrogate::adopt(Projection projection) {
-  const auto model = std::make_shared<const ModalModel>(projection, projection.size, settings_,
-                                                        settings_.time.steps, settings_.scheme);
+  const auto model = std::make_shared<const ModalModel>(projection, projection.size, scenario_,
+                                                        scenario_.time.steps, scenario_.scheme);
   if (has_cuts() && !separator_) {
     separator_.emplace(plant_, *program_.constraints);
     separator_->seed(
@@ -126,11 +125,11 @@ void HeatSurrogate::adopt(Projection projection) {
 Instance HeatSurrogate::problem(Use use) const {
   ControlProgram own = program_;
   if (use == Use::least_violation) {
-    if (!own.constraints->has_choices()) return {};
+    if (!own.constraints->has_disjunctions()) return {};
     own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(
         stiff_weights(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units)));
   }
-  return build_hierarchy(own, projection_, settings_, use == Use::search && task_.searches);
+  return build_hierarchy(own, projection_, scenario_, use == Use::search && task_.searches);
 }
 
 bool HeatSurrogate::add_cuts(const Vector& x) {
@@ -152,7 +151,7 @@ Candidate HeatSurrogate::predict(const Plan& plan) const {
   Candidate candidate{plan};
   if (plan.feasible()) {
     if (separator_) course.prediction = separator_->predict(*program_.model, course.controls);
-    if (const auto breaches = switching_breaches(settings_, course.controls); !breaches.empty())
+    if (const auto breaches = switching_breaches(scenario_, course.controls); !breaches.empty())
       candidate.plan.evidence.objection = "the best schedule that was found " + breaches[0];
     judge(candidate.plan);
   }
@@ -192,24 +191,24 @@ void HeatSurrogate::hold_against_limits(Candidate& candidate, const Course& cour
   for (const Breach& breach : full.hard_breaches())
     candidate.violation = std::max(candidate.violation,
                                    std::min(breach.excess / full.range(breach.stated), no_bound));
-  if (team_.any(candidate.violation > settings_.time_tolerance)) {
+  if (team_.any(candidate.violation > scenario_.time_tolerance)) {
     candidate.plan.evidence.objection = "in the full model the best schedule that was found " +
                                         full.worst_breach() +
                                         "; lower Time/Tolerance, or raise Objective/H1 weight";
   }
-  candidate.accuracy = settings_.time_tolerance * costs_.error_scale(*program_.model, full);
+  candidate.accuracy = scenario_.time_tolerance * costs_.error_scale(*program_.model, full);
 }
 
 void HeatSurrogate::hold_against_objective(Candidate& candidate, Course& course) const {
   constexpr double harmless_error = 1e-8;
   Plan& plan = candidate.plan;
-  const bool is_resolved = settings_.scheme == Scheme::resolved;
+  const bool is_resolved = scenario_.scheme == Scheme::resolved;
   const double objective = costs_.objective(*course.simulation, course.check());
   const double difference = std::abs(objective - plan.objective);
   const double scale = costs_.error_scale(*program_.model, course.check());
   const double error = difference == 0 ? 0 : difference / scale;
   const double tolerance =
-      settings_.reduction_tolerance + (is_resolved ? settings_.time_tolerance : 0);
+      scenario_.reduction_tolerance + (is_resolved ? scenario_.time_tolerance : 0);
   const bool agrees = !team_.any(error > tolerance);
   course.verification = {plan.objective, error, agrees};
   candidate.accuracy = std::max(candidate.accuracy, tolerance * scale);
@@ -227,8 +226,8 @@ bool HeatSurrogate::is_misled(const Course& course) const {
   const RuleCheck full = course.check();
   const RuleCheck predicted(*program_.constraints, course.controls, course.prediction);
   const double tolerance =
-      settings_.reduction_tolerance +
-      (settings_.scheme == Scheme::resolved ? settings_.time_tolerance / 2 : 0);
+      scenario_.reduction_tolerance +
+      (scenario_.scheme == Scheme::resolved ? scenario_.time_tolerance / 2 : 0);
   return full.differs_from(predicted) ||
          std::abs(full.penalties().sum() - predicted.penalties().sum()) >
              tolerance * costs_.error_scale(*program_.model, full);
@@ -239,14 +238,14 @@ bool HeatSurrogate::update(const Candidate& simulated, int round) {
   const Course& course = *simulated.course;
   if (plan.status == Status::infeasible) return fit_to_all_controls();
   if (!projection_.is_accurate && plan.feasible()) {
-    fit(course.controls, settings_.reduction_tolerance, projection_.size);
+    fit(course.controls, scenario_.reduction_tolerance, projection_.size);
     return true;
   }
   if (!course.simulation) return false;
   if (separator_ && team_.any(simulated.violation > 0 || (!plan.cut_short && is_misled(course)))) {
     plant_.model.monitor().stage("Correcting the limits by that simulation");
     if (round > last_plain_correction)
-      fit(course.controls, projection_.fitted_tolerance.value_or(settings_.reduction_tolerance),
+      fit(course.controls, projection_.fitted_tolerance.value_or(scenario_.reduction_tolerance),
           projection_.size + 1);
     // The rows with sensors are now exact for these controls.
     (void)separator_->add_cuts(*program_.model, course.controls);
@@ -255,7 +254,7 @@ bool HeatSurrogate::update(const Candidate& simulated, int round) {
   }
   const double closer = closer_fit * projection_.fitted_tolerance.value_or(0);
   return course.verification && !course.verification->agrees && !plan.cut_short &&
-         closer > closest_fit / 2 * settings_.reduction_tolerance &&
+         closer > closest_fit / 2 * scenario_.reduction_tolerance &&
          fit(course.controls, closer, projection_.size + 1);
 }
 
@@ -264,7 +263,7 @@ bool HeatSurrogate::fit(const Matrix& controls, double tolerance, int least_size
       [&](Reduction& reduction) { return reduction.fitted_to(controls, tolerance, least_size); });
   projection_.is_accurate = true;
   projection_.fitted_tolerance = projection.fitted_tolerance = tolerance;
-  if (projection.size <= projection_.size && settings_.scheme != Scheme::resolved) return false;
+  if (projection.size <= projection_.size && scenario_.scheme != Scheme::resolved) return false;
   projection.suits_all_controls = projection_.suits_all_controls;
   plant_.model.monitor().stage("Fitting the reduced model to these controls");
   adopt(std::move(projection));
@@ -277,7 +276,7 @@ bool HeatSurrogate::fit_to_all_controls() {
   plant_.model.monitor().stage("Checking that with a more exact model");
   // A baseline from a whole simulation is true to the tolerance.
   if (!simulation_) {
-    simulated_controls_.setZero(length(settings_.controls), settings_.time.nodes());
+    simulated_controls_.setZero(length(scenario_.controls), scenario_.time.nodes());
     simulation_ = std::make_shared<const RecordedSimulation>(plant_.model.simulate(
         simulated_controls_, std::nullopt, false, {{}, separator_->baseline()}));
     separator_->note_simulation(simulated_controls_);
@@ -291,7 +290,7 @@ bool HeatSurrogate::fit_to_all_controls() {
 }
 
 void HeatSurrogate::estimate_time_error(Course& course) {
-  if (settings_.scheme == Scheme::resolved) {
+  if (scenario_.scheme == Scheme::resolved) {
     course.time_error = course.verification ? course.verification->error : projection_.time_change;
   } else if (has_cuts()) {
     compare_with_resolved(plant_.model, course);
@@ -305,7 +304,7 @@ void HeatSurrogate::estimate_time_error(Course& course) {
 void compare_with_resolved(ThermalModel& model, Course& course) {
   Simulation resolved = model.simulate_resolved(course.controls);
   if (!model.team().is_root()) return;
-  const HeatCosts costs(model.settings());
+  const HeatCosts costs(model.scenario());
   Simulation own = *course.simulation;
   for (Simulation* run : {&own, &resolved})
     run->objective =
@@ -314,14 +313,14 @@ void compare_with_resolved(ThermalModel& model, Course& course) {
 }
 
 Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task) {
-  const HeatSettings& settings = plant.model.settings();
-  Course course{controls, {nullptr, std::make_shared<GridConstraints>(settings), {}}};
+  const Scenario& scenario = plant.model.scenario();
+  Course course{controls, {nullptr, std::make_shared<GridConstraints>(scenario), {}}};
   course.simulation =
       std::make_shared<const RecordedSimulation>(task.simulate(controls, watch_for(course)));
   course.sensor_time_error = course.simulation->temperature_change;
-  if (settings.scheme == Scheme::resolved) course.time_error = course.simulation->objective_change;
+  if (scenario.scheme == Scheme::resolved) course.time_error = course.simulation->objective_change;
   Plan plan;
-  plan.objective = HeatCosts(settings).objective(*course.simulation, course.check());
+  plan.objective = HeatCosts(scenario).objective(*course.simulation, course.check());
   measure_violations(course, plan);
   judge(plan);
   return {plan, 0, 0, std::make_shared<const Course>(std::move(course))};

@@ -28,7 +28,7 @@ class HeatSurrogate final : public Surrogate {
   HeatSurrogate(Plant& plant, HeatTask task);
 
   [[nodiscard]] Instance problem(Use use) const override;
-  [[nodiscard]] bool has_cuts() const override { return settings_.limits_sensors(); }
+  [[nodiscard]] bool has_cuts() const override { return scenario_.limits_sensors(); }
   [[nodiscard]] bool add_cuts(const Vector& x) override;
   [[nodiscard]] std::string worst_breach(const Vector& x) override;
   [[nodiscard]] Candidate predict(const Plan& plan) const override;
@@ -42,7 +42,7 @@ class HeatSurrogate final : public Surrogate {
  private:
   [[nodiscard]] Matrix controls_of(const Vector& x) const;
   [[nodiscard]] Projection reduce(const std::function<Projection(Reduction&)>& choose) const;
-  [[nodiscard]] Projection with_settled_substeps() const;
+  [[nodiscard]] Projection with_converged_substeps() const;
   void adopt(Projection projection);
   /// Grows the model for these controls; false if it stays as it is.
   bool fit(const Matrix& controls, double tolerance, int least_size);
@@ -54,10 +54,10 @@ class HeatSurrogate final : public Surrogate {
   void hold_against_objective(Candidate& candidate, Course& course) const;
 
   Plant& plant_;
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   const MpiTeam& team_;
   HeatTask task_;
-  HeatCosts costs_{settings_};
+  HeatCosts costs_{scenario_};
   Projection projection_;
   ControlProgram program_;
   /// If a rule has a sensor.
@@ -74,7 +74,7 @@ class HeatSurrogate final : public Surrogate {
 void compare_with_resolved(ThermalModel& model, Course& course);
 
 /// Checks the rules and the memory, and then builds the model.
-[[nodiscard]] std::shared_ptr<Plant> make_plant(const std::shared_ptr<const HeatSettings>& scenario,
+[[nodiscard]] std::shared_ptr<Plant> make_plant(const std::shared_ptr<const Scenario>& scenario,
                                                 const MpiTeam& team, HeatMonitor monitor,
                                                 ThermalModel::Purpose purpose);
 

@@ -14,7 +14,7 @@ Separator::Separator(Plant& plant, const GridConstraints& constraints)
     baseline_->record_free_response(plant.model.memory());
   });
   note_simulation(
-      Matrix::Zero(length(constraints.settings().controls), constraints.grid().nodes()));
+      Matrix::Zero(length(constraints.scenario().controls), constraints.grid().nodes()));
 }
 
 void Separator::note_simulation(const Matrix& controls) {
@@ -40,8 +40,8 @@ SensorHistory Separator::predict(const ModalModel& model, const Matrix& controls
 }
 
 void Separator::seed(const ModalModel& model, const Vector& control_units) {
-  const HeatSettings& settings = constraints_.settings();
-  const Bounds bounds = ControlRows(settings, settings.time.middle()).bounds(length(control_units));
+  const Scenario& scenario = constraints_.scenario();
+  const Bounds bounds = ControlRows(scenario, scenario.time.middle()).bounds(length(control_units));
   for (const double sign : {1.0, -1.0}) {
     for (int control = 0; control < length(control_units); ++control) {
       if (sign * (sign > 0 ? bounds.upper : bounds.lower)[control] <= 0) continue;
@@ -71,7 +71,7 @@ bool Separator::add_cuts(const ModalModel& model, const Matrix& controls) {
 }
 
 std::shared_ptr<const SensorModel> Separator::model_for(const ModalModel& model) const {
-  const std::vector<Sensor>& sensors = constraints_.settings().sensors;
+  const std::vector<Sensor>& sensors = constraints_.scenario().sensors;
   std::set<std::pair<int, long>> all = cuts_.vertices();
   for (int k = 0; k < length(sensors); ++k) {
     if (sensors[k].is_limited) all.emplace(k, SensorHistory::no_vertex);

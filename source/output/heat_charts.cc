@@ -52,30 +52,30 @@ constexpr double control_height = 84;
 
 std::vector<double> list_of(const Vector& values) { return {values.begin(), values.end()}; }
 
-Plot observed_chart(const HeatSettings& settings, const ObservedHistory& observed,
+Plot observed_chart(const Scenario& scenario, const ObservedHistory& observed,
                     const std::vector<double>& times) {
   using Style = Curve::Style;
   Plot plot{
-      "Temperature of " + (settings.observed_region ? settings.observed_region->value : "the body"),
+      "Temperature of " + (scenario.observed_region ? scenario.observed_region->value : "the body"),
       "",
       "temperature",
       {{"hottest", times, list_of(observed.highest), Style::line, 1},
        {"mean", times, list_of(observed.mean), Style::line, 2},
        {"coldest", times, list_of(observed.lowest), Style::line, 0}}};
-  if (settings.desired_state || settings.has_desired_controls())
+  if (scenario.desired_state || scenario.has_desired_controls())
     plot.curves.push_back(
         {"desired mean", times, list_of(observed.desired_mean), Style::dashed, grey});
   return plot;
 }
 
 /// Differences get plots of their own, since they are of another size than temperatures.
-std::vector<Plot> sensor_charts(const HeatSettings& settings, const Matrix& readings,
+std::vector<Plot> sensor_charts(const Scenario& scenario, const Matrix& readings,
                                 const std::vector<double>& times) {
   std::vector<Plot> plots;
   for (const bool differences : {false, true}) {
     int count = 0;
-    for (int k = 0; k < length(settings.sensors); ++k) {
-      const Sensor& sensor = settings.sensors[k];
+    for (int k = 0; k < length(scenario.sensors); ++k) {
+      const Sensor& sensor = scenario.sensors[k];
       if (sensor.relative_to.is_zero() == differences) continue;
       const int colour = count++ % bright_colours;
       if (colour == 0) plots.push_back({"Sensors", "", differences ? "difference" : "temperature"});
@@ -84,7 +84,7 @@ std::vector<Plot> sensor_charts(const HeatSettings& settings, const Matrix& read
       if (!sensor.desired) continue;
       plots.back().title = "Sensors, with their desired values dashed";
       plots.back().curves.push_back({"", times,
-                                     list_of(desired_readings(*sensor.desired, settings.time)),
+                                     list_of(desired_readings(*sensor.desired, scenario.time)),
                                      Curve::Style::dashed, colour});
     }
   }
@@ -93,34 +93,34 @@ std::vector<Plot> sensor_charts(const HeatSettings& settings, const Matrix& read
 
 std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
                                  const std::vector<double>& times) {
-  const HeatSettings& settings = check.constraints().settings();
+  const Scenario& scenario = check.constraints().scenario();
   std::vector<Plot> plots;
-  for (int k = 0; k < length(settings.controls); ++k) {
-    const Control& control = settings.controls[k];
+  for (int k = 0; k < length(scenario.controls); ++k) {
+    const Control& control = scenario.controls[k];
     Plot& plot = plots.emplace_back(Plot{"Control " + control.name, "", control.name});
     plot.height = control_height;
     plot.curves.push_back({"applied", times, row_of(controls, k),
                            control.holds ? Curve::Style::steps : Curve::Style::line,
                            k % bright_colours});
-    if (settings.has_desired_controls())
+    if (scenario.has_desired_controls())
       plot.curves.push_back(
-          {"desired", times, row_of(desired_controls(settings), k), Curve::Style::dashed, grey});
+          {"desired", times, row_of(desired_controls(scenario), k), Curve::Style::dashed, grey});
     plot.band_label = "held by a rule with 'or'";
   }
   const double step = times[1] - times[0];
   // Levels always hold a control.
-  const std::vector<Rule>& statements = settings.constraints.rule.parts;
+  const std::vector<Rule>& statements = scenario.constraints.rule.parts;
   const Rule listed =
-      Rule::all({statements.begin(), statements.begin() + settings.constraints.listed});
-  const std::vector<const Rule*> choices = listed.choices();
+      Rule::all({statements.begin(), statements.begin() + scenario.constraints.listed});
+  const std::vector<const Rule*> choices = listed.disjunctions();
   const Vector sizes = controls.cwiseAbs().rowwise().maxCoeff();
   for (int node = 0; node < length(times); ++node) {
     const std::vector<bool> held =
-        held_controls(check, choices, Instant::of_node(settings.time, node), sizes);
+        held_controls(check, choices, Instant::of_node(scenario.time, node), sizes);
     for (int k = 0; k < length(plots); ++k) {
       if (!held[k]) continue;
       auto& bands = plots[k].bands;
-      const double centre = times[node] + (settings.controls[k].holds ? step / 2 : 0);
+      const double centre = times[node] + (scenario.controls[k].holds ? step / 2 : 0);
       const double from = std::max(centre - step / 2, times[0]);
       if (bands.empty() || bands.back().second < from - step / 2) bands.emplace_back(from, from);
       bands.back().second = std::min(centre + step / 2, times.back());
@@ -154,15 +154,15 @@ Vector desired_readings(const Field& desired, const TimeGrid& grid) {
 
 std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
                                  const Simulation* simulation, const std::vector<Plot>& limits) {
-  const HeatSettings& settings = check.constraints().settings();
-  const TimeUnit unit(settings.time.duration);
-  std::vector<double> times(settings.time.nodes());
+  const Scenario& scenario = check.constraints().scenario();
+  const TimeUnit unit(scenario.time.duration);
+  std::vector<double> times(scenario.time.nodes());
   for (int node = 0; node < length(times); ++node)
-    times[node] = settings.time.time(node) / unit.seconds;
+    times[node] = scenario.time.time(node) / unit.seconds;
   std::vector<Plot> plots;
   if (simulation != nullptr) {
-    plots = sensor_charts(settings, simulation->sensors, times);
-    plots.push_back(observed_chart(settings, simulation->observed, times));
+    plots = sensor_charts(scenario, simulation->sensors, times);
+    plots.push_back(observed_chart(scenario, simulation->observed, times));
   }
   for (Plot& plot : plots) plot.height = temperature_height;
   plots.insert(plots.end(), limits.begin(), limits.end());
@@ -171,15 +171,15 @@ std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
   return plots;
 }
 
-Plot plane_chart(const HeatSettings& settings, const Matrix& controls) {
-  const std::string& u = settings.controls[0].name;
-  const std::string& v = settings.controls[1].name;
+Plot plane_chart(const Scenario& scenario, const Matrix& controls) {
+  const std::string& u = scenario.controls[0].name;
+  const std::string& v = scenario.controls[1].name;
   Plot plot{"Path in the " + u + "\u2013" + v + " plane", u, v};
   plot.curves.push_back(
       {"computed", row_of(controls, 0), row_of(controls, 1), Curve::Style::line, 0});
-  if (!settings.desired_state) {
-    plot.curves.push_back({"desired", row_of(desired_controls(settings), 0),
-                           row_of(desired_controls(settings), 1), Curve::Style::dashed, 5});
+  if (!scenario.desired_state) {
+    plot.curves.push_back({"desired", row_of(desired_controls(scenario), 0),
+                           row_of(desired_controls(scenario), 1), Curve::Style::dashed, 5});
   }
   return plot;
 }

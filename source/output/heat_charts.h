@@ -30,6 +30,6 @@ struct TimeUnit {
                                                const std::vector<Plot>& limits);
 
 /// The path of the first two controls in their plane.
-[[nodiscard]] Plot plane_chart(const HeatSettings& settings, const Matrix& controls);
+[[nodiscard]] Plot plane_chart(const Scenario& scenario, const Matrix& controls);
 
 }  // namespace orcon

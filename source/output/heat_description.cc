@@ -28,64 +28,63 @@ std::string energy_text(double joules) {
                                      : fmt::format("{:.4g} kWh", watt_hours / 1000);
 }
 
-void describe_deviation(const HeatSettings& settings, const Simulation& simulation,
+void describe_deviation(const Scenario& scenario, const Simulation& simulation,
                         Description& description) {
   const ObservedHistory& observed = simulation.observed;
-  if (settings.desired_state || settings.has_desired_controls()) {
+  if (scenario.desired_state || scenario.has_desired_controls()) {
     int node = 0;
     const double peak = observed.peak_deviation.maxCoeff(&node);
     description.findings.push_back(
         fmt::format("The mean deviation from the target is {:.4g} (root mean square), and the peak "
                     "is {:.4g}, at t = {}.",
                     simulation.mean_deviation, peak,
-                    TimeUnit(settings.time.duration).text(settings.time.time(node))));
+                    TimeUnit(scenario.time.duration).text(scenario.time.time(node))));
     description.fields["deviation"] = {{"mean", simulation.mean_deviation}, {"peak", peak}};
   }
   description.findings.push_back(
       fmt::format("The temperature of {} stays between {} and {}.",
-                  settings.observed_region ? settings.observed_region->value : "the body",
+                  scenario.observed_region ? scenario.observed_region->value : "the body",
                   figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff())));
 }
 
-void describe_sensors(const HeatSettings& settings, const Matrix& readings,
-                      Description& description) {
-  if (settings.sensors.empty()) return;
+void describe_sensors(const Scenario& scenario, const Matrix& readings, Description& description) {
+  if (scenario.sensors.empty()) return;
   WordTable table{{"Sensor", "Least", "Most", "At the end"}};
   std::vector<std::string> names;
-  for (int k = 0; k < length(settings.sensors); ++k) {
-    const Sensor& sensor = settings.sensors[k];
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    const Sensor& sensor = scenario.sensors[k];
     const Vector own = readings.row(k);
-    const double last = own[settings.time.steps];
+    const double last = own[scenario.time.steps];
     names.push_back(sensor.name.value);
     Json& fields = description.fields["sensors"][sensor.name.value] = {
         {"min", own.minCoeff()}, {"max", own.maxCoeff()}, {"final", last}};
     table.push_back(
         {sensor.name.value, figure(own.minCoeff()), figure(own.maxCoeff()), figure(last)});
     if (!sensor.desired) continue;
-    const Vector errors = own - desired_readings(*sensor.desired, settings.time);
+    const Vector errors = own - desired_readings(*sensor.desired, scenario.time);
     const double ends = (errors[0] * errors[0] + errors.tail(1).squaredNorm()) / 2;
-    const double mean = std::sqrt((errors.squaredNorm() - ends) / settings.time.steps);
+    const double mean = std::sqrt((errors.squaredNorm() - ends) / scenario.time.steps);
     fields["deviation"] = {{"mean", mean}, {"peak", max_norm(errors)}};
     table[0] = {"Sensor", "Least", "Most", "At the end", "Mean deviation", "Peak deviation"};
     table.back().insert(table.back().end(),
                         {fmt::format("{:.4g}", mean), fmt::format("{:.4g}", max_norm(errors))});
   }
   description.tables.push_back(std::move(table));
-  description.files.emplace_back("sensors.csv", history_csv(names, settings.time, readings));
+  description.files.emplace_back("sensors.csv", history_csv(names, scenario.time, readings));
 }
 
-void describe_controls(const HeatSettings& settings, const HeatFindings& findings,
+void describe_controls(const Scenario& scenario, const HeatFindings& findings,
                        Description& description) {
   const Matrix& controls = findings.course.controls;
   if (controls.rows() == 0) return;
   const Matrix means =
-      (controls.leftCols(settings.time.steps) + step_ends(settings.controls, controls)) / 2;
+      (controls.leftCols(scenario.time.steps) + step_ends(scenario.controls, controls)) / 2;
   Vector integrals = Vector::Zero(controls.rows());
-  for (int k = 0; k < means.cols(); ++k) integrals += settings.time.step(k) * means.col(k);
+  for (int k = 0; k < means.cols(); ++k) integrals += scenario.time.step(k) * means.col(k);
   WordTable table{{"Control", "Least", "Most", "Peak power", "Energy"}};
   std::vector<std::string> names;
   for (int k = 0; k < controls.rows(); ++k) {
-    const Control& control = settings.controls[k];
+    const Control& control = scenario.controls[k];
     const double least = controls.row(k).minCoeff();
     const double most = controls.row(k).maxCoeff();
     names.push_back(control.name);
@@ -99,32 +98,32 @@ void describe_controls(const HeatSettings& settings, const HeatFindings& finding
                         {fmt::format("{:.4g} W", power + 0.0), energy_text(energy)});
   }
   description.tables.push_back(std::move(table));
-  description.files.emplace_back("controls.csv", history_csv(names, settings.time, controls));
+  description.files.emplace_back("controls.csv", history_csv(names, scenario.time, controls));
 }
 
-void describe_terms(const HeatSettings& settings, const HeatFindings& findings,
+void describe_terms(const Scenario& scenario, const HeatFindings& findings,
                     Description& description) {
-  const ObjectiveWeights& weights = settings.weights;
-  const ControlCost cost(settings, findings.course.controls);
+  const ObjectiveWeights& weights = scenario.weights;
+  const ControlCost cost(scenario, findings.course.controls);
   std::vector<std::pair<std::string, double>> terms;
   if (weights.state > 0) terms.emplace_back("state", findings.tracking.state);
   if (weights.final_state > 0) terms.emplace_back("final", findings.tracking.final_state);
   for (int k = 0; k < length(findings.tracking.sensors); ++k) {
-    if (settings.sensors[k].weight > 0)
-      terms.emplace_back("sensor " + settings.sensors[k].name.value, findings.tracking.sensors[k]);
+    if (scenario.sensors[k].weight > 0)
+      terms.emplace_back("sensor " + scenario.sensors[k].name.value, findings.tracking.sensors[k]);
   }
   if (weights.l2 > 0) terms.emplace_back("L2", cost.l2);
   if (weights.h1 > 0) terms.emplace_back("H1", cost.h1);
   for (int k = 0; k < length(findings.prices); ++k) {
-    if (!settings.controls[k].price.is_zero())
-      terms.emplace_back("price " + settings.controls[k].name, findings.prices[k]);
+    if (!scenario.controls[k].price.is_zero())
+      terms.emplace_back("price " + scenario.controls[k].name, findings.prices[k]);
   }
   for (int k = 0; k < length(findings.start_costs); ++k) {
-    if (settings.controls[k].switching.start_cost.value > 0)
-      terms.emplace_back("starts " + settings.controls[k].name, findings.start_costs[k]);
+    if (scenario.controls[k].switching.start_cost.value > 0)
+      terms.emplace_back("starts " + scenario.controls[k].name, findings.start_costs[k]);
   }
   for (int k = 0; k < length(findings.penalties); ++k)
-    terms.emplace_back("penalty " + settings.penalties[k].name, findings.penalties[k]);
+    terms.emplace_back("penalty " + scenario.penalties[k].name, findings.penalties[k]);
   const double whole = findings.tracking.sum() + cost.sum() + findings.prices.lpNorm<1>() +
                        findings.start_costs.sum() + findings.penalties.sum();
   WordTable table{{"Part of the objective", "Value", "Share"}};
@@ -147,15 +146,15 @@ void describe_balance(const HeatBalance& heat, Description& description) {
       heat.lost < 0 ? "gains" : "loses", energy_text(std::abs(heat.lost))));
 }
 
-void describe_time_error(const HeatSettings& settings, const HeatFindings& findings,
+void describe_time_error(const Scenario& scenario, const HeatFindings& findings,
                          Description& description) {
   if (!findings.course.time_error) return;
   const double error = *findings.course.time_error;
   description.fields["time_error"] = error;
-  if (settings.scheme == Scheme::resolved) {
+  if (scenario.scheme == Scheme::resolved) {
     // The reduced model and the full one may each use up the tolerance.
     const double largest = std::max(error / 2, findings.course.sensor_time_error);
-    if (largest > settings.time_tolerance || error > tolerated_time_error) {
+    if (largest > scenario.time_tolerance || error > tolerated_time_error) {
       description.warnings.push_back(fmt::format(
           "the time error is still about {:.1e} with the finest substeps; look for data that are "
           "not bounded or that change very fast, or for a large Time/Tolerance",
@@ -186,7 +185,7 @@ void describe_reduction(const Result& result, const Course* course, Description&
                                          {"relative_error", Json()},
                                          {"objective", Json()}};
   if (model == nullptr || !result.feasible()) return;
-  const HeatSettings& settings = course->program.constraints->settings();
+  const Scenario& scenario = course->program.constraints->scenario();
   fields["objective"] = result.objective;
   if (course->verification) {
     const auto [objective, error, agrees] = *course->verification;
@@ -199,34 +198,34 @@ void describe_reduction(const Result& result, const Course* course, Description&
       description.warnings.push_back(
           fmt::format("the reduced model disagrees with the full simulation by a relative {:.1e}, "
                       "above {}/Tolerance",
-                      error, settings.scheme == Scheme::resolved ? "Time" : "Reduction"));
+                      error, scenario.scheme == Scheme::resolved ? "Time" : "Reduction"));
     }
   } else if (course->has_rough_model) {
     description.warnings.emplace_back(
         "the objective is that of a rough reduced model, which there was no time to refine");
   }
-  if (settings.limits_sensors() && !course->simulation)
+  if (scenario.limits_sensors() && !course->simulation)
     description.warnings.emplace_back(
         "there was no time to check the limits on sensors in the full model");
 }
 
 void describe_course(const HeatFindings& findings, bool with_report, Description& description) {
   const RuleCheck check = findings.course.check();
-  const HeatSettings& settings = check.constraints().settings();
+  const Scenario& scenario = check.constraints().scenario();
   const RecordedSimulation* simulation = findings.course.simulation.get();
   description.is_physical = true;
   if (simulation != nullptr) {
-    describe_deviation(settings, *simulation, description);
+    describe_deviation(scenario, *simulation, description);
     if (simulation->balance) describe_balance(*simulation->balance, description);
-    describe_sensors(settings, simulation->sensors, description);
+    describe_sensors(scenario, simulation->sensors, description);
     if (!simulation->series.empty())
       description.files.emplace_back("solution.pvd", simulation->series);
   }
-  describe_controls(settings, findings, description);
-  const std::string timeline = describe_switches(settings, findings.course.controls, description);
+  describe_controls(scenario, findings, description);
+  const std::string timeline = describe_switches(scenario, findings.course.controls, description);
   const std::vector<Plot> limits = describe_limits(check, findings, with_report, description);
-  describe_terms(settings, findings, description);
-  describe_time_error(settings, findings, description);
+  describe_terms(scenario, findings, description);
+  describe_time_error(scenario, findings, description);
   if (!with_report) return;
   description.html =
       timeline + html_section("Over time",
@@ -235,11 +234,11 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
     description.html +=
         "<h2>Temperature field</h2>\n" +
         field_svg(simulation->picture,
-                  "At the end, t = " + TimeUnit(settings.time.duration).text(settings.time.end()));
+                  "At the end, t = " + TimeUnit(scenario.time.duration).text(scenario.time.end()));
   }
-  if (settings.controls.size() == 2 && !settings.has_levels())
+  if (scenario.controls.size() == 2 && !scenario.has_levels())
     description.html += html_section("Controls against each other",
-                                     {plane_chart(settings, findings.course.controls)});
+                                     {plane_chart(scenario, findings.course.controls)});
 }
 
 }  // namespace
@@ -257,8 +256,8 @@ Description describe_heat(const Result& result, const ThermalModel* model, const
   const GridConstraints& constraints = *course->program.constraints;
   // Multipliers say nothing about what other levels would gain.
   const bool has_gains = result.stationarity.kind != Stationarity::none &&
-                         has_limits_to_show(constraints) && !constraints.settings().has_levels();
-  describe_course({HeatCosts(constraints.settings()).split(result.objective, *course), *course,
+                         has_limits_to_show(constraints) && !constraints.scenario().has_levels();
+  describe_course({HeatCosts(constraints.scenario()).split(result.objective, *course), *course,
                    model->inflow_per_unit(), has_gains ? course->program.gains(result) : Vector()},
                   with_report, description);
   return description;

@@ -37,7 +37,8 @@ std::vector<ShownLimit> limits_to_show(const GridConstraints& constraints) {
     if (timing == Timing::as_limits) continue;
     const Rule& rule = constraints.set().rule.parts[statement];
     std::vector<int> alternatives;
-    for (const Rule* choice : rule.choices()) alternatives = united(alternatives, choice->rows());
+    for (const Rule* choice : rule.disjunctions())
+      alternatives = united(alternatives, choice->rows());
     for (const int stated : rule.rows()) {
       const bool is_alternative =
           std::binary_search(alternatives.begin(), alternatives.end(), stated);
@@ -60,7 +61,7 @@ void follow(const RuleCheck& check, ShownLimit& shown) {
   const Limit& limit = shown.limit;
   const double tolerance =
       check.range(limit.stated) * (constraints.rows().uses(limit.stated).any_sensor
-                                       ? constraints.settings().time_tolerance
+                                       ? constraints.scenario().time_tolerance
                                        : tight_share);
   const bool may_lie_inside =
       constraints.at_all_times() && constraints.rows().uses(limit.stated).sensor;
@@ -158,38 +159,39 @@ void add_to_plots(const RuleCheck& check, const ShownLimit& shown, std::vector<P
 void describe_violations(const RuleCheck& check, const HeatFindings& findings,
                          Description& description) {
   const GridConstraints& constraints = check.constraints();
-  const HeatSettings& settings = constraints.settings();
+  const Scenario& scenario = constraints.scenario();
   const Violations at_nodes = check.violations();
-  const double of_choices = check.choices_between_nodes();
-  description.fields["or_violation_between_nodes"] = of_choices;
+  const double of_disjunctions = check.disjunctions_between_nodes();
+  description.fields["or_violation_between_nodes"] = of_disjunctions;
   // What the time tolerance leaves in the rows with sensors.
   double uncertainty = 0;
   for (int stated = 0; stated < length(constraints.set().stated); ++stated) {
     if (constraints.rows().uses(stated).any_sensor)
-      uncertainty = std::max(uncertainty, settings.time_tolerance * check.range(stated));
+      uncertainty = std::max(uncertainty, scenario.time_tolerance * check.range(stated));
   }
-  const double worst = std::max(at_nodes.of_choices, at_nodes.of_plain_rows);
-  if (findings.is_simulation() && worst > std::max(settings.feasibility_tolerance, uncertainty)) {
+  const double worst = std::max(at_nodes.of_disjunctions, at_nodes.of_plain_rows);
+  if (findings.is_simulation() && worst > std::max(scenario.feasibility_tolerance, uncertainty)) {
     description.warnings.push_back(
         fmt::format("these controls break the constraints by up to {:.3g}", worst));
   }
   const std::string breach = findings.is_simulation() ? "" : check.worst_breach();
   if (!breach.empty()) description.warnings.push_back("the schedule still " + breach);
-  if (of_choices > at_nodes.of_choices + 1e-9 * max_norm(findings.course.controls.reshaped()) +
-                       (constraints.at_all_times() ? uncertainty : 0)) {
+  if (of_disjunctions > at_nodes.of_disjunctions +
+                            1e-9 * max_norm(findings.course.controls.reshaped()) +
+                            (constraints.at_all_times() ? uncertainty : 0)) {
     description.warnings.push_back(
         fmt::format("between the time nodes a rule is broken by up to {:.3g}; 'Enforced at = all "
                     "times' rules that out",
-                    of_choices));
+                    of_disjunctions));
   }
   double largest = 0;
   for (const auto& [stated, instant, excess, is_soft] : check.limits_between_nodes()) {
     largest = std::max(largest, excess);
-    if (excess <= settings.time_tolerance * check.range(stated) + check.allowance(stated, instant))
+    if (excess <= scenario.time_tolerance * check.range(stated) + check.allowance(stated, instant))
       continue;
     description.warnings.push_back(fmt::format(
         "between the time nodes {} is broken by up to {:.3g}, at t = {:g}{}",
-        in_quotes(constraints.set().row_texts[stated].value), excess, instant.time(settings.time),
+        in_quotes(constraints.set().row_texts[stated].value), excess, instant.time(scenario.time),
         constraints.at_all_times() || findings.is_simulation()
             ? ""
             : "; 'Enforced at = all times' rules that out"));

@@ -20,14 +20,14 @@ struct Switch {
 };
 
 /// In time order. At one time the values that fall come first, so that no interlock is broken.
-std::vector<Switch> switches_of(const HeatSettings& settings, const Matrix& schedule) {
+std::vector<Switch> switches_of(const Scenario& scenario, const Matrix& schedule) {
   std::vector<Switch> switches;
-  for (int control = 0; control < length(settings.controls); ++control) {
-    if (!settings.controls[control].holds) continue;
-    const Switching& rules = settings.controls[control].switching;
+  for (int control = 0; control < length(scenario.controls); ++control) {
+    if (!scenario.controls[control].holds) continue;
+    const Switching& rules = scenario.controls[control].switching;
     const double noise = solver_share * max_norm(schedule.row(control));
     double last = rules.before;
-    for (int step = 0; step < settings.time.steps; ++step) {
+    for (int step = 0; step < scenario.time.steps; ++step) {
       const double own = schedule(control, step);
       const double value = !rules.has_levels() && std::abs(own) <= noise ? 0 : own;
       if (std::abs(value - last) <= noise && (value == 0) == (last == 0)) continue;
@@ -42,23 +42,23 @@ std::vector<Switch> switches_of(const HeatSettings& settings, const Matrix& sche
 }
 
 /// One lane, in which the height of a bar is the share of the control's largest value.
-Lane lane_of(const HeatSettings& settings, int control, const Matrix& schedule,
+Lane lane_of(const Scenario& scenario, int control, const Matrix& schedule,
              const std::vector<Switch>& switches) {
-  const double unit = TimeUnit(settings.time.duration).seconds;
+  const double unit = TimeUnit(scenario.time.duration).seconds;
   const double largest = max_norm(schedule.row(control));
-  Lane lane{settings.controls[control].name, {}};
-  double from = settings.time.start / unit;
-  double value = settings.controls[control].switching.before;
+  Lane lane{scenario.controls[control].name, {}};
+  double from = scenario.time.start / unit;
+  double value = scenario.controls[control].switching.before;
   const auto end_bar = [&](double to) {
     if (value != 0 && to > from) lane.bars.push_back({from, to, std::abs(value) / largest});
     from = to;
   };
   for (const Switch& own : switches) {
     if (own.control != control) continue;
-    end_bar(settings.time.time(own.step) / unit);
+    end_bar(scenario.time.time(own.step) / unit);
     value = own.value;
   }
-  end_bar(settings.time.end() / unit);
+  end_bar(scenario.time.end() / unit);
   return lane;
 }
 
@@ -74,23 +74,23 @@ std::string shortest_run(const Timeline& timeline, bool is_on) {
 
 }  // namespace
 
-std::string describe_switches(const HeatSettings& settings, const Matrix& schedule,
+std::string describe_switches(const Scenario& scenario, const Matrix& schedule,
                               Description& description) {
-  const TimeUnit unit(settings.time.duration);
-  const std::vector<Switch> switches = switches_of(settings, schedule);
+  const TimeUnit unit(scenario.time.duration);
+  const std::vector<Switch> switches = switches_of(scenario, schedule);
   WordTable table{{"Control", "Starts", "Duty", "Shortest run", "Shortest pause"}};
   std::vector<Lane> lanes;
-  for (int control = 0; control < length(settings.controls); ++control) {
-    if (!settings.controls[control].holds) continue;
-    const std::string& name = settings.controls[control].name;
-    const Timeline timeline(settings, control, schedule);
+  for (int control = 0; control < length(scenario.controls); ++control) {
+    if (!scenario.controls[control].holds) continue;
+    const std::string& name = scenario.controls[control].name;
+    const Timeline timeline(scenario, control, schedule);
     const int starts = timeline.starts();
     description.fields["controls"][name].update(
         {{"starts", starts}, {"switches", timeline.switches()}, {"duty", timeline.duty()}});
     const std::string duty = fmt::format("{:.0f}%", 100 * timeline.duty());
     table.push_back({name, std::to_string(starts), duty, shortest_run(timeline, true),
                      shortest_run(timeline, false)});
-    lanes.push_back(lane_of(settings, control, schedule, switches));
+    lanes.push_back(lane_of(scenario, control, schedule, switches));
     lanes.back().note =
         fmt::format("{} start{}, on {} of the time", starts, starts == 1 ? "" : "s", duty);
     for (const std::string& breach : timeline.breaches())
@@ -100,12 +100,12 @@ std::string describe_switches(const HeatSettings& settings, const Matrix& schedu
   description.tables.push_back(std::move(table));
   std::string text = "t,control,value\n";
   for (const Switch& own : switches)
-    text += fmt::format("{},{},{}\n", settings.time.time(own.step),
-                        csv_text(settings.controls[own.control].name), own.value);
+    text += fmt::format("{},{},{}\n", scenario.time.time(own.step),
+                        csv_text(scenario.controls[own.control].name), own.value);
   description.files.emplace_back("switches.csv", std::move(text));
   return "<h2>Timeline</h2>\n" +
-         timeline_svg("What is on when", lanes, settings.time.start / unit.seconds,
-                      settings.time.end() / unit.seconds, "time [" + unit.name + "]");
+         timeline_svg("What is on when", lanes, scenario.time.start / unit.seconds,
+                      scenario.time.end() / unit.seconds, "time [" + unit.name + "]");
 }
 
 }  // namespace orcon

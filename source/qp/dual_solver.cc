@@ -88,7 +88,7 @@ DualSolver::Outcome DualSolver::solve_definite(double cutoff) {
     double slack = 0;
     for (const int row : active_) slack = std::max(slack, std::abs(violations_[row]));
     if (slack > tolerance_ / 100 && corrections++ < 2) {
-      tighten();
+      make_active_rows_tight();
       continue;
     }
     const double least = std::max(tolerance_, 10 * slack);
@@ -176,7 +176,7 @@ bool DualSolver::activate(int row, double violation) {
   }
 }
 
-void DualSolver::tighten() {
+void DualSolver::make_active_rows_tight() {
   for (;;) {
     const int count = length(active_);
     auto change = direction_.head(count);

@@ -82,7 +82,7 @@ class DualSolver {
   /// The length in H that the rows' forces would move the point, if none cancelled another.
   [[nodiscard]] double force_length() const;
   /// Makes the active rows tight, dropping those whose multipliers reach zero.
-  void tighten();
+  void make_active_rows_tight();
   /// Leaves U'^-1 W[active, row] in reduced_ and returns the pivot.
   double eliminate(int row);
   void append(int row, double multiplier, double pivot);

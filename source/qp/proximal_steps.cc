@@ -13,7 +13,7 @@ DualSolver::Outcome DualSolver::solve_semidefinite() {
 
   move_centre(Vector::Zero(centre_.size()));
   for (int iteration = 0; iteration < 1000 + 20 * length(centre_); ++iteration) {
-    tighten();
+    make_active_rows_tight();
     const Outcome outcome = solve_definite(infinity);
     if (outcome != Outcome::solved) return outcome;
     // The slope that is left is the proximal weight times the step.

@@ -25,10 +25,10 @@ constexpr double limit_share = 0.1;
 /// The relative accuracy of the basis vectors. If the objective is the norm in which the model is
 /// projected, their errors enter it squared.
 double basis_tolerance(const FullModel& model) {
-  const HeatSettings& settings = model.settings();
-  const std::vector<const Field*> capacities = settings.body.given("Heat capacity");
-  const bool is_same_norm = !settings.has_given_target() && !settings.limits_sensors() &&
-                            !settings.observed_region && model.space().lifted.empty() &&
+  const Scenario& scenario = model.scenario();
+  const std::vector<const Field*> capacities = scenario.body.given("Heat capacity");
+  const bool is_same_norm = !scenario.has_given_target() && !scenario.limits_sensors() &&
+                            !scenario.observed_region && model.space().lifted.empty() &&
                             capacities.size() == 1 && capacities[0]->is_constant();
   return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
 }
@@ -44,8 +44,8 @@ class ShiftSequence {
 
   explicit ShiftSequence(FullModel& model)
       : model_(model),
-        slow_shift_(8 / model.settings().time.duration),
-        fast_shift_(2 / model.settings().time.shortest_step()) {}
+        slow_shift_(8 / model.scenario().time.duration),
+        fast_shift_(2 / model.scenario().time.shortest_step()) {}
 
   [[nodiscard]] Vector solve(int block, const Vector& source) {
     const int turn = block < slow_blocks ? 2 : (block - slow_blocks) % shifts;
@@ -107,7 +107,7 @@ class Reduction::Basis {
   void project(Target& target) { projection.target = target.projected_on(subspace_.vectors()); }
 
   [[nodiscard]] ModalModel model_of(int own_size, Scheme scheme) const {
-    return {projection, own_size, model_.settings(), model_.settings().time.steps, scheme};
+    return {projection, own_size, model_.scenario(), model_.scenario().time.steps, scheme};
   }
 
   Projection projection;
@@ -133,7 +133,7 @@ class Reduction::Basis {
     const int count = subspace_.size();
     const Vector vector = subspace_.vectors().rightCols(1);
     projection.sensors.conservativeResize(Eigen::NoChange, count);
-    projection.sensors.rightCols(1) = tracking_slopes(space_, model_.settings(), vector);
+    projection.sensors.rightCols(1) = tracking_slopes(space_, model_.scenario(), vector);
     projection.stiffness = subspace_.stiffness();
     subspace_.border(projection.observed_mass, space_.observed_mass);
     projection.loads.conservativeResize(count, Eigen::NoChange);
@@ -160,14 +160,14 @@ Reduction::~Reduction() = default;
 
 void Reduction::restart() {
   if (!basis_ || basis_->is_growing) basis_ = std::make_unique<Basis>(model_, memory_);
-  target_ = std::make_unique<Target>(model_, model_.samples(model_.settings().scheme), true);
+  target_ = std::make_unique<Target>(model_, model_.samples(model_.scenario().scheme), true);
 }
 
-int Reduction::settled_size(double tolerance, int steps) {
+int Reduction::converged_size(double tolerance, int steps) {
   for (int block = 1; basis_->reaches(block); ++block) {
     // One shift may add little where another would add much.
     const int earlier = basis_->size_after(block - (block < ShiftSequence::slow_blocks ? 1 : 2));
-    if (model_difference(basis_->projection, earlier, basis_->size_after(block), model_.settings(),
+    if (model_difference(basis_->projection, earlier, basis_->size_after(block), model_.scenario(),
                          steps) <= tolerance)
       return earlier;
   }
@@ -175,9 +175,9 @@ int Reduction::settled_size(double tolerance, int steps) {
 }
 
 void Reduction::find_rough_size(double tolerance) {
-  const int steps = std::min(model_.settings().time.steps, rough_steps);
-  rough_size_ = size_for_limits(test_pulses(model_.settings(), steps), rough_tolerance,
-                                settled_size(std::max(rough_tolerance, tolerance), steps));
+  const int steps = std::min(model_.scenario().time.steps, rough_steps);
+  rough_size_ = size_for_limits(test_pulses(model_.scenario(), steps), rough_tolerance,
+                                converged_size(std::max(rough_tolerance, tolerance), steps));
 }
 
 Projection Reduction::of_size(int size, bool is_accurate) {
@@ -190,12 +190,12 @@ Projection Reduction::of_size(int size, bool is_accurate) {
 }
 
 Projection Reduction::for_all_controls() {
-  const HeatSettings& settings = model_.settings();
+  const Scenario& scenario = model_.scenario();
   // An error in the states is nearly orthogonal to the residual, so it needs no margin.
-  const double tolerance = settings.reduction_tolerance / (settings.has_given_target() ? 1 : 10);
-  const int size = size_for_limits(test_pulses(settings, settings.time.steps),
-                                   limit_share * settings.time_tolerance,
-                                   settled_size(tolerance, settings.time.steps));
+  const double tolerance = scenario.reduction_tolerance / (scenario.has_given_target() ? 1 : 10);
+  const int size = size_for_limits(test_pulses(scenario, scenario.time.steps),
+                                   limit_share * scenario.time_tolerance,
+                                   converged_size(tolerance, scenario.time.steps));
   find_rough_size(tolerance);
   Projection projection = of_size(size, true);
   projection.suits_all_controls = true;
@@ -203,14 +203,14 @@ Projection Reduction::for_all_controls() {
 }
 
 Projection Reduction::rough() {
-  const HeatSettings& settings = model_.settings();
+  const Scenario& scenario = model_.scenario();
   // Each later growth would cost another simulation.
   if (!target_->grows_cheaply()) {
     Projection projection = for_all_controls();
-    projection.is_accurate = settings.scheme == Scheme::crank_nicolson;
+    projection.is_accurate = scenario.scheme == Scheme::crank_nicolson;
     return projection;
   }
-  find_rough_size(settings.reduction_tolerance);
+  find_rough_size(scenario.reduction_tolerance);
   return of_size(rough_size_, false);
 }
 
@@ -241,7 +241,7 @@ int Reduction::size_for(const Matrix& controls, Scheme scheme, int least_size,
 
 int Reduction::size_for_limits(const std::vector<Matrix>& schedules, double tolerance,
                                int least_size) {
-  if (!model_.settings().limits_sensors()) return least_size;
+  if (!model_.scenario().limits_sensors()) return least_size;
   const auto is_enough = [&](int size, int larger) {
     return std::all_of(schedules.begin(), schedules.end(), [&](const Matrix& schedule) {
       return reading_difference(model_, basis_->projection, vectors(larger), size, schedule) <=
@@ -252,13 +252,13 @@ int Reduction::size_for_limits(const std::vector<Matrix>& schedules, double tole
 }
 
 StateSpace Reduction::state_space() {
-  const HeatSettings& settings = model_.settings();
+  const Scenario& scenario = model_.scenario();
   const auto system_of = [&](int size) {
     return StateSpace(model_, basis_->projection, vectors(size));
   };
   return system_of(first_size(0, [&](int size, int larger) {
-    return response_difference(system_of(size), system_of(larger), settings.time) <=
-           limit_share * settings.time_tolerance;
+    return response_difference(system_of(size), system_of(larger), scenario.time) <=
+           limit_share * scenario.time_tolerance;
   }));
 }
 
@@ -289,24 +289,24 @@ Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size
 
 double Reduction::error_scale(const Matrix& controls, int size) {
   basis_->project(*target_);
-  return basis_->model_of(std::min(size, basis_->size()), model_.settings().scheme)
+  return basis_->model_of(std::min(size, basis_->size()), model_.scenario().scheme)
       .error_scale(controls);
 }
 
 Projection Reduction::fitted_to(const Matrix& controls, double tolerance, int least_size) {
   // The change to a larger model underestimates the error, since that model has one too.
   constexpr double margin = 4;
-  const Scheme scheme = model_.settings().scheme;
+  const Scheme scheme = model_.scenario().scheme;
   const double allowed = tolerance / margin * error_scale(controls, least_size);
   const int size =
-      size_for_limits({controls}, limit_share * model_.settings().time_tolerance,
+      size_for_limits({controls}, limit_share * model_.scenario().time_tolerance,
                       size_for(controls, scheme, least_size, [&](double) { return allowed; }));
   return scheme == Scheme::resolved ? resolved_for(controls, size) : of_size(size, true);
 }
 
 Projection Reduction::resolved_for(const Matrix& controls, int size) {
   // The other half is for the full model's own substeps.
-  const double allowed = model_.settings().time_tolerance / 2;
+  const double allowed = model_.scenario().time_tolerance / 2;
   basis_->project(*target_);
   const double negligible = basis_->model_of(size, Scheme::resolved).negligible_objective(controls);
   Resolution found = resolve_target(
@@ -326,7 +326,7 @@ double Reduction::time_error(const Matrix& controls, int size) {
   const double scale = own.error_scale(controls);
   const auto allowed = [&](double value) {
     return accuracy *
-           std::max(std::abs(value - objective), model_.settings().time_tolerance * scale);
+           std::max(std::abs(value - objective), model_.scenario().time_tolerance * scale);
   };
   if (target_->grows_cheaply()) size = size_for(controls, Scheme::resolved, size, allowed);
   const double change = std::abs(resolve_target(controls, size, allowed).objective - objective);

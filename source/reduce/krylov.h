@@ -30,7 +30,7 @@ class Reduction {
   /// has the relative accuracy `tolerance`. Where time is resolved, it goes on as `resolved_for`.
   [[nodiscard]] Projection fitted_to(const Matrix& controls, double tolerance, int least_size);
   /// The model of this size, with the target's substeps halved until the objective at these
-  /// controls settles.
+  /// controls converges.
   [[nodiscard]] Projection resolved_for(const Matrix& controls, int size);
 
   /// The smallest in which each mean and point sensor meets the time tolerance.
@@ -68,7 +68,7 @@ class Reduction {
                                           const Allowance& allowed);
   [[nodiscard]] double error_scale(const Matrix& controls, int size);
   /// The smallest size whose responses on a grid with these steps stop changing.
-  [[nodiscard]] int settled_size(double tolerance, int steps);
+  [[nodiscard]] int converged_size(double tolerance, int steps);
   void find_rough_size(double tolerance);
   [[nodiscard]] Projection of_size(int size, bool is_accurate);
 

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "qp/lapack.h"
-#include "reduce/aim.h"
+#include "reduce/target_terms.h"
 
 namespace orcon {
 namespace {
@@ -25,31 +25,30 @@ Matrix with_held_controls(Matrix matrix, const std::vector<Control>& controls) {
 /// The form of the square of a difference.
 Eigen::Matrix2d difference() { return Eigen::Matrix2d{{1, -1}, {-1, 1}}; }
 
-Matrix cost_of_step(const Modes& modes, const HeatSettings& settings, double duration,
-                    Scheme scheme) {
-  const std::vector<Control>& controls = settings.controls;
+Matrix cost_of_step(const Modes& modes, const Scenario& scenario, double duration, Scheme scheme) {
+  const std::vector<Control>& controls = scenario.controls;
   const auto both_ends = [&](int control) {
     return std::array{modes.count() + control, modes.count() + length(controls) + control};
   };
   const Eigen::Matrix2d square{{2, 1}, {1, 2}};
   Matrix cost = IntervalMap(modes, duration, scheme).gram(modes.tracked);
   for (int k = 0; k < length(controls); ++k)
-    cost(both_ends(k), both_ends(k)) += settings.weights.l2 * duration / 6 * square;
+    cost(both_ends(k), both_ends(k)) += scenario.weights.l2 * duration / 6 * square;
   cost = with_held_controls(with_held_controls(cost, controls).transpose(), controls);
   for (int k = 0; k < length(controls); ++k)
-    cost(both_ends(k), both_ends(k)) += settings.weights.h1 / duration * difference();
+    cost(both_ends(k), both_ends(k)) += scenario.weights.h1 / duration * difference();
   return cost;
 }
 
-Matrix cost_at_end(const Modes& modes, const HeatSettings& settings, const Dynamics::Step& last) {
+Matrix cost_at_end(const Modes& modes, const Scenario& scenario, const Dynamics::Step& last) {
   const int n = modes.count();
-  const int size = n + length(settings.controls);
-  const double weight = settings.weights.final_state;
+  const int size = n + length(scenario.controls);
+  const double weight = scenario.weights.final_state;
   Matrix cost = Matrix::Zero(size, size);
   cost.topLeftCorner(n, n) = weight * modes.observed_mass;
   for (int mode = 0; mode < length(modes.followed); ++mode) {
     const int control = modes.followed[mode];
-    if (!settings.controls[control].holds) continue;
+    if (!scenario.controls[control].holds) continue;
     // As stiff as the control's other values, which keeps the Hessian well scaled.
     const auto reach = last.gain.col(control);
     const double curvature = last.cost(n + control, n + control) +
@@ -62,17 +61,17 @@ Matrix cost_at_end(const Modes& modes, const HeatSettings& settings, const Dynam
 
 }  // namespace
 
-ModalResponse::ModalResponse(const Projection& projection, int size, const HeatSettings& settings,
+ModalResponse::ModalResponse(const Projection& projection, int size, const Scenario& scenario,
                              int steps, Scheme scheme)
-    : time(settings.time.with_steps(steps)),
-      modes(projection, size, settings),
-      settings_(settings),
+    : time(scenario.time.with_steps(steps)),
+      modes(projection, size, scenario),
+      scenario_(scenario),
       scheme_(scheme) {
   std::vector<Matrix> transitions;
   std::vector<Dynamics::Step> all;
   for (const auto& [first, count, duration] : time.stretches()) {
     const auto& [decay, gain] = map_at(first, 1);
-    const Dynamics::Step step{gain, cost_of_step(modes, settings, duration, scheme)};
+    const Dynamics::Step step{gain, cost_of_step(modes, scenario, duration, scheme)};
     if (count == steps) {
       stages.dynamics = diagonal_dynamics(decay, step);
     } else {
@@ -82,7 +81,7 @@ ModalResponse::ModalResponse(const Projection& projection, int size, const HeatS
   }
   if (!all.empty()) stages.dynamics = dense_dynamics(std::move(transitions), std::move(all));
   stages.count = time.nodes();
-  stages.end_cost = cost_at_end(modes, settings, stages.step(steps));
+  stages.end_cost = cost_at_end(modes, scenario, stages.step(steps));
 }
 
 Matrix ModalResponse::steps_of(const Matrix& controls) const {
@@ -94,7 +93,7 @@ const IntervalMap::Map& ModalResponse::map_at(int step, double share) const {
   IntervalMap::Map& map = place->second;
   if (!is_new) return map;
   map = IntervalMap(modes, time.step(step), scheme_).at(share);
-  map.gain = with_held_controls(map.gain, settings_.controls);
+  map.gain = with_held_controls(map.gain, scenario_.controls);
   return map;
 }
 
@@ -116,22 +115,22 @@ double ModalResponse::energy(const Matrix& controls) const {
   return x.dot(stages.times(x));
 }
 
-ModalModel::ModalModel(const Projection& projection, int size, const HeatSettings& settings,
-                       int steps, Scheme scheme)
-    : ModalResponse(projection, size, settings, steps, scheme) {
-  const Aim aim = aim_at(projection.target, modes, settings, time, scheme);
-  pull = Matrix::Zero(aim.pull.rows(), steps + 2);
+ModalModel::ModalModel(const Projection& projection, int size, const Scenario& scenario, int steps,
+                       Scheme scheme)
+    : ModalResponse(projection, size, scenario, steps, scheme) {
+  const TargetTerms terms = target_terms(projection.target, modes, scenario, time, scheme);
+  pull = Matrix::Zero(terms.pull.rows(), steps + 2);
   pull.middleCols(1, steps) =
-      with_held_controls(aim.pull.transpose(), settings.controls).transpose();
-  pull.col(steps + 1).head(mode_count()) = aim.end_pull;
-  end_constant_ = aim.end_constant;
-  constant = aim.constant + aim.end_constant;
+      with_held_controls(terms.pull.transpose(), scenario.controls).transpose();
+  pull.col(steps + 1).head(mode_count()) = terms.end_pull;
+  end_constant_ = terms.end_constant;
+  constant = terms.constant + terms.end_constant;
 }
 
 double ModalModel::final_cost(const Matrix& controls) const {
   const Vector last = response(controls).rightCols(1);
   const Vector weighted = lapack::product(modes.observed_mass, last);
-  return last.dot(settings_.weights.final_state / 2 * weighted -
+  return last.dot(scenario_.weights.final_state / 2 * weighted -
                   pull.col(time.nodes()).head(mode_count())) +
          end_constant_;
 }

@@ -10,11 +10,11 @@ namespace orcon {
 
 /// How a reduced model responds to controls on a time grid, and what that costs without a target.
 /// Functions of time have a column for each node. The last value of a control that holds has no
-/// effect, so a cost ties it to the one before. It refers to the settings.
+/// effect, so a cost ties it to the one before. It refers to the scenario.
 class ModalResponse {
  public:
   /// On the first `size` basis vectors and a grid with `steps` steps.
-  ModalResponse(const Projection& projection, int size, const HeatSettings& settings, int steps,
+  ModalResponse(const Projection& projection, int size, const Scenario& scenario, int steps,
                 Scheme scheme);
 
   [[nodiscard]] int mode_count() const { return modes.count(); }
@@ -37,7 +37,7 @@ class ModalResponse {
   Stages stages;
 
  protected:
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
 
  private:
   Scheme scheme_;
@@ -49,7 +49,7 @@ class ModalResponse {
 /// their trajectory, plus `constant`. It leaves out prices and penalties.
 class ModalModel : public ModalResponse {
  public:
-  ModalModel(const Projection& projection, int size, const HeatSettings& settings, int steps,
+  ModalModel(const Projection& projection, int size, const Scenario& scenario, int steps,
              Scheme scheme);
 
   /// The objective's gradient at zero controls, negated.

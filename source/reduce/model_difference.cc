@@ -39,30 +39,30 @@ double squared_norm(const Modes& modes, const Matrix& probes, double final_weigh
 }  // namespace
 
 double model_difference(const Projection& projection, int smaller_size, int larger_size,
-                        const HeatSettings& settings, int steps) {
-  const ModalResponse smaller(projection, smaller_size, settings, steps, settings.scheme);
-  const ModalResponse larger(projection, larger_size, settings, steps, settings.scheme);
+                        const Scenario& scenario, int steps) {
+  const ModalResponse smaller(projection, smaller_size, scenario, steps, scenario.scheme);
+  const ModalResponse larger(projection, larger_size, scenario, steps, scenario.scheme);
   const Matrix embedding = lapack::product(larger.modes.vectors.topRows(smaller_size),
                                            smaller.modes.vectors, lapack::Transposed::left);
   const auto norm_of = [&](const ModalResponse& model, const Matrix& probes) {
-    return squared_norm(model.modes, probes, settings.weights.final_state);
+    return squared_norm(model.modes, probes, scenario.weights.final_state);
   };
   double largest = 0;
   std::vector<int> frequencies{0};
   for (int half_waves = 1; half_waves < steps; half_waves *= 3) frequencies.push_back(half_waves);
   frequencies.insert(frequencies.end(), {4 * steps / 5, 19 * steps / 20});
-  for (int control = 0; control < length(settings.controls); ++control) {
+  for (int control = 0; control < length(scenario.controls); ++control) {
     double largest_share = 0;
     for (const int half_waves : frequencies) {
-      Matrix controls = Matrix::Zero(length(settings.controls), steps + 1);
+      Matrix controls = Matrix::Zero(length(scenario.controls), steps + 1);
       controls.row(control) = Eigen::ArrayXd::LinSpaced(steps + 1, 0, M_PI * half_waves).cos();
       const Matrix fine = probes_of(larger, controls);
       const Matrix coarse = probes_of(smaller, controls);
       const double norm = norm_of(larger, fine);
-      const double energy = norm + 2 * ControlCost(settings, controls).sum();
+      const double energy = norm + 2 * ControlCost(scenario, controls).sum();
       if (!(norm > 0)) continue;
       const double error =
-          settings.has_given_target()
+          scenario.has_given_target()
               ? std::sqrt(std::abs(norm_of(larger, fine - lapack::product(embedding, coarse))) /
                           energy)
               : std::abs(norm - norm_of(smaller, coarse)) / energy;
@@ -81,10 +81,10 @@ double reading_difference(const FullModel& model, const Projection& projection,
   constexpr long most_nodes = 64;
   // A sensor that hardly responds is held to this share of the one that responds most.
   constexpr double least_share = 1e-2;
-  const HeatSettings& settings = model.settings();
+  const Scenario& scenario = model.scenario();
   const long steps = schedule.cols() - 1;
   const auto coordinates = [&](int size) {
-    const ModalResponse own(projection, size, settings, static_cast<int>(steps), settings.scheme);
+    const ModalResponse own(projection, size, scenario, static_cast<int>(steps), scenario.scheme);
     return lapack::product(own.modes.vectors, own.response(schedule));
   };
   const Matrix larger = coordinates(static_cast<int>(basis.cols()));
@@ -104,8 +104,8 @@ double reading_difference(const FullModel& model, const Projection& projection,
   return peaks(change).cwiseQuotient(sizes.cwiseMax(least_share * sizes.maxCoeff())).maxCoeff();
 }
 
-std::vector<Matrix> test_pulses(const HeatSettings& settings, int steps) {
-  const int controls = length(settings.controls);
+std::vector<Matrix> test_pulses(const Scenario& scenario, int steps) {
+  const int controls = length(scenario.controls);
   std::vector<Matrix> pulses(controls, Matrix::Zero(controls, steps + 1));
   for (int control = 0; control < controls; ++control)
     pulses[control].row(control).segment(steps / 4, steps / 4 + 1).setOnes();

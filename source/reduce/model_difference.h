@@ -10,7 +10,7 @@ namespace orcon {
 /// With desired controls only the states' norm matters, which converges twice as fast as the
 /// states.
 [[nodiscard]] double model_difference(const Projection& projection, int smaller_size,
-                                      int larger_size, const HeatSettings& settings, int steps);
+                                      int larger_size, const Scenario& scenario, int steps);
 
 /// The same for the sensors that constraints name, relative to their largest response to a
 /// schedule. `basis` is the larger model's. All ranks call it together.
@@ -19,6 +19,6 @@ namespace orcon {
                                         const Matrix& schedule);
 
 /// For each control, a schedule in which it alone is on, for the second quarter of the steps.
-[[nodiscard]] std::vector<Matrix> test_pulses(const HeatSettings& settings, int steps);
+[[nodiscard]] std::vector<Matrix> test_pulses(const Scenario& scenario, int steps);
 
 }  // namespace orcon

@@ -40,13 +40,13 @@ void add_gauss_rule(double from, double to, std::vector<double>& shares,
 
 }  // namespace
 
-Modes::Modes(const Projection& projection, int size, const HeatSettings& settings)
+Modes::Modes(const Projection& projection, int size, const Scenario& scenario)
     : followed(projection.lifted) {
   using lapack::Transposed;
   const int lifts = length(projection.lifted);
-  const int controls = length(settings.controls);
+  const int controls = length(scenario.controls);
   for (int k = 0; k < controls; ++k) {
-    if (settings.controls[k].holds && std::count(followed.begin(), followed.end(), k) == 0)
+    if (scenario.controls[k].holds && std::count(followed.begin(), followed.end(), k) == 0)
       followed.push_back(k);
   }
   const int own = size - lifts;
@@ -70,9 +70,9 @@ Modes::Modes(const Projection& projection, int size, const HeatSettings& setting
   if (lifts == 0 && (observed_mass - diagonal).norm() <= 1e-12 * diagonal.norm())
     observed_mass = diagonal;
   sensors = projection.sensors.leftCols(size) * vectors;
-  tracked = settings.weights.state * observed_mass;
-  for (int k = 0; k < length(settings.sensors); ++k)
-    tracked += settings.sensors[k].weight * sensors.row(k).transpose() * sensors.row(k);
+  tracked = scenario.weights.state * observed_mass;
+  for (int k = 0; k < length(scenario.sensors); ++k)
+    tracked += scenario.sensors[k].weight * sensors.row(k).transpose() * sensors.row(k);
 }
 
 std::array<Matrix, 3> IntervalMap::responses(const Vector& shares) const {

@@ -35,7 +35,7 @@ struct Projection {
 /// equal a control at all times: the lifts, and one for each other control that holds.
 struct Modes {
   /// On the first `size` basis vectors.
-  Modes(const Projection& projection, int size, const HeatSettings& settings);
+  Modes(const Projection& projection, int size, const Scenario& scenario);
 
   [[nodiscard]] int count() const { return length(rates); }
 

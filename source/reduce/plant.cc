@@ -27,7 +27,7 @@ void broadcast(Projection& projection, const TimeGrid& grid, const MpiTeam& team
 
 }  // namespace
 
-void Plant::restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state) {
+void Plant::restart(std::shared_ptr<const Scenario> scenario, const Vector& state) {
   model.restart(std::move(scenario), state);
   if (reduction_) reduction_->restart();
 }
@@ -41,7 +41,7 @@ Reduction& Plant::reduction() {
 Projection Plant::reduce(const std::function<Projection(Reduction&)>& choose) {
   Projection projection;
   model.on_workers([&] { projection = choose(reduction()); });
-  if (model.team().size() > 1) broadcast(projection, model.settings().time, model.team());
+  if (model.team().size() > 1) broadcast(projection, model.scenario().time, model.team());
   return projection;
 }
 

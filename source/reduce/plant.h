@@ -9,12 +9,12 @@ namespace orcon {
 /// function together.
 class Plant {
  public:
-  Plant(std::shared_ptr<const HeatSettings> scenario, const MpiTeam& team, HeatMonitor monitor,
+  Plant(std::shared_ptr<const Scenario> scenario, const MpiTeam& team, HeatMonitor monitor,
         ThermalModel::Purpose purpose)
       : model(std::move(scenario), team, std::move(monitor), purpose) {}
 
   /// As in FullModel. The mesh, the factors and the basis are kept.
-  void restart(std::shared_ptr<const HeatSettings> scenario, const Vector& state);
+  void restart(std::shared_ptr<const Scenario> scenario, const Vector& state);
   /// The model that a function of the reduction returns, which is the same on all ranks.
   [[nodiscard]] Projection reduce(
       const std::function<Projection(Reduction&)>& choose = &Reduction::for_all_controls);

@@ -6,21 +6,21 @@ namespace orcon {
 
 StateSpace::StateSpace(const FullModel& model, const Projection& projection,
                        const Eigen::Ref<const Matrix>& basis) {
-  const HeatSettings& settings = model.settings();
+  const Scenario& scenario = model.scenario();
   Matrix readings(0, basis.cols());
-  for (int k = 0; k < length(settings.sensors); ++k) {
-    if (settings.sensors[k].statistic != Sensor::Statistic::mean) continue;
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    if (scenario.sensors[k].statistic != Sensor::Statistic::mean) continue;
     const SensorStencil& stencil = model.space().sensors[k];
     readings.conservativeResize(readings.rows() + 1, Eigen::NoChange);
     readings.bottomRows(1) = stencil.weights.transpose() * basis(stencil.rows, Eigen::all);
   }
   readings = model.space().team.sum(readings);
-  const Modes modes(projection, static_cast<int>(basis.cols()), settings);
+  const Modes modes(projection, static_cast<int>(basis.cols()), scenario);
   const int own = modes.count() - length(modes.followed);
   rates = modes.rates.tail(own);
   inputs = modes.loads.bottomRows(own);
   outputs = readings * modes.vectors.rightCols(own);
-  feedthrough = Matrix::Zero(readings.rows(), length(settings.controls));
+  feedthrough = Matrix::Zero(readings.rows(), length(scenario.controls));
   feedthrough(Eigen::all, projection.lifted) = readings.leftCols(length(projection.lifted));
 }
 

@@ -20,22 +20,22 @@ Target::Target(FullModel& model, TimeSamples samples, bool may_keep) : model_(mo
 Matrix Target::simulate(const Eigen::Ref<const Matrix>& vectors) {
   // Products with this many columns at once run at the processor's speed, not the memory's.
   constexpr int batch = 16;
-  const HeatSettings& settings = model_.settings();
+  const Scenario& scenario = model_.scenario();
   const FiniteElementModel& space = model_.space();
   const int count = samples().count();
   Matrix loads(vectors.cols(), keeps_ ? 0 : count);
-  Matrix columns(vectors.rows(), settings.desired_state ? (keeps_ ? count : batch) : 0);
-  if (settings.tracks_sensors()) projected_.sensors.resize(length(settings.sensors), count);
+  Matrix columns(vectors.rows(), scenario.desired_state ? (keeps_ ? count : batch) : 0);
+  if (scenario.tracks_sensors()) projected_.sensors.resize(length(scenario.sensors), count);
   Trajectory free = Trajectory::of_data(model_, samples());
   ObservedNorm norm(space, samples());
   for (int sample = 0; sample < count; ++sample) {
     if (sample > 0) free.advance();
     const double time = samples().time(sample);
-    if (settings.tracks_sensors())
-      projected_.sensors.col(sample) = -tracking_errors(space, settings, free.state(), time);
+    if (scenario.tracks_sensors())
+      projected_.sensors.col(sample) = -tracking_errors(space, scenario, free.state(), time);
     model_.progress()("Projecting the target", sample, count - 1);
-    if (!settings.desired_state) continue;
-    const Vector target = model_.values_of(*settings.desired_state, time) - free.state();
+    if (!scenario.desired_state) continue;
+    const Vector target = model_.values_of(*scenario.desired_state, time) - free.state();
     const Vector& observed = norm.add(target);
     columns.col(keeps_ ? sample : sample % batch) = keeps_ ? target : observed;
     const int filled = sample % batch + 1;
@@ -51,13 +51,13 @@ Matrix Target::simulate(const Eigen::Ref<const Matrix>& vectors) {
 }
 
 const ProjectedTarget& Target::projected_on(const Eigen::Ref<const Matrix>& basis) {
-  const HeatSettings& settings = model_.settings();
+  const Scenario& scenario = model_.scenario();
   const FiniteElementModel& space = model_.space();
   const auto added = basis.rightCols(basis.cols() - projected_.loads.rows());
-  const bool is_current = is_simulated_ && (added.cols() == 0 || !settings.desired_state);
-  if (is_current || !settings.has_given_target()) return projected_;
+  const bool is_current = is_simulated_ && (added.cols() == 0 || !scenario.desired_state);
+  if (is_current || !scenario.has_given_target()) return projected_;
   Matrix loads = is_simulated_ && keeps_ ? Matrix() : simulate(added);
-  if (!settings.desired_state) return projected_;
+  if (!scenario.desired_state) return projected_;
   if (keeps_) {
     Matrix weighted(added.rows(), added.cols());
     for (int k = 0; k < added.cols(); ++k) weighted.col(k) = space.observed_mass * added.col(k);

@@ -23,7 +23,7 @@ class Target {
   /// If it `may_keep` the whole target and that is small, only the first use costs a simulation.
   Target(FullModel& model, TimeSamples samples, bool may_keep);
 
-  [[nodiscard]] bool grows_cheaply() const { return keeps_ || !model_.settings().desired_state; }
+  [[nodiscard]] bool grows_cheaply() const { return keeps_ || !model_.scenario().desired_state; }
   [[nodiscard]] const TimeSamples& samples() const { return projected_.samples; }
 
   /// The basis must begin with that of the last call. All ranks call it together.

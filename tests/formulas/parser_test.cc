@@ -113,9 +113,9 @@ TEST(Constraints, HoldJustWhereTheClauseIsTrue) {
     const Vector rows = instance.problem().rows(point);
     RC_ASSERT((or_violation(structure, rows) + constraint_violation(structure, point, rows) == 0) ==
               holds);
-    const ChoiceProgram program = choices_of(instance);
+    const DisjunctiveQp program = disjunctions_of(instance);
     const Vector violations = program.form().violations(point.head(2));
-    const Alternative whole{program.logic().enforced, program.choices()};
+    const Alternative whole{program.logic().enforced, program.disjunctions()};
     RC_ASSERT((!program.set().contradictory && violation_of(whole, violations) < 1e-9 &&
                max_norm(program.form().equalities * point.head(2) - program.form().targets) <
                    1e-9) == holds);

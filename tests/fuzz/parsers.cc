@@ -37,7 +37,7 @@ void read_formulas(const std::string& text) {
   (void)hessian_matrix(problem, x, problem.rows(x));
   if (!problem.structure().quadratic || !problem.rows(x).allFinite()) return;
   (void)instance.finest().exact_form();
-  ChoiceBuilder builder(Vector::Ones(2), 2);
+  DisjunctionBuilder builder(Vector::Ones(2), 2);
   instance.finest().state_rules(builder);
   (void)builder.finish();
 }

@@ -5,19 +5,19 @@
 namespace orcon {
 namespace {
 
-ChoiceSet set_of(const std::string& constraints, const char* names = "a, b, c, d") {
-  return choices_of(algebraic(names, "0", constraints)).set();
+DisjunctiveSet set_of(const std::string& constraints, const char* names = "a, b, c, d") {
+  return disjunctions_of(algebraic(names, "0", constraints)).set();
 }
 
-/// The choices in words, with each side as its direction, sign and limit.
-std::string written(const ChoiceSet& set) {
+/// The disjunctions in words, with each side as its direction, sign and limit.
+std::string written(const DisjunctiveSet& set) {
   std::string text;
-  for (const Choice& choice : set.logic.choices) {
-    text += fmt::format("{} of", choice.needed);
-    for (const Alternative& alternative : choice.alternatives) {
+  for (const Disjunction& disjunction : set.logic.disjunctions) {
+    text += fmt::format("{} of", disjunction.needed);
+    for (const Alternative& alternative : disjunction.alternatives) {
       text += " |";
       for (const int number : alternative.sides) {
-        const Side& side = set.sides[number];
+        const HalfSpace& side = set.sides[number];
         text += fmt::format(" {:+}*x{} <= {}", side.sign, side.direction, side.limit + 0.0);
       }
     }
@@ -27,11 +27,11 @@ std::string written(const ChoiceSet& set) {
 
 }  // namespace
 
-TEST(Choices, AreTheSameForEveryWordingOfARule) {
+TEST(Disjunctions, AreTheSameForEveryWordingOfARule) {
   const std::string bounds = "0 <= a <= 6; 0 <= b <= 6; 0 <= c <= 6; 0 <= d <= 6;";
-  const ChoiceSet counted = set_of(bounds + "at most 2 of (a, b, c, d)");
-  ASSERT_EQ(counted.logic.choices.size(), 1U);
-  EXPECT_EQ(counted.logic.choices[0].alternatives.size(), 6U);
+  const DisjunctiveSet counted = set_of(bounds + "at most 2 of (a, b, c, d)");
+  ASSERT_EQ(counted.logic.disjunctions.size(), 1U);
+  EXPECT_EQ(counted.logic.disjunctions[0].alternatives.size(), 6U);
   for (const char* wording : {"a = 0 or b = 0 or c = 0; a = 0 or b = 0 or d = 0; a = 0 or c = 0 or "
                               "d = 0; b = 0 or c = 0 or d = 0",
                               "(d <= 0 and c <= 0) or (d <= 0 and b <= 0) or (d <= 0 and a <= 0) "
@@ -42,9 +42,9 @@ TEST(Choices, AreTheSameForEveryWordingOfARule) {
   }
 }
 
-TEST(Choices, LoseWhatTheBoundsDecide) {
+TEST(Disjunctions, LoseWhatTheBoundsDecide) {
   EXPECT_EQ(written(set_of("0 <= a <= 1; a <= 2 or b <= 0")), "");
-  const ChoiceSet forced =
+  const DisjunctiveSet forced =
       set_of("1 <= a <= 2; 0 <= c <= 1; a = 0 or b >= 3; b <= 2 or a + c >= 4 or d = 5");
   EXPECT_EQ(written(forced), "");
   EXPECT_EQ(forced.limits.lower, to_vector({1, 3, 0, 5}));
@@ -52,17 +52,17 @@ TEST(Choices, LoseWhatTheBoundsDecide) {
   EXPECT_FALSE(set_of("a <= 0.1; 3*a >= 0.3 or 1 <= 0").contradictory);
 }
 
-TEST(Choices, StayApartIfTheyShareNoRow) {
-  EXPECT_EQ(set_of("a = 0 or b = 0; c = 0 or d = 0").logic.choices.size(), 2U);
-  EXPECT_EQ(set_of("a = 0 or b = 0; b = 0 or d = 0").logic.choices.size(), 1U);
+TEST(Disjunctions, StayApartIfTheyShareNoRow) {
+  EXPECT_EQ(set_of("a = 0 or b = 0; c = 0 or d = 0").logic.disjunctions.size(), 2U);
+  EXPECT_EQ(set_of("a = 0 or b = 0; b = 0 or d = 0").logic.disjunctions.size(), 1U);
 }
 
-TEST(Choices, KeepACountThatHasTooManyCombinations) {
+TEST(Disjunctions, KeepACountThatHasTooManyCombinations) {
   const char* names = "a, b, c, d, e, f, g, h, i, j, k, l";
-  const ChoiceSet set = set_of(fmt::format("at most 5 of ({})", names), names);
-  ASSERT_EQ(set.logic.choices.size(), 1U);
-  EXPECT_EQ(set.logic.choices[0].needed, 7);
-  EXPECT_EQ(set.logic.choices[0].alternatives.size(), 12U);
+  const DisjunctiveSet set = set_of(fmt::format("at most 5 of ({})", names), names);
+  ASSERT_EQ(set.logic.disjunctions.size(), 1U);
+  EXPECT_EQ(set.logic.disjunctions[0].needed, 7);
+  EXPECT_EQ(set.logic.disjunctions[0].alternatives.size(), 12U);
 }
 
 }  // namespace orcon

@@ -18,7 +18,7 @@ constexpr std::array rules{"a = 0 or b = 0; -1 <= c <= 0.3",
                            "(a >= 0 and b <= 0) or (a <= 0 and b - c >= 0.5)"};
 
 /// Three controls that would like to be about a half, under a rule at each stage.
-ChoiceProgram random_schedule(unsigned int seed, int count) {
+DisjunctiveQp random_schedule(unsigned int seed, int count) {
   std::mt19937 random(seed);
   const auto hessian = staged_hessian(random_stages(random, count, 4, 3));
   const ConstraintSet set =
@@ -26,7 +26,7 @@ ChoiceProgram random_schedule(unsigned int seed, int count) {
   std::vector<LinearRow> rows;
   rows.reserve(set.stated.size());
   for (const Expression& row : set.stated) rows.push_back(SmoothFunction(row).linear_part());
-  ChoiceBuilder builder(Vector::Ones(3 * count), 3);
+  DisjunctionBuilder builder(Vector::Ones(3 * count), 3);
   for (int stage = 0; stage < count; ++stage) {
     builder.demand(set.rule, rows);
     for (LinearRow& row : rows) {
@@ -40,35 +40,35 @@ ChoiceProgram random_schedule(unsigned int seed, int count) {
 }
 
 /// By the dual active-set method on every branch.
-double least_of_all_branches(const ChoiceProgram& program, Branch branch = {}) {
-  if (branch.size() == program.choices().size()) {
+double least_of_all_branches(const DisjunctiveQp& program, Branch branch = {}) {
+  if (branch.size() == program.disjunctions().size()) {
     Budget budget;
     return solve_convex(program.form(), sides_on(program.logic(), branch), {}, budget).value;
   }
-  const Choice& choice = program.choices()[branch.size()];
+  const Disjunction& disjunction = program.disjunctions()[branch.size()];
   branch.emplace_back();
   double least = infinity;
-  for (const Alternative& alternative : choice.alternatives) {
+  for (const Alternative& alternative : disjunction.alternatives) {
     branch.back() = alternative.sides;
     least = std::min(least, least_of_all_branches(program, branch));
   }
   return least;
 }
 
-BranchPoint searched(const ChoiceProgram& program, const std::vector<SearchStage>& stages,
+BranchPoint searched(const DisjunctiveQp& program, const std::vector<Heuristic>& stages,
                      Budget& budget, double work = 1e8) {
   Search search(program, budget);
-  run_stages(stages, search, work, [](const char*, bool) {});
-  return search.best;
+  run_heuristics(stages, search, work, [](const char*, bool) {});
+  return search.incumbent;
 }
 
 }  // namespace
 
 TEST(Beam, FindsTheMinimumIfItDropsNoPath) {
   for (unsigned int seed = 0; seed < 30; ++seed) {
-    const ChoiceProgram program = random_schedule(seed, 4);
+    const DisjunctiveQp program = random_schedule(seed, 4);
     Budget budget;
-    Replanner planner(program, program.solve(Branch(program.choices().size()), {}, budget), 4,
+    Replanner planner(program, program.solve(Branch(program.disjunctions().size()), {}, budget), 4,
                       budget);
     ASSERT_TRUE(planner.decide(0, 4, 4, 500)) << seed;
     EXPECT_NEAR(planner.point().value / least_of_all_branches(program), 1, 1e-7) << seed;
@@ -76,40 +76,40 @@ TEST(Beam, FindsTheMinimumIfItDropsNoPath) {
 }
 
 TEST(Search, ReachesTheProvenMinimumWithoutItsTree) {
-  std::vector<SearchStage> stages = thorough_stages(random_schedule(0, 12));
+  std::vector<Heuristic> stages = thorough_heuristics(random_schedule(0, 12));
   stages.erase(std::find_if(stages.begin(), stages.end(),
-                            [](const SearchStage& stage) { return stage.run == search_tree; }));
+                            [](const Heuristic& stage) { return stage.run == search_tree; }));
   for (unsigned int seed = 0; seed < 20; ++seed) {
-    const ChoiceProgram program = random_schedule(seed, 12);
+    const DisjunctiveQp program = random_schedule(seed, 12);
     Budget budget;
     Search exact(program, budget);
     (void)prove(exact, 1e-8, Team(), {});
     ASSERT_TRUE(exact.is_closed());
-    EXPECT_NEAR(searched(program, stages, budget).value / exact.best.value, 1, 1e-6) << seed;
+    EXPECT_NEAR(searched(program, stages, budget).value / exact.incumbent.value, 1, 1e-6) << seed;
   }
 }
 
 TEST(Search, ProvesWhatEnumerationFinds) {
   for (unsigned int seed = 0; seed < 30; ++seed) {
-    const ChoiceProgram program = random_schedule(seed, 5);
+    const DisjunctiveQp program = random_schedule(seed, 5);
     Budget budget;
     Search search(program, budget);
     (void)prove(search, 1e-8, Team(), {});
     const double least = least_of_all_branches(program);
-    EXPECT_NEAR(search.best.value / least, 1, 1e-7) << seed;
+    EXPECT_NEAR(search.incumbent.value / least, 1, 1e-7) << seed;
     EXPECT_NEAR(search.lower_bound / least, 1, 1e-7) << seed;
   }
 }
 
 TEST(Search, RepeatsItselfAndKeepsToItsWork) {
-  const ChoiceProgram program = random_schedule(1, 150);
+  const DisjunctiveQp program = random_schedule(1, 150);
   Budget first;
   Budget second;
-  const BranchPoint point = searched(program, thorough_stages(program), first, 3e8);
-  EXPECT_EQ(searched(program, thorough_stages(program), second, 3e8).x, point.x);
+  const BranchPoint point = searched(program, thorough_heuristics(program), first, 3e8);
+  EXPECT_EQ(searched(program, thorough_heuristics(program), second, 3e8).x, point.x);
   EXPECT_EQ(first.spent(), second.spent());
   EXPECT_LT(first.spent(), 1.2 * 3e8);
-  const Alternative whole{program.logic().enforced, program.choices()};
+  const Alternative whole{program.logic().enforced, program.disjunctions()};
   EXPECT_LT(violation_of(whole, program.form().violations(point.x)), 1e-12);
 }
 

@@ -58,7 +58,7 @@ TEST(Proof, AgreesWithEnumerationOnRandomProblems) {
   EXPECT_GT(seen[Status::failed], 2);
 }
 
-TEST(Proof, BranchesOnlyOnChoicesThatAreViolated) {
+TEST(Proof, BranchesOnlyOnDisjunctionsThatAreViolated) {
   // Each variable goes to the nearest of five points, and all but three start on one.
   std::string names = "x0";
   std::string objective = "0";
@@ -77,7 +77,7 @@ TEST(Proof, BranchesOnlyOnChoicesThatAreViolated) {
 TEST(Proof, HasAValidBoundWheneverItStops) {
   const Instance instance = instance_of(random_chain(5, 12, 3));
   const double least = enumerate_branches(instance.problem());
-  const ChoiceProgram program = choices_of(instance);
+  const DisjunctiveQp program = disjunctions_of(instance);
   const StandardForm& form = program.form();
   Budget budget;
   KktDual model(form, {}, budget);
@@ -109,7 +109,7 @@ TEST(Proof, RefusesProblemsThatAreNotConvexQuadratic) {
 TEST(Hull, KeepsTheMinimumAndRaisesTheRootBound) {
   for (unsigned int seed = 0; seed < 20; ++seed) {
     const Instance instance = instance_of(random_chain(seed, 8, 3));
-    const ChoiceProgram program = choices_of(instance);
+    const DisjunctiveQp program = disjunctions_of(instance);
     const StandardForm& form = program.form();
     Budget budget;
     KktDual model(form, {}, budget);
@@ -128,7 +128,7 @@ TEST(Reweighting, RaisesTheRootBoundAndNoFeasibleValue) {
   for (const auto& [rule, vanishes] : {std::pair{"a = 0 or b = 0; c = 0 or c = 3", true},
                                        {"at most 2 of (a, b, c, d)", false},
                                        {"a <= 0 or a >= 2.5; b = 0 or b = 2 or b = 3", false}}) {
-    const ChoiceProgram program = choices_of(algebraic("a, b, c, d", objective, rule));
+    const DisjunctiveQp program = disjunctions_of(algebraic("a, b, c, d", objective, rule));
     const std::vector<ValidForm> forms = find_valid_forms(program.set());
     for (const ValidForm& form : forms) EXPECT_EQ(form.vanishes, vanishes) << rule;
     Budget budget;
@@ -148,14 +148,15 @@ TEST(ValidForms, AreNotPositiveAtAnyFeasiblePoint) {
                            "(a = 0 and b = 0) or (a = 2 and c = 0) or (b = 0 and c = 0 and d = 1)",
                            "a <= -1 or 0 <= a <= 1 or a >= 2 or (b = 0 and 1 <= a)",
                            "(a <= 0 and b = 1) or (a >= 2 and b = -1)"}) {
-    const ChoiceProgram program = choices_of(algebraic("a, b, c, d", "0", rule));
+    const DisjunctiveQp program = disjunctions_of(algebraic("a, b, c, d", "0", rule));
     const std::vector<ValidForm> forms = find_valid_forms(program.set());
     EXPECT_FALSE(forms.empty()) << rule;
     for (int code = 0; code < 8 * 8 * 8 * 8; ++code) {
       Vector x(4);
       for (int k = 0; k < 4; ++k) x[k] = ((code >> 3 * k) & 7) / 2.0 - 1.5;
       const Vector g = program.form().violations(x);
-      if (violation_of(Alternative{program.logic().enforced, program.choices()}, g) > 0) continue;
+      if (violation_of(Alternative{program.logic().enforced, program.disjunctions()}, g) > 0)
+        continue;
       for (const ValidForm& form : forms) {
         double value = 0;
         for (const auto& [first, second, weight] : form.products)
@@ -168,13 +169,13 @@ TEST(ValidForms, AreNotPositiveAtAnyFeasiblePoint) {
 
 TEST(Decomposition, BoundsTheMinimumCloselyFromAnyBranch) {
   for (unsigned int seed = 0; seed < 20; ++seed) {
-    const ChoiceProgram program = choices_of(instance_of(random_chain(seed, 36, 12)));
+    const DisjunctiveQp program = disjunctions_of(instance_of(random_chain(seed, 36, 12)));
     const StandardForm& form = program.form();
     Budget budget;
     KktDual model(form, {}, budget);
     const Incumbent best = search_without_incumbent(model, program.logic()).incumbent;
     for (const Branch& branch : {best.branch.value_or(Branch()),
-                                 nearest_branch(program.logic().choices, model.violations)}) {
+                                 nearest_branch(program.logic().disjunctions, model.violations)}) {
       const QpResult centre = solve_convex(form, sides_on(program.logic(), branch), {}, budget);
       const std::vector<Block> blocks = decompose(
           model, program.logic(), centre.multipliers.head(model.size()), 0.2, [] { return false; });

@@ -25,7 +25,7 @@ double observed_order(Overrides overrides, const Refinement& plan = {}) {
     overrides.push_back(fmt::format("Mesh/Refinements = {}", plan.refinements.at(run)));
     overrides.push_back(fmt::format("Time/Steps = {}", plan.steps.at(run)));
     HeatCase problem(scratch.file("empty.prm", ""), overrides);
-    errors.at(run) = std::sqrt(2 * problem.full_objective(desired_controls(problem.settings)));
+    errors.at(run) = std::sqrt(2 * problem.full_objective(desired_controls(problem.scenario)));
   }
   EXPECT_LT(errors[1], 0.02);
   return std::log2(errors[0] / errors[1]);
@@ -99,7 +99,7 @@ TEST(Convergence, DampsTheRingingAfterARoughStart) {
        "Boundary west/Type = fixed", "Boundary west/Temperature = 1",
        "Objective/Desired state = 1"});
   double last_error = 0;
-  (void)simulate_schedule(*problem.heat.full_model(), desired_controls(problem.settings),
+  (void)simulate_schedule(*problem.heat.full_model(), desired_controls(problem.scenario),
                           Scheme::crank_nicolson,
                           {[&](int, const Vector& state, const Vector& desired) {
                             last_error = max_norm(state - desired);

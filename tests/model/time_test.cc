@@ -34,7 +34,7 @@ TEST(Substeps, AreOfSecondOrder) {
                     "Heat equation/Source = cos(3*t)"});
   std::vector<Vector> states;
   for (const int depth : {2, 3, 4}) {
-    const TimeSamples samples(problem.settings.time, std::vector<int>(4 << depth, depth));
+    const TimeSamples samples(problem.scenario.time, std::vector<int>(4 << depth, depth));
     Trajectory trajectory = Trajectory::of_data(*problem.heat.full_model(), samples);
     for (int sample = 1; sample < samples.count(); ++sample) trajectory.advance();
     states.push_back(trajectory.state());
@@ -95,18 +95,18 @@ TEST(ResolvedTime, GivesEachFormOfTheProgramTheFullModelsObjective) {
   std::mt19937 random(4);
   for (const Overrides& own : cases) {
     SlabCase problem({2, true}, 2, joined(base, own));
-    const Matrix controls = with_held_ends(problem.settings.controls, random_matrix(2, 5, random));
+    const Matrix controls = with_held_ends(problem.scenario.controls, random_matrix(2, 5, random));
     const ControlProgram program = control_program(problem.plant->reduce([&](Reduction& reduction) {
       return reduction.fitted_to(controls, 1e-8, reduction.rough().size);
     }),
-                                                   problem.settings);
+                                                   problem.scenario);
     const double full = problem.full_objective(controls);
     using Form = ControlProgram::Form;
     for (const Form form : {Form::sparse, Form::condensed, Form::staged}) {
       const auto made = program.formulation(form);
-      const Formulation& level = *made;
-      const Problem& qp = *level.problem;
-      const Vector x = level.complete(controls.reshaped());
+      const Formulation& formulation = *made;
+      const Problem& qp = *formulation.problem;
+      const Vector x = formulation.complete(controls.reshaped());
       EXPECT_NEAR(qp.objective(x) / full, 1, 1e-6) << own[0];
       EXPECT_LT(constraint_violation(qp.structure(), x, qp.rows(x)), 1e-10);
     }
@@ -117,7 +117,7 @@ TEST(HeldControls, CostWhatTheirStepsDo) {
   const SlabCase problem({1, true}, 0,
                          {"Control s/Region = all", "Control s/Shape = steps",
                           "Objective/L2 weight = 2", "Objective/H1 weight = 6"});
-  const ControlCost cost(problem.settings, to_vector({1, 3, 0, 2, 99}).transpose());
+  const ControlCost cost(problem.scenario, to_vector({1, 3, 0, 2, 99}).transpose());
   EXPECT_DOUBLE_EQ(cost.l2, 0.25 * (1 + 9 + 0 + 4));
   EXPECT_DOUBLE_EQ(cost.h1, 3 * (4 + 9 + 4) / 0.25);
 }
@@ -146,10 +146,10 @@ TEST(HeldControls, GiveTheOptimumOfAnEnumeration) {
     for (const bool at_all_times : {false, true}) {
       SlabCase problem({1, true}, 2,
                        joined(mixed_controls(list, at_all_times), {"Solver/Prove global = true"}));
-      const auto made = control_program(problem.plant->reduce(), problem.settings)
-                            .formulation(ControlProgram::Form::condensed);
-      const Formulation& level = *made;
-      const Problem& qp = *level.problem;
+      const Result result = problem.optimize();
+      const auto made = problem.course->program.formulation(ControlProgram::Form::condensed);
+      const Formulation& formulation = *made;
+      const Problem& qp = *formulation.problem;
       const Vector zero = Vector::Zero(qp.structure().variable_count());
       const Matrix hessian = hessian_matrix(qp, zero, Vector::Zero(qp.rows(zero).size()));
       const int width = length(zero) / 4;
@@ -173,7 +173,7 @@ TEST(HeldControls, GiveTheOptimumOfAnEnumeration) {
           }
           obeys = obeys && (at_all_times ? met[2] : met[0] && met[1]);
         }
-        Vector x = level.complete(values.reshaped());
+        Vector x = formulation.complete(values.reshaped());
         const Vector rows = qp.rows(x);
         ASSERT_EQ(
             or_violation(qp.structure(), rows) + constraint_violation(qp.structure(), x, rows) <
@@ -184,7 +184,6 @@ TEST(HeldControls, GiveTheOptimumOfAnEnumeration) {
         x(free) -= Matrix(hessian(free, free)).ldlt().solve(Vector(qp.gradient(x)(free)));
         best = std::min(best, qp.objective(x));
       }
-      const Result result = problem.optimize();
       EXPECT_EQ(result.status, Status::optimal);
       EXPECT_NEAR(result.objective / best, 1, 1e-6) << list << at_all_times;
     }

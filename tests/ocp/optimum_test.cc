@@ -86,7 +86,7 @@ TEST(HeatOptimum, IsFoundByDefaultWithARedundantThirdAlternative) {
   EXPECT_NEAR(problem.optimize().objective / 0.1490038711, 1, 1e-6);
 }
 
-TEST(HeatOptimum, IsFoundByDefaultIfOneChoiceLeadsAnotherIntoADeadEnd) {
+TEST(HeatOptimum, IsFoundByDefaultIfOneDisjunctionLeadsAnotherIntoADeadEnd) {
   const auto solved_with = [](const std::string& rules) {
     return HeatCase(project_file("parameters/switching.prm"),
                     {"Time/Steps = 24", "Objective/H1 weight = 1e-3",
@@ -107,8 +107,8 @@ TEST(HeatOptimum, IsReachedByEveryMethodAtNodesAndAtAllTimes) {
                         all_times ? "Constraints/Enforced at = all times" : "Time/Steps = 120"});
       EXPECT_NEAR(problem.optimize().objective / (all_times ? 0.1719067524 : 0.1619674482), 1, 1e-4)
           << to_string(method);
-      EXPECT_EQ(RuleCheck(GridConstraints(problem.settings), problem.controls, {})
-                        .choices_between_nodes() == 0,
+      EXPECT_EQ(RuleCheck(GridConstraints(problem.scenario), problem.controls, {})
+                        .disjunctions_between_nodes() == 0,
                 all_times);
     }
   }

@@ -38,7 +38,7 @@ TEST(Reduction, NeedsFewerModesForTheControlsFoundThanForAll) {
   const Projection fitted = problem.plant->reduce(
       [&](Reduction& reduction) { return reduction.fitted_to(problem.controls, 1e-8, rough); });
   EXPECT_LT(fitted.size, problem.plant->reduce().size / 2);
-  EXPECT_NEAR(control_program(fitted, problem.settings).model->objective(problem.controls) /
+  EXPECT_NEAR(control_program(fitted, problem.scenario).model->objective(problem.controls) /
                   problem.full_objective(problem.controls),
               1, 1e-8);
 }
@@ -49,13 +49,13 @@ TEST(ControlProgram, HasTheFullModelsObjectiveAndExactDerivativesInEachForm) {
       {"Time/Steps = 4", "Objective/Final weight = 2", "Heat equation/Initial state = x"});
   std::mt19937 random(2);
   const Matrix controls = random_matrix(2, 5, random);
-  const ControlProgram program = control_program(problem.plant->reduce(), problem.settings);
+  const ControlProgram program = control_program(problem.plant->reduce(), problem.scenario);
   using Form = ControlProgram::Form;
   for (const Form form : {Form::sparse, Form::condensed, Form::staged}) {
     const auto made = program.formulation(form);
-    const Formulation& level = *made;
-    const Problem& qp = *level.problem;
-    const Vector x = level.complete(controls.reshaped());
+    const Formulation& formulation = *made;
+    const Problem& qp = *formulation.problem;
+    const Vector x = formulation.complete(controls.reshaped());
     EXPECT_NEAR(qp.objective(x) / problem.full_objective(controls), 1, 1e-8);
     EXPECT_LT(constraint_violation(qp.structure(), x, qp.rows(x)), 1e-12);
     if (form != Form::staged) expect_exact_derivatives(qp, x);
@@ -71,10 +71,10 @@ TEST(ControlProgram, GrowsLinearlyWithTheStepsAndNotWithTheMesh) {
     HeatCase problem(
         project_file("parameters/heat.prm"),
         {fmt::format("Time/Steps = {}", steps), fmt::format("Mesh/Refinements = {}", refinements)});
-    const auto made = control_program(problem.plant->reduce(), problem.settings)
+    const auto made = control_program(problem.plant->reduce(), problem.scenario)
                           .formulation(ControlProgram::Form::sparse);
-    const Formulation& level = *made;
-    const Structure& structure = level.problem->structure();
+    const Formulation& formulation = *made;
+    const Structure& structure = formulation.problem->structure();
     return static_cast<double>(structure.jacobian.size() + structure.hessian.size());
   };
   const double base = nonzeros(120, 0);

@@ -49,7 +49,7 @@ struct HeatCase {
       : HeatCase(read_job(file, overrides)) {}
   explicit HeatCase(Job given)
       : job(std::move(given)),
-        settings(*job.heat),
+        scenario(*job.heat),
         plant(make_plant(job.heat, MpiTeam(), {}, ThermalModel::Purpose::solve)),
         heat(plant->model) {}
 
@@ -57,7 +57,7 @@ struct HeatCase {
     return heat.simulate(w, std::nullopt).objective;
   }
 
-  /// Also sets `controls`.
+  /// Also sets `course` and `controls`.
   Outcome run() {
     Terminal silent([](const std::string& /*line*/) {});
     const Deadline deadline(job.options.time_limit, {});
@@ -65,15 +65,17 @@ struct HeatCase {
     Run own(context, {}, "test");
     Outcome outcome = own.execute();
     heat.listen({});
-    if (outcome.result.feasible()) controls = own.course()->controls;
+    course = own.course();
+    if (outcome.result.feasible()) controls = course->controls;
     return outcome;
   }
   Result optimize() { return run().result; }
 
   Job job;
-  const HeatSettings& settings;
+  const Scenario& scenario;
   std::shared_ptr<Plant> plant;
   ThermalModel& heat;
+  std::shared_ptr<const Course> course;
   Matrix controls;
 };
 

@@ -52,10 +52,10 @@ inline Linearization standard_form(const Problem& problem) {
 }
 
 /// The search's form of an instance, in the user's units.
-inline ChoiceProgram choices_of(const Instance& instance) {
+inline DisjunctiveQp disjunctions_of(const Instance& instance) {
   const Structure& structure = instance.problem().structure();
   const Units ones{Vector::Ones(structure.variable_count()), Vector::Ones(structure.row_count())};
-  return choice_program(instance.finest(), ScaledProblem(instance.problem(), ones));
+  return disjunctive_qp(instance.finest(), ScaledProblem(instance.problem(), ones));
 }
 
 /// How far a solution is from the KKT conditions, which prove it optimal.

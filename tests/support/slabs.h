@@ -69,7 +69,7 @@ class SlabCase : Scratch, public HeatCase {
 
   /// Under the desired controls.
   [[nodiscard]] Simulation simulate() {
-    return heat.simulate(desired_controls(settings), std::nullopt);
+    return heat.simulate(desired_controls(scenario), std::nullopt);
   }
 };
 

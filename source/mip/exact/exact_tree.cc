@@ -15,16 +15,16 @@ void add_rule(const Rule& rule, Alternative& all) {
   if (rule.needed == length(rule.parts)) {
     for (const Rule& part : rule.parts) add_rule(part, all);
   } else if (rule.needed > 0) {
-    Choice& choice = all.choices.emplace_back();
-    choice.needed = rule.needed;
-    for (const Rule& part : rule.parts) add_rule(part, choice.alternatives.emplace_back());
+    Disjunction& disjunction = all.disjunctions.emplace_back();
+    disjunction.needed = rule.needed;
+    for (const Rule& part : rule.parts) add_rule(part, disjunction.alternatives.emplace_back());
   }
 }
 
 Logic logic_of(const Rule& rule) {
   Alternative all;
   add_rule(rule, all);
-  return {std::move(all.sides), std::move(all.choices), {}};
+  return {std::move(all.sides), std::move(all.disjunctions), {}};
 }
 
 /// A row's value at x, as a share of the sum of its terms' sizes.
@@ -39,7 +39,8 @@ double relative_value(const ExactRow& row, const Vector& x) {
   return size > 0 ? value / size : 0;
 }
 
-/// Depth first. One child takes an alternative of a violated choice, and the other does without it.
+/// Depth first. One child takes an alternative of a violated disjunction, and the other does
+/// without it.
 class ExactTree {
  public:
   ExactTree(const ExactProgram& program, double work, Budget& budget)
@@ -76,7 +77,7 @@ class ExactTree {
     Vector values(program_.rows.size());
     for (int i = 0; i < length(values); ++i) values[i] = relative_value(program_.rows[i], hint);
     if (!values.allFinite()) return;
-    const std::vector<int> rows = sides_on(logic_, nearest_branch(logic_.choices, values));
+    const std::vector<int> rows = sides_on(logic_, nearest_branch(logic_.disjunctions, values));
     std::vector<int> active;
     std::copy_if(rows.begin(), rows.end(), std::back_inserter(active),
                  [&](int row) { return std::abs(values[row]) < nearly_active; });

@@ -116,7 +116,7 @@ void Pivoting::hold(const std::vector<int>& rows) {
 
 Pivoting::Outcome Pivoting::solve(const std::vector<int>& enforced) {
   set_rows(enforced, Sign::non_negative);
-  const int stuck = settle();
+  const int stuck = restore_signs();
   if (is_spent()) return Outcome::out_of_work;
   if (stuck < 0) return Outcome::solved;
 
@@ -130,12 +130,12 @@ Pivoting::Outcome Pivoting::solve(const std::vector<int>& enforced) {
     if (partner == 2 * k) ray_[k] = direction;
   }
   has_cost_ = false;
-  const bool is_feasible = settle() < 0;
+  const bool is_feasible = restore_signs() < 0;
   if (is_spent()) return Outcome::out_of_work;
   return is_feasible ? Outcome::unbounded : Outcome::infeasible;
 }
 
-int Pivoting::settle() {
+int Pivoting::restore_signs() {
   while (!is_spent()) {
     // An unknown that must be zero leaves the basis for good. For the others, taking the first
     // rules out a cycle.

@@ -64,7 +64,7 @@ class Pivoting {
 
   void set_rows(const std::vector<int>& rows, Sign multipliers);
   /// Pivots until all signs are right. Returns the pair that cannot be mended, or -1.
-  [[nodiscard]] int settle();
+  [[nodiscard]] int restore_signs();
   [[nodiscard]] bool mend(int pair);
   void pivot(int pair, int entering);
   void substitute(const Equation& solved, Terms& terms);

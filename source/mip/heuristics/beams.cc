@@ -21,7 +21,7 @@ constexpr double work_per_alternative = 1.5e3;
 /// Tells whether it reached the end.
 bool build_in_time_order(Search& search, int width) {
   constexpr int fewest_covered = 4;
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   const int stages = program.stages();
   const auto directions = static_cast<double>(program.set().directions.rows());
   const int covered =
@@ -33,7 +33,7 @@ bool build_in_time_order(Search& search, int width) {
   for (int first = 0; first < stages;) {
     const int last = std::min(first + covered, stages);
     const int kept_end = last == stages ? last : first + static_cast<int>(kept_share * covered);
-    if (search.best.found() && search.budget.spent() > give_up) return false;
+    if (search.incumbent.found() && search.budget.spent() > give_up) return false;
     if (!planner.decide(first, last, kept_end, width)) return false;
     first = kept_end;
   }
@@ -41,15 +41,15 @@ bool build_in_time_order(Search& search, int width) {
   return true;
 }
 
-bool has_root_with_choices(const Search& search) {
-  return search.root.found() && !search.program.choices().empty();
+bool has_root_with_disjunctions(const Search& search) {
+  return search.root.found() && !search.program.disjunctions().empty();
 }
 
 }  // namespace
 
 void follow_narrow_beam(Search& search) {
-  if (!has_root_with_choices(search)) return;
-  // If one choice can rule out all of a later one, every path may be a dead end.
+  if (!has_root_with_disjunctions(search)) return;
+  // If one disjunction can rule out all of a later one, every path may be a dead end.
   constexpr int widest_retry = 256;
   for (int width = narrow_width; width <= widest_retry; width *= narrow_width) {
     if (build_in_time_order(search, width) || search.is_spent()) return;
@@ -57,12 +57,12 @@ void follow_narrow_beam(Search& search) {
 }
 
 void follow_wide_beam(Search& search) {
-  if (!has_root_with_choices(search) || search.is_calm()) return;
+  if (!has_root_with_disjunctions(search) || search.is_calm()) return;
   double work = 0;
-  for (const Choice& choice : search.program.choices())
-    work += choice.needed *
-            (work_per_step +
-             work_per_alternative * std::min(length(choice.alternatives), most_tried_alternatives));
+  for (const Disjunction& disjunction : search.program.disjunctions())
+    work += disjunction.needed *
+            (work_per_step + work_per_alternative * std::min(length(disjunction.alternatives),
+                                                             most_tried_alternatives));
   const double width = std::min((search.work_limit - search.budget.spent()) / work, widest_beam);
   if (width >= 2 * narrow_width) build_in_time_order(search, static_cast<int>(width));
 }

@@ -16,7 +16,7 @@ BranchPoint replanned(Search& search, BranchPoint start,
 
 double least_gain(const Search& search) {
   constexpr double relative_gain = 1e-7;
-  return Gap{relative_gain, search.program.noise()}.at(search.best.value);
+  return Gap{relative_gain, search.program.noise()}.at(search.incumbent.value);
 }
 
 void descend(Replanner& planner, const Search& search, Window window, int first, int last) {
@@ -49,20 +49,21 @@ void descend(Replanner& planner, const Search& search, Window window, int first,
 void splice(Replanner& planner, const Search& search, const Branch& other) {
   // Differences with fewer stages between them are taken to belong together.
   constexpr int least_distance = 3;
-  const std::vector<Choice>& choices = search.program.choices();
+  const std::vector<Disjunction>& disjunctions = search.program.disjunctions();
   int first = -1;
   int last = -1;
-  for (int choice = 0; choice <= length(choices) && !search.is_spent(); ++choice) {
-    const bool is_end = choice == length(choices);
-    if (!is_end && other[choice] == planner.point().branch[choice]) continue;
-    if (first >= 0 && (is_end || choices[choice].stage >= last + least_distance)) {
-      const Branch picks(other.begin() + search.program.first_choice(first),
-                         other.begin() + search.program.first_choice(last));
+  for (int disjunction = 0; disjunction <= length(disjunctions) && !search.is_spent();
+       ++disjunction) {
+    const bool is_end = disjunction == length(disjunctions);
+    if (!is_end && other[disjunction] == planner.point().branch[disjunction]) continue;
+    if (first >= 0 && (is_end || disjunctions[disjunction].stage >= last + least_distance)) {
+      const Branch picks(other.begin() + search.program.first_disjunction(first),
+                         other.begin() + search.program.first_disjunction(last));
       planner.try_picks(picks, std::exchange(first, -1), last, least_gain(search));
     }
     if (is_end) return;
-    if (first < 0) first = choices[choice].stage;
-    last = choices[choice].stage + 1;
+    if (first < 0) first = disjunctions[disjunction].stage;
+    last = disjunctions[disjunction].stage + 1;
   }
 }
 

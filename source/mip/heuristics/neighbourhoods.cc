@@ -11,18 +11,18 @@ namespace {
 
 /// Places where a better branch is likely.
 struct Neighbourhoods {
-  /// Groups of choices that are worth making anew, one group at a time.
+  /// Groups of disjunctions that are worth deciding anew, one group at a time.
   std::vector<std::vector<int>> groups;
   /// Active sides far from those, which may be taken as equalities meanwhile.
   std::vector<int> held;
 };
 
-int stage_of(const ChoiceProgram& program, int side) {
+int stage_of(const DisjunctiveQp& program, int side) {
   return program.set().stage_of(program.set().sides[side].direction);
 }
 
 /// The stages after which the set of active rows changes.
-std::vector<int> ends_of_runs(const ChoiceProgram& program, const std::vector<int>& active) {
+std::vector<int> ends_of_runs(const DisjunctiveQp& program, const std::vector<int>& active) {
   const int stages = program.stages();
   std::vector<std::set<std::pair<int, bool>>> patterns(stages);
   for (const int row : program.form().local_among(active)) {
@@ -37,7 +37,7 @@ std::vector<int> ends_of_runs(const ChoiceProgram& program, const std::vector<in
   return ends;
 }
 
-std::vector<Neighbourhoods> around_ends_of_runs(const ChoiceProgram& program,
+std::vector<Neighbourhoods> around_ends_of_runs(const DisjunctiveQp& program,
                                                 const std::vector<int>& active) {
   constexpr int reach = 6;
   constexpr int ends_per_batch = 24;
@@ -55,9 +55,9 @@ std::vector<Neighbourhoods> around_ends_of_runs(const ChoiceProgram& program,
       std::vector<int>& group = batch.groups.back();
       for (next_stage = std::max(next_stage, ends[k] + 1 - reach);
            next_stage <= std::min(ends[k] + reach, stages - 1); ++next_stage) {
-        for (int choice = program.first_choice(next_stage);
-             choice < program.first_choice(next_stage + 1); ++choice)
-          group.push_back(choice);
+        for (int disjunction = program.first_disjunction(next_stage);
+             disjunction < program.first_disjunction(next_stage + 1); ++disjunction)
+          group.push_back(disjunction);
       }
       std::fill(is_free.begin() + std::max(ends[k] - 2 * reach, 0),
                 is_free.begin() + std::min(ends[k] + 2 * reach + 1, stages), true);
@@ -68,10 +68,10 @@ std::vector<Neighbourhoods> around_ends_of_runs(const ChoiceProgram& program,
   return batches;
 }
 
-/// The choices that look cheapest to flip, from their first alternative and to it, which allows
-/// swaps.
-Neighbourhoods cheapest_flips(const ChoiceProgram& program, const BranchPoint& point) {
-  constexpr int choices_per_way = 12;
+/// The disjunctions that look cheapest to flip, from their first alternative and to it, which
+/// allows swaps.
+Neighbourhoods cheapest_flips(const DisjunctiveQp& program, const BranchPoint& point) {
+  constexpr int disjunctions_per_way = 12;
   const StandardForm& form = program.form();
   const Vector violations = form.violations(point.x);
   const Vector multipliers = program.side_multipliers(point);
@@ -82,7 +82,7 @@ Neighbourhoods cheapest_flips(const ChoiceProgram& program, const BranchPoint& p
         .cwiseProduct(form.inequalities.row(b))
         .dot(compliance.transpose());
   };
-  // The change of the objective if the Hessian were diagonal and the choice were alone.
+  // The change of the objective if the Hessian were diagonal and the disjunction were alone.
   const auto flip_cost = [&](const Pick& pick, const Alternative& other) {
     double cost = 0;
     for (const int own : pick) cost -= multipliers[own] * multipliers[own] * coupling(own, own);
@@ -94,23 +94,23 @@ Neighbourhoods cheapest_flips(const ChoiceProgram& program, const BranchPoint& p
     return cost;
   };
   std::array<std::vector<std::pair<double, int>>, 2> costs;
-  for (int choice = 0; choice < length(point.branch); ++choice) {
-    const Pick& pick = point.branch[choice];
+  for (int disjunction = 0; disjunction < length(point.branch); ++disjunction) {
+    const Pick& pick = point.branch[disjunction];
     const auto is_picked = [&](const Alternative& alternative) {
       return united(alternative.sides, pick) == pick;
     };
-    const std::vector<Alternative>& alternatives = program.choices()[choice].alternatives;
+    const std::vector<Alternative>& alternatives = program.disjunctions()[disjunction].alternatives;
     double cost = infinity;
     for (const Alternative& other : alternatives) {
       if (!is_picked(other)) cost = std::min(cost, flip_cost(pick, other));
     }
-    costs.at(is_picked(alternatives[0]) ? 0 : 1).emplace_back(cost, choice);
+    costs.at(is_picked(alternatives[0]) ? 0 : 1).emplace_back(cost, disjunction);
   }
   Neighbourhoods result{{{}}, {}};
   std::set<int> free_rows;
   for (auto& list : costs) {
     std::sort(list.begin(), list.end());
-    for (int k = 0; k < std::min(choices_per_way, length(list)); ++k) {
+    for (int k = 0; k < std::min(disjunctions_per_way, length(list)); ++k) {
       result.groups[0].push_back(list[k].second);
       free_rows.insert(point.branch[list[k].second].begin(), point.branch[list[k].second].end());
     }
@@ -129,7 +129,7 @@ Neighbourhoods cheapest_flips(const ChoiceProgram& program, const BranchPoint& p
 /// Searches each group's branches in turn, and tells whether that gave a better point.
 bool visit(Search& search, const Neighbourhoods& batch) {
   constexpr int nodes_per_group = 1000;
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   SearchSettings settings;
   settings.gap = {1e-8, program.noise()};
   settings.node_limit = nodes_per_group;
@@ -139,16 +139,16 @@ bool visit(Search& search, const Neighbourhoods& batch) {
 
   KktDual model(program.form(), program.form().local_among(batch.held), search.budget);
   if (!model.convex() || !model.consistent()) return false;
-  const double before = search.best.value;
-  Branch branch = search.best.branch;
+  const double before = search.incumbent.value;
+  Branch branch = search.incumbent.branch;
   Incumbent best{before, {}, {}};
   for (const std::vector<int>& group : batch.groups) {
     if (search.is_spent()) break;
     Logic logic;
     Branch others = branch;
-    for (const int choice : group) {
-      logic.choices.push_back(program.choices()[choice]);
-      others[choice].clear();
+    for (const int disjunction : group) {
+      logic.disjunctions.push_back(program.disjunctions()[disjunction]);
+      others[disjunction].clear();
     }
     logic.enforced = sides_on(program.logic(), others);
     const Incumbent winner =
@@ -159,14 +159,14 @@ bool visit(Search& search, const Neighbourhoods& batch) {
     best = {winner.value, branch, united(batch.held, winner.active)};
   }
   search.attempt(best);
-  return search.best.value < before;
+  return search.incumbent.value < before;
 }
 
 /// `find` lists the batches at the best point.
 template <typename Find>
 void visit_neighbours(Search& search, const Find& find) {
-  const ChoiceProgram& program = search.program;
-  for (bool improved = search.best.found() && !program.choices().empty();
+  const DisjunctiveQp& program = search.program;
+  for (bool improved = search.incumbent.found() && !program.disjunctions().empty();
        improved && !search.is_unbounded() && !search.is_spent();) {
     const std::vector<Neighbourhoods> batches = find();
     // After a gain, the later batches belong to the old point.
@@ -179,16 +179,16 @@ void visit_neighbours(Search& search, const Find& find) {
 }  // namespace
 
 void move_run_ends(Search& search) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   if (!program.is_in_time()) return;
-  visit_neighbours(search,
-                   [&] { return around_ends_of_runs(program, program.active_sides(search.best)); });
+  visit_neighbours(
+      search, [&] { return around_ends_of_runs(program, program.active_sides(search.incumbent)); });
 }
 
-void flip_choices(Search& search) {
+void flip_disjunctions(Search& search) {
   if (search.program.is_in_time()) return;
   visit_neighbours(search,
-                   [&] { return std::vector{cheapest_flips(search.program, search.best)}; });
+                   [&] { return std::vector{cheapest_flips(search.program, search.incumbent)}; });
 }
 
 }  // namespace orcon

@@ -55,7 +55,7 @@ std::unique_ptr<Kkt> factorize(const Hessian& hessian, const RowMatrix& rows,
 
 }  // namespace
 
-Replanner::Replanner(const ChoiceProgram& program, BranchPoint point, int reach, Budget& budget)
+Replanner::Replanner(const DisjunctiveQp& program, BranchPoint point, int reach, Budget& budget)
     : program_(&program),
       set_(&program.set()),
       reach_(reach),
@@ -69,7 +69,7 @@ void Replanner::evaluate() {
   values_ = program_->values(point_.x);
 }
 
-Spread measure_spread(const ChoiceProgram& program, Budget& budget) {
+Spread measure_spread(const DisjunctiveQp& program, Budget& budget) {
   const int width = program.stage_width();
   const int middle = program.stages() / 2;
   const Hessian& hessian = *program.form().hessian;
@@ -123,16 +123,17 @@ Replanner::Span Replanner::span_around(int first, int last) const {
   return span;
 }
 
-Bounds Replanner::limits_in(const Span& span, int first_choice, const Branch& picks) const {
+Bounds Replanner::limits_in(const Span& span, int first_disjunction, const Branch& picks) const {
   const int offset = set_->stage_starts[span.first_stage];
   const int count = length(span.values);
   Bounds limits{set_->limits.lower.segment(offset, count),
                 set_->limits.upper.segment(offset, count)};
-  const int end = program_->first_choice(span.last_stage + 1);
-  for (int choice = program_->first_choice(span.first_stage); choice < end; ++choice) {
-    const int place = choice - first_choice;
+  const int end = program_->first_disjunction(span.last_stage + 1);
+  for (int disjunction = program_->first_disjunction(span.first_stage); disjunction < end;
+       ++disjunction) {
+    const int place = disjunction - first_disjunction;
     for (const int number :
-         place >= 0 && place < length(picks) ? picks[place] : point_.branch[choice]) {
+         place >= 0 && place < length(picks) ? picks[place] : point_.branch[disjunction]) {
       const int direction = set_->sides[number].direction - offset;
       if (direction >= 0 && direction < count)
         set_->sides[number].narrow(limits.lower[direction], limits.upper[direction]);
@@ -142,10 +143,11 @@ Bounds Replanner::limits_in(const Span& span, int first_choice, const Branch& pi
 }
 
 std::vector<BeamPath> Replanner::propose(const Span& span, int first, int last, int width,
-                                         double cutoff, Whim whim) {
-  const int first_choice = program_->first_choice(first);
-  const int last_choice = program_->first_choice(last);
-  const Bounds limits = limits_in(span, first_choice, Branch(last_choice - first_choice));
+                                         double cutoff, Perturbation perturbation) {
+  const int first_disjunction = program_->first_disjunction(first);
+  const int last_disjunction = program_->first_disjunction(last);
+  const Bounds limits =
+      limits_in(span, first_disjunction, Branch(last_disjunction - first_disjunction));
   WindowModel model;
   model.first_stage = std::max(first - margin, span.first_stage);
   model.last_stage = std::min(last + margin, span.last_stage);
@@ -172,12 +174,12 @@ std::vector<BeamPath> Replanner::propose(const Span& span, int first, int last, 
   model.value = -release.dot(forces.segment(begin, count)) / 2;
   model.limits = {limits.lower.segment(begin, count), limits.upper.segment(begin, count)};
   if (model.value >= cutoff) return {};
-  return search_beam(*set_, std::move(model), first_choice, last_choice, width, cutoff, whim,
-                     *budget_);
+  return search_beam(*set_, std::move(model), first_disjunction, last_disjunction, width, cutoff,
+                     perturbation, *budget_);
 }
 
-bool Replanner::adopt(Span& span, int first_choice, const Branch& picks, double cutoff) {
-  const Bounds limits = limits_in(span, first_choice, picks);
+bool Replanner::adopt(Span& span, int first_disjunction, const Branch& picks, double cutoff) {
+  const Bounds limits = limits_in(span, first_disjunction, picks);
   IntervalProgram& local = span.program;
   local.limits = {limits.lower - span.values, limits.upper - span.values};
   auto multipliers =
@@ -194,7 +196,7 @@ bool Replanner::adopt(Span& span, int first_choice, const Branch& picks, double 
       solve(local, QpResult::guess(Vector::Zero(local.linear.size()), guess), *budget_);
   if (!(change.value < cutoff)) return false;
 
-  std::copy(picks.begin(), picks.end(), point_.branch.begin() + first_choice);
+  std::copy(picks.begin(), picks.end(), point_.branch.begin() + first_disjunction);
   point_.x.segment(span.first_stage * program_->stage_width(), change.x.size()) += change.x;
   point_.value += change.value;
   multipliers = change.multipliers;
@@ -215,40 +217,40 @@ bool Replanner::improve(int first, int last, int width, double least_gain) {
   return replace(first, last, width, -least_gain, {});
 }
 
-bool Replanner::shake(int first, int last, int width, Whim whim) {
-  return replace(first, last, width, infinity, whim);
+bool Replanner::shake(int first, int last, int width, Perturbation perturbation) {
+  return replace(first, last, width, infinity, perturbation);
 }
 
 bool Replanner::try_picks(const Branch& picks, int first, int last, double least_gain) {
   Span span = span_around(first, last);
-  return adopt(span, program_->first_choice(first), picks, -least_gain);
+  return adopt(span, program_->first_disjunction(first), picks, -least_gain);
 }
 
-bool Replanner::replace(int first, int last, int width, double cutoff, Whim whim) {
-  const int first_choice = program_->first_choice(first);
-  const auto begin = point_.branch.begin() + first_choice;
-  const auto end = point_.branch.begin() + program_->first_choice(last);
+bool Replanner::replace(int first, int last, int width, double cutoff, Perturbation perturbation) {
+  const int first_disjunction = program_->first_disjunction(first);
+  const auto begin = point_.branch.begin() + first_disjunction;
+  const auto end = point_.branch.begin() + program_->first_disjunction(last);
   bool presses = false;
   for (int stage = first; stage < last && !presses; ++stage)
     presses = !program_->pattern(point_, stage).empty();
   if (!presses) return false;
 
   Span span = span_around(first, last);
-  for (const BeamPath& path : propose(span, first, last, width, cutoff, whim)) {
+  for (const BeamPath& path : propose(span, first, last, width, cutoff, perturbation)) {
     if (!std::equal(begin, end, path.picks.begin()) &&
-        adopt(span, first_choice, path.picks, cutoff))
+        adopt(span, first_disjunction, path.picks, cutoff))
       return true;
   }
   return false;
 }
 
 bool Replanner::decide(int first, int last, int kept_end, int width) {
-  const int first_choice = program_->first_choice(first);
-  if (program_->first_choice(kept_end) == first_choice) return true;
+  const int first_disjunction = program_->first_disjunction(first);
+  if (program_->first_disjunction(kept_end) == first_disjunction) return true;
   Span span = span_around(first, last);
   for (BeamPath& path : propose(span, first, last, width, infinity, {})) {
-    path.picks.resize(program_->first_choice(kept_end) - first_choice);
-    if (adopt(span, first_choice, path.picks, infinity)) return true;
+    path.picks.resize(program_->first_disjunction(kept_end) - first_disjunction);
+    if (adopt(span, first_disjunction, path.picks, infinity)) return true;
   }
   return false;
 }

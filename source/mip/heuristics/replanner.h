@@ -16,7 +16,7 @@ struct Spread {
   double smoothness = 0;
 };
 
-[[nodiscard]] Spread measure_spread(const ChoiceProgram& program, Budget& budget);
+[[nodiscard]] Spread measure_spread(const DisjunctiveQp& program, Budget& budget);
 
 /// Changes the branch of a problem in time, a window of stages at a time. Only the variables within
 /// reach of the window adapt, so the cost of a change does not grow with the horizon. Later rows
@@ -24,7 +24,7 @@ struct Spread {
 class Replanner {
  public:
   /// The point's picks may be empty. It refers to the program and the budget.
-  Replanner(const ChoiceProgram& program, BranchPoint point, int reach, Budget& budget);
+  Replanner(const DisjunctiveQp& program, BranchPoint point, int reach, Budget& budget);
 
   [[nodiscard]] const BranchPoint& point() const { return point_; }
 
@@ -34,12 +34,12 @@ class Replanner {
   /// Lets a beam choose anew in the stages from `first` to before `last`, and keeps the result if
   /// it gains more than `least_gain`.
   bool improve(int first, int last, int width, double least_gain);
-  /// The same with a beam that follows a whim, whose result is kept even if it is worse.
-  bool shake(int first, int last, int width, Whim whim);
+  /// The same with a beam that follows a perturbation, whose result is kept even if it is worse.
+  bool shake(int first, int last, int width, Perturbation perturbation);
   /// Takes these picks for those stages, if that gains more than `least_gain`.
   bool try_picks(const Branch& picks, int first, int last, double least_gain);
-  /// Lets a beam make the choices of those stages, which are open, and keeps the picks before the
-  /// stage `kept_end`. False if it finds no feasible ones.
+  /// Lets a beam decide the disjunctions of those stages, which are open, and keeps the picks
+  /// before the stage `kept_end`. False if it finds no feasible ones.
   bool decide(int first, int last, int kept_end, int width);
 
  private:
@@ -54,16 +54,18 @@ class Replanner {
 
   void evaluate();
   [[nodiscard]] Span span_around(int first, int last) const;
-  /// The limits of a span's directions, with `picks` for the choices from `first_choice` on.
-  [[nodiscard]] Bounds limits_in(const Span& span, int first_choice, const Branch& picks) const;
-  bool replace(int first, int last, int width, double cutoff, Whim whim);
+  /// The limits of a span's directions, with `picks` for the disjunctions from `first_disjunction`
+  /// on.
+  [[nodiscard]] Bounds limits_in(const Span& span, int first_disjunction,
+                                 const Branch& picks) const;
+  bool replace(int first, int last, int width, double cutoff, Perturbation perturbation);
   [[nodiscard]] std::vector<BeamPath> propose(const Span& span, int first, int last, int width,
-                                              double cutoff, Whim whim);
+                                              double cutoff, Perturbation perturbation);
   /// Moves to the minimum with these picks, if that is below the cutoff.
-  bool adopt(Span& span, int first_choice, const Branch& picks, double cutoff);
+  bool adopt(Span& span, int first_disjunction, const Branch& picks, double cutoff);
 
-  const ChoiceProgram* program_;
-  const ChoiceSet* set_;
+  const DisjunctiveQp* program_;
+  const DisjunctiveSet* set_;
   int reach_;
   Budget* budget_;
   BranchPoint point_;

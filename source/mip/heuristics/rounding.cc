@@ -12,7 +12,8 @@ void round_root(Search& search) {
   // guide.
   constexpr double smooth = 0.8;
   if (search.only_refines() && search.spread().smoothness > smooth) return;
-  search.root = search.program.solve(Branch(search.program.choices().size()), {}, search.budget);
+  search.root =
+      search.program.solve(Branch(search.program.disjunctions().size()), {}, search.budget);
   if (search.program.is_refuted(search.root)) search.lower_bound = infinity;
   if (!search.root.found()) return;
   search.lower_bound = std::max(search.lower_bound, search.root.value);

@@ -15,7 +15,7 @@ void obey(const StandardForm& form, int side, Vector& x) {
 
 }  // namespace
 
-Branch sum_up_branch(const ChoiceProgram& program, const Vector& x, int block) {
+Branch sum_up_branch(const DisjunctiveQp& program, const Vector& x, int block) {
   const StandardForm& form = program.form();
   const int width = program.stage_width();
   const auto columns = [&](auto& values, int first, int last) {
@@ -29,19 +29,19 @@ Branch sum_up_branch(const ChoiceProgram& program, const Vector& x, int block) {
   for (int first = 0; first < program.stages(); first += block) {
     const int last = std::min(first + block, program.stages());
     carried += columns(x, first, last).rowwise().sum();
-    // A choice may reach back to the stage before its own.
+    // A disjunction may reach back to the stage before its own.
     columns(rounded, std::max(first - 1, 0), last).colwise() = carried / (last - first);
-    const int first_choice = length(branch);
-    for (int k = first_choice; k < program.first_choice(last); ++k) {
-      for (const int side : sides_in(program.choices()[k]))
+    const int first_disjunction = length(branch);
+    for (int k = first_disjunction; k < program.first_disjunction(last); ++k) {
+      for (const int side : sides_in(program.disjunctions()[k]))
         violations[side] = form.inequalities.row(side).dot(rounded) - form.limits[side];
-      branch.push_back(nearest_pick(program.choices()[k], violations));
+      branch.push_back(nearest_pick(program.disjunctions()[k], violations));
     }
     for (; enforced != program.logic().enforced.end() &&
            program.set().stage_of(program.set().sides[*enforced].direction) < last;
          ++enforced)
       obey(form, *enforced, rounded);
-    for (int k = first_choice; k < length(branch); ++k) {
+    for (int k = first_disjunction; k < length(branch); ++k) {
       for (const int side : branch[k]) obey(form, side, rounded);
     }
     carried -= columns(rounded, first, last).rowwise().sum();

@@ -1,4 +1,4 @@
-// A long run can outlast every window. This stage hands a whole run of one control to another.
+// A long run can outlast every window. This heuristic hands a whole run of one control to another.
 
 #include <algorithm>
 #include <utility>
@@ -14,7 +14,7 @@ namespace {
 constexpr int shortest_run = 4;
 
 /// Whether a pick holds each variable back.
-std::vector<bool> held_variables(const ChoiceProgram& program, const BranchPoint& point) {
+std::vector<bool> held_variables(const DisjunctiveQp& program, const BranchPoint& point) {
   std::vector<bool> held(point.x.size(), false);
   const Vector violations = program.form().violations(point.x);
   for (const Pick& pick : point.branch) {
@@ -30,17 +30,18 @@ std::vector<bool> held_variables(const ChoiceProgram& program, const BranchPoint
 
 /// Swaps two controls in the stages from `first` to before `last`, if that gains.
 bool try_swap(Replanner& planner, const Search& search, int a, int b, int first, int last) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   const int width = program.stage_width();
   Vector x = planner.point().x;
   for (int stage = first; stage < last; ++stage)
     std::swap(x[stage * width + a], x[stage * width + b]);
   const Vector violations = program.form().violations(x);
-  // The next stage's choices may reach back into these.
+  // The next stage's disjunctions may reach back into these.
   const int end = std::min(last + 1, program.stages());
   Branch picks;
-  for (int choice = program.first_choice(first); choice < program.first_choice(end); ++choice)
-    picks.push_back(nearest_pick(program.choices()[choice], violations));
+  for (int disjunction = program.first_disjunction(first);
+       disjunction < program.first_disjunction(end); ++disjunction)
+    picks.push_back(nearest_pick(program.disjunctions()[disjunction], violations));
   return planner.try_picks(picks, first, end, least_gain(search));
 }
 
@@ -60,17 +61,17 @@ bool swap_runs_of(Replanner& planner, const Search& search, int a, int b) {
 }  // namespace
 
 void swap_runs(Search& search) {
-  if (!search.program.is_in_time() || !search.best.found() || search.only_refines()) return;
+  if (!search.program.is_in_time() || !search.incumbent.found() || search.only_refines()) return;
   const int width = search.program.stage_width();
   for (bool gained = true; gained && !search.is_spent();) {
-    const double before = search.best.value;
-    replanned(search, search.best, [&](Replanner& planner) {
+    const double before = search.incumbent.value;
+    replanned(search, search.incumbent, [&](Replanner& planner) {
       bool swapped = false;
       for (int pair = 0; pair < width * width; ++pair)
         swapped = swap_runs_of(planner, search, pair / width, pair % width) || swapped;
       if (swapped) descend(planner, search, short_window, 0, search.program.stages());
     });
-    gained = search.best.value < before - least_gain(search);
+    gained = search.incumbent.value < before - least_gain(search);
   }
 }
 

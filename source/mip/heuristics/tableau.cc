@@ -61,7 +61,7 @@ void Tableau::retire(int slot) {
   data_.col(slot).setZero();
 }
 
-bool Tableau::enforce(int slot, const Side& side, double cutoff) {
+bool Tableau::enforce(int slot, const HalfSpace& side, double cutoff) {
   double lower = at(slot, lower_limit);
   double upper = at(slot, upper_limit);
   side.narrow(lower, upper);

@@ -23,7 +23,7 @@ class Tableau {
   void retire(int slot);
 
   /// These are false if the problem is infeasible or its value reaches the cutoff.
-  [[nodiscard]] bool enforce(int slot, const Side& side, double cutoff);
+  [[nodiscard]] bool enforce(int slot, const HalfSpace& side, double cutoff);
   [[nodiscard]] bool solve(double cutoff);
   /// Makes the multipliers' signs right again after `remove_price`.
   void release_pulling();

@@ -1,7 +1,7 @@
 // A path keeps the directions of a few stages around the present one live, as a small QP. Older
 // ones are frozen: those at a limit stay there, which is one more column of a Cholesky factor of
 // the covariance, and the others are let go. Limits further ahead count through their prices, the
-// multipliers that they have while all choices are open.
+// multipliers that they have while all disjunctions are open.
 
 #include "mip/heuristics/window_beam.h"
 
@@ -51,7 +51,7 @@ struct Path {
 /// An alternative that a path has taken, in the tree of all paths. Its sides lie in one long list.
 struct Step {
   int previous;
-  int choice;
+  int disjunction;
   int alternative;
   int first_side;
   int last_side;
@@ -67,21 +67,21 @@ struct Child {
 
 class WindowFrontier final : public Frontier {
  public:
-  WindowFrontier(const ChoiceSet& set, WindowModel model, int first_choice, int last_choice,
-                 double cutoff, Whim whim, Budget& budget)
+  WindowFrontier(const DisjunctiveSet& set, WindowModel model, int first_disjunction,
+                 int last_disjunction, double cutoff, Perturbation perturbation, Budget& budget)
       : set_(set),
         model_(std::move(model)),
-        first_choice_(first_choice),
-        last_choice_(last_choice),
+        first_disjunction_(first_disjunction),
+        last_disjunction_(last_disjunction),
         cutoff_(cutoff),
-        whim_(whim),
+        perturbation_(perturbation),
         budget_(budget),
         offset_(set.stage_starts[model_.first_stage]),
         size_(length(model_.mean)) {
     int widest = 1;
     for (int stage = model_.first_stage; stage < model_.last_stage; ++stage)
       widest = std::max(widest, start_of(stage + 1) - start_of(stage));
-    // A choice may reach back to the stage before its own.
+    // A disjunction may reach back to the stage before its own.
     const int stages = std::max(2, live_directions / widest);
     // The past matters more, since it is no longer free to choose.
     ahead_ = stages / 4;
@@ -90,7 +90,7 @@ class WindowFrontier final : public Frontier {
     trial_ = Tableau(slots_);
     violations_.resize(length(set.sides));
     if (!find_prices()) return;
-    whim_.strength *= std::abs(model_.value) / (last_choice - first_choice);
+    perturbation_.strength *= std::abs(model_.value) / (last_disjunction - first_disjunction);
     paths_.push_back({Tableau(slots_), model_.mean, {}, nullptr});
     paths_[0].live.value = model_.value;
   }
@@ -103,22 +103,22 @@ class WindowFrontier final : public Frontier {
   }
   [[nodiscard]] bool is_empty() const override { return paths_.empty(); }
   [[nodiscard]] bool is_whole() const override {
-    return stage_ + 1 == model_.last_stage && !has_choice();
+    return stage_ + 1 == model_.last_stage && !has_disjunction();
   }
 
   /// A count takes its alternatives one by one, so that each sees the effect of the others.
   void advance(int width) override {
-    if (!has_choice()) return move_to(++stage_);
-    select(with_repeats_last(children_for(choice_, width)), width);
-    taken_ = (taken_ + 1) % set_.logic.choices[choice_].needed;
-    choice_ += taken_ == 0 ? 1 : 0;
+    if (!has_disjunction()) return move_to(++stage_);
+    select(with_repeats_last(children_for(disjunction_, width)), width);
+    taken_ = (taken_ + 1) % set_.logic.disjunctions[disjunction_].needed;
+    disjunction_ += taken_ == 0 ? 1 : 0;
   }
 
   [[nodiscard]] BeamPath path(int number) const {
-    Branch picks(last_choice_ - first_choice_);
+    Branch picks(last_disjunction_ - first_disjunction_);
     for (int index = paths_[number].last_step; index >= 0; index = steps_[index].previous) {
       const Step& step = steps_[index];
-      Pick& pick = picks[step.choice - first_choice_];
+      Pick& pick = picks[step.disjunction - first_disjunction_];
       pick = united({step_sides_.begin() + step.first_side, step_sides_.begin() + step.last_side},
                     pick);
     }
@@ -126,14 +126,15 @@ class WindowFrontier final : public Frontier {
   }
 
  private:
-  [[nodiscard]] bool has_choice() const {
-    return choice_ < last_choice_ && set_.logic.choices[choice_].stage == stage_;
+  [[nodiscard]] bool has_disjunction() const {
+    return disjunction_ < last_disjunction_ &&
+           set_.logic.disjunctions[disjunction_].stage == stage_;
   }
   [[nodiscard]] int start_of(int stage) const {
     return set_.stage_starts[std::clamp(stage, model_.first_stage, model_.last_stage)] - offset_;
   }
-  /// A choice with a row on the whole horizon may have directions that are not.
-  [[nodiscard]] bool is_live(const Side& side) const {
+  /// A disjunction with a row on the whole horizon may have directions that are not.
+  [[nodiscard]] bool is_live(const HalfSpace& side) const {
     return side.direction - offset_ >= first_live_;
   }
   [[nodiscard]] int slot_of(int direction) const { return direction % slots_; }
@@ -246,13 +247,13 @@ class WindowFrontier final : public Frontier {
   bool take(Tableau& tableau, const Step& step, double cutoff) {
     const int* first_side = child_sides_.data() + step.first_side;
     const int* last_side = child_sides_.data() + step.last_side;
-    for (const int* side = first_side; side != last_side && whim_.strength > 0; ++side)
-      tableau.value +=
-          whim_.strength * uniform(whim_.seed + *side) / std::sqrt(last_side - first_side);
+    for (const int* side = first_side; side != last_side && perturbation_.strength > 0; ++side)
+      tableau.value += perturbation_.strength * uniform(perturbation_.seed + *side) /
+                       std::sqrt(last_side - first_side);
     const bool solved =
         std::all_of(first_side, last_side,
                     [&](int number) {
-                      const Side& side = set_.sides[number];
+                      const HalfSpace& side = set_.sides[number];
                       return !is_live(side) ||
                              tableau.enforce(slot_of(side.direction - offset_), side, cutoff);
                     }) &&
@@ -263,21 +264,21 @@ class WindowFrontier final : public Frontier {
 
   /// The alternatives that the path has not taken yet, the nearest first. It leaves the path's
   /// violations in units in which half their square is the least that it costs to remove them.
-  void rank_alternatives(const Path& path, int choice, const std::vector<int>& sides) {
+  void rank_alternatives(const Path& path, int disjunction, const std::vector<int>& sides) {
     for (const int number : sides) {
-      const Side& side = set_.sides[number];
+      const HalfSpace& side = set_.sides[number];
       const int direction = side.direction - offset_;
       violations_[number] =
           !is_live(side) ? 0
                          : (side.sign * path.live.position(slot_of(direction)) - side.limit) *
                                inverse_deviations_[direction];
     }
-    const Choice& own = set_.logic.choices[choice];
+    const Disjunction& own = set_.logic.disjunctions[disjunction];
     ranking_.clear();
     for (const Alternative& alternative : own.alternatives)
       ranking_.emplace_back(distance_of(alternative, violations_), length(ranking_));
     int taken = 0;
-    for (int step = path.last_step; step >= 0 && steps_[step].choice == choice;
+    for (int step = path.last_step; step >= 0 && steps_[step].disjunction == disjunction;
          step = steps_[step].previous, ++taken)
       ranking_[steps_[step].alternative].first = infinity;
     std::sort(ranking_.begin(), ranking_.end());
@@ -287,9 +288,10 @@ class WindowFrontier final : public Frontier {
   }
 
   /// The cheapest ways to go on, the cheapest first.
-  std::vector<Child> children_for(int choice, int width) {
-    const std::vector<Alternative>& alternatives = set_.logic.choices[choice].alternatives;
-    const std::vector<int> sides = united(sides_in(set_.logic.choices[choice]), {});
+  std::vector<Child> children_for(int disjunction, int width) {
+    const std::vector<Alternative>& alternatives =
+        set_.logic.disjunctions[disjunction].alternatives;
+    const std::vector<int> sides = united(sides_in(set_.logic.disjunctions[disjunction]), {});
     std::vector<Child> children;
     child_sides_.clear();
     // More than the width, since some will turn out to be the same.
@@ -299,11 +301,11 @@ class WindowFrontier final : public Frontier {
     for (int parent = 0; parent < length(paths_); ++parent) {
       const Path& path = paths_[parent];
       if (path.live.value >= cutoff()) continue;
-      rank_alternatives(path, choice, sides);
+      rank_alternatives(path, disjunction, sides);
       for (const auto& [distance, number] : ranking_) {
         const double worst = std::max(violation_of(alternatives[number], violations_), 0.0);
         if (path.live.value + worst * worst / 2 >= cutoff()) continue;
-        Step step{path.last_step, choice, number, length(child_sides_), 0};
+        Step step{path.last_step, disjunction, number, length(child_sides_), 0};
         append_nearest(alternatives[number], violations_, child_sides_);
         step.last_side = length(child_sides_);
         trial_ = path.live;
@@ -354,12 +356,12 @@ class WindowFrontier final : public Frontier {
     std::swap(paths_, spare_);
   }
 
-  const ChoiceSet& set_;
+  const DisjunctiveSet& set_;
   WindowModel model_;
-  int first_choice_;
-  int last_choice_;
+  int first_disjunction_;
+  int last_disjunction_;
   double cutoff_;
-  Whim whim_;
+  Perturbation perturbation_;
   Budget& budget_;
   /// Directions count from the model's first.
   int offset_;
@@ -372,9 +374,9 @@ class WindowFrontier final : public Frontier {
   Vector inverse_deviations_ =
       model_.covariance.diagonal().cwiseMax(1e-200).cwiseSqrt().cwiseInverse();
 
-  /// The stage at hand, the next choice, and how many of its alternatives are taken.
+  /// The stage at hand, the next disjunction, and how many of its alternatives are taken.
   int stage_ = model_.first_stage - 1;
-  int choice_ = first_choice_;
+  int disjunction_ = first_disjunction_;
   int taken_ = 0;
   int first_live_ = 0;
   int last_live_ = 0;
@@ -394,10 +396,11 @@ class WindowFrontier final : public Frontier {
 
 }  // namespace
 
-std::vector<BeamPath> search_beam(const ChoiceSet& set, WindowModel model, int first_choice,
-                                  int last_choice, int width, double cutoff, Whim whim,
-                                  Budget& budget) {
-  WindowFrontier frontier(set, std::move(model), first_choice, last_choice, cutoff, whim, budget);
+std::vector<BeamPath> search_beam(const DisjunctiveSet& set, WindowModel model,
+                                  int first_disjunction, int last_disjunction, int width,
+                                  double cutoff, Perturbation perturbation, Budget& budget) {
+  WindowFrontier frontier(set, std::move(model), first_disjunction, last_disjunction, cutoff,
+                          perturbation, budget);
   std::vector<BeamPath> best;
   for (const int path : follow_beam(frontier, width, returned_paths, [&] {
                           return budget.stopped();

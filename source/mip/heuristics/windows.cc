@@ -35,21 +35,21 @@ void sweep_short_windows(Search& search) {
     minima.push_back(repeats ? BranchPoint(minima.back()) : swept(search, starts[k], short_window));
   }
   for (const BranchPoint& other : minima) {
-    if (other.value > search.best.value + least_gain(search))
-      replanned(search, search.best,
+    if (other.value > search.incumbent.value + least_gain(search))
+      replanned(search, search.incumbent,
                 [&](Replanner& planner) { splice(planner, search, other.branch); });
   }
 }
 
 void sweep_long_windows(Search& search) {
-  if (!search.program.is_in_time() || !search.best.found()) return;
+  if (!search.program.is_in_time() || !search.incumbent.found()) return;
   for (Window window = long_window; window.width <= widest_window; window.width *= widening) {
     window.splits_runs = !search.is_calm();
-    const double before = search.best.value;
+    const double before = search.incumbent.value;
     const double spent = search.budget.spent();
-    swept(search, search.best, window);
+    swept(search, search.incumbent, window);
     const double next_work = widening * (search.budget.spent() - spent);
-    const bool gained = search.best.value < before - least_gain(search);
+    const bool gained = search.incumbent.value < before - least_gain(search);
     const bool is_wide_enough =
         search.is_calm() || window.width >= widening * long_window.width * search.effort;
     if ((is_wide_enough && !gained) || search.is_spent() ||

@@ -11,7 +11,7 @@
 namespace orcon {
 namespace {
 
-/// A search looks at every alternative of a choice, so larger ones are better left as counts.
+/// A search looks at every alternative of a disjunction, so larger ones are better left as counts.
 constexpr int most_merged_alternatives = 128;
 /// Each pass can decide more, but what it leaves is still correct.
 constexpr int most_passes = 8;
@@ -89,13 +89,13 @@ class Merger {
 /// Numbers the sides of a set as they come up.
 class SideTable {
  public:
-  SideTable(std::vector<Side>& sides, const std::vector<int>& new_direction)
+  SideTable(std::vector<HalfSpace>& sides, const std::vector<int>& new_direction)
       : sides_(sides), new_direction_(new_direction) {}
 
   void append(const Interval& interval, std::vector<int>& list) {
     for (const double sign : {1.0, -1.0}) {
-      const Side side{new_direction_[interval.direction], sign,
-                      sign > 0 ? interval.upper : -interval.lower};
+      const HalfSpace side{new_direction_[interval.direction], sign,
+                           sign > 0 ? interval.upper : -interval.lower};
       if (side.limit == infinity) continue;
       const auto [place, is_new] =
           numbers_.try_emplace({side.direction, side.sign, side.limit}, length(sides_));
@@ -104,25 +104,27 @@ class SideTable {
     }
   }
 
-  Choice choice_of(const Count& count, int stage) {
-    Choice choice{{}, count.needed, stage};
+  Disjunction disjunction_of(const Count& count, int stage) {
+    Disjunction disjunction{{}, count.needed, stage};
     for (const Conjunction& term : count.terms) {
-      Alternative& alternative = choice.alternatives.emplace_back();
+      Alternative& alternative = disjunction.alternatives.emplace_back();
       for (const Interval& interval : term.box) append(interval, alternative.sides);
-      for (const Count& inner : term.counts) alternative.choices.push_back(choice_of(inner, stage));
+      for (const Count& inner : term.counts)
+        alternative.disjunctions.push_back(disjunction_of(inner, stage));
     }
-    return choice;
+    return disjunction;
   }
 
  private:
-  std::vector<Side>& sides_;
+  std::vector<HalfSpace>& sides_;
   const std::vector<int>& new_direction_;
   std::map<std::tuple<int, double, double>, int> numbers_;
 };
 
 }  // namespace
 
-ChoiceBuilder::ChoiceBuilder(Vector units, int stage_width, std::vector<int> reading_stages)
+DisjunctionBuilder::DisjunctionBuilder(Vector units, int stage_width,
+                                       std::vector<int> reading_stages)
     : units_(std::move(units)),
       stage_width_(stage_width),
       reading_stages_(std::move(reading_stages)) {
@@ -132,13 +134,13 @@ ChoiceBuilder::ChoiceBuilder(Vector units, int stage_width, std::vector<int> rea
   }
 }
 
-double ChoiceBuilder::scaled_length(const Pattern& pattern) const {
+double DisjunctionBuilder::scaled_length(const Pattern& pattern) const {
   double norm = 0;
   for (const auto& [variable, ratio] : pattern) norm = std::hypot(norm, ratio * units_[variable]);
   return norm;
 }
 
-Interval ChoiceBuilder::interval_of(const LinearRow& row) {
+Interval DisjunctionBuilder::interval_of(const LinearRow& row) {
   const double leading = row.coefficients.begin()->second;
   Pattern pattern;
   for (const auto& [variable, coefficient] : row.coefficients)
@@ -157,8 +159,8 @@ Interval ChoiceBuilder::interval_of(const LinearRow& row) {
   return interval;
 }
 
-std::optional<Conjunction> ChoiceBuilder::term_of(const Rule& rule,
-                                                  const std::vector<LinearRow>& rows) {
+std::optional<Conjunction> DisjunctionBuilder::term_of(const Rule& rule,
+                                                       const std::vector<LinearRow>& rows) {
   if (rule.row >= 0) {
     // What is left of a formula in t that should be zero.
     constexpr double rounding = 1e-12;
@@ -173,7 +175,7 @@ std::optional<Conjunction> ChoiceBuilder::term_of(const Rule& rule,
   return counted(rule.needed, std::move(terms));
 }
 
-void ChoiceBuilder::demand(const Rule& rule, const std::vector<LinearRow>& rows) {
+void DisjunctionBuilder::demand(const Rule& rule, const std::vector<LinearRow>& rows) {
   if (rule.row < 0 && rule.needed == length(rule.parts)) {
     for (const Rule& part : rule.parts) demand(part, rows);
     return;
@@ -183,7 +185,7 @@ void ChoiceBuilder::demand(const Rule& rule, const std::vector<LinearRow>& rows)
   if (term) demand(std::move(*term));
 }
 
-void ChoiceBuilder::demand(Conjunction term) {
+void DisjunctionBuilder::demand(Conjunction term) {
   for (const auto& [direction, lower, upper] : term.box) {
     limits_[direction].narrow(lower, upper);
     contradictory_ = contradictory_ || limits_[direction].is_empty();
@@ -191,11 +193,11 @@ void ChoiceBuilder::demand(Conjunction term) {
   std::move(term.counts.begin(), term.counts.end(), std::back_inserter(counts_));
 }
 
-void ChoiceBuilder::imply(const LinearRow& row, const LinearRow& consequence) {
+void DisjunctionBuilder::imply(const LinearRow& row, const LinearRow& consequence) {
   implications_.emplace_back(interval_of(row), interval_of(consequence));
 }
 
-Interval ChoiceBuilder::range_of(int direction) const {
+Interval DisjunctionBuilder::range_of(int direction) const {
   Interval range = limits_[direction];
   if (direction < length(units_)) return range;
   double least = 0;
@@ -214,7 +216,8 @@ Interval ChoiceBuilder::range_of(int direction) const {
   return range;
 }
 
-std::optional<Conjunction> ChoiceBuilder::without_decided_parts(const Conjunction& term) const {
+std::optional<Conjunction> DisjunctionBuilder::without_decided_parts(
+    const Conjunction& term) const {
   std::vector<Conjunction> parts(1);
   for (const Interval& interval : term.box) {
     const Interval range = range_of(interval.direction);
@@ -239,7 +242,7 @@ std::optional<Conjunction> ChoiceBuilder::without_decided_parts(const Conjunctio
   return counted(all, std::move(parts));
 }
 
-void ChoiceBuilder::drop_decided_parts() {
+void DisjunctionBuilder::drop_decided_parts() {
   bool narrowed = true;
   for (int pass = 0; pass < most_passes && std::exchange(narrowed, false); ++pass) {
     for (Count& count : std::exchange(counts_, {})) {
@@ -254,13 +257,13 @@ void ChoiceBuilder::drop_decided_parts() {
   }
 }
 
-int ChoiceBuilder::stage_of(int direction) const {
+int DisjunctionBuilder::stage_of(int direction) const {
   const int last = patterns_[direction].back().first;
   const int reading = last - (length(units_) - length(reading_stages_));
   return reading >= 0 ? reading_stages_[reading] : last / stage_width_;
 }
 
-int ChoiceBuilder::stage_of(const Count& count) const {
+int DisjunctionBuilder::stage_of(const Count& count) const {
   int last = 0;
   for_each_interval(count, [&](const Interval& interval) {
     last = std::max(last, stage_of(interval.direction));
@@ -268,7 +271,7 @@ int ChoiceBuilder::stage_of(const Count& count) const {
   return last;
 }
 
-void ChoiceBuilder::merge_counts() {
+void DisjunctionBuilder::merge_counts() {
   DisjointSets related(length(counts_));
   std::map<std::pair<int, int>, int> first_user;
   for (int k = 0; k < length(counts_); ++k) {
@@ -293,7 +296,7 @@ void ChoiceBuilder::merge_counts() {
   }
 }
 
-void ChoiceBuilder::add_hulls() {
+void DisjunctionBuilder::add_hulls() {
   const int variables = length(units_) - length(reading_stages_);
   for (const Count& count : counts_) {
     for (LinearRow& row : hull_rows(count, limits_, variables, stage_width_)) {
@@ -305,12 +308,12 @@ void ChoiceBuilder::add_hulls() {
   }
 }
 
-ChoiceSet ChoiceBuilder::finish(Hulls hulls) {
+DisjunctiveSet DisjunctionBuilder::finish(Hulls hulls) {
   drop_decided_parts();
   merge_counts();
   drop_decided_parts();
   if (hulls == Hulls::with && !contradictory_) add_hulls();
-  ChoiceSet set;
+  DisjunctiveSet set;
   set.contradictory = contradictory_;
 
   std::vector<int> used;
@@ -349,7 +352,7 @@ ChoiceSet ChoiceBuilder::finish(Hulls hulls) {
     if (limit.lower != limit.upper) table.append(limit, set.logic.enforced);
   }
   for (const auto& [own_stage, count] : counts_by_stage)
-    set.logic.choices.push_back(table.choice_of(counts_[count], own_stage));
+    set.logic.disjunctions.push_back(table.disjunction_of(counts_[count], own_stage));
   for (const auto& [premise, consequence] : implications_) {
     if (new_direction[premise.direction] < 0 || new_direction[consequence.direction] < 0) continue;
     std::vector<int> both;

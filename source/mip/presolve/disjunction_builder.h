@@ -11,23 +11,24 @@
 
 namespace orcon {
 
-/// Turns rules into choices, in scaled variables. What the bounds decide is dropped, and the rules
-/// of one stage that share a row become one choice if that has few alternatives. So the result
-/// hardly depends on how the rules are worded.
-class ChoiceBuilder {
+/// Turns rules into disjunctions, in scaled variables. What the bounds decide is dropped, and the
+/// rules of one stage that share a row become one disjunction if that has few alternatives. So the
+/// result hardly depends on how the rules are worded.
+class DisjunctionBuilder {
  public:
   /// `stage_width` is the number of variables in each stage, or of all. The last `units` are those
   /// of readings in these stages, as in Hessian.
-  ChoiceBuilder(Vector units, int stage_width, std::vector<int> reading_stages = {});
+  DisjunctionBuilder(Vector units, int stage_width, std::vector<int> reading_stages = {});
 
   void demand(const Rule& rule, const std::vector<LinearRow>& rows);
 
   /// Notes that some global minimiser meets the second row wherever it meets the first.
   void imply(const LinearRow& row, const LinearRow& consequence);
 
-  /// Hull rows tighten the problem without choices, which matters if the bounds are used in full.
+  /// Hull rows tighten the problem without disjunctions, which matters if the bounds are used in
+  /// full.
   enum class Hulls { without, with };
-  [[nodiscard]] ChoiceSet finish(Hulls hulls = Hulls::without);
+  [[nodiscard]] DisjunctiveSet finish(Hulls hulls = Hulls::without);
 
  private:
   /// A row's terms, divided by its first coefficient.

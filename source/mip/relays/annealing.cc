@@ -29,10 +29,10 @@ class Annealer {
         program_(search.program),
         width_(program_.stage_width()),
         steps_(program_.stages() - 1),
-        product_work_(4.0 * length(search.best.x) * (program_.process->modes() + width_ + 10)),
-        x_(search.best.x),
+        product_work_(4.0 * length(search.incumbent.x) * (program_.process->modes() + width_ + 10)),
+        x_(search.incumbent.x),
         couplings_(x_.size()),
-        temperature_(first_warmth * std::abs(search.best.value) + program_.noise()) {
+        temperature_(first_warmth * std::abs(search.incumbent.value) + program_.noise()) {
     for (const Relay& relay : program_.relays) {
       for (int k = relay.variable; k < length(x_); k += width_)
         x_[k] = relay.nearest_level(x_[k]).lower;
@@ -176,9 +176,10 @@ class Annealer {
     const Logic& logic = program_.logic();
     const Vector at = program_.values(trial_);
     return (at - clamped(at, program_.set().limits)).isZero(held_to_rounding) &&
-           std::all_of(logic.choices.begin(), logic.choices.end(), [&](const Choice& choice) {
-             return violation_of(choice, violations) <= held_to_rounding;
-           });
+           std::all_of(logic.disjunctions.begin(), logic.disjunctions.end(),
+                       [&](const Disjunction& disjunction) {
+                         return violation_of(disjunction, violations) <= held_to_rounding;
+                       });
   }
 
   void try_move(double uphill_share) {
@@ -219,7 +220,7 @@ class Annealer {
   }
 
   Search& search_;
-  const ChoiceProgram& program_;
+  const DisjunctiveQp& program_;
   int width_;
   int steps_;
   double product_work_;
@@ -240,14 +241,14 @@ class Annealer {
 
 }  // namespace
 
-bool suits_annealing(const ChoiceProgram& program) {
+bool suits_annealing(const DisjunctiveQp& program) {
   // Under prices, nearly every move that gains breaks a limit.
   return program.form().hessian->linear_scale == 0 &&
          length(program.form().linear) <= most_annealed && Domains(program).are_finite();
 }
 
 void anneal_runs(Search& search) {
-  if (search.best.found() && suits_annealing(search.program))
+  if (search.incumbent.found() && suits_annealing(search.program))
     search.attempt_near(Annealer(search).run());
 }
 

@@ -14,11 +14,11 @@ constexpr double most_path_bytes = 5e7;
 /// Without a feasible point, the beams may take so many times their work.
 constexpr double hunting_share = 4;
 
-/// Whether the relays' rules contradict the limits and choices that need no temperatures.
-bool rules_conflict(const ChoiceProgram& program, Budget& budget) {
+/// Whether the relays' rules contradict the limits and disjunctions that need no temperatures.
+bool rules_conflict(const DisjunctiveQp& program, Budget& budget) {
   // Enough for the states of two or three relays.
   constexpr int width = 4096;
-  const ChoiceProgram rules = rules_alone(program);
+  const DisjunctiveQp rules = rules_alone(program);
   if (rules.set().contradictory) return true;
   const Domains domains(rules);
   const Lattice lattice(rules, domains, expand(rules, domains, {}, budget));
@@ -33,7 +33,7 @@ bool rules_conflict(const ChoiceProgram& program, Budget& budget) {
 /// False if a wider beam is of no use.
 bool follow_once(Search& search, const Lattice& lattice, int width) {
   const auto stop = [&] {
-    return search.best.found() ? search.budget.stopped() : search.budget.overdue();
+    return search.incumbent.found() ? search.budget.stopped() : search.budget.overdue();
   };
   if (!lattice.is_exact) {
     bool was_full = false;
@@ -47,7 +47,7 @@ bool follow_once(Search& search, const Lattice& lattice, int width) {
     }
     return was_full;
   }
-  const double cutoff = search.best.value - search.program.noise();
+  const double cutoff = search.incumbent.value - search.program.noise();
   const BeamResult result =
       follow_paths(lattice, width, Paths::Limits::firm, cutoff, stop, search.budget);
   for (const Vector& x : result.points) {
@@ -60,7 +60,7 @@ bool follow_once(Search& search, const Lattice& lattice, int width) {
 
 /// On a fine grid, a beam fills up with paths that differ by a step at each switch. So some beams
 /// switch only at a few places within the least times.
-int coarse_stride(const ChoiceProgram& program) {
+int coarse_stride(const DisjunctiveQp& program) {
   constexpr int places_per_run = 4;
   int shortest = program.stages();
   for (const Relay& relay : program.relays)
@@ -73,10 +73,12 @@ void widen_beams(Search& search, const Lattice& lattice, double work, bool any_w
   const double widest = most_path_bytes / Paths(lattice).footprint();
   const double begin = search.budget.spent();
   const double hunting = lattice.stride == 1 ? hunting_share : 1;
-  for (double width = first_width; !search.is_closed() && !(any_will_do && search.best.found());) {
+  for (double width = first_width;
+       !search.is_closed() && !(any_will_do && search.incumbent.found());) {
     const double before = search.budget.spent();
     if (!follow_once(search, lattice, static_cast<int>(width))) return;
-    const double left = begin + (search.best.found() ? 1 : hunting) * work - search.budget.spent();
+    const double left =
+        begin + (search.incumbent.found() ? 1 : hunting) * work - search.budget.spent();
     const double affordable = std::min(width * left / (search.budget.spent() - before), widest);
     if (affordable < 1.5 * width) return;
     // The last beam takes all the work that is left.
@@ -88,7 +90,7 @@ void follow_beams(Search& search, bool any_will_do) {
   const Domains domains(search.program);
   Lattice lattice(search.program, domains,
                   expand(search.program, domains, search.root, search.budget));
-  // The rest is for the later stages.
+  // The rest is for the later heuristics.
   const double share = !lattice.is_exact ? 0.4 : (suits_annealing(search.program) ? 0.8 : 1);
   double work = share * (search.work_limit - search.budget.spent());
   if (const int stride = coarse_stride(search.program); stride > 1) {
@@ -103,18 +105,18 @@ void follow_beams(Search& search, bool any_will_do) {
 }  // namespace
 
 void relax_relays(Search& search) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   if (!search.root.found())
-    search.root = program.solve(Branch(program.choices().size()), {}, search.budget);
+    search.root = program.solve(Branch(program.disjunctions().size()), {}, search.budget);
   if (search.root.found())
     search.lower_bound = std::max(search.lower_bound, program.bound_from(search.root));
-  if (!search.best.found() &&
+  if (!search.incumbent.found() &&
       (program.is_refuted(search.root) || rules_conflict(program, search.budget)))
     search.lower_bound = infinity;
 }
 
 void follow_path_beams(Search& search) {
-  if (!search.root.found() && search.best.found()) relax_relays(search);
+  if (!search.root.found() && search.incumbent.found()) relax_relays(search);
   follow_beams(search, false);
 }
 

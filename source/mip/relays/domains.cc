@@ -4,7 +4,7 @@
 
 namespace orcon {
 
-Domains::Domains(const ChoiceProgram& program)
+Domains::Domains(const DisjunctiveQp& program)
     : bounds(unbounded(length(program.form().linear))),
       own_directions(program.own_directions()),
       program_(program),
@@ -46,7 +46,7 @@ bool Domains::are_finite() const {
 
 void Domains::find_inert_variables() {
   const Stages& stages = *program_.process;
-  const ChoiceSet& set = program_.set();
+  const DisjunctiveSet& set = program_.set();
   const int n = stages.modes();
   const int m = stages.controls();
   const int count = stages.count * m;
@@ -71,8 +71,8 @@ void Domains::find_inert_variables() {
   }
 
   std::vector<bool> is_chosen(set.directions.rows(), false);
-  for (const Choice& choice : program_.choices()) {
-    for (const int side : sides_in(choice)) is_chosen[set.sides[side].direction] = true;
+  for (const Disjunction& disjunction : program_.disjunctions()) {
+    for (const int side : sides_in(disjunction)) is_chosen[set.sides[side].direction] = true;
   }
   for (int direction = 0; direction < length(is_chosen); ++direction) {
     std::vector<int> used;

@@ -8,7 +8,7 @@ namespace orcon {
 class Domains {
  public:
   /// It refers to the program.
-  explicit Domains(const ChoiceProgram& program);
+  explicit Domains(const DisjunctiveQp& program);
 
   /// For a variable of the whole horizon: its relay's number or -1, and its levels within its
   /// bounds, or else those bounds.
@@ -24,13 +24,13 @@ class Domains {
   [[nodiscard]] bool are_finite() const;
 
   Bounds bounds;
-  /// As in ChoiceProgram.
+  /// As in DisjunctiveQp.
   std::vector<int> own_directions;
 
  private:
   void find_inert_variables();
 
-  const ChoiceProgram& program_;
+  const DisjunctiveQp& program_;
   std::vector<int> relay_of_input_;
   std::vector<bool> is_inert_;
 };

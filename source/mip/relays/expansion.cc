@@ -15,7 +15,7 @@ constexpr double guiding_ridge = 1e-5;
 
 /// The curvature of the discrete variables that can move from H into D. Squares in time order let
 /// the later variables take any value, but with D each pays for its distance from the levels.
-Vector separable_curvatures(const ChoiceProgram& program, const Domains& domains,
+Vector separable_curvatures(const DisjunctiveQp& program, const Domains& domains,
                             const Vector& ridge, Budget& budget) {
   constexpr int bisections = 9;
   // What is left in H must keep its squares well conditioned.
@@ -35,7 +35,7 @@ Vector separable_curvatures(const ChoiceProgram& program, const Domains& domains
 }
 
 /// The minimum of the relaxation, with D's parabola replaced by its secant for two levels.
-QpResult minimum_with_secants(const ChoiceProgram& program, Vector curvatures,
+QpResult minimum_with_secants(const DisjunctiveQp& program, Vector curvatures,
                               const BranchPoint& near, Budget& budget) {
   Vector linear = program.form().linear;
   auto by_stage = linear.reshaped(program.stage_width(), program.stages());
@@ -52,9 +52,9 @@ QpResult minimum_with_secants(const ChoiceProgram& program, Vector curvatures,
 }
 
 /// Sets the value, the slopes and the error for the centre and the multipliers.
-void linearize(const ChoiceProgram& program, const Domains& domains, Expansion& expansion) {
+void linearize(const DisjunctiveQp& program, const Domains& domains, Expansion& expansion) {
   const StandardForm& form = program.form();
-  const ChoiceSet& set = program.set();
+  const DisjunctiveSet& set = program.set();
   Vector& x = expansion.centre;
   Vector& multipliers = expansion.multipliers;
   Vector limits = (multipliers.array() > 0).select(set.limits.upper, set.limits.lower);
@@ -84,7 +84,7 @@ void linearize(const ChoiceProgram& program, const Domains& domains, Expansion& 
 
 }  // namespace
 
-Expansion expand(const ChoiceProgram& program, const Domains& domains, const BranchPoint& near,
+Expansion expand(const DisjunctiveQp& program, const Domains& domains, const BranchPoint& near,
                  Budget& budget) {
   const int m = program.stage_width();
   const bool is_exact = domains.are_finite();

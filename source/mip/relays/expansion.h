@@ -25,7 +25,7 @@ struct Expansion {
 };
 
 /// `near` is the minimum of the relaxation or of a branch, if one is known.
-[[nodiscard]] Expansion expand(const ChoiceProgram& program, const Domains& domains,
+[[nodiscard]] Expansion expand(const DisjunctiveQp& program, const Domains& domains,
                                const BranchPoint& near, Budget& budget);
 
 }  // namespace orcon

@@ -12,7 +12,7 @@ namespace {
 
 /// A direction that is live for more stages than this is a sum over time. A few of them take the
 /// place of features.
-constexpr int longest_local_course = 6;
+constexpr int longest_local_sum = 6;
 constexpr int most_sums = 2;
 
 class LatticeBuilder {
@@ -26,11 +26,11 @@ class LatticeBuilder {
         expansion_(expansion),
         m_(process_.controls()),
         q_(process_.modes() + m_),
-        courses_(courses_of(program_, domains)),
+        partial_sums_(partial_sums_of(program_, domains)),
         starting_(process_.count),
-        choices_at_(process_.count),
-        is_bound_(courses_.size(), false),
-        output_of_(courses_.size(), -1),
+        disjunctions_at_(process_.count),
+        is_bound_(partial_sums_.size(), false),
+        output_of_(partial_sums_.size(), -1),
         centre_state_(Vector::Zero(q_)) {
     Vector sizes = (domains.bounds.upper - domains.bounds.lower).head(m_);
     sizes = sizes.array().isFinite().select(sizes, 1);
@@ -60,31 +60,32 @@ class LatticeBuilder {
   }
 
  private:
-  /// Finds the stages in which each direction is live, and in which each choice is checked.
+  /// Finds the stages in which each direction is live, and in which each disjunction is checked.
   void schedule_directions() {
     for (const int direction : domains_.own_directions) {
       if (direction >= 0) is_bound_[direction] = true;
     }
-    std::vector<bool> is_chosen(courses_.size(), false);
-    for (const Choice& choice : program_.choices()) {
+    std::vector<bool> is_chosen(partial_sums_.size(), false);
+    for (const Disjunction& disjunction : program_.disjunctions()) {
       int first = 0;
       int last = 0;
-      for (const int side : sides_in(choice)) {
-        const Course& course = courses_[set_.sides[side].direction];
-        first = std::max(first, course.first_stage);
+      for (const int side : sides_in(disjunction)) {
+        const PartialSums& partial = partial_sums_[set_.sides[side].direction];
+        first = std::max(first, partial.first_stage);
         last = std::max(
-            last, course.terms.empty() ? course.first_stage : course.terms.back().variable / m_);
+            last, partial.terms.empty() ? partial.first_stage : partial.terms.back().variable / m_);
       }
-      for (const int side : sides_in(choice)) {
+      for (const int side : sides_in(disjunction)) {
         const int direction = set_.sides[side].direction;
-        courses_[direction].last_stage = std::max(courses_[direction].last_stage, last);
+        partial_sums_[direction].last_stage = std::max(partial_sums_[direction].last_stage, last);
         is_chosen[direction] = true;
       }
-      for (int stage = first; stage <= last; ++stage) choices_at_[stage].push_back(&choice);
+      for (int stage = first; stage <= last; ++stage)
+        disjunctions_at_[stage].push_back(&disjunction);
     }
-    for (int direction = 0; direction < length(courses_); ++direction) {
+    for (int direction = 0; direction < length(partial_sums_); ++direction) {
       if (is_chosen[direction] || !is_bound_[direction])
-        starting_[courses_[direction].first_stage].push_back(direction);
+        starting_[partial_sums_[direction].first_stage].push_back(direction);
     }
   }
 
@@ -117,19 +118,19 @@ class LatticeBuilder {
 
     std::vector<int> kept;
     for (int k = 0; k < length(live_); ++k) {
-      const Course& course = courses_[live_[k]];
+      const PartialSums& partial = partial_sums_[live_[k]];
       const int output = output_of_[live_[k]] = first + k;
-      if (k >= carried && course.of_state.size() > 0)
-        own.of_state.row(output).head(q_) = course.of_state;
+      if (k >= carried && partial.of_state.size() > 0)
+        own.of_state.row(output).head(q_) = partial.of_state;
       auto term = std::partition_point(
-          course.terms.begin(), course.terms.end(),
-          [&](const Course::Term& other) { return other.variable < stage * m_; });
-      for (; term != course.terms.end() && term->variable < (stage + 1) * m_; ++term)
+          partial.terms.begin(), partial.terms.end(),
+          [&](const PartialSums::Term& other) { return other.variable < stage * m_; });
+      for (; term != partial.terms.end() && term->variable < (stage + 1) * m_; ++term)
         own.of_variables(output, term->variable - stage * m_) = term->coefficient;
-      if (course.last_stage == stage) continue;
+      if (partial.last_stage == stage) continue;
       kept.push_back(live_[k]);
       own.carried.push_back(output);
-      if (course.last_stage - course.first_stage > longest_local_course &&
+      if (partial.last_stage - partial.first_stage > longest_local_sum &&
           length(own.sums) < most_sums)
         own.sums.push_back(output);
     }
@@ -142,8 +143,8 @@ class LatticeBuilder {
     return own.of_variables(output_of_[direction], j) != 0 || begins(stage, j, direction);
   }
   [[nodiscard]] bool begins(int stage, int j, int direction) const {
-    const Course& course = courses_[direction];
-    return j == 0 && course.first_stage == stage && course.of_state.size() > 0;
+    const PartialSums& partial = partial_sums_[direction];
+    return j == 0 && partial.first_stage == stage && partial.of_state.size() > 0;
   }
 
   Lattice::Turn turn_of(const Lattice::Stage& own, int stage, int j) const {
@@ -156,45 +157,48 @@ class LatticeBuilder {
     turn.curvature = stage + 1 < process_.count ? expansion_.curvatures[j] : 0;
     turn.tries_ends = program_.has_wide_rows() && !domains_.is_inert(variable);
     for (const int direction : live_) {
-      const Course& course = courses_[direction];
+      const PartialSums& partial = partial_sums_[direction];
       const Range limits{set_.limits.lower[direction], set_.limits.upper[direction]};
       if (is_bound_[direction] || !changes(own, stage, j, direction) ||
           (limits.lower == -infinity && limits.upper == infinity))
         continue;
-      const bool is_first = course.of_state.size() > 0 ? begins(stage, j, direction)
-                                                       : course.terms[0].variable == variable;
+      const bool is_first = partial.of_state.size() > 0 ? begins(stage, j, direction)
+                                                        : partial.terms[0].variable == variable;
       turn.checks.push_back({output_of_[direction], limits, expansion_.multipliers[direction],
-                             is_first ? Range{-infinity, infinity} : course.open_from(variable),
-                             course.open_from(variable + 1), course.has_continuous_terms});
+                             is_first ? Range{-infinity, infinity} : partial.open_from(variable),
+                             partial.open_from(variable + 1), partial.has_continuous_terms});
     }
-    for (const Choice* choice : choices_at_[stage]) add_choice(own, stage, j, *choice, turn);
-    // A choice of a later stage may reach back to this variable.
+    for (const Disjunction* disjunction : disjunctions_at_[stage])
+      add_disjunction(own, stage, j, *disjunction, turn);
+    // A disjunction of a later stage may reach back to this variable.
     for (int next = stage;
          next < std::min(stage + 2, process_.count) && !domains_.is_discrete(variable); ++next) {
-      for (const Choice* choice : choices_at_[next]) add_corners(variable, *choice, turn.corners);
+      for (const Disjunction* disjunction : disjunctions_at_[next])
+        add_corners(variable, *disjunction, turn.corners);
     }
     return turn;
   }
 
-  void add_choice(const Lattice::Stage& own, int stage, int j, const Choice& choice,
-                  Lattice::Turn& turn) const {
-    const std::vector<int> sides = united(sides_in(choice), {});
+  void add_disjunction(const Lattice::Stage& own, int stage, int j, const Disjunction& disjunction,
+                       Lattice::Turn& turn) const {
+    const std::vector<int> sides = united(sides_in(disjunction), {});
     if (std::none_of(sides.begin(), sides.end(),
                      [&](int side) { return changes(own, stage, j, set_.sides[side].direction); }))
       return;
     numbers_.resize(set_.sides.size());
     for (const int number : sides) {
       const auto [direction, sign, limit] = set_.sides[number];
-      const Range open = courses_[direction].open_from(stage * m_ + j + 1);
+      const Range open = partial_sums_[direction].open_from(stage * m_ + j + 1);
       numbers_[number] = length(turn.sides);
       turn.sides.push_back(
           {output_of_[direction], sign, limit - (sign > 0 ? open.lower : -open.upper)});
     }
-    turn.choices.push_back(renumbered(choice, numbers_));
+    turn.disjunctions.push_back(renumbered(disjunction, numbers_));
   }
 
-  void add_corners(int variable, const Choice& choice, std::vector<double>& corners) const {
-    for (const int number : sides_in(choice)) {
+  void add_corners(int variable, const Disjunction& disjunction,
+                   std::vector<double>& corners) const {
+    for (const int number : sides_in(disjunction)) {
       const auto [direction, sign, limit] = set_.sides[number];
       if (direction == domains_.own_directions[variable] &&
           std::count(corners.begin(), corners.end(), sign * limit) == 0)
@@ -203,17 +207,17 @@ class LatticeBuilder {
   }
 
   Lattice& lattice_;
-  const ChoiceProgram& program_;
-  const ChoiceSet& set_;
+  const DisjunctiveQp& program_;
+  const DisjunctiveSet& set_;
   const Stages& process_;
   const Domains& domains_;
   const Expansion& expansion_;
   int m_;
   int q_;
-  std::vector<Course> courses_;
+  std::vector<PartialSums> partial_sums_;
   /// For each stage.
   std::vector<std::vector<int>> starting_;
-  std::vector<std::vector<const Choice*>> choices_at_;
+  std::vector<std::vector<const Disjunction*>> disjunctions_at_;
   /// For each direction.
   std::vector<bool> is_bound_;
   std::vector<int> output_of_;
@@ -226,7 +230,7 @@ class LatticeBuilder {
 
 }  // namespace
 
-Lattice::Lattice(const ChoiceProgram& searched, const Domains& domains, const Expansion& expansion)
+Lattice::Lattice(const DisjunctiveQp& searched, const Domains& domains, const Expansion& expansion)
     : program(searched),
       start(expansion.value),
       is_exact(domains.are_finite()),
@@ -245,7 +249,7 @@ Lattice::Lattice(const ChoiceProgram& searched, const Domains& domains, const Ex
       }
     }
     links_steps.push_back(relay.links_steps());
-    start += outlooks.emplace_back(relay, costs).whole();
+    start += relay_bounds.emplace_back(relay, costs).whole();
   }
 }
 

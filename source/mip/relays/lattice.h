@@ -32,7 +32,7 @@ struct Lattice {
   struct Turn {
     int relay = -1;
     std::vector<Range> ranges;
-    /// For a continuous variable: the values at which its choices change.
+    /// For a continuous variable: the values at which its disjunctions change.
     std::vector<double> corners;
     /// Whether the ends of its range are worth trying too.
     bool tries_ends = false;
@@ -41,7 +41,7 @@ struct Lattice {
     double curvature = 0;
     std::vector<Check> checks;
     /// With their own numbers for these sides.
-    std::vector<Choice> choices;
+    std::vector<Disjunction> disjunctions;
     std::vector<LiveSide> sides;
 
     [[nodiscard]] double own_cost(double value) const {
@@ -62,17 +62,17 @@ struct Lattice {
   };
 
   /// It refers to the program.
-  Lattice(const ChoiceProgram& searched, const Domains& domains, const Expansion& expansion);
+  Lattice(const DisjunctiveQp& searched, const Domains& domains, const Expansion& expansion);
 
   [[nodiscard]] int width() const { return program.stage_width(); }
   [[nodiscard]] int first_variable() const { return width(); }
   [[nodiscard]] int first_feature() const { return 2 * width(); }
 
-  const ChoiceProgram& program;
+  const DisjunctiveQp& program;
   std::vector<Stage> stages;
   int features = 0;
   /// For each relay.
-  std::vector<Outlook> outlooks;
+  std::vector<RelayBound> relay_bounds;
   std::vector<bool> links_steps;
   /// The score of the empty path.
   double start = 0;

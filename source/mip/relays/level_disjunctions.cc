@@ -5,7 +5,7 @@
 namespace orcon {
 namespace {
 
-/// The options of a choice that the decisions leave.
+/// The options of a disjunction that the decisions leave.
 std::vector<int> options_left(const Decisions& decisions, int group) {
   std::vector<int> options;
   const Decisions::Group& own = decisions.groups()[group];
@@ -18,35 +18,36 @@ std::vector<int> options_left(const Decisions& decisions, int group) {
 
 }  // namespace
 
-LevelChoices::LevelChoices(const ChoiceProgram& program) : original_(program) {
+LevelDisjunctions::LevelDisjunctions(const DisjunctiveQp& program) : original_(program) {
   if (program.relays.empty()) return;
   const Domains domains(program);
   const StandardForm& form = program.form();
-  ChoiceSet set = program.set();
-  std::vector<Choice> choices;
+  DisjunctiveSet set = program.set();
+  std::vector<Disjunction> disjunctions;
   for (int variable = 0; variable < length(form.linear); ++variable) {
     if (domains.relay_of(variable) < 0) continue;
     const int direction = domains.own_directions[variable];
     places_.push_back(
         {domains.relay_of(variable), variable / program.stage_width(), variable, direction});
-    Choice& choice = choices.emplace_back();
+    Disjunction& disjunction = disjunctions.emplace_back();
     for (const Range& range : domains.ranges_of(variable)) {
-      choice.alternatives.push_back({{length(set.sides), length(set.sides) + 1}, {}});
+      disjunction.alternatives.push_back({{length(set.sides), length(set.sides) + 1}, {}});
       set.sides.insert(set.sides.end(),
                        {{direction, 1, range.upper}, {direction, -1, -range.lower}});
     }
   }
-  set.logic.choices.insert(set.logic.choices.begin(), choices.begin(), choices.end());
+  set.logic.disjunctions.insert(set.logic.disjunctions.begin(), disjunctions.begin(),
+                                disjunctions.end());
   extended_.emplace(form.hessian, form.linear, form.constant, std::move(set), form.is_bounded);
 }
 
-Range LevelChoices::range_of(const Alternative& level) const {
-  const std::vector<Side>& sides = program().set().sides;
+Range LevelDisjunctions::range_of(const Alternative& level) const {
+  const std::vector<HalfSpace>& sides = program().set().sides;
   return {-sides[level.sides[1]].limit, sides[level.sides[0]].limit};
 }
 
-std::vector<Outlook> LevelChoices::outlooks(const Decisions& decisions,
-                                            const BranchPoint& point) const {
+std::vector<RelayBound> LevelDisjunctions::relay_bounds(const Decisions& decisions,
+                                                        const BranchPoint& point) const {
   const std::vector<Relay>& relays = original_.relays;
   std::vector<std::vector<StepCosts>> costs(relays.size());
   for (int group = 0; group < count(); ++group) {
@@ -60,21 +61,22 @@ std::vector<Outlook> LevelChoices::outlooks(const Decisions& decisions,
       cost = std::min(cost, std::max(force * (at - (force > 0 ? range.upper : range.lower)), 0.0));
     }
   }
-  std::vector<Outlook> all;
+  std::vector<RelayBound> all;
   all.reserve(relays.size());
   for (int k = 0; k < length(relays); ++k) all.emplace_back(relays[k], costs[k]);
   return all;
 }
 
-double LevelChoices::least_cost(const Decisions& decisions, const BranchPoint& point) const {
+double LevelDisjunctions::least_cost(const Decisions& decisions, const BranchPoint& point) const {
   double sum = 0;
-  for (const Outlook& outlook : outlooks(decisions, point)) sum += outlook.whole();
+  for (const RelayBound& relay_bound : relay_bounds(decisions, point)) sum += relay_bound.whole();
   return sum;
 }
 
-std::optional<std::vector<int>> LevelChoices::propagate(Decisions& decisions, Pick& sides) const {
+std::optional<std::vector<int>> LevelDisjunctions::propagate(Decisions& decisions,
+                                                             Pick& sides) const {
   const std::vector<Relay>& relays = original_.relays;
-  const std::vector<Outlook> ahead = outlooks(decisions, {});
+  const std::vector<RelayBound> ahead = relay_bounds(decisions, {});
   // Of each relay whose steps so far are decided, and bear on the later ones.
   std::vector<std::optional<RelayState>> states(relays.size());
   for (int k = 0; k < length(relays); ++k) {

@@ -6,14 +6,14 @@
 
 namespace orcon {
 
-/// The level of each relay at each step as a choice, on which a tree can branch, with the relays'
-/// rules. Without relays it adds nothing. It refers to the program.
-class LevelChoices {
+/// The level of each relay at each step as a disjunction, on which a tree can branch, with the
+/// relays' rules. Without relays it adds nothing. It refers to the program.
+class LevelDisjunctions {
  public:
-  explicit LevelChoices(const ChoiceProgram& program);
+  explicit LevelDisjunctions(const DisjunctiveQp& program);
 
-  /// With those choices first, and without relays.
-  [[nodiscard]] const ChoiceProgram& program() const { return extended_ ? *extended_ : original_; }
+  /// With those disjunctions first, and without relays.
+  [[nodiscard]] const DisjunctiveQp& program() const { return extended_ ? *extended_ : original_; }
   [[nodiscard]] int count() const { return length(places_); }
   /// Drops the levels that the rules forbid after a relay's decided steps, and appends the sides
   /// that follow. It returns the options of the earliest step that is still open, if any, and
@@ -31,12 +31,12 @@ class LevelChoices {
   };
 
   [[nodiscard]] Range range_of(const Alternative& level) const;
-  [[nodiscard]] std::vector<Outlook> outlooks(const Decisions& decisions,
-                                              const BranchPoint& point) const;
+  [[nodiscard]] std::vector<RelayBound> relay_bounds(const Decisions& decisions,
+                                                     const BranchPoint& point) const;
 
-  const ChoiceProgram& original_;
-  std::optional<ChoiceProgram> extended_;
-  /// For each of the first choices.
+  const DisjunctiveQp& original_;
+  std::optional<DisjunctiveQp> extended_;
+  /// For each of the first disjunctions.
   std::vector<Place> places_;
 };
 

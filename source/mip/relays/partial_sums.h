@@ -5,7 +5,7 @@
 namespace orcon {
 
 /// How a direction gets its value in time order.
-struct Course {
+struct PartialSums {
   struct Term {
     int variable = 0;
     double coefficient = 0;
@@ -27,6 +27,7 @@ struct Course {
 };
 
 /// For each direction.
-[[nodiscard]] std::vector<Course> courses_of(const ChoiceProgram& program, const Domains& domains);
+[[nodiscard]] std::vector<PartialSums> partial_sums_of(const DisjunctiveQp& program,
+                                                       const Domains& domains);
 
 }  // namespace orcon

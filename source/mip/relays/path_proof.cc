@@ -115,14 +115,14 @@ SearchState prove_by_paths(Search& search, double relative_gap, const Team& team
   const Lattice lattice(search.program, domains,
                         expand(search.program, domains, search.root, search.budget));
 
-  SearchState state{search.incumbent(), std::max(search.lower_bound, lattice.start - lattice.error),
-                    0};
+  SearchState state{search.incumbent_for_tree(),
+                    std::max(search.lower_bound, lattice.start - lattice.error), 0};
   // The threshold rises in steps, whose size follows the growth of the work.
   constexpr double first_passes = 16;
-  double rise = (search.best.value - state.lower_bound) / first_passes;
+  double rise = (search.incumbent.value - state.lower_bound) / first_passes;
   for (double last_paths = 0; team.any(!search.is_closed(relative_gap));) {
     const double threshold =
-        search.best.found() ? state.lower_bound + rise + 2 * lattice.error : infinity;
+        search.incumbent.found() ? state.lower_bound + rise + 2 * lattice.error : infinity;
     PathRelaxation nodes(search, lattice, relative_gap, threshold);
     Tree tree(nodes, lattice.start, Tree::Dive::never, team,
               [&] { return search.budget.stopped(); });
@@ -132,7 +132,7 @@ SearchState prove_by_paths(Search& search, double relative_gap, const Team& team
     for (const Team::Message& own : team.all_gather({static_cast<double>(nodes.paths_seen)}))
       paths += own[0];
     search.lower_bound = std::max(state.lower_bound, least - lattice.error);
-    state = {search.incumbent(), search.lower_bound, state.nodes + std::llround(paths)};
+    state = {search.incumbent_for_tree(), search.lower_bound, state.nodes + std::llround(paths)};
     report(state);
     if (team.any(tree.stopped() || least < threshold || threshold == infinity)) break;
     const double growth = paths / std::exchange(last_paths, paths);

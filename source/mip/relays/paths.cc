@@ -89,19 +89,19 @@ Paths Paths::extended(Limits limits, double cutoff, double& least_cut, Budget& b
       std::optional<RelayState> state;
       if (turn.relay >= 0) {
         const Relay& relay = lattice_->program.relays[turn.relay];
-        const Outlook& outlook = lattice_->outlooks[turn.relay];
+        const RelayBound& relay_bound = lattice_->relay_bounds[turn.relay];
         const RelayState before = relays(path)[turn.relay];
         state = relay.next(stage_, before, !range.is_zero());
         const bool must_wait = stage_ % lattice_->stride != 0 && turn.ranges.size() > 1;
         if (!state || (must_wait && state->is_on != before.is_on)) continue;
-        score += relay.cost_of_step(before, state->is_on) + outlook.from(stage_ + 1, *state) -
-                 outlook.from(stage_, before);
+        score += relay.cost_of_step(before, state->is_on) + relay_bound.from(stage_ + 1, *state) -
+                 relay_bound.from(stage_, before);
       }
       for (const double value : costs.values_in(range)) {
         ++tried;
         const double own = score + costs.cost(value);
         if (own >= cutoff) least_cut = std::min(least_cut, own);
-        if (!(own < cutoff) || !costs.leaves_choices(value)) continue;
+        if (!(own < cutoff) || !costs.leaves_disjunctions(value)) continue;
         next.append(*this, path);
         next.scores_.back() = own;
         next.keys_.back() = scrambled(keys_[path] + (&range - turn.ranges.data()));

@@ -19,7 +19,7 @@ struct RelayState {
 };
 
 /// A variable of each stage but the last that keeps to some levels, and whose turning on and off
-/// may have rules. The levels must also be stated as choices.
+/// may have rules. The levels must also be stated as disjunctions.
 struct Relay {
   /// Its place in a stage.
   int variable = 0;
@@ -34,7 +34,7 @@ struct Relay {
   [[nodiscard]] int least_steps(int step, bool is_on) const { return least[is_on ? 1 : 0][step]; }
   /// The most of those at any step.
   [[nodiscard]] int longest(bool is_on) const;
-  /// Whether it does more than its choices do.
+  /// Whether it does more than its disjunctions do.
   [[nodiscard]] bool links_steps() const {
     return longest(true) > 1 || longest(false) > 1 || most_switches || start_cost > 0 ||
            before.locked > 0;

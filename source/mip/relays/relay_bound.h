@@ -12,9 +12,9 @@ using StepCosts = std::array<double, 2>;
 
 /// The least that one relay must still pay under its rules, by dynamic programming. It refers to
 /// the relay.
-class Outlook {
+class RelayBound {
  public:
-  Outlook(const Relay& relay, const std::vector<StepCosts>& costs);
+  RelayBound(const Relay& relay, const std::vector<StepCosts>& costs);
 
   /// For this step and the later ones, start costs included. Infinity if there is no way.
   [[nodiscard]] double from(int step, RelayState state) const {

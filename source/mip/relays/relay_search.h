@@ -2,7 +2,7 @@
 
 #include "mip/heuristics.h"
 
-/// What a search with relays has beside its listed stages.
+/// What a search with relays has beside its listed heuristics.
 namespace orcon {
 
 /// Follows ever wider beams of paths, until one has a feasible point.
@@ -10,7 +10,7 @@ void find_any_path(Search& search);
 /// For a point that was found on a slightly different model, and breaks a limit of this one:
 /// decides anew around the stages at which it does.
 void repair_path(Search& search, const Vector& x);
-[[nodiscard]] bool suits_annealing(const ChoiceProgram& program);
+[[nodiscard]] bool suits_annealing(const DisjunctiveQp& program);
 
 /// As `prove`, for finitely many paths.
 SearchState prove_by_paths(Search& search, double relative_gap, const Team& team,

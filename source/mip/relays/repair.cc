@@ -16,10 +16,10 @@ constexpr int most_tries = 24;
 }  // namespace
 
 void repair_path(Search& search, const Vector& x) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   const Domains domains(program);
   if (!domains.are_finite()) return;
-  search.root = program.solve(Branch(program.choices().size()), {}, search.budget);
+  search.root = program.solve(Branch(program.disjunctions().size()), {}, search.budget);
   if (!search.root.found()) return;
   Lattice lattice(program, domains, expand(program, domains, search.root, search.budget));
   const int steps = program.stages() - 1;

@@ -9,10 +9,10 @@
 namespace orcon {
 namespace {
 
-/// States a program's limits and choices again, of which it may leave out some directions.
+/// States a program's limits and disjunctions again, of which it may leave out some directions.
 class Restatement {
  public:
-  Restatement(const ChoiceProgram& program, const std::function<bool(int)>& keeps,
+  Restatement(const DisjunctiveQp& program, const std::function<bool(int)>& keeps,
               bool with_readings)
       : set_(program.set()),
         builder_(
@@ -23,13 +23,15 @@ class Restatement {
       if (keeps(direction))
         confine(direction, {set_.limits.lower[direction], set_.limits.upper[direction]});
     }
-    for (const Side& side : set_.sides)
+    for (const HalfSpace& side : set_.sides)
       rows_.push_back(keeps(side.direction) ? row_of(side) : LinearRow());
-    for (const Choice& choice : program.choices()) builder_.demand(rule_of(choice), rows_);
+    for (const Disjunction& disjunction : program.disjunctions())
+      builder_.demand(rule_of(disjunction), rows_);
   }
 
   void confine(int direction, Range range) {
-    for (const Side& side : {Side{direction, 1, range.upper}, Side{direction, -1, -range.lower}}) {
+    for (const HalfSpace& side :
+         {HalfSpace{direction, 1, range.upper}, HalfSpace{direction, -1, -range.lower}}) {
       if (side.limit < infinity) builder_.demand(Rule::of_row(0), {row_of(side)});
     }
   }
@@ -38,35 +40,35 @@ class Restatement {
     builder_.demand(Rule::any({Rule::of_row(0), Rule::of_row(1)}),
                     {row_of({direction, 1, gap.lower}), row_of({direction, -1, -gap.upper})});
   }
-  [[nodiscard]] ChoiceSet finish() { return builder_.finish(); }
+  [[nodiscard]] DisjunctiveSet finish() { return builder_.finish(); }
 
  private:
-  [[nodiscard]] LinearRow row_of(const Side& side) const {
+  [[nodiscard]] LinearRow row_of(const HalfSpace& side) const {
     LinearRow row{{}, -side.limit};
     for (RowMatrix::InnerIterator entry(set_.directions, side.direction); entry; ++entry)
       row.coefficients[static_cast<int>(entry.index())] = side.sign * entry.value();
     return row;
   }
 
-  static Rule rule_of(const Choice& choice) {
-    Rule rule{-1, choice.needed, {}};
-    for (const Alternative& alternative : choice.alternatives) {
+  static Rule rule_of(const Disjunction& disjunction) {
+    Rule rule{-1, disjunction.needed, {}};
+    for (const Alternative& alternative : disjunction.alternatives) {
       std::vector<Rule> parts;
       for (const int side : alternative.sides) parts.push_back(Rule::of_row(side));
-      for (const Choice& inner : alternative.choices) parts.push_back(rule_of(inner));
+      for (const Disjunction& inner : alternative.disjunctions) parts.push_back(rule_of(inner));
       rule.parts.push_back(Rule::all(std::move(parts)));
     }
     return rule;
   }
 
-  const ChoiceSet& set_;
-  ChoiceBuilder builder_;
+  const DisjunctiveSet& set_;
+  DisjunctionBuilder builder_;
   std::vector<LinearRow> rows_;
 };
 
 }  // namespace
 
-ChoiceProgram rules_alone(const ChoiceProgram& program) {
+DisjunctiveQp rules_alone(const DisjunctiveQp& program) {
   const Domains domains(program);
   const RowMatrix& directions = program.set().directions;
   const int count = length(program.form().linear);
@@ -83,14 +85,14 @@ ChoiceProgram rules_alone(const ChoiceProgram& program) {
   const auto process = std::make_shared<const Stages>(Stages{
       program.stages(), diagonal_dynamics({}, {Matrix(0, 2 * m), Matrix::Zero(2 * m, 2 * m)}),
       Matrix::Zero(m, m)});
-  ChoiceProgram rules(staged_hessian(*process), Vector::Zero(count), 0,
+  DisjunctiveQp rules(staged_hessian(*process), Vector::Zero(count), 0,
                       Restatement(program, keeps, false).finish());
   rules.relays = program.relays;
   rules.process = process;
   return rules;
 }
 
-ChoiceProgram switched_as(const ChoiceProgram& program, const Vector& x) {
+DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
   Restatement restatement(
       program, [](int /*direction*/) { return true; }, true);
   const std::vector<int> directions = program.own_directions();

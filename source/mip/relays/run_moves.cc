@@ -1,4 +1,4 @@
-// The stages for relays beside continuous variables, where a path's score is only a guide.
+// The heuristics for relays beside continuous variables, where a path's score is only a guide.
 
 #include <algorithm>
 
@@ -61,7 +61,7 @@ void add_changes(const Relay& relay, const Vector& values, std::vector<RunChange
 
 /// Those that keep the relays' rules and may gain, the most promising first.
 std::vector<RunChange> promising_changes(Search& search, const BranchPoint& point) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   const int width = program.stage_width();
   const int stages = program.stages();
   const std::vector<int> directions = program.own_directions();
@@ -91,7 +91,7 @@ std::vector<RunChange> promising_changes(Search& search, const BranchPoint& poin
 }
 
 /// The branch nearest to x that keeps the relays at their levels, whatever the other variables do.
-Branch branch_with_levels(const ChoiceProgram& program, const Vector& x) {
+Branch branch_with_levels(const DisjunctiveQp& program, const Vector& x) {
   constexpr double precedence = 1e6;
   std::vector<bool> is_relay(program.stage_width(), false);
   for (const Relay& relay : program.relays) is_relay[relay.variable] = true;
@@ -101,11 +101,11 @@ Branch branch_with_levels(const ChoiceProgram& program, const Vector& x) {
     if (variable >= 0 && is_relay[variable % program.stage_width()] && violations[side] > 0)
       violations[side] *= precedence;
   }
-  return nearest_branch(program.choices(), violations);
+  return nearest_branch(program.disjunctions(), violations);
 }
 
 void descend_by_runs(Search& search, BranchPoint point) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   for (bool has_gained = true; std::exchange(has_gained, false);) {
     for (const RunChange& change : promising_changes(search, point)) {
       if (search.is_spent()) return;
@@ -122,9 +122,9 @@ void descend_by_runs(Search& search, BranchPoint point) {
 }  // namespace
 
 void move_runs(Search& search) {
-  if (!search.best.found() || Domains(search.program).are_finite()) return;
+  if (!search.incumbent.found() || Domains(search.program).are_finite()) return;
   std::vector<BranchPoint> starts = std::exchange(search.starts, {});
-  starts.push_back(search.best);
+  starts.push_back(search.incumbent);
   std::stable_sort(starts.begin(), starts.end(),
                    [](const BranchPoint& a, const BranchPoint& b) { return a.value < b.value; });
   double last = -infinity;
@@ -136,18 +136,18 @@ void move_runs(Search& search) {
 }
 
 void search_between_switches(Search& search) {
-  const ChoiceProgram& program = search.program;
+  const DisjunctiveQp& program = search.program;
   const bool is_whole = !link_steps(program.relays);
-  if ((!search.best.found() && !is_whole) || Domains(program).are_finite()) return;
-  const ChoiceProgram fixed = switched_as(program, search.best.x);
-  if (fixed.choices().empty() && search.best.found()) return;
+  if ((!search.incumbent.found() && !is_whole) || Domains(program).are_finite()) return;
+  const DisjunctiveQp fixed = switched_as(program, search.incumbent.x);
+  if (fixed.disjunctions().empty() && search.incumbent.found()) return;
   Search inner(fixed, search.budget);
-  if (search.best.found()) inner.start_at(inner.attempt_near(search.best.x));
-  run_stages(thorough_stages(fixed), inner, search.work_limit - search.budget.spent(),
-             [](const char* /*stage*/, bool /*has_ended*/) {});
+  if (search.incumbent.found()) inner.start_at(inner.attempt_near(search.incumbent.x));
+  run_heuristics(thorough_heuristics(fixed), inner, search.work_limit - search.budget.spent(),
+                 [](const char* /*stage*/, bool /*has_ended*/) {});
   if (is_whole) search.lower_bound = std::max(search.lower_bound, inner.lower_bound);
-  if (inner.is_unbounded()) search.best.value = -infinity;
-  if (inner.best.found()) search.attempt_near(inner.best.x);
+  if (inner.is_unbounded()) search.incumbent.value = -infinity;
+  if (inner.incumbent.found()) search.attempt_near(inner.incumbent.x);
 }
 
 }  // namespace orcon

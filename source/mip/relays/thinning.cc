@@ -69,7 +69,7 @@ std::vector<std::uint64_t> places_of(const Paths& paths) {
 
 std::uint64_t key_of_relays(const Paths& paths, int path) {
   std::uint64_t key = 0;
-  for (int k = 0; k < length(paths.lattice().outlooks); ++k) {
+  for (int k = 0; k < length(paths.lattice().relay_bounds); ++k) {
     const auto [is_on, locked, switches] = paths.relays(path)[k];
     if (paths.lattice().links_steps[k])
       key = scrambled(key + (std::uint64_t(switches) << 32U) + 2UL * locked + (is_on ? 1 : 0) + 1);
@@ -84,7 +84,7 @@ std::vector<int> without_twins(const Paths& paths, const std::vector<int>& order
   std::vector<int> kept;
   for (const int path : order) {
     std::vector<double> future;
-    for (int k = 0; k < length(lattice.outlooks); ++k) {
+    for (int k = 0; k < length(lattice.relay_bounds); ++k) {
       const auto [is_on, locked, switches] = paths.relays(path)[k];
       if (lattice.links_steps[k])
         future.insert(future.end(), {is_on ? 1.0 : 0.0, 1.0 * locked, 1.0 * switches});

@@ -65,9 +65,10 @@ class TurnCosts {
     return sum;
   }
 
-  [[nodiscard]] bool leaves_choices(double value) const {
-    return std::all_of(turn_.choices.begin(), turn_.choices.end(),
-                       [&](const Choice& choice) { return can_hold(choice, value); });
+  [[nodiscard]] bool leaves_disjunctions(double value) const {
+    return std::all_of(
+        turn_.disjunctions.begin(), turn_.disjunctions.end(),
+        [&](const Disjunction& disjunction) { return can_hold(disjunction, value); });
   }
 
  private:
@@ -92,16 +93,16 @@ class TurnCosts {
         0.0);
   }
 
-  [[nodiscard]] bool can_hold(const Choice& choice, double value) const {
-    int missing = choice.needed;
-    for (const Alternative& alternative : choice.alternatives) {
+  [[nodiscard]] bool can_hold(const Disjunction& disjunction, double value) const {
+    int missing = disjunction.needed;
+    for (const Alternative& alternative : disjunction.alternatives) {
       const auto side_can = [&](int number) {
         const Lattice::LiveSide& side = turn_.sides[number];
         return side.sign * output(side.output, value) <= side.limit + held_to_rounding;
       };
       if (std::all_of(alternative.sides.begin(), alternative.sides.end(), side_can) &&
-          std::all_of(alternative.choices.begin(), alternative.choices.end(),
-                      [&](const Choice& inner) { return can_hold(inner, value); }) &&
+          std::all_of(alternative.disjunctions.begin(), alternative.disjunctions.end(),
+                      [&](const Disjunction& inner) { return can_hold(inner, value); }) &&
           --missing == 0)
         return true;
     }

@@ -8,11 +8,11 @@
 
 namespace orcon {
 
-/// What a path in the tree has decided. The alternatives of all choices, nested ones too, are
+/// What a path in the tree has decided. The alternatives of all disjunctions, nested ones too, are
 /// numbered as options. A decision is an option that is taken, or `without` one that is not.
 class Decisions {
  public:
-  /// The options of one choice.
+  /// The options of one disjunction.
   struct Group {
     int first = 0;
     int last = 0;
@@ -25,7 +25,7 @@ class Decisions {
 
   /// It refers to the logic.
   explicit Decisions(const Logic& logic) {
-    for (const Choice& choice : logic.choices) add(choice, -1);
+    for (const Disjunction& disjunction : logic.disjunctions) add(disjunction, -1);
     states_.assign(options_.size(), State::open);
   }
 
@@ -45,7 +45,8 @@ class Decisions {
   /// With the decisions that followed from others.
   [[nodiscard]] const std::vector<int>& path() const { return path_; }
 
-  /// Of the most violated choice, the nearest open option that does not hold. -1 if there is none.
+  /// Of the most violated disjunction, the nearest open option that does not hold. -1 if there is
+  /// none.
   [[nodiscard]] int most_violated(const Vector& violations) const {
     std::pair worst{0.0, -1};
     for (const Group& group : groups_) {
@@ -95,12 +96,14 @@ class Decisions {
     int group;
   };
 
-  void add(const Choice& choice, int parent) {
+  void add(const Disjunction& disjunction, int parent) {
     const int first = length(options_);
-    for (const Alternative& own : choice.alternatives) options_.push_back({&own, length(groups_)});
-    groups_.push_back({first, length(options_), choice.needed, parent});
-    for (int k = 0; k < length(choice.alternatives); ++k) {
-      for (const Choice& inner : choice.alternatives[k].choices) add(inner, first + k);
+    for (const Alternative& own : disjunction.alternatives)
+      options_.push_back({&own, length(groups_)});
+    groups_.push_back({first, length(options_), disjunction.needed, parent});
+    for (int k = 0; k < length(disjunction.alternatives); ++k) {
+      for (const Disjunction& inner : disjunction.alternatives[k].disjunctions)
+        add(inner, first + k);
     }
   }
 

@@ -16,9 +16,9 @@ Rows seed_rows(const DualModel& model, const Logic& logic, const Vector& multipl
   for (int row = 0; row < model.size(); ++row) {
     if (multipliers[row] > 0) seeds.push_back(row);
   }
-  for (const Choice& choice : logic.choices) {
-    if (violation_of(choice, model.violations) <= 1e-9) continue;
-    const Rows sides = sides_in(choice);
+  for (const Disjunction& disjunction : logic.disjunctions) {
+    if (violation_of(disjunction, model.violations) <= 1e-9) continue;
+    const Rows sides = sides_in(disjunction);
     seeds.insert(seeds.end(), sides.begin(), sides.end());
   }
   return united(seeds, {});
@@ -39,8 +39,8 @@ std::vector<Rows> group_rows(DualModel& model, const Logic& logic, const Rows& s
     }
   }
   const std::vector<bool> near_a_seed = included;
-  for (const Choice& choice : logic.choices) {
-    const Rows sides = sides_in(choice);
+  for (const Disjunction& disjunction : logic.disjunctions) {
+    const Rows sides = sides_in(disjunction);
     if (std::none_of(sides.begin(), sides.end(), [&](int side) { return near_a_seed[side]; }))
       continue;
     for (const int side : sides) {
@@ -113,12 +113,12 @@ Block make_block(DualModel& model, const Logic& logic, const Rows& rows, double 
   for (const int row : logic.enforced) {
     if (local[row] >= 0) block.logic.enforced.push_back(local[row]);
   }
-  for (int choice = 0; choice < length(logic.choices); ++choice) {
-    const Rows sides = sides_in(logic.choices[choice]);
+  for (int disjunction = 0; disjunction < length(logic.disjunctions); ++disjunction) {
+    const Rows sides = sides_in(logic.disjunctions[disjunction]);
     if (std::any_of(sides.begin(), sides.end(), [&](int side) { return local[side] < 0; }))
       continue;
-    block.logic.choices.push_back(renumbered(logic.choices[choice], local));
-    block.choices.push_back(choice);
+    block.logic.disjunctions.push_back(renumbered(logic.disjunctions[disjunction], local));
+    block.disjunctions.push_back(disjunction);
   }
   Matrix w = (1 + coupling) * model.block(rows, rows);
   const Vector release = w * multipliers(rows);

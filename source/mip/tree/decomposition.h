@@ -14,9 +14,9 @@ struct Block {
   /// Its value is relative to that of the point around which the problem was split.
   std::unique_ptr<DualModel> model;
   Logic logic;
-  /// The whole problem's number of each row and of each choice.
+  /// The whole problem's number of each row and of each disjunction.
   std::vector<int> rows;
-  std::vector<int> choices;
+  std::vector<int> disjunctions;
 };
 
 /// Splits a problem around the minimiser x of one branch, given by its multipliers, so that for

@@ -46,7 +46,7 @@ void DualRelaxation::unpack(double value, const Team::Message& message) {
   incumbent = {value, {}, take_list(cursor)};
   Branch branch;
   while (cursor != message.cend()) branch.push_back(take_list(cursor));
-  if (branch.size() == logic_.choices.size()) incumbent.branch = std::move(branch);
+  if (branch.size() == logic_.disjunctions.size()) incumbent.branch = std::move(branch);
 }
 
 NodeRelaxation::Branching DualRelaxation::solve(TreeNode& node, double& least_cut) {
@@ -68,9 +68,9 @@ NodeRelaxation::Branching DualRelaxation::solve(TreeNode& node, double& least_cu
       const double own_bound = solver_.value() - solver_.allowance();
       node.bound = std::max(node.bound, own_bound);
       if (solver_.value() >= cutoff()) return {};
-      children = scan_choices(own_bound, hopeless, least_cut);
+      children = scan_disjunctions(own_bound, hopeless, least_cut);
       if (!children && keeps_leaves)
-        incumbent = {solver_.value(), nearest_branch(logic_.choices, solver_.violations()),
+        incumbent = {solver_.value(), nearest_branch(logic_.disjunctions, solver_.violations()),
                      solver_.active()};
     }
     if (!children) return {};
@@ -105,8 +105,9 @@ double DualRelaxation::least_rise(int option) {
   return rise;
 }
 
-NodeRelaxation::Branching DualRelaxation::scan_choices(double own_bound, std::vector<int>& hopeless,
-                                                       double& least_cut) {
+NodeRelaxation::Branching DualRelaxation::scan_disjunctions(double own_bound,
+                                                            std::vector<int>& hopeless,
+                                                            double& least_cut) {
   const Vector& violations = solver_.violations();
   const auto holds = [&](int option) {
     const Alternative& alternative = decisions_.alternative(option);
@@ -115,9 +116,10 @@ NodeRelaxation::Branching DualRelaxation::scan_choices(double own_bound, std::ve
                        [&](int side) {
                          return violations[side] <= tolerance || solver_.is_enforced(side);
                        }) &&
-           std::all_of(
-               alternative.choices.begin(), alternative.choices.end(),
-               [&](const Choice& inner) { return violation_of(inner, violations) <= tolerance; });
+           std::all_of(alternative.disjunctions.begin(), alternative.disjunctions.end(),
+                       [&](const Disjunction& inner) {
+                         return violation_of(inner, violations) <= tolerance;
+                       });
   };
   // A proximal term stands in the way of the rises.
   const auto bound = [&](double rise) {

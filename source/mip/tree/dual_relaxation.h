@@ -22,8 +22,8 @@ struct Incumbent {
   std::vector<int> active;
 };
 
-/// The nodes of a dual model: one child takes an alternative of a violated choice, and the other
-/// does without it. Its bounds have an allowance for rounding. It refers to its arguments.
+/// The nodes of a dual model: one child takes an alternative of a violated disjunction, and the
+/// other does without it. Its bounds have an allowance for rounding. It refers to its arguments.
 class DualRelaxation final : public NodeRelaxation {
  public:
   DualRelaxation(DualModel& model, const Logic& logic, Incumbent start, const Gap& gap,
@@ -50,9 +50,9 @@ class DualRelaxation final : public NodeRelaxation {
 
   /// Of a node whose rows seem to contradict each other.
   [[nodiscard]] double bound_if_infeasible(double inherited_bound) const;
-  /// Chooses among the violated choices. Options that cannot beat the cutoff are `hopeless`.
-  [[nodiscard]] Branching scan_choices(double own_bound, std::vector<int>& hopeless,
-                                       double& least_cut);
+  /// Chooses among the violated disjunctions. Options that cannot beat the cutoff are `hopeless`.
+  [[nodiscard]] Branching scan_disjunctions(double own_bound, std::vector<int>& hopeless,
+                                            double& least_cut);
   /// Enforcing an option raises the bound by at least this much.
   [[nodiscard]] double least_rise(int option);
   [[nodiscard]] Branching split_undecided(double bound) const;
@@ -66,7 +66,7 @@ class DualRelaxation final : public NodeRelaxation {
   Decisions decisions_;
   bool has_infeasible_root_ = false;
   std::vector<State> saved_;
-  /// The rise and the number of each open option of the choice at hand.
+  /// The rise and the number of each open option of the disjunction at hand.
   std::vector<std::pair<double, int>> rises_;
 };
 

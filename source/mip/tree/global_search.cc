@@ -137,7 +137,7 @@ class GlobalSearch {
     if (team_stops() || !solved) return std::nullopt;
     multipliers = solver.multipliers();
     branch_allowance_ = solver.allowance();
-    return Incumbent{solver.value(), nearest_branch(logic_.choices, solver.violations()),
+    return Incumbent{solver.value(), nearest_branch(logic_.disjunctions, solver.violations()),
                      solver.active()};
   }
 
@@ -186,7 +186,7 @@ class GlobalSearch {
     for (const DualTree& own : trees) {
       const Branch picks = own.nodes.incumbent.branch.value_or(Branch());
       for (int k = 0; k < length(picks); ++k) {
-        Pick& pick = branch[block->choices[k]] = picks[k];
+        Pick& pick = branch[block->disjunctions[k]] = picks[k];
         for (int& side : pick) side = block->rows[side];
       }
       ++block;

@@ -9,10 +9,10 @@
 namespace orcon {
 namespace {
 
-bool is_pair(const Choice& choice) {
-  const std::vector<Alternative>& both = choice.alternatives;
+bool is_pair(const Disjunction& disjunction) {
+  const std::vector<Alternative>& both = disjunction.alternatives;
   return both.size() == 2 && std::all_of(both.begin(), both.end(), [](const Alternative& one) {
-           return one.sides.size() == 1 && one.choices.empty();
+           return one.sides.size() == 1 && one.disjunctions.empty();
          });
 }
 
@@ -41,14 +41,14 @@ Matrix inverse_of_lost_curvature(const Vector& theta) {
 std::unique_ptr<HullDual> HullDual::if_strong(DualModel& base, const Logic& logic) {
   constexpr int most_pairs = 400;
   constexpr double least_strength = 0.2;
-  if (length(logic.choices) > most_pairs || !base.proximal_rows.empty()) return nullptr;
+  if (length(logic.disjunctions) > most_pairs || !base.proximal_rows.empty()) return nullptr;
 
   std::vector<int> sides;
   std::vector<double> own_limits;
-  for (const Choice& choice : logic.choices) {
-    if (!is_pair(choice)) continue;
-    const int first = choice.alternatives[0].sides[0];
-    const int second = choice.alternatives[1].sides[0];
+  for (const Disjunction& disjunction : logic.disjunctions) {
+    if (!is_pair(disjunction)) continue;
+    const int first = disjunction.alternatives[0].sides[0];
+    const int second = disjunction.alternatives[1].sides[0];
     const double g = base.diagonal(first);
     const double h = base.diagonal(second);
     if (g == 0 || h == 0) continue;

@@ -11,10 +11,10 @@ namespace orcon {
 /// A model with the same feasible points and values, whose relaxation is the convex hull of each
 /// pair as far as the objective's curvature allows.
 ///
-/// It adds theta max(G, 0) max(H, 0) to the objective for each choice of G <= 0 or H <= 0, with
-/// theta as large as convexity permits. With new variables p >= 0 and p >= (G, H) that term is the
-/// minimum of the quadratic theta [p1 p2 + p1 (p1 - G) + p2 (p2 - H)]. The original rows keep their
-/// numbers.
+/// It adds theta max(G, 0) max(H, 0) to the objective for each disjunction of G <= 0 or H <= 0,
+/// with theta as large as convexity permits. With new variables p >= 0 and p >= (G, H) that term is
+/// the minimum of the quadratic theta [p1 p2 + p1 (p1 - G) + p2 (p2 - H)]. The original rows keep
+/// their numbers.
 class HullDual final : public DualModel {
  public:
   /// Nothing if theta would be too small to pay for the larger model. It refers to `base`.

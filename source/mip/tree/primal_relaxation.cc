@@ -8,8 +8,8 @@ namespace {
 
 /// Whether these sides are proven to contradict the limits, by the search for the point nearest to
 /// zero, in which the objective plays no part.
-bool contradict(const ChoiceProgram& program, const Pick& sides, Budget& budget) {
-  const ChoiceProgram nearest = program.nearest_to_zero();
+bool contradict(const DisjunctiveQp& program, const Pick& sides, Budget& budget) {
+  const DisjunctiveQp nearest = program.nearest_to_zero();
   KktDual dual(nearest.form(), {}, budget);
   DualSolver solver(dual, budget);
   for (const int side : sides_on(nearest.logic(), {sides})) solver.enforce(side);
@@ -69,8 +69,8 @@ class PrimalRelaxation final : public SearchRelaxation {
     });
   }
 
-  LevelChoices levels_;
-  const ChoiceProgram& program_;
+  LevelDisjunctions levels_;
+  const DisjunctiveQp& program_;
   Decisions decisions_;
   /// Of the last node, from which the next one starts.
   BranchPoint point_;
@@ -81,8 +81,8 @@ class PrimalRelaxation final : public SearchRelaxation {
 
 void SearchRelaxation::unpack(double value, const Team::Message& message) {
   if (value == best() && message == pack()) return;
-  search_.best = {};
-  if (value == -infinity) search_.best.value = value;
+  search_.incumbent = {};
+  if (value == -infinity) search_.incumbent.value = value;
   if (!message.empty()) search_.attempt_near(to_vector(message));
 }
 
@@ -95,7 +95,7 @@ SearchState search_primal_tree(Search& search, double relative_gap, const Team& 
             stop);
   const auto state = [&] {
     search.lower_bound = std::max(search.lower_bound, tree.lower_bound());
-    return SearchState{search.incumbent(), search.lower_bound, tree.nodes()};
+    return SearchState{search.incumbent_for_tree(), search.lower_bound, tree.nodes()};
   };
   tree.run(std::numeric_limits<std::int64_t>::max(), [&] {
     if (report) report(state());

@@ -10,10 +10,10 @@ class SearchRelaxation : public NodeRelaxation {
   SearchRelaxation(Search& search, double relative_gap)
       : search_(search), gap_{relative_gap, search.program.noise()} {}
 
-  [[nodiscard]] double best() const final { return search_.best.value; }
+  [[nodiscard]] double best() const final { return search_.incumbent.value; }
   [[nodiscard]] double cutoff() const override { return gap_.cutoff(best()); }
   [[nodiscard]] Team::Message pack() const final {
-    return {search_.best.x.begin(), search_.best.x.end()};
+    return {search_.incumbent.x.begin(), search_.incumbent.x.end()};
   }
   void unpack(double value, const Team::Message& message) final;
 

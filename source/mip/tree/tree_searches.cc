@@ -26,8 +26,8 @@ SearchState search_all_branches(Search& search, SearchSettings settings, const T
   SearchState state;
   if (model.consistent()) {
     model.measure_errors();
-    state = search_globally(model, search.program.logic(), search.incumbent(), settings, team,
-                            search.budget);
+    state = search_globally(model, search.program.logic(), search.incumbent_for_tree(), settings,
+                            team, search.budget);
   } else if (model.equalities_contradict()) {
     state.lower_bound = infinity;
   }
@@ -40,7 +40,7 @@ SearchState search_all_branches(Search& search, SearchSettings settings, const T
 /// objective with full curvature, but its nodes are still too dear for a limit on their number.
 void hunt_for_a_point(Search& search, SearchSettings settings) {
   constexpr double hunting_effort = 5;
-  const ChoiceProgram nearest = search.program.nearest_to_zero();
+  const DisjunctiveQp nearest = search.program.nearest_to_zero();
   const double end = search.budget.spent() + hunting_effort * search.effort *
                                                  std::min(default_work(nearest), most_hunting_work);
   bool has_point = false;
@@ -60,7 +60,7 @@ void hunt_for_a_point(Search& search, SearchSettings settings) {
 }  // namespace
 
 void search_tree(Search& search) {
-  const bool found = search.best.found();
+  const bool found = search.incumbent.found();
   if (search.only_refines()) return;
   SearchSettings settings;
   settings.gap.relative = 0.9e-8;
@@ -68,30 +68,30 @@ void search_tree(Search& search) {
       std::llround(search.effort * (found ? nodes_to_improve : nodes_to_find_a_point)) + 1;
   if (found) {
     // The root's solve cannot pause, and takes a dense column for each active side.
-    const double active = length(search.program.active_sides(search.best));
+    const double active = length(search.program.active_sides(search.incumbent));
     const double root_work = active * active * (active + length(search.program.set().sides)) / 2;
     if (search.budget.spent() + root_work > search.work_limit) return;
     settings.work_limit = search.work_limit;
   }
   if (!found && search.program.has_wide_rows()) return hunt_for_a_point(search, settings);
   search_all_branches(search, settings, Team());
-  if (!found) search.start_at(search.best);
+  if (!found) search.start_at(search.incumbent);
 }
 
 void search_relay_tree(Search& search) {
   const bool is_needed = link_steps(search.program.relays) && !Domains(search.program).are_finite();
-  if (search.best.found() && !is_needed) return;
+  if (search.incumbent.found() && !is_needed) return;
   const double hunt_limit =
       search.budget.spent() + hunting_factor * search.effort * default_work(search.program);
   const auto stop = [&] {
-    return search.best.found() ? search.is_spent()
-                               : search.budget.spent() > hunt_limit || search.budget.overdue();
+    return search.incumbent.found() ? search.is_spent()
+                                    : search.budget.spent() > hunt_limit || search.budget.overdue();
   };
   search_primal_tree(search, 0.9e-8, Team(), stop);
 }
 
 void find_any_branch(Search& search) {
-  if (!search.best.found()) search_tree(search);
+  if (!search.incumbent.found()) search_tree(search);
 }
 
 SearchState prove(Search& search, double relative_gap, const Team& team,
@@ -101,7 +101,7 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   settings.gap.relative = 0.9 * relative_gap;
   if (!search.program.relays.empty()) {
     const bool is_finite = Domains(search.program).are_finite();
-    // The tree on the dual is much the faster, but it knows only choices.
+    // The tree on the dual is much the faster, but it knows only disjunctions.
     if (is_finite || link_steps(search.program.relays)) {
       relax_relays(search);
       if (is_finite) return prove_by_paths(search, settings.gap.relative, team, report);
@@ -114,12 +114,12 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   if (search.program.has_wide_rows() || search.program.form().hessian->linear_scale > 0) {
     // The tree's own root may take very long here, and is often all that is needed.
     const BranchPoint root =
-        search.program.solve(Branch(search.program.choices().size()), {}, search.budget);
+        search.program.solve(Branch(search.program.disjunctions().size()), {}, search.budget);
     if (root.found())
       search.lower_bound = std::max(search.lower_bound, search.program.bound_from(root));
     if (search.program.is_refuted(root)) search.lower_bound = infinity;
     if (!team.any(!search.is_closed(settings.gap.relative)))
-      return {search.incumbent(), search.lower_bound, 1};
+      return {search.incumbent_for_tree(), search.lower_bound, 1};
   }
   SearchState state = search_all_branches(search, settings, team);
   state.lower_bound = std::max(state.lower_bound, search.lower_bound);

@@ -11,10 +11,10 @@ namespace {
 /// A direction and its value.
 using Pin = std::pair<int, double>;
 
-/// What the alternatives of a choice pin.
+/// What the alternatives of a disjunction pin.
 struct Pins {
-  Pins(const ChoiceSet& set, const Choice& choice) : needed(choice.needed) {
-    for (const Alternative& alternative : choice.alternatives) {
+  Pins(const DisjunctiveSet& set, const Disjunction& disjunction) : needed(disjunction.needed) {
+    for (const Alternative& alternative : disjunction.alternatives) {
       std::map<int, std::pair<double, double>> intervals;
       std::set<Pin>& own = by_alternative.emplace_back();
       for (const int number : alternative.sides) {
@@ -31,7 +31,7 @@ struct Pins {
     }
   }
 
-  /// How many of these pins hold at least, wherever the choice does.
+  /// How many of these pins hold at least, wherever the disjunction does.
   [[nodiscard]] int fewest_of(const std::vector<Pin>& pins) const {
     std::vector<int> counts;
     std::set<Pin> seen;
@@ -67,7 +67,7 @@ void add_vanishing(const Pins& pins, Forms& forms) {
   }
 }
 
-void add_counts(const ChoiceSet& set, const Pins& pins, Forms& forms) {
+void add_counts(const DisjunctiveSet& set, const Pins& pins, Forms& forms) {
   std::map<int, std::vector<Pin>> by_stage;
   for (const auto& entry : pins.side_of)
     by_stage[set.stage_of(entry.first.first)].push_back(entry.first);
@@ -89,15 +89,16 @@ void add_counts(const ChoiceSet& set, const Pins& pins, Forms& forms) {
   }
 }
 
-void add_gaps(const ChoiceSet& set, const Choice& choice, const Pins& pins, Forms& forms) {
-  const std::vector<int> sides = united(sides_in(choice), {});
+void add_gaps(const DisjunctiveSet& set, const Disjunction& disjunction, const Pins& pins,
+              Forms& forms) {
+  const std::vector<int> sides = united(sides_in(disjunction), {});
   for (const int below : sides) {
-    const Side& own = set.sides[below];
+    const HalfSpace& own = set.sides[below];
     if (own.sign < 0) continue;
     // The next lower limit above this upper one.
     int above = -1;
     for (const int number : sides) {
-      const Side& other = set.sides[number];
+      const HalfSpace& other = set.sides[number];
       if (other.direction != own.direction || other.sign > 0 || -other.limit <= own.limit) continue;
       if (above < 0 || other.limit > set.sides[above].limit) above = number;
     }
@@ -106,31 +107,32 @@ void add_gaps(const ChoiceSet& set, const Choice& choice, const Pins& pins, Form
         pins.fewest_of({{own.direction, own.limit}, {own.direction, -set.sides[above].limit}}) > 0)
       continue;
     const auto avoids_gap = [&](int number) {
-      const Side& side = set.sides[number];
+      const HalfSpace& side = set.sides[number];
       return side.direction == own.direction &&
              side.limit <= set.sides[side.sign > 0 ? below : above].limit;
     };
-    const auto inside = std::count_if(
-        choice.alternatives.begin(), choice.alternatives.end(), [&](const Alternative& one) {
-          return std::none_of(one.sides.begin(), one.sides.end(), avoids_gap);
-        });
-    if (inside < choice.needed)
+    const auto inside =
+        std::count_if(disjunction.alternatives.begin(), disjunction.alternatives.end(),
+                      [&](const Alternative& one) {
+                        return std::none_of(one.sides.begin(), one.sides.end(), avoids_gap);
+                      });
+    if (inside < disjunction.needed)
       forms.try_emplace(united({below}, {above}), ValidForm{{{below, above}}, false});
   }
 }
 
 }  // namespace
 
-std::vector<ValidForm> find_valid_forms(const ChoiceSet& set) {
-  // Each pair of a choice's sides is looked at.
-  constexpr int most_sides_of_a_choice = 64;
+std::vector<ValidForm> find_valid_forms(const DisjunctiveSet& set) {
+  // Each pair of a disjunction's sides is looked at.
+  constexpr int most_sides_of_a_disjunction = 64;
   Forms forms;
-  for (const Choice& choice : set.logic.choices) {
-    if (length(united(sides_in(choice), {})) > most_sides_of_a_choice) continue;
-    const Pins pins(set, choice);
+  for (const Disjunction& disjunction : set.logic.disjunctions) {
+    if (length(united(sides_in(disjunction), {})) > most_sides_of_a_disjunction) continue;
+    const Pins pins(set, disjunction);
     add_vanishing(pins, forms);
     add_counts(set, pins, forms);
-    add_gaps(set, choice, pins, forms);
+    add_gaps(set, disjunction, pins, forms);
   }
   std::vector<ValidForm> list;
   list.reserve(forms.size());

@@ -18,10 +18,10 @@ struct ValidForm {
   bool vanishes = false;
 };
 
-/// The forms that follow from single choices:
+/// The forms that follow from single disjunctions:
 /// - g h = 0, if one of two sides is always at its limit, as with switching or two levels;
 /// - g h <= 0, for the two sides of a gap between the values of one direction;
 /// - (sum of g)^2 - k (sum of g^2) <= 0, if all but k of the sides are always at their limits.
-[[nodiscard]] std::vector<ValidForm> find_valid_forms(const ChoiceSet& set);
+[[nodiscard]] std::vector<ValidForm> find_valid_forms(const DisjunctiveSet& set);
 
 }  // namespace orcon

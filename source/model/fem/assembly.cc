@@ -64,11 +64,11 @@ MeshPiece cut_piece(const Mesh& mesh, const FunctionSpace& space, const ZoneData
 
 }  // namespace
 
-FiniteElementModel discretize(const Mesh& mesh, const HeatSettings& settings, const ZoneData& zones,
+FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario, const ZoneData& zones,
                               const Matrix& sensor_points, const MpiTeam& team) {
   const std::unique_ptr<FunctionSpace> space =
       orcon_finite_elements()->make_space(mesh, team.communicator());
-  Element element{mesh, settings.body.geometry};
+  Element element{mesh, scenario.body.geometry};
   const std::vector<Dofs> partners = seam_partners(*space, element, team);
   for (const Elements* elements : {&mesh.cells, &mesh.seams}) {
     for (int k = 0; k < elements->count(); ++k) {
@@ -79,7 +79,7 @@ FiniteElementModel discretize(const Mesh& mesh, const HeatSettings& settings, co
 
   FiniteElementModel model;
   model.team = team;
-  Equation equation(mesh, settings, *space, model);
+  Equation equation(mesh, scenario, *space, model);
   std::map<const Zone*, std::vector<Integrand>> integrands;
   for (const std::vector<Zone>* all : {&zones.cells, &zones.facets, &zones.seams}) {
     for (const Zone& zone : *all) {

@@ -22,24 +22,24 @@ struct PlacedField {
 };
 
 std::vector<PlacedField> initial_states_of(const FiniteElementModel& model,
-                                           const HeatSettings& settings) {
+                                           const Scenario& scenario) {
   std::vector<PlacedField> fields;
-  for (const Field* field : settings.body.given("Initial state"))
+  for (const Field* field : scenario.body.given("Initial state"))
     fields.push_back({field, &model.points});
   return fields;
 }
 
 /// The formulas that are taken at all times.
-std::vector<PlacedField> data_of(const FiniteElementModel& model, const HeatSettings& settings,
+std::vector<PlacedField> data_of(const FiniteElementModel& model, const Scenario& scenario,
                                  bool temperatures_only) {
   std::vector<PlacedField> fields;
-  if (settings.desired_state) fields.push_back({&*settings.desired_state, &model.points});
+  if (scenario.desired_state) fields.push_back({&*scenario.desired_state, &model.points});
   for (const DataTerm& term : model.data) {
     if (!temperatures_only || term.kind != DataTerm::Kind::inflow)
       fields.push_back({&term.field, &term.points});
   }
-  for (int k = 0; k < length(settings.sensors); ++k) {
-    const Sensor& sensor = settings.sensors[k];
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    const Sensor& sensor = scenario.sensors[k];
     if (sensor.desired) fields.push_back({&*sensor.desired, &model.sensors[k].points});
   }
   return fields;
@@ -95,24 +95,24 @@ std::optional<std::string> check_in_time(const PlacedField& placed, const TimeGr
                               grid, field.label());
 }
 
-std::optional<std::string> check_limits_in_time(const HeatSettings& settings) {
-  const std::vector<Expression>& rows = settings.constraints.stated;
+std::optional<std::string> check_limits_in_time(const Scenario& scenario) {
+  const std::vector<Expression>& rows = scenario.constraints.stated;
   const auto count =
       std::count_if(rows.begin(), rows.end(), [](const auto& row) { return row.uses(0); });
   const TimeGrid fine =
-      finer_grid(settings.time, values_per_field / std::max<int>(1, static_cast<int>(count)));
+      finer_grid(scenario.time, values_per_field / std::max<int>(1, static_cast<int>(count)));
   // With all inputs at 1, a change of a coefficient shows too.
   Vector inputs =
-      Vector::Ones(settings.constraints.first_slack + length(settings.constraints.slacks));
+      Vector::Ones(scenario.constraints.first_slack + length(scenario.constraints.slacks));
   for (const Expression& row : rows) {
-    if (!row.uses(0) || fine.steps == settings.time.steps) continue;
+    if (!row.uses(0) || fine.steps == scenario.time.steps) continue;
     Matrix values(1, fine.nodes());
     for (int node = 0; node < fine.nodes(); ++node) {
       inputs[0] = fine.time(node);
       values(node) = row(inputs.data());
     }
-    if (auto warning = warn_of_missed_times(values, settings.time,
-                                            {"Constraints/List", settings.constraints_place}))
+    if (auto warning = warn_of_missed_times(values, scenario.time,
+                                            {"Constraints/List", scenario.constraints_place}))
       return warning;
   }
   return std::nullopt;
@@ -143,64 +143,64 @@ Eigen::Vector2d miss_at_centres(const Field& field, const MeshPiece& piece, doub
 
 }  // namespace
 
-void require_finite_data(const FiniteElementModel& model, const HeatSettings& settings) {
-  std::vector<PlacedField> fields = data_of(model, settings, false);
-  for (int k = 0; k < length(settings.sensors); ++k)
-    fields.push_back({&settings.sensors[k].relative_to, &model.sensors[k].points});
+void require_finite_data(const FiniteElementModel& model, const Scenario& scenario) {
+  std::vector<PlacedField> fields = data_of(model, scenario, false);
+  for (int k = 0; k < length(scenario.sensors); ++k)
+    fields.push_back({&scenario.sensors[k].relative_to, &model.sensors[k].points});
   model.team.together([&] {
     for (const auto& [field, points] : fields) {
       constexpr double most_values = 2e6;
-      const int nodes = field->depends_on_time() ? settings.time.nodes() : 1;
+      const int nodes = field->depends_on_time() ? scenario.time.nodes() : 1;
       const auto stride =
           static_cast<std::size_t>(1 + static_cast<double>(points->size()) * nodes / most_values);
       std::vector<Point> chosen;
       for (std::size_t k = 0; k < points->size(); k += stride) chosen.push_back((*points)[k]);
-      for (int node = 0; node < nodes; ++node) (void)field->at(chosen, settings.time.time(node));
+      for (int node = 0; node < nodes; ++node) (void)field->at(chosen, scenario.time.time(node));
     }
   });
 }
 
-std::vector<std::string> check_data(const FiniteElementModel& model, const HeatSettings& settings) {
+std::vector<std::string> check_data(const FiniteElementModel& model, const Scenario& scenario) {
   std::vector<std::string> warnings;
-  std::vector<PlacedField> fields = initial_states_of(model, settings);
-  for (const PlacedField& placed : data_of(model, settings, true)) fields.push_back(placed);
+  std::vector<PlacedField> fields = initial_states_of(model, scenario);
+  for (const PlacedField& placed : data_of(model, scenario, true)) fields.push_back(placed);
   const auto in_kelvin = std::find_if(fields.begin(), fields.end(), [&](const PlacedField& placed) {
     return !placed.points->empty() &&
-           probed(placed, settings.time.with_steps(3)).minCoeff() >= least_kelvin;
+           probed(placed, scenario.time.with_steps(3)).minCoeff() >= least_kelvin;
   });
-  for (const Text& unset : settings.body.unset_temperatures) {
+  for (const Text& unset : scenario.body.unset_temperatures) {
     if (in_kelvin == fields.end()) break;
     warnings.push_back(fmt::format(
         "{}: {} is left at 0, although {} seems to be in kelvin; set it, even if 0 is meant",
         unset.place.text(), in_quotes(unset.value), in_quotes(in_kelvin->field->label().value)));
   }
-  if (auto warning = check_gains(settings.controls, model.inflow_per_unit))
+  if (auto warning = check_gains(scenario.controls, model.inflow_per_unit))
     warnings.push_back(*warning);
-  for (const PlacedField& placed : data_of(model, settings, false)) {
-    if (settings.scheme == Scheme::resolved) break;
-    if (auto warning = check_in_time(placed, settings.time)) warnings.push_back(*warning);
+  for (const PlacedField& placed : data_of(model, scenario, false)) {
+    if (scenario.scheme == Scheme::resolved) break;
+    if (auto warning = check_in_time(placed, scenario.time)) warnings.push_back(*warning);
   }
-  if (auto warning = check_limits_in_time(settings)) warnings.push_back(*warning);
+  if (auto warning = check_limits_in_time(scenario)) warnings.push_back(*warning);
   return warnings;
 }
 
 std::vector<std::string> check_resolution(const FiniteElementModel& model,
-                                          const HeatSettings& settings) {
+                                          const Scenario& scenario) {
   // At a cell's centre the error of interpolation is at its largest, about twice its mean.
   constexpr double tolerated_at_centres = 2 * tolerated_miss;
   constexpr int probed_times = 5;
   // With the number of times at which each is probed.
   std::vector<std::pair<const Field*, int>> fields;
-  for (const Field* field : settings.body.given("Initial state")) fields.emplace_back(field, 1);
-  for (const Field* field : settings.body.given("Source")) fields.emplace_back(field, probed_times);
-  if (settings.desired_state) fields.emplace_back(&*settings.desired_state, probed_times);
+  for (const Field* field : scenario.body.given("Initial state")) fields.emplace_back(field, 1);
+  for (const Field* field : scenario.body.given("Source")) fields.emplace_back(field, probed_times);
+  if (scenario.desired_state) fields.emplace_back(&*scenario.desired_state, probed_times);
   std::vector<std::string> warnings;
   for (const auto& [field, most_times] : fields) {
     if (!field->depends_on_place()) continue;
     const int times = field->depends_on_time() ? most_times : 1;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (int k = 0; k < times; ++k) {
-      sums += miss_at_centres(*field, model.piece, settings.time.duration * k / times,
+      sums += miss_at_centres(*field, model.piece, scenario.time.duration * k / times,
                               values_per_field / probed_times / times, model.team);
     }
     if (!(sums[0] > tolerated_at_centres * sums[1])) continue;

@@ -14,13 +14,13 @@ namespace {
 
 }  // namespace
 
-Equation::Equation(const Mesh& mesh, const HeatSettings& settings, FunctionSpace& space,
+Equation::Equation(const Mesh& mesh, const Scenario& scenario, FunctionSpace& space,
                    FiniteElementModel& model)
     : mesh_(mesh),
-      settings_(settings),
+      scenario_(scenario),
       space_(space),
       model_(model),
-      readings_(settings.sensors.size()) {
+      readings_(scenario.sensors.size()) {
   const int count = space.own_count;
   model.vertex_count = space.vertex_count;
   model.cell_count = space.cell_count;
@@ -30,10 +30,10 @@ Equation::Equation(const Mesh& mesh, const HeatSettings& settings, FunctionSpace
   }
   for (DistributedMatrix* matrix : {&model.mass, &model.stiffness, &model.observed_mass})
     matrix->entries = space.new_matrix();
-  model.drive = Matrix::Zero(count, length(settings.controls));
+  model.drive = Matrix::Zero(count, length(scenario.controls));
   model.is_free = Vector::Ones(count);
   model.initial_state = Vector::Zero(count);
-  if (settings.body.given("Initial state").size() > 1) capacities_ = Vector::Zero(count);
+  if (scenario.body.given("Initial state").size() > 1) capacities_ = Vector::Zero(count);
 }
 
 int Equation::declare(DataTerm::Kind kind, const Field& field) {
@@ -128,7 +128,7 @@ void Equation::fix_vertices(const ZoneData& zones) {
     add_data(temperatures[owner.second], {vertex}, ElementMatrix::Ones(1, 1));
     for (const int control : owner.second->drivers) {
       model_.lifts(row, std::find(lifted.begin(), lifted.end(), control) - lifted.begin()) =
-          settings_.controls[control].gain(model_.points[row]);
+          scenario_.controls[control].gain(model_.points[row]);
     }
   }
 }
@@ -154,7 +154,7 @@ void Equation::finish_controls() {
   const Vector sums = model_.team.sum(model_.drive.colwise().sum().transpose());
   model_.inflow_per_unit = model_.ambient_per_unit = Vector::Zero(sums.size());
   for (int k = 0; k < length(sums); ++k) {
-    const Control& control = settings_.controls[k];
+    const Control& control = scenario_.controls[k];
     if (control.power && !(sums[k] > 0)) fail_without_area(control.region);
     if (control.power) model_.drive.col(k) *= control.power->number / sums[k];
     const bool heats = control.action != Control::Action::adds_to_temperature;
@@ -182,8 +182,8 @@ void Equation::read_at_point(int sensor, const Eigen::Vector3d& point) {
 }
 
 void Equation::finish_sensors(const Matrix& sensor_points) {
-  for (int k = 0; k < length(settings_.sensors); ++k) {
-    const Sensor& sensor = settings_.sensors[k];
+  for (int k = 0; k < length(scenario_.sensors); ++k) {
+    const Sensor& sensor = scenario_.sensors[k];
     const bool is_point = sensor.site == Sensor::Site::point;
     if (is_point) read_at_point(k, sensor_points.col(k));
     const Point centre{sensor_points(0, k), sensor_points(1, k), sensor_points(2, k)};
@@ -217,12 +217,12 @@ void Equation::finish(const ZoneData& zones, const Matrix& sensor_points) {
     model_.initial_state =
         capacities_.size() > 0
             ? Vector(model_.initial_state.cwiseQuotient(capacities_))
-            : settings_.body.materials[0].find("Initial state")->at(model_.points, 0);
+            : scenario_.body.materials[0].find("Initial state")->at(model_.points, 0);
   });
   finish_controls();
   finish_sensors(sensor_points);
   finish_lifts();
-  model_.begin_at(settings_.time.start);
+  model_.begin_at(scenario_.time.start);
 }
 
 }  // namespace orcon

@@ -14,11 +14,11 @@ namespace orcon {
 class Equation {
  public:
   /// The space must have its couplings.
-  Equation(const Mesh& mesh, const HeatSettings& settings, FunctionSpace& space,
+  Equation(const Mesh& mesh, const Scenario& scenario, FunctionSpace& space,
            FiniteElementModel& model);
 
   [[nodiscard]] int dimension() const { return mesh_.dimension; }
-  [[nodiscard]] const std::vector<Control>& controls() const { return settings_.controls; }
+  [[nodiscard]] const std::vector<Control>& controls() const { return scenario_.controls; }
   /// The number of a formula for `add_data`. All ranks must declare the same ones.
   [[nodiscard]] int declare(DataTerm::Kind kind, const Field& field);
 
@@ -54,7 +54,7 @@ class Equation {
   void finish_lifts();
 
   const Mesh& mesh_;
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   const FunctionSpace& space_;
   FiniteElementModel& model_;
   /// For each data term, by own row and mesh vertex.

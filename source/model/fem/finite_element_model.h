@@ -109,7 +109,7 @@ struct FiniteElementModel {
 
 /// Continuous elements of degree 1 on a distributed mesh. `sensor_points` has a column for each
 /// sensor.
-[[nodiscard]] FiniteElementModel discretize(const Mesh& mesh, const HeatSettings& settings,
+[[nodiscard]] FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario,
                                             const ZoneData& zones, const Matrix& sensor_points,
                                             const MpiTeam& team);
 

@@ -41,9 +41,8 @@ std::vector<int> zones_in(const Regions& regions, const Text& region, bool on_bo
   return zones;
 }
 
-void place_control(ZoneData& data, const HeatSettings& settings, const Regions& regions,
-                   int index) {
-  const Control& control = settings.controls[index];
+void place_control(ZoneData& data, const Scenario& scenario, const Regions& regions, int index) {
+  const Control& control = scenario.controls[index];
   const bool on_boundary = control.action != Control::Action::heats_region;
   std::set<Part::Type> types;
   for (const int zone :
@@ -71,7 +70,7 @@ void place_control(ZoneData& data, const HeatSettings& settings, const Regions& 
                          "' whose Type is fixed or convective.");
   }
   if (types.count(Part::Type::fixed) > 0 && control.holds &&
-      settings.scheme == Scheme::crank_nicolson) {
+      scenario.scheme == Scheme::crank_nicolson) {
     throw InputError(control.region.place,
                      "Crank-Nicolson cannot follow the jumps of the fixed temperature " +
                          in_quotes(control.name),
@@ -81,36 +80,36 @@ void place_control(ZoneData& data, const HeatSettings& settings, const Regions& 
 
 }  // namespace
 
-ZoneData::ZoneData(const HeatSettings& settings, const Regions& regions)
+ZoneData::ZoneData(const Scenario& scenario, const Regions& regions)
     : facets(regions.facet_zones.size()) {
   for (const int number : regions.zone_numbers())
-    cells.push_back({settings.body.materials[0], !settings.observed_region, {}, {}, {}, number});
-  for (const Part& contact : settings.body.contacts) seams.push_back({contact});
+    cells.push_back({scenario.body.materials[0], !scenario.observed_region, {}, {}, {}, number});
+  for (const Part& contact : scenario.body.contacts) seams.push_back({contact});
   const auto for_zones_in = [&](const Text& region, bool on_boundary, const auto& action) {
     for (const int zone : zones_in(regions, region, on_boundary, warnings))
       on_boundary ? action(facets[zone]) : action(cells[zone]);
   };
 
-  for (int k = 1; k < length(settings.body.materials); ++k) {
-    const Part& upper = settings.body.materials[k];
+  for (int k = 1; k < length(scenario.body.materials); ++k) {
+    const Part& upper = scenario.body.materials[k];
     for_zones_in(upper.region, false, [&](Zone& zone) {
       for (const auto& [entry, field] : upper.fields) zone.part.fields[entry] = field;
     });
   }
-  if (const auto& observed = settings.observed_region) {
+  if (const auto& observed = scenario.observed_region) {
     for_zones_in(*observed, !regions.has(*observed, false) && regions.has(*observed, true),
                  [](Zone& zone) { zone.observed = true; });
   }
-  for (int k = 0; k < length(settings.body.boundaries); ++k) {
-    const Part& boundary = settings.body.boundaries[k];
+  for (int k = 0; k < length(scenario.body.boundaries); ++k) {
+    const Part& boundary = scenario.body.boundaries[k];
     for_zones_in(boundary.region, true, [&](Zone& zone) {
       zone.part = boundary;
       zone.number = k;
     });
   }
-  for (int k = 0; k < length(settings.controls); ++k) place_control(*this, settings, regions, k);
-  for (int k = 0; k < length(settings.sensors); ++k) {
-    const Sensor& sensor = settings.sensors[k];
+  for (int k = 0; k < length(scenario.controls); ++k) place_control(*this, scenario, regions, k);
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    const Sensor& sensor = scenario.sensors[k];
     const auto add = [k](Zone& zone) { zone.sensors.push_back(k); };
     if (sensor.where.value.empty()) {
       std::for_each(cells.begin(), cells.end(), add);

@@ -8,7 +8,7 @@
 
 namespace orcon {
 
-/// What holds in a set of elements. Lists hold indices into the settings.
+/// What holds in a set of elements. Lists hold indices into the scenario.
 struct Zone {
   /// With the entries of all materials that cover it.
   Part part;
@@ -24,7 +24,7 @@ struct Zone {
 /// The zones of a mesh.
 struct ZoneData {
   /// Refuses regions that the mesh lacks.
-  ZoneData(const HeatSettings& settings, const Regions& regions);
+  ZoneData(const Scenario& scenario, const Regions& regions);
 
   std::vector<Zone> cells;
   std::vector<Zone> facets;

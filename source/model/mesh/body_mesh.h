@@ -3,7 +3,7 @@
 #include "model/mesh/mesh_builder.h"
 #include "model/scenario.h"
 
-/// The steps from a mesh file to the body that the settings describe, on one rank.
+/// The steps from a mesh file to the body that the scenario describes, on one rank.
 namespace orcon {
 
 /// Scaled, and checked against the geometry. The file may take up to half of `memory`.

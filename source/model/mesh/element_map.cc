@@ -91,14 +91,14 @@ double ElementMap::measure() const {
 std::optional<Position> ElementMap::locate(const Position& point) const {
   // Newton's method needs about four steps near a convex cell, and may fail far from it.
   constexpr int most_steps = 12;
-  constexpr double settled = 1e-7;
+  constexpr double converged = 1e-7;
   const Position target = point - position_of(mesh_, vertices_[0]);
   Position reference = reference_centre();
   for (int count = 0; count < most_steps; ++count) {
     const Image image = image_of(reference);
     const Position step = inverse_of(image.jacobian) * (target - image.point);
     reference += step;
-    if (is_simplex() || step.norm() < settled) return reference;
+    if (is_simplex() || step.norm() < converged) return reference;
   }
   return std::nullopt;
 }

@@ -16,32 +16,32 @@ constexpr double least_new_share = 1e-8;
 
 }  // namespace
 
-FullModel::FullModel(FiniteElementModel space, std::shared_ptr<const HeatSettings> settings,
+FullModel::FullModel(FiniteElementModel space, std::shared_ptr<const Scenario> scenario,
                      std::vector<Point> probes, ProgressCallback progress)
     : space_(std::move(space)),
-      settings_(std::move(settings)),
+      scenario_(std::move(scenario)),
       probes_(std::move(probes)),
       progress_(std::move(progress)) {}
 
 double FullModel::solver_tolerance() const {
-  return std::clamp(settings_->reduction_tolerance / 100, 1e-14, 1e-8);
+  return std::clamp(scenario_->reduction_tolerance / 100, 1e-14, 1e-8);
 }
 
-void FullModel::restart(std::shared_ptr<const HeatSettings> settings, Vector state) {
-  settings_ = std::move(settings);
-  for (const Field* field : settings_->body.fields()) {
+void FullModel::restart(std::shared_ptr<const Scenario> scenario, Vector state) {
+  scenario_ = std::move(scenario);
+  for (const Field* field : scenario_->body.fields()) {
     for (DataTerm& term : space_.data) {
       if (term.field.label().value == field->label().value) term.field = *field;
     }
   }
   substeps_.reset();
   space_.initial_state = std::move(state);
-  space_.begin_at(settings_->time.start);
+  space_.begin_at(scenario_->time.start);
 }
 
 TimeSamples FullModel::samples(Scheme scheme) {
-  if (scheme == Scheme::crank_nicolson) return TimeSamples(settings_->time);
-  if (!substeps_) substeps_ = first_substeps(*settings_, probes_, space_.is_at_rest);
+  if (scheme == Scheme::crank_nicolson) return TimeSamples(scenario_->time);
+  if (!substeps_) substeps_ = first_substeps(*scenario_, probes_, space_.is_at_rest);
   return *substeps_;
 }
 

@@ -19,20 +19,20 @@ using ProgressCallback = std::function<void(const std::string& task, int done, i
 class FullModel {
  public:
   /// The data are searched for jumps in time at the `probes`.
-  FullModel(FiniteElementModel space, std::shared_ptr<const HeatSettings> settings,
+  FullModel(FiniteElementModel space, std::shared_ptr<const Scenario> scenario,
             std::vector<Point> probes, ProgressCallback progress);
 
   FullModel(const FullModel&) = delete;
   FullModel& operator=(const FullModel&) = delete;
 
   [[nodiscard]] const FiniteElementModel& space() const { return space_; }
-  [[nodiscard]] const HeatSettings& settings() const { return *settings_; }
+  [[nodiscard]] const Scenario& scenario() const { return *scenario_; }
   [[nodiscard]] const ProgressCallback& progress() const { return progress_; }
   [[nodiscard]] double solver_tolerance() const;
 
-  /// Starts from these temperatures, in settings that differ in their time, their tables and what
+  /// Starts from these temperatures, in a scenario that differs in its time, its tables and what
   /// is no part of the body. All ranks call it together.
-  void restart(std::shared_ptr<const HeatSettings> settings, Vector state);
+  void restart(std::shared_ptr<const Scenario> scenario, Vector state);
 
   /// The nodes, or the first substeps.
   [[nodiscard]] TimeSamples samples(Scheme scheme);
@@ -49,7 +49,7 @@ class FullModel {
 
  private:
   FiniteElementModel space_;
-  std::shared_ptr<const HeatSettings> settings_;
+  std::shared_ptr<const Scenario> scenario_;
   std::vector<Point> probes_;
   ProgressCallback progress_;
   std::optional<TimeSamples> substeps_;

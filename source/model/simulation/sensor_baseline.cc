@@ -20,7 +20,7 @@ void for_each_change(const FullModel& model, const Eigen::Ref<const Matrix>& bas
                      const Matrix& coordinates, const Visit& visit) {
   // Products with this many columns at once run at the processor's speed, not the memory's.
   constexpr long batch = 32;
-  const std::vector<Sensor>& sensors = model.settings().sensors;
+  const std::vector<Sensor>& sensors = model.scenario().sensors;
   std::vector<int> extremes;
   for (int k = 0; k < length(sensors); ++k) {
     const SensorStencil& stencil = model.space().sensors[k];
@@ -46,21 +46,21 @@ void for_each_change(const FullModel& model, const Eigen::Ref<const Matrix>& bas
 }  // namespace
 
 bool SensorBaseline::is_mean(int sensor) const {
-  return model_.settings().sensors[sensor].statistic == Sensor::Statistic::mean;
+  return model_.scenario().sensors[sensor].statistic == Sensor::Statistic::mean;
 }
 
 bool SensorBaseline::keeps(const TimeSamples& samples, int sample) const {
   return samples.node_at(sample) >= 0 ||
-         (model_.settings().at_all_times && samples.ends_piece(sample));
+         (model_.scenario().at_all_times && samples.ends_piece(sample));
 }
 
 void SensorBaseline::start(const TimeSamples& samples) {
   int count = 0;
   for (int sample = 0; sample < samples.count(); ++sample) count += keeps(samples, sample) ? 1 : 0;
   positions_.clear();
-  values_.resize(model_.settings().sensors.size());
+  values_.resize(model_.scenario().sensors.size());
   for (int k = 0; k < length(values_); ++k) {
-    if (model_.settings().sensors[k].is_limited)
+    if (model_.scenario().sensors[k].is_limited)
       values_[k].resize(is_mean(k) ? 1 : length(model_.space().sensors[k].rows), count);
   }
 }
@@ -71,7 +71,7 @@ void SensorBaseline::add(const TimeSamples& samples, int sample, const Vector& s
   positions_.push_back(samples.position(sample));
   model_.space().team.together([&] {
     for (int k = 0; k < length(values_); ++k) {
-      const Sensor& sensor = model_.settings().sensors[k];
+      const Sensor& sensor = model_.scenario().sensors[k];
       const SensorStencil& stencil = model_.space().sensors[k];
       if (!sensor.is_limited) continue;
       const Vector own = relative_values(sensor, stencil, state, samples.reading_time(sample));
@@ -81,20 +81,20 @@ void SensorBaseline::add(const TimeSamples& samples, int sample, const Vector& s
 }
 
 void SensorBaseline::record_free_response(double memory) {
-  const HeatSettings& settings = model_.settings();
+  const Scenario& scenario = model_.scenario();
   double vertices = 0;
-  for (int k = 0; k < length(settings.sensors); ++k)
+  for (int k = 0; k < length(scenario.sensors); ++k)
     vertices +=
-        settings.sensors[k].is_limited && !is_mean(k) ? length(model_.space().sensors[k].rows) : 0;
+        scenario.sensors[k].is_limited && !is_mean(k) ? length(model_.space().sensors[k].rows) : 0;
   // With 'all times' there are usually about this many pieces in a step.
-  const double per_step = settings.at_all_times ? 8 : 1;
+  const double per_step = scenario.at_all_times ? 8 : 1;
   model_.space().team.together([&] {
-    require_memory(8 * vertices * per_step * settings.time.nodes(), memory,
-                   "the limits on a max or a min", settings.constraints_place,
+    require_memory(8 * vertices * per_step * scenario.time.nodes(), memory,
+                   "the limits on a max or a min", scenario.constraints_place,
                    "Give their sensors a smaller Region, use fewer steps, or run on more nodes.");
   });
-  TimeSamples samples = model_.samples(settings.scheme);
-  if (settings.at_all_times && !samples.are_nodes()) samples = samples.halved().halved();
+  TimeSamples samples = model_.samples(scenario.scheme);
+  if (scenario.at_all_times && !samples.are_nodes()) samples = samples.halved().halved();
   start(samples);
   Trajectory free = Trajectory::of_data(model_, samples);
   add(samples, 0, model_.space().shown_at_start(free.state()));
@@ -110,7 +110,7 @@ SensorHistory SensorBaseline::shifted(const Eigen::Ref<const Matrix>& basis,
   const MpiTeam& team = model_.space().team;
   const int count = length(values_);
   const auto sign_of = [&](int sensor) {
-    return model_.settings().sensors[sensor].statistic == Sensor::Statistic::min ? -1.0 : 1.0;
+    return model_.scenario().sensors[sensor].statistic == Sensor::Statistic::min ? -1.0 : 1.0;
   };
   Matrix means = Matrix::Zero(count, length(positions_));
   Matrix peaks = Matrix::Constant(count, length(positions_), -infinity);
@@ -131,7 +131,7 @@ SensorHistory SensorBaseline::shifted(const Eigen::Ref<const Matrix>& basis,
       positions_, team.sum(means),
       team.max((peaks.array() == highest.array()).select(vertices, SensorHistory::no_vertex))};
   for (int k = 0; k < count; ++k) {
-    if (model_.settings().sensors[k].is_limited && !is_mean(k))
+    if (model_.scenario().sensors[k].is_limited && !is_mean(k))
       history.readings.row(k) = sign_of(k) * highest.row(k);
   }
   return history;
@@ -158,7 +158,7 @@ std::pair<Matrix, Matrix> SensorBaseline::probe(const std::vector<std::pair<int,
 
 Vector peak_changes(const FullModel& model, const Eigen::Ref<const Matrix>& basis,
                     const Matrix& coordinates) {
-  const std::vector<Sensor>& sensors = model.settings().sensors;
+  const std::vector<Sensor>& sensors = model.scenario().sensors;
   Matrix means = Matrix::Zero(length(sensors), coordinates.cols());
   Vector peaks = Vector::Zero(length(sensors));
   for_each_change(model, basis, coordinates, [&](long column, int sensor, const Vector& changes) {

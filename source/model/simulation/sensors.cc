@@ -9,40 +9,40 @@ Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const
   return values;
 }
 
-Vector read_sensors(const FiniteElementModel& model, const HeatSettings& settings,
-                    const Vector& state, double time) {
+Vector read_sensors(const FiniteElementModel& model, const Scenario& scenario, const Vector& state,
+                    double time) {
   using Statistic = Sensor::Statistic;
-  const int count = length(settings.sensors);
+  const int count = length(scenario.sensors);
   Vector means = Vector::Zero(count);
   // Of the values, or for a minimum of their negatives.
   Vector peaks = Vector::Constant(count, -infinity);
   if (count == 0) return means;
   model.team.together([&] {
     for (int k = 0; k < count; ++k) {
-      const Vector values = relative_values(settings.sensors[k], model.sensors[k], state, time);
+      const Vector values = relative_values(scenario.sensors[k], model.sensors[k], state, time);
       if (values.size() == 0) continue;
       means[k] = model.sensors[k].weights.dot(values);
       peaks[k] =
-          settings.sensors[k].statistic == Statistic::min ? -values.minCoeff() : values.maxCoeff();
+          scenario.sensors[k].statistic == Statistic::min ? -values.minCoeff() : values.maxCoeff();
     }
   });
   Vector readings = model.team.sum(means);
   peaks = model.team.max(peaks);
   for (int k = 0; k < count; ++k) {
-    const Statistic statistic = settings.sensors[k].statistic;
+    const Statistic statistic = scenario.sensors[k].statistic;
     if (statistic != Statistic::mean)
       readings[k] = statistic == Statistic::min ? -peaks[k] : peaks[k];
   }
   return readings;
 }
 
-Vector tracking_errors(const FiniteElementModel& model, const HeatSettings& settings,
+Vector tracking_errors(const FiniteElementModel& model, const Scenario& scenario,
                        const Vector& state, double time) {
-  Vector errors = Vector::Zero(length(settings.sensors));
-  if (!settings.tracks_sensors()) return errors;
+  Vector errors = Vector::Zero(length(scenario.sensors));
+  if (!scenario.tracks_sensors()) return errors;
   model.team.together([&] {
     for (int k = 0; k < length(errors); ++k) {
-      const Sensor& sensor = settings.sensors[k];
+      const Sensor& sensor = scenario.sensors[k];
       if (!sensor.desired || sensor.weight == 0) continue;
       const Vector values = relative_values(sensor, model.sensors[k], state, time);
       errors[k] =
@@ -52,12 +52,12 @@ Vector tracking_errors(const FiniteElementModel& model, const HeatSettings& sett
   return model.team.sum(errors);
 }
 
-Vector tracking_slopes(const FiniteElementModel& model, const HeatSettings& settings,
+Vector tracking_slopes(const FiniteElementModel& model, const Scenario& scenario,
                        const Vector& vector) {
-  Vector slopes = Vector::Zero(length(settings.sensors));
-  if (!settings.tracks_sensors()) return slopes;
+  Vector slopes = Vector::Zero(length(scenario.sensors));
+  if (!scenario.tracks_sensors()) return slopes;
   for (int k = 0; k < length(slopes); ++k) {
-    if (settings.sensors[k].weight > 0)
+    if (scenario.sensors[k].weight > 0)
       slopes[k] = model.sensors[k].weights.dot(vector(model.sensors[k].rows));
   }
   return model.team.sum(slopes);

@@ -34,29 +34,29 @@ class Pass {
   Pass(FullModel& model, const TimeSamples& samples, const Matrix& schedule)
       : model_(model),
         space_(model.space()),
-        settings_(model.settings()),
+        scenario_(model.scenario()),
         samples_(samples),
-        controls_(sample_schedule(settings_.controls, schedule, samples)),
+        controls_(sample_schedule(scenario_.controls, schedule, samples)),
         shares_(space_.observed_mass * Vector::Ones(length(space_.points))),
         volume_(space_.team.sum(shares_.sum())),
         parts_(parts_of_state(model, samples, controls_)),
         norm_(space_, samples),
-        errors_(length(settings_.sensors), samples.count()) {
-    if (!settings_.desired_state &&
-        (settings_.tracks_state() || settings_.has_desired_controls())) {
+        errors_(length(scenario_.sensors), samples.count()) {
+    if (!scenario_.desired_state &&
+        (scenario_.tracks_state() || scenario_.has_desired_controls())) {
       deviation_.emplace(Trajectory::of_controls(
-          model, samples, controls_ - sample_desired_controls(settings_, samples)));
+          model, samples, controls_ - sample_desired_controls(scenario_, samples)));
     }
     if (!samples.are_nodes()) ledger_.emplace(space_, samples);
     ObservedHistory& observed = result_.observed;
     for (Vector* history : {&observed.mean, &observed.lowest, &observed.highest,
                             &observed.desired_mean, &observed.peak_deviation})
-      history->resize(settings_.time.nodes());
-    result_.sensors.resize(length(settings_.sensors), settings_.time.nodes());
-    if (settings_.limits_sensors())
-      result_.history.readings.resize(length(settings_.sensors), 1 + length(samples.pieces()));
+      history->resize(scenario_.time.nodes());
+    result_.sensors.resize(length(scenario_.sensors), scenario_.time.nodes());
+    if (scenario_.limits_sensors())
+      result_.history.readings.resize(length(scenario_.sensors), 1 + length(samples.pieces()));
     result_.samples = samples;
-    result_.objective = ControlCost(settings_, schedule).sum();
+    result_.objective = ControlCost(scenario_, schedule).sum();
   }
 
   Simulation run(const StateObserver& observer, SensorBaseline* baseline) {
@@ -80,24 +80,24 @@ class Pass {
     }
     if (deviation_ && sample > 0) deviation_->advance();
     Vector deviation = deviation_ ? deviation_->state() : Vector::Zero(state.size());
-    if (settings_.desired_state)
-      deviation = state - model_.values_of(*settings_.desired_state, time);
+    if (scenario_.desired_state)
+      deviation = state - model_.values_of(*scenario_.desired_state, time);
     norm_.add(deviation);
-    errors_.col(sample) = tracking_errors(space_, settings_, state, time);
+    errors_.col(sample) = tracking_errors(space_, scenario_, state, time);
     if (ledger_ && sample > 0) ledger_->add(sample, state, controls_.col(sample));
 
     const int node = samples_.node_at(sample);
-    if (node < 0 && !(settings_.limits_sensors() && samples_.ends_piece(sample))) return;
+    if (node < 0 && !(scenario_.limits_sensors() && samples_.ends_piece(sample))) return;
     const Vector shown = node == 0 ? space_.shown_at_start(state) : state;
-    const Vector readings = read_sensors(space_, settings_, shown, samples_.reading_time(sample));
-    if (settings_.limits_sensors()) {
+    const Vector readings = read_sensors(space_, scenario_, shown, samples_.reading_time(sample));
+    if (scenario_.limits_sensors()) {
       result_.history.readings.col(length(result_.history.positions)) = readings;
       result_.history.positions.push_back(samples_.position(sample));
     }
     if (baseline_ != nullptr) baseline_->add(samples_, sample, shown);
     if (node < 0) return;
     result_.sensors.col(node) = readings;
-    const Vector desired = node > 0 || settings_.desired_state ? state - deviation : shown;
+    const Vector desired = node > 0 || scenario_.desired_state ? state - deviation : shown;
     record(node, shown, desired);
     if (observer) observer(node, shown, desired);
   }
@@ -121,16 +121,16 @@ class Pass {
   }
 
   void conclude() {
-    const ObjectiveWeights& weights = settings_.weights;
-    const double end = settings_.time.duration;
+    const ObjectiveWeights& weights = scenario_.weights;
+    const double end = scenario_.time.duration;
     const double integral = std::max(norm_.integral(), 0.0);
     TrackingCost& cost = result_.tracking;
     cost = {weights.state * integral / 2, weights.final_state * norm_.last_square() / 2,
             samples_.square_integrals(errors_) / 2};
     double all_weights = volume_ * (weights.state * end + weights.final_state);
-    for (int k = 0; k < length(settings_.sensors); ++k) {
-      cost.sensors[k] *= settings_.sensors[k].weight;
-      all_weights += settings_.sensors[k].weight * end;
+    for (int k = 0; k < length(scenario_.sensors); ++k) {
+      cost.sensors[k] *= scenario_.sensors[k].weight;
+      all_weights += scenario_.sensors[k].weight * end;
     }
     result_.objective += cost.sum();
     result_.mean_deviation = std::sqrt(integral / (volume_ * end));
@@ -141,7 +141,7 @@ class Pass {
 
   FullModel& model_;
   const FiniteElementModel& space_;
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   const TimeSamples& samples_;
   Matrix controls_;
   /// Each vertex's part of the observed volume.
@@ -163,7 +163,7 @@ Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& sam
   const int last = samples.node_samples()[node];
   Vector state = Vector::Zero(length(model.space().points));
   for (Trajectory& part : parts_of_state(
-           model, samples, sample_schedule(model.settings().controls, schedule, samples))) {
+           model, samples, sample_schedule(model.scenario().controls, schedule, samples))) {
     for (int sample = 1; sample <= last; ++sample) {
       part.advance();
       model.progress()("Simulating", sample, last);
@@ -211,27 +211,27 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   const TimeSamples first = model.samples(scheme);
   if (first.are_nodes()) return pass(first);
   Simulation result;
-  bool is_settled = false;
+  bool has_converged = false;
   if (watch.earlier != nullptr) {
     result = pass(watch.earlier->samples);
     result.objective_change = watch.earlier->objective_change;
     result.temperature_change = watch.earlier->temperature_change;
-    is_settled = !team.any(changes_between(result, *watch.earlier).second > similar);
+    has_converged = !team.any(changes_between(result, *watch.earlier).second > similar);
   }
-  if (!is_settled) result = Pass(model, first, schedule).run({}, nullptr);
+  if (!has_converged) result = Pass(model, first, schedule).run({}, nullptr);
   const auto hides_peaks = [&] {
     return watch.is_too_coarse &&
            length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
            team.any(watch.is_too_coarse(result.history));
   };
-  for (bool is_first = !is_settled;
-       is_first || ((!is_settled || hides_peaks()) && can_halve(result.samples));
+  for (bool is_first = !has_converged;
+       is_first || ((!has_converged || hides_peaks()) && can_halve(result.samples));
        is_first = false) {
     const TimeSamples finer = result.samples.halved();
     const Simulation coarser = std::exchange(result, pass(finer));
     std::tie(result.objective_change, result.temperature_change) = changes_between(result, coarser);
-    is_settled = !team.any(std::max(result.objective_change, result.temperature_change) >
-                           model.settings().time_tolerance);
+    has_converged = !team.any(std::max(result.objective_change, result.temperature_change) >
+                              model.scenario().time_tolerance);
   }
   return result;
 }

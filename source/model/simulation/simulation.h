@@ -63,11 +63,11 @@ struct Watch {
   SensorBaseline* baseline = nullptr;
   /// Of a similar schedule, whose substeps will do if the sensors read about the same.
   const Simulation* earlier = nullptr;
-  /// Whether the substeps must be halved although J and the sensors have settled.
+  /// Whether the substeps must be halved although J and the sensors have converged.
   std::function<bool(const SensorHistory&)> is_too_coarse = {};
 };
 
-/// Resolved time halves the substeps until J and the sensors settle. J leaves out prices and
+/// Resolved time halves the substeps until J and the sensors converge. J leaves out prices and
 /// penalties. All ranks call it together.
 [[nodiscard]] Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
                                            const Watch& watch);

@@ -48,7 +48,7 @@ Vector Trajectory::step_from(const Vector& base, const Forcing& forcing, double 
   constexpr double share_of_tolerance = 1e-4;
   const double tolerance =
       samples_.are_nodes() ? model_.solver_tolerance()
-                           : std::max(share_of_tolerance * model_.settings().time_tolerance, 1e-13);
+                           : std::max(share_of_tolerance * model_.scenario().time_tolerance, 1e-13);
   return next + model_.solve(shift, residual - space_.stiffness * next, tolerance);
 }
 
@@ -65,7 +65,7 @@ void Trajectory::take_node_step() {
   middle.load = (middle.load + data_at(time).load) / 2;
   middle.fixed_values = (middle.fixed_values + data_.fixed_values) / 2;
   if (controls_.size() > 0) {
-    const Matrix ends = step_ends(model_.settings().controls, controls_.middleCols(sample_ - 1, 2));
+    const Matrix ends = step_ends(model_.scenario().controls, controls_.middleCols(sample_ - 1, 2));
     middle.load += space_.drive * (controls_.col(sample_ - 1) + ends) / 2;
   }
   inner_ = 2 * step_from(inner_, middle, shift) - inner_;

@@ -45,14 +45,14 @@ Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule) {
   return ends;
 }
 
-Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule) {
-  for (int k = 0; k < length(settings.controls); ++k) {
-    const std::vector<Range>& levels = settings.controls[k].switching.levels.value;
+Matrix with_exact_levels(const Scenario& scenario, Matrix schedule) {
+  for (int k = 0; k < length(scenario.controls); ++k) {
+    const std::vector<Range>& levels = scenario.controls[k].switching.levels.value;
     if (levels.empty()) continue;
     for (double& value : schedule.row(k)) {
       const Range& level = nearest_range(levels, value);
       const double exact = std::clamp(value, level.lower, level.upper);
-      if (std::abs(exact - value) <= settings.feasibility_tolerance) value = exact + 0.0;
+      if (std::abs(exact - value) <= scenario.feasibility_tolerance) value = exact + 0.0;
     }
   }
   return schedule;
@@ -78,11 +78,11 @@ Matrix sample_schedule(const std::vector<Control>& controls, const Matrix& sched
   return values;
 }
 
-Matrix sample_desired_controls(const HeatSettings& settings, const TimeSamples& samples) {
+Matrix sample_desired_controls(const Scenario& scenario, const TimeSamples& samples) {
   return samples.are_nodes()
-             ? resampled(evaluate_desired_controls(settings.controls, TimeSamples(settings.time)),
+             ? resampled(evaluate_desired_controls(scenario.controls, TimeSamples(scenario.time)),
                          samples.grid().steps)
-             : evaluate_desired_controls(settings.controls, samples);
+             : evaluate_desired_controls(scenario.controls, samples);
 }
 
 Matrix evaluate_desired_controls(const std::vector<Control>& controls, const TimeSamples& samples) {
@@ -135,15 +135,15 @@ Matrix price_weights(const std::vector<Control>& controls, const TimeGrid& grid)
   return weights;
 }
 
-ControlCost::ControlCost(const HeatSettings& settings, const Matrix& schedule) {
-  const TimeGrid grid = settings.time.with_steps(static_cast<int>(schedule.cols()) - 1);
-  const Matrix ends = step_ends(settings.controls, schedule);
-  const Matrix held = with_held_ends(settings.controls, schedule);
+ControlCost::ControlCost(const Scenario& scenario, const Matrix& schedule) {
+  const TimeGrid grid = scenario.time.with_steps(static_cast<int>(schedule.cols()) - 1);
+  const Matrix ends = step_ends(scenario.controls, schedule);
+  const Matrix held = with_held_ends(scenario.controls, schedule);
   for (int k = 0; k < grid.steps; ++k) {
     const double square = (ends.col(k) + schedule.col(k)).squaredNorm() / 4 +
                           (ends.col(k) - schedule.col(k)).squaredNorm() / 12;
-    l2 += settings.weights.l2 * grid.step(k) * square / 2;
-    h1 += settings.weights.h1 / grid.step(k) * (held.col(k + 1) - held.col(k)).squaredNorm() / 2;
+    l2 += scenario.weights.l2 * grid.step(k) * square / 2;
+    h1 += scenario.weights.h1 / grid.step(k) * (held.col(k + 1) - held.col(k)).squaredNorm() / 2;
   }
 }
 

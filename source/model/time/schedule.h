@@ -18,16 +18,15 @@ namespace orcon {
 [[nodiscard]] Matrix with_held_ends(const std::vector<Control>& controls, const Matrix& schedule);
 
 /// With each value that is within the feasibility tolerance of one of its levels moved into that.
-[[nodiscard]] Matrix with_exact_levels(const HeatSettings& settings, Matrix schedule);
+[[nodiscard]] Matrix with_exact_levels(const Scenario& scenario, Matrix schedule);
 
 /// A column for each sample. Samples at the nodes alone give the schedule itself.
 [[nodiscard]] Matrix sample_schedule(const std::vector<Control>& controls, const Matrix& schedule,
                                      const TimeSamples& samples);
-[[nodiscard]] Matrix sample_desired_controls(const HeatSettings& settings,
-                                             const TimeSamples& samples);
+[[nodiscard]] Matrix sample_desired_controls(const Scenario& scenario, const TimeSamples& samples);
 /// At the nodes.
-[[nodiscard]] inline Matrix desired_controls(const HeatSettings& settings) {
-  return sample_desired_controls(settings, TimeSamples(settings.time));
+[[nodiscard]] inline Matrix desired_controls(const Scenario& scenario) {
+  return sample_desired_controls(scenario, TimeSamples(scenario.time));
 }
 /// The same from their formulas, even at the nodes.
 [[nodiscard]] Matrix evaluate_desired_controls(const std::vector<Control>& controls,
@@ -43,7 +42,7 @@ namespace orcon {
 
 /// The objective's quadratic terms in the controls alone.
 struct ControlCost {
-  ControlCost(const HeatSettings& settings, const Matrix& schedule);
+  ControlCost(const Scenario& scenario, const Matrix& schedule);
 
   double l2 = 0;
   double h1 = 0;

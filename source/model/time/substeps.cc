@@ -23,14 +23,14 @@ struct Signal {
   double range = 0;
 };
 
-std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<Point>& probes) {
-  std::vector<const Field*> fields = settings.body.fields();
-  if (settings.desired_state) fields.push_back(&*settings.desired_state);
-  for (const Sensor& sensor : settings.sensors) {
+std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point>& probes) {
+  std::vector<const Field*> fields = scenario.body.fields();
+  if (scenario.desired_state) fields.push_back(&*scenario.desired_state);
+  for (const Sensor& sensor : scenario.sensors) {
     if (sensor.desired) fields.insert(fields.end(), {&*sensor.desired, &sensor.relative_to});
   }
   const int places = std::clamp(
-      most_values_per_field / std::max(probed_times, fewest_probes_per_piece * settings.time.steps),
+      most_values_per_field / std::max(probed_times, fewest_probes_per_piece * scenario.time.steps),
       1, length(probes));
   std::vector<Signal> signals;
   for (const Field* field : fields) {
@@ -39,16 +39,16 @@ std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<P
       signals.push_back(
           {[field, point = probes[k]](double t) { return field->unchecked(point, t); }});
   }
-  for (const Control& control : settings.controls) {
-    if (!settings.desired_state && control.desired.uses(0))
+  for (const Control& control : scenario.controls) {
+    if (!scenario.desired_state && control.desired.uses(0))
       signals.push_back({[&control](double t) { return control.desired(&t); }});
   }
-  if (!settings.at_all_times || !settings.limits_sensors()) return signals;
+  if (!scenario.at_all_times || !scenario.limits_sensors()) return signals;
   // Limits are checked at the ends of the pieces, which must then find where a window opens.
-  for (const Expression& row : settings.constraints.stated) {
+  for (const Expression& row : scenario.constraints.stated) {
     if (!row.uses(0)) continue;
     signals.push_back(
-        {[&row, inputs = Vector::Ones(settings.constraints.first_slack).eval()](double t) mutable {
+        {[&row, inputs = Vector::Ones(scenario.constraints.first_slack).eval()](double t) mutable {
           inputs[0] = t;
           return row(inputs.data());
         }});
@@ -58,12 +58,12 @@ std::vector<Signal> signals_of(const HeatSettings& settings, const std::vector<P
 
 class Cutter {
  public:
-  Cutter(const HeatSettings& settings, const std::vector<Point>& probes, bool at_rest)
-      : grid_(settings.time),
-        tolerance_(std::max(settings.time_tolerance, least_tolerance)),
+  Cutter(const Scenario& scenario, const std::vector<Point>& probes, bool at_rest)
+      : grid_(scenario.time),
+        tolerance_(std::max(scenario.time_tolerance, least_tolerance)),
         at_rest_(at_rest),
         probes_per_step_(std::max(probed_times / grid_.steps, fewest_probes_per_piece)),
-        signals_(signals_of(settings, probes)) {
+        signals_(signals_of(scenario, probes)) {
     for (Signal& signal : signals_) {
       double low = infinity;
       double high = -infinity;
@@ -120,12 +120,12 @@ class Cutter {
 
 }  // namespace
 
-TimeSamples first_substeps(const HeatSettings& settings, const std::vector<Point>& probes,
+TimeSamples first_substeps(const Scenario& scenario, const std::vector<Point>& probes,
                            bool at_rest) {
-  const Cutter cutter(settings, probes, at_rest);
+  const Cutter cutter(scenario, probes, at_rest);
   std::vector<int> depths;
-  for (int step = 0; step < settings.time.steps; ++step) cutter.cut({step, 0, 0}, depths);
-  return TimeSamples(settings.time, depths);
+  for (int step = 0; step < scenario.time.steps; ++step) cutter.cut({step, 0, 0}, depths);
+  return TimeSamples(scenario.time, depths);
 }
 
 bool can_halve(const TimeSamples& samples) {

@@ -8,8 +8,8 @@
 
 namespace orcon {
 
-Vector sharpen(const Problem& problem, const std::vector<int>& sides, const Iterate& iterate,
-               Budget& budget) {
+Vector after_newton_steps(const Problem& problem, const std::vector<int>& sides,
+                          const Iterate& iterate, Budget& budget) {
   Vector best = iterate.x;
   Vector x = iterate.x;
   const double allowed = problem.objective(x) + 1e-6 * (1 + std::abs(problem.objective(x)));

@@ -9,7 +9,7 @@ namespace orcon {
 
 /// An interior-point solution stays a little off its constraints. A few steps of sequential
 /// quadratic programming put it on them. `sides` has the enforced row of each pair.
-[[nodiscard]] Vector sharpen(const Problem& problem, const std::vector<int>& sides,
-                             const Iterate& iterate, Budget& budget);
+[[nodiscard]] Vector after_newton_steps(const Problem& problem, const std::vector<int>& sides,
+                                        const Iterate& iterate, Budget& budget);
 
 }  // namespace orcon

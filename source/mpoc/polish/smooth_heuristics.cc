@@ -38,7 +38,7 @@ class SmoothRelaxation final : public NodeRelaxation {
       violation = rows[nearer];
       children = {{nearer, node.bound}, {pair.first + pair.second - nearer, node.bound}};
     }
-    if (!children) search_.settle(search_.sides_near(from_.x), from_);
+    if (!children) search_.descend_from(search_.sides_near(from_.x), from_);
     return children;
   }
 
@@ -116,7 +116,7 @@ class Flips {
     constexpr int benefit_of_doubt = 2;
     bool is_feasible = false;
     if (feasible_lead_ > -benefit_of_doubt) {
-      is_feasible = search_.settle(sides, before.iterate).found();
+      is_feasible = search_.descend_from(sides, before.iterate).found();
       if (!cross(search_.lifted.bounds_with(sides))) feasible_lead_ += is_feasible ? 1 : -1;
     }
     if (!is_feasible) search_.drive(before.iterate, firm_penalty, taken);
@@ -143,14 +143,14 @@ Vector scattered(const Vector& x, const Bounds& bounds, double reach, std::minst
 
 }  // namespace
 
-void settle_near(SmoothSearch& search, const Vector& x) {
+void reach_nearest_branch(SmoothSearch& search, const Vector& x) {
   const Iterate from(search.lifted.lifted(x));
   // The tolerance of a relaxation, by default.
   constexpr double small_violation = 1e-4;
   const bool is_near = infeasibility(search.problem, x) <= small_violation;
-  if (is_near && search.settle(search.sides_near(from.x), from).found()) return;
+  if (is_near && search.descend_from(search.sides_near(from.x), from).found()) return;
   if (search.drive(from, firm_penalty).found() || is_near || search.finished()) return;
-  search.settle(search.sides_near(from.x), from);
+  search.descend_from(search.sides_near(from.x), from);
 }
 
 void follow_penalties(SmoothSearch& search) {
@@ -204,7 +204,7 @@ void leave_saddles(SmoothSearch& search) {
     search.examined = point.value;
     for (const Vector& x :
          points_beside(search.problem, search.lifted.original_part(point.iterate.x))) {
-      if (!search.finished()) search.settle(point.sides, Iterate(search.lifted.lifted(x)));
+      if (!search.finished()) search.descend_from(point.sides, Iterate(search.lifted.lifted(x)));
     }
   }
 }

@@ -2,12 +2,12 @@
 
 #include "mpoc/polish/smooth_search.h"
 
-/// The stages of a search over the branches of any smooth problem. Each ends when it has nothing
-/// left to try, or at the search's work limit.
+/// The heuristics of a search over the branches of any smooth problem. Each ends when it has
+/// nothing left to try, or at the search's work limit.
 namespace orcon {
 
 /// Reaches a branch from a point that nearly has one.
-void settle_near(SmoothSearch& search, const Vector& x);
+void reach_nearest_branch(SmoothSearch& search, const Vector& x);
 /// Starts anew from the search's start, with light and heavy penalties.
 void follow_penalties(SmoothSearch& search);
 /// Branches depth first on violated pairs. Local minima serve as bounds, so nothing is proven.

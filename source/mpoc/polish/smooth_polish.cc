@@ -10,14 +10,14 @@
 namespace orcon {
 namespace {
 
-struct SmoothStage {
+struct SmoothHeuristic {
   const char* name;
   void (*run)(SmoothSearch&);
   /// Of the work that is left.
   double share;
 };
 
-std::vector<SmoothStage> smooth_stages(PolishSettings::Extent extent) {
+std::vector<SmoothHeuristic> smooth_heuristics(PolishSettings::Extent extent) {
   if (extent == PolishSettings::Extent::local)
     return {
         {"saddles", leave_saddles, 0.3}, {"flips", flip_sides, 0.8}, {"saddles", leave_saddles, 1}};
@@ -33,7 +33,7 @@ PolishedPoint conclusion_of(const SmoothSearch& search) {
   Iterate iterate(search.lifted.original_part(search.best.iterate.x));
   iterate.row_multipliers =
       search.best.iterate.row_multipliers.head(search.problem.structure().row_count());
-  return {sharpen(search.problem, sides, iterate, search.budget), true};
+  return {after_newton_steps(search.problem, sides, iterate, search.budget), true};
 }
 
 }  // namespace
@@ -48,7 +48,7 @@ PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x, const
   SmoothSearch search(problem, start, solver, budget);
   const double work =
       settings.effort * std::max(least_work, least_iterations * search.work_per_iteration);
-  const auto run = [&](const char* name, double allowed, const auto& stage) {
+  const auto run = [&](const char* name, double allowed, const auto& heuristic) {
     const double spent = budget.spent();
     const auto report = [&](bool has_ended) {
       if (settings.report && budget.spent() > spent)
@@ -57,19 +57,20 @@ PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x, const
     };
     search.work_limit = spent + allowed;
     search.on_improvement = [&] { report(false); };
-    if (!search.finished()) stage(search);
+    if (!search.finished()) heuristic(search);
     report(true);
   };
 
   const bool ran_away = !(max_norm(x) <= diverged_size / 1e3);
-  run("nearest", infinity, [&](SmoothSearch&) { settle_near(search, ran_away ? start : x); });
+  run("nearest", infinity,
+      [&](SmoothSearch&) { reach_nearest_branch(search, ran_away ? start : x); });
   const bool is_at_hand = search.best.found();
   if (settings.extent == PolishSettings::Extent::first_point) return conclusion_of(search);
   const double begin = budget.spent();
-  for (const SmoothStage& stage :
-       smooth_stages(is_at_hand ? settings.extent : PolishSettings::Extent::thorough)) {
+  for (const SmoothHeuristic& heuristic :
+       smooth_heuristics(is_at_hand ? settings.extent : PolishSettings::Extent::thorough)) {
     const double end = begin + work * (search.best.found() ? 1 : for_first_point);
-    run(stage.name, stage.share * (end - budget.spent()), stage.run);
+    run(heuristic.name, heuristic.share * (end - budget.spent()), heuristic.run);
   }
   return conclusion_of(search);
 }

@@ -12,7 +12,7 @@ struct PolishedPoint {
   /// Scaled. Empty if no feasible point was found.
   Vector x;
   /// False for a point from which the objective keeps falling.
-  bool is_settled = false;
+  bool is_minimum = false;
 };
 
 struct PolishSettings {

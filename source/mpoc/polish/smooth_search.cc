@@ -125,7 +125,7 @@ SmoothPoint SmoothSearch::solve_branch(const std::vector<int>& sides, const Iter
   return point;
 }
 
-SmoothPoint SmoothSearch::settle(const std::vector<int>& sides, const Iterate& from) {
+SmoothPoint SmoothSearch::descend_from(const std::vector<int>& sides, const Iterate& from) {
   SmoothPoint point = solve_branch(sides, from);
   while (point.found() && !finished()) {
     // Where both sides hold, the point stays feasible when the one that pulls is released.
@@ -173,13 +173,13 @@ SmoothPoint SmoothSearch::drive(Iterate from, double weight, const std::vector<i
     if (!improves(lifted.objective(x))) return {};
     const double product = largest_product(lifted, x);
     if (product <= nearly_complementary) {
-      SmoothPoint point = settle(sides_near(x), from);
+      SmoothPoint point = descend_from(sides_near(x), from);
       if (point.found()) return point;
     }
     idle = product < least / 2 ? 0 : idle + (weight > heavy_penalty ? 1 : 0);
     least = std::min(least, product);
   }
-  return finished() ? SmoothPoint() : settle(sides_near(from.x), from);
+  return finished() ? SmoothPoint() : descend_from(sides_near(from.x), from);
 }
 
 }  // namespace orcon

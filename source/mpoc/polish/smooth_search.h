@@ -31,8 +31,9 @@ class SmoothSearch {
   /// Solves without the pairs but with these sides. A start with multipliers is a warm one.
   NlpResult solve_with(const std::vector<int>& enforced, const Iterate& from);
   /// Solves a branch, and moves on to adjoining ones while that lowers the objective.
-  SmoothPoint settle(const std::vector<int>& sides, const Iterate& from);
-  /// Lets a penalty that grows from `weight` choose a branch with these sides, and settles there.
+  SmoothPoint descend_from(const std::vector<int>& sides, const Iterate& from);
+  /// Lets a penalty that grows from `weight` choose a branch with these sides, and descends from
+  /// there.
   SmoothPoint drive(Iterate from, double weight, const std::vector<int>& enforced = {});
 
   [[nodiscard]] const std::vector<OrPair>& pairs() const { return lifted.structure().pairs; }
@@ -45,7 +46,7 @@ class SmoothSearch {
   /// What is lower than this differs from the value by more than Ipopt's tolerance.
   [[nodiscard]] static double clearly_below(double value);
   [[nodiscard]] bool improves(double value) const { return value < clearly_below(best.value); }
-  /// Whether the stage at hand must end.
+  /// Whether the heuristic at hand must end.
   [[nodiscard]] bool finished() const {
     return runaway.size() > 0 || budget.stopped() || budget.spent() > work_limit;
   }

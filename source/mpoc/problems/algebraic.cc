@@ -117,7 +117,7 @@ ConstraintSet with_excesses(const Text& constraints, const std::vector<SoftList>
     const ConstraintSet own =
         parse_constraints({}, names, Language::algebraic, definitions, {list});
     for (const ConstraintSet::Soft& statement : own.soft) {
-      if (statement.rule.choices().empty()) continue;
+      if (statement.rule.disjunctions().empty()) continue;
       throw InputError(statement.text.place,
                        "a penalty cannot hold the choice " + in_quotes(statement.text.value),
                        "List plain inequalities here, and keep choices under Constraints.");
@@ -162,7 +162,7 @@ class AlgebraicFormulation final : public Formulation {
     return x;
   }
 
-  void state_rules(ChoiceBuilder& builder) const override {
+  void state_rules(DisjunctionBuilder& builder) const override {
     std::vector<LinearRow> rows;
     rows.reserve(set_.stated.size());
     for (const Expression& row : set_.stated) rows.push_back(SmoothFunction(row).linear_part());

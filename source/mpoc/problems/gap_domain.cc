@@ -18,7 +18,7 @@ struct GapFormulation final : Formulation {
                   width * width};
   }
 
-  void state_rules(ChoiceBuilder& builder) const override {
+  void state_rules(DisjunctionBuilder& builder) const override {
     Formulation::state_rules(builder);
     // Sorting a point's entries like the targets keeps it feasible and does not raise the
     // objective.

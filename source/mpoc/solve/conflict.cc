@@ -10,20 +10,21 @@
 
 namespace orcon {
 
-bool is_contradictory(const Formulation& level, bool may_branch, Budget& budget) {
-  const Vector zero = Vector::Zero(level.problem->structure().variable_count());
-  const ChoiceProgram program =
-      choice_program(level, ScaledProblem(*level.problem, units_of(level, zero))).nearest_to_zero();
+bool is_contradictory(const Formulation& formulation, bool may_branch, Budget& budget) {
+  const Vector zero = Vector::Zero(formulation.problem->structure().variable_count());
+  const DisjunctiveQp program =
+      disjunctive_qp(formulation, ScaledProblem(*formulation.problem, units_of(formulation, zero)))
+          .nearest_to_zero();
   Search search(program, budget);
   search.work_limit = budget.spent() + default_work(program);
   if (!may_branch) {
     return search.is_infeasible() ||
-           program.is_refuted(program.solve(Branch(program.choices().size()), {}, budget));
+           program.is_refuted(program.solve(Branch(program.disjunctions().size()), {}, budget));
   }
   const std::array plain{round_root, follow_narrow_beam, find_any_branch};
   const std::array with_relays{relax_relays, find_any_path, search_relay_tree};
-  for (const auto stage : program.relays.empty() ? plain : with_relays) {
-    if (!search.best.found() && !search.is_infeasible()) stage(search);
+  for (const auto heuristic : program.relays.empty() ? plain : with_relays) {
+    if (!search.incumbent.found() && !search.is_infeasible()) heuristic(search);
   }
   return search.is_infeasible();
 }

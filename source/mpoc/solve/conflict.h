@@ -8,9 +8,10 @@
 
 namespace orcon {
 
-/// Whether a convex quadratic level is proven to have no feasible point, either without its choices
-/// or, if it `may_branch`, by a short search.
-[[nodiscard]] bool is_contradictory(const Formulation& level, bool may_branch, Budget& budget);
+/// Whether a convex quadratic formulation is proven to have no feasible point, either without its
+/// disjunctions or, if it `may_branch`, by a short search.
+[[nodiscard]] bool is_contradictory(const Formulation& formulation, bool may_branch,
+                                    Budget& budget);
 
 /// Of `count` constraints that conflict, a subset that still does. If `conflict` is never false for
 /// want of a proof, none of them can be spared.

@@ -35,7 +35,7 @@ Plan take_steps(Solving& solving, std::initializer_list<Step> steps) {
 Plan solve(const Instance& instance, const Vector& start, const Options& options,
            const Monitor& monitor, const Team& team, Scope scope) {
   Solving solving(instance, start, options, monitor, team, scope);
-  return take_steps(solving, {relax_pairs, reach_branch, search_choices, check_exactly,
+  return take_steps(solving, {relax_pairs, reach_branch, search_disjunctions, check_exactly,
                               polish_smoothly, agree, prove_optimum, prove_exactly});
 }
 
@@ -43,9 +43,9 @@ Plan conclude(const Instance& instance, const Vector& start, const Vector& x,
               const Options& options, const Monitor& monitor, const Team& team) {
   Solving solving(instance, start, options, monitor, team, Scope::thorough);
   // A journal may hold a point with the modes and slacks of an earlier release.
-  const Formulation& level = solving.level();
-  solving.result.x = level.stages > 1 ? level.complete(level.visible(x)) : x;
-  if (options.polish) solving.finding = Finding::settled;
+  const Formulation& formulation = solving.formulation();
+  solving.result.x = formulation.stages > 1 ? formulation.complete(formulation.visible(x)) : x;
+  if (options.polish) solving.finding = Finding::branch_minimum;
   return take_steps(solving, {prove_optimum, prove_exactly});
 }
 

@@ -12,7 +12,7 @@ namespace orcon {
 enum class Scope {
   /// Flips and swaps near the method's own result, as a comparison of methods needs.
   local,
-  /// Coarse levels, and every stage of the search.
+  /// Coarse grids, and every heuristic.
   thorough
 };
 
@@ -38,6 +38,6 @@ enum class Scope {
 }
 
 /// Whether the problem has a convex quadratic objective and linear rows.
-[[nodiscard]] bool is_provable(const Formulation& level);
+[[nodiscard]] bool is_provable(const Formulation& formulation);
 
 }  // namespace orcon

@@ -32,14 +32,14 @@ std::string explain(NlpResult::Outcome outcome) {
 }
 
 std::string explain_crossing(const Solving& solving) {
-  const Formulation& level = solving.level();
+  const Formulation& formulation = solving.formulation();
   const Bounds& bounds = solving.instance.problem().structure().variables;
-  const Vector lower = level.visible(bounds.lower);
-  const Vector upper = level.visible(bounds.upper);
+  const Vector lower = formulation.visible(bounds.lower);
+  const Vector upper = formulation.visible(bounds.upper);
   for (int k = 0; k < length(lower); ++k) {
-    if (lower[k] <= upper[k] || level.name_of(k).empty()) continue;
+    if (lower[k] <= upper[k] || formulation.name_of(k).empty()) continue;
     return "the problem is infeasible: the lower limit " + digits_of(lower[k]) + " of " +
-           level.name_of(k) + " exceeds its upper one, " + digits_of(upper[k]);
+           formulation.name_of(k) + " exceeds its upper one, " + digits_of(upper[k]);
   }
   return "the problem is infeasible: a lower limit exceeds its upper one";
 }
@@ -63,9 +63,9 @@ std::optional<Evidence> find_failure(const Solving& solving) {
         "the objective is unbounded below on the feasible set; add bounds or constraints"};
   if (finding != Finding::unbounded && solving.exact_objective) return std::nullopt;
   if (finding == Finding::unbounded ||
-      (finding != Finding::optimal && !solving.level().is_bounded &&
+      (finding != Finding::optimal && !solving.formulation().is_bounded &&
        keeps_falling(problem, problem.scaled(x), problem.scaled(solving.start), tolerance,
-                     finding == Finding::settled))) {
+                     finding == Finding::branch_minimum))) {
     return Evidence{Finding::nothing,
                     "the objective keeps falling far out and seems unbounded below, which is not "
                     "proven; add bounds or constraints"};
@@ -98,10 +98,10 @@ void gather_evidence(Solving& solving) {
                          ? StationarityTolerances{2 * tolerance, 10 * tolerance}
                          : StationarityTolerances{};
     result.stationarity =
-        solving.level().with_readings
+        solving.formulation().with_readings
             ? classify_with_readings(solving, own)
             : classify(solving.scaled, result.x, own, solving.budget,
-                       solving.level().stages > 1 ? Ordering::by_stage : Ordering::any);
+                       solving.formulation().stages > 1 ? Ordering::by_stage : Ordering::any);
   }
   result.evidence = failure.value_or(Evidence{solving.finding});
   const bool has_stopped = solving.team.any(solving.budget.has_stopped());

@@ -20,26 +20,26 @@ constexpr double other_minimum = 1e-3;
 /// Whether the point at hand is far better than any exact one, and breaks a rule by no more than
 /// the rounding of its numbers. Rows that were meant to coincide then miss each other.
 bool gains_by_rounding(Solving& solving, const ExactProgram& program, const ExactResult& exact) {
-  if (!program.rows_are_rounded || solving.finding != Finding::settled || solving.exact_objective ||
-      exact.verdict == ExactResult::Verdict::unbounded)
+  if (!program.rows_are_rounded || solving.finding != Finding::branch_minimum ||
+      solving.exact_objective || exact.verdict == ExactResult::Verdict::unbounded)
     return false;
   const double own = solving.instance.problem().objective(solving.result.x);
   const double noise = solving.program().noise() * solving.scaled.units().objective;
   return exact.objective - own > other_minimum * std::abs(own) + noise &&
-         holds_to_rounding(program, solving.level().visible(solving.result.x));
+         holds_to_rounding(program, solving.formulation().visible(solving.result.x));
 }
 
 bool is_doubtful(const Solving& solving) { return solving.is_in_doubt || solving.is_nearly_flat(); }
 
 /// Between nearly parallel rows, a tolerated violation may reach points that are far from feasible.
 bool passes_a_limit(const Solving& solving) {
-  const auto program = exact_form_of(solving.level(), routine_work);
-  return program && !holds_to_rounding(*program, solving.level().visible(solving.result.x));
+  const auto program = exact_form_of(solving.formulation(), routine_work);
+  return program && !holds_to_rounding(*program, solving.formulation().visible(solving.result.x));
 }
 
 void adopt(Solving& solving, const ExactProgram& program, const ExactResult& exact) {
   using Verdict = ExactResult::Verdict;
-  const bool has_sound_point = solving.finding == Finding::settled && !solving.is_in_doubt;
+  const bool has_sound_point = solving.finding == Finding::branch_minimum && !solving.is_in_doubt;
   solving.is_decided_exactly = exact.verdict != Verdict::open;
   if (exact.verdict == Verdict::infeasible || exact.verdict == Verdict::unbounded) {
     solving.finding =
@@ -68,18 +68,19 @@ void adopt(Solving& solving, const ExactProgram& program, const ExactResult& exa
   solving.exact_objective = program.knows_objective
                                 ? exact.objective
                                 : solving.instance.problem().objective(solving.result.x);
-  solving.finding = proves && solving.is_decided_exactly ? Finding::optimal : Finding::settled;
+  solving.finding =
+      proves && solving.is_decided_exactly ? Finding::optimal : Finding::branch_minimum;
   if (solving.finding == Finding::optimal) solving.result.lower_bound = exact.lower_bound;
 }
 
 /// All members of the team call this together, also those with no work.
 void search_exactly(Solving& solving, double work) {
   const Stopwatch clock;
-  const std::shared_ptr<const ExactProgram> program = exact_form_of(solving.level(), work);
+  const std::shared_ptr<const ExactProgram> program = exact_form_of(solving.formulation(), work);
   ExactResult exact;
   if (program) {
-    exact =
-        solve_exactly(*program, solving.level().visible(solving.result.x), work, solving.budget);
+    exact = solve_exactly(*program, solving.formulation().visible(solving.result.x), work,
+                          solving.budget);
   }
   // A stop may have caught the members at different places.
   const bool may_differ = solving.team.size() > 1 && solving.team.any(solving.budget.stopped());
@@ -96,17 +97,17 @@ void search_exactly(Solving& solving, double work) {
 }  // namespace
 
 void check_exactly(Solving& solving) {
-  if (!solving.is_convex || !solving.level().is_stated_in_full()) return;
+  if (!solving.is_convex || !solving.formulation().is_stated_in_full()) return;
   const Structure& structure = solving.scaled.structure();
   const bool is_small = structure.variable_count() + structure.row_count() <= small_problem;
   // A comparison of methods must keep each method's own point.
-  const bool is_wanted = solving.finding != Finding::settled ||
+  const bool is_wanted = solving.finding != Finding::branch_minimum ||
                          (solving.scope == Scope::thorough && (is_small || is_doubtful(solving)));
   search_exactly(solving, is_wanted ? routine_work * solving.options.effort : 0);
 }
 
 void prove_exactly(Solving& solving) {
-  if (!solving.options.prove_global || !solving.level().is_stated_in_full() ||
+  if (!solving.options.prove_global || !solving.formulation().is_stated_in_full() ||
       solving.is_decided_exactly)
     return;
   const bool is_sound =

@@ -1,4 +1,4 @@
-// The steps that see choices.
+// The steps that see disjunctions.
 
 #include <algorithm>
 #include <cmath>
@@ -10,11 +10,11 @@
 namespace orcon {
 namespace {
 
-/// The share of the default work for a level whose result only starts the next.
+/// The share of the default work for a grid whose result only starts the next.
 constexpr double coarse_share = 0.25;
 /// A model that moves the objective by less than this share leaves the ranking of branches alone.
 constexpr double harmless_change = 1e-4;
-/// The same for levels, whose objective jumps. It is about what two beams differ by.
+/// The same for relays, whose objective jumps. It is about what two beams differ by.
 constexpr double harmless_for_relays = 2e-3;
 /// A value is in doubt if its errors may exceed this share of it.
 constexpr double doubtful_share = 1e-9;
@@ -26,104 +26,106 @@ void start_from(Search& search, const Vector& visible, const Vector& units) {
   if (max_norm(x) < diverged_size) search.start_at(search.attempt_near(x));
 }
 
-void run_reported(const std::vector<SearchStage>& stages, Search& search, double work,
+void run_reported(const std::vector<Heuristic>& heuristics, Search& search, double work,
                   const Solving& solving, double unit) {
   const auto& listener = solving.monitor.search;
-  run_stages(stages, search, work, [&](const char* stage, bool has_ended) {
-    if (listener) listener({stage, has_ended, unit * search.best.value, unit * search.lower_bound});
+  run_heuristics(heuristics, search, work, [&](const char* name, bool has_ended) {
+    if (listener)
+      listener({name, has_ended, unit * search.incumbent.value, unit * search.lower_bound});
   });
 }
 
-/// Records what a search of the finest level has found.
+/// Records what a search on the finest grid has found.
 void take_result(Solving& solving, const Search& search) {
   if (search.is_unbounded()) {
     solving.finding = Finding::unbounded;
-  } else if (search.best.found()) {
-    solving.finding = Finding::settled;
-    const ChoiceProgram& program = search.program;
-    solving.is_in_doubt = !(program.shortfall_of(search.best) + program.slope_at(search.best) <=
-                            doubtful_share * std::abs(search.best.value));
-    solving.move_to(
-        search.best.x.cwiseProduct(solving.level().visible(solving.scaled.units().variables)));
-    solving.multipliers = search.best.multipliers;
+  } else if (search.incumbent.found()) {
+    solving.finding = Finding::branch_minimum;
+    const DisjunctiveQp& program = search.program;
+    solving.is_in_doubt =
+        !(program.shortfall_of(search.incumbent) + program.slope_at(search.incumbent) <=
+          doubtful_share * std::abs(search.incumbent.value));
+    solving.move_to(search.incumbent.x.cwiseProduct(
+        solving.formulation().visible(solving.scaled.units().variables)));
+    solving.multipliers = search.incumbent.multipliers;
   } else if (search.is_infeasible()) {
     solving.finding = Finding::infeasible;
   }
 }
 
-/// A search of the finest level that starts from the point at hand.
+/// A search on the finest grid that starts from the point at hand.
 Search search_from_point(Solving& solving) {
   Search search(solving.program(), solving.budget, solving.options.effort);
-  start_from(search, solving.level().visible(solving.result.x),
-             solving.level().visible(solving.scaled.units().variables));
+  start_from(search, solving.formulation().visible(solving.result.x),
+             solving.formulation().visible(solving.scaled.units().variables));
   return search;
 }
 
-/// What one level hands to the next.
+/// What one grid hands to the next.
 struct Guide {
   /// The visible variables of the best point, or else of any start.
   std::optional<Vector> point;
   bool is_sure = false;
 };
 
-Guide search_level(Solving& solving, int index, Guide guide) {
+Guide search_grid(Solving& solving, int index, Guide guide) {
   std::optional<Vector>& point = guide.point;
-  const Formulation& level = *solving.instance.grids[index];
-  const bool is_finest = &level == &solving.level();
-  const Units units = level.units.value_or(solving.scaled.units());
-  std::optional<ChoiceProgram> coarse;
-  if (!is_finest) coarse.emplace(choice_program(level, ScaledProblem(*level.problem, units)));
-  const ChoiceProgram& program = coarse ? *coarse : solving.program();
+  const Formulation& formulation = *solving.instance.grids[index];
+  const bool is_finest = &formulation == &solving.formulation();
+  const Units units = formulation.units.value_or(solving.scaled.units());
+  std::optional<DisjunctiveQp> coarse;
+  if (!is_finest)
+    coarse.emplace(disjunctive_qp(formulation, ScaledProblem(*formulation.problem, units)));
+  const DisjunctiveQp& program = coarse ? *coarse : solving.program();
   solving.announce(
-      "Searching " + std::to_string(program.choices().size()) + " choices" +
-      (is_finest ? "" : " on a grid of " + std::to_string(level.stages - 1) + " steps"));
+      "Searching " + std::to_string(program.disjunctions().size()) + " choices" +
+      (is_finest ? "" : " on a grid of " + std::to_string(formulation.stages - 1) + " steps"));
 
   Search search(program, solving.budget, solving.options.effort);
   search.has_sure_guide = guide.is_sure;
-  const Vector visible_units = level.visible(units.variables);
+  const Vector visible_units = formulation.visible(units.variables);
   if (point) start_from(search, *point, visible_units);
-  if (solving.relaxed && solving.relaxed_level == index) {
+  if (solving.relaxed && solving.relaxed_grid == index) {
     start_from(search, *solving.relaxed, visible_units);
     if (!point) point = solving.relaxed;
   }
   if (solving.scope == Scope::local) {
-    run_reported(local_stages(), search, infinity, solving, units.objective);
+    run_reported(local_heuristics(), search, infinity, solving, units.objective);
   } else {
     // A long search begins with shorter ones, so that it has a good point whenever it is stopped.
     constexpr double growth = 8;
     for (double effort = 1; effort < growth * solving.options.effort || effort == 1;
          effort *= growth) {
       search.effort = std::min(effort, solving.options.effort);
-      run_reported(thorough_stages(program), search,
+      run_reported(thorough_heuristics(program), search,
                    (is_finest ? 1 : coarse_share) * default_work(program), solving,
                    units.objective);
     }
   }
   if (is_finest) take_result(solving, search);
-  if (!search.best.found()) return {point, false};
-  return {search.best.x.cwiseProduct(visible_units), search.is_closed() || search.is_calm()};
+  if (!search.incumbent.found()) return {point, false};
+  return {search.incumbent.x.cwiseProduct(visible_units), search.is_closed() || search.is_calm()};
 }
 
 }  // namespace
 
-void search_choices(Solving& solving) {
+void search_disjunctions(Solving& solving) {
   if (!solving.options.polish || !solving.is_convex) return;
-  const auto& levels = solving.instance.grids;
+  const auto& grids = solving.instance.grids;
   const bool uses_all = solving.scope == Scope::thorough && relies_on_search(solving.options);
   Guide guide;
   std::optional<Vector>& point = guide.point;
-  for (int index = uses_all ? 0 : length(levels) - 1; index < length(levels); ++index) {
+  for (int index = uses_all ? 0 : length(grids) - 1; index < length(grids); ++index) {
     if (point)
-      point =
-          resampled(point->reshaped(levels[index]->visible_per_stage, levels[index - 1]->stages),
-                    levels[index]->stages - 1)
-              .reshaped();
-    const bool is_finest = index + 1 == length(levels);
+      point = resampled(point->reshaped(grids[index]->visible_per_stage, grids[index - 1]->stages),
+                        grids[index]->stages - 1)
+                  .reshaped();
+    const bool is_finest = index + 1 == length(grids);
     // If time runs out, this may be all there is.
     if (point && is_finest) solving.move_to(*point);
     if (solving.budget.overdue()) continue;
     if (is_finest || !point || !solving.budget.stopped())
-      guide = search_level(solving, index, guide);
+      guide = search_grid(solving, index, guide);
   }
 }
 
@@ -133,15 +135,15 @@ void adjust_branch(Solving& solving) {
   const double before = solving.result.objective / unit;
   const double work = default_work(search.program);
   const bool has_relays = !search.program.relays.empty();
-  if (!search.best.found() && has_relays)
-    repair_path(search, solving.level().visible(solving.scaled.scaled(solving.result.x)));
-  if (!search.best.found()) {
-    run_reported(thorough_stages(search.program), search, work, solving, unit);
+  if (!search.incumbent.found() && has_relays)
+    repair_path(search, solving.formulation().visible(solving.scaled.scaled(solving.result.x)));
+  if (!search.incumbent.found()) {
+    run_reported(thorough_heuristics(search.program), search, work, solving, unit);
   } else if (solving.scope == Scope::thorough &&
-             !(std::abs(search.best.value - before) <=
+             !(std::abs(search.incumbent.value - before) <=
                Gap{has_relays ? harmless_for_relays : harmless_change, search.program.noise()}.at(
                    before))) {
-    run_reported(adjusting_stages(search.program), search, work, solving, unit);
+    run_reported(adjusting_heuristics(search.program), search, work, solving, unit);
   }
   take_result(solving, search);
 }
@@ -187,20 +189,21 @@ void prove_optimum(Solving& solving) {
                [&](const SearchState& state) { record(state, false); }),
          true);
   if (!solving.exact_objective || search.is_unbounded() ||
-      unit * search.best.value < *solving.exact_objective)
+      unit * search.incumbent.value < *solving.exact_objective)
     take_result(solving, search);
 
   const double value =
-      solving.exact_objective ? *solving.exact_objective / unit : search.best.value;
+      solving.exact_objective ? *solving.exact_objective / unit : search.incumbent.value;
   const double bound = std::min(search.lower_bound, value);
   if (std::isfinite(bound))
     result.lower_bound = std::max(result.lower_bound.value_or(-infinity), unit * bound);
-  if (solving.finding == Finding::settled && std::isfinite(value)) {
-    const double shortfall = solving.exact_objective ? 0 : search.program.shortfall_of(search.best);
+  if (solving.finding == Finding::branch_minimum && std::isfinite(value)) {
+    const double shortfall =
+        solving.exact_objective ? 0 : search.program.shortfall_of(search.incumbent);
     const double error = std::max(value - bound, shortfall);
-    const double rounding =
-        std::min(2 * search.program.noise(),
-                 solving.level().is_stated_in_full() ? largest_rounding_gap / unit : infinity);
+    const double rounding = std::min(
+        2 * search.program.noise(),
+        solving.formulation().is_stated_in_full() ? largest_rounding_gap / unit : infinity);
     solving.is_in_doubt = !(error <= solving.options.relative_gap * std::abs(value));
     if (!solving.is_in_doubt || error <= rounding) solving.finding = Finding::optimal;
   }

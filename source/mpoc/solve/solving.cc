@@ -14,14 +14,14 @@ std::string find_undefined_part(const Problem& problem, const Vector& x) {
 }
 
 /// All variables, within their bounds, and off them if a function is singular there.
-Vector usable_start(const Formulation& level, const Vector& visible) {
-  const Problem& problem = *level.problem;
+Vector usable_start(const Formulation& formulation, const Vector& visible) {
+  const Problem& problem = *formulation.problem;
   const Bounds& bounds = problem.structure().variables;
   // A user's start leaves out the excesses of soft limits, which come last in each stage.
-  Matrix padded = Matrix::Zero(level.visible_per_stage, level.stages);
-  padded.topRows(visible.size() / level.stages) =
-      visible.reshaped(visible.size() / level.stages, level.stages);
-  Vector x = clamped(level.complete(padded.reshaped()), bounds);
+  Matrix padded = Matrix::Zero(formulation.visible_per_stage, formulation.stages);
+  padded.topRows(visible.size() / formulation.stages) =
+      visible.reshaped(visible.size() / formulation.stages, formulation.stages);
+  Vector x = clamped(formulation.complete(padded.reshaped()), bounds);
   if (find_undefined_part(problem, x).empty() && problem.gradient(x).allFinite()) return x;
   const Vector margin = 1e-2 * (bounds.upper - bounds.lower).cwiseMin(1.0);
   return clamped(x, {bounds.lower + margin, bounds.upper - margin});
@@ -45,10 +45,10 @@ bool has_equations(const Structure& structure) {
 }
 
 /// Of a quadratic objective that is stated in full, if a moment's work can tell.
-std::optional<Curvature> stated_curvature(const Formulation& level) {
+std::optional<Curvature> stated_curvature(const Formulation& formulation) {
   // Some hundredths of a second.
   constexpr double exact_work = 1e8;
-  const auto program = exact_form_of(level, exact_work);
+  const auto program = exact_form_of(formulation, exact_work);
   const std::optional<Curvature> found =
       program ? exact_curvature(*program, exact_work) : std::nullopt;
   if (!found || !program->objective_is_rounded) return found;
@@ -56,9 +56,9 @@ std::optional<Curvature> stated_curvature(const Formulation& level) {
   return found->is_convex && found->least_share > number_rounding ? found : std::nullopt;
 }
 
-bool is_convex_quadratic(const Formulation& level, const ScaledProblem& scaled,
+bool is_convex_quadratic(const Formulation& formulation, const ScaledProblem& scaled,
                          const std::optional<Curvature>& curvature) {
-  if (level.hessian) return true;
+  if (formulation.hessian) return true;
   if (!scaled.structure().quadratic) return false;
   // Along equations the objective may be convex although it is not so everywhere.
   if (curvature && (curvature->is_convex || !has_equations(scaled.structure())))
@@ -72,11 +72,11 @@ bool is_convex_quadratic(const Formulation& level, const ScaledProblem& scaled,
 
 }  // namespace
 
-Units units_of(const Formulation& level, const Vector& start) {
-  if (level.units) return *level.units;
+Units units_of(const Formulation& formulation, const Vector& start) {
+  if (formulation.units) return *formulation.units;
   // Estimates from a start far from the solution, or very near it, can be far off. So zero is
   // tried too, and the estimate that departs less from the user's units holds.
-  const Problem& problem = *level.problem;
+  const Problem& problem = *formulation.problem;
   Units at_start = estimate_units(problem, start);
   const Vector zero = clamped(Vector::Zero(start.size()), problem.structure().variables);
   if (zero == start || !find_undefined_part(problem, zero).empty()) return at_start;
@@ -87,34 +87,38 @@ Units units_of(const Formulation& level, const Vector& start) {
   return departure(at_zero) < departure(at_start) ? at_zero : at_start;
 }
 
-ChoiceProgram choice_program(const Formulation& level, const ScaledProblem& scaled) {
-  Vector units(level.visible_count() + level.reading_units.size());
-  units << level.visible(scaled.units().variables), level.reading_units;
-  ChoiceBuilder builder(units, level.visible_per_stage,
-                        level.hessian ? level.hessian->reading_stages : std::vector<int>());
-  level.state_rules(builder);
+DisjunctiveQp disjunctive_qp(const Formulation& formulation, const ScaledProblem& scaled) {
+  Vector units(formulation.visible_count() + formulation.reading_units.size());
+  units << formulation.visible(scaled.units().variables), formulation.reading_units;
+  DisjunctionBuilder builder(
+      units, formulation.visible_per_stage,
+      formulation.hessian ? formulation.hessian->reading_stages : std::vector<int>());
+  formulation.state_rules(builder);
   const Vector origin = Vector::Zero(scaled.structure().variable_count());
-  const int count = level.visible_count();
+  const int count = formulation.visible_count();
   // Prices, limits and levels drive controls to their bounds.
-  const bool uses_bounds = level.hessian && (level.hessian->linear_scale > 0 ||
-                                             level.with_readings || !level.relays.empty());
-  ChoiceProgram program(
-      level.hessian ? level.hessian
-                    : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
-      level.visible(scaled.gradient(origin)), scaled.objective(origin),
-      builder.finish(uses_bounds ? ChoiceBuilder::Hulls::with : ChoiceBuilder::Hulls::without),
-      level.is_bounded);
-  for (const Relay& relay : level.relays)
+  const bool uses_bounds =
+      formulation.hessian && (formulation.hessian->linear_scale > 0 || formulation.with_readings ||
+                              !formulation.relays.empty());
+  DisjunctiveQp program(formulation.hessian
+                            ? formulation.hessian
+                            : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
+                        formulation.visible(scaled.gradient(origin)), scaled.objective(origin),
+                        builder.finish(uses_bounds ? DisjunctionBuilder::Hulls::with
+                                                   : DisjunctionBuilder::Hulls::without),
+                        formulation.is_bounded);
+  for (const Relay& relay : formulation.relays)
     program.relays.push_back(relay.scaled(units[relay.variable], scaled.units().objective));
-  program.process = level.process;
+  program.process = formulation.process;
   return program;
 }
 
-bool is_provable(const Formulation& level) {
-  const Vector zero = Vector::Zero(level.problem->structure().variable_count());
-  return level.problem->structure().quadratic &&
-         is_convex_quadratic(level, ScaledProblem(*level.problem, units_of(level, zero)),
-                             stated_curvature(level));
+bool is_provable(const Formulation& formulation) {
+  const Vector zero = Vector::Zero(formulation.problem->structure().variable_count());
+  return formulation.problem->structure().quadratic &&
+         is_convex_quadratic(formulation,
+                             ScaledProblem(*formulation.problem, units_of(formulation, zero)),
+                             stated_curvature(formulation));
 }
 
 Solving::Solving(const Instance& solved, const Vector& visible_start, const Options& chosen,
@@ -129,15 +133,15 @@ Solving::Solving(const Instance& solved, const Vector& visible_start, const Opti
                (options.time_limit < infinity && clock.seconds() > options.time_limit);
       }),
       ipopt(options.ipopt_options, [this] { return budget.stopped(); }),
-      start(usable_start(level(), visible_start)),
+      start(usable_start(formulation(), visible_start)),
       start_is_given(visible_start.size() > 0),
       obstacle(find_obstacle(instance.problem(), start)),
-      scaled(instance.problem(), units_of(level(), start)),
+      scaled(instance.problem(), units_of(formulation(), start)),
       curvature(obstacle.empty() && (options.polish || options.prove_global)
-                    ? stated_curvature(level())
+                    ? stated_curvature(formulation())
                     : std::nullopt),
       is_convex(obstacle.empty() && (options.polish || options.prove_global) &&
-                is_convex_quadratic(level(), scaled, curvature)) {
+                is_convex_quadratic(formulation(), scaled, curvature)) {
   result.x = start;
 }
 
@@ -151,19 +155,19 @@ bool Solving::is_beyond_double_precision() const {
   constexpr double invisible_share = 1e-10;
   const Bounds& bounds = instance.problem().structure().variables;
   return curvature && curvature->least_share < invisible_share &&
-         !level().visible(bounds.upper - bounds.lower).allFinite();
+         !formulation().visible(bounds.upper - bounds.lower).allFinite();
 }
 
 void Solving::move_to(const Vector& visible) {
   const Bounds& bounds = instance.problem().structure().variables;
   exact_objective.reset();
   multipliers.resize(0);
-  result.x = level().complete(
-      clamped(visible, {level().visible(bounds.lower), level().visible(bounds.upper)}));
+  result.x = formulation().complete(
+      clamped(visible, {formulation().visible(bounds.lower), formulation().visible(bounds.upper)}));
 }
 
-const ChoiceProgram& Solving::program() {
-  if (!program_) program_.emplace(choice_program(level(), scaled));
+const DisjunctiveQp& Solving::program() {
+  if (!program_) program_.emplace(disjunctive_qp(formulation(), scaled));
   return *program_;
 }
 

@@ -19,7 +19,7 @@ struct Solving {
   Solving(const Instance& solved, const Vector& visible_start, const Options& chosen,
           const Monitor& watcher, const Team& members, Scope extent);
 
-  [[nodiscard]] const Formulation& level() const { return instance.finest(); }
+  [[nodiscard]] const Formulation& formulation() const { return instance.finest(); }
   /// Sets the result's point from the visible variables.
   void move_to(const Vector& visible);
   /// Of the point at hand.
@@ -29,7 +29,7 @@ struct Solving {
   }
   /// Its start costs, or infinity if it breaks a relay's rule.
   [[nodiscard]] double switching() const {
-    return switching_cost(level().relays, result.x, level().stages);
+    return switching_cost(formulation().relays, result.x, formulation().stages);
   }
   /// Whether a slope below the solvers' tolerances may lead far away, to much lower values.
   [[nodiscard]] bool is_nearly_flat() const;
@@ -38,8 +38,8 @@ struct Solving {
   void announce(const std::string& text) const {
     if (monitor.stage) monitor.stage(text);
   }
-  /// The finest level as the search sees it. Only for a convex quadratic problem.
-  [[nodiscard]] const ChoiceProgram& program();
+  /// The finest formulation as the search sees it. Only for a convex quadratic problem.
+  [[nodiscard]] const DisjunctiveQp& program();
 
   const Instance& instance;
   const Options& options;
@@ -63,9 +63,9 @@ struct Solving {
   /// That is wasted on a point that will be readjusted.
   bool classifies = !instance.is_provisional;
 
-  /// The visible variables at the end of the relaxation, on its level.
+  /// The visible variables at the end of the relaxation, on its grid.
   std::optional<Vector> relaxed;
-  int relaxed_level = 0;
+  int relaxed_grid = 0;
   NlpResult::Outcome outcome = NlpResult::Outcome::stalled;
   Finding finding = Finding::nothing;
   /// Whether rounding may have had a say in the finding.
@@ -80,13 +80,14 @@ struct Solving {
   Plan result;
 
  private:
-  std::optional<ChoiceProgram> program_;
+  std::optional<DisjunctiveQp> program_;
 };
 
-/// The level's own units, or an estimate.
-[[nodiscard]] Units units_of(const Formulation& level, const Vector& start);
+/// The formulation's own units, or an estimate.
+[[nodiscard]] Units units_of(const Formulation& formulation, const Vector& start);
 
-/// A convex quadratic level as the search sees it.
-[[nodiscard]] ChoiceProgram choice_program(const Formulation& level, const ScaledProblem& scaled);
+/// A convex quadratic formulation as the search sees it.
+[[nodiscard]] DisjunctiveQp disjunctive_qp(const Formulation& formulation,
+                                           const ScaledProblem& scaled);
 
 }  // namespace orcon

@@ -11,8 +11,8 @@ void relax_pairs(Solving& solving);
 /// If the branch nearest to the relaxed point of a convex problem is infeasible, as it mostly is in
 /// an equilibrium, moves that point to a feasible one.
 void reach_branch(Solving& solving);
-/// Searches the branches of a convex quadratic problem, from level to level.
-void search_choices(Solving& solving);
+/// Searches the branches of a convex quadratic problem, from grid to grid.
+void search_disjunctions(Solving& solving);
 /// Searches in rational numbers, if the problem is small or what was found is in doubt.
 void check_exactly(Solving& solving);
 /// Solves the point's branch anew, and looks for a better one if its value has moved.

@@ -111,12 +111,12 @@ void eliminate_readings(QuadraticData& data, const Stages& stages, const StepEnt
 
 /// Where the objective is largely linear, the model's own tie of a held control's last value to the
 /// one before may be too weak.
-Stages with_firm_ties(Stages stages, const Modes& modes, const HeatSettings& settings,
+Stages with_firm_ties(Stages stages, const Modes& modes, const Scenario& scenario,
                       const Vector& stiffnesses) {
   for (int mode = 0; mode < length(modes.followed); ++mode) {
     const int control = modes.followed[mode];
     const std::array tied{mode, stages.modes() + control};
-    if (settings.controls[control].holds)
+    if (scenario.controls[control].holds)
       stages.end_cost(tied, tied) += stiffnesses[control] * Eigen::Matrix2d{{1, -1}, {-1, 1}};
   }
   return stages;
@@ -162,7 +162,7 @@ struct ControlFormulation final : Formulation {
           model.response(all.topRows(model.control_count()));
     return all.reshaped();
   }
-  void state_rules(ChoiceBuilder& builder) const override { rows.state_rules(builder); }
+  void state_rules(DisjunctionBuilder& builder) const override { rows.state_rules(builder); }
   [[nodiscard]] std::string name_of(int variable) const override {
     return program.constraints->name_of(variable);
   }
@@ -171,10 +171,10 @@ struct ControlFormulation final : Formulation {
   [[nodiscard]] std::shared_ptr<const Formulation> for_ipopt() const override {
     if (!hessian) return nullptr;
     ControlProgram own = program;
-    const HeatSettings& settings = own.constraints->settings();
-    if (own.constraints->at_all_times() != settings.at_all_times)
+    const Scenario& scenario = own.constraints->scenario();
+    if (own.constraints->at_all_times() != scenario.at_all_times)
       own.constraints =
-          std::make_shared<GridConstraints>(settings, own.model->time, settings.at_all_times);
+          std::make_shared<GridConstraints>(scenario, own.model->time, scenario.at_all_times);
     return own.for_ipopt();
   }
 
@@ -197,7 +197,7 @@ std::shared_ptr<const Formulation> ControlProgram::for_ipopt() const {
 
 std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const {
   const auto made = std::make_shared<ControlFormulation>(*this);
-  const HeatSettings& settings = constraints->settings();
+  const Scenario& scenario = constraints->scenario();
   const Layout layout{constraints->input_count(), form == Form::sparse ? model->mode_count() : 0};
   const int controls = model->control_count();
   const int visible = constraints->visible_count();
@@ -208,13 +208,13 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
       Vector::Constant(visible - controls, std::sqrt(objective_unit)),
       units.slacks.replicate(constraints->slack_copies(), 1);
   const Stages stages = with_firm_ties(
-      made->rows.stages(), model->modes, settings,
+      made->rows.stages(), model->modes, scenario,
       units.linear_share * objective_unit * units.controls.cwiseAbs2().cwiseInverse());
-  Formulation& level = *made;
-  level.stages = nodes;
-  level.visible_per_stage = visible;
-  level.is_bounded = !settings.has_prices();
-  level.relays = relays_of(*constraints);
+  Formulation& formulation = *made;
+  formulation.stages = nodes;
+  formulation.visible_per_stage = visible;
+  formulation.is_bounded = !scenario.has_prices();
+  formulation.relays = relays_of(*constraints);
 
   QuadraticData data(nodes * layout.width() + length(stages.reading_stages));
   data.constant = model->constant;
@@ -223,19 +223,20 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
   auto slopes =
       data.linear.head(nodes * layout.width()).reshaped(layout.width(), nodes).topRows(controls);
   if (form != Form::sparse) slopes = -model->descent();
-  if (settings.has_prices()) slopes += price_weights(settings.controls, model->time);
+  if (scenario.has_prices()) slopes += price_weights(scenario.controls, model->time);
   if (form == Form::condensed) add_dense(data, stages.dense(), visible, layout);
   add_pairs(made->rows, layout.width(), data);
 
   if (form == Form::staged) {
     Stages own = scaled(stages, node_units.head(visible), objective_unit);
     own.linear_scale = units.linear_share;
-    make_staged(level, data, std::move(own), node_units, objective_unit);
+    make_staged(formulation, data, std::move(own), node_units, objective_unit);
 
   } else {
     eliminate_readings(data, stages, entries);
-    level.problem = std::make_shared<QuadraticProgram>(data);
-    level.units = with_row_units(*level.problem, node_units.replicate(nodes, 1), objective_unit);
+    formulation.problem = std::make_shared<QuadraticProgram>(data);
+    formulation.units =
+        with_row_units(*formulation.problem, node_units.replicate(nodes, 1), objective_unit);
   }
   return made;
 }

@@ -28,7 +28,7 @@ struct ControlProgram {
   [[nodiscard]] std::shared_ptr<const Formulation> for_ipopt() const;
 
   /// For each stated row, by how much the objective would fall for each unit by which the row is
-  /// eased at all times. Empty unless the result has the staged level's multipliers.
+  /// eased at all times. Empty unless the result has the staged formulation's multipliers.
   [[nodiscard]] Vector gains(const Result& result) const;
 
   std::shared_ptr<const ModalModel> model;

@@ -139,7 +139,7 @@ std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& u
 }
 
 ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& rows) {
-  const HeatSettings& settings = rows.constraints().settings();
+  const Scenario& scenario = rows.constraints().scenario();
   const TimeGrid& time = model.time;
   // First the amplitudes at which a slow wave of each control costs the same.
   const Vector energies = wave_energies(model);
@@ -150,15 +150,15 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
   const double energy = model.energy(direction);
   const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
   const int middle_node = time.steps / 2;
-  const ControlRows plain(settings, time.time(middle_node));
+  const ControlRows plain(scenario, time.time(middle_node));
   double size = step * (units.asDiagonal() * descent).cwiseAbs().maxCoeff();
   balance_rows(plain.stated, units);
-  size = std::max(size, forced_size(plain, settings.constraints.pairs, units));
+  size = std::max(size, forced_size(plain, scenario.constraints.pairs, units));
   if (!(size > 0)) size = 1;
   units *= size;
   double rate = size * size;
 
-  if (step == 0 && (settings.has_prices() || !rows.limits().empty())) {
+  if (step == 0 && (scenario.has_prices() || !rows.limits().empty())) {
     const Bounds bounds = plain.bounds(length(units));
     for (int control = 0; control < length(units); ++control) {
       // A schedule may need several times the constant value that would do.
@@ -171,11 +171,11 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
     rate = energies.cwiseProduct(units.cwiseAbs2()).maxCoeff() / time.duration;
   }
   const double price_rate =
-      settings.has_prices()
-          ? max_norm((units.asDiagonal() * price_weights(settings.controls, time)).reshaped()) /
+      scenario.has_prices()
+          ? max_norm((units.asDiagonal() * price_weights(scenario.controls, time)).reshaped()) /
                 time.mean_step()
           : 0;
-  const Vector slacks = slack_units_for(plain, length(settings.constraints.slacks), units);
+  const Vector slacks = slack_units_for(plain, length(scenario.constraints.slacks), units);
   const double own_rate = std::max(rate, price_rate);
   if (own_rate > 0) return {units, slacks, own_rate, price_rate / own_rate};
   // The optimum of penalties alone lies far below their value at zero.

@@ -51,7 +51,7 @@ class PairWriter {
 
  private:
   /// The program's rows for one side of pairs.
-  using Side = std::vector<int>;
+  using HalfSpace = std::vector<int>;
   enum class Role { inequality, equation, side };
 
   /// Adds a row whose variables are the program's, or a bound. It returns the row's index, or -1.
@@ -87,12 +87,12 @@ class PairWriter {
     return moved;
   }
 
-  Side add(const Reduced& reduced, Role role, const Instant& instant, int slack_node) {
+  HalfSpace add(const Reduced& reduced, Role role, const Instant& instant, int slack_node) {
     const int slacks = slack_node * width_ + first_slack(constraints_, instant);
     const int own = constraints_.rows().uses(reduced.stated).slack;
     std::vector<LinearRow> all =
         own < 0 ? rows_.rows(reduced.stated, instant) : std::vector<LinearRow>(1);
-    Side side;
+    HalfSpace side;
     for (LinearRow& row : all) {
       row = placed(row);
       if (own >= 0) row.coefficients[slacks + own] = 1;
@@ -102,7 +102,7 @@ class PairWriter {
     return side;
   }
 
-  void pair(const Side& first, const Side& second) {
+  void pair(const HalfSpace& first, const HalfSpace& second) {
     for (const int g : first) {
       for (const int h : second) data_.pairs.push_back({g, h});
     }
@@ -125,12 +125,12 @@ class PairWriter {
   }
 
   /// Adds the plain rows and the sides at an instant, and returns the sides.
-  std::vector<Side> add_rows(Timing timing, const Instant& instant, int slack_node) {
+  std::vector<HalfSpace> add_rows(Timing timing, const Instant& instant, int slack_node) {
     for (const int k : indices(timing, &Sizes::inequalities))
       add(set_.inequalities[k], Role::inequality, instant, slack_node);
     for (const int k : indices(timing, &Sizes::equalities))
       add(set_.equalities[k], Role::equation, instant, slack_node);
-    std::vector<Side> sides(set_.sides.size());
+    std::vector<HalfSpace> sides(set_.sides.size());
     for (const int k : indices(timing, &Sizes::sides))
       sides[k] = add(set_.sides[k], Role::side, instant, slack_node);
     return sides;
@@ -139,12 +139,12 @@ class PairWriter {
   void add_statements(Timing timing, const std::vector<Instant>& ends) {
     const std::vector<Timing>& timings = constraints_.timings();
     if (std::count(timings.begin(), timings.end(), timing) == 0) return;
-    std::vector<std::vector<Side>> sides;
+    std::vector<std::vector<HalfSpace>> sides;
     sides.reserve(ends.size());
     for (const Instant& end : ends) sides.push_back(add_rows(timing, end, end.step));
     for (const int k : indices(timing, &Sizes::pairs)) {
-      for (const std::vector<Side>& own : sides) {
-        for (const std::vector<Side>& other : sides) {
+      for (const std::vector<HalfSpace>& own : sides) {
+        for (const std::vector<HalfSpace>& other : sides) {
           if (&own == &other || constraints_.at_all_times())
             pair(own[set_.pairs[k].first], other[set_.pairs[k].second]);
         }
@@ -153,9 +153,9 @@ class PairWriter {
   }
 
   void add_node_statements() {
-    std::vector<Side> previous;
+    std::vector<HalfSpace> previous;
     for (int node = 0; node < grid_.nodes(); ++node) {
-      std::vector<Side> sides = add_rows(Timing::nodes, Instant::of_node(grid_, node), node);
+      std::vector<HalfSpace> sides = add_rows(Timing::nodes, Instant::of_node(grid_, node), node);
       const bool covers_step = constraints_.at_all_times() && node > 0;
       if (covers_step) restate_with_slacks(node, previous);
       for (const int k : indices(Timing::nodes, &Sizes::pairs)) {
@@ -173,7 +173,7 @@ class PairWriter {
   }
 
   /// Adds the rows of the node before again, with this node's slacks.
-  void restate_with_slacks(int node, std::vector<Side>& previous) {
+  void restate_with_slacks(int node, std::vector<HalfSpace>& previous) {
     for (const int k : indices(Timing::nodes, &Sizes::inequalities)) {
       if (has_slack(set_.inequalities[k]))
         add(set_.inequalities[k], Role::inequality, {node - 1}, node);

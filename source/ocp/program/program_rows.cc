@@ -42,7 +42,7 @@ class ProgramRows::ReadingTable {
         sensors_(sensors),
         stages_(owner.stages_),
         width_(stages_.controls()),
-        own_steps_(owner.constraints().settings().time.steps) {
+        own_steps_(owner.constraints().scenario().time.steps) {
     if (sensors == nullptr) return;
     const Matrix& vectors = model.modes.vectors;
     of_modes_ = lapack::product(sensors->basis.leftCols(vectors.rows()), vectors);
@@ -60,7 +60,7 @@ class ProgramRows::ReadingTable {
     if (row.sensors.empty()) return {own};
     std::vector<LinearRow> all;
     for (const Cuts::Vertices& cut :
-         sensors_->cuts.of(constraints.settings(), stated, instant, row, is_own_grid()))
+         sensors_->cuts.of(constraints.scenario(), stated, instant, row, is_own_grid()))
       all.push_back(with_sensors(own, row, cut));
     return all;
   }
@@ -206,7 +206,7 @@ ProgramRows::ProgramRows(std::shared_ptr<const GridConstraints> constraints,
 }
 
 void ProgramRows::add_limit(const Limit& limit, ReadingTable& table) {
-  const HeatSettings& settings = constraints_->settings();
+  const Scenario& scenario = constraints_->scenario();
   const int steps = constraints_->grid().steps;
   std::vector<Instant> instants = constraints_->instants(limit);
   for (int step = 0; step < steps; ++step) {
@@ -221,7 +221,7 @@ void ProgramRows::add_limit(const Limit& limit, ReadingTable& table) {
                        (limit.timing == Timing::steps || instant.is_inside() ? 1 : 0);
       const double counted = node == 0 || node == steps ? 0.5 : 1;
       factor = std::sqrt(limit.weight * constraints_->duration(limit, instant) / counted);
-      excess[node * stages_.controls() + length(settings.controls) + limit.excess] = -1;
+      excess[node * stages_.controls() + length(scenario.controls) + limit.excess] = -1;
     }
     for (LinearRow& row : table.rows(limit.stated, instant, factor, excess))
       own.rows.push_back(std::move(row));
@@ -229,7 +229,7 @@ void ProgramRows::add_limit(const Limit& limit, ReadingTable& table) {
 }
 
 LinearRow ProgramRows::in_visible(const LinearRow& row) const {
-  const int controls = length(constraints_->settings().controls);
+  const int controls = length(constraints_->scenario().controls);
   if (controls == stages_.controls()) return row;
   LinearRow moved{{}, row.constant};
   for (const auto& [entry, coefficient] : row.coefficients)
@@ -263,7 +263,7 @@ Rule ProgramRows::rule_at(const Rule& rule, const Site& site, std::vector<Linear
   return parts.size() == 1 ? std::move(parts[0]) : Rule::all(std::move(parts));
 }
 
-void ProgramRows::state_rules(ChoiceBuilder& builder) const {
+void ProgramRows::state_rules(DisjunctionBuilder& builder) const {
   std::vector<LinearRow> all;
   constraints_->for_each_site([&](const Site& site) {
     all.clear();

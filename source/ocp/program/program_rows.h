@@ -52,7 +52,7 @@ class ProgramRows {
   /// include the ones inside it.
   [[nodiscard]] std::vector<LinearRow> rows(int stated, const Instant& instant) const;
 
-  void state_rules(ChoiceBuilder& builder) const;
+  void state_rules(DisjunctionBuilder& builder) const;
 
  private:
   class ReadingTable;

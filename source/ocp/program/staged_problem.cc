@@ -10,17 +10,17 @@ namespace {
 /// readings evaluated. It has no second derivatives, and with readings no Jacobian.
 class StagedProblem final : public Problem {
  public:
-  StagedProblem(std::shared_ptr<const Problem> linear, const Formulation& level,
+  StagedProblem(std::shared_ptr<const Problem> linear, const Formulation& formulation,
                 const Vector& node_units, double objective_unit)
       : linear_(std::move(linear)),
         structure_(linear_->structure()),
-        hessian_(level.hessian),
-        units_(node_units.head(level.visible_per_stage)),
-        reading_units_(level.reading_units),
+        hessian_(formulation.hessian),
+        units_(node_units.head(formulation.visible_per_stage)),
+        reading_units_(formulation.reading_units),
         objective_unit_(objective_unit),
         width_(length(node_units)) {
-    structure_.variables.lower.conservativeResize(width_ * level.stages);
-    structure_.variables.upper.conservativeResize(width_ * level.stages);
+    structure_.variables.lower.conservativeResize(width_ * formulation.stages);
+    structure_.variables.upper.conservativeResize(width_ * formulation.stages);
     const Vector origin = Vector::Zero(linear_->structure().variable_count());
     constant_ = linear_->objective(origin);
     slope_ = linear_->gradient(origin).head(structure_.variable_count());
@@ -78,20 +78,21 @@ class StagedProblem final : public Problem {
 
 }  // namespace
 
-void make_staged(Formulation& level, const QuadraticData& data, Stages stages,
+void make_staged(Formulation& formulation, const QuadraticData& data, Stages stages,
                  const Vector& node_units, double objective_unit) {
   const Vector lengths = stages.reading_lengths();
-  level.reading_units = (lengths.array() > 0).select(lengths, 1);
-  stages.readings *= level.reading_units.cwiseInverse().asDiagonal();
-  if (!level.relays.empty()) level.process = std::make_shared<const Stages>(stages);
-  level.hessian = cheaper_hessian(std::move(stages));
+  formulation.reading_units = (lengths.array() > 0).select(lengths, 1);
+  stages.readings *= formulation.reading_units.cwiseInverse().asDiagonal();
+  if (!formulation.relays.empty()) formulation.process = std::make_shared<const Stages>(stages);
+  formulation.hessian = cheaper_hessian(std::move(stages));
   const auto linear = std::make_shared<const QuadraticProgram>(data);
-  if (lengths.size() > 0) level.with_readings = linear;
-  level.problem = std::make_shared<StagedProblem>(linear, level, node_units, objective_unit);
+  if (lengths.size() > 0) formulation.with_readings = linear;
+  formulation.problem =
+      std::make_shared<StagedProblem>(linear, formulation, node_units, objective_unit);
   Vector units(data.linear.size());
-  units << node_units.replicate(level.stages, 1), level.reading_units;
-  level.units = with_row_units(*linear, units, objective_unit);
-  level.units->variables.conservativeResize(level.stages * node_units.size());
+  units << node_units.replicate(formulation.stages, 1), formulation.reading_units;
+  formulation.units = with_row_units(*linear, units, objective_unit);
+  formulation.units->variables.conservativeResize(formulation.stages * node_units.size());
 }
 
 }  // namespace orcon

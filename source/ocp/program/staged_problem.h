@@ -6,9 +6,10 @@
 
 namespace orcon {
 
-/// Sets a level's problem, Hessian and units. `data` has no curvature, and its last variables are
-/// the readings. The `stages` are in the first of the `node_units`, and in the objective's unit.
-void make_staged(Formulation& level, const QuadraticData& data, Stages stages,
+/// Sets a formulation's problem, Hessian and units. `data` has no curvature, and its last variables
+/// are the readings. The `stages` are in the first of the `node_units`, and in the objective's
+/// unit.
+void make_staged(Formulation& formulation, const QuadraticData& data, Stages stages,
                  const Vector& node_units, double objective_unit);
 
 }  // namespace orcon

@@ -18,11 +18,10 @@ bool has_dependent_columns(Matrix matrix) {
 
 }  // namespace
 
-std::optional<std::string> warn_of_free_controls(const HeatSettings& settings,
-                                                 const Matrix& loads) {
+std::optional<std::string> warn_of_free_controls(const Scenario& scenario, const Matrix& loads) {
   // Prices tell apart controls that do the same.
-  if (settings.weights.l2 > 0 || settings.has_prices()) return std::nullopt;
-  const std::vector<LinearRow> equations = ControlRows(settings, settings.time.middle()).equalities;
+  if (scenario.weights.l2 > 0 || scenario.has_prices()) return std::nullopt;
+  const std::vector<LinearRow> equations = ControlRows(scenario, scenario.time.middle()).equalities;
   Matrix seen = Matrix::Zero(length(equations) + loads.rows(), loads.cols());
   for (int k = 0; k < length(equations); ++k) {
     for (const auto& [control, factor] : equations[k].coefficients) {
@@ -32,10 +31,10 @@ std::optional<std::string> warn_of_free_controls(const HeatSettings& settings,
   seen.bottomRows(loads.rows()) = loads;
   std::vector<int> may_zigzag;
   for (int k = 0; k < loads.cols(); ++k) {
-    if (settings.scheme == Scheme::crank_nicolson && !settings.controls[k].holds)
+    if (scenario.scheme == Scheme::crank_nicolson && !scenario.controls[k].holds)
       may_zigzag.push_back(k);
   }
-  if (settings.weights.h1 == 0 && !may_zigzag.empty() &&
+  if (scenario.weights.h1 == 0 && !may_zigzag.empty() &&
       has_dependent_columns(seen(Eigen::seqN(0, length(equations)), may_zigzag))) {
     return "the controls may not be unique: a zigzag from node to node changes no temperature, and "
            "costs nothing; set a positive Objective/H1 weight";

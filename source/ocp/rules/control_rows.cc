@@ -6,9 +6,9 @@
 
 namespace orcon {
 
-ControlRows::ControlRows(const HeatSettings& settings, double time) {
-  const ConstraintSet& set = settings.constraints;
-  const int controls = length(settings.controls);
+ControlRows::ControlRows(const Scenario& scenario, double time) {
+  const ConstraintSet& set = scenario.constraints;
+  const int controls = length(scenario.controls);
   const auto linear_row = [&](const Expression& formula) {
     const SmoothFunction function(formula.with_value(0, time));
     LinearRow row{{}, function.constant()};

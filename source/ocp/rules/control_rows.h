@@ -9,7 +9,7 @@ namespace orcon {
 /// The constraints at one time, as in ConstraintSet, for estimates. They are functions of the
 /// controls and then the slacks, and rows with anything else are left empty.
 struct ControlRows {
-  ControlRows(const HeatSettings& settings, double time);
+  ControlRows(const Scenario& scenario, double time);
 
   /// Those that plain rows give.
   [[nodiscard]] Bounds bounds(int controls) const;

@@ -11,23 +11,23 @@ constexpr double share_of_a_new_spot = 0.01;
 /// Each of those slows every stage of the search.
 constexpr std::size_t most_spots = 8;
 
-bool is_extreme(const HeatSettings& settings, const GroundRow::Reading& reading) {
-  return reading.first > 0 && settings.sensors[reading.second].statistic != Sensor::Statistic::mean;
+bool is_extreme(const Scenario& scenario, const GroundRow::Reading& reading) {
+  return reading.first > 0 && scenario.sensors[reading.second].statistic != Sensor::Statistic::mean;
 }
 
 template <typename VertexOf>
-Cuts::Vertices vertices_for(const HeatSettings& settings, const GroundRow& row,
+Cuts::Vertices vertices_for(const Scenario& scenario, const GroundRow& row,
                             const VertexOf& vertex_of) {
   Cuts::Vertices vertices;
   for (const auto& term : row.sensors)
-    vertices.push_back(is_extreme(settings, term.first) ? vertex_of(term.first)
+    vertices.push_back(is_extreme(scenario, term.first) ? vertex_of(term.first)
                                                         : SensorHistory::no_vertex);
   return vertices;
 }
 
 }  // namespace
 
-std::set<Cuts::Vertices> Cuts::of(const HeatSettings& settings, int stated, const Instant& instant,
+std::set<Cuts::Vertices> Cuts::of(const Scenario& scenario, int stated, const Instant& instant,
                                   const GroundRow& row, bool on_own_grid) const {
   const auto own = at_instants_.find({stated, instant});
   std::set<Vertices> cuts;
@@ -35,7 +35,7 @@ std::set<Cuts::Vertices> Cuts::of(const HeatSettings& settings, int stated, cons
   if (instant.is_inside()) return cuts;
   const auto add_if_complete = [&](const VertexOfSensor& spot) {
     bool is_complete = true;
-    const Vertices vertices = vertices_for(settings, row, [&](const GroundRow::Reading& reading) {
+    const Vertices vertices = vertices_for(scenario, row, [&](const GroundRow::Reading& reading) {
       is_complete = is_complete && spot.count(reading.second) > 0;
       return is_complete ? spot.at(reading.second) : 0;
     });
@@ -59,7 +59,7 @@ bool Cuts::add_everywhere(const RuleCheck& check, int stated, const Instant& ins
   VertexOfSensor spot;
   for (const auto& term : check.constraints().rows().at(stated, instant).sensors) {
     const auto [position, sensor] = term.first;
-    if (is_extreme(check.constraints().settings(), term.first))
+    if (is_extreme(check.constraints().scenario(), term.first))
       spot[sensor] = check.history().vertex_at(sensor, position);
   }
   if (spot.empty() || everywhere_[stated].size() >= most_spots) return false;
@@ -131,14 +131,14 @@ void Cuts::seed(const RuleCheck& check) {
 }
 
 bool Cuts::add(const RuleCheck& check, const std::vector<Breach>& breaches, const Read& read) {
-  const HeatSettings& settings = check.constraints().settings();
+  const Scenario& scenario = check.constraints().scenario();
   std::map<int, std::vector<std::pair<Breach, Vertices>>> uncovered;
   for (const Breach& breach : breaches) {
     const GroundRow row = check.constraints().rows().at(breach.stated, breach.instant);
-    Vertices vertices = vertices_for(settings, row, [&](const GroundRow::Reading& reading) {
+    Vertices vertices = vertices_for(scenario, row, [&](const GroundRow::Reading& reading) {
       return check.history().vertex_at(reading.second, reading.first);
     });
-    if (of(settings, breach.stated, breach.instant, row, true).count(vertices) == 0)
+    if (of(scenario, breach.stated, breach.instant, row, true).count(vertices) == 0)
       uncovered[breach.stated].emplace_back(breach, std::move(vertices));
   }
   if (uncovered.empty()) return false;

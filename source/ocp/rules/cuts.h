@@ -20,9 +20,8 @@ class Cuts {
   using Vertices = std::vector<long>;
 
   /// The cuts of a row at an instant. Those for single instants count only `on_own_grid`.
-  [[nodiscard]] std::set<Vertices> of(const HeatSettings& settings, int stated,
-                                      const Instant& instant, const GroundRow& row,
-                                      bool on_own_grid) const;
+  [[nodiscard]] std::set<Vertices> of(const Scenario& scenario, int stated, const Instant& instant,
+                                      const GroundRow& row, bool on_own_grid) const;
   /// The instants inside a step at which a row has cuts.
   [[nodiscard]] std::vector<Instant> inside(int stated, int step) const;
   /// Each sensor with each vertex that a cut has.

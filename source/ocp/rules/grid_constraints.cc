@@ -9,11 +9,11 @@
 
 namespace orcon {
 
-GridConstraints::GridConstraints(const HeatSettings& settings, const TimeGrid& grid,
-                                 bool at_all_times, std::vector<Stretch> stretches)
-    : settings_(settings),
+GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times,
+                                 std::vector<Stretch> stretches)
+    : scenario_(scenario),
       grid_(grid),
-      rows_(settings, grid),
+      rows_(scenario, grid),
       at_all_times_(at_all_times),
       stretches_(std::move(stretches)),
       statement_of_(set().stated.size(), -1),
@@ -72,7 +72,7 @@ void GridConstraints::add_statement(int statement) {
   const Timing timing = at_all_times_ && uses.sensor ? Timing::step_ends : timing_of(uses);
   timings_.push_back(timing);
   const auto& ends = set().statement_ends;
-  if (timing == Timing::step_ends && !settings_.at_all_times &&
+  if (timing == Timing::step_ends && !scenario_.at_all_times &&
       ends[statement + 1].slacks > ends[statement].slacks)
     slack_copies_ = 2;
 }
@@ -87,7 +87,7 @@ void GridConstraints::add_soft(const ConstraintSet::Soft& statement) {
   }
   for (Limit& limit : own) {
     limit.penalty = statement.penalty;
-    soften(limit, settings_.penalties[statement.penalty].weight);
+    soften(limit, scenario_.penalties[statement.penalty].weight);
     limits_.push_back(std::move(limit));
   }
 }
@@ -107,7 +107,7 @@ GridConstraints GridConstraints::softened(const std::vector<double>& weights) co
   return soft;
 }
 
-bool GridConstraints::has_choices() const {
+bool GridConstraints::has_disjunctions() const {
   const auto& ends = set().statement_ends;
   for (int k = 0; k < length(timings_); ++k) {
     if (timings_[k] != Timing::as_limits && ends[k + 1].pairs > ends[k].pairs) return true;
@@ -216,7 +216,7 @@ std::string GridConstraints::name_of(int variable) const {
   const int input = variable % visible_count();
   return fmt::format(
       "{} at t = {:g}",
-      input < length(settings_.controls) ? in_quotes(settings_.controls[input].name) : "an excess",
+      input < length(scenario_.controls) ? in_quotes(scenario_.controls[input].name) : "an excess",
       grid_.time(node));
 }
 

@@ -45,40 +45,40 @@ struct Stretch {
   double last = infinity;
 };
 
-/// Says at which instants of a time grid the user's constraints hold. It refers to the settings.
+/// Says at which instants of a time grid the user's constraints hold. It refers to the scenario.
 ///
-/// A statement with sensors or derived quantities that leaves no choice but by the time is split
-/// into *limits*. All others stay rules, which hold at *sites*.
+/// A statement with sensors or derived quantities that leaves no choice but by the time is
+/// split into *limits*. All others stay rules, which hold at *sites*.
 class GridConstraints {
  public:
-  /// With `at_all_times`, one alternative of each choice holds at both ends of each step.
+  /// With `at_all_times`, one alternative of each disjunction holds at both ends of each step.
   /// `stretches` is empty, or has one for each statement and then for each rule of a relay. Those
   /// rules and the levels count throughout or never.
-  GridConstraints(const HeatSettings& settings, const TimeGrid& grid, bool at_all_times,
+  GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times,
                   std::vector<Stretch> stretches = {});
   /// As the user asks for them.
-  explicit GridConstraints(const HeatSettings& settings)
-      : GridConstraints(settings, settings.time, settings.at_all_times) {}
+  explicit GridConstraints(const Scenario& scenario)
+      : GridConstraints(scenario, scenario.time, scenario.at_all_times) {}
 
   /// With each hard limit that has a positive weight made soft.
   [[nodiscard]] GridConstraints softened(const std::vector<double>& weights) const;
 
-  [[nodiscard]] const HeatSettings& settings() const { return settings_; }
-  [[nodiscard]] const ConstraintSet& set() const { return settings_.constraints; }
+  [[nodiscard]] const Scenario& scenario() const { return scenario_; }
+  [[nodiscard]] const ConstraintSet& set() const { return scenario_.constraints; }
   [[nodiscard]] const TimeGrid& grid() const { return grid_; }
   [[nodiscard]] const Grounder& rows() const { return rows_; }
   [[nodiscard]] bool at_all_times() const { return at_all_times_; }
   /// For each statement.
   [[nodiscard]] const std::vector<Timing>& timings() const { return timings_; }
   [[nodiscard]] const std::vector<Limit>& limits() const { return limits_; }
-  [[nodiscard]] bool has_choices() const;
+  [[nodiscard]] bool has_disjunctions() const;
   /// Whether one of the stretches has any time in it.
   [[nodiscard]] bool counts(int stretch) const {
     return stretches_.empty() || stretches_[stretch].first <= stretches_[stretch].last;
   }
 
   /// Each node has the controls, an excess for each soft limit, and then the slacks.
-  [[nodiscard]] int visible_count() const { return length(settings_.controls) + excess_count_; }
+  [[nodiscard]] int visible_count() const { return length(scenario_.controls) + excess_count_; }
   [[nodiscard]] int input_count() const;
   /// Two if some slacks are needed at both ends of a step apart.
   [[nodiscard]] int slack_copies() const { return slack_copies_; }
@@ -102,14 +102,14 @@ class GridConstraints {
 
  private:
   [[nodiscard]] Timing timing_of(const RowUses& uses) const;
-  /// Appends the rule's limits; false if it leaves a choice.
+  /// Appends the rule's limits; false if it leaves a disjunction.
   bool split(const Rule& rule, Limit pattern, std::vector<Limit>& limits) const;
   void add_statement(int statement);
   void add_soft(const ConstraintSet::Soft& statement);
   void soften(Limit& limit, double weight);
   void waive_start(const Rule& rule);
 
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   TimeGrid grid_;
   Grounder rows_;
   bool at_all_times_;

@@ -64,12 +64,12 @@ LinearRow Grounder::Formula::at(double time) const {
   return constant ? *constant : linear_row(expression->with_value(0, time));
 }
 
-Grounder::Grounder(const HeatSettings& settings, const TimeGrid& grid)
-    : settings_(settings),
+Grounder::Grounder(const Scenario& scenario, const TimeGrid& grid)
+    : scenario_(scenario),
       grid_(grid),
-      controls_(length(settings.controls)),
-      first_derived_(1 + controls_ + length(settings.sensors)) {
-  const ConstraintSet& set = settings.constraints;
+      controls_(length(scenario.controls)),
+      first_derived_(1 + controls_ + length(scenario.sensors)) {
+  const ConstraintSet& set = scenario.constraints;
   for (const DerivedQuantity& derived : set.derived) {
     const Formula& operand = operands_.emplace_back(derived.operand);
     if (derived.kind == DerivedQuantity::Kind::integral)
@@ -85,12 +85,12 @@ RowUses Grounder::uses_of(const Expression& formula) const {
   RowUses uses;
   for (const Expression& operand : formula.operands) uses |= uses_of(operand);
   if (formula.kind != Expression::Kind::variable) return uses;
-  const ConstraintSet& set = settings_.constraints;
+  const ConstraintSet& set = scenario_.constraints;
   const int variable = formula.variable;
   if (variable == 0) {
     uses.time = true;
   } else if (variable <= controls_) {
-    (settings_.controls[variable - 1].holds ? uses.held_control : uses.linear_control) = true;
+    (scenario_.controls[variable - 1].holds ? uses.held_control : uses.linear_control) = true;
   } else if (variable < first_derived_) {
     uses.sensor = uses.any_sensor = true;
   } else if (variable >= set.first_slack) {
@@ -113,7 +113,7 @@ RowUses Grounder::uses(const Rule& rule) const {
 
 void Grounder::add_control(LinearRow& row, int control, const Instant& instant,
                            double factor) const {
-  const double share = settings_.controls[control].holds ? 0 : instant.share;
+  const double share = scenario_.controls[control].holds ? 0 : instant.share;
   const int entry = instant.step * controls_ + control;
   if (share < 1) add_term(row.coefficients, entry, (1 - share) * factor);
   if (share > 0) add_term(row.coefficients, entry + controls_, share * factor);
@@ -127,7 +127,7 @@ GroundRow Grounder::ground(const Formula& formula, const Instant& instant) const
       add_control(row.controls, variable - 1, instant, coefficient);
     } else if (variable < first_derived_) {
       add_term(row.sensors, {instant.position(), variable - 1 - controls_}, coefficient);
-    } else if (variable < settings_.constraints.first_slack) {
+    } else if (variable < scenario_.constraints.first_slack) {
       row.add(derived_at(variable - first_derived_, instant), coefficient);
     }
   }
@@ -136,7 +136,7 @@ GroundRow Grounder::ground(const Formula& formula, const Instant& instant) const
 
 GroundRow Grounder::derived_at(int index, const Instant& instant) const {
   using Kind = DerivedQuantity::Kind;
-  const Kind kind = settings_.constraints.derived[index].kind;
+  const Kind kind = scenario_.constraints.derived[index].kind;
   const auto at_node = [&](int node) {
     return ground(operands_[index], Instant::of_node(grid_, node));
   };
@@ -172,12 +172,12 @@ GroundRow Grounder::integral_of(const Formula& operand) const {
 
 GroundRow Grounder::at(int stated, const Instant& instant) const {
   GroundRow row = ground(stated_[stated], instant);
-  const Text& text = settings_.constraints.row_texts[stated];
+  const Text& text = scenario_.constraints.row_texts[stated];
   bool is_finite = std::isfinite(row.controls.constant);
   for (const auto& term : row.controls.coefficients) is_finite &= std::isfinite(term.second);
   for (const auto& [reading, coefficient] : row.sensors) {
     is_finite &= std::isfinite(coefficient);
-    const Sensor& sensor = settings_.sensors[reading.second];
+    const Sensor& sensor = scenario_.sensors[reading.second];
     const auto wrong = coefficient > 0 ? Sensor::Statistic::min : Sensor::Statistic::max;
     if (is_finite && reading.first > 0 && sensor.statistic == wrong) refuse_side(text, sensor);
   }

@@ -70,10 +70,10 @@ struct RowUses {
   RowUses& operator|=(const RowUses& other);
 };
 
-/// Takes the stated rows at instants of a grid. It refers to the settings.
+/// Takes the stated rows at instants of a grid. It refers to the scenario.
 class Grounder {
  public:
-  Grounder(const HeatSettings& settings, const TimeGrid& grid);
+  Grounder(const Scenario& scenario, const TimeGrid& grid);
 
   [[nodiscard]] const RowUses& uses(int stated) const { return uses_[stated]; }
   [[nodiscard]] RowUses uses(const Rule& rule) const;
@@ -98,7 +98,7 @@ class Grounder {
   [[nodiscard]] GroundRow derived_at(int index, const Instant& instant) const;
   [[nodiscard]] GroundRow integral_of(const Formula& operand) const;
 
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   TimeGrid grid_;
   int controls_;
   int first_derived_;

@@ -23,9 +23,9 @@ std::vector<int> least_steps(double least, const TimeGrid& grid) {
 
 }  // namespace
 
-std::vector<Text> relay_rule_texts(const HeatSettings& settings) {
+std::vector<Text> relay_rule_texts(const Scenario& scenario) {
   std::vector<Text> texts;
-  for (const Control& control : settings.controls) {
+  for (const Control& control : scenario.controls) {
     const Switching& own = control.switching;
     if (!own.has_levels()) continue;
     texts.insert(texts.end(),
@@ -36,7 +36,7 @@ std::vector<Text> relay_rule_texts(const HeatSettings& settings) {
 }
 
 std::vector<Relay> relays_of(const GridConstraints& constraints) {
-  const std::vector<Control>& controls = constraints.settings().controls;
+  const std::vector<Control>& controls = constraints.scenario().controls;
   const TimeGrid& grid = constraints.grid();
   std::vector<Relay> relays;
   int statement = constraints.set().listed;

@@ -10,7 +10,7 @@ inline constexpr int rules_per_relay = 3;
 
 /// Of each control with levels: its least on time, its least off time and its most switches. Those
 /// that were not given are empty.
-[[nodiscard]] std::vector<Text> relay_rule_texts(const HeatSettings& settings);
+[[nodiscard]] std::vector<Text> relay_rule_texts(const Scenario& scenario);
 
 /// The controls with levels, with their rules in steps of the grid.
 [[nodiscard]] std::vector<Relay> relays_of(const GridConstraints& constraints);

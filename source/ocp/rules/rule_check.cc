@@ -24,7 +24,7 @@ void measure(const Rule& rule, const std::function<double(int)>& value, Violatio
     for (const Rule& part : rule.parts) measure(part, value, violations);
     return;
   }
-  double& largest = rule.row < 0 ? violations.of_choices : violations.of_plain_rows;
+  double& largest = rule.row < 0 ? violations.of_disjunctions : violations.of_plain_rows;
   largest = std::max(largest, rule.shortfall(value));
 }
 
@@ -114,13 +114,13 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
 }
 
 double RuleCheck::allowance(int stated, const Instant& instant) const {
-  const HeatSettings& settings = constraints_.settings();
-  if (!constraints_.rows().uses(stated).any_sensor) return settings.feasibility_tolerance;
+  const Scenario& scenario = constraints_.scenario();
+  if (!constraints_.rows().uses(stated).any_sensor) return scenario.feasibility_tolerance;
   const auto [size, noise] = scales(stated);
-  const double at_nodes = std::max(std::min(allowed_share * size, settings.feasibility_tolerance),
+  const double at_nodes = std::max(std::min(allowed_share * size, scenario.feasibility_tolerance),
                                    noise + std::numeric_limits<double>::min());
   // The other half is for the peaks that lie between the history's positions.
-  return instant.is_inside() ? std::max(at_nodes, settings.time_tolerance / 2 * size) : at_nodes;
+  return instant.is_inside() ? std::max(at_nodes, scenario.time_tolerance / 2 * size) : at_nodes;
 }
 
 std::vector<Instant> RuleCheck::inside(int step) const {
@@ -227,13 +227,13 @@ bool RuleCheck::differs_from(const RuleCheck& other) const {
   const std::vector<Breach> binding = other.breaches(-1);
   return std::any_of(binding.begin(), binding.end(), [&](const Breach& row) {
     return std::abs(value(row.stated, row.instant) - other.value(row.stated, row.instant)) >
-           constraints_.settings().time_tolerance * range(row.stated) +
+           constraints_.scenario().time_tolerance * range(row.stated) +
                allowance(row.stated, row.instant);
   });
 }
 
 Vector RuleCheck::penalties() const {
-  Vector costs = Vector::Zero(length(constraints_.settings().penalties));
+  Vector costs = Vector::Zero(length(constraints_.scenario().penalties));
   for (const Limit& limit : constraints_.limits()) {
     if (!limit.is_soft()) continue;
     for (const Instant& instant : constraints_.instants(limit)) {
@@ -254,23 +254,23 @@ double RuleCheck::negligible_penalty() const {
   return sum;
 }
 
-double RuleCheck::choices_between_nodes() const {
+double RuleCheck::disjunctions_between_nodes() const {
   double violation = 0;
   Vector before = Vector::Zero(length(constraints_.set().stated));
   Vector after = before;
   for (int statement = 0; statement < length(constraints_.timings()); ++statement) {
     const Timing timing = constraints_.timings()[statement];
     if (timing >= Timing::once) continue;
-    for (const Rule* choice : constraints_.set().rule.parts[statement].choices()) {
-      const std::vector<int> rows = choice->rows();
-      const bool has_sensor = constraints_.rows().uses(*choice).sensor;
+    for (const Rule* disjunction : constraints_.set().rule.parts[statement].disjunctions()) {
+      const std::vector<int> rows = disjunction->rows();
+      const bool has_sensor = constraints_.rows().uses(*disjunction).sensor;
       for (int step = 0; step < constraints_.grid().steps; ++step) {
         std::vector<Instant> later = has_sensor ? inside(step) : std::vector<Instant>();
         later.push_back({step, 1, timing != Timing::nodes});
         for (const int row : rows) after[row] = value(row, {step});
         for (const Instant& instant : later) {
           for (const int row : rows) before[row] = std::exchange(after[row], value(row, instant));
-          violation = std::max(violation, peak_shortfall(*choice, rows, before, after));
+          violation = std::max(violation, peak_shortfall(*disjunction, rows, before, after));
         }
       }
     }
@@ -312,7 +312,7 @@ bool RuleCheck::hides_peaks() const {
               std::max(hidden, peak_through(points.end()[-3], points.end()[-2], points.back()));
       }
     }
-    if (hidden - seen > std::max(constraints_.settings().time_tolerance / 4 * range(limit.stated),
+    if (hidden - seen > std::max(constraints_.scenario().time_tolerance / 4 * range(limit.stated),
                                  tolerated_share_of_excess * seen))
       return true;
   }

@@ -10,7 +10,7 @@
 namespace orcon {
 
 struct Violations {
-  double of_choices = 0;
+  double of_disjunctions = 0;
   double of_plain_rows = 0;
 };
 
@@ -61,7 +61,7 @@ class RuleCheck {
   [[nodiscard]] double negligible_penalty() const;
 
   /// The largest or-violation at any time.
-  [[nodiscard]] double choices_between_nodes() const;
+  [[nodiscard]] double disjunctions_between_nodes() const;
   /// The worst breach of each hard limit between the nodes.
   [[nodiscard]] std::vector<Breach> limits_between_nodes() const;
   /// Whether a limit may be broken by much more between two positions of the history than at any.

@@ -9,9 +9,9 @@
 
 namespace orcon {
 
-Timeline::Timeline(const HeatSettings& settings, int control, const Matrix& schedule)
-    : rules_(settings.controls[control].switching),
-      grid_(settings.time),
+Timeline::Timeline(const Scenario& scenario, int control, const Matrix& schedule)
+    : rules_(scenario.controls[control].switching),
+      grid_(scenario.time),
       runs_{{rules_.before != 0, grid_.start - rules_.held_for, grid_.start}} {
   const double noise = rules_.has_levels() ? 0 : solver_share * max_norm(schedule.row(control));
   for (int step = 0; step < grid_.steps; ++step) {
@@ -45,10 +45,10 @@ std::vector<std::string> Timeline::breaches() const {
   return found;
 }
 
-std::vector<std::string> switching_breaches(const HeatSettings& settings, const Matrix& schedule) {
+std::vector<std::string> switching_breaches(const Scenario& scenario, const Matrix& schedule) {
   std::vector<std::string> all;
-  for (int control = 0; control < length(settings.controls); ++control) {
-    for (std::string& breach : Timeline(settings, control, schedule).breaches())
+  for (int control = 0; control < length(scenario.controls); ++control) {
+    for (std::string& breach : Timeline(scenario, control, schedule).breaches())
       all.push_back(std::move(breach));
   }
   return all;

@@ -11,7 +11,7 @@ namespace orcon {
 inline constexpr double solver_share = 1e-7;
 
 /// When one control of a schedule is on, held against its rules in seconds as they were stated. It
-/// shares nothing with the search, and refers to the settings.
+/// shares nothing with the search, and refers to the scenario.
 class Timeline {
  public:
   /// A time in which it is on throughout, or off.
@@ -22,7 +22,7 @@ class Timeline {
     double to = 0;
   };
 
-  Timeline(const HeatSettings& settings, int control, const Matrix& schedule);
+  Timeline(const Scenario& scenario, int control, const Matrix& schedule);
 
   [[nodiscard]] const std::vector<Run>& runs() const { return runs_; }
   [[nodiscard]] int switches() const { return length(runs_) - 1; }
@@ -40,7 +40,7 @@ class Timeline {
 };
 
 /// Those of all controls.
-[[nodiscard]] std::vector<std::string> switching_breaches(const HeatSettings& settings,
+[[nodiscard]] std::vector<std::string> switching_breaches(const Scenario& scenario,
                                                           const Matrix& schedule);
 
 }  // namespace orcon

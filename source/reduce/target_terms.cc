@@ -1,4 +1,4 @@
-#include "reduce/aim.h"
+#include "reduce/target_terms.h"
 
 #include <Eigen/Cholesky>
 #include <map>
@@ -10,14 +10,15 @@ namespace orcon {
 namespace {
 
 /// Finds the forces on each piece of a step, and carries them back to the step.
-class Aimer {
+class TargetIntegrator {
  public:
-  Aimer(const Modes& modes, const HeatSettings& settings, const TimeSamples& samples, Scheme scheme)
+  TargetIntegrator(const Modes& modes, const Scenario& scenario, const TimeSamples& samples,
+                   Scheme scheme)
       : modes_(modes),
-        settings_(settings),
+        scenario_(scenario),
         samples_(samples),
         n_(modes.count()),
-        m_(length(settings.controls)),
+        m_(length(scenario.controls)),
         forces_(Matrix::Zero(n_ + 2 * m_, length(samples.pieces()))) {
     for (int k = 0; k < length(samples.pieces()); ++k) {
       const double duration = samples.duration(samples.pieces()[k]);
@@ -25,31 +26,31 @@ class Aimer {
       if (kinds_.count(duration) == 0) kinds_.emplace(duration, Kind{map, map.at(1), {}});
       kinds_.at(duration).pieces.push_back(k);
     }
-    aim_.end_pull = Vector::Zero(n_);
+    terms_.end_pull = Vector::Zero(n_);
   }
 
   /// `loads` has each mode's observed product with the target.
   void add_state(const Matrix& loads, double integral, double last_square) {
-    const ObjectiveWeights& weights = settings_.weights;
+    const ObjectiveWeights& weights = scenario_.weights;
     add_loads(weights.state * loads);
-    aim_.constant += weights.state * integral / 2;
-    aim_.end_pull = weights.final_state * loads.rightCols(1);
-    aim_.end_constant = weights.final_state * last_square / 2;
+    terms_.constant += weights.state * integral / 2;
+    terms_.end_pull = weights.final_state * loads.rightCols(1);
+    terms_.end_constant = weights.final_state * last_square / 2;
   }
 
   void add_sensors(const Matrix& values) {
     Vector weights(values.rows());
-    for (int k = 0; k < length(weights); ++k) weights[k] = settings_.sensors[k].weight;
+    for (int k = 0; k < length(weights); ++k) weights[k] = scenario_.sensors[k].weight;
     add_loads(modes_.sensors.transpose() * weights.asDiagonal() * values);
-    aim_.constant += weights.dot(samples_.square_integrals(values)) / 2;
+    terms_.constant += weights.dot(samples_.square_integrals(values)) / 2;
   }
 
   void add_desired_controls() {
-    const Matrix values = sample_desired_controls(settings_, samples_);
+    const Matrix values = sample_desired_controls(scenario_, samples_);
     Matrix inputs(forces_.rows(), forces_.cols());
     inputs.middleRows(n_, m_) = samples_.starts(values);
     inputs.bottomRows(m_) =
-        samples_.are_nodes() ? step_ends(settings_.controls, values) : samples_.ends(values);
+        samples_.are_nodes() ? step_ends(scenario_.controls, values) : samples_.ends(values);
     Vector state = Vector::Zero(n_);
     for (int k = 0; k < inputs.cols(); ++k) {
       inputs.col(k).head(n_) = state;
@@ -58,21 +59,21 @@ class Aimer {
     for (const auto& [duration, kind] : kinds_) {
       const Matrix own = inputs(Eigen::all, kind.pieces);
       const Matrix forces =
-          lapack::product(kind.map.gram(settings_.weights.state * modes_.observed_mass), own);
+          lapack::product(kind.map.gram(scenario_.weights.state * modes_.observed_mass), own);
       forces_(Eigen::all, kind.pieces) += forces;
-      aim_.constant += forces.cwiseProduct(own).sum() / 2;
+      terms_.constant += forces.cwiseProduct(own).sum() / 2;
     }
-    aim_.end_pull = settings_.weights.final_state * (modes_.observed_mass * state);
-    aim_.end_constant = aim_.end_pull.dot(state) / 2;
+    terms_.end_pull = scenario_.weights.final_state * (modes_.observed_mass * state);
+    terms_.end_constant = terms_.end_pull.dot(state) / 2;
   }
 
-  Aim finish() {
-    aim_.pull = Matrix::Zero(forces_.rows(), samples_.grid().steps);
+  TargetTerms finish() {
+    terms_.pull = Matrix::Zero(forces_.rows(), samples_.grid().steps);
     Vector on_controls(2 * m_);
     for (auto k = forces_.cols() - 1; k >= 0; --k) {
       const TimeSamples::Piece& piece = samples_.pieces()[k];
       const IntervalMap::Map& whole = kinds_.at(samples_.duration(piece)).whole;
-      auto pull = aim_.pull.col(piece.step);
+      auto pull = terms_.pull.col(piece.step);
       on_controls = forces_.col(k).tail(2 * m_) + whole.gain.transpose() * pull.head(n_);
       pull.head(n_) = forces_.col(k).head(n_) + whole.decay.cwiseProduct(pull.head(n_));
       const double to = piece.from + piece.share();
@@ -80,7 +81,7 @@ class Aimer {
           (1 - piece.from) * on_controls.head(m_) + (1 - to) * on_controls.tail(m_);
       pull.tail(m_) += piece.from * on_controls.head(m_) + to * on_controls.tail(m_);
     }
-    return std::move(aim_);
+    return std::move(terms_);
   }
 
  private:
@@ -101,14 +102,14 @@ class Aimer {
   }
 
   const Modes& modes_;
-  const HeatSettings& settings_;
+  const Scenario& scenario_;
   const TimeSamples& samples_;
   int n_;
   int m_;
   std::map<double, Kind> kinds_;
   /// On each piece's (z, a, b).
   Matrix forces_;
-  Aim aim_;
+  TargetTerms terms_;
 };
 
 /// The integral of the square of the part of a target that the modes can reach.
@@ -121,26 +122,26 @@ double reachable_integral(const Modes& modes, const Matrix& loads, const TimeSam
 
 }  // namespace
 
-Aim aim_at(const ProjectedTarget& target, const Modes& modes, const HeatSettings& settings,
-           const TimeGrid& grid, Scheme scheme) {
-  const bool is_own_grid = grid.steps == settings.time.steps;
+TargetTerms target_terms(const ProjectedTarget& target, const Modes& modes,
+                         const Scenario& scenario, const TimeGrid& grid, Scheme scheme) {
+  const bool is_own_grid = grid.steps == scenario.time.steps;
   const TimeSamples samples = is_own_grid ? target.samples : TimeSamples(grid);
   const auto on_grid = [&](const Matrix& values) {
     return is_own_grid ? values
                        : resampled(values(Eigen::all, target.samples.node_samples()), grid.steps);
   };
-  Aimer aimer(modes, settings, samples, scheme);
-  if (settings.desired_state) {
+  TargetIntegrator integrator(modes, scenario, samples, scheme);
+  if (scenario.desired_state) {
     const Matrix loads = lapack::product(modes.vectors, target.loads.topRows(modes.vectors.rows()),
                                          lapack::Transposed::left);
     const double change = is_own_grid ? 0
                                       : reachable_integral(modes, on_grid(loads), samples) -
                                             reachable_integral(modes, loads, target.samples);
-    aimer.add_state(on_grid(loads), target.integral + change, target.last_square);
+    integrator.add_state(on_grid(loads), target.integral + change, target.last_square);
   }
-  if (settings.has_desired_controls()) aimer.add_desired_controls();
-  if (settings.tracks_sensors()) aimer.add_sensors(on_grid(target.sensors));
-  return aimer.finish();
+  if (scenario.has_desired_controls()) integrator.add_desired_controls();
+  if (scenario.tracks_sensors()) integrator.add_sensors(on_grid(target.sensors));
+  return integrator.finish();
 }
 
 }  // namespace orcon

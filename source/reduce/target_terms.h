@@ -5,7 +5,7 @@
 namespace orcon {
 
 /// The terms of the objective that the target brings.
-struct Aim {
+struct TargetTerms {
   /// The objective falls by its product with each step's (z, a, b), as in IntervalMap.
   Matrix pull;
   double constant = 0;
@@ -15,7 +15,8 @@ struct Aim {
 };
 
 /// On another grid than the target's own, only the target's values at its nodes count.
-[[nodiscard]] Aim aim_at(const ProjectedTarget& target, const Modes& modes,
-                         const HeatSettings& settings, const TimeGrid& grid, Scheme scheme);
+[[nodiscard]] TargetTerms target_terms(const ProjectedTarget& target, const Modes& modes,
+                                       const Scenario& scenario, const TimeGrid& grid,
+                                       Scheme scheme);
 
 }  // namespace orcon
