@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::job {
 namespace {
 
 /// The problem's objective at x = map y, as a function of y.
@@ -86,4 +86,4 @@ BinaryForm with_binary_relays(const Formulation& dense) {
   return {data, binaries};
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -4,7 +4,7 @@
 #include "qp/quadratic_program.h"
 
 /// Heat problems as one would state them for a general integer solver.
-namespace orcon {
+namespace orcon::job {
 
 struct BinaryForm {
   QuadraticData data;
@@ -21,4 +21,4 @@ struct BinaryForm {
 /// hull.
 [[nodiscard]] BinaryForm with_binary_relays(const Formulation& dense);
 
-}  // namespace orcon
+}  // namespace orcon::job

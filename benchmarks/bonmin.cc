@@ -7,7 +7,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::job {
 namespace {
 
 using Ipopt::Index;
@@ -130,4 +130,4 @@ BonminResult solve_with_bonmin(const Problem& problem, int binaries, double time
   return {search.mipStatus() == Bonmin::Bab::FeasibleOptimal, search.bestObj(), search.bestBound()};
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -2,7 +2,7 @@
 
 #include <orcon/problem.h>
 
-namespace orcon {
+namespace orcon::job {
 
 struct BonminResult {
   bool proven = false;
@@ -15,4 +15,4 @@ struct BonminResult {
 [[nodiscard]] BonminResult solve_with_bonmin(const Problem& problem, int binaries,
                                              double time_limit);
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -1,4 +1,4 @@
-// What orcon is measured against. Usage: orcon_peers baseline|bonmin|simulation NUMBER FILE.prm
+// What orcon is measured against. Usage: orcon_peers baseline|bonmin NUMBER FILE.prm
 // [SETTING]..., or orcon_peers ipopt NUMBER FILE.nl. NUMBER is the count of random starts, or the
 // time limit in seconds. Each measurement is printed as one line of JSON.
 
@@ -20,7 +20,7 @@
 #include "product_form.h"
 #include "reduce/plant.h"
 
-namespace orcon {
+namespace orcon::job {
 namespace {
 
 /// Ipopt's own defaults, where orcon has others.
@@ -88,21 +88,22 @@ void measure(const std::string& what, int number, const std::shared_ptr<const Sc
 }
 
 }  // namespace
-}  // namespace orcon
+}  // namespace orcon::job
 
 int main(int argc, char** argv) {
-  const orcon::MpiSession mpi;
-  const orcon::SingleThread single;
+  const orcon::parallel::MpiSession mpi;
+  const orcon::parallel::SingleThread single;
   const std::vector<std::string> arguments(argv, argv + argc);
   try {
     const std::string& file = arguments.at(3);
-    const orcon::Job job = orcon::read_job(file, {arguments.begin() + 4, arguments.end()});
+    const orcon::input::Job job =
+        orcon::input::read_job(file, {arguments.begin() + 4, arguments.end()});
     if (arguments[1] == "ipopt" && !job.heat) {
-      orcon::measure_ipopt(job, std::stod(arguments[2]));
+      orcon::job::measure_ipopt(job, std::stod(arguments[2]));
       return 0;
     }
     if (!job.heat) throw std::invalid_argument("the problem must be heat control");
-    orcon::measure(arguments[1], std::stoi(arguments[2]), job.heat);
+    orcon::job::measure(arguments[1], std::stoi(arguments[2]), job.heat);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "orcon_peers: %s\n", error.what());
     return 1;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::job {
 
 ProductForm::ProductForm(const Problem& original)
     : original_(original), structure_(original.structure()), entries_(structure_.row_count()) {
@@ -74,4 +74,4 @@ Vector ProductForm::hessian(const Vector& x, double objective_weight,
   return values;
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

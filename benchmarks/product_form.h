@@ -2,7 +2,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// The usual reformulation of complementarities: the row G H <= 0 takes the place of each pair.
 /// It refers to the original.
@@ -25,4 +25,4 @@ class ProductForm final : public Problem {
   std::vector<std::vector<int>> entries_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -49,7 +49,7 @@ def largest_change(now: Run, before: Run) -> float:
     """Of the schedule, or of a study's objectives, as a share of their largest value."""
     if len(now.numbers) != len(before.numbers):
         return 1
-    size = max(map(abs, before.numbers), default=0) or 1
+    size = max((abs(number) for number in before.numbers), default=0) or 1
     return max((abs(a - b) for a, b in zip(now.numbers, before.numbers)), default=0) / size
 
 

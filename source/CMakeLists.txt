@@ -24,23 +24,26 @@ list(TRANSFORM claimed_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 orcon_add_folders(orcon_deal_ii OBJECT model/deal_ii)
 target_link_libraries(orcon_deal_ii PUBLIC Eigen3::Eigen MPI::MPI_CXX PRIVATE deal_ii)
 
-orcon_add_folders(orcon_jobs STATIC formulas+mpoc/problems parallel+mpoc/study ampl model reduce+ocp+control input output job)
+orcon_add_folders(orcon_ocp STATIC model reduce+ocp+control
+                  formulas+parallel+mpoc/problems+mpoc/study+ampl)
 # The AMPL library's macros would spoil any other file.
-target_sources(orcon_jobs PRIVATE ampl/nl_model.cc)
-target_include_directories(orcon_jobs SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
+target_sources(orcon_ocp PRIVATE ampl/nl_model.cc)
+target_include_directories(orcon_ocp SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
 # Without its Kokkos views, Sacado needs no MPI.
-target_compile_definitions(orcon_jobs PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC
+target_compile_definitions(orcon_ocp PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC
                            PUBLIC ORCON_VERSION="${PROJECT_VERSION}")
-target_link_libraries(orcon_jobs
+target_link_libraries(orcon_ocp
   PUBLIC orcon GMP::GMP MPI::MPI_CXX fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE ASL::ASL ZLIB::ZLIB ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>
-          ${CMAKE_DL_LIBS})
+  PRIVATE ASL::ASL ZLIB::ZLIB ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>)
 
-orcon_add_folders(orcon_app STATIC app)
-target_link_libraries(orcon_app PUBLIC orcon_jobs PRIVATE CLI11::CLI11 Threads::Threads)
+orcon_add_folders(orcon_jobs STATIC input+output+job+app)
+# A run spends little time here, and the compiler much.
+target_compile_options(orcon_jobs PRIVATE $<$<CONFIG:Release>:-O1>)
+target_link_libraries(orcon_jobs PUBLIC orcon_ocp
+                      PRIVATE CLI11::CLI11 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS})
 
 # The installed library, without deal.II or MPI.
-orcon_add_folders(orcon STATIC text+core qp mip mpoc)
+orcon_add_folders(orcon STATIC mip+mpoc text+core+qp)
 add_library(orcon::orcon ALIAS orcon)
 target_compile_features(orcon PUBLIC cxx_std_17)
 target_include_directories(orcon PUBLIC $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -54,6 +57,11 @@ target_link_options(orcon_link_order INTERFACE
   LINKER:--push-state,--no-as-needed ${MPI_CXX_LIBRARIES} ${Ipopt_LIBRARY}
   LINKER:--pop-state,--as-needed)
 
+# GNU ld takes 20 s over deal.II's two hundred libraries, and gold one.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold ORCON_HAS_GOLD)
+target_link_options(orcon_link_order INTERFACE $<$<BOOL:${ORCON_HAS_GOLD}>:-fuse-ld=gold>)
+
 # The program loads this for a problem with a mesh.
 add_library(orcon_finite_elements MODULE)
 set_target_properties(orcon_finite_elements PROPERTIES
@@ -65,7 +73,7 @@ set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon BUILD_RPATH ${P
                       INSTALL_RPATH_USE_LINK_PATH ON)
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/orcon)
 target_compile_definitions(orcon_program PRIVATE ORCON_MODULE_FOLDER="${module_folder}")
-target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_app)
+target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_jobs)
 add_dependencies(orcon_program orcon_finite_elements)
 
 if(ORCON_BUILD_PYTHON)

@@ -18,7 +18,7 @@ endfunction()
 
 orcon_add_tests(solver_tests FOLDERS formulas qp mip mpoc LIBRARIES orcon_jobs GTest::gtest_main)
 orcon_add_tests(application_tests FOLDERS model reduce ocp control input output job ampl app
-                LIBRARIES orcon_link_order orcon_app orcon_deal_ii)
+                LIBRARIES orcon_link_order orcon_jobs orcon_deal_ii)
 
 # These run the program, and the Python module, as a user does.
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
@@ -39,4 +39,5 @@ endforeach()
 # Built here so that the compiler and the linter see them. The install test and ./run fuzz run them.
 add_library(compiled_only OBJECT ../examples/nearest_point/nearest_point.cc fuzz/parsers.cc)
 target_compile_options(compiled_only PRIVATE -O0)
-target_link_libraries(compiled_only PRIVATE orcon_app)
+set_target_properties(compiled_only PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(compiled_only PRIVATE orcon_jobs)

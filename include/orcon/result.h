@@ -89,7 +89,7 @@ struct Result {
   bool cut_short = false;
   /// Whether it has `failed` because the objective is proven to have no lower bound.
   bool unbounded = false;
-  /// Of the search and the proof, in multiplications or their equivalent. Unlike seconds, it repeats.
+  /// Of the search and the proof, in multiplications or the like. Unlike seconds, it repeats.
   double work = 0;
 
   [[nodiscard]] bool feasible() const {

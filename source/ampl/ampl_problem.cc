@@ -10,7 +10,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ampl {
 namespace {
 
 /// The given names if there is one for each, and all differ.
@@ -169,4 +169,4 @@ Solution AmplProblem::solution_of(const Result& result) const {
   return solution;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -8,7 +8,7 @@
 #include "ampl/nl_survey.h"
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::ampl {
 
 /// An .nl file with its complementarities and its whole variables as pairs. Its rows are the
 /// file's, and then the sides of the pairs.
@@ -58,4 +58,4 @@ class AmplProblem final : public Problem {
   std::optional<Vector> constant_hessian_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ampl

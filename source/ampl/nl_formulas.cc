@@ -9,7 +9,7 @@
 #include "core/algebra.h"
 #include "text/limits.h"
 
-namespace orcon {
+namespace orcon::ampl {
 namespace {
 
 constexpr int high_degree = 3;
@@ -203,4 +203,4 @@ int NlFormulas::piecewise_linear(int depth) {
   return high_degree;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ampl

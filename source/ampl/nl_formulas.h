@@ -7,7 +7,7 @@
 
 #include "ampl/nl_header.h"
 
-namespace orcon {
+namespace orcon::ampl {
 
 /// What a formula of an .nl file depends on.
 struct NlFormula {
@@ -55,4 +55,4 @@ class NlFormulas {
   long dependences_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -4,7 +4,7 @@
 #include <array>
 #include <numeric>
 
-namespace orcon {
+namespace orcon::ampl {
 namespace {
 
 /// Reads a line with at least so many counts. Each counted thing takes some bytes of the file,
@@ -101,4 +101,4 @@ NlHeader::NlHeader(NlRecords& records) {
   if (is_binary) records.go_on_in_binary(arithmetic != 0 && arithmetic != own_arithmetic);
 }
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -4,7 +4,7 @@
 
 #include "ampl/nl_records.h"
 
-namespace orcon {
+namespace orcon::ampl {
 
 /// The counts in the first ten lines of an .nl file.
 struct NlHeader {
@@ -28,4 +28,4 @@ struct NlHeader {
   std::vector<int> binaries;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ampl

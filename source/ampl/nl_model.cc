@@ -16,7 +16,7 @@
 #include <getstub.h>
 // clang-format on
 
-namespace orcon {
+namespace orcon::ampl {
 namespace {
 
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
@@ -212,4 +212,4 @@ void NlModel::write(const Solution& solution) const {
   std::filesystem::rename(unfinished, name);
 }
 
-}  // namespace orcon
+}  // namespace orcon::ampl

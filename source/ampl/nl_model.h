@@ -10,7 +10,7 @@
 
 struct ASL;
 
-namespace orcon {
+namespace orcon::ampl {
 
 /// What goes into a .sol file. Each vector may be empty.
 struct Solution {
@@ -74,4 +74,4 @@ class NlModel final : public Problem {
   mutable Evaluated last_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -11,7 +11,7 @@
 #include "text/input_error.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ampl {
 namespace {
 
 constexpr std::string_view nl_blanks = " \t";
@@ -125,4 +125,4 @@ void NlRecords::refuse(const std::string& cause, const std::string& remedy) cons
                    remedy);
 }
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace orcon {
+namespace orcon::ampl {
 
 /// The records of an .nl file, each a key and some fields. In text a record is a line. Whatever is
 /// amiss is an InputError with the line or the byte.
@@ -58,4 +58,4 @@ class NlRecords {
   bool is_swapped_ = false;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -11,7 +11,7 @@
 #include "core/algebra.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ampl {
 namespace {
 
 class Surveyor {
@@ -231,4 +231,4 @@ NlSurvey survey_nl(std::string_view bytes, const std::string& file) {
   return Surveyor(records).run();
 }
 
-}  // namespace orcon
+}  // namespace orcon::ampl

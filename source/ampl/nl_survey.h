@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace orcon {
+namespace orcon::ampl {
 
 /// What a look at every record of an .nl file shows.
 struct NlSurvey {
@@ -23,4 +23,4 @@ struct NlSurvey {
 /// do. The AMPL solver library trusts its input, so it must see only files that have passed.
 [[nodiscard]] NlSurvey survey_nl(std::string_view bytes, const std::string& file);
 
-}  // namespace orcon
+}  // namespace orcon::ampl

@@ -8,7 +8,7 @@
 #include "input/ampl_input.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::app {
 namespace {
 
 /// An option, and the parameter that it sets if it has a section.
@@ -151,4 +151,4 @@ std::string answer_ampl_call(const Job& job, const Outcome& outcome) {
   return solution.message;
 }
 
-}  // namespace orcon
+}  // namespace orcon::app

@@ -5,7 +5,7 @@
 #include "output/outcome.h"
 
 /// The conventions by which AMPL, Pyomo and JuMP call a solver.
-namespace orcon {
+namespace orcon::app {
 
 /// Nothing unless the arguments have -AMPL, -s or -=. The options in `environment` come first, so
 /// the arguments override them.
@@ -15,4 +15,4 @@ namespace orcon {
 /// Writes the .sol file, and returns its message.
 std::string answer_ampl_call(const Job& job, const Outcome& outcome);
 
-}  // namespace orcon
+}  // namespace orcon::app

@@ -18,7 +18,7 @@
 #include "parallel/launch.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::app {
 namespace {
 
 int conclude_with(const Outcome& outcome, const CommandLine& command, const RunContext& context) {
@@ -80,4 +80,4 @@ int carry_out(const CommandLine& command, const MpiTeam& team) {
   return conclude_with(run.execute(), command, context);
 }
 
-}  // namespace orcon
+}  // namespace orcon::app

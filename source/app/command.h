@@ -3,7 +3,7 @@
 #include "app/command_line.h"
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::app {
 
 namespace exit_status {
 inline constexpr int no_feasible_point = 1;
@@ -16,4 +16,4 @@ inline constexpr int signalled = 128;
 /// Carries out a command line on all ranks, and returns the exit status.
 [[nodiscard]] int carry_out(const CommandLine& command, const MpiTeam& team);
 
-}  // namespace orcon
+}  // namespace orcon::app

@@ -7,7 +7,7 @@
 #include "text/input_error.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::app {
 
 CommandLine parse_command_line(int count, const char* const* arguments) {
   const char* environment = std::getenv("orcon_options");
@@ -84,4 +84,4 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   return command;
 }
 
-}  // namespace orcon
+}  // namespace orcon::app

@@ -7,7 +7,7 @@
 
 #include "input/prm_syntax.h"
 
-namespace orcon {
+namespace orcon::app {
 
 struct CommandLine {
   /// If not empty, the user asked for this text and nothing else.
@@ -25,4 +25,4 @@ struct CommandLine {
 
 [[nodiscard]] CommandLine parse_command_line(int count, const char* const* arguments);
 
-}  // namespace orcon
+}  // namespace orcon::app

@@ -8,7 +8,7 @@
 #include "core/stopwatch.h"
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::app {
 
 FailureChannel::FailureChannel() {
   if (MpiTeam().size() > 1) MPI_Comm_dup(MPI_COMM_WORLD, &communicator_);
@@ -35,4 +35,4 @@ int FailureChannel::end(const std::string& message, int status) const {
   return status;
 }
 
-}  // namespace orcon
+}  // namespace orcon::app

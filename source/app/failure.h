@@ -4,7 +4,7 @@
 
 #include <string>
 
-namespace orcon {
+namespace orcon::app {
 
 /// Ends a run that has failed with one message, whether all ranks failed or only some.
 class FailureChannel {
@@ -19,4 +19,4 @@ class FailureChannel {
   MPI_Comm communicator_ = MPI_COMM_NULL;
 };
 
-}  // namespace orcon
+}  // namespace orcon::app

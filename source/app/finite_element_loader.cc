@@ -6,7 +6,7 @@
 
 #include "model/fem/library.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 const FiniteElementLibrary* load_finite_elements() {
@@ -36,4 +36,4 @@ const FiniteElementLibrary* orcon_finite_elements() {
   return library;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

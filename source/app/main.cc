@@ -10,15 +10,17 @@
 #include "parallel/launch.h"
 #include "text/input_error.h"
 
+using namespace orcon::app;
+
 namespace {
 
 /// Answers --help and its like before MPI starts, which it cannot do everywhere.
 bool has_replied(int argc, char** argv) {
   try {
-    const std::string reply = orcon::parse_command_line(argc, argv).reply;
-    if (orcon::launched_rank().value_or(0) == 0) std::cout << reply;
+    const std::string reply = parse_command_line(argc, argv).reply;
+    if (launched_rank().value_or(0) == 0) std::cout << reply;
     return !reply.empty();
-  } catch (const orcon::InputError&) {
+  } catch (const InputError&) {
     return false;  // The ranks report it together.
   }
 }
@@ -27,23 +29,23 @@ bool has_replied(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   if (has_replied(argc, argv)) return 0;
-  orcon::catch_signals();
+  catch_signals();
   // A process on its own starts MPI only if it has a mesh.
-  std::optional<orcon::MpiSession> mpi;
-  if (orcon::launched_rank()) mpi.emplace();
-  const orcon::SingleThread single;
+  std::optional<MpiSession> mpi;
+  if (launched_rank()) mpi.emplace();
+  const SingleThread single;
   // The libraries may have set handlers of their own.
-  orcon::catch_signals();
-  const orcon::FailureChannel failure;
-  const orcon::MpiTeam team;
+  catch_signals();
+  const FailureChannel failure;
+  const MpiTeam team;
   try {
-    return orcon::carry_out(orcon::parse_command_line(argc, argv), team);
-  } catch (const orcon::InputError& error) {
-    return failure.end(error.what(), orcon::exit_status::bad_input);
+    return carry_out(parse_command_line(argc, argv), team);
+  } catch (const InputError& error) {
+    return failure.end(error.what(), exit_status::bad_input);
   } catch (const std::bad_alloc&) {
     return failure.end("out of memory\n  Use fewer refinements or steps, or more nodes.",
-                       orcon::exit_status::other_failure);
+                       exit_status::other_failure);
   } catch (const std::exception& error) {
-    return failure.end(orcon::message_of(error), orcon::exit_status::other_failure);
+    return failure.end(message_of(error), exit_status::other_failure);
   }
 }

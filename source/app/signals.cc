@@ -4,7 +4,7 @@
 #include <csignal>
 #include <initializer_list>
 
-namespace orcon {
+namespace orcon::app {
 namespace {
 
 // A handler can reach nothing but a global.
@@ -23,4 +23,4 @@ void catch_signals() {
 
 int stop_signal() { return received_signal; }
 
-}  // namespace orcon
+}  // namespace orcon::app

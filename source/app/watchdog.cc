@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-namespace orcon {
+namespace orcon::app {
 
 Watchdog::Watchdog(const Deadline& deadline, std::function<void()> give_up)
     : deadline_(deadline), give_up_(std::move(give_up)), thread_([this] { watch(); }) {}
@@ -30,4 +30,4 @@ void Watchdog::watch() {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::app

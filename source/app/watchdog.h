@@ -6,8 +6,9 @@
 #include <thread>
 
 #include "job/deadline.h"
+#include "namespaces.h"
 
-namespace orcon {
+namespace orcon::app {
 
 /// A thread that steps in when a run overstays its deadline, as it does inside deal.II's set-up,
 /// which nothing can interrupt. It makes no MPI call.
@@ -30,4 +31,4 @@ class Watchdog {
   std::thread thread_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::app

@@ -4,7 +4,7 @@
 
 #include "ocp/rules/timeline.h"
 
-namespace orcon {
+namespace orcon::control {
 
 Horizon Horizon::moved_on(const Matrix& schedule, int steps, Vector reached) const {
   const auto next = std::make_shared<Scenario>(*scenario);
@@ -44,4 +44,4 @@ Matrix schedule_from(const Matrix& schedule, long first, int nodes) {
   return rest;
 }
 
-}  // namespace orcon
+}  // namespace orcon::control

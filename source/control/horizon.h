@@ -4,7 +4,7 @@
 
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::control {
 
 /// A heat problem at some time of a closed loop. Each change gives another horizon.
 struct Horizon {
@@ -27,4 +27,4 @@ struct Horizon {
 /// So many nodes of a schedule from `first` on, with its last values held beyond its end.
 [[nodiscard]] Matrix schedule_from(const Matrix& schedule, long first, int nodes);
 
-}  // namespace orcon
+}  // namespace orcon::control

@@ -4,6 +4,7 @@
 
 #include <Eigen/SparseCore>
 #include <vector>
+#include "namespaces.h"
 
 namespace orcon {
 

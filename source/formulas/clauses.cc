@@ -8,7 +8,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 std::vector<Rule> rules_of(const std::vector<Clause>& clauses) {
@@ -230,4 +230,4 @@ Clause Clause::join(Kind kind, std::vector<Clause> clauses) {
   return joined;
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

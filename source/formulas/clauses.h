@@ -7,7 +7,7 @@
 #include "formulas/constraints.h"
 #include "formulas/parser.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 /// A statement about the variables.
 struct Clause {
@@ -63,4 +63,4 @@ class ClauseParser {
   bool is_deriving_ = false;
 };
 
-}  // namespace orcon
+}  // namespace orcon::formulas

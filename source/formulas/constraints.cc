@@ -7,7 +7,7 @@
 #include "formulas/clauses.h"
 #include "text/limits.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 /// Appends the stated rows of a conjunction; false if the clause holds a disjunction.
@@ -174,4 +174,4 @@ ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>
   return std::move(set);
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

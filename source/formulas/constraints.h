@@ -10,7 +10,7 @@
 #include "formulas/expression.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 /// A linear formula's change over a step, its integral, or its value at one end of the horizon.
 struct DerivedQuantity {
@@ -95,4 +95,4 @@ struct LevelStatement {
                                               const std::vector<Text>& penalties = {},
                                               const std::vector<LevelStatement>& levels = {});
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -8,7 +8,7 @@
 #include "formulas/expression.h"
 #include "formulas/time_table.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 /// The names that a user has defined for use in formulas.
 struct Definitions {
@@ -30,4 +30,4 @@ struct Definitions {
   }
 };
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -6,7 +6,7 @@
 #include "formulas/expression.h"
 
 /// The value of an expression, for plain numbers and for numbers that carry derivatives.
-namespace orcon::evaluation {
+namespace orcon::formulas::evaluation {
 
 /// By repeated squaring, which unlike pow has exact derivatives at 0.
 template <typename Number>
@@ -117,4 +117,4 @@ Number evaluate(const Expression& expression, const Number* values, Plain plain)
   return result;
 }
 
-}  // namespace orcon::evaluation
+}  // namespace orcon::formulas::evaluation

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 void add_multiple(const ExactQuadratic& term, const Rational& factor, ExactQuadratic& sum) {
@@ -78,4 +78,4 @@ std::optional<ExactQuadratic> expand(const Expression& formula, NumberReader& re
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -8,7 +8,7 @@
 
 #include "formulas/evaluation.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 /// The value of an operation on numbers. Sums, and functions near their zeros, turn the rounding of
@@ -153,4 +153,4 @@ Expression operator-(const Expression& left, const Expression& right) {
   return Expression::apply(Kind::sum, {left, Expression::apply(Kind::negation, {right})});
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

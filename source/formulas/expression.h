@@ -8,7 +8,7 @@
 #include <string>
 #include "formulas/time_table.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 struct Substitution;
 
@@ -116,4 +116,4 @@ inline constexpr const char* not_finite_remedy =
 
 [[nodiscard]] Expression operator-(const Expression& left, const Expression& right);
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -7,7 +7,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 struct Function {
@@ -241,4 +241,4 @@ Expression parse_data_formula(const Text& text, const std::vector<std::string>& 
   return parse_whole(text, names, definitions, FormulaParser::Use::data);
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -10,7 +10,7 @@
 #include "formulas/expression.h"
 #include "formulas/tokens.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 /// Reads formulas from a stream of tokens. Variables are numbered by their place in `names`.
 class FormulaParser {
@@ -54,4 +54,4 @@ class FormulaParser {
 [[nodiscard]] Expression parse_data_formula(const Text& text, const std::vector<std::string>& names,
                                             const Definitions& definitions = {});
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -6,7 +6,7 @@
 #include "core/algebra.h"
 #include "formulas/evaluation.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 using FirstOrder = Sacado::Fad::DFad<double>;
@@ -141,4 +141,4 @@ void SmoothFunction::append_hessian(const Vector& x, double weight,
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

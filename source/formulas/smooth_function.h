@@ -8,7 +8,7 @@
 #include "core/rule.h"
 #include "formulas/expression.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 /// A formula with exact sparse derivatives. It is split into a linear part and nonlinear terms,
 /// and Sacado differentiates each term in its own few variables.
@@ -48,4 +48,4 @@ class SmoothFunction {
   std::vector<Term> terms_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::formulas

@@ -5,7 +5,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 /// What a few operations may have done to a time, as a share of it.
@@ -60,4 +60,4 @@ void TimeTable::require_cover(double from, double to, const std::string& remedy)
                    remedy);
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

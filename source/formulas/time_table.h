@@ -4,7 +4,7 @@
 
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 /// A function of time that is given by rows.
 struct TimeTable {
@@ -33,4 +33,4 @@ struct TimeTable {
   [[nodiscard]] long row_at(double time) const;
 };
 
-}  // namespace orcon
+}  // namespace orcon::formulas

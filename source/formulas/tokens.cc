@@ -8,7 +8,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::formulas {
 namespace {
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -198,4 +198,4 @@ void TokenStream::fail(const Token& token, const std::string& cause,
                    remedy);
 }
 
-}  // namespace orcon
+}  // namespace orcon::formulas

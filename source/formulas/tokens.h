@@ -6,7 +6,7 @@
 
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::formulas {
 
 struct Token {
   enum class Kind { number, name, quoted_name, symbol, end };
@@ -54,4 +54,4 @@ class TokenStream {
 /// Whether the text can stand in a formula as a name without quotes.
 [[nodiscard]] bool is_plain_name(std::string_view text);
 
-}  // namespace orcon
+}  // namespace orcon::formulas

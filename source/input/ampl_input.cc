@@ -8,7 +8,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 std::vector<std::string> names_beside(std::filesystem::path file, const char* extension) {
@@ -53,4 +53,4 @@ std::shared_ptr<const AmplProblem> read_ampl_problem(Parameters& parameters) {
   return problem;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

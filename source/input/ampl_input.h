@@ -5,7 +5,7 @@
 #include "ampl/ampl_problem.h"
 #include "input/parameters.h"
 
-namespace orcon {
+namespace orcon::input {
 
 [[nodiscard]] bool is_nl_file(const std::filesystem::path& file);
 
@@ -15,4 +15,4 @@ namespace orcon {
 /// Reads the .nl file, with the names in the .col and .row files beside it.
 [[nodiscard]] std::shared_ptr<const AmplProblem> read_ampl_problem(Parameters& parameters);
 
-}  // namespace orcon
+}  // namespace orcon::input

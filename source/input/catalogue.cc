@@ -7,7 +7,7 @@
 #include "model/terms/term.h"
 #include "text/limits.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 const std::vector<std::string>& problem_names() {
@@ -322,4 +322,4 @@ std::string parameter_reference() {
   return text;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace orcon {
+namespace orcon::input {
 
 enum class ProblemKind { heat_control, algebraic, gap_domain, ampl };
 
@@ -41,4 +41,4 @@ struct SectionDeclaration {
 /// The reference of all parameters, in Markdown.
 [[nodiscard]] std::string parameter_reference();
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -7,7 +7,7 @@
 #include "input/text_file.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 constexpr std::string_view separators = ";\t|, ";
@@ -140,4 +140,4 @@ CsvContent parse_csv(const std::string& text) {
   return content;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

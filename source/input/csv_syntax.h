@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace orcon {
+namespace orcon::input {
 
 struct Record {
   /// Where it begins.
@@ -32,4 +32,4 @@ enum class DecimalMark { point, comma };
 /// Whether the cell is a number with either mark, a date or a clock time.
 [[nodiscard]] bool holds_data(const std::string& cell);
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -8,7 +8,7 @@
 #include "model/time/schedule.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 int number_among(const std::vector<std::string>& names, const std::string& name,
@@ -94,4 +94,4 @@ TimeTable given_table(const Definitions& definitions, const std::string& name,
       std::move(times), std::move(values), definitions.tables.at(name)->holds, place, place, name};
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

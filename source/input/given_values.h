@@ -7,7 +7,7 @@
 #include "model/scenario.h"
 
 /// Numbers that a program passes by name, checked as those of a file are.
-namespace orcon {
+namespace orcon::input {
 
 /// Each control has one value, one for each node, or if it holds one for each step. Without any,
 /// all are zero.
@@ -25,4 +25,4 @@ namespace orcon {
                                     std::vector<double> times, std::vector<double> values,
                                     const Place& place);
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -15,7 +15,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 /// What a gain like 500/(pi*r^2*L) divides by.
@@ -201,4 +201,4 @@ Scenario read_scenario(Parameters& parameters) {
   return scenario;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -12,7 +12,7 @@
 #include "mpoc/problems/gap_domain.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 bool can_solve_with(IpoptOptions options) {
@@ -75,4 +75,4 @@ IpoptOptions read_ipopt_options(const Value& value) {
   return options;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

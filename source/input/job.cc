@@ -19,7 +19,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 std::vector<std::string> read_names(const Value& value) {
@@ -235,4 +235,4 @@ Job read_job(const std::filesystem::path& file, const std::vector<std::string>& 
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

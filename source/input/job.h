@@ -11,7 +11,7 @@
 #include "model/scenario.h"
 #include "mpoc/study/study.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// Everything that a parameter file asks for, validated.
 struct Job {
@@ -52,4 +52,4 @@ struct Job {
                               const std::vector<Statement>& settings,
                               const std::optional<std::string>& simulated = std::nullopt);
 
-}  // namespace orcon
+}  // namespace orcon::input

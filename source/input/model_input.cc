@@ -5,7 +5,7 @@
 #include "model/terms/term.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 void note_if_unset(const Value& temperature, Scenario& scenario) {
@@ -144,4 +144,4 @@ void read_model(Parameters& parameters, Scenario& scenario) {
     scenario.sensors.push_back(read_sensor(parameters, name));
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -3,7 +3,7 @@
 #include "input/parameters.h"
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// A formula in x, y, z and t.
 [[nodiscard]] Field field_of(const Value& value);
@@ -18,4 +18,4 @@ namespace orcon {
 /// Reads the body: its geometry, materials, boundaries, contacts and sensors.
 void read_model(Parameters& parameters, Scenario& scenario);
 
-}  // namespace orcon
+}  // namespace orcon::input

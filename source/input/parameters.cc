@@ -9,7 +9,7 @@
 #include "formulas/tokens.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 template <typename Declared>
@@ -288,4 +288,4 @@ std::string Parameters::text(const std::vector<std::string>& left_out, bool chan
   return text;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -9,7 +9,7 @@
 #include "input/prm_syntax.h"
 #include "input/values.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// The statements of a parameter file, checked against the catalogue.
 class Parameters {
@@ -71,4 +71,4 @@ class Parameters {
   ProblemKind problem_ = ProblemKind::heat_control;
 };
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -7,7 +7,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 std::string without_comment(const std::string& line) {
@@ -197,4 +197,4 @@ std::string escape_prm(const std::string& value) {
   return escaped;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -6,7 +6,7 @@
 
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// One 'set' of a parameter file, or the opening of a subsection, whose name is then empty.
 struct Statement {
@@ -39,4 +39,4 @@ enum class SplitWords { apart, joined };
 /// A value as it must stand in a parameter file.
 [[nodiscard]] std::string escape_prm(const std::string& value);
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -9,7 +9,7 @@
 #include "core/algebra.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 int find_values(const Sheet& sheet, const TimeColumn& time, const TableRequest& request) {
@@ -102,4 +102,4 @@ TimeTable read_table(const std::string& text, const std::string& file, const Tab
   return table;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -6,7 +6,7 @@
 #include "formulas/time_table.h"
 #include "input/time_column.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// Which values of a CSV file are wanted, and how they are read.
 struct TableRequest {
@@ -25,4 +25,4 @@ struct TableRequest {
 [[nodiscard]] TimeTable read_table(const std::string& text, const std::string& file,
                                    const TableRequest& request, std::vector<std::string>& warnings);
 
-}  // namespace orcon
+}  // namespace orcon::input

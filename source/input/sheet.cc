@@ -9,7 +9,7 @@
 #include "input/stamps.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 bool has_columns(const Record& record) { return record.cells.size() > 1; }
@@ -181,4 +181,4 @@ std::vector<double> Sheet::numbers(int column, int count, bool trusts_marks) con
   return readings.at(choose_mark(doubtful_row, column, trusts_marks) == DecimalMark::point ? 0 : 1);
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -7,7 +7,7 @@
 #include "input/csv_syntax.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// The headings and the rows of a CSV file. Titles and comments may precede them.
 class Sheet {
@@ -44,4 +44,4 @@ class Sheet {
   int width_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -7,7 +7,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 /// Reads folded text from left to right.
@@ -174,4 +174,4 @@ std::optional<double> seconds_in(const std::string& unit) {
   return found == units.end() ? std::nullopt : std::optional(found->second);
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

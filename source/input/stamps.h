@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-namespace orcon {
+namespace orcon::input {
 
 enum class DateOrder { automatic, day_first, month_first };
 
@@ -29,4 +29,4 @@ struct Stamp {
 /// The seconds in a unit such as "h" or "Minutes".
 [[nodiscard]] std::optional<double> seconds_in(const std::string& unit);
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -8,7 +8,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 constexpr const char* levels_example = "Write levels like 0, 1 or 0, 500, 1000 or 0, 30 to 100.";
@@ -126,4 +126,4 @@ void read_switching(Parameters& parameters, Control& control) {
   control.holds = get("Shape").choice() == 1 || is_switched;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -9,7 +9,7 @@
 #include "model/time/schedule.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 std::optional<double> time_unit_of(const Value& value) {
@@ -94,4 +94,4 @@ void define_tables(Parameters& parameters, double end_time) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

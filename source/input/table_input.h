@@ -3,7 +3,7 @@
 #include "input/parameters.h"
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// Reads the file of each `Table` subsection, and defines its name for formulas.
 void define_tables(Parameters& parameters, double end_time);
@@ -13,4 +13,4 @@ void define_tables(Parameters& parameters, double end_time);
 [[nodiscard]] Matrix read_schedule(const std::string& file, const Scenario& scenario,
                                    std::vector<std::string>& warnings);
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -8,7 +8,7 @@
 #include "text/limits.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 using Replacements = std::initializer_list<std::pair<std::string_view, std::string_view>>;
@@ -72,4 +72,4 @@ std::string with_plain_minus(std::string_view text) {
   return replaced(text, {{"\u2212", "-"}, {"\u2013", "-"}, {"\u2011", "-"}, {"\u2010", "-"}});
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

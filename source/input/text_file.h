@@ -6,7 +6,7 @@
 
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// Text as editors and spreadsheets save it, turned into UTF-8 with plain blanks and line feeds.
 /// It takes UTF-8, UTF-16 and UTF-32, and Windows-1252 for bytes that are none of these.
@@ -17,4 +17,4 @@ namespace orcon {
 /// Replaces typographic minus signs and dashes by '-'.
 [[nodiscard]] std::string with_plain_minus(std::string_view text);
 
-}  // namespace orcon
+}  // namespace orcon::input

@@ -6,7 +6,7 @@
 #include "core/algebra.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 constexpr double seconds_per_day = 86400;
@@ -156,4 +156,4 @@ TimeColumn::TimeColumn(const Sheet& sheet, const TimeFormat& format)
   for (double& time : times) time *= unit;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

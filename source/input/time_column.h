@@ -7,7 +7,7 @@
 #include "input/sheet.h"
 #include "input/stamps.h"
 
-namespace orcon {
+namespace orcon::input {
 
 struct TimeFormat {
   /// In seconds. If absent, the heading's.
@@ -28,4 +28,4 @@ struct TimeColumn {
   std::vector<double> times;
 };
 
-}  // namespace orcon
+}  // namespace orcon::input

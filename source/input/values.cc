@@ -9,7 +9,7 @@
 #include "input/text_file.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::input {
 namespace {
 
 /// Whether the word is like 0,5 or -12,75e-3.
@@ -142,4 +142,4 @@ bool Value::flag() const {
   return choice() == 0;
 }
 
-}  // namespace orcon
+}  // namespace orcon::input

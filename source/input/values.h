@@ -7,7 +7,7 @@
 #include "formulas/definitions.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::input {
 
 /// A parameter's value, read as one type or another. A misfit is an InputError that names it.
 struct Value : Text {
@@ -39,4 +39,4 @@ struct Value : Text {
   [[noreturn]] void fail(const std::string& complaint, const std::string& remedy) const;
 };
 
-}  // namespace orcon
+}  // namespace orcon::input

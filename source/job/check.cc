@@ -4,7 +4,7 @@
 
 #include "ocp/heat_surrogate.h"
 
-namespace orcon {
+namespace orcon::job {
 namespace {
 
 void check_stated(const Job& job, Terminal& terminal) {
@@ -49,4 +49,4 @@ void check_job(const RunContext& context) {
   context.terminal.line("The input is valid.");
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -2,9 +2,9 @@
 
 #include "job/context.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// Validates a job and prints the problem. It writes nothing.
 void check_job(const RunContext& context);
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -6,7 +6,7 @@
 #include "output/terminal.h"
 #include "reduce/plant.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// What every part of a run works with.
 struct RunContext {
@@ -23,4 +23,4 @@ struct RunContext {
   }
 };
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -7,7 +7,7 @@
 
 #include "core/stopwatch.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// When a run must end: at its time limit, or at a signal. Any thread may ask.
 class Deadline {
@@ -31,4 +31,4 @@ class Deadline {
   std::function<int()> signal_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::job

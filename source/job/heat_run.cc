@@ -2,7 +2,7 @@
 
 #include "model/time/schedule.h"
 
-namespace orcon {
+namespace orcon::job {
 namespace {
 
 /// Seconds past the time limit in which a small model can still be built, and a result verified.
@@ -109,4 +109,4 @@ HeatMonitor HeatRun::monitor(double grace) {
   return monitor;
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

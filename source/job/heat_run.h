@@ -4,7 +4,7 @@
 #include "job/context.h"
 #include "ocp/heat_surrogate.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// Where a simulation's frames go, if anywhere. `stage` is called on the root, and returns the name
 /// that their folder will have.
@@ -48,4 +48,4 @@ class HeatRun {
   double seconds_per_solve_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::job

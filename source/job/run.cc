@@ -13,7 +13,7 @@
 #include "output/result_files.h"
 #include "output/tables.h"
 
-namespace orcon {
+namespace orcon::job {
 
 Run::Run(const RunContext& context, std::filesystem::path output, std::string title)
     : context_(context), output_(std::move(output)), title_(std::move(title)) {
@@ -198,4 +198,4 @@ void Run::write(Outcome& outcome, const Course* course, const ThermalModel* mode
   outcome.is_written = true;
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -12,7 +12,7 @@
 #include "output/outcome.h"
 #include "output/result_folder.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// One job of any kind, from its model to its files. It refers to the context.
 class Run {
@@ -67,4 +67,4 @@ class Run {
   std::optional<ResultFolder> folder_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -15,7 +15,7 @@
 #include "output/tables.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::job {
 namespace {
 
 /// The share of the effort for a horizon that mostly overlaps with the last one. The searches of
@@ -201,4 +201,4 @@ StateSpace Session::state_space(const Audience& audience) {
   return plant_->reduction().state_space();
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -15,7 +15,7 @@
 #include "output/outcome.h"
 #include "reduce/state_space.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// Who follows a long call of a session. Either may be empty.
 struct Audience {
@@ -84,4 +84,4 @@ class Session {
   std::shared_ptr<const Horizon> horizon_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::job

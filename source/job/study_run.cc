@@ -10,7 +10,7 @@
 #include "parallel/files.h"
 #include "text/limits.h"
 
-namespace orcon {
+namespace orcon::job {
 
 namespace {
 
@@ -122,4 +122,4 @@ Plan compare_methods(const RunContext& context, Surrogate& surrogate, const Plan
   return plan;
 }
 
-}  // namespace orcon
+}  // namespace orcon::job

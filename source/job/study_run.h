@@ -4,7 +4,7 @@
 #include "ocp/planner.h"
 #include "output/outcome.h"
 
-namespace orcon {
+namespace orcon::job {
 
 /// The folder of a study's journal. It changes with all that the rows depend on.
 [[nodiscard]] std::filesystem::path journal_name(const Job& job);
@@ -14,4 +14,4 @@ namespace orcon {
                                    const Planner& planner, const Monitor& monitor,
                                    const std::filesystem::path& journal, StudyOutcome& outcome);
 
-}  // namespace orcon
+}  // namespace orcon::job

@@ -4,7 +4,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 std::optional<std::vector<int>> follow_beam(Frontier& frontier, int width, int most_paths,
                                             const std::function<bool()>& stop) {
@@ -16,4 +16,4 @@ std::optional<std::vector<int>> follow_beam(Frontier& frontier, int width, int m
   return best;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-namespace orcon {
+namespace orcon::mip {
 
 /// Paths that have made the same decisions, in time order.
 class Frontier {
@@ -33,4 +33,4 @@ class Frontier {
   return bits;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 void append_nearest(const Disjunction& disjunction, const Vector& violations, Pick& pick) {
@@ -89,4 +89,4 @@ Disjunction renumbered(Disjunction disjunction, const std::vector<int>& new_numb
   return disjunction;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

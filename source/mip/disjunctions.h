@@ -5,7 +5,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 struct Disjunction;
 
@@ -94,4 +94,4 @@ void append_nearest(const Alternative& alternative, const Vector& violations, Pi
 /// The disjunction with other numbers for its sides.
 [[nodiscard]] Disjunction renumbered(Disjunction disjunction, const std::vector<int>& new_numbers);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 
 DisjunctiveQp::DisjunctiveQp(std::shared_ptr<const Hessian> hessian, Vector linear, double constant,
                              DisjunctiveSet set, bool is_bounded)
@@ -138,7 +138,7 @@ BranchPoint DisjunctiveQp::solve(Branch branch, const BranchPoint& near, Budget&
   }
   if (is_in_time()) {
     QpResult result =
-        orcon::solve({form_.hessian, form_.linear, set_.directions, limits}, guess, budget);
+        qp::solve({form_.hessian, form_.linear, set_.directions, limits}, guess, budget);
     result.value += form_.constant;
     if (result.outcome != QpResult::Outcome::failed) return {std::move(result), std::move(branch)};
   }
@@ -196,4 +196,4 @@ std::vector<int> DisjunctiveQp::active_sides(const BranchPoint& point) const {
   return sides;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -10,7 +10,7 @@
 #include "qp/qp_result.h"
 #include "qp/stages.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A point this near to a limit, in scaled variables, touches it.
 inline constexpr double touching_distance = 1e-7;
@@ -101,4 +101,4 @@ class DisjunctiveQp {
   bool has_wide_rows_ = false;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -4,7 +4,7 @@
 
 #include "mip/relays/relay_search.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 std::vector<Heuristic> thorough_heuristics(const DisjunctiveQp& program) {
   const bool without_relays = program.relays.empty();
@@ -60,4 +60,4 @@ void run_heuristics(const std::vector<Heuristic>& heuristics, Search& search, do
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 
 #include "mip/search.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// One way to improve a search's incumbent or its bound. It does nothing where it does not apply.
 struct Heuristic {
@@ -44,4 +44,4 @@ void find_any_branch(Search& search);
 SearchState prove(Search& search, double relative_gap, const Team& team,
                   const std::function<void(const SearchState&)>& report);
 
-}  // namespace orcon
+}  // namespace orcon::mip

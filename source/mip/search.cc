@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The branch that holds the point and rests on the fewest sides, which leaves it the freest.
@@ -96,4 +96,4 @@ bool Search::is_closed(double relative_gap) const {
                                   Gap{relative_gap, 2 * program.noise()}.at(incumbent.value);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

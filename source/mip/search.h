@@ -9,7 +9,7 @@
 #include "mip/heuristics/replanner.h"
 #include "mip/tree/global_search.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// What the heuristics of a search pass on: one incumbent, one lower bound and one budget.
 class Search {
@@ -73,4 +73,4 @@ class Search {
   std::optional<Spread> spread_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

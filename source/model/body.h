@@ -5,7 +5,7 @@
 
 #include "model/field.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// How a mesh stands for a body.
 struct Geometry {
@@ -59,4 +59,4 @@ struct Body {
   [[nodiscard]] std::vector<const Field*> given(const std::string& entry) const;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -7,7 +7,7 @@
 
 #include "formulas/parser.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Walks the formula's sums and products once for all points.
@@ -92,4 +92,4 @@ double Field::checked(double value, const Point& point, double time) const {
                    fmt::format("Give a value that is {} everywhere.", wanted));
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -9,7 +9,7 @@
 #include "formulas/expression.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::model {
 
 using Point = std::array<double, 3>;
 
@@ -53,4 +53,4 @@ class Field {
   Expression formula_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

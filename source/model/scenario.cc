@@ -1,6 +1,6 @@
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Visits each Field, and each Expression whose first variable is the time.
@@ -70,4 +70,4 @@ std::vector<const TimeTable*> Scenario::current_tables() const {
   return tables;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -13,7 +13,7 @@
 #include "model/field.h"
 #include "model/time/time_grid.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// The values that a control may take, and the rules for turning it on and off. On is not zero.
 struct Switching {
@@ -166,4 +166,4 @@ struct Scenario {
   [[nodiscard]] bool has_given_target() const { return desired_state || tracks_sensors(); }
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

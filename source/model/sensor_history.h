@@ -5,7 +5,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Interpolates a row of values that has a column for each of the ascending positions.
 [[nodiscard]] inline double value_at(const Matrix& values, int row,
@@ -37,4 +37,4 @@ struct SensorHistory {
   }
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

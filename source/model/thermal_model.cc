@@ -12,7 +12,7 @@
 #include "model/view/vtk_writer.h"
 #include "parallel/memory.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// About the peak, which falls in deal.II's set-up.
@@ -146,4 +146,4 @@ Simulation ThermalModel::simulate_resolved(const Matrix& controls) {
   return simulation;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -10,7 +10,7 @@
 #include "model/simulation/simulation.h"
 #include "model/view/picture.h"
 
-namespace orcon {
+namespace orcon::model {
 
 struct HeatMonitor {
   std::function<void(const std::string&)> stage = [](const std::string&) {};
@@ -98,4 +98,4 @@ class ThermalModel {
   std::unique_ptr<FullModel> full_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

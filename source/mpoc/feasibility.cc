@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 Vector excess(const Vector& values, const Bounds& bounds) {
@@ -81,4 +81,4 @@ bool keeps_falling(const ScaledProblem& problem, const Vector& x, const Vector& 
          is_feasible(problem, problem.unscaled(farther), tolerance);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -2,7 +2,7 @@
 
 #include "mpoc/scaling.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// The largest max(0, min(G, H)) over the pairs, given the values of all rows.
 [[nodiscard]] double or_violation(const Structure& structure, const Vector& rows);
@@ -31,4 +31,4 @@ inline constexpr double diverged_size = 1e12;
 [[nodiscard]] bool keeps_falling(const ScaledProblem& problem, const Vector& x, const Vector& start,
                                  double tolerance, bool is_minimum);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

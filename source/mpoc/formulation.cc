@@ -5,7 +5,7 @@
 
 #include "core/exact_program.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// The row sign (row - limit).
@@ -57,4 +57,4 @@ std::shared_ptr<const ExactProgram> exact_form_of(const Formulation& formulation
   return fits ? formulation.exact_form() : nullptr;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

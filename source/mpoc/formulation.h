@@ -6,16 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "core/exact_program.h"
 #include "mip/presolve/disjunction_builder.h"
 #include "mip/relays/relay.h"
 #include "mpoc/scaling.h"
+#include "qp/stages.h"
 #include "text/words.h"
 
-namespace orcon {
-
-class Hessian;
-struct ExactProgram;
-struct Stages;
+namespace orcon::mpoc {
 
 /// A problem in both its forms. The relaxations and the stationarity report see pairs and slacks.
 /// The search sees the rules as they were stated, in the variables that the user sees.
@@ -88,4 +86,4 @@ struct Instance {
 [[nodiscard]] std::shared_ptr<const ExactProgram> exact_form_of(const Formulation& formulation,
                                                                 double work);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 Status status_of(const Evidence& evidence, Stationarity stationarity) {
@@ -24,4 +24,4 @@ void judge(Plan& plan) {
   if (plan.status == Status::optimal || plan.status == Status::infeasible) plan.cut_short = false;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -4,7 +4,7 @@
 
 #include <string>
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// The strongest thing that is known about a problem and the point at hand.
 enum class Finding {
@@ -36,4 +36,4 @@ struct Plan : Result {
 /// Sets the status, and all that must agree with it. Nothing else does.
 void judge(Plan& plan);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -4,7 +4,7 @@
 
 #include "mip/search.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// Another problem's constraints with a linear objective. It refers to that problem.
@@ -68,4 +68,4 @@ StationarityReport classify_with_readings(Solving& solving,
   return report;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

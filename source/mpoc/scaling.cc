@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// Fits the logarithms of units to observed magnitudes, in the manner of Curtis and Reid.
@@ -133,4 +133,4 @@ Vector ScaledProblem::hessian(const Vector& x, double objective_weight,
   return values;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

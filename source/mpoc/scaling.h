@@ -2,7 +2,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Typical sizes of a problem's variables, rows and objective, in the user's units.
 struct Units {
@@ -43,4 +43,4 @@ class ScaledProblem final : public Problem {
   Structure structure_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -8,7 +8,7 @@
 #include "qp/convex_solver.h"
 #include "qp/kkt_dual.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// The rows that may carry a multiplier.
@@ -205,4 +205,4 @@ StationarityReport classify(const ScaledProblem& problem, const Vector& x,
   return report;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

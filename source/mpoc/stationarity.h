@@ -5,7 +5,7 @@
 #include "core/budget.h"
 #include "mpoc/scaling.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 struct StationarityTolerances {
   /// A constraint is active within this distance, in scaled variables.
@@ -28,4 +28,4 @@ enum class Ordering {
                                           const StationarityTolerances& tolerances, Budget& budget,
                                           Ordering ordering = Ordering::any);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

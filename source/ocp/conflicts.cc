@@ -9,7 +9,7 @@
 #include "mpoc/solve/driver.h"
 #include "ocp/rules/relays.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// Some seconds.
@@ -111,4 +111,4 @@ std::vector<Conflicting> find_conflict(const Text& list, const std::vector<std::
   return found;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -6,7 +6,7 @@
 #include "ocp/program/control_program.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// One of some constraints that cannot all hold.
 struct Conflicting {
@@ -26,4 +26,4 @@ struct Conflicting {
                                                      const Definitions& definitions,
                                                      const std::function<bool()>& stop);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

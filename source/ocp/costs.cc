@@ -5,7 +5,7 @@
 #include "model/time/schedule.h"
 #include "ocp/rules/timeline.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 HeatCosts::HeatCosts(const Scenario& scenario)
     : scenario_(scenario), price_weights_(price_weights(scenario.controls, scenario.time)) {}
@@ -49,4 +49,4 @@ ObjectiveParts HeatCosts::split(double whole, const Course& course) const {
   return parts;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -1,7 +1,7 @@
 #pragma once
 #include "ocp/course.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// With the controls' own cost, they add up to the objective.
 struct ObjectiveParts {
@@ -37,4 +37,4 @@ class HeatCosts {
   Matrix price_weights_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -4,7 +4,7 @@
 #include "ocp/program/control_program.h"
 #include "ocp/rules/rule_check.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// What a schedule does over time.
 struct Course {
@@ -36,4 +36,4 @@ struct Course {
   double sensor_time_error = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -9,7 +9,7 @@
 #include "ocp/rules/timeline.h"
 #include "parallel/memory.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// If the full model disagrees, the reduced one is fitted this much more closely, down to this
@@ -326,4 +326,4 @@ Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task) {
   return {plan, 0, 0, std::make_shared<const Course>(std::move(course))};
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

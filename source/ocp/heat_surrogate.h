@@ -6,7 +6,7 @@
 #include "ocp/separator.h"
 #include "ocp/surrogate.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// What a run wants of a heat problem's surrogate.
 struct HeatTask {
@@ -78,4 +78,4 @@ void compare_with_resolved(ThermalModel& model, Course& course);
                                                 const MpiTeam& team, HeatMonitor monitor,
                                                 ThermalModel::Purpose purpose);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -2,7 +2,7 @@
 
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// Each costs a simulation. A rough model takes one round, and a correction of the limits one more.
@@ -62,4 +62,4 @@ Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Tea
   return best;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -2,7 +2,7 @@
 
 #include "ocp/planner.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// What a run wants of the loop.
 struct LoopSettings {
@@ -21,4 +21,4 @@ struct LoopSettings {
                                  const Team& team,
                                  const std::function<Plan(const Planner&)>& first_plan);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

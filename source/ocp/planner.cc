@@ -1,6 +1,6 @@
 #include "ocp/planner.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 using Use = Surrogate::Use;
@@ -146,4 +146,4 @@ Plan Planner::proven(Plan plan) const {
   return plan;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -3,7 +3,7 @@
 #include "mpoc/solve/driver.h"
 #include "ocp/surrogate.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// Solves a surrogate as it stands, with all the cuts that it needs. All ranks call each function
 /// together. It refers to its arguments.
@@ -44,4 +44,4 @@ class Planner {
 /// Gives a plan the work, the seconds and the history of a run that has led to `later`.
 void take_accounts(Plan& plan, const Plan& later);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

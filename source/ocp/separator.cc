@@ -2,10 +2,11 @@
 
 #include <limits>
 
+#include <set>
 #include "ocp/rules/control_rows.h"
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 Separator::Separator(Plant& plant, const GridConstraints& constraints)
     : plant_(plant), constraints_(constraints) {
@@ -92,4 +93,4 @@ std::shared_ptr<const SensorModel> Separator::model_for(const ModalModel& model)
   return found;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

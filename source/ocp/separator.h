@@ -5,7 +5,7 @@
 #include "model/simulation/sensor_baseline.h"
 #include "reduce/plant.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// Makes the reduced model's rows with sensors agree with the full model. It finds the cuts that
 /// schedules break at any vertex, and sets their offsets so that they are exact for the schedule
@@ -39,4 +39,4 @@ class Separator {
   std::vector<double> positions_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

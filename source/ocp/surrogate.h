@@ -5,7 +5,7 @@
 #include "mpoc/formulation.h"
 #include "mpoc/judge.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 struct Course;
 
@@ -66,4 +66,4 @@ class ExactSurrogate final : public Surrogate {
   Instance instance_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace orcon {
+namespace orcon::output {
 
 std::vector<Plot> relaxation_charts(const std::vector<RelaxationStep>& steps) {
   Curve objective{"", {}, {}, Curve::Style::line_with_dots, 0};
@@ -57,4 +57,4 @@ Plot profile_chart(const Profile& profile, const std::vector<Method>& methods) {
   return plot;
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

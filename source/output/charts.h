@@ -6,7 +6,7 @@
 #include "output/plot.h"
 
 /// The report's plots of the solver's work.
-namespace orcon {
+namespace orcon::output {
 
 /// The objective and the or-violation against t.
 [[nodiscard]] std::vector<Plot> relaxation_charts(const std::vector<RelaxationStep>& steps);
@@ -15,4 +15,4 @@ namespace orcon {
 
 [[nodiscard]] Plot profile_chart(const Profile& profile, const std::vector<Method>& methods);
 
-}  // namespace orcon
+}  // namespace orcon::output

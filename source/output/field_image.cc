@@ -8,7 +8,7 @@
 
 #include "output/plot.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 /// From cold to hot they grow lighter, so they also read in grey.
@@ -115,4 +115,4 @@ std::string field_svg(const FieldPicture& picture, const std::string& title) {
       draw_bands(picture, low, high), draw_scale(low, high, bottom + 22));
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

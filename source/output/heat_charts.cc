@@ -8,7 +8,7 @@
 #include <set>
 #include "model/time/schedule.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 std::vector<double> row_of(const Matrix& matrix, int row) {
@@ -184,4 +184,4 @@ Plot plane_chart(const Scenario& scenario, const Matrix& controls) {
   return plot;
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

@@ -7,7 +7,7 @@
 #include "output/plot.h"
 
 /// The report's plots of temperatures and controls.
-namespace orcon {
+namespace orcon::output {
 
 /// The unit in which a horizon in seconds reads best.
 struct TimeUnit {
@@ -32,4 +32,4 @@ struct TimeUnit {
 /// The path of the first two controls in their plane.
 [[nodiscard]] Plot plane_chart(const Scenario& scenario, const Matrix& controls);
 
-}  // namespace orcon
+}  // namespace orcon::output

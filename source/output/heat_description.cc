@@ -13,7 +13,7 @@
 #include "output/switch_description.h"
 #include "output/tables.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 /// A time error above this draws a warning.
@@ -263,4 +263,4 @@ Description describe_heat(const Result& result, const ThermalModel* model, const
   return description;
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

@@ -6,7 +6,7 @@
 #include "ocp/costs.h"
 #include "output/outcome.h"
 
-namespace orcon {
+namespace orcon::output {
 
 /// What is known about a schedule of a heat problem. It refers to the course.
 struct HeatFindings : ObjectiveParts {
@@ -25,4 +25,4 @@ struct HeatFindings : ObjectiveParts {
 [[nodiscard]] Description describe_heat(const Result& result, const ThermalModel* model,
                                         const Course* course, bool with_report);
 
-}  // namespace orcon
+}  // namespace orcon::output

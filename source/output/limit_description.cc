@@ -9,7 +9,7 @@
 #include "output/heat_charts.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 /// A row without sensors is active within this share of its terms.
@@ -249,4 +249,4 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
   return plots;
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

@@ -5,7 +5,7 @@
 #include "output/heat_description.h"
 #include "output/plot.h"
 
-namespace orcon {
+namespace orcon::output {
 
 /// Whether any row is worth a line: all but a control's zero and the alternatives without sensors.
 [[nodiscard]] bool has_limits_to_show(const GridConstraints& constraints);
@@ -16,4 +16,4 @@ namespace orcon {
                                                 const HeatFindings& findings, bool with_plots,
                                                 Description& description);
 
-}  // namespace orcon
+}  // namespace orcon::output

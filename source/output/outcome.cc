@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 std::vector<std::string> stationarity_sentences(const Result& result) {
@@ -129,4 +129,4 @@ std::vector<std::string> table_lines(const WordTable& table) {
   return lines;
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

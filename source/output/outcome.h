@@ -14,7 +14,7 @@
 #include "ocp/conflicts.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::output {
 
 using Json = nlohmann::ordered_json;
 
@@ -88,4 +88,4 @@ struct Account {
 /// With its columns aligned.
 [[nodiscard]] std::vector<std::string> table_lines(const WordTable& table);
 
-}  // namespace orcon
+}  // namespace orcon::output

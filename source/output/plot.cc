@@ -8,7 +8,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 constexpr double image_width = 720;
@@ -245,4 +245,4 @@ std::string timeline_svg(const std::string& title, const std::vector<Lane>& lane
          "</svg>\n";
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

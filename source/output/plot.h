@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-namespace orcon {
+namespace orcon::output {
 
 struct Curve {
   enum class Style { line, dashed, steps, endless_steps, dots, line_with_dots };
@@ -55,4 +55,4 @@ struct Lane {
 /// Text that stays text in HTML and XML.
 [[nodiscard]] std::string escape_markup(const std::string& text);
 
-}  // namespace orcon
+}  // namespace orcon::output

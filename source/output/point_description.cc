@@ -3,7 +3,7 @@
 #include "output/report.h"
 #include "output/tables.h"
 
-namespace orcon {
+namespace orcon::output {
 
 Description describe_point(const Result& result, const Job& job) {
   Description description;
@@ -27,4 +27,4 @@ Description describe_point(const Result& result, const Job& job) {
   return description;
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

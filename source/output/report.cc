@@ -6,7 +6,7 @@
 
 #include "output/charts.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 constexpr const char* page_head = R"(<!DOCTYPE html>
@@ -112,4 +112,4 @@ std::string report_html(const std::string& title, const Job& job, const Outcome&
          escape_markup(job.parameters.text()) + "</pre></details>\n</html>\n";
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

@@ -6,7 +6,7 @@
 #include "output/outcome.h"
 #include "output/plot.h"
 
-namespace orcon {
+namespace orcon::output {
 
 /// One HTML page with the result in words and plots. It loads nothing and runs no script.
 [[nodiscard]] std::string report_html(const std::string& title, const Job& job,
@@ -17,4 +17,4 @@ namespace orcon {
 /// The named entries of a point, as a table or a plot.
 [[nodiscard]] std::string variables_section(const std::vector<std::string>& names, const Vector& x);
 
-}  // namespace orcon
+}  // namespace orcon::output

@@ -4,7 +4,7 @@
 #include "output/report.h"
 #include "output/tables.h"
 
-namespace orcon {
+namespace orcon::output {
 
 void stage_results(ResultFolder& folder, const std::string& title, const Job& job,
                    const Outcome& outcome, const std::string& preface) {
@@ -18,4 +18,4 @@ void stage_results(ResultFolder& folder, const std::string& title, const Job& jo
   if (job.report) folder.stage("report.html", report_html(title, job, outcome));
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

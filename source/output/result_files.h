@@ -6,11 +6,11 @@
 #include "output/outcome.h"
 #include "output/result_folder.h"
 
-namespace orcon {
+namespace orcon::output {
 
 /// All files of an outcome but the frames and summary.json. `title` heads the report, and
 /// `preface` the parameters.
 void stage_results(ResultFolder& folder, const std::string& title, const Job& job,
                    const Outcome& outcome, const std::string& preface = "");
 
-}  // namespace orcon
+}  // namespace orcon::output

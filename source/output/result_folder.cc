@@ -15,7 +15,7 @@
 
 #include "parallel/files.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 namespace fs = std::filesystem;
@@ -144,4 +144,4 @@ void ResultFolder::publish(bool feasible) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

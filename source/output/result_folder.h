@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace orcon {
+namespace orcon::output {
 
 /// A folder of results. Files are written to a hidden subfolder and renamed into place once all
 /// are whole, so a run that fails or is killed leaves the earlier result as it was.
@@ -40,4 +40,4 @@ class ResultFolder {
   std::string frames_name_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::output

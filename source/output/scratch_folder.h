@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace orcon {
+namespace orcon::output {
 
 /// A temporary folder, which is removed with all that it holds.
 class ScratchFolder {
@@ -24,4 +24,4 @@ class ScratchFolder {
   std::string path;
 };
 
-}  // namespace orcon
+}  // namespace orcon::output

@@ -9,7 +9,7 @@
 #include "output/heat_charts.h"
 #include "output/tables.h"
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 struct Switch {
@@ -108,4 +108,4 @@ std::string describe_switches(const Scenario& scenario, const Matrix& schedule,
                       scenario.time.end() / unit.seconds, "time [" + unit.name + "]");
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

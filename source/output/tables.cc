@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 constexpr int summary_format = 1;
@@ -122,4 +122,4 @@ std::string profile_csv(const Profile& profile, const std::vector<Method>& metho
   return text + "\n";
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

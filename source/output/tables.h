@@ -6,7 +6,7 @@
 #include "output/outcome.h"
 
 /// The texts of the result files that programs read. Numbers have full precision.
-namespace orcon {
+namespace orcon::output {
 
 /// Values beyond the last name are left out.
 [[nodiscard]] Json by_name(const std::vector<std::string>& names, const Vector& values);
@@ -21,4 +21,4 @@ namespace orcon {
 [[nodiscard]] std::string study_csv(const std::vector<StudyRow>& rows);
 [[nodiscard]] std::string profile_csv(const Profile& profile, const std::vector<Method>& methods);
 
-}  // namespace orcon
+}  // namespace orcon::output

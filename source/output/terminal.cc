@@ -8,7 +8,7 @@
 #include <iostream>
 #include <utility>
 
-namespace orcon {
+namespace orcon::output {
 namespace {
 
 std::string duration_text(double seconds) {
@@ -100,4 +100,4 @@ void Terminal::keep_status() {
   if (!unlogged_status_.empty()) line(std::string(unlogged_status_));
 }
 
-}  // namespace orcon
+}  // namespace orcon::output

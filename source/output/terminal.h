@@ -8,7 +8,7 @@
 
 #include "core/stopwatch.h"
 
-namespace orcon {
+namespace orcon::output {
 
 /// What the user sees while orcon runs. Progress rewrites one line on a terminal; in a log it is
 /// an occasional plain line.
@@ -53,4 +53,4 @@ class Terminal {
   std::vector<std::string> warnings_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::output

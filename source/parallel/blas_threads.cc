@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 
-namespace orcon {
+namespace orcon::parallel {
 namespace {
 
 /// Returns the earlier count. Any other BLAS than OpenBLAS is left alone.
@@ -21,4 +21,4 @@ SingleThread::SingleThread() : blas_threads_(exchange_blas_threads(1)) {}
 
 SingleThread::~SingleThread() { exchange_blas_threads(blas_threads_); }
 
-}  // namespace orcon
+}  // namespace orcon::parallel

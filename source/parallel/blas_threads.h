@@ -1,6 +1,6 @@
 #pragma once
 
-namespace orcon {
+namespace orcon::parallel {
 
 /// Keeps BLAS to one thread for as long as it lives.
 class SingleThread {
@@ -14,4 +14,4 @@ class SingleThread {
   int blas_threads_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::parallel

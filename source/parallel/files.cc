@@ -12,7 +12,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::parallel {
 
 std::string read_bytes(const std::filesystem::path& path, const Place& named_at, long most_bytes) {
   const auto fail = [&](const std::string& reason, const std::string& remedy) {
@@ -88,4 +88,4 @@ void write_shared_file(const MpiTeam& team, const std::filesystem::path& path,
   });
 }
 
-}  // namespace orcon
+}  // namespace orcon::parallel

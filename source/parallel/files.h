@@ -7,7 +7,7 @@
 #include "parallel/mpi_team.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::parallel {
 
 /// The bytes of a regular file or a pipe. Failure is an InputError at `named_at`.
 [[nodiscard]] std::string read_bytes(const std::filesystem::path& path, const Place& named_at,
@@ -39,4 +39,4 @@ class OutputFile {
 void write_shared_file(const MpiTeam& team, const std::filesystem::path& path,
                        std::string_view own_part);
 
-}  // namespace orcon
+}  // namespace orcon::parallel

@@ -6,7 +6,7 @@
 #include <initializer_list>
 #include <utility>
 
-namespace orcon {
+namespace orcon::parallel {
 namespace {
 
 /// From the first of these variables that is set.
@@ -61,4 +61,4 @@ MpiSession::~MpiSession() {
   if (owns_mpi_) MPI_Finalize();
 }
 
-}  // namespace orcon
+}  // namespace orcon::parallel

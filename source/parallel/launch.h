@@ -2,7 +2,7 @@
 
 #include <optional>
 
-namespace orcon {
+namespace orcon::parallel {
 
 /// This process's rank, if the environment shows that a launcher started it as one of a team. It
 /// needs no MPI.
@@ -22,4 +22,4 @@ class MpiSession {
   bool owns_mpi_ = false;
 };
 
-}  // namespace orcon
+}  // namespace orcon::parallel

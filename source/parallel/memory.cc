@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <fstream>
 
-namespace orcon {
+namespace orcon::parallel {
 namespace {
 
 /// The least limit on this process's control group and those above it, as a scheduler sets them.
@@ -54,4 +54,4 @@ void require_memory(double needed, double available, const std::string& what, co
       remedy);
 }
 
-}  // namespace orcon
+}  // namespace orcon::parallel

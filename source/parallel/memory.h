@@ -5,7 +5,7 @@
 #include "parallel/mpi_team.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::parallel {
 
 /// The bytes that each rank can count on: the least share of a node's memory, within the limits of
 /// its control group and its process.
@@ -15,4 +15,4 @@ namespace orcon {
 void require_memory(double needed, double available, const std::string& what, const Place& place,
                     const std::string& remedy);
 
-}  // namespace orcon
+}  // namespace orcon::parallel

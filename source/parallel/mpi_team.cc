@@ -6,7 +6,7 @@
 
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::parallel {
 namespace {
 
 /// MPI counts in ints, so bytes go in pieces. The last one is shorter than this.
@@ -130,4 +130,4 @@ int MpiTeam::ranks_on_this_node() const {
   return count;
 }
 
-}  // namespace orcon
+}  // namespace orcon::parallel

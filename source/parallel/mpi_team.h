@@ -11,7 +11,7 @@
 #include "core/algebra.h"
 #include "core/team.h"
 
-namespace orcon {
+namespace orcon::parallel {
 
 /// The ranks of a communicator. All ranks call each function together. Before MPI has
 /// started it is a team of one, which never calls MPI.
@@ -65,4 +65,4 @@ struct Interrupted : std::runtime_error {
   Interrupted() : std::runtime_error("stopped before a feasible point was found") {}
 };
 
-}  // namespace orcon
+}  // namespace orcon::parallel

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace orcon {
+namespace orcon::parallel {
 namespace {
 
 /// What a rank sends in the place of a report when it has finished.
@@ -57,4 +57,4 @@ void TaskDealer::answer_one() {
   if (!report.empty() && take_report_) take_report_(report);
 }
 
-}  // namespace orcon
+}  // namespace orcon::parallel

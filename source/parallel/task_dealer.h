@@ -6,7 +6,7 @@
 
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::parallel {
 
 /// Hands out 0, 1, 2, ... to whichever rank asks, and brings their reports to the root. It needs
 /// nothing of MPI but messages, and no shared files. Each rank makes one, and they may do so at
@@ -41,4 +41,4 @@ class TaskDealer {
   bool is_over_ = false;
 };
 
-}  // namespace orcon
+}  // namespace orcon::parallel

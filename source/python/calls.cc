@@ -13,7 +13,7 @@
 #include "parallel/blas_threads.h"
 #include "parallel/launch.h"
 
-namespace orcon {
+namespace orcon::python {
 namespace {
 
 /// What all calls share. It is never destroyed, since a daemon thread may outlive the interpreter.
@@ -163,4 +163,4 @@ void Retire::operator()(Session* session) const {
   if (shared().worker == std::thread::id()) shared().retired.clear();
 }
 
-}  // namespace orcon
+}  // namespace orcon::python

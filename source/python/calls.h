@@ -7,7 +7,7 @@
 
 #include "job/session.h"
 
-namespace orcon {
+namespace orcon::python {
 
 /// Runs a task while other Python threads go on, but no other task, since Ipopt is not thread-safe.
 /// What a signal handler or `print` raises meanwhile stops the task, and is raised after it.
@@ -24,4 +24,4 @@ struct Retire {
   void operator()(Session* session) const;
 };
 
-}  // namespace orcon
+}  // namespace orcon::python

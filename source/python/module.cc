@@ -8,7 +8,7 @@
 #include "python/calls.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::python {
 namespace {
 
 namespace py = pybind11;
@@ -140,14 +140,14 @@ void define_session(py::module_& module) {
 }
 
 }  // namespace
-}  // namespace orcon
+}  // namespace orcon::python
 
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled part of orcon. Use the package itself.";
   module.attr("version") = ORCON_VERSION;
   pybind11::module_::import("atexit").attr("register")(
-      pybind11::cpp_function(orcon::end_other_calls));
-  orcon::define_errors(module);
-  orcon::define_answer(module);
-  orcon::define_session(module);
+      pybind11::cpp_function(orcon::python::end_other_calls));
+  orcon::python::define_errors(module);
+  orcon::python::define_answer(module);
+  orcon::python::define_session(module);
 }

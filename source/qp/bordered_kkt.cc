@@ -6,7 +6,7 @@
 #include "qp/growing_cholesky.h"
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 using lapack::Transposed;
@@ -118,4 +118,4 @@ std::unique_ptr<Kkt> with_springs(std::unique_ptr<Kkt> base, Matrix rows, const 
                                        std::vector<int>());
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -7,7 +7,7 @@
 
 /// A factorisation with more rows, which are kept in a dense Schur complement. `rows` has a column
 /// for each of them.
-namespace orcon {
+namespace orcon::qp {
 
 /// The rows are fixed too. `places` are the numbers, among all fixed rows, of the base's and then
 /// of these.
@@ -18,4 +18,4 @@ namespace orcon {
 [[nodiscard]] std::unique_ptr<Kkt> with_springs(std::unique_ptr<Kkt> base, Matrix rows,
                                                 const Vector& weights);
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -3,7 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <cmath>
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 constexpr int most_newton_steps = 12;
@@ -61,4 +61,4 @@ QpResult project_onto_cone(const StandardForm& cone, const std::vector<int>& enf
   return {QpResult::Outcome::solved, -residual, cone.objective(-residual), all};
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -4,7 +4,7 @@
 
 #include "qp/convex_solver.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// Solves a standard form with H = I and with limits and targets of zero, which projects -linear
 /// onto a cone, by the method of multipliers. It suits many short rows that depend on each other,
@@ -13,4 +13,4 @@ namespace orcon {
 [[nodiscard]] QpResult project_onto_cone(const StandardForm& cone, const std::vector<int>& enforced,
                                          Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::qp

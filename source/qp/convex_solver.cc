@@ -6,7 +6,7 @@
 #include "qp/dual_solver.h"
 #include "qp/kkt_dual.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// More violated rows than this are cheaper to hold in a new factorisation than to add one by one.
@@ -98,4 +98,4 @@ QpResult solve_convex(const StandardForm& form, const std::vector<int>& enforced
   return QpResult::without_point(Outcome::failed);
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

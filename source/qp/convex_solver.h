@@ -6,7 +6,7 @@
 #include "qp/qp_result.h"
 #include "qp/standard_form.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// Solves a standard form to rounding, with the `enforced` inequalities alone. Its multipliers are
 /// those of all inequalities, and then of the equalities. With a good `guess` of the active ones,
@@ -14,4 +14,4 @@ namespace orcon {
 [[nodiscard]] QpResult solve_convex(const StandardForm& form, const std::vector<int>& enforced,
                                     std::vector<int> guess, Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -6,7 +6,7 @@
 #include "qp/lapack.h"
 #include "qp/null_space.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 class DenseKkt final : public NullSpaceKkt {
@@ -108,4 +108,4 @@ std::shared_ptr<const Hessian> dense_hessian(Matrix matrix, int stage_width, Mat
   return hessian;
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace orcon {
+namespace orcon::qp {
 
 void DualModel::allocate_cache() {
   columns_.assign(size(), Vector());
@@ -48,4 +48,4 @@ DenseDual::DenseDual(double free_value, const Vector& free_violations, Matrix w,
   allocate_cache();
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

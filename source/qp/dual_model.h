@@ -4,7 +4,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// How far rounding may have moved the numbers of a dual model.
 struct DualErrors {
@@ -92,4 +92,4 @@ class DenseDual final : public DualModel {
   Matrix w_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

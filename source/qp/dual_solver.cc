@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// A pivot below this share of its terms cannot be told from zero.
@@ -282,4 +282,4 @@ void DualSolver::restore(const Checkpoint& checkpoint) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -8,7 +8,7 @@
 #include "qp/growing_cholesky.h"
 #include "qp/qp_result.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// Minimises over a changing set of enforced rows of a dual model, by the dual active-set method
 /// of Goldfarb and Idnani. Proximal steps make up for missing curvature. It refers to the model and
@@ -124,4 +124,4 @@ class DualSolver {
   Vector wanted_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -1,6 +1,6 @@
 #include "qp/dynamics.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 using lapack::Transposed;
@@ -133,4 +133,4 @@ void drop_negligible(lapack::Out values) {
   values = (values.array().abs() > negligible).select(values, 0);
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -6,7 +6,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// How controls w[0], w[1], ... drive a state z, and what that costs. Step k gives
 ///
@@ -74,4 +74,4 @@ class Dynamics {
 /// Cuts off what has decayed far beyond any use, since subnormal numbers are slow.
 void drop_negligible(lapack::Out values);
 
-}  // namespace orcon
+}  // namespace orcon::qp

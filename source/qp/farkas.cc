@@ -5,7 +5,7 @@
 
 #include "qp/interval_program.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// A weight below this share of the largest is taken for noise. That can only spoil the sum.
@@ -78,4 +78,4 @@ bool rows_contradict(const StandardForm& form, const Vector& inequality_weights,
          sum_terms.sum() < -number_rounding * sum_terms.lpNorm<1>();
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

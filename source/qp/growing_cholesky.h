@@ -7,7 +7,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// The factor U of a matrix U'U that gains and loses rows and columns.
 class GrowingCholesky {
@@ -71,4 +71,4 @@ class GrowingCholesky {
   std::vector<std::pair<double, double>> rotations_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

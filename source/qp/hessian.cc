@@ -5,7 +5,7 @@
 
 #include "qp/bordered_kkt.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 Matrix Hessian::extended(const Matrix& x) const {
   if (reading_stages.empty()) return x;
@@ -47,4 +47,4 @@ std::unique_ptr<Kkt> factorize_weighted(const Hessian& hessian, const SparseMatr
                       weights(long_rows));
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -5,7 +5,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// A factorisation that solves min x'Hx/2 - force'x subject to Ex = targets. Rows of E that depend
 /// on others are left out. Variables along which H is flat get the extra curvature
@@ -117,4 +117,4 @@ class Hessian {
                                                            std::vector<int> reading_stages = {},
                                                            double linear_scale = 0);
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -9,7 +9,7 @@
 
 #include "qp/interval_program.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 using Array = Eigen::ArrayXd;
@@ -237,4 +237,4 @@ QpResult solve_from_inside(const IntervalProgram& program, Budget& budget) {
   return InteriorPoint(program, budget).run();
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// About what the interior-point method would take instead.
@@ -206,4 +206,4 @@ QpResult solve(const IntervalProgram& program, const QpResult& guess, Budget& bu
   return result;
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

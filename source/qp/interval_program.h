@@ -8,7 +8,7 @@
 #include "qp/hessian.h"
 #include "qp/qp_result.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// Minimise x'Hx/2 + linear'x with each row's value in an interval, which may be a point. Rows have
 /// length 1. Its solvers change many active rows at once, so their cost is a few factorisations
@@ -45,4 +45,4 @@ struct IntervalProgram {
 /// and otherwise from inside first.
 [[nodiscard]] QpResult solve(const IntervalProgram& program, const QpResult& guess, Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -6,7 +6,7 @@
 
 #include "qp/farkas.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 RowMatrix equalities_and_held(const StandardForm& form, const std::vector<int>& held) {
@@ -152,4 +152,4 @@ Vector KktDual::cancelling_multipliers(const Vector& combination) const {
   return kkt_->solve(-force_of(combination), Vector::Zero(fixed_targets_.size())).multipliers;
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

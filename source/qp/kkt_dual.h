@@ -6,7 +6,7 @@
 #include "qp/dual_model.h"
 #include "qp/standard_form.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// The dual model of a standard form, from one factorisation. The `held` inequalities are
 /// taken as equalities, which keeps them out of all dense work. It refers to the form and the
@@ -48,4 +48,4 @@ class KktDual final : public DualModel {
   bool consistent_ = true;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -23,7 +23,7 @@ void dsyevd_(const char*, const char*, const int*, double*, const int*, double*,
              const int*, int*, const int*, int*, std::size_t, std::size_t);
 }
 
-namespace orcon::lapack {
+namespace orcon::qp::lapack {
 namespace {
 
 constexpr int one = 1;
@@ -111,4 +111,4 @@ Vector diagonalize(Out matrix) {
   return values;
 }
 
-}  // namespace orcon::lapack
+}  // namespace orcon::qp::lapack

@@ -3,7 +3,7 @@
 #include "core/algebra.h"
 
 /// Dense kernels from BLAS and LAPACK, which use the vector units of the machine that they run on.
-namespace orcon::lapack {
+namespace orcon::qp::lapack {
 
 using In = Eigen::Ref<const Matrix>;
 using Out = Eigen::Ref<Matrix>;
@@ -26,4 +26,4 @@ void cholesky_solve(const In& lower, Out right);
 /// Overwrites a symmetric matrix with its eigenvectors, and returns the eigenvalues, ascending.
 [[nodiscard]] Vector diagonalize(Out matrix);
 
-}  // namespace orcon::lapack
+}  // namespace orcon::qp::lapack

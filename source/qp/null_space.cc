@@ -5,7 +5,7 @@
 
 #include "qp/bordered_kkt.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// Rows have length 1, and one of which less than this is left depends on the earlier ones.
@@ -174,4 +174,4 @@ Kkt::Solution NullSpaceKkt::solve(const Vector& force, const Vector& targets) co
   return {x, space_.particular.transpose() * residual};
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

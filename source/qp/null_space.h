@@ -5,7 +5,7 @@
 
 #include "qp/hessian.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// The solutions x = particular targets + basis y of Ex = targets, for rows that each lie in one
 /// stage. Each entry of y is a free variable of x itself.
@@ -70,4 +70,4 @@ class NullSpaceKkt : public Kkt {
   double least_curvature_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -6,7 +6,7 @@
 
 #include "qp/dual_solver.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 DualSolver::Outcome DualSolver::solve_semidefinite() {
   std::vector<int> last_active{-1};
@@ -95,4 +95,4 @@ void DualSolver::move_centre(const Vector& centre) {
   tolerance_ = std::max(1e-9, 1e-12 * largest);
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -2,7 +2,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// The answer of every solver of convex QPs.
 struct QpResult {
@@ -36,4 +36,4 @@ struct QpResult {
   Vector multipliers;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

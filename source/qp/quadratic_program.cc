@@ -1,6 +1,6 @@
 #include "qp/quadratic_program.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 std::vector<Entry> pattern_of(const RowMatrix& matrix) {
@@ -52,4 +52,4 @@ Vector QuadraticProgram::hessian(const Vector& /*x*/, double objective_weight,
   return objective_weight * lower_hessian_.coeffs();
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -2,7 +2,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// The coefficients of min x'Hx/2 + c'x + constant with linear rows Ax + offset.
 struct QuadraticData {
@@ -46,4 +46,4 @@ class QuadraticProgram final : public Problem {
   Vector offsets_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// A pivot below this share of its natural size counts as zero.
@@ -220,4 +220,4 @@ std::shared_ptr<const Hessian> sparse_hessian(const SparseMatrix& matrix, bool b
   return std::make_shared<SparseHessian>(matrix, banded);
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

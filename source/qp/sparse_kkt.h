@@ -5,7 +5,7 @@
 
 #include "qp/hessian.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// The sparse form. Each row of E is eliminated right after its last variable, so no pivoting is
 /// needed and the pivots tell the rank.
@@ -48,4 +48,4 @@ class SparseKkt final : public Kkt {
   std::unique_ptr<Factors> factors_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::qp

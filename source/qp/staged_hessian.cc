@@ -7,7 +7,7 @@
 #include "qp/null_space.h"
 #include "qp/stages.h"
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 using lapack::Transposed;
@@ -253,4 +253,4 @@ std::shared_ptr<const Hessian> cheaper_hessian(Stages stages) {
                        stages.reading_stages, stages.linear_scale);
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

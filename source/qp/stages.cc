@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 using lapack::Transposed;
@@ -234,4 +234,4 @@ Stages Stages::part(int first_stage, int part_count) const {
   return result;
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

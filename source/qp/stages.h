@@ -3,7 +3,7 @@
 #include "qp/dynamics.h"
 #include "qp/hessian.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// A quadratic cost of the controls of some stages: that of the steps to them, and s' end_cost s /
 /// 2 for the last stage's s = (z, w). The state is zero before them, and no step leads to the first
@@ -80,4 +80,4 @@ class CostToGo {
 /// The staged or the dense form, whichever is cheaper to factorise.
 [[nodiscard]] std::shared_ptr<const Hessian> cheaper_hessian(Stages stages);
 
-}  // namespace orcon
+}  // namespace orcon::qp

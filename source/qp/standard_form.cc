@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::qp {
 namespace {
 
 /// Collects normalised rows.
@@ -113,4 +113,4 @@ std::vector<int> nearer_sides(const std::vector<OrPair>& pairs, const Vector& va
   return sides;
 }
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -5,7 +5,7 @@
 
 #include "qp/hessian.h"
 
-namespace orcon {
+namespace orcon::qp {
 
 /// Minimise d'Hd/2 + c'd + constant subject to Ed = targets and, some rows of
 /// Ad <= limits. The rows of E and A have length 1 or 0.
@@ -61,4 +61,4 @@ struct Linearization : StandardForm {
 /// For each pair, its row with the smaller value.
 [[nodiscard]] std::vector<int> nearer_sides(const std::vector<OrPair>& pairs, const Vector& values);
 
-}  // namespace orcon
+}  // namespace orcon::qp

@@ -11,7 +11,7 @@
 #include "qp/lapack.h"
 #include "reduce/model_difference.h"
 
-namespace orcon {
+namespace orcon::reduce {
 namespace {
 
 /// The error of the responses at which a model ranks branches as the full one does.
@@ -333,4 +333,4 @@ double Reduction::time_error(const Matrix& controls, int size) {
   return change > 0 ? change / scale : 0;
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -7,7 +7,7 @@
 #include "reduce/modal_model.h"
 #include "reduce/state_space.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// Projects the model on a block rational Krylov space of the loads, which grows on demand.
 /// It refers to the model.
@@ -79,4 +79,4 @@ class Reduction {
   int rough_size_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::reduce

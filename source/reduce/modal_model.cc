@@ -6,7 +6,7 @@
 #include "qp/lapack.h"
 #include "reduce/target_terms.h"
 
-namespace orcon {
+namespace orcon::reduce {
 namespace {
 
 /// Turns the last columns of a matrix from (a, b), the controls at both ends of a step, into
@@ -135,4 +135,4 @@ double ModalModel::final_cost(const Matrix& controls) const {
          end_constant_;
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

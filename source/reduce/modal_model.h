@@ -6,7 +6,7 @@
 #include "qp/stages.h"
 #include "reduce/modes.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// How a reduced model responds to controls on a time grid, and what that costs without a target.
 /// Functions of time have a column for each node. The last value of a control that holds has no
@@ -77,4 +77,4 @@ class ModalModel : public ModalResponse {
   double end_constant_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -9,7 +9,7 @@
 #include "qp/lapack.h"
 #include "reduce/modal_model.h"
 
-namespace orcon {
+namespace orcon::reduce {
 namespace {
 
 /// A model's response at the two Gauss points of each step, each times the root of its weight, and
@@ -112,4 +112,4 @@ std::vector<Matrix> test_pulses(const Scenario& scenario, int steps) {
   return pulses;
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

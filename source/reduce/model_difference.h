@@ -2,7 +2,7 @@
 
 #include "reduce/modes.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// How much two nested models differ, relative to the objective's own curvature, for each control
 /// alone at frequencies from zero to that of a grid with these steps.
@@ -21,4 +21,4 @@ namespace orcon {
 /// For each control, a schedule in which it alone is on, for the second quarter of the steps.
 [[nodiscard]] std::vector<Matrix> test_pulses(const Scenario& scenario, int steps);
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -6,7 +6,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::reduce {
 namespace {
 
 /// A mode's responses after a time in which it decays by exp(-x): to its start, to a constant load
@@ -160,4 +160,4 @@ Matrix IntervalMap::pull(const Matrix& starts, const Matrix& ends) const {
   return forces;
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -4,7 +4,7 @@
 #include "qp/lapack.h"
 #include "reduce/target.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// The finite-element model on a basis. The lifts come first, and the other vectors are orthonormal
 /// for the mass matrix. Its leading vectors span the smaller models.
@@ -86,4 +86,4 @@ class IntervalMap {
   Scheme scheme_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -1,6 +1,6 @@
 #include "reduce/plant.h"
 
-namespace orcon {
+namespace orcon::reduce {
 namespace {
 
 void broadcast(Projection& projection, const TimeGrid& grid, const MpiTeam& team) {
@@ -51,4 +51,4 @@ double Plant::time_error(const Matrix& controls, int size) {
   return model.team().sum(model.team().is_root() ? error : 0);
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -3,7 +3,7 @@
 #include "model/thermal_model.h"
 #include "reduce/krylov.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// A thermal model with the basis that has grown for it. Both outlast a run. All ranks call each
 /// function together.
@@ -29,4 +29,4 @@ class Plant {
   std::unique_ptr<Reduction> reduction_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace orcon {
+namespace orcon::reduce {
 
 StateSpace::StateSpace(const FullModel& model, const Projection& projection,
                        const Eigen::Ref<const Matrix>& basis) {
@@ -46,4 +46,4 @@ double response_difference(const StateSpace& rough, const StateSpace& fine, cons
   return (changes > 0).select(changes / sizes.max(least), 0).maxCoeff();
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

@@ -3,7 +3,7 @@
 #include "model/simulation/full_model.h"
 #include "reduce/modes.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// z' = -rates z + inputs w and y = outputs z + feedthrough w, where y is what the controls w add
 /// to the mean and point sensors.
@@ -26,4 +26,4 @@ struct StateSpace {
 [[nodiscard]] double response_difference(const StateSpace& rough, const StateSpace& fine,
                                          const TimeGrid& grid);
 
-}  // namespace orcon
+}  // namespace orcon::reduce

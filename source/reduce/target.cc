@@ -7,7 +7,7 @@
 #include "model/simulation/time_stepping.h"
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 Target::Target(FullModel& model, TimeSamples samples, bool may_keep) : model_(model) {
   constexpr double most_numbers_per_rank = 32e6;
@@ -68,4 +68,4 @@ const ProjectedTarget& Target::projected_on(const Eigen::Ref<const Matrix>& basi
   return projected_;
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

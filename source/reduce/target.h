@@ -2,7 +2,7 @@
 
 #include "model/simulation/full_model.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// What the controls are to produce: desired values minus the free response. Its matrices have a
 /// column for each sample.
@@ -40,4 +40,4 @@ class Target {
   Matrix kept_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::reduce

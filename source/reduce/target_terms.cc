@@ -6,7 +6,7 @@
 #include "model/time/schedule.h"
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::reduce {
 namespace {
 
 /// Finds the forces on each piece of a step, and carries them back to the step.
@@ -144,4 +144,4 @@ TargetTerms target_terms(const ProjectedTarget& target, const Modes& modes,
   return integrator.finish();
 }
 
-}  // namespace orcon
+}  // namespace orcon::reduce

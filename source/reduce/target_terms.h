@@ -2,7 +2,7 @@
 
 #include "reduce/modes.h"
 
-namespace orcon {
+namespace orcon::reduce {
 
 /// The terms of the objective that the target brings.
 struct TargetTerms {
@@ -19,4 +19,4 @@ struct TargetTerms {
                                        const Scenario& scenario, const TimeGrid& grid,
                                        Scheme scheme);
 
-}  // namespace orcon
+}  // namespace orcon::reduce

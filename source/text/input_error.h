@@ -3,8 +3,9 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include "namespaces.h"
 
-namespace orcon {
+namespace orcon::text {
 
 /// Where a piece of input came from. Line 0 stands for the whole file.
 struct Place {
@@ -32,4 +33,4 @@ struct Text {
   Place place;
 };
 
-}  // namespace orcon
+}  // namespace orcon::text

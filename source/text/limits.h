@@ -1,7 +1,7 @@
 #pragma once
 
 /// Sizes past which input is refused. They lie well above real use.
-namespace orcon::limits {
+namespace orcon::text::limits {
 
 inline constexpr int steps = 1'000'000;
 inline constexpr int refinements = 12;
@@ -20,4 +20,4 @@ inline constexpr int include_depth = 16;
 inline constexpr int included_files = 1000;
 inline constexpr long text_file_bytes = 256L << 20;
 
-}  // namespace orcon::limits
+}  // namespace orcon::text::limits

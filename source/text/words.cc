@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <numeric>
 
-namespace orcon {
+namespace orcon::text {
 namespace {
 
 constexpr std::string_view blanks = " \t\r\n\f\v";
@@ -149,4 +149,4 @@ std::string as_utf8(std::string_view bytes) {
   return std::string(bytes);
 }
 
-}  // namespace orcon
+}  // namespace orcon::text

@@ -4,9 +4,10 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "namespaces.h"
 
 /// Helpers for text that people typed. None depends on the locale.
-namespace orcon {
+namespace orcon::text {
 
 [[nodiscard]] std::string trimmed(std::string_view text);
 
@@ -42,4 +43,4 @@ namespace orcon {
 [[nodiscard]] std::optional<std::string> convert_to_utf8(std::string_view bytes,
                                                          const char* encoding);
 
-}  // namespace orcon
+}  // namespace orcon::text

@@ -5,7 +5,7 @@
 
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
-  const orcon::MpiSession mpi;
-  const orcon::SingleThread single;
+  const orcon::parallel::MpiSession mpi;
+  const orcon::parallel::SingleThread single;
   return RUN_ALL_TESTS();
 }

@@ -7,7 +7,7 @@
 #include "support/properties.h"
 #include "support/random_programs.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 double value_at_2_3(const std::string& text) {
@@ -188,4 +188,4 @@ TEST(Constraints, GrowLinearlyWithTheAlternatives) {
               testing::HasSubstr("limit is 200000"));
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "../support/all_folders.h"
 #include "ampl/nl_survey.h"
 #include "formulas/constraints.h"
 #include "input/parameters.h"
@@ -16,7 +17,7 @@
 #include "mpoc/problems/algebraic.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 void read_parameters(const std::string& text) {
@@ -86,12 +87,12 @@ void read_any(const std::string& parser, const std::string& bytes) {
 }
 
 }  // namespace
-}  // namespace orcon
+}  // namespace orcon::tests
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static const char* const parser = std::getenv("ORCON_PARSER");
-  orcon::ignoring_refusal([&] {
-    orcon::read_any(parser == nullptr ? "" : parser, {data, data + size});
+  orcon::tests::ignoring_refusal([&] {
+    orcon::tests::read_any(parser == nullptr ? "" : parser, {data, data + size});
   });
   return 0;
 }

@@ -2,7 +2,7 @@
 #include "support/heat.h"
 #include "support/properties.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 using testing::HasSubstr;
@@ -130,4 +130,4 @@ TEST(Parameters, TurnAnyBytesIntoAJobOrAMessage) {
   });
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

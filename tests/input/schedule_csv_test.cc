@@ -4,7 +4,7 @@
 #include "support/heat.h"
 #include "support/properties.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 TimeTable table_from(const std::string& bytes, const TimeFormat& format = {},
@@ -128,4 +128,4 @@ TEST(ScheduleCsv, ReadsAnyNumbersBackExactly) {
   });
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 
 #include "support/random_programs.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 DisjunctiveSet set_of(const std::string& constraints, const char* names = "a, b, c, d") {
@@ -65,4 +65,4 @@ TEST(Disjunctions, KeepACountThatHasTooManyCombinations) {
   EXPECT_EQ(set.logic.disjunctions[0].alternatives.size(), 12U);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

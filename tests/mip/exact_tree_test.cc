@@ -2,7 +2,7 @@
 
 #include "support/random_programs.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(ExactSearch, AgreesWithTheEnumerationOfBranches) {
   for (unsigned int seed = 0; seed < 150; ++seed) {
@@ -58,4 +58,4 @@ TEST(ExactSearch, GivesTheRightValuesWhereScalesDifferOrRowsAreNearlyParallel) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

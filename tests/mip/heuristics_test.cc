@@ -8,7 +8,7 @@
 #include "support/random_programs.h"
 #include "support/stages.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 constexpr std::array rules{"a = 0 or b = 0; -1 <= c <= 0.3",
@@ -55,10 +55,10 @@ double least_of_all_branches(const DisjunctiveQp& program, Branch branch = {}) {
   return least;
 }
 
-BranchPoint searched(const DisjunctiveQp& program, const std::vector<Heuristic>& stages,
+BranchPoint searched(const DisjunctiveQp& program, const std::vector<Heuristic>& heuristics,
                      Budget& budget, double work = 1e8) {
   Search search(program, budget);
-  run_heuristics(stages, search, work, [](const char*, bool) {});
+  run_heuristics(heuristics, search, work, [](const char*, bool) {});
   return search.incumbent;
 }
 
@@ -76,16 +76,18 @@ TEST(Beam, FindsTheMinimumIfItDropsNoPath) {
 }
 
 TEST(Search, ReachesTheProvenMinimumWithoutItsTree) {
-  std::vector<Heuristic> stages = thorough_heuristics(random_schedule(0, 12));
-  stages.erase(std::find_if(stages.begin(), stages.end(),
-                            [](const Heuristic& stage) { return stage.run == search_tree; }));
+  std::vector<Heuristic> heuristics = thorough_heuristics(random_schedule(0, 12));
+  heuristics.erase(
+      std::find_if(heuristics.begin(), heuristics.end(),
+                   [](const Heuristic& heuristic) { return heuristic.run == search_tree; }));
   for (unsigned int seed = 0; seed < 20; ++seed) {
     const DisjunctiveQp program = random_schedule(seed, 12);
     Budget budget;
     Search exact(program, budget);
     (void)prove(exact, 1e-8, Team(), {});
     ASSERT_TRUE(exact.is_closed());
-    EXPECT_NEAR(searched(program, stages, budget).value / exact.incumbent.value, 1, 1e-6) << seed;
+    EXPECT_NEAR(searched(program, heuristics, budget).value / exact.incumbent.value, 1, 1e-6)
+        << seed;
   }
 }
 
@@ -132,4 +134,4 @@ TEST(Search, ProvesTheBestSubsetOfManyVariables) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -7,7 +7,7 @@
 #include "qp/kkt_dual.h"
 #include "support/random_programs.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 SearchState search_without_incumbent(DualModel& model, const Logic& logic) {
@@ -189,4 +189,4 @@ TEST(Decomposition, BoundsTheMinimumCloselyFromAnyBranch) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -4,10 +4,11 @@
 
 #include <optional>
 #include <vector>
+#include "support/all_folders.h"
 
 /// The true answer to a small problem, by trying every set of active rows on every branch. It
 /// shares no code with the solvers.
-namespace orcon::enumeration {
+namespace orcon::tests::enumeration {
 
 using Number = mpq_class;
 /// The factors of the variables, and then a constant.
@@ -126,4 +127,4 @@ inline Truth truth_of(const Program& program) {
   }
 }
 
-}  // namespace orcon::enumeration
+}  // namespace orcon::tests::enumeration

@@ -6,7 +6,7 @@
 #include "mip/rational_enumeration.h"
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 /// A problem whose weights and gains span 16 orders of magnitude, with large offsets and nearly
@@ -127,9 +127,9 @@ std::string falsehood_in(const Result& result, const enumeration::Truth& truth) 
   return "";
 }
 
-/// The share of problems that get a proof. ORCON_PROBLEMS in the environment sets their number.
+/// How many problems get no proof. ORCON_PROBLEMS in the environment sets their number.
 /// Idle variables make each larger without changing its answer.
-double share_proven(int idle_variables) {
+int left_open(int idle_variables) {
   const char* wanted = std::getenv("ORCON_PROBLEMS");
   const int count = wanted == nullptr ? 200 : std::stoi(wanted);
   std::vector<int> seeds(count);
@@ -153,13 +153,13 @@ double share_proven(int idle_variables) {
                                            : (is_final ? to_string(result.status) : "open")];
   }
   for (const auto& [verdict, number] : verdicts) fmt::print("{}: {}\n", verdict, number);
-  return 1 - 1.0 * verdicts["open"] / length(seeds);
+  return verdicts["open"];
 }
 
 }  // namespace
 
-TEST(Verdicts, AgreeWithRationalEnumeration) { EXPECT_GE(share_proven(0), 0.9); }
+TEST(Verdicts, AgreeWithRationalEnumeration) { EXPECT_EQ(left_open(0), 0); }
 
-TEST(Verdicts, AgreeWithItWhereDoublePrecisionGoesFirst) { EXPECT_GE(share_proven(70), 0.9); }
+TEST(Verdicts, AgreeWithItWhereDoublePrecisionGoesFirst) { EXPECT_EQ(left_open(70), 0); }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -1,6 +1,6 @@
 #include "support/heat.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 struct Refinement {
@@ -107,4 +107,4 @@ TEST(Convergence, DampsTheRingingAfterARoughStart) {
   EXPECT_LT(last_error, 1e-3);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -3,7 +3,7 @@
 #include "support/heat.h"
 #include "support/properties.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 LoadedMesh mesh_from(const std::string& bytes) {
@@ -188,4 +188,4 @@ TEST(MeshFile, SplitsQuadrilateralsAmongTriangles) {
   EXPECT_EQ(loaded.warnings.size(), 1U);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 
 #include "support/slabs.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 /// The sensor "s" must approach `exact` at the end time, at second order in the cells' size.
@@ -183,4 +183,4 @@ TEST(Physics, StoresOrLosesAllHeatThatIsPutIn) {
   EXPECT_NEAR(lumped.stored, 1 - std::exp(-1), 1e-5);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -5,7 +5,7 @@
 #include "mpoc/feasibility.h"
 #include "support/slabs.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 Overrides joined(Overrides first, const Overrides& second) {
@@ -190,4 +190,4 @@ TEST(HeldControls, GiveTheOptimumOfAnEnumeration) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -1,6 +1,6 @@
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(Algebraic, HasExactDerivativesOfEveryFunction) {
   for (const std::string function :
@@ -42,4 +42,4 @@ TEST(Algebraic, TurnsRowsInOneVariableIntoBounds) {
   EXPECT_EQ(structure.row_count(), 1);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 /// The best, over k, of the convex problem with the k largest targets above the gap, each solved
@@ -74,4 +74,4 @@ TEST(GapDomain, IsProvenByTheHullWithoutTheOrderOfItsTargets) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

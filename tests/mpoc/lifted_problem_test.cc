@@ -2,7 +2,7 @@
 #include "mpoc/polish/penalty.h"
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 Instance with_curved_sides() {
@@ -83,4 +83,4 @@ TEST(Runaway, NeedsEachRowToHoldBesideItsOwnTerms) {
   EXPECT_FALSE(falls_at(3));
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(SmoothedFischerBurmeister, HasTheSignOfTheProductMinusTWithoutCancellation) {
   const double t = 1e-16;
@@ -18,4 +18,4 @@ TEST(KanzowSchwartz, IsPositiveJustWhereBothArgumentsAre) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -3,7 +3,7 @@
 #include "mpoc/feasibility.h"
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(Reformulation, HasExactDerivativesForEveryMethod) {
   const Instance instance = algebraic(
@@ -32,4 +32,4 @@ TEST(Reformulation, AdmitsAViolatedPairJustIfItsProductIsAtMostT) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -1,6 +1,6 @@
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(LocalSolve, LeavesAMaximumOrASaddleOfTheObjective) {
   const std::vector<std::tuple<const char*, const char*, double>> cases{
@@ -33,4 +33,4 @@ TEST(LocalSolve, StaysAsPublishedWithoutPolish) {
   EXPECT_EQ(solved(algebraic("x, y", "(x^2 - 1)^2 + (y^2 - 4)^2", ""), options).objective, 17);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(Scaling, LeavesAWellScaledProblemAlone) {
   const Instance instance = algebraic("x, y", "(x - 1)^2 + (y - 2)^2", "x + y <= 1 or x >= 3");
@@ -25,4 +25,4 @@ TEST(Scaling, KeepsDerivativesExact) {
       to_vector({0.3, 0.8}));
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

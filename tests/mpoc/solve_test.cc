@@ -1,6 +1,6 @@
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 using testing::HasSubstr;
@@ -148,4 +148,4 @@ TEST(Solve, RefusesInconsistentArguments) {
   EXPECT_THROW((void)solve(second_toy().problem(), {}, options), std::invalid_argument);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -1,6 +1,6 @@
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 StationarityReport report_at(const std::string& objective, const std::string& constraints,
@@ -63,4 +63,4 @@ TEST(Stationarity, GivesMultipliersInTheUsersUnits) {
   EXPECT_NEAR(report.bound_multipliers[2], -1e6, 1e-4);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 #include "mpoc/study/profile.h"
 #include "support/heat.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 StudyRow row_with(int start, Method method, double objective) {
@@ -59,4 +59,4 @@ TEST(Journal, ReadsFormatOneAndSurvivesALineThatWasCutOff) {
   EXPECT_EQ(entries.at({5, Method::direct_ks}).row.objective, 1.0 / 3);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -3,7 +3,7 @@
 #include "ocp/rules/rule_check.h"
 #include "support/heat.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 std::string heat_prm() { return project_file("parameters/heat.prm"); }
@@ -159,4 +159,4 @@ TEST(HeatOptimum, DoesNotDependOnTheUnitsOfLengthTimeAndTemperature) {
   EXPECT_LT((controls_in(0.01, 400, 1) - plain).cwiseAbs().maxCoeff(), 1e-5);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

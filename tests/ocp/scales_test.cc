@@ -1,6 +1,6 @@
 #include "support/heat.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 /// Two heaters on the whole of an insulated unit square, whose temperature is their integral.
@@ -85,4 +85,4 @@ TEST(HeatScales, LetLimitsMeetThatCrossByRounding) {
               testing::HasSubstr("the lower limit 0 of 'u' at t = 3.2 exceeds"));
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -2,7 +2,7 @@
 #include "mpoc/relaxation/ipopt_adapter.h"
 #include "support/random_programs.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(ConvexSolver, AgreesWithIpoptOnValuesAndOnInfeasibility) {
   NlpSolver ipopt({{"bound_relax_factor", "1e-9"}}, {});
@@ -46,4 +46,4 @@ TEST(ConvexSolver, FindsTheSameMinimumFromAnyGuessOfTheActiveRows) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

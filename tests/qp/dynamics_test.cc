@@ -1,6 +1,6 @@
 #include "support/stages.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 Stages with_readings(Stages stages, std::mt19937& random) {
@@ -90,4 +90,4 @@ TEST(Dynamics, GiveTheSameAnswersInBothForms) {
   EXPECT_NEAR(answers[1][83], 1, 1e-10);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

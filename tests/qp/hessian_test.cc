@@ -1,7 +1,7 @@
 #include "qp/interval_program.h"
 #include "support/stages.h"
 
-namespace orcon {
+namespace orcon::tests {
 namespace {
 
 std::vector<std::shared_ptr<const Hessian>> all_forms(const Stages& stages) {
@@ -109,4 +109,4 @@ TEST(IntervalProgram, TakesWorkInProportionToItsStages) {
   EXPECT_LT(work_for(2000) / work_for(200), 15);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

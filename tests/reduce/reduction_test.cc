@@ -1,7 +1,7 @@
 #include "mpoc/feasibility.h"
 #include "support/heat.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
   const std::vector<std::pair<const char*, Overrides>> cases{
@@ -93,4 +93,4 @@ TEST(ControlProgram, EnforcesConstraintsThatVaryInTime) {
   EXPECT_LT(((1 + t) * v + u - 1).abs().maxCoeff(), 1e-10);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -12,7 +12,7 @@
 #include "ocp/program/hierarchy.h"
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 using Overrides = std::vector<std::string>;
 
@@ -104,4 +104,4 @@ inline std::string cube_mesh(int dimension, bool simplicial, double size = 1) {
       dimension, dimension - 1, 1 << dimension, nodes, count, elements);
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

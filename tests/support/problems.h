@@ -8,9 +8,10 @@
 
 #include "mpoc/problems/algebraic.h"
 #include "mpoc/solve/driver.h"
+#include "support/all_folders.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 inline constexpr std::array all_methods{Method::smoothed_fb, Method::offset_ks, Method::direct_ks,
                                         Method::scholtes_sc, Method::scholtes_cc};
@@ -74,4 +75,4 @@ inline void expect_exact_derivatives(const Problem& problem, const Vector& x) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

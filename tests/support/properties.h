@@ -4,8 +4,9 @@
 #include <rapidcheck.h>
 
 #include <cstdlib>
+#include "support/all_folders.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 /// Tries a property on random cases. RC_PARAMS in the environment overrides the fixed seed.
 template <typename Property>
@@ -14,4 +15,4 @@ void expect_property(const Property& property) {
   EXPECT_TRUE(rc::check(property));
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -5,7 +5,7 @@
 #include "qp/quadratic_program.h"
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 /// A convex program with small whole coefficients, so that ties, parallel rows, singular Hessians
 /// and empty branches are common.
@@ -93,4 +93,4 @@ inline double enumerate_branches(const Problem& problem) {
   return least;
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

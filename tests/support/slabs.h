@@ -2,7 +2,7 @@
 
 #include "support/heat.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 struct CellShape {
   int dimension = 2;
@@ -73,4 +73,4 @@ class SlabCase : Scratch, public HeatCase {
   }
 };
 
-}  // namespace orcon
+}  // namespace orcon::tests

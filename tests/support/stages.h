@@ -4,7 +4,7 @@
 #include "qp/stages.h"
 #include "support/problems.h"
 
-namespace orcon {
+namespace orcon::tests {
 
 /// With a cost that is positive definite, or else that sees only the controls' sum.
 inline Dynamics::Step random_step(std::mt19937& random, int modes, int controls, bool definite) {
@@ -57,4 +57,4 @@ inline Stages disguised(Stages stages, std::mt19937& random) {
   return stages;
 }
 
-}  // namespace orcon
+}  // namespace orcon::tests

@@ -7,7 +7,7 @@
 #include "mip/exact/pivoting.h"
 #include "mip/tree/decisions.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 void add_rule(const Rule& rule, Alternative& all) {
@@ -183,4 +183,4 @@ bool holds_to_rounding(const ExactProgram& program, const Vector& x) {
          number_rounding;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

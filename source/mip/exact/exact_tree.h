@@ -6,7 +6,7 @@
 #include "core/budget.h"
 #include "mip/exact/pivoting.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 struct ExactResult {
   enum class Verdict { open, optimal, infeasible, unbounded };
@@ -30,4 +30,4 @@ struct ExactResult {
 /// Whether x meets the rules, up to the rounding of its entries and of the rows' numbers.
 [[nodiscard]] bool holds_to_rounding(const ExactProgram& program, const Vector& x);
 
-}  // namespace orcon
+}  // namespace orcon::mip

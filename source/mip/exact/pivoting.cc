@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// What an operation with this result costs, as a Budget counts it. Most goes into common divisors.
@@ -213,4 +213,4 @@ std::vector<Rational> Pivoting::point() const {
   return x;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -7,7 +7,7 @@
 #include "core/budget.h"
 #include "core/exact_program.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 struct Curvature {
   bool is_convex = true;
@@ -83,4 +83,4 @@ class Pivoting {
   Rational zero_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

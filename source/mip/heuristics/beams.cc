@@ -3,7 +3,7 @@
 #include "mip/heuristics.h"
 #include "mip/heuristics/replanner.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The cost of a path's step grows with the square of the directions that one beam covers. A longer
@@ -67,4 +67,4 @@ void follow_wide_beam(Search& search) {
   if (width >= 2 * narrow_width) build_in_time_order(search, static_cast<int>(width));
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-namespace orcon {
+namespace orcon::mip {
 
 BranchPoint replanned(Search& search, BranchPoint start,
                       const std::function<void(Replanner&)>& change) {
@@ -67,4 +67,4 @@ void splice(Replanner& planner, const Search& search, const Branch& other) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include "mip/heuristics/replanner.h"
 #include "mip/search.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// How many stages a window has, and how many paths its beam keeps.
 struct Window {
@@ -33,4 +33,4 @@ void descend(Replanner& planner, const Search& search, Window window, int first,
 /// Takes over another point's picks in each stretch of time where they are better.
 void splice(Replanner& planner, const Search& search, const Branch& other);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -6,7 +6,7 @@
 #include "mip/heuristics.h"
 #include "qp/kkt_dual.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Places where a better branch is likely.
@@ -191,4 +191,4 @@ void flip_disjunctions(Search& search) {
                    [&] { return std::vector{cheapest_flips(search.program, search.incumbent)}; });
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Makes a semidefinite Hessian invertible. The exact solve of a proposal does without it.
@@ -255,4 +255,4 @@ bool Replanner::decide(int first, int last, int kept_end, int width) {
   return false;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include "mip/disjunctive_qp.h"
 #include "mip/heuristics/window_beam.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// How a push on one stage's variables spreads in time.
 struct Spread {
@@ -74,4 +74,4 @@ class Replanner {
   Vector values_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

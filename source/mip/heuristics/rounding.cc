@@ -3,7 +3,7 @@
 #include "mip/heuristics.h"
 #include "mip/heuristics/sum_up.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 void round_root(Search& search) {
   // Without time, the tree's own root does this, and copes with a problem that is unbounded there.
@@ -31,4 +31,4 @@ void round_root(Search& search) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -8,7 +8,7 @@
 #include "mip/heuristics.h"
 #include "mip/heuristics/descent.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The stages of a stretch, in turn.
@@ -46,4 +46,4 @@ void shake_schedule(Search& search) {
   });
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

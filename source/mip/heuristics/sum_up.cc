@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Moves the variable that a side bounds, if any, to where it holds.
@@ -49,4 +49,4 @@ Branch sum_up_branch(const DisjunctiveQp& program, const Vector& x, int block) {
   return branch;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -7,7 +7,7 @@
 #include "mip/heuristics.h"
 #include "mip/heuristics/descent.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Shorter runs lie within the windows.
@@ -75,4 +75,4 @@ void swap_runs(Search& search) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -6,7 +6,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// In scaled variables. The exact solve of a branch removes what is left.
@@ -145,4 +145,4 @@ void Tableau::sweep(int slot, double way) {
   data_.row(slot).head(slots_) = column;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

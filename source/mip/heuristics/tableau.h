@@ -2,7 +2,7 @@
 
 #include "mip/disjunctions.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A small QP in the values y of some directions: min value + (y - mean)' W^-1 (y - mean) / 2 with
 /// each y in an interval. It is solved by the dual active-set method on W itself, swept on the
@@ -66,4 +66,4 @@ class Tableau {
   int unswept_ = -1;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -15,7 +15,7 @@
 #include "mip/beam.h"
 #include "mip/heuristics/tableau.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// A child costs the square of this. Fewer miss limits that a later decision makes active.
@@ -409,4 +409,4 @@ std::vector<BeamPath> search_beam(const DisjunctiveSet& set, WindowModel model,
   return best;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

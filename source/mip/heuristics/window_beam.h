@@ -6,7 +6,7 @@
 #include "core/budget.h"
 #include "mip/disjunctions.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// The alternatives of a disjunction that a path tries, the nearest first.
 inline constexpr int most_tried_alternatives = 32;
@@ -43,4 +43,4 @@ struct BeamPath {
                                                 int width, double cutoff, Perturbation perturbation,
                                                 Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -4,7 +4,7 @@
 #include "mip/heuristics.h"
 #include "mip/heuristics/descent.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// It takes in a few runs, so that their ends can move together.
@@ -58,4 +58,4 @@ void sweep_long_windows(Search& search) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

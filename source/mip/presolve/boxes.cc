@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 using Union = std::vector<Box>;
@@ -114,4 +114,4 @@ std::optional<std::vector<Box>> multiplied_out(const std::vector<Count>& counts,
   return boxes;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -8,7 +8,7 @@
 
 /// Rules as intervals of numbered directions. In these terms, wordings of one rule can be told to
 /// be the same.
-namespace orcon {
+namespace orcon::mip {
 
 struct Interval {
   int direction = 0;
@@ -49,4 +49,4 @@ struct Count {
 [[nodiscard]] std::optional<std::vector<Box>> multiplied_out(const std::vector<Count>& counts,
                                                              int most);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -8,7 +8,7 @@
 #include "core/disjoint_sets.h"
 #include "mip/presolve/hull_rows.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// A search looks at every alternative of a disjunction, so larger ones are better left as counts.
@@ -364,4 +364,4 @@ DisjunctiveSet DisjunctionBuilder::finish(Hulls hulls) {
   return set;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -9,7 +9,7 @@
 #include "mip/disjunctions.h"
 #include "mip/presolve/boxes.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// Turns rules into disjunctions, in scaled variables. What the bounds decide is dropped, and the
 /// rules of one stage that share a row become one disjunction if that has few alternatives. So the
@@ -61,4 +61,4 @@ class DisjunctionBuilder {
   bool contradictory_ = false;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include <map>
 #include <numeric>
 
-namespace orcon {
+namespace orcon::mip {
 
 std::vector<LinearRow> hull_rows(const Count& count, const std::vector<Interval>& limits,
                                  int variables, int stage_width) {
@@ -42,4 +42,4 @@ std::vector<LinearRow> hull_rows(const Count& count, const std::vector<Interval>
   return rows;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

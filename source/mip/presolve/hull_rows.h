@@ -5,7 +5,7 @@
 #include "core/rule.h"
 #include "mip/presolve/boxes.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// Rows that a count implies for the variables of each stage that it holds down: the shares of
 /// their ranges that they use have a largest sum. `limits` begins with those of the variables.
@@ -13,4 +13,4 @@ namespace orcon {
                                                const std::vector<Interval>& limits, int variables,
                                                int stage_width);
 
-}  // namespace orcon
+}  // namespace orcon::mip

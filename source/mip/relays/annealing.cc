@@ -9,7 +9,7 @@
 #include "mip/relays/domains.h"
 #include "mip/relays/relay_search.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The couplings of more variables would take over 100 MB.
@@ -252,4 +252,4 @@ void anneal_runs(Search& search) {
     search.attempt_near(Annealer(search).run());
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

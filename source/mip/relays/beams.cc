@@ -4,7 +4,7 @@
 #include "mip/relays/relay_search.h"
 #include "mip/relays/restriction.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 constexpr int first_width = 16;
@@ -122,4 +122,4 @@ void follow_path_beams(Search& search) {
 
 void find_any_path(Search& search) { follow_beams(search, true); }
 
-}  // namespace orcon
+}  // namespace orcon::mip

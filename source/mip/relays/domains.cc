@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mip {
 
 Domains::Domains(const DisjunctiveQp& program)
     : bounds(unbounded(length(program.form().linear))),
@@ -89,4 +89,4 @@ void Domains::find_inert_variables() {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include "mip/disjunctive_qp.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// What the variables of a problem with relays may be, each on its own.
 class Domains {
@@ -35,4 +35,4 @@ class Domains {
   std::vector<bool> is_inert_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

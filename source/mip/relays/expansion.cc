@@ -5,7 +5,7 @@
 
 #include "mip/relays/squares.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The curvature that makes the Hessian definite, as a share of the largest of a variable or of 1.
@@ -115,4 +115,4 @@ Expansion expand(const DisjunctiveQp& program, const Domains& domains, const Bra
   return expansion;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include "mip/relays/domains.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// The objective about a centre c, in parts that are not negative where the limits hold:
 ///
@@ -28,4 +28,4 @@ struct Expansion {
 [[nodiscard]] Expansion expand(const DisjunctiveQp& program, const Domains& domains,
                                const BranchPoint& near, Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -7,7 +7,7 @@
 #include "mip/relays/partial_sums.h"
 #include "mip/relays/squares.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// A direction that is live for more stages than this is a sum over time. A few of them take the
@@ -253,4 +253,4 @@ Lattice::Lattice(const DisjunctiveQp& searched, const Domains& domains, const Ex
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -3,7 +3,7 @@
 #include "mip/relays/expansion.h"
 #include "mip/relays/relay_bound.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A problem with relays as paths see it, which decide one variable after the other.
 ///
@@ -88,4 +88,4 @@ struct Lattice {
 /// Paths are told apart by so many functions of their state at most.
 inline constexpr int most_features = 8;
 
-}  // namespace orcon
+}  // namespace orcon::mip

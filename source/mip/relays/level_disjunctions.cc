@@ -2,7 +2,7 @@
 
 #include "mip/relays/domains.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The options of a disjunction that the decisions leave.
@@ -105,4 +105,4 @@ std::optional<std::vector<int>> LevelDisjunctions::propagate(Decisions& decision
   return earliest;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

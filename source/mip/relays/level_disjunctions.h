@@ -4,7 +4,7 @@
 #include "mip/relays/relay_bound.h"
 #include "mip/tree/decisions.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// The level of each relay at each step as a disjunction, on which a tree can branch, with the
 /// relays' rules. Without relays it adds nothing. It refers to the program.
@@ -40,4 +40,4 @@ class LevelDisjunctions {
   std::vector<Place> places_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

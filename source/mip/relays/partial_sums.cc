@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// A reading is followed from so many steps before it. Heat takes a while to arrive, so a path that
@@ -71,4 +71,4 @@ std::vector<PartialSums> partial_sums_of(const DisjunctiveQp& program, const Dom
   return partial_sums;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include "mip/relays/domains.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// How a direction gets its value in time order.
 struct PartialSums {
@@ -30,4 +30,4 @@ struct PartialSums {
 [[nodiscard]] std::vector<PartialSums> partial_sums_of(const DisjunctiveQp& program,
                                                        const Domains& domains);
 
-}  // namespace orcon
+}  // namespace orcon::mip

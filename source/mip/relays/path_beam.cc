@@ -3,7 +3,7 @@
 #include "mip/beam.h"
 #include "mip/relays/thinning.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 struct LatticeFrontier final : Frontier {
@@ -54,4 +54,4 @@ BeamResult follow_paths(const Lattice& lattice, int width, Paths::Limits limits,
   return result;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include "mip/relays/paths.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 struct BeamResult {
   /// The variables of the best few whole paths, the best first.
@@ -20,4 +20,4 @@ struct BeamResult {
                                       double cutoff, const std::function<bool()>& stop,
                                       Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -11,7 +11,7 @@
 #include "mip/relays/thinning.h"
 #include "mip/tree/primal_relaxation.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// For the paths that wait at all depths together.
@@ -142,4 +142,4 @@ SearchState prove_by_paths(Search& search, double relative_gap, const Team& team
   return state;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

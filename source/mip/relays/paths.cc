@@ -8,7 +8,7 @@
 #include "mip/relays/turn.h"
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 Paths::Trace::~Trace() {
   // One by one, since a recursion would be as deep as the horizon is long.
@@ -185,4 +185,4 @@ void Paths::forget_dead_ends() {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -4,7 +4,7 @@
 
 #include "mip/relays/lattice.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// Paths through a lattice that have decided the same variables. It refers to the lattice.
 class Paths {
@@ -79,4 +79,4 @@ class Paths {
   std::vector<RelayState> relays_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

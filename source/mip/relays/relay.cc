@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mip {
 
 bool Relay::is_discrete() const {
   return std::all_of(levels.begin(), levels.end(),
@@ -43,4 +43,4 @@ double switching_cost(const std::vector<Relay>& relays, const Vector& x, int sta
   return cost;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -7,7 +7,7 @@
 #include "core/algebra.h"
 #include "core/rule.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// What a relay remembers between two steps.
 struct RelayState {
@@ -65,4 +65,4 @@ struct Relay {
 /// break a rule.
 [[nodiscard]] double switching_cost(const std::vector<Relay>& relays, const Vector& x, int stages);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mip {
 
 RelayBound::RelayBound(const Relay& relay, const std::vector<StepCosts>& costs)
     : relay_(&relay), steps_(length(costs)), sums_(1), forbidden_(1) {
@@ -34,4 +34,4 @@ RelayBound::RelayBound(const Relay& relay, const std::vector<StepCosts>& costs)
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 
 #include "mip/relays/relay.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// What it costs a relay to be off and to be on in one step. Infinity forbids that.
 using StepCosts = std::array<double, 2>;
@@ -38,4 +38,4 @@ class RelayBound {
   std::vector<StepCosts> unlocked_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -3,7 +3,7 @@
 #include "mip/heuristics.h"
 
 /// What a search with relays has beside its listed heuristics.
-namespace orcon {
+namespace orcon::mip {
 
 /// Follows ever wider beams of paths, until one has a feasible point.
 void find_any_path(Search& search);
@@ -16,4 +16,4 @@ void repair_path(Search& search, const Vector& x);
 SearchState prove_by_paths(Search& search, double relative_gap, const Team& team,
                            const std::function<void(const SearchState&)>& report);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -3,7 +3,7 @@
 #include "mip/relays/path_beam.h"
 #include "mip/relays/relay_search.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 constexpr int repair_width = 512;
@@ -56,4 +56,4 @@ void repair_path(Search& search, const Vector& x) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

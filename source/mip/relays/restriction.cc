@@ -6,7 +6,7 @@
 #include "mip/presolve/disjunction_builder.h"
 #include "mip/relays/domains.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// States a program's limits and disjunctions again, of which it may leave out some directions.
@@ -121,4 +121,4 @@ DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
   return {form.hessian, form.linear, form.constant, restatement.finish(), form.is_bounded};
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -6,7 +6,7 @@
 #include "mip/relays/relay_search.h"
 #include "mip/relays/restriction.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Some consecutive steps of a relay take another value, and perhaps some others a second one.
@@ -150,4 +150,4 @@ void search_between_switches(Search& search) {
   if (inner.incumbent.found()) search.attempt_near(inner.incumbent.x);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 using lapack::Transposed;
@@ -75,4 +75,4 @@ Matrix leading_features(const Stages& stages, const Vector& sizes, int count) {
   return (root * balanced.rightCols(std::min(count, q)).rowwise().reverse()).transpose();
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 
 #include "qp/stages.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// The stages with this much more curvature for each variable, except in the last stage.
 [[nodiscard]] Stages with_curvature(Stages stages, const Vector& added);
@@ -19,4 +19,4 @@ namespace orcon {
 /// can lead to will differ in the cost and in the readings. The variables have these `sizes`.
 [[nodiscard]] Matrix leading_features(const Stages& stages, const Vector& sizes, int count);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -6,7 +6,7 @@
 #include <utility>
 #include "mip/beam.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// A feature takes a byte of a key, of which a grid sees so many leading bits.
@@ -144,4 +144,4 @@ Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget) 
   return paths.only(kept);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include "mip/relays/paths.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// At most `width` of the paths. It lowers `least_cut` to the scores of the others, unless a path
 /// that is kept has the same future.
@@ -12,4 +12,4 @@ namespace orcon {
 /// not yet seen. Paths with different relay states never share a cell.
 [[nodiscard]] Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::mip

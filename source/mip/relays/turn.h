@@ -5,7 +5,7 @@
 
 #include "mip/relays/lattice.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// What one variable's values do to a path with given outputs. It refers to the lattice.
 class TurnCosts {
@@ -119,4 +119,4 @@ class TurnCosts {
   std::vector<double> values_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

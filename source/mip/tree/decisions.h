@@ -6,7 +6,7 @@
 
 #include "mip/disjunctions.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// What a path in the tree has decided. The alternatives of all disjunctions, nested ones too, are
 /// numbered as options. A decision is an option that is taken, or `without` one that is not.
@@ -113,4 +113,4 @@ class Decisions {
   std::vector<int> path_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

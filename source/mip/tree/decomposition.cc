@@ -6,7 +6,7 @@
 
 #include "core/disjoint_sets.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 using Rows = std::vector<int>;
@@ -156,4 +156,4 @@ std::vector<Block> decompose(DualModel& model, const Logic& logic, const Vector&
   return blocks;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -7,7 +7,7 @@
 #include "mip/disjunctions.h"
 #include "qp/dual_model.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// One group of rows that is nearly independent of the others, such as a window of conflict.
 struct Block {
@@ -30,4 +30,4 @@ struct Block {
                                            const Vector& multipliers, double correlation,
                                            const std::function<bool()>& stop);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 
 DualRelaxation::DualRelaxation(DualModel& model, const Logic& logic, Incumbent start,
                                const Gap& gap, Budget& budget)
@@ -184,4 +184,4 @@ void DualRelaxation::decide(int decision) {
   });
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -11,7 +11,7 @@
 #include "mip/tree/tree.h"
 #include "qp/dual_solver.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A feasible point, as the branch that holds it.
 struct Incumbent {
@@ -70,4 +70,4 @@ class DualRelaxation final : public NodeRelaxation {
   std::vector<std::pair<double, int>> rises_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

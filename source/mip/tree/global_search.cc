@@ -10,7 +10,7 @@
 #include "mip/tree/hull.h"
 #include "mip/tree/reweighting.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 constexpr std::int64_t nodes_per_turn = 10'000;
@@ -217,4 +217,4 @@ SearchState search_globally(DualModel& model, const Logic& logic, const Incumben
   return GlobalSearch(model, logic, settings, team, budget).run(incumbent);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -7,7 +7,7 @@
 #include "mip/tree/dual_relaxation.h"
 #include "mip/tree/valid_forms.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 struct SearchState {
   /// Its value is -infinity if the problem is unbounded.
@@ -36,4 +36,4 @@ struct SearchSettings {
                                           const SearchSettings& settings, const Team& team,
                                           Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 bool is_pair(const Disjunction& disjunction) {
@@ -118,4 +118,4 @@ void HullDual::compute_column(int row) {
                       pairwise_inverse(force_on_q).cwiseQuotient(theta_)));
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

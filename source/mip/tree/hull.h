@@ -6,7 +6,7 @@
 #include "mip/disjunctions.h"
 #include "qp/dual_model.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A model with the same feasible points and values, whose relaxation is the convex hull of each
 /// pair as far as the objective's curvature allows.
@@ -39,4 +39,4 @@ class HullDual final : public DualModel {
   Matrix correction_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mip

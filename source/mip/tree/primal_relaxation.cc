@@ -3,7 +3,7 @@
 #include "mip/relays/level_disjunctions.h"
 #include "qp/kkt_dual.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Whether these sides are proven to contradict the limits, by the search for the point nearest to
@@ -103,4 +103,4 @@ SearchState search_primal_tree(Search& search, double relative_gap, const Team& 
   return state();
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

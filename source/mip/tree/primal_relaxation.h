@@ -2,7 +2,7 @@
 
 #include "mip/search.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// Nodes whose incumbent is that of a search. It refers to the search.
 class SearchRelaxation : public NodeRelaxation {
@@ -31,4 +31,4 @@ SearchState search_primal_tree(Search& search, double relative_gap, const Team& 
                                const std::function<bool()>& stop,
                                const std::function<void(const SearchState&)>& report = {});
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -8,7 +8,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 using lapack::Transposed;
@@ -182,4 +182,4 @@ std::unique_ptr<DualModel> reweighted(DualModel& model, std::vector<ValidForm> f
       Matrix(w.selfadjointView<Eigen::Lower>()), model.errors.amplified(change));
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

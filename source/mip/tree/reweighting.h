@@ -7,7 +7,7 @@
 #include "mip/tree/valid_forms.h"
 #include "qp/dual_model.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A model with a higher minimum, and with no higher value at any feasible point. If all the forms
 /// vanish, it has the same values there. It adds to the objective the multiples of the forms that
@@ -16,4 +16,4 @@ namespace orcon {
 [[nodiscard]] std::unique_ptr<DualModel> reweighted(DualModel& model, std::vector<ValidForm> forms,
                                                     const std::function<bool()>& stop);
 
-}  // namespace orcon
+}  // namespace orcon::mip

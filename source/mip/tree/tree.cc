@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "core/stopwatch.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// Past this many stored decisions the search turns purely depth first, which bounds its memory.
@@ -209,4 +210,4 @@ void Tree::rebalance(const std::vector<int>& open_counts) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -9,7 +9,7 @@
 #include "core/algebra.h"
 #include "core/team.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// How far below the incumbent a bound may lie and still close a node.
 struct Gap {
@@ -138,4 +138,4 @@ class Tree {
 void append_list(Team::Message& message, const std::vector<int>& list);
 [[nodiscard]] std::vector<int> take_list(Team::Message::const_iterator& cursor);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include "mip/tree/primal_relaxation.h"
 #include "qp/kkt_dual.h"
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// The nodes of each phase at an effort of 1. A tree that needs many more seldom finds anything.
@@ -134,4 +134,4 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   return careful;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mip {
 namespace {
 
 /// A direction and its value.
@@ -140,4 +140,4 @@ std::vector<ValidForm> find_valid_forms(const DisjunctiveSet& set) {
   return list;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mip

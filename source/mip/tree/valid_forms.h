@@ -4,7 +4,7 @@
 
 #include "mip/disjunctions.h"
 
-namespace orcon {
+namespace orcon::mip {
 
 /// A quadratic form in the violations of sides that is at most zero at every feasible point.
 struct ValidForm {
@@ -24,4 +24,4 @@ struct ValidForm {
 /// - (sum of g)^2 - k (sum of g^2) <= 0, if all but k of the sides are always at their limits.
 [[nodiscard]] std::vector<ValidForm> find_valid_forms(const DisjunctiveSet& set);
 
-}  // namespace orcon
+}  // namespace orcon::mip

@@ -15,7 +15,7 @@
 #include "model/deal_ii/part_triangulation.h"
 #include "model/deal_ii/trilinos_operator.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// What does not depend on the dimension.
@@ -208,4 +208,4 @@ const FiniteElementLibrary* orcon_finite_elements() {
   return &library;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "model/mesh/mesh.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A rank's part of a mesh, with each cell as a coarse cell.
 template <int dim>
@@ -46,4 +46,4 @@ class PartTriangulation final : public dealii::parallel::fullydistributed::Trian
   }
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

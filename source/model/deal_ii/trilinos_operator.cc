@@ -8,7 +8,7 @@
 
 #include <stdexcept>
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 using TrilinosVector = dealii::TrilinosWrappers::MPI::Vector;
@@ -132,4 +132,4 @@ std::shared_ptr<SparseOperator> trilinos_operator(
   return std::make_shared<TrilinosOperator>(pattern.trilinos_sparsity_pattern());
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

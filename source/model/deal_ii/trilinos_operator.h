@@ -4,9 +4,9 @@
 
 #include "model/fem/library.h"
 
-namespace orcon {
+namespace orcon::model {
 
 [[nodiscard]] std::shared_ptr<SparseOperator> trilinos_operator(
     const dealii::TrilinosWrappers::SparsityPattern& pattern);
 
-}  // namespace orcon
+}  // namespace orcon::model

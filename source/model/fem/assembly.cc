@@ -2,7 +2,7 @@
 
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 void select(const FunctionSpace& space, const Elements& elements, int index, Element& element) {
@@ -107,4 +107,4 @@ FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario, const 
   return model;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -7,7 +7,7 @@
 #include "model/time/sampling.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Each formula is evaluated about this often, which takes a millisecond or two.
@@ -212,4 +212,4 @@ std::vector<std::string> check_resolution(const FiniteElementModel& model,
   return warnings;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -5,7 +5,7 @@
 
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Evaluates the data at a sample of the vertices, so that a bad formula shows early.
 void require_finite_data(const FiniteElementModel& model, const Scenario& scenario);
@@ -19,4 +19,4 @@ void require_finite_data(const FiniteElementModel& model, const Scenario& scenar
 [[nodiscard]] std::vector<std::string> check_resolution(const FiniteElementModel& model,
                                                         const Scenario& scenario);
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -1,6 +1,6 @@
 #include "model/fem/element.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 template <typename Product>
@@ -38,4 +38,4 @@ ElementMatrix Element::stiffness(const Field& coefficient, std::optional<int> ax
   });
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -3,7 +3,7 @@
 #include "model/body.h"
 #include "model/fem/library.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Integrals of products of an element's shape functions.
 using ElementMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor, 8, 8>;
@@ -29,4 +29,4 @@ struct Element {
   Dofs partners = {};
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

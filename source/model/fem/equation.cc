@@ -3,7 +3,7 @@
 #include "model/mesh/element_map.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 [[noreturn]] void fail_without_area(const Text& region) {
@@ -225,4 +225,4 @@ void Equation::finish(const ZoneData& zones, const Matrix& sensor_points) {
   model_.begin_at(scenario_.time.start);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -5,7 +5,7 @@
 #include "model/fem/element.h"
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Sums what the terms bring, element by element, into a model. Heat flows are linear, so a term
 /// gives their derivatives: by the temperatures, by a formula's values and by a control. Each rank
@@ -67,4 +67,4 @@ class Equation {
   Vector capacities_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

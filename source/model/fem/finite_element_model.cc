@@ -6,7 +6,7 @@
 #include "model/fem/linear_solver.h"
 #include "qp/standard_form.h"
 
-namespace orcon {
+namespace orcon::model {
 
 bool FiniteElementModel::has(DataTerm::Kind kind, bool varying_only) const {
   return std::any_of(data.begin(), data.end(), [&](const DataTerm& term) {
@@ -52,4 +52,4 @@ void FiniteElementModel::begin_at(double time) {
                std::sqrt(team.sum(imbalance.cwiseProduct(is_free).squaredNorm())) <= noise / 10;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

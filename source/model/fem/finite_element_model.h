@@ -9,7 +9,7 @@
 #include "model/mesh/mesh.h"
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// The vectors that it acts on hold the values at a rank's own vertices.
 struct DistributedMatrix {
@@ -113,4 +113,4 @@ struct FiniteElementModel {
                                             const ZoneData& zones, const Matrix& sensor_points,
                                             const MpiTeam& team);
 
-}  // namespace orcon
+}  // namespace orcon::model

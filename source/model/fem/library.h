@@ -9,7 +9,7 @@
 
 /// All that orcon takes from deal.II and Trilinos. They bring some 200 shared libraries, so the
 /// program loads this part only for a problem with a mesh. It uses nothing else of orcon's.
-namespace orcon {
+namespace orcon::model {
 
 /// The numbers of vertices in the whole mesh.
 using Dofs = std::vector<long>;
@@ -80,4 +80,4 @@ struct FiniteElementLibrary {
 /// The first call loads the libraries, unless they are linked.
 extern "C" const FiniteElementLibrary* orcon_finite_elements();
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -3,7 +3,7 @@
 #include <exception>
 #include <string>
 
-namespace orcon {
+namespace orcon::model {
 
 /// deal.II's exceptions carry a stack trace and advice for programmers.
 [[nodiscard]] inline std::string message_of(const std::exception& error) {
@@ -15,4 +15,4 @@ namespace orcon {
          text.substr(begin, text.find('\n', begin) - begin) + ")\n  Check the mesh in Gmsh.";
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -2,7 +2,7 @@
 
 #include <Eigen/SparseCholesky>
 
-namespace orcon {
+namespace orcon::model {
 
 /// Up to these vertices a factorisation costs no more than a dozen multigrid solves, and a solve
 /// with it a tenth of one. Its fill grows much faster in three dimensions.
@@ -27,4 +27,4 @@ ShiftedSolver::ShiftedSolver(const FiniteElementModel& model, double shift)
   if (matrix_) solve_ = matrix_->multigrid();
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

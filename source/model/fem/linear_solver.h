@@ -4,7 +4,7 @@
 
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 [[nodiscard]] bool is_worth_factorizing(const FiniteElementModel& model);
 
@@ -31,4 +31,4 @@ class ShiftedSolver {
   SparseOperator::Solver solve_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -2,7 +2,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Matrix Subspace::products_with(const Vector& vector) const {
   return model_->team.sum(lapack::product(vectors_, vector, lapack::Transposed::left));
@@ -50,4 +50,4 @@ Vector Subspace::solve(double shift, const Vector& b) const {
   return lapack::product(vectors_, coordinates);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -2,7 +2,7 @@
 
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A growing basis of temperatures, with the stiffness matrix on it. It is orthonormal for the mass
 /// matrix, apart from any lifts. All ranks call each function together. It refers to the model.
@@ -35,4 +35,4 @@ class Subspace {
   int lifts_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// A control may name no place if the mesh is one piece without groups, and so offers no choice.
@@ -119,4 +119,4 @@ ZoneData::ZoneData(const Scenario& scenario, const Regions& regions)
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

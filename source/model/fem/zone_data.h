@@ -6,7 +6,7 @@
 #include "model/mesh/regions.h"
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// What holds in a set of elements. Lists hold indices into the scenario.
 struct Zone {
@@ -32,4 +32,4 @@ struct ZoneData {
   std::vector<std::string> warnings;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -7,7 +7,7 @@
 #include "parallel/files.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Drawings and typed coordinates are exact to about this share of the body's size.
@@ -119,4 +119,4 @@ Matrix spread_points(const Mesh& mesh) {
   return points;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

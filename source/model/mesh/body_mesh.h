@@ -4,7 +4,7 @@
 #include "model/scenario.h"
 
 /// The steps from a mesh file to the body that the scenario describes, on one rank.
-namespace orcon {
+namespace orcon::model {
 
 /// Scaled, and checked against the geometry. The file may take up to half of `memory`.
 [[nodiscard]] LoadedMesh load_mesh(const Body& body, double memory);
@@ -17,4 +17,4 @@ void open_contacts(LoadedMesh& loaded, const Body& body);
 /// A few points that are spread over the mesh, as columns.
 [[nodiscard]] Matrix spread_points(const Mesh& mesh);
 
-}  // namespace orcon
+}  // namespace orcon::model

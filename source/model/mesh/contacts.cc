@@ -11,7 +11,7 @@
 
 #include "model/mesh/element_map.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// A gap below this share of a cell's size comes from the rounding of a drawing.
@@ -125,4 +125,4 @@ std::vector<std::string> find_unjoined_parts(const Mesh& mesh, const Regions& re
   return warnings;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

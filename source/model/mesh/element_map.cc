@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace orcon {
+namespace orcon::model {
 
 std::string coordinates_of(const Position& point) {
   return fmt::format("({:g}, {:g}, {:g})", point[0], point[1], point[2]);
@@ -131,4 +131,4 @@ Location locate_point(const Mesh& mesh, const Position& point) {
   return nearest;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

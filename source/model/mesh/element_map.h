@@ -6,7 +6,7 @@
 
 #include "model/mesh/mesh.h"
 
-namespace orcon {
+namespace orcon::model {
 
 using Position = Eigen::Vector3d;
 using Extent = Eigen::AlignedBox3d;
@@ -80,4 +80,4 @@ struct Location {
 /// Finds no cell if the point is further from the mesh than a curved surface is from its facets.
 [[nodiscard]] Location locate_point(const Mesh& mesh, const Position& point);
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -8,7 +8,7 @@
 
 #include "model/field.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Elements of one shape. Those of a quadrilateral or hexahedron are in lexicographic order.
 struct Elements {
@@ -73,4 +73,4 @@ using FaceKey = std::array<int, 4>;
   return mesh.dimension == 2 ? normal[2] : normal.dot(edge(2));
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -9,7 +9,7 @@
 #include "model/mesh/mesh_checks.h"
 #include "qp/standard_form.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Numbers the distinct sets of groups.
@@ -223,4 +223,4 @@ LoadedMesh build_mesh(const MshContent& content, const std::string& file) {
   return MeshBuilder(content, file).build();
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

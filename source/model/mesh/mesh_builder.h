@@ -7,7 +7,7 @@
 #include "model/mesh/msh_reader.h"
 #include "model/mesh/regions.h"
 
-namespace orcon {
+namespace orcon::model {
 
 struct LoadedMesh {
   Mesh mesh;
@@ -20,4 +20,4 @@ struct LoadedMesh {
 /// The cells of the highest dimension, checked and positively oriented, with their zones.
 [[nodiscard]] LoadedMesh build_mesh(const MshContent& content, const std::string& file);
 
-}  // namespace orcon
+}  // namespace orcon::model

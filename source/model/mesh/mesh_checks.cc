@@ -7,7 +7,7 @@
 
 #include "model/mesh/element_map.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// The least and the largest Jacobian at a cell's corners.
@@ -106,4 +106,4 @@ std::vector<Face> unshared_faces(const std::vector<Face>& faces) {
   return unshared;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "model/mesh/mesh.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Refuses a 2-D mesh that is not parallel to the x-y plane, and a 1-D one that is not along x.
 void require_flat(const Mesh& mesh, const Place& place);
@@ -28,4 +28,4 @@ struct Face {
 /// Those of the sorted faces that occur once.
 [[nodiscard]] std::vector<Face> unshared_faces(const std::vector<Face>& faces);
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Gmsh's numbers for the elements of one shape, from order 1 on.
@@ -76,4 +76,4 @@ std::optional<ElementType> element_type(int number) {
   return found == types.end() ? std::nullopt : std::optional(found->second);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-namespace orcon {
+namespace orcon::model {
 
 enum class Shape { point, line, triangle, quadrilateral, tetrahedron, hexahedron, prism, pyramid };
 
@@ -17,4 +17,4 @@ struct ElementType {
 /// By Gmsh's number. Nothing for polygons and other elements without a fixed shape.
 [[nodiscard]] std::optional<ElementType> element_type(int number);
 
-}  // namespace orcon
+}  // namespace orcon::model

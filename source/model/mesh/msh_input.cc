@@ -8,7 +8,7 @@
 #include "text/input_error.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 
 void MshInput::fail(const std::string& cause, const std::string& remedy) const {
   const std::size_t before = position_ > 0 ? position_ - 1 : 0;
@@ -93,4 +93,4 @@ std::int64_t MshInput::count() {
   return items;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

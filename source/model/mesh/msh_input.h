@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace orcon {
+namespace orcon::model {
 
 /// Reads the numbers of a Gmsh file, as text or in binary. Any misfit is an InputError.
 class MshInput {
@@ -45,4 +45,4 @@ class MshInput {
   std::size_t position_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -10,7 +10,7 @@
 #include "model/mesh/msh_input.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// A negative number marks a reversed orientation.
@@ -325,4 +325,4 @@ MshContent parse_msh(std::string_view bytes, const std::string& file) {
   return MshParser(bytes, file).parse();
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

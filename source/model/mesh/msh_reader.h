@@ -10,7 +10,7 @@
 #include "model/field.h"
 #include "model/mesh/msh_elements.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// What a Gmsh file says, unchecked.
 struct MshContent {
@@ -39,4 +39,4 @@ struct MshContent {
 /// bytes: unlike the Gmsh library it runs no script and no option file.
 [[nodiscard]] MshContent parse_msh(std::string_view bytes, const std::string& file);
 
-}  // namespace orcon
+}  // namespace orcon::model

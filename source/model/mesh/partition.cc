@@ -6,7 +6,7 @@
 #include "model/fem/library.h"
 #include "model/mesh/refinement.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// The cells along a Hilbert curve through a cube, so that the parts are compact in a long or flat
@@ -214,4 +214,4 @@ void broadcast(Regions& regions, const MpiTeam& team) {
   team.broadcast(regions.outer_zones);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

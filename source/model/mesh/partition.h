@@ -4,7 +4,7 @@
 #include "model/mesh/regions.h"
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Cuts the root's mesh into equal parts along a Hilbert curve and refines them. Each rank gets
 /// its own cells and those that touch them. Only the root ever holds a whole mesh, and that is
@@ -13,4 +13,4 @@ namespace orcon {
 
 void broadcast(Regions& regions, const MpiTeam& team);
 
-}  // namespace orcon
+}  // namespace orcon::model

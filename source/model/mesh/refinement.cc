@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 class Refiner {
@@ -140,4 +140,4 @@ Mesh refined(const Mesh& mesh) {
   return fine;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Several groups may bear one name.
@@ -161,4 +161,4 @@ std::string Regions::name_of_zone(int zone) const {
   return group == nullptr ? "the mesh" : "the region " + group->label();
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -5,7 +5,7 @@
 
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A physical group of a Gmsh file, or an entity of a file without groups.
 struct Group {
@@ -57,4 +57,4 @@ struct Regions {
   [[nodiscard]] std::string name_of_zone(int zone) const;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

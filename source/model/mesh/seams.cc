@@ -6,7 +6,7 @@
 #include "core/disjoint_sets.h"
 #include "model/mesh/mesh_checks.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// The place of a cell's vertex in the list of all cells' corners.
@@ -77,4 +77,4 @@ std::vector<int> cut_open(Mesh& mesh, const Elements& faces) {
   return {closed.begin(), closed.end()};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

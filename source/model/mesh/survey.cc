@@ -4,7 +4,7 @@
 
 #include "model/mesh/element_map.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 struct Tally {
@@ -62,4 +62,4 @@ std::vector<std::string> survey_regions(const Mesh& mesh, const Regions& regions
   return lines;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

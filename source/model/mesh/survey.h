@@ -6,9 +6,9 @@
 #include "model/mesh/mesh.h"
 #include "model/mesh/regions.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A line for each region and each boundary of a whole mesh, with its size and its extent.
 [[nodiscard]] std::vector<std::string> survey_regions(const Mesh& mesh, const Regions& regions);
 
-}  // namespace orcon
+}  // namespace orcon::model

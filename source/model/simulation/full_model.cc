@@ -5,7 +5,7 @@
 
 #include "model/time/substeps.h"
 
-namespace orcon {
+namespace orcon::model {
 
 namespace {
 
@@ -63,8 +63,7 @@ const ShiftedSolver& FullModel::solver(double shift) {
 
 Vector FullModel::solve(double shift, const Vector& b, double relative_tolerance) {
   // A correction is found more closely than it is needed, so that it serves the later steps too.
-  const double margin = std::getenv("MARGIN") ? atof(std::getenv("MARGIN")) : 0.1;
-  if (std::getenv("LOOSE")) relative_tolerance *= atof(std::getenv("LOOSE"));
+  constexpr double margin = 0.1;
 
   const ShiftedSolver& own = solver(shift);
   if (own.is_direct()) return own.solve(b, relative_tolerance);
@@ -76,7 +75,6 @@ Vector FullModel::solve(double shift, const Vector& b, double relative_tolerance
   const double allowed = relative_tolerance * norm(b);
   const double left = norm(residual);
   if (left <= allowed) return x;
-  if (std::getenv("SHOW")) fprintf(stderr, "%d:%.0e ", solutions_.size(), left / allowed);
   const Vector correction = own.solve(residual, margin * allowed / left);
   if (solutions_.size() >= most_solutions) {
     solutions_ = Subspace(space_);
@@ -87,7 +85,7 @@ Vector FullModel::solve(double shift, const Vector& b, double relative_tolerance
 }
 
 void FullModel::expect(const Eigen::Ref<const Matrix>& vectors) {
-  if (solutions_.size() > 0 || is_worth_factorizing(space_) || std::getenv("NOSEED")) return;
+  if (solutions_.size() > 0 || is_worth_factorizing(space_)) return;
   for (int k = 0; k < std::min<long>(vectors.cols(), most_solutions / 2); ++k)
     solutions_.extend(vectors.col(k), least_new_share);
 }
@@ -98,4 +96,4 @@ Vector FullModel::values_of(const Field& field, double time) const {
   return values;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

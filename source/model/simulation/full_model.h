@@ -10,7 +10,7 @@
 #include "model/fem/subspace.h"
 #include "model/time/time_samples.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Hears of each unit of a long task, on all ranks. It may throw to end the task.
 using ProgressCallback = std::function<void(const std::string& task, int done, int total)>;
@@ -59,4 +59,4 @@ class FullModel {
   std::list<std::pair<double, std::unique_ptr<ShiftedSolver>>> solvers_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

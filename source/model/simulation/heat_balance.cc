@@ -1,6 +1,6 @@
 #include "model/simulation/heat_balance.h"
 
-namespace orcon {
+namespace orcon::model {
 
 HeatLedger::HeatLedger(const FiniteElementModel& model, const TimeSamples& samples)
     : model_(model),
@@ -40,4 +40,4 @@ HeatBalance HeatLedger::balance(const Vector& last_state) const {
               model_.ambient_per_unit.dot(controls_)};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -3,7 +3,7 @@
 #include "model/fem/finite_element_model.h"
 #include "model/time/time_samples.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Heat over the whole horizon. The first two add up to the last two.
 struct HeatBalance {
@@ -33,4 +33,4 @@ class HeatLedger {
   Vector ambient_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -7,7 +7,7 @@
 #include "parallel/memory.h"
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// A vertex's number is its rank times this, plus its place in the sensor's stencil.
@@ -172,4 +172,4 @@ Vector peak_changes(const FullModel& model, const Eigen::Ref<const Matrix>& basi
   return team.max(peaks).cwiseMax(team.sum(means).cwiseAbs().rowwise().maxCoeff());
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

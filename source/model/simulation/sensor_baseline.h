@@ -6,7 +6,7 @@
 #include "model/sensor_history.h"
 #include "model/simulation/full_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// What the sensors that constraints name read in one simulation, with a max or a min kept vertex
 /// by vertex. With the modes for the change, it predicts them for any other schedule. All ranks
@@ -48,4 +48,4 @@ class SensorBaseline {
 [[nodiscard]] Vector peak_changes(const FullModel& model, const Eigen::Ref<const Matrix>& basis,
                                   const Matrix& coordinates);
 
-}  // namespace orcon
+}  // namespace orcon::model

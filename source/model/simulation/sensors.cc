@@ -1,6 +1,6 @@
 #include "model/simulation/sensors.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const Vector& state,
                        double time) {
@@ -63,4 +63,4 @@ Vector tracking_slopes(const FiniteElementModel& model, const Scenario& scenario
   return model.team.sum(slopes);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -2,7 +2,7 @@
 
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// At this rank's vertices of a sensor, with its `Relative to` subtracted.
 [[nodiscard]] Vector relative_values(const Sensor& sensor, const SensorStencil& stencil,
@@ -21,4 +21,4 @@ namespace orcon {
 [[nodiscard]] Vector tracking_slopes(const FiniteElementModel& model, const Scenario& scenario,
                                      const Vector& vector);
 
-}  // namespace orcon
+}  // namespace orcon::model

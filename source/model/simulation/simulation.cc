@@ -8,7 +8,7 @@
 #include "model/time/schedule.h"
 #include "model/time/substeps.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// Deviations below this share of the temperatures' range are not resolved any further.
@@ -236,4 +236,4 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   return result;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

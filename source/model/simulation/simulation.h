@@ -6,7 +6,7 @@
 #include "model/simulation/heat_balance.h"
 #include "model/simulation/sensor_baseline.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// The objective's terms in the temperature.
 struct TrackingCost {
@@ -81,4 +81,4 @@ struct Watch {
 [[nodiscard]] std::pair<double, double> changes_between(const Simulation& base,
                                                         const Simulation& other);
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "model/time/schedule.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Trajectory::Trajectory(FullModel& model, const TimeSamples& samples, Matrix controls, bool has_data)
     : model_(model),
@@ -101,4 +101,4 @@ const Vector& ObservedNorm::add(const Vector& state) {
   return weighted_;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

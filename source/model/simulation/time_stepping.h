@@ -2,7 +2,7 @@
 
 #include "model/simulation/full_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A solution of the full model, sample by sample. It refers to the model and the samples.
 ///
@@ -75,4 +75,4 @@ class ObservedNorm {
   double integral_ = 0;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -1,7 +1,7 @@
 // Heat flows down the gradient of the temperature, times the conductivity along each axis.
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Term conduction() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
@@ -36,4 +36,4 @@ Term conduction() {
           in_zone};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

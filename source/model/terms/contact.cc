@@ -1,7 +1,7 @@
 // Heat crosses a seam as the conductance times the difference between its two sides.
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Term contact() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
@@ -18,4 +18,4 @@ Term contact() {
           in_zone};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -1,7 +1,7 @@
 // A face gains the transfer coefficient times the temperature of its surroundings less its own.
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Term convection() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
@@ -35,4 +35,4 @@ Term convection() {
           in_zone};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

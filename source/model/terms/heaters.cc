@@ -1,7 +1,7 @@
 // A control heats its region or its faces by its gain.
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Term heaters() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
@@ -14,4 +14,4 @@ Term heaters() {
   return {{}, in_zone};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

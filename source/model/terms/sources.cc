@@ -1,7 +1,7 @@
 // Given heat enters a volume or a face.
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Term sources() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
@@ -23,4 +23,4 @@ Term sources() {
           in_zone};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -1,7 +1,7 @@
 // The stored heat is the heat capacity times the temperature.
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 Term storage() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
@@ -20,4 +20,4 @@ Term storage() {
           in_zone};
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

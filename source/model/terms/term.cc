@@ -1,6 +1,6 @@
 #include "model/terms/term.h"
 
-namespace orcon {
+namespace orcon::model {
 
 const std::vector<Term>& all_terms() {
   static const std::vector<Term> terms{
@@ -11,4 +11,4 @@ const std::vector<Term>& all_terms() {
   return terms;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "model/fem/equation.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A formula that a term reads from the parameter file.
 struct TermEntry {
@@ -39,4 +39,4 @@ struct Term {
 #include "model/terms/terms.def"
 #undef TERM
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 
 TimeGrid finer_grid(const TimeGrid& grid, int steps) {
   // An odd number of parts is unlikely to share the period of the data.
@@ -29,4 +29,4 @@ std::optional<std::string> warn_of_missed_times(const Matrix& fine_values, const
       name.place.text(), in_quotes(name.value), grid.with_steps(fine_steps).time(worst));
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

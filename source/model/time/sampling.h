@@ -7,7 +7,7 @@
 #include "model/time/time_grid.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Past this share of their variation, data are not just rounded off by a grid but changed.
 inline constexpr double tolerated_miss = 0.1;
@@ -21,4 +21,4 @@ inline constexpr double tolerated_miss = 0.1;
                                                               const TimeGrid& grid,
                                                               const Text& name);
 
-}  // namespace orcon
+}  // namespace orcon::model

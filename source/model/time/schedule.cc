@@ -4,7 +4,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 /// By Simpson's rule, on halves wherever that changes the result. Its outer points lie just inside,
@@ -147,4 +147,4 @@ ControlCost::ControlCost(const Scenario& scenario, const Matrix& schedule) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

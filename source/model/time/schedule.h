@@ -6,7 +6,7 @@
 #include "model/time/time_samples.h"
 
 /// Controls as functions of time. A schedule has a row for each control and a column for each node.
-namespace orcon {
+namespace orcon::model {
 
 /// Whether two schedules differ by the solvers' tolerances alone.
 [[nodiscard]] bool are_alike(const Matrix& a, const Matrix& b);
@@ -50,4 +50,4 @@ struct ControlCost {
   [[nodiscard]] double sum() const { return l2 + h1; }
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <functional>
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 using Piece = TimeSamples::Piece;
@@ -137,4 +137,4 @@ bool can_halve(const TimeSamples& samples) {
          std::max(most_pieces, most_pieces_per_long_step * samples.grid().steps);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -3,7 +3,7 @@
 #include "model/scenario.h"
 #include "model/time/time_samples.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// The coarsest pieces that resolved time starts from. They are short where the data jump or bend,
 /// as seen at the `probes`, and after a start that is not `at_rest`.
@@ -13,4 +13,4 @@ namespace orcon {
 /// Whether halving the pieces once more stays within reason.
 [[nodiscard]] bool can_halve(const TimeSamples& samples);
 
-}  // namespace orcon
+}  // namespace orcon::model

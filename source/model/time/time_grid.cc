@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::model {
 
 TimeGrid TimeGrid::through(const std::vector<double>& times) {
   TimeGrid grid{times.back() - times[0], length(times) - 1, times[0]};
@@ -53,4 +53,4 @@ TimeGrid TimeGrid::with_steps(int count) const {
   return through(times);
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

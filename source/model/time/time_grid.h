@@ -7,7 +7,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// The time at which data are taken for their limit from the left, in case they jump.
 [[nodiscard]] inline double just_before(double time) {
@@ -65,4 +65,4 @@ struct TimeGrid {
   std::shared_ptr<const Uneven> uneven = nullptr;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -1,6 +1,6 @@
 #include "model/time/time_samples.h"
 
-namespace orcon {
+namespace orcon::model {
 
 TimeSamples::TimeSamples(const TimeGrid& grid, const std::vector<int>& depths)
     : grid_(grid), are_nodes_(depths.empty()) {
@@ -80,4 +80,4 @@ Vector TimeSamples::square_integrals(const Matrix& values) const {
   return integrals;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -5,7 +5,7 @@
 
 #include "model/time/time_grid.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// The times at which a function is known. It is linear on each piece of a step.
 ///
@@ -82,4 +82,4 @@ class TimeSamples {
   std::vector<Piece> pieces_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
 constexpr int most_columns = 600;
@@ -124,4 +124,4 @@ FieldPicture draw_field(const FiniteElementModel& model, const Vector& state) {
   return picture;
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -2,7 +2,7 @@
 
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// A field in pixels, with row 0 at the top. A 3-D body is seen from outside, from +x, -y and +z. A
 /// 1-D one has a single row.
@@ -22,4 +22,4 @@ struct FieldPicture {
 /// All ranks call it together, and get the whole picture.
 [[nodiscard]] FieldPicture draw_field(const FiniteElementModel& model, const Vector& state);
 
-}  // namespace orcon
+}  // namespace orcon::model

@@ -10,20 +10,20 @@
 
 #include "parallel/files.h"
 
-namespace orcon {
+namespace orcon::model {
 namespace {
 
-std::string base64(const void* bytes, std::size_t size) {
-  std::string text(boost::beast::detail::base64::encoded_size(size), '\0');
-  boost::beast::detail::base64::encode(text.data(), bytes, size);
-  return text;
+void append_base64(std::string& text, const void* bytes, std::size_t size) {
+  const std::size_t start = text.size();
+  text.resize(start + boost::beast::detail::base64::encoded_size(size));
+  boost::beast::detail::base64::encode(&text[start], bytes, size);
 }
 
 /// A DataArray of one compressed block. Its header gives the block count, the size of a block and
 /// of the last one, and the compressed size.
 template <typename Container>
-std::string data_array(const std::string& attributes, const Container& values,
-                       int level = Z_BEST_SPEED) {
+void append_array(std::string& text, const std::string& attributes, const Container& values,
+                  int level = Z_BEST_SPEED) {
   const uLong size = values.size() * sizeof(*values.data());
   uLongf packed_size = compressBound(size);
   std::vector<Bytef> packed(packed_size);
@@ -32,8 +32,10 @@ std::string data_array(const std::string& attributes, const Container& values,
     throw std::runtime_error("cannot compress the output");
   }
   const std::array<std::uint64_t, 4> header{1, size, size, packed_size};
-  return fmt::format("<DataArray {} format=\"binary\">\n{}{}\n</DataArray>\n", attributes,
-                     base64(header.data(), sizeof header), base64(packed.data(), packed_size));
+  text += fmt::format("<DataArray {} format=\"binary\">\n", attributes);
+  append_base64(text, header.data(), sizeof header);
+  append_base64(text, packed.data(), packed_size);
+  text += "\n</DataArray>\n";
 }
 
 std::string encode_geometry(const MeshPiece& piece) {
@@ -56,13 +58,16 @@ std::string encode_geometry(const MeshPiece& piece) {
   const CellType type = (is_box ? std::array{line, quadrilateral, hexahedron}
                                 : std::array{line, triangle, tetrahedron})
                             .at(piece.dimension - 1);
-  return fmt::format(
-      "<CellData>\n{}</CellData>\n<Points>\n{}</Points>\n<Cells>\n{}{}{}</Cells>\n",
-      data_array(R"(type="Int32" Name="region")", piece.cells.zones),
-      data_array(R"(type="Float64" NumberOfComponents="3")", piece.points),
-      data_array(R"(type="Int32" Name="connectivity")", connectivity),
-      data_array(R"(type="Int64" Name="offsets")", offsets),
-      data_array(R"(type="UInt8" Name="types")", std::vector<std::uint8_t>(offsets.size(), type)));
+  std::string text = "<CellData>\n";
+  append_array(text, R"(type="Int32" Name="region")", piece.cells.zones);
+  text += "</CellData>\n<Points>\n";
+  append_array(text, R"(type="Float64" NumberOfComponents="3")", piece.points);
+  text += "</Points>\n<Cells>\n";
+  append_array(text, R"(type="Int32" Name="connectivity")", connectivity);
+  append_array(text, R"(type="Int64" Name="offsets")", offsets);
+  append_array(text, R"(type="UInt8" Name="types")",
+               std::vector<std::uint8_t>(offsets.size(), type));
+  return text + "</Cells>\n";
 }
 
 }  // namespace
@@ -78,23 +83,26 @@ void VtkWriter::write_frame(int node, double time, const Vector& state, const Ve
   const MeshPiece& piece = model_.piece;
   const Vector actual = piece.values_at_points(state);
   const Vector wanted = piece.values_at_points(desired);
+  std::string& text = frame_;
+  text.clear();
   // Temperatures in double precision hardly compress.
-  const auto field = [](const char* name, const Vector& values) {
-    return data_array(fmt::format(R"(type="Float64" Name="{}")", name), values, Z_NO_COMPRESSION);
+  const auto append_field = [&](const char* name, const Vector& values) {
+    append_array(text, fmt::format(R"(type="Float64" Name="{}")", name), values, Z_NO_COMPRESSION);
   };
-  std::string text;
   if (model_.team.is_root()) {
-    text = fmt::format(
+    text += fmt::format(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
         "byte_order=\"{}\" "
         "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<UnstructuredGrid>\n",
         __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian");
   }
   text += fmt::format(
-      "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData "
-      "Scalars=\"state\">\n{}{}{}</PointData>\n{}</Piece>\n",
-      piece.points.size(), piece.cells.count(), field("state", actual),
-      field("desired_state", wanted), field("difference", actual - wanted), geometry_);
+      "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<PointData Scalars=\"state\">\n",
+      piece.points.size(), piece.cells.count());
+  append_field("state", actual);
+  append_field("desired_state", wanted);
+  append_field("difference", actual - wanted);
+  text.append("</PointData>\n").append(geometry_).append("</Piece>\n");
   if (model_.team.rank() + 1 == model_.team.size()) text += "</UnstructuredGrid>\n</VTKFile>\n";
 
   const std::string name = fmt::format("frame-{:06}.vtu", node);
@@ -109,4 +117,4 @@ std::string VtkWriter::series() const {
          data_sets_ + "</Collection>\n</VTKFile>\n";
 }
 
-}  // namespace orcon
+}  // namespace orcon::model

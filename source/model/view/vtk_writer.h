@@ -5,7 +5,7 @@
 
 #include "model/fem/finite_element_model.h"
 
-namespace orcon {
+namespace orcon::model {
 
 /// Writes a time series for ParaView, with one .vtu file per frame for any number of ranks. The
 /// mesh is encoded once. It refers to the model.
@@ -26,7 +26,9 @@ class VtkWriter {
   std::filesystem::path folder_;
   std::string published_folder_;
   std::string geometry_;
+  /// Its memory serves each frame, since fresh pages cost more than filling them.
+  std::string frame_;
   std::string data_sets_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::model

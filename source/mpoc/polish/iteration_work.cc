@@ -5,7 +5,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// Eigen counts the entries of a factor before it computes them, but does not show the counts.
@@ -37,4 +37,4 @@ double iteration_work(const Structure& structure) {
          per_entry * (length(entries) + lengths.sum()) + lengths.squaredNorm();
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -2,9 +2,9 @@
 
 #include <orcon/problem.h>
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// About what an iteration of Ipopt costs on a problem of this structure, in a Budget's units.
 [[nodiscard]] double iteration_work(const Structure& structure);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

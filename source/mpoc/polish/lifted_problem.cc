@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// Keeps factor (value - limit) at or below 0. Limits that differ by rounding meet.
@@ -130,4 +130,4 @@ Vector LiftedProblem::hessian(const Vector& x, double objective_weight,
   return original_.hessian(original_part(x), objective_weight, row_weights.head(original_rows_));
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

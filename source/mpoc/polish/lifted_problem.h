@@ -6,7 +6,7 @@
 #include "core/algebra.h"
 #include "mpoc/polish/repeats.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// The same problem with a single variable in each side of a pair, so that a branch differs from
 /// another in bounds alone, and a function of a pair has three second derivatives at most.
@@ -58,4 +58,4 @@ class LiftedProblem final : public Problem {
   std::optional<Vector> constant_hessian_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

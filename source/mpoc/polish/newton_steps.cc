@@ -6,7 +6,7 @@
 #include "mpoc/feasibility.h"
 #include "qp/convex_solver.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 Vector after_newton_steps(const Problem& problem, const std::vector<int>& sides,
                           const Iterate& iterate, Budget& budget) {
@@ -40,4 +40,4 @@ Vector after_newton_steps(const Problem& problem, const std::vector<int>& sides,
   return best;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

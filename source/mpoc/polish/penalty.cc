@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace orcon {
+namespace orcon::mpoc {
 
 PenalizedProblem::PenalizedProblem(const LiftedProblem& lifted)
     : lifted_(lifted), structure_(lifted.structure()) {
@@ -73,4 +73,4 @@ double largest_product(const Problem& problem, const Vector& x) {
   return largest;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

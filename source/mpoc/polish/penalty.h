@@ -2,7 +2,7 @@
 
 #include "mpoc/polish/lifted_problem.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// A lifted problem whose pairs have become a term of the objective: the weight times the sum of
 /// max(G, 0) max(H, 0). The corner is rounded off for a side that its bounds let be negative. For
@@ -40,4 +40,4 @@ class PenalizedProblem final : public Problem {
 /// The largest max(G, 0) max(H, 0), which is the least t at which x is feasible for a relaxation.
 [[nodiscard]] double largest_product(const Problem& problem, const Vector& x);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -7,7 +7,7 @@
 
 #include "mpoc/polish/saddles.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 struct Probe {
@@ -105,4 +105,4 @@ std::vector<Repeat> find_repeats(const Problem& problem, const Vector& x) {
   return repeats;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

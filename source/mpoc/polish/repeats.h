@@ -4,7 +4,7 @@
 
 #include "core/algebra.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// A row that is factor times its source plus a constant. The source is a variable or a row.
 struct Repeat {
@@ -22,4 +22,4 @@ struct Repeat {
 /// far.
 [[nodiscard]] std::vector<Repeat> find_repeats(const Problem& problem, const Vector& x);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

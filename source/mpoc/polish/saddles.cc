@@ -3,7 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <random>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// In a scaled problem, a slope, a multiplier or a violation below this is none.
@@ -60,4 +60,4 @@ std::array<Vector, 2> points_beside(const Problem& problem, const Vector& x, dou
   return {clamped(x + step, bounds), clamped(x - step, bounds)};
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

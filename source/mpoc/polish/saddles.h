@@ -7,7 +7,7 @@
 
 /// A Newton method stays wherever the gradient vanishes, as symmetry makes it do at a start of
 /// zero.
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Whether the solution is not shown to be a strict minimum, by the curvature of the Lagrangian
 /// along the constraints that have a multiplier.
@@ -23,4 +23,4 @@ namespace orcon {
 [[nodiscard]] std::array<Vector, 2> points_beside(const Problem& problem, const Vector& x,
                                                   double reach = 0.1);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -11,7 +11,7 @@
 #include "mpoc/feasibility.h"
 #include "mpoc/polish/saddles.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// A decision is a side that is enforced. Local minima serve as bounds, and a node on which Ipopt
@@ -209,4 +209,4 @@ void leave_saddles(SmoothSearch& search) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -4,7 +4,7 @@
 
 /// The heuristics of a search over the branches of any smooth problem. Each ends when it has
 /// nothing left to try, or at the search's work limit.
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Reaches a branch from a point that nearly has one.
 void reach_nearest_branch(SmoothSearch& search, const Vector& x);
@@ -20,4 +20,4 @@ void restart_nearby(SmoothSearch& search);
 /// turn up.
 void leave_saddles(SmoothSearch& search);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -7,7 +7,7 @@
 #include "mpoc/polish/newton_steps.h"
 #include "mpoc/polish/smooth_heuristics.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 struct SmoothHeuristic {
@@ -75,4 +75,4 @@ PolishedPoint polish_smooth(const ScaledProblem& problem, const Vector& x, const
   return conclusion_of(search);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -6,7 +6,7 @@
 #include "mpoc/relaxation/ipopt_adapter.h"
 #include "mpoc/scaling.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 struct PolishedPoint {
   /// Scaled. Empty if no feasible point was found.
@@ -36,4 +36,4 @@ struct PolishSettings {
                                           const Vector& start, const PolishSettings& settings,
                                           NlpSolver& solver, Budget& budget);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

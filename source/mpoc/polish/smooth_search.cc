@@ -8,7 +8,7 @@
 #include "mpoc/polish/saddles.h"
 #include "qp/standard_form.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 using NlpOutcome = NlpResult::Outcome;
@@ -182,4 +182,4 @@ SmoothPoint SmoothSearch::drive(Iterate from, double weight, const std::vector<i
   return finished() ? SmoothPoint() : descend_from(sides_near(from.x), from);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

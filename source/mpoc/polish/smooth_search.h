@@ -8,7 +8,7 @@
 #include "mpoc/relaxation/ipopt_adapter.h"
 #include "mpoc/scaling.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// A solution of a branch, in the lifted problem.
 struct SmoothPoint {
@@ -82,4 +82,4 @@ inline constexpr double ipopt_noise = 1e-7;
 inline constexpr double firm_penalty = 10;
 inline constexpr double heavy_penalty = 100;
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -10,7 +10,7 @@
 #include "formulas/smooth_function.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 class AlgebraicProblem final : public Problem {
@@ -189,4 +189,4 @@ Instance make_algebraic(std::vector<std::string> names, const Text& objective,
                                                   std::move(set))}};
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -7,7 +7,7 @@
 #include "mpoc/formulation.h"
 #include "text/input_error.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// The objective gains half the weight times the square of each inequality's excess.
 struct SoftList {
@@ -21,4 +21,4 @@ struct SoftList {
                                       const Text& constraints, const Definitions& definitions = {},
                                       const std::vector<SoftList>& penalties = {});
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

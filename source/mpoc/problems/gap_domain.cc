@@ -5,7 +5,7 @@
 
 #include "qp/quadratic_program.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 namespace {
 
@@ -54,4 +54,4 @@ Instance make_gap_domain(const GapDomain& settings) {
   return {{std::make_shared<GapFormulation>(data, settings)}};
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

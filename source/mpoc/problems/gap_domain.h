@@ -4,7 +4,7 @@
 
 #include "mpoc/formulation.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Minimise the squared distance to the targets, with no entry inside the gap and a sum of entries
 /// of at most the budget.
@@ -17,4 +17,4 @@ struct GapDomain {
 
 [[nodiscard]] Instance make_gap_domain(const GapDomain& settings);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

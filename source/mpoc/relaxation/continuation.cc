@@ -8,7 +8,7 @@
 #include "mpoc/polish/penalty.h"
 #include "mpoc/relaxation/reformulation.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 class Continuation {
@@ -140,4 +140,4 @@ RelaxedPoint relax(const ScaledProblem& problem, const Vector& start, const Opti
   return Continuation(problem, start, options, solver, report, pace).run();
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -7,7 +7,7 @@
 #include "mpoc/relaxation/ipopt_adapter.h"
 #include "mpoc/scaling.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 struct RelaxedPoint {
   /// Unscaled.
@@ -30,4 +30,4 @@ enum class Pace {
                                  const std::function<void(const RelaxationStep&)>& report,
                                  Pace pace = Pace::careful);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -10,7 +10,7 @@
 #include "core/algebra.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 using Ipopt::Index;
@@ -316,4 +316,4 @@ std::optional<std::string> find_fault(const IpoptOptions& options) {
   return std::nullopt;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-namespace orcon {
+namespace orcon::mpoc {
 
 using IpoptOptions = decltype(Options::ipopt_options);
 
@@ -64,4 +64,4 @@ class NlpSolver {
 /// What Ipopt would object to in the options, if anything.
 [[nodiscard]] std::optional<std::string> find_fault(const IpoptOptions& options);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -3,7 +3,7 @@
 #include <cmath>
 
 /// Functions of a pair's two values whose sign tells whether the pair is (nearly) satisfied.
-namespace orcon {
+namespace orcon::mpoc {
 
 /// A function of (a, b) at one point, with its first and second derivatives.
 struct Jet {
@@ -37,4 +37,4 @@ struct Jet {
   return {-(a * a + b * b) / 2, -a, -b, -1, 0, -1};
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 bool has_auxiliaries(Method method) {
@@ -16,11 +16,6 @@ Vector padded(const Vector& head, int extra, double value) {
 }
 
 }  // namespace
-
-std::string to_string(Method method) {
-  constexpr std::array names{"smoothed FB", "offset KS", "direct KS", "Scholtes SC", "Scholtes CC"};
-  return names.at(static_cast<std::size_t>(method));
-}
 
 Reformulation::Reformulation(const Problem& original, Method method, double t)
     : original_(original), method_(method) {
@@ -186,4 +181,4 @@ Vector Reformulation::hessian(const Vector& x, double objective_weight,
   return values;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -8,7 +8,7 @@
 #include "core/algebra.h"
 #include "mpoc/relaxation/ncp.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// A problem with each or-constraint replaced by the smooth rows of a method. Auxiliary variables
 /// follow the original ones. It refers to the original.
@@ -66,4 +66,4 @@ class Reformulation final : public Problem {
   Structure structure_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -8,7 +8,7 @@
 #include "mip/relays/relay_search.h"
 #include "mpoc/solve/solving.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 bool is_contradictory(const Formulation& formulation, bool may_branch, Budget& budget) {
   const Vector zero = Vector::Zero(formulation.problem->structure().variable_count());
@@ -49,4 +49,4 @@ std::vector<int> smallest_conflict(int count,
   return kept;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -6,7 +6,7 @@
 #include "core/budget.h"
 #include "mpoc/formulation.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Whether a convex quadratic formulation is proven to have no feasible point, either without its
 /// disjunctions or, if it `may_branch`, by a short search.
@@ -18,4 +18,4 @@ namespace orcon {
 [[nodiscard]] std::vector<int> smallest_conflict(
     int count, const std::function<bool(const std::vector<int>&)>& conflict);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

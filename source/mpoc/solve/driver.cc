@@ -8,7 +8,7 @@
 #include "mpoc/judge.h"
 #include "mpoc/solve/steps.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 using Step = void (*)(Solving&);
@@ -58,4 +58,4 @@ Plan readjust(const Instance& instance, const Plan& earlier, const Options& opti
   return take_steps(solving, {adjust_branch, agree});
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -6,7 +6,7 @@
 #include "mpoc/formulation.h"
 #include "mpoc/judge.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// How much the polish may do.
 enum class Scope {
@@ -40,4 +40,4 @@ enum class Scope {
 /// Whether the problem has a convex quadratic objective and linear rows.
 [[nodiscard]] bool is_provable(const Formulation& formulation);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -9,7 +9,7 @@
 #include "mpoc/reading_stationarity.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// Why a solve that ended in this way has no feasible point, and what to try.
@@ -114,4 +114,4 @@ void gather_evidence(Solving& solving) {
   result.cut_short = solving.team.any(result.cut_short) || has_stopped;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

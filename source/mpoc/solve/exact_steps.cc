@@ -5,7 +5,7 @@
 #include "mip/exact/exact_tree.h"
 #include "mpoc/solve/steps.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// About a second of work, for a problem that is small or in doubt. Most need a millisecond.
@@ -117,4 +117,4 @@ void prove_exactly(Solving& solving) {
   search_exactly(solving, is_sound ? 0 : work * solving.options.effort);
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -7,7 +7,7 @@
 #include "mpoc/feasibility.h"
 #include "mpoc/solve/steps.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// The share of the default work for a grid whose result only starts the next.
@@ -210,4 +210,4 @@ void prove_optimum(Solving& solving) {
   result.prove_seconds = clock.seconds();
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

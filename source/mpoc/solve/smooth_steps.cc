@@ -8,7 +8,7 @@
 #include "mpoc/relaxation/continuation.h"
 #include "mpoc/solve/steps.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// Up to this many variables and pairs, a relaxation costs about a tenth of a search's default
@@ -121,4 +121,4 @@ void polish_smoothly(Solving& solving) {
   if (polished.is_minimum) solving.finding = Finding::branch_minimum;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

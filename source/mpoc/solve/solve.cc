@@ -8,6 +8,9 @@
 #include "mpoc/stationarity.h"
 
 namespace orcon {
+
+using namespace mpoc;
+
 namespace {
 
 void require(bool condition, const char* complaint) {

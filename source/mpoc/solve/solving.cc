@@ -4,7 +4,7 @@
 
 #include "mip/exact/exact_tree.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// What is not finite at x, if anything.
@@ -171,4 +171,4 @@ const DisjunctiveQp& Solving::program() {
   return *program_;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

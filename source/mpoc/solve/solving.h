@@ -12,7 +12,7 @@
 #include "mpoc/relaxation/ipopt_adapter.h"
 #include "mpoc/solve/driver.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// The state that the steps of a solve pass on. It refers to its arguments.
 struct Solving {
@@ -90,4 +90,4 @@ struct Solving {
 [[nodiscard]] DisjunctiveQp disjunctive_qp(const Formulation& formulation,
                                            const ScaledProblem& scaled);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -3,7 +3,7 @@
 #include "mpoc/solve/solving.h"
 
 /// The steps of a solve. Each does nothing where it does not apply.
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Follows the method's relaxed problems with Ipopt. For a search that can do without them, it does
 /// so only if they are small.
@@ -28,4 +28,4 @@ void prove_exactly(Solving& solving);
 /// Measures and classifies the point at hand, for the judge.
 void gather_evidence(Solving& solving);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 constexpr int journal_format = 1;
@@ -71,4 +71,4 @@ void JournalWriter::append(const std::string& line) {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

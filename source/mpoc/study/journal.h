@@ -9,7 +9,7 @@
 #include "mpoc/study/study.h"
 #include "parallel/files.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 struct JournalEntry {
   StudyRow row;
@@ -39,4 +39,4 @@ class JournalWriter {
   Stopwatch since_synchronized_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

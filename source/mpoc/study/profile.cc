@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-namespace orcon {
+namespace orcon::mpoc {
 
 Profile performance_profile(const std::vector<StudyRow>& rows, const StudySettings& settings,
                             double f_min) {
@@ -45,4 +45,4 @@ Profile performance_profile(const std::vector<StudyRow>& rows, const StudySettin
   return profile;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -4,7 +4,7 @@
 
 #include "mpoc/study/study.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 /// Performance profiles after Dolan and More: for each method, the share of starts at which its
 /// quality was within the factor tau of the best method's.
@@ -21,4 +21,4 @@ struct Profile {
 [[nodiscard]] Profile performance_profile(const std::vector<StudyRow>& rows,
                                           const StudySettings& settings, double f_min);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

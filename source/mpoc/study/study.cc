@@ -10,7 +10,7 @@
 #include "mpoc/study/journal.h"
 #include "parallel/task_dealer.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 namespace {
 
 /// A strict order, so that the best row does not depend on who computed what.
@@ -149,4 +149,4 @@ StudyResult run_study(const Instance& instance, const StudySettings& settings,
   return result;
 }
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -10,7 +10,7 @@
 #include "mpoc/formulation.h"
 #include "parallel/mpi_team.h"
 
-namespace orcon {
+namespace orcon::mpoc {
 
 struct StudySettings {
   int starts = 0;
@@ -59,4 +59,4 @@ struct StudyMonitor {
                                     const std::filesystem::path& journal_folder,
                                     const StudyMonitor& monitor, const MpiTeam& team);
 
-}  // namespace orcon
+}  // namespace orcon::mpoc

@@ -8,7 +8,7 @@
 #include "ocp/program/staged_problem.h"
 #include "ocp/rules/relays.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// The place of a node's variable.
@@ -268,4 +268,4 @@ Vector ControlProgram::gains(const Result& result) const {
   return sums;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -8,7 +8,7 @@
 #include "ocp/program/control_units.h"
 #include "ocp/program/program_pairs.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// The or-constrained QP of a reduced model. Its visible variables are the controls and the
 /// excesses of soft limits, node by node.
@@ -38,4 +38,4 @@ struct ControlProgram {
   std::shared_ptr<const SensorModel> sensors = nullptr;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -6,7 +6,7 @@
 #include "model/time/schedule.h"
 #include "ocp/rules/control_rows.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// The size of a row's terms in the controls.
@@ -184,4 +184,4 @@ ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& 
   return {units, slacks, of_penalties > 0 ? of_penalties : 1, 1};
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -2,7 +2,7 @@
 
 #include "ocp/program/program_rows.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// Typical sizes, by which the programs are scaled.
 struct ControlUnits {
@@ -20,4 +20,4 @@ struct ControlUnits {
 /// For each limit with a sensor, a weight with which it is as good as hard. 0 for the others.
 [[nodiscard]] std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& units);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -6,7 +6,7 @@
 
 #include "model/time/schedule.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// From one grid to the next the steps grow by this factor, so that a coarse grid costs little
@@ -93,4 +93,4 @@ double program_memory(const Scenario& scenario, int modes, bool with_ipopt) {
   return nodes * (250 * entries + 1000 * (modes + inputs + rows));
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -2,7 +2,7 @@
 
 #include "ocp/program/control_program.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// The user's problem at the projection's size, if no row has a sensor. It refers to the scenario.
 [[nodiscard]] ControlProgram control_program(const Projection& projection,
@@ -21,4 +21,4 @@ namespace orcon {
 /// About the most memory that solving the problem takes, in bytes, by the search or by Ipopt.
 [[nodiscard]] double program_memory(const Scenario& scenario, int modes, bool with_ipopt);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

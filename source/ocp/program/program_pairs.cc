@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 using Reduced = ConstraintSet::Reduced;
@@ -257,4 +257,4 @@ Matrix with_slacks(const ProgramRows& rows, const Vector& visible) {
   return inputs;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -8,7 +8,7 @@
 /// The constraints as plain rows, pairs and slacks. With `all times`, the slacks of a statement at
 /// the nodes belong to the step that ends there. Those of any other belong to its step's first
 /// node.
-namespace orcon {
+namespace orcon::ocp {
 
 /// Where a stated row of a hard constraint has gone.
 struct RowOrigin {
@@ -29,4 +29,4 @@ void add_pairs(const ProgramRows& rows, int width, QuadraticData& data,
 /// The inputs of each node: the visible variables, with the least feasible slacks below them.
 [[nodiscard]] Matrix with_slacks(const ProgramRows& rows, const Vector& visible);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

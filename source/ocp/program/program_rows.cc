@@ -6,7 +6,7 @@
 
 #include "qp/lapack.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// With more controls that drive nothing, and whose squares count by the trapezoidal rule on steps
@@ -275,4 +275,4 @@ void ProgramRows::state_rules(DisjunctionBuilder& builder) const {
   }
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -10,7 +10,7 @@
 #include "ocp/rules/cuts.h"
 #include "reduce/modal_model.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// What the rows with sensors need beside the modes. A *probe* is a mean, or one vertex of a max
 /// or a min. It reads its row of `basis` times the state's coordinates, plus its offset.
@@ -68,4 +68,4 @@ class ProgramRows {
   std::map<std::pair<int, Instant>, std::vector<LinearRow>> sensor_rows_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

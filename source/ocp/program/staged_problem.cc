@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <utility>
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// A program without curvature, with that of a Hessian in its scaled variables added, and with its
@@ -95,4 +95,4 @@ void make_staged(Formulation& formulation, const QuadraticData& data, Stages sta
   formulation.units->variables.conservativeResize(formulation.stages * node_units.size());
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

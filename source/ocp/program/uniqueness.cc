@@ -4,7 +4,7 @@
 
 #include "ocp/rules/control_rows.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 bool has_dependent_columns(Matrix matrix) {
@@ -44,4 +44,4 @@ std::optional<std::string> warn_of_free_controls(const Scenario& scenario, const
          "positive Objective/L2 weight";
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -4,7 +4,7 @@
 
 #include "formulas/smooth_function.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 ControlRows::ControlRows(const Scenario& scenario, double time) {
   const ConstraintSet& set = scenario.constraints;
@@ -35,4 +35,4 @@ Bounds ControlRows::bounds(int controls) const {
   return found;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

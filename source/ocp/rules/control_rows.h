@@ -4,7 +4,7 @@
 
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// The constraints at one time, as in ConstraintSet, for estimates. They are functions of the
 /// controls and then the slacks, and rows with anything else are left empty.
@@ -20,4 +20,4 @@ struct ControlRows {
   std::vector<LinearRow> sides;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

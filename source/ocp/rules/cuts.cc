@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// A vertex that breaks a limit by this share of its range is a hot spot of its own, which other
@@ -167,4 +167,4 @@ bool Cuts::add(const RuleCheck& check, const std::vector<Breach>& breaches, cons
   return true;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

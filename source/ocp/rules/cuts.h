@@ -9,7 +9,7 @@
 
 #include "ocp/rules/rule_check.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// The linear rows that stand for the rows with sensors. A max or a min is a row for each vertex,
 /// and a limit at all times one for each instant. Only those that some schedule has broken are
@@ -54,4 +54,4 @@ class Cuts {
   std::set<std::pair<int, long>> vertices_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -7,7 +7,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times,
                                  std::vector<Stretch> stretches)
@@ -220,4 +220,4 @@ std::string GridConstraints::name_of(int variable) const {
       grid_.time(node));
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

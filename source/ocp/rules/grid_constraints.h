@@ -6,7 +6,7 @@
 
 #include "ocp/rules/ground_rows.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// Where a statement or a row is taken.
 enum class Timing {
@@ -123,4 +123,4 @@ class GridConstraints {
   std::vector<bool> skips_start_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -8,7 +8,7 @@
 #include "model/time/schedule.h"
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 template <typename Key>
@@ -187,4 +187,4 @@ GroundRow Grounder::at(int stated, const Instant& instant) const {
                    not_finite_remedy);
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

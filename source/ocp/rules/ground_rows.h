@@ -8,7 +8,7 @@
 
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// A time at which a row is taken. Controls that hold, and rates, are those of its step.
 struct Instant {
@@ -109,4 +109,4 @@ class Grounder {
   std::map<int, GroundRow> integrals_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// The steps from this one on that cover what is left of a least time, up to the whole horizon.
@@ -61,4 +61,4 @@ std::vector<Relay> relays_of(const GridConstraints& constraints) {
   return relays;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -3,7 +3,7 @@
 #include "mip/relays/relay.h"
 #include "ocp/rules/grid_constraints.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// The rules of a control that count beside its levels, in their order in `Stretch`es.
 inline constexpr int rules_per_relay = 3;
@@ -15,4 +15,4 @@ inline constexpr int rules_per_relay = 3;
 /// The controls with levels, with their rules in steps of the grid.
 [[nodiscard]] std::vector<Relay> relays_of(const GridConstraints& constraints);
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -10,7 +10,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ocp {
 namespace {
 
 /// A limit may be passed at a node by this share of its range, and no more than Solver/Tolerance.
@@ -319,4 +319,4 @@ bool RuleCheck::hides_peaks() const {
   return false;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

@@ -7,7 +7,7 @@
 #include "model/sensor_history.h"
 #include "ocp/rules/grid_constraints.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 struct Violations {
   double of_disjunctions = 0;
@@ -86,4 +86,4 @@ class RuleCheck {
   mutable std::map<int, Scales> scales_;
 };
 
-}  // namespace orcon
+}  // namespace orcon::ocp

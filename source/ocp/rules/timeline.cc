@@ -7,7 +7,7 @@
 
 #include "text/words.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 Timeline::Timeline(const Scenario& scenario, int control, const Matrix& schedule)
     : rules_(scenario.controls[control].switching),
@@ -54,4 +54,4 @@ std::vector<std::string> switching_breaches(const Scenario& scenario, const Matr
   return all;
 }
 
-}  // namespace orcon
+}  // namespace orcon::ocp

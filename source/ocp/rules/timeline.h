@@ -5,7 +5,7 @@
 
 #include "model/scenario.h"
 
-namespace orcon {
+namespace orcon::ocp {
 
 /// What the solvers may leave in a value of a control without levels, as a share of its largest.
 inline constexpr double solver_share = 1e-7;
@@ -43,4 +43,4 @@ class Timeline {
 [[nodiscard]] std::vector<std::string> switching_breaches(const Scenario& scenario,
                                                           const Matrix& schedule);
 
-}  // namespace orcon
+}  // namespace orcon::ocp
