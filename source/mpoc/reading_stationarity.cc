@@ -3,28 +3,25 @@
 #include <utility>
 
 #include "mip/search.h"
+#include "mpoc/extended_problem.h"
 
 namespace orcon::mpoc {
 namespace {
 
 /// Another problem's constraints with a linear objective. It refers to that problem.
-class Tangent final : public Problem {
+class Tangent final : public ExtendedProblem {
  public:
   Tangent(const Problem& constraints, Vector slope)
-      : constraints_(constraints), slope_(std::move(slope)) {}
+      : ExtendedProblem(constraints, constraints.structure()), slope_(std::move(slope)) {}
 
-  [[nodiscard]] const Structure& structure() const override { return constraints_.structure(); }
   [[nodiscard]] double objective(const Vector& x) const override { return slope_.dot(x); }
   [[nodiscard]] Vector gradient(const Vector& /*x*/) const override { return slope_; }
-  [[nodiscard]] Vector rows(const Vector& x) const override { return constraints_.rows(x); }
-  [[nodiscard]] Vector jacobian(const Vector& x) const override { return constraints_.jacobian(x); }
   [[nodiscard]] Vector hessian(const Vector& x, double /*objective_weight*/,
                                const Vector& row_weights) const override {
-    return constraints_.hessian(x, 0, row_weights);
+    return original_.hessian(x, 0, row_weights);
   }
 
  private:
-  const Problem& constraints_;
   Vector slope_;
 };
 

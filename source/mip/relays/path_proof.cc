@@ -1,5 +1,5 @@
-// The proof for finitely many paths. Each pass visits all paths whose scores stay below a
-// threshold, depth first and many at a time. The least score that it has cut off is then a lower
+// The proof for finitely many paths. In each pass the tree visits all paths whose scores stay
+// below a threshold, many at a time. The least score that it has cut off is then a lower
 // bound.
 
 #include <algorithm>

@@ -6,7 +6,7 @@ namespace orcon::mip {
 
 RelayBound::RelayBound(const Relay& relay, const std::vector<StepCosts>& costs)
     : relay_(&relay), steps_(length(costs)), sums_(1), forbidden_(1) {
-  // Some tens of megabytes. Without the limit on switches the relay_bound is still a lower bound.
+  // Some tens of megabytes. Without the limit on switches it is still a lower bound.
   constexpr double largest_table = 4e6;
   if (relay.most_switches && (*relay.most_switches + 1.0) * steps_ <= largest_table)
     counts_ = *relay.most_switches + 1;

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "model/fem/linear_solver.h"
-#include "qp/standard_form.h"
 
 namespace orcon::model {
 

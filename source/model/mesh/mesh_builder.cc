@@ -7,7 +7,6 @@
 
 #include "model/mesh/contacts.h"
 #include "model/mesh/mesh_checks.h"
-#include "qp/standard_form.h"
 
 namespace orcon::model {
 namespace {

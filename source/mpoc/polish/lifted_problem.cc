@@ -27,9 +27,8 @@ void append_limits(Bounds& limits, double lower, double upper) {
 }  // namespace
 
 LiftedProblem::LiftedProblem(const Problem& original, const Vector& x)
-    : original_(original),
-      original_rows_(original.structure().row_count()),
-      structure_(original.structure()) {
+    : ExtendedProblem(original, original.structure()),
+      original_rows_(original.structure().row_count()) {
   const std::vector<Repeat> repeats = find_repeats(original, x);
   pass_on_limits(repeats);
   lift_pairs(repeats);
@@ -92,20 +91,6 @@ Vector LiftedProblem::lifted(const Vector& x) const {
   whole.head(x.size()) = x;
   whole.tail(lifted_rows_.size()) = original_.rows(x)(lifted_rows_);
   return clamped(whole.array().isFinite().select(whole, 0), structure_.variables);
-}
-
-Vector LiftedProblem::original_part(const Vector& x) const {
-  return x.head(original_.structure().variable_count());
-}
-
-double LiftedProblem::objective(const Vector& x) const {
-  return original_.objective(original_part(x));
-}
-
-Vector LiftedProblem::gradient(const Vector& x) const {
-  Vector values = Vector::Zero(x.size());
-  values.head(x.size() - length(lifted_rows_)) = original_.gradient(original_part(x));
-  return values;
 }
 
 Vector LiftedProblem::rows(const Vector& x) const {

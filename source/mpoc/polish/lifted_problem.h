@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/algebra.h"
+#include "mpoc/extended_problem.h"
 #include "mpoc/polish/repeats.h"
 
 namespace orcon::mpoc {
@@ -14,7 +14,7 @@ namespace orcon::mpoc {
 /// A row that repeats a variable or another row passes its limits on to that. A row that a side
 /// then depends on becomes an equation for a new variable. New variables and the sides follow the
 /// original variables and rows. It refers to the original.
-class LiftedProblem final : public Problem {
+class LiftedProblem final : public ExtendedProblem {
  public:
   /// factor (x[variable] - limit), which stands for a row of the original.
   struct PairSide {
@@ -33,11 +33,7 @@ class LiftedProblem final : public Problem {
   /// The bounds with which these sides hold. They may cross.
   [[nodiscard]] Bounds bounds_with(const std::vector<int>& enforced) const;
   [[nodiscard]] Vector lifted(const Vector& x) const;
-  [[nodiscard]] Vector original_part(const Vector& x) const;
 
-  [[nodiscard]] const Structure& structure() const override { return structure_; }
-  [[nodiscard]] double objective(const Vector& x) const override;
-  [[nodiscard]] Vector gradient(const Vector& x) const override;
   [[nodiscard]] Vector rows(const Vector& x) const override;
   [[nodiscard]] Vector jacobian(const Vector& x) const override;
   [[nodiscard]] Vector hessian(const Vector& x, double objective_weight,
@@ -47,9 +43,7 @@ class LiftedProblem final : public Problem {
   void pass_on_limits(const std::vector<Repeat>& repeats);
   void lift_pairs(const std::vector<Repeat>& repeats);
 
-  const Problem& original_;
   int original_rows_;
-  Structure structure_;
   /// The row that each new variable stands for.
   std::vector<int> lifted_rows_;
   std::vector<PairSide> sides_;

@@ -6,7 +6,7 @@
 namespace orcon::mpoc {
 
 PenalizedProblem::PenalizedProblem(const LiftedProblem& lifted)
-    : lifted_(lifted), structure_(lifted.structure()) {
+    : ExtendedProblem(lifted, lifted.structure()), lifted_(lifted) {
   structure_.quadratic = false;
   for (const auto& [first, second] : structure_.pairs) {
     const int i = lifted.side(first).variable;

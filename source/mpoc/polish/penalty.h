@@ -8,15 +8,12 @@ namespace orcon::mpoc {
 /// max(G, 0) max(H, 0). The corner is rounded off for a side that its bounds let be negative. For
 /// complementarities the penalty is exact, and unlike a branch it leaves the problem an interior.
 /// It refers to the lifted problem.
-class PenalizedProblem final : public Problem {
+class PenalizedProblem final : public ExtendedProblem {
  public:
   explicit PenalizedProblem(const LiftedProblem& lifted);
 
-  [[nodiscard]] const Structure& structure() const override { return structure_; }
   [[nodiscard]] double objective(const Vector& x) const override;
   [[nodiscard]] Vector gradient(const Vector& x) const override;
-  [[nodiscard]] Vector rows(const Vector& x) const override { return lifted_.rows(x); }
-  [[nodiscard]] Vector jacobian(const Vector& x) const override { return lifted_.jacobian(x); }
   [[nodiscard]] Vector hessian(const Vector& x, double objective_weight,
                                const Vector& row_weights) const override;
 
@@ -34,7 +31,6 @@ class PenalizedProblem final : public Problem {
   [[nodiscard]] Part part_of(int row, const Vector& x) const;
 
   const LiftedProblem& lifted_;
-  Structure structure_;
 };
 
 /// The largest max(G, 0) max(H, 0), which is the least t at which x is feasible for a relaxation.

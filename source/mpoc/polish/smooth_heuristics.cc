@@ -6,7 +6,6 @@
 #include <random>
 #include <set>
 
-#include "mip/disjunctions.h"
 #include "mip/tree/tree.h"
 #include "mpoc/feasibility.h"
 #include "mpoc/polish/saddles.h"

@@ -18,7 +18,7 @@ Vector padded(const Vector& head, int extra, double value) {
 }  // namespace
 
 Reformulation::Reformulation(const Problem& original, Method method, double t)
-    : original_(original), method_(method) {
+    : ExtendedProblem(original, {}), method_(method) {
   const Structure& base = original.structure();
   for (int pair = 0; pair < length(base.pairs); ++pair) {
     for (NewRow& row : rows_for(base.pairs[pair], base.variable_count() + 2 * pair)) {
@@ -99,10 +99,6 @@ Vector Reformulation::extend(const Vector& x) const {
   return clamped(whole, structure_.variables);
 }
 
-Vector Reformulation::original_part(const Vector& x) const {
-  return x.head(original_.structure().variable_count());
-}
-
 Jet Reformulation::evaluate(const NewRow& row, const Vector& x, const Vector& original_rows) const {
   const auto value = [&](const Argument& argument) {
     return (argument.row >= 0 ? original_rows[argument.row] : 0) +
@@ -119,15 +115,6 @@ double Reformulation::slope_value(const NewRow& row, const Slope& slope,
                                   const Vector& original_jacobian) {
   return slope.entry >= 0 ? original_jacobian[slope.entry]
                           : row.arguments.at(slope.argument).factor;
-}
-
-double Reformulation::objective(const Vector& x) const {
-  return original_.objective(original_part(x));
-}
-
-Vector Reformulation::gradient(const Vector& x) const {
-  const Vector head = original_.gradient(original_part(x));
-  return padded(head, length(x) - length(head), 0);
 }
 
 Vector Reformulation::rows(const Vector& x) const {

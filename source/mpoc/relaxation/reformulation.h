@@ -5,14 +5,14 @@
 #include <array>
 #include <vector>
 
-#include "core/algebra.h"
+#include "mpoc/extended_problem.h"
 #include "mpoc/relaxation/ncp.h"
 
 namespace orcon::mpoc {
 
 /// A problem with each or-constraint replaced by the smooth rows of a method. Auxiliary variables
 /// follow the original ones. It refers to the original.
-class Reformulation final : public Problem {
+class Reformulation final : public ExtendedProblem {
  public:
   Reformulation(const Problem& original, Method method, double t);
 
@@ -21,11 +21,7 @@ class Reformulation final : public Problem {
 
   /// Appends the auxiliary values that suit x best.
   [[nodiscard]] Vector extend(const Vector& x) const;
-  [[nodiscard]] Vector original_part(const Vector& x) const;
 
-  [[nodiscard]] const Structure& structure() const override { return structure_; }
-  [[nodiscard]] double objective(const Vector& x) const override;
-  [[nodiscard]] Vector gradient(const Vector& x) const override;
   [[nodiscard]] Vector rows(const Vector& x) const override;
   [[nodiscard]] Vector jacobian(const Vector& x) const override;
   [[nodiscard]] Vector hessian(const Vector& x, double objective_weight,
@@ -59,11 +55,9 @@ class Reformulation final : public Problem {
   [[nodiscard]] static double slope_value(const NewRow& row, const Slope& slope,
                                           const Vector& original_jacobian);
 
-  const Problem& original_;
   Method method_;
   double t_ = 0;
   std::vector<NewRow> new_rows_;
-  Structure structure_;
 };
 
 }  // namespace orcon::mpoc
