@@ -17,6 +17,9 @@ constexpr int most_annealed = 3500;
 /// The share of the uphill moves that are taken, at first and in the end.
 constexpr double first_uphill_share = 1e-2;
 constexpr double last_uphill_share = 2e-4;
+/// Where switches are limited, a run can only appear after another has gone. The search must start
+/// warm enough to cross such a ridge, or it stays with the runs of the beam.
+constexpr double first_share_if_limited = 5e-2;
 /// The first temperature, as a share of the objective.
 constexpr double first_warmth = 1e-3;
 /// By this share the temperature falls after each uphill move.
@@ -47,10 +50,13 @@ class Annealer {
     // Long enough that the test for a stop costs nothing.
     constexpr int moves_in_a_batch = 256;
     const double begin = search_.budget.spent();
+    const auto is_limited = [](const Relay& relay) { return relay.most_switches.has_value(); };
+    const double first = std::any_of(program_.relays.begin(), program_.relays.end(), is_limited)
+                             ? first_share_if_limited
+                             : first_uphill_share;
     while (!search_.is_spent()) {
       const double done = (search_.budget.spent() - begin) / (search_.work_limit - begin);
-      const double share =
-          first_uphill_share * std::pow(last_uphill_share / first_uphill_share, done);
+      const double share = first * std::pow(last_uphill_share / first, done);
       for (int move = 0; move < moves_in_a_batch; ++move) try_move(share);
     }
     return best_;
