@@ -11,7 +11,7 @@ constexpr int most_cut_rounds = 400;
 constexpr int rough_cut_rounds = 16;
 /// New rows that raise the objective by more than this share may favour another branch.
 constexpr double change_worth_a_search = 1e-3;
-constexpr int most_searches = 4;
+constexpr int most_searches = 8;
 /// A proof is repeated only if it finds a better point that needs more rows.
 constexpr int most_proofs = 20;
 
