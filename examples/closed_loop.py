@@ -12,6 +12,7 @@ HOUR = 3600
 SETTINGS = {
     "Time/End time": 24 * HOUR,
     "Time/Steps": 48,
+    "Constraints/Enforced at": "nodes",
     # A reading may already be outside its limits, so those are soft.
     "Constraints/List": "at most 1 of (north, south)",
     "Penalty cold/List": "comfort <= north_floor <= 26; comfort - 0.5 <= south_floor <= 26",

@@ -14,10 +14,20 @@ os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1"
                   OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_mpi_yield_when_idle="1",
                   OMPI_MCA_hwloc_base_binding_policy="none")
 PROVE = "Solver/Prove global = true"
+FLOOR_AT_NODES = ROOT / "benchmarks" / "problems" / "floor.prm"
 
 
 def example(name):
     return ROOT / "parameters" / f"{name}.prm"
+
+
+def stored_parameters(stored, folder):
+    """A copy of a release's parameter file, with its paths made those of this checkout."""
+    text = (stored / "parameters.prm").read_text()
+    file = folder / "parameters.prm"
+    file.write_text(text.replace("= /data/", f"= {stored}/")
+                    .replace("= /meshes/", f"= {ROOT / 'meshes'}/"))
+    return file
 
 
 class ProgramTest(unittest.TestCase):

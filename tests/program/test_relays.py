@@ -2,7 +2,7 @@
 
 import itertools
 
-from harness import PROVE, ProgramTest, example
+from harness import FLOOR_AT_NODES, PROVE, ProgramTest, example
 
 NO_FRAMES = "Output/VTK every = 0"
 
@@ -23,7 +23,7 @@ class Relays(ProgramTest):
         return self.solve(example("on_off"), NO_FRAMES, *settings, **options)
 
     def floor(self, *settings, **options):
-        return self.solve(example("floor"), NO_FRAMES, *settings, **options)
+        return self.solve(FLOOR_AT_NODES, NO_FRAMES, *settings, **options)
 
     def schedule(self, name):
         head, *rows = self.table("controls.csv")
@@ -98,7 +98,8 @@ class Relays(ProgramTest):
     def test_a_stopped_proof_leaves_a_schedule_and_a_bound(self):
         summary = self.floor(PROVE, "Solver/Time limit = 4")
         self.assertTrue(summary["cut_short"])
-        self.assertTrue(1.9 < summary["lower_bound"] < 2.5453 <= summary["objective"] + 1e-9)
+        self.assertTrue(1.9 < summary["lower_bound"] < 2.5453, summary["lower_bound"])
+        self.assert_close(summary["objective"], 2.5453, 5e-3)
 
     def test_a_least_time_is_rounded_up_unless_it_is_whole(self):
         # Only the first step is worth its price.

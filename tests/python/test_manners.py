@@ -12,7 +12,7 @@ import numpy as np
 
 import orcon
 from bodies import ModuleTest
-from harness import ORCON, ROOT, example
+from harness import FLOOR_AT_NODES, ORCON, ROOT, example
 
 HEAT = str(example("heat"))
 OPTIMUM = 0.1619674482
@@ -82,7 +82,7 @@ class Guest(ModuleTest):
 
     def test_ctrl_c_stops_a_solve_and_the_job_goes_on(self):
         text = f"""import orcon
-job = orcon.load("{example('floor')}", {{"Solver/Prove global": True}})
+job = orcon.load("{FLOOR_AT_NODES}", {{"Solver/Prove global": True}})
 try:
     job.solve(verbose=True)
 except KeyboardInterrupt:
@@ -112,7 +112,7 @@ except KeyboardInterrupt:
 
     def test_the_interpreter_ends_quietly_while_threads_solve(self):
         done = self.script(f"""import orcon, threading, time
-job = orcon.load("{example('floor')}", {{"Solver/Prove global": True}})
+job = orcon.load("{FLOOR_AT_NODES}", {{"Solver/Prove global": True}})
 for _ in range(2):
     threading.Thread(target=job.solve, daemon=True).start()
 time.sleep(0.3)""")
