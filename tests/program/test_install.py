@@ -1,6 +1,7 @@
+import shutil
 from pathlib import Path
 
-from harness import ORCON, ProgramTest
+from harness import ORCON, ROOT, ProgramTest
 
 
 class Install(ProgramTest):
@@ -17,3 +18,9 @@ class Install(ProgramTest):
         self.execute(["cmake", "--build", "example"])
         self.assertEqual(self.execute([self.folder / "example" / "nearest_point"]).stdout,
                          "stationary (S): f = 16 at 0.6 0.8\n")
+
+        shutil.copy(ROOT / "tests" / "data" / "release_906c24f" / "program.cc",
+                    shared / "examples" / "nearest_point" / "nearest_point.cc")
+        self.execute(["cmake", "--build", "example"])
+        self.assertEqual(self.execute([self.folder / "example" / "nearest_point"]).stdout,
+                         "direct KS optimal 1 1 S 1\n")
