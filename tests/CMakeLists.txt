@@ -17,6 +17,7 @@ function(orcon_add_tests name)
 endfunction()
 
 orcon_add_tests(solver_tests FOLDERS formulas qp mip mpoc LIBRARIES orcon_jobs GTest::gtest_main)
+target_sources(solver_tests PRIVATE ../examples/extensions/last_alternatives.cc)
 orcon_add_tests(application_tests FOLDERS model reduce ocp control input output job ampl app
                 LIBRARIES orcon_link_order orcon_jobs orcon_deal_ii)
 
@@ -37,7 +38,8 @@ foreach(script IN LISTS scripts python_scripts)
 endforeach()
 
 # Built here so that the compiler and the linter see them. The install test and ./run fuzz run them.
-add_library(compiled_only OBJECT ../examples/nearest_point/nearest_point.cc fuzz/parsers.cc)
+add_library(compiled_only OBJECT ../examples/nearest_point/nearest_point.cc fuzz/parsers.cc
+            ../examples/extensions/perfusion.cc)
 target_compile_options(compiled_only PRIVATE -O0)
 set_target_properties(compiled_only PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(compiled_only PRIVATE orcon_jobs)

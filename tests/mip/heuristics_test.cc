@@ -8,6 +8,11 @@
 #include "support/random_programs.h"
 #include "support/stages.h"
 
+namespace orcon::mip {
+/// The example of doc/architecture.md.
+void try_last_alternatives(Search& search);
+}  // namespace orcon::mip
+
 namespace orcon::tests {
 namespace {
 
@@ -89,6 +94,22 @@ TEST(Search, ReachesTheProvenMinimumWithoutItsTree) {
     EXPECT_NEAR(searched(program, heuristics, budget).value / exact.incumbent.value, 1, 1e-6)
         << seed;
   }
+}
+
+TEST(Search, RunsTheManualsHeuristic) {
+  int improved = 0;
+  for (unsigned int seed = 0; seed < 20; ++seed) {
+    const DisjunctiveQp program = random_schedule(seed, 5);
+    Budget budget;
+    const Heuristic rounding{"rounding", round_root, 1};
+    const double rounded = searched(program, {rounding}, budget).value;
+    const double value =
+        searched(program, {rounding, {"last", try_last_alternatives, 1}}, budget).value;
+    EXPECT_LE(value, rounded);
+    EXPECT_GT(value, least_of_all_branches(program) * (1 - 1e-7));
+    improved += value < rounded ? 1 : 0;
+  }
+  EXPECT_GT(improved, 0);
 }
 
 TEST(Search, ProvesWhatEnumerationFinds) {
