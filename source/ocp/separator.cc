@@ -6,6 +6,8 @@
 #include "ocp/rules/control_rows.h"
 #include "qp/lapack.h"
 
+#include "ocp/rules/rule_check.h"
+
 namespace orcon::ocp {
 
 Separator::Separator(Plant& plant, const GridConstraints& constraints)

@@ -3,6 +3,8 @@
 #include <memory>
 
 #include "model/simulation/sensor_baseline.h"
+#include "ocp/program/program_rows.h"
+#include "ocp/rules/cuts.h"
 #include "reduce/plant.h"
 
 namespace orcon::ocp {
