@@ -210,9 +210,9 @@ Interval DisjunctionBuilder::range_of(int direction) const {
     most += factor * (factor > 0 ? own.upper : own.lower);
   }
   // These sums are rounded, and must not rule out a point on their edge.
-  constexpr double margin = 1e-12;
-  range.lower = std::max(range.lower, least - margin * (1 + std::abs(least)));
-  range.upper = std::min(range.upper, most + margin * (1 + std::abs(most)));
+  constexpr double rounding = 1e-12;
+  range.lower = std::max(range.lower, least - rounding * (1 + std::abs(least)));
+  range.upper = std::min(range.upper, most + rounding * (1 + std::abs(most)));
   return range;
 }
 
