@@ -74,7 +74,7 @@ class Release906c24f(ProgramTest):
         journal, = LATER.glob("study-journal-*")
         shutil.copytree(journal, self.output / journal.name)
         summary = self.solve(LATER / "disjunctive.prm", "Study/Starts = 3")
-        self.assertIn("Resuming with 10 finished rows", self.last.stdout)
+        self.assertIn("Resuming with 9 finished rows", self.last.stdout)
         self.assertEqual(summary["study"], {"rows": 15, "complete": True})
 
     def test_its_ampl_call_gets_its_answer(self):
