@@ -64,11 +64,12 @@ class Cutter {
         at_rest_(at_rest),
         probes_per_step_(std::max(probed_times / grid_.steps, fewest_probes_per_piece)),
         signals_(signals_of(scenario, probes)) {
+    const TimeGrid probed = grid_.with_steps(probed_times);
     for (Signal& signal : signals_) {
       double low = infinity;
       double high = -infinity;
       for (int k = 0; k <= probed_times; ++k) {
-        const double value = signal.at(grid_.with_steps(probed_times).time(k));
+        const double value = signal.at(probed.time(k));
         if (!std::isfinite(value)) continue;
         low = std::min(low, value);
         high = std::max(high, value);
