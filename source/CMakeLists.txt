@@ -74,6 +74,9 @@ set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon BUILD_RPATH ${P
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/orcon)
 target_compile_definitions(orcon_program PRIVATE ORCON_MODULE_FOLDER="${module_folder}")
 target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_jobs)
+# With -fPIE it would keep its own copies of the libraries' variables, which the module does not see.
+set_target_properties(orcon_program PROPERTIES POSITION_INDEPENDENT_CODE OFF)
+target_compile_options(orcon_program PRIVATE -fPIC)
 add_dependencies(orcon_program orcon_finite_elements)
 
 if(ORCON_BUILD_PYTHON)

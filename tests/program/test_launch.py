@@ -37,3 +37,7 @@ class Launch(ProgramTest):
                        OMPI_MCA_osc="^sm,ucx,pt2pt")
         summary = self.solve(example("paper_disjunctive"), "Study/Starts = 4", ranks=2, env=network)
         self.assertEqual(summary["study"], {"rows": 20, "complete": True})
+
+    def test_the_program_shares_its_variables_with_a_deal_ii_that_it_does_not_link(self):
+        self.assertNotIn("deal", self.execute(["ldd", ORCON]).stdout)
+        self.assertNotIn("_COPY", self.execute(["readelf", "--relocs", "--wide", ORCON]).stdout)
