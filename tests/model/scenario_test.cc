@@ -106,7 +106,7 @@ TEST(FullModel, SolvesEachStepToItsToleranceFromTheEarlierSolutions) {
     const Field spot("spot",
                      {fmt::format("exp(-200*(x - {})^2)*cos({}*y)", step / 110.0, step), {}});
     const Vector b = space.mass * (shift * x + model.values_of(spot, 0));
-    x = model.solve(shift, b, 1e-8);
+    x = model.change_of(0 * x, b, shift, 1e-8);
     const Vector residual = b - space.stiffness * x - shift * (space.mass * x);
     ASSERT_LT(residual.cwiseProduct(space.is_free).norm(), 1.01e-8 * b.norm()) << step;
     ASSERT_EQ(x, x.cwiseProduct(space.is_free));

@@ -41,12 +41,10 @@ void Subspace::border(Matrix& projected, const DistributedMatrix& full) const {
   projected.bottomRows(1) = column.transpose();
 }
 
-Vector Subspace::solve(double shift, const Vector& b) const {
-  Matrix factor = stiffness_;
-  factor.diagonal().array() += shift;
-  if (size() == 0 || !lapack::cholesky(factor)) return Vector::Zero(b.size());
+std::optional<Vector> Subspace::solve(Matrix projected, const Vector& b) const {
+  if (size() == 0 || !lapack::cholesky(projected)) return std::nullopt;
   Matrix coordinates = products_with(b);
-  lapack::cholesky_solve(factor, coordinates);
+  lapack::cholesky_solve(projected, coordinates);
   return lapack::product(vectors_, coordinates);
 }
 

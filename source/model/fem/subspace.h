@@ -1,11 +1,13 @@
 #pragma once
 
+#include <optional>
 #include "model/fem/finite_element_model.h"
 
 namespace orcon::model {
 
 /// A growing basis of temperatures, with the stiffness matrix on it. It is orthonormal for the mass
-/// matrix, apart from any lifts. All ranks call each function together. It refers to the model.
+/// matrix, apart from what is appended as it is. All ranks call each function together. It refers
+/// to the model.
 class Subspace {
  public:
   explicit Subspace(const FiniteElementModel& model)
@@ -16,18 +18,18 @@ class Subspace {
   [[nodiscard]] const Matrix& vectors() const { return vectors_; }
   [[nodiscard]] const Matrix& stiffness() const { return stiffness_; }
 
+  void append(const Vector& vector);
   /// Before any other vector.
   void add_lift(const Vector& lift);
   /// Adds what is new in the vector, and tells whether that is more than this share of it.
   bool extend(Vector vector, double least_share);
   /// Brings the projection of a matrix up to date, after one vector was added.
   void border(Matrix& projected, const DistributedMatrix& full) const;
-  /// Without lifts: Galerkin's solution of (stiffness + shift mass) x = b.
-  [[nodiscard]] Vector solve(double shift, const Vector& b) const;
+  /// Galerkin's solution of A x = b, given the projection of A. Nothing unless that is definite.
+  [[nodiscard]] std::optional<Vector> solve(Matrix projected, const Vector& b) const;
 
  private:
   [[nodiscard]] Matrix products_with(const Vector& vector) const;
-  void append(const Vector& vector);
 
   const FiniteElementModel* model_;
   Matrix vectors_;

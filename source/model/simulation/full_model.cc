@@ -11,8 +11,6 @@ namespace {
 
 /// With so many vectors, a prediction costs about as much as a cycle of multigrid.
 constexpr int most_solutions = 96;
-/// Less than this of a vector would be mostly rounding.
-constexpr double least_new_share = 1e-8;
 
 }  // namespace
 
@@ -61,33 +59,44 @@ const ShiftedSolver& FullModel::solver(double shift) {
   return *solvers_.emplace_front(shift, std::make_unique<ShiftedSolver>(space_, shift)).second;
 }
 
-Vector FullModel::solve(double shift, const Vector& b, double relative_tolerance) {
+Vector FullModel::change_of(const Vector& state, const Vector& load, double shift,
+                            double relative_tolerance) {
   // A correction is found more closely than it is needed, so that it serves the later steps too.
   constexpr double margin = 0.1;
 
+  const Vector b = load - space_.stiffness * state;
   const ShiftedSolver& own = solver(shift);
   if (own.is_direct()) return own.solve(b, relative_tolerance);
   const auto norm = [&](const Vector& values) {
     return std::sqrt(space_.team.sum(values.cwiseProduct(space_.is_free).squaredNorm()));
   };
-  Vector x = solutions_.solve(shift, b);
+  const std::optional<Vector> predicted =
+      solutions_.solve(solutions_.stiffness() + shift * mass_on_solutions_, b);
+  Vector x = predicted.value_or(Vector::Zero(b.size()));
   const Vector residual = own.residual(b, x);
-  const double allowed = relative_tolerance * norm(b);
+  // On a fine mesh the terms of b cancel so far that its rounding, which no span can predict, may
+  // exceed the tolerance.
+  const double allowed = std::max(relative_tolerance * norm(b),
+                                  number_rounding * norm(conductances_.cwiseProduct(state)));
   const double left = norm(residual);
   if (left <= allowed) return x;
   const Vector correction = own.solve(residual, margin * allowed / left);
-  if (solutions_.size() >= most_solutions) {
-    solutions_ = Subspace(space_);
-    solutions_.extend(x, least_new_share);
-  }
-  solutions_.extend(correction, least_new_share);
-  return x + correction;
+  x += correction;
+  // A correction is nearly orthogonal to the span for this matrix, so it can join as it is.
+  if (!predicted || solutions_.size() >= most_solutions) solutions_ = Subspace(space_);
+  remember(solutions_.size() == 0 ? x : correction);
+  return x;
+}
+
+void FullModel::remember(const Vector& solution) {
+  solutions_.append(solution);
+  solutions_.border(mass_on_solutions_, space_.mass);
 }
 
 void FullModel::expect(const Eigen::Ref<const Matrix>& vectors) {
   if (solutions_.size() > 0 || is_worth_factorizing(space_)) return;
   for (int k = 0; k < std::min<long>(vectors.cols(), most_solutions / 2); ++k)
-    solutions_.extend(vectors.col(k), least_new_share);
+    remember(vectors.col(k));
 }
 
 Vector FullModel::values_of(const Field& field, double time) const {

@@ -39,22 +39,28 @@ class FullModel {
 
   /// It lasts until the next call.
   [[nodiscard]] const ShiftedSolver& solver(double shift);
-  /// The same solve for a step through time. Those have much in common, so multigrid only corrects
-  /// what the span of the earlier solutions leaves of the residual. All ranks call it together.
-  [[nodiscard]] Vector solve(double shift, const Vector& b, double relative_tolerance);
+  /// The change of `state` in a step through time: that solve for b = load - stiffness state. Steps
+  /// have much in common, so multigrid only corrects what the span of the earlier changes leaves of
+  /// the residual. All ranks call it together.
+  [[nodiscard]] Vector change_of(const Vector& state, const Vector& load, double shift,
+                                 double relative_tolerance);
   /// Begins that span with these vectors, unless it has some.
   void expect(const Eigen::Ref<const Matrix>& vectors);
   /// At this rank's vertices. All ranks call it together.
   [[nodiscard]] Vector values_of(const Field& field, double time) const;
 
  private:
+  void remember(const Vector& solution);
+
   FiniteElementModel space_;
   std::shared_ptr<const Scenario> scenario_;
   std::vector<Point> probes_;
   ProgressCallback progress_;
   std::optional<TimeSamples> substeps_;
 
+  Vector conductances_ = space_.stiffness.entries->diagonal();
   Subspace solutions_{space_};
+  Matrix mass_on_solutions_;
   /// With their shifts, from the one that was used last.
   std::list<std::pair<double, std::unique_ptr<ShiftedSolver>>> solvers_;
 };

@@ -49,7 +49,7 @@ Vector Trajectory::step_from(const Vector& base, const Forcing& forcing, double 
   const double tolerance =
       samples_.are_nodes() ? model_.solver_tolerance()
                            : std::max(share_of_tolerance * model_.scenario().time_tolerance, 1e-13);
-  return next + model_.solve(shift, residual - space_.stiffness * next, tolerance);
+  return next + model_.change_of(next, residual, shift, tolerance);
 }
 
 void Trajectory::take_node_step() {
