@@ -24,17 +24,20 @@ list(TRANSFORM claimed_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 orcon_add_folders(orcon_deal_ii OBJECT model/deal_ii)
 target_link_libraries(orcon_deal_ii PUBLIC Eigen3::Eigen MPI::MPI_CXX PRIVATE deal_ii)
 
-orcon_add_folders(orcon_ocp STATIC model reduce+ocp+control
-                  formulas+parallel+mpoc/problems+mpoc/study+ampl)
+# Problems that are stated in full, and what runs them on several ranks.
+orcon_add_folders(orcon_stated STATIC formulas+parallel+mpoc/problems+mpoc/study+ampl)
 # The AMPL library's macros would spoil any other file.
-target_sources(orcon_ocp PRIVATE ampl/nl_model.cc)
-target_include_directories(orcon_ocp SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
+target_sources(orcon_stated PRIVATE ampl/nl_model.cc)
+target_include_directories(orcon_stated SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
 # Without its Kokkos views, Sacado needs no MPI.
-target_compile_definitions(orcon_ocp PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC
+target_compile_definitions(orcon_stated PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC
                            PUBLIC ORCON_VERSION="${PROJECT_VERSION}")
-target_link_libraries(orcon_ocp
+target_link_libraries(orcon_stated
   PUBLIC orcon GMP::GMP MPI::MPI_CXX fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE ASL::ASL ZLIB::ZLIB ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>)
+  PRIVATE ASL::ASL ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>)
+
+orcon_add_folders(orcon_ocp STATIC model reduce+ocp+control)
+target_link_libraries(orcon_ocp PUBLIC orcon_stated PRIVATE ZLIB::ZLIB)
 
 orcon_add_folders(orcon_jobs STATIC input+output+job+app)
 # A run spends little time here, and the compiler much.

@@ -16,7 +16,7 @@ function(orcon_add_tests name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 endfunction()
 
-orcon_add_tests(solver_tests FOLDERS formulas qp mip mpoc LIBRARIES orcon_jobs GTest::gtest_main)
+orcon_add_tests(solver_tests FOLDERS formulas qp mip mpoc LIBRARIES orcon_stated GTest::gtest_main)
 target_sources(solver_tests PRIVATE ../examples/extensions/last_alternatives.cc)
 orcon_add_tests(application_tests FOLDERS model reduce ocp control input output job ampl app
                 LIBRARIES orcon_link_order orcon_jobs orcon_deal_ii)
