@@ -37,6 +37,7 @@ target_link_libraries(orcon_stated
   PRIVATE ASL::ASL ${TEUCHOS_LIBRARY} $<$<BOOL:${KOKKOS_LIBRARY}>:${KOKKOS_LIBRARY}>)
 
 orcon_add_folders(orcon_ocp STATIC model reduce+ocp+control)
+target_compile_definitions(orcon_ocp PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 target_link_libraries(orcon_ocp PUBLIC orcon_stated PRIVATE ZLIB::ZLIB)
 
 orcon_add_folders(orcon_jobs STATIC input+output+job+app)
