@@ -1,6 +1,7 @@
 #include "ampl/nl_model.h"
 
 #include <array>
+#include <cfenv>
 #include <cmath>
 #include <csetjmp>
 #include <limits>
@@ -65,12 +66,25 @@ Bounds limits_from(const double* pairs, int count) {
   return {both.row(0).transpose(), both.row(1).transpose()};
 }
 
+/// The library cuts the precision of long double for the whole thread, which changes BLAS's norms.
+class KeptPrecision {
+ public:
+  KeptPrecision() { std::fegetenv(&environment_); }
+  KeptPrecision(const KeptPrecision&) = delete;
+  KeptPrecision& operator=(const KeptPrecision&) = delete;
+  ~KeptPrecision() { std::fesetenv(&environment_); }
+
+ private:
+  std::fenv_t environment_{};
+};
+
 }  // namespace
 
 void NlModel::Release::operator()(ASL* library) const { ASL_free(&library); }
 
-NlModel::NlModel(const std::filesystem::path& file)
-    : file_(file), library_(ASL_alloc(ASL_read_pfgh)) {
+NlModel::NlModel(const std::filesystem::path& file) : file_(file) {
+  const KeptPrecision kept;
+  library_.reset(ASL_alloc(ASL_read_pfgh));
   ASL* asl = library_.get();
   // Otherwise it would load amplfunc.dll from the working folder, or what $AMPLFUNC names.
   need_funcadd = 0;

@@ -46,6 +46,12 @@ TEST(AmplProblem, HasAComplementarityAsAPairAndAnswersWithAmplsSigns) {
   EXPECT_NEAR(solution.duals[0], -2, 1e-7);
 }
 
+TEST(AmplProblem, LeavesThePrecisionOfItsThreadAsItWas) {
+  (void)read_job(project_file(tiny_file));
+  const volatile long double least = std::numeric_limits<long double>::epsilon();
+  EXPECT_GT(1 + least, 1);
+}
+
 TEST(AmplProblem, GivesEachOutcomeItsCode) {
   const Job job = read_job(project_file(tiny_file));
   const auto code = [&](Evidence evidence, bool cut_short) {
