@@ -21,7 +21,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Open MPI needs its programs even for one rank.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, tzdata")
 if(ORCON_BUILD_PYTHON)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3-numpy")
 endif()

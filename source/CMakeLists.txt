@@ -40,10 +40,10 @@ orcon_add_folders(orcon_ocp STATIC model reduce+ocp+control)
 target_compile_definitions(orcon_ocp PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 target_link_libraries(orcon_ocp PUBLIC orcon_stated PRIVATE ZLIB::ZLIB)
 
-orcon_add_folders(orcon_jobs STATIC input+output+job+app)
+orcon_add_folders(orcon_jobs STATIC input/table input+output+job+app)
 # A run spends little time here, and the compiler much.
 target_compile_options(orcon_jobs PRIVATE $<$<CONFIG:Release>:-O1>)
-target_link_libraries(orcon_jobs PUBLIC orcon_ocp
+target_link_libraries(orcon_jobs PUBLIC orcon_ocp CCTZ::CCTZ
                       PRIVATE CLI11::CLI11 ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS})
 
 # The installed library, without deal.II or MPI.

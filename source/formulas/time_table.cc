@@ -14,7 +14,7 @@ constexpr double time_noise = 1e-14;
 }  // namespace
 
 double TimeTable::last_time() const {
-  return holds ? 2 * times.back() - times[times.size() - 2] : times.back();
+  return holds ? end.value_or(2 * times.back() - times[times.size() - 2]) : times.back();
 }
 
 bool TimeTable::covers(double time) const {
@@ -31,6 +31,7 @@ long TimeTable::row_at(double time) const {
 }
 
 double TimeTable::operator()(double time) const {
+  if (!covers(time)) time -= other_origin.value_or(0);
   if (!covers(time)) return NAN;
   const long row = row_at(time);
   if (holds || time <= times[row] || row + 1 == static_cast<long>(times.size())) return values[row];
@@ -47,8 +48,11 @@ double TimeTable::mean(double from, double to) const {
   return mean;
 }
 
-void TimeTable::require_cover(double end) const {
-  require_cover(0, end, "Add rows, check the unit of the times, or change Time/End time.");
+void TimeTable::require_cover(double end_time) const {
+  require_cover(
+      0, end_time,
+      "Add rows, check the unit of the times, or change Time/End time or Time/Start date." +
+          (account.empty() ? "" : "\n  " + account));
 }
 
 void TimeTable::require_cover(double from, double to, const std::string& remedy) const {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <optional>
 #include "text/input_error.h"
 
 namespace orcon::formulas {
@@ -11,20 +12,27 @@ struct TimeTable {
   /// They do not decrease. At a repeated one, which marks a jump, the later row holds.
   std::vector<double> times;
   std::vector<double> values;
-  /// Whether a row holds until the next. The last one then lasts as long as the one before it.
+  /// Whether a row holds until the next. The last one then lasts until `end`, or else as long
+  /// as the one before it.
   bool holds = false;
   Place first_row;
   Place last_row;
   /// Empty unless formulas can name it.
   std::string name = {};
+  std::optional<double> end = {};
+  /// Where the file has its dates as numbers: the number for t = 0. Those numbers name the rows
+  /// too.
+  std::optional<double> other_origin = {};
+  /// How a file was understood, in words. May be empty.
+  std::string account = {};
 
   /// Not a number at a time that the rows do not cover.
   [[nodiscard]] double operator()(double time) const;
   /// Of a table that holds.
   [[nodiscard]] double mean(double from, double to) const;
 
-  /// Refuses rows that do not reach from 0 to `end`.
-  void require_cover(double end) const;
+  /// Refuses rows that do not reach from 0 to the end time.
+  void require_cover(double end_time) const;
   void require_cover(double from, double to, const std::string& remedy) const;
 
  private:

@@ -180,6 +180,9 @@ std::vector<SectionDeclaration> heat_sections() {
        {{"End time", "", "The length of the schedule, in s. Required."},
         {"Steps", "",
          fmt::format("The number of equal time steps, up to {}. Required.", limits::steps)},
+        {"Start date", "",
+         "The date of t = 0, such as `2026-01-31 18:30`, to which all tables with dates are "
+         "aligned. If empty, the first row of the first of them."},
         {"Scheme",
          "",
          "If empty, `resolved` where there is a sensor or a control in `steps`, and otherwise "
@@ -193,19 +196,40 @@ std::vector<SectionDeclaration> heat_sections() {
        heat,
        {{"File", "",
          "A CSV file with a column for the time. NAME is then a function of the time in formulas. "
-         "Required."},
-        {"Column", "", "The heading of the values. If empty, NAME, or else the only other column."},
+         "It needs this or `Rows`."},
+        {"Rows", "", "Times and values in place of a file, as in `0, 1.5; 200, 0.7`."},
         {"Interpolation",
          "linear",
          "With `steps` a row holds until the next.",
          {"linear", "steps"}},
+        {"Lines", "",
+         "The lines that hold the headings and the data, as in `18 to 8778`, or the first of "
+         "them."},
+        {"Where", "",
+         "Picks one series of several, as in `station = roof`, with `;` between conditions."},
+        {"Time column", "",
+         "A heading, or a number from 1; or several, as in `year, month, day, hour`."},
+        {"Time format", "",
+         "As for `strptime`, with `%f` for a fraction, and a blank between columns; or `unix`; or "
+         "`spreadsheet` for days since 1900."},
         {"Time unit", "",
-         "Of times that are plain numbers: `ms`, `s`, `min`, `h`, `d`, `week`, or a number of "
-         "seconds. If empty, the heading's, as in `time [h]`, or else `s`."},
+         "Of times that are plain numbers: `us`, `ms`, `s`, `min`, `h`, `d`, `week`, or a number "
+         "of seconds. If empty, the heading's, as in `time [h]`, or else `s`."},
         {"Date order",
          "automatic",
-         "How a date like 01/02/2026 is read.",
-         {"automatic", "day first", "month first"}}}},
+         "How a date like 01/02/26 is read.",
+         {"automatic", "day first", "month first", "year first"}},
+        {"Time zone", "", "Of dates without an offset, such as `Europe/Berlin` or `UTC+1`."},
+        {"Column", "",
+         "The heading of the values, or their column's number from 1. If empty, NAME, or else the "
+         "only other column with numbers."},
+        {"Decimal mark",
+         "automatic",
+         "The other may separate thousands.",
+         {"automatic", "point", "comma"}},
+        {"Missing", "",
+         "What marks a missing reading, beside an empty cell and words like `NaN`; or `none`. If "
+         "empty, a number like -9999 that leaps out of the data."}}},
       {"Heat equation", "", heat, term_entries({Part::Type::material})},
       {"Material", "REGION", heat, material_entries()},
       {"Boundary", "REGION", heat,

@@ -7,7 +7,6 @@
 
 #include "formulas/parser.h"
 #include "input/model_input.h"
-#include "input/schedule_csv.h"
 #include "input/switching_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
@@ -74,12 +73,7 @@ Expression desired_of(Parameters& parameters, const Control& control, double end
   const Value value = parameters.get("Control", "Desired", control.name);
   if (value.empty()) return {};
   if (!names_a_table(value.value)) return parse_data_formula(value, {"t"}, *value.definitions);
-  const Text file = parameters.resolve_path("Control", "Desired", control.name);
-  const auto table = std::make_shared<TimeTable>(
-      read_table(read_text(file.value, file.place), file.value,
-                 {control.name, true, control.holds, {1, DateOrder::automatic, true}, end_time},
-                 parameters.warnings));
-  table->require_cover(end_time);
+  const auto table = std::make_shared<TimeTable>(read_desired_table(parameters, control, end_time));
   return Expression::look_up(table, Expression::unknown(0));
 }
 

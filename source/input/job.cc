@@ -134,7 +134,7 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const Scenari
       throw InputError({*file, 0}, "the problem has no controls for this schedule",
                        "Add a 'subsection Control NAME' for each of its columns.");
     }
-    return read_schedule(*file, scenario, parameters.warnings);
+    return read_schedule(*file, scenario, parameters);
   }
   if (file || scenario.controls.empty())
     return Matrix::Zero(length(scenario.controls), scenario.time.nodes());

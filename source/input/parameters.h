@@ -7,6 +7,7 @@
 
 #include "input/catalogue.h"
 #include "input/prm_syntax.h"
+#include "input/table/start_date.h"
 #include "input/values.h"
 
 namespace orcon::input {
@@ -44,6 +45,10 @@ class Parameters {
   void note_unused(const Value& value, const std::string& reason);
 
   std::vector<std::string> warnings;
+  /// How the files with tables were understood, in words.
+  std::vector<std::string> table_accounts;
+  /// Once the tables are read, if it is given or one of them has dates.
+  std::optional<StartDate> start_date;
 
  private:
   struct Section {

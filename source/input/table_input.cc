@@ -4,9 +4,10 @@
 
 #include <algorithm>
 
-#include "input/schedule_csv.h"
+#include "input/table/reader.h"
 #include "input/text_file.h"
 #include "model/time/schedule.h"
+#include "text/time_unit.h"
 #include "text/words.h"
 
 namespace orcon::input {
@@ -19,8 +20,147 @@ std::optional<double> time_unit_of(const Value& value) {
     return value.positive();
   } catch (const InputError&) {
     value.fail("cannot be " + in_quotes(value.value),
-               "Give ms, s, min, h, d, week, or a number of seconds.");
+               "Give us, ms, s, min, h, d, week, or a number of seconds.");
   }
+}
+
+std::string unquoted(const std::string& text) {
+  const bool is_quoted = text.size() > 1 && text.front() == '"' && text.back() == '"';
+  return is_quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+/// Split at the commas that are not in quotes.
+std::vector<std::string> list_of(const Value& value) {
+  std::vector<std::string> items;
+  bool is_open = false;
+  for (const std::string& piece : split(value.value, ',')) {
+    if (is_open) items.back() += ", " + piece;
+    if (!is_open) items.push_back(piece);
+    is_open = is_open != (std::count(piece.begin(), piece.end(), '"') % 2 == 1);
+  }
+  for (std::string& item : items) item = unquoted(item);
+  return items;
+}
+
+void read_lines(const Value& lines, TableFormat& format) {
+  if (lines.empty()) return;
+  const std::size_t to = lines.value.find(" to ");
+  Value part = lines;
+  part.value = lines.value.substr(0, to);
+  format.first_line = static_cast<int>(part.whole_number(1, format.last_line));
+  if (to == std::string::npos) return;
+  part.value = lines.value.substr(to + 4);
+  format.last_line = static_cast<int>(part.whole_number(format.first_line, format.last_line));
+}
+
+std::vector<std::pair<std::string, std::string>> conditions_of(const Value& where) {
+  std::vector<std::pair<std::string, std::string>> conditions;
+  for (const std::string& condition : split(where.value, ';')) {
+    const std::size_t sign = condition.find('=');
+    if (sign == std::string::npos || sign == 0)
+      where.fail("cannot be " + in_quotes(where.value),
+                 "Write it like 'station = roof', with ';' between several.");
+    conditions.emplace_back(unquoted(trimmed(condition.substr(0, sign))),
+                            unquoted(trimmed(condition.substr(sign + 1))));
+  }
+  return conditions;
+}
+
+std::string time_format_of(const Value& value) {
+  const std::string word = folded(value.value);
+  if (word.empty() || word == "unix" || word == "spreadsheet") return word;
+  if (value.value == "%s") return "unix";
+  // The library reads that one in the machine's own time zone.
+  if (word.find('%') != std::string::npos && value.value.find("%s") == std::string::npos)
+    return unquoted(value.value);
+  value.fail("cannot be " + in_quotes(value.value),
+             "Give 'unix', 'spreadsheet', or a format of strptime such as '%d.%m.%Y %H:%M'.");
+}
+
+TableFormat format_of(const Parameters& parameters, const std::string& name) {
+  const auto get = [&](const char* entry) { return parameters.get("Table", entry, name); };
+  TableFormat format{name, TableFormat::Use::data, get("Interpolation").choice() == 1};
+  for (const Text& other : parameters.labels("Table")) format.table_names.push_back(other.value);
+  read_lines(get("Lines"), format);
+  format.where = conditions_of(get("Where"));
+  format.time_columns = list_of(get("Time column"));
+  format.time_format = time_format_of(get("Time format"));
+  format.time_unit = time_unit_of(get("Time unit"));
+  if (const int order = get("Date order").choice(); order > 0)
+    format.date_order = static_cast<DateOrder>(order - 1);
+  if (const Value zone = get("Time zone"); !zone.empty()) {
+    format.time_zone = zone_named(zone.value);
+    if (!format.time_zone)
+      zone.fail("cannot be " + in_quotes(zone.value),
+                "Give a name of the tz database, such as Europe/Berlin, or an offset such as "
+                "UTC+1. Names need the package tzdata.");
+  }
+  format.column = get("Column").value;
+  if (const int mark = get("Decimal mark").choice(); mark > 0)
+    format.decimal_mark = static_cast<DecimalMark>(mark - 1);
+  if (const Value missing = get("Missing"); !missing.empty())
+    format.missing = missing.is_none() ? std::vector<std::string>() : list_of(missing);
+  return format;
+}
+
+/// Each row has a time, which may be a date or a clock, and a value.
+Sheet sheet_of_rows(const Value& rows) {
+  std::vector<Record> records;
+  for (const std::string& row : split(rows.value, ';')) {
+    if (row.empty()) continue;
+    const std::string time = trimmed(row.substr(0, row.rfind(',')));
+    const bool has_stamp = !is_number(time) && time.find(':') != std::string::npos
+                               ? holds_data(time)
+                               : parse_stamp(time).has_value();
+    Value numbers = rows;
+    numbers.value = has_stamp ? row.substr(std::min(row.rfind(','), row.size() - 1) + 1) : row;
+    std::vector<std::string> cells(has_stamp ? 1 : 0, time);
+    for (const double number : numbers.numbers()) cells.push_back(digits_of(number));
+    if (cells.size() != 2)
+      rows.fail("has the row " + in_quotes(row),
+                "Give a time and a value in each, as in '0, 1.5; 200, 0.7'.");
+    records.push_back({rows.place.line, cells});
+  }
+  if (records.size() < 2) rows.fail("has fewer than two rows", "Write it like '0, 1.5; 200, 0.7'.");
+  return {rows.place.file, ',', {}, records};
+}
+
+Series series_of(Parameters& parameters, const std::string& name) {
+  const auto get = [&](const char* entry) { return parameters.get("Table", entry, name); };
+  TableFormat format = format_of(parameters, name);
+  if (get("Rows").empty()) {
+    const Text file = parameters.resolve_path("Table", "File", name);
+    Series series =
+        read_series(find_data_block(read_text(file.value, file.place), file.value, format), format,
+                    parameters.warnings);
+    if (!series.time.lengths.empty() && !get("Interpolation").is_given) {
+      parameters.warnings.push_back(
+          series.places[0].text() +
+          ": the rows are slots, but lines join their values; set the table's 'Interpolation' to "
+          "'steps', or to 'linear' if that is meant");
+    }
+    return series;
+  }
+  if (!get("File").empty()) get("Rows").fail("cannot stand beside a File", "Set one of the two.");
+  for (const char* entry :
+       {"Lines", "Where", "Column", "Time column", "Time format", "Decimal mark", "Missing"})
+    parameters.note_unused(get(entry), "beside Rows");
+  TableFormat typed{name, TableFormat::Use::schedule, format.holds};
+  typed.time_unit = format.time_unit.value_or(1);
+  typed.date_order = format.date_order;
+  typed.time_zone = format.time_zone;
+  typed.decimal_mark = DecimalMark::point;
+  return read_series(sheet_of_rows(get("Rows")), typed, parameters.warnings);
+}
+
+std::optional<Stamp> given_start(const Value& date) {
+  if (date.empty()) return std::nullopt;
+  const std::optional<Stamp> stamp = parse_stamp(date.value);
+  if (!stamp || !stamp->date || !stamp->local_time(DateOrder::day_first) || stamp->year_may_lead ||
+      (stamp->month_may_lead && !stamp->has_points))
+    date.fail("cannot be " + in_quotes(date.value),
+              "Write it like 2026-01-31 18:30, or with an offset such as +01:00.");
+  return stamp;
 }
 
 /// Where the table is furthest from the control that stands for it, if that matters.
@@ -46,51 +186,61 @@ std::optional<double> time_of_misfit(const TimeTable& table, const Vector& value
 
 }  // namespace
 
-Matrix read_schedule(const std::string& file, const Scenario& scenario,
-                     std::vector<std::string>& warnings) {
+TimeTable read_desired_table(Parameters& parameters, const Control& control, double end_time) {
+  const Text file = parameters.resolve_path("Control", "Desired", control.name);
+  TimeTable table = read_table(read_text(file.value, file.place), file.value,
+                               {control.name, TableFormat::Use::desired, control.holds},
+                               parameters.start_date, end_time, parameters.warnings);
+  table.require_cover(end_time);
+  parameters.table_accounts.push_back(fmt::format("Desired {}: {}", control.name, table.account));
+  return table;
+}
+
+Matrix read_schedule(const std::string& file, const Scenario& scenario, Parameters& parameters) {
   const std::string text = read_text(file, {"command line", 0});
   const TimeGrid& grid = scenario.time;
   Matrix schedule(length(scenario.controls), grid.nodes());
+  std::vector<std::string> warnings;
   for (int k = 0; k < schedule.rows(); ++k) {
     const Control& control = scenario.controls[k];
-    // A schedule need only have rows where something changes.
-    std::vector<std::string> gaps;
     const TimeTable table = read_table(
-        text, file, {control.name, schedule.rows() == 1, control.holds, {}, grid.duration}, gaps);
+        text, file, {control.name, TableFormat::Use::schedule, control.holds, schedule.rows() == 1},
+        parameters.start_date, grid.duration, warnings);
+    parameters.table_accounts.push_back(fmt::format("Control {}: {}", control.name, table.account));
     table.require_cover(grid.duration);
     for (int node = 0; node < grid.nodes(); ++node)
       schedule(k, node) =
           control.holds ? table.mean(grid.time(node), grid.time(node + 1)) : table(grid.time(node));
     if (const auto time = time_of_misfit(table, schedule.row(k), grid)) {
       warnings.push_back(fmt::format(
-          "{}: the time grid misses a change of {} near t = {:g}, so {}", file,
-          in_quotes(control.name), *time,
+          "{}: the time grid misses a change of {} near t = {}, so {}", file,
+          in_quotes(control.name), TimeUnit(grid.duration).text(*time),
           control.holds ? "the step there gets the mean; choose Time/Steps to put nodes on the rows"
                         : "a line joins the nodes there; choose Time/Steps to put nodes on the "
                           "rows, and 'Shape = steps' for jumps"));
     }
   }
+  // What is doubtful about the times is so for each control.
+  for (const std::string& warning : warnings) {
+    if (std::count(parameters.warnings.begin(), parameters.warnings.end(), warning) == 0)
+      parameters.warnings.push_back(warning);
+  }
   return with_held_ends(scenario.controls, schedule);
 }
 
 void define_tables(Parameters& parameters, double end_time) {
-  std::vector<std::string> names;
-  for (const Text& name : parameters.labels("Table")) names.push_back(name.value);
-  for (const Text& name : parameters.labels("Table")) {
-    const auto get = [&](const char* entry) { return parameters.get("Table", entry, name.value); };
-    const Value column = get("Column");
-    const TableRequest request{
-        column.empty() ? name.value : column.value,
-        column.empty(),
-        get("Interpolation").choice() == 1,
-        {time_unit_of(get("Time unit")), static_cast<DateOrder>(get("Date order").choice())},
-        end_time,
-        names};
-    const Text file = parameters.resolve_path("Table", "File", name.value);
-    parameters.define_table(
-        name,
-        read_table(read_text(file.value, file.place), file.value, request, parameters.warnings),
-        end_time);
+  const std::vector<Text> names = parameters.labels("Table");
+  std::vector<Series> all;
+  all.reserve(names.size());
+  for (const Text& name : names) all.push_back(series_of(parameters, name.value));
+  parameters.start_date = find_start_date(given_start(parameters.get("Time", "Start date")), all);
+  if (parameters.start_date)
+    parameters.table_accounts.push_back("t = 0 is " + parameters.start_date->text() + ".");
+  for (int k = 0; k < length(all); ++k) {
+    const double origin = origin_of(all[k], parameters.start_date, end_time, parameters.warnings);
+    TimeTable table = table_of(all[k], origin, end_time, parameters.warnings);
+    parameters.table_accounts.push_back(fmt::format("Table {}: {}", names[k].value, table.account));
+    parameters.define_table(names[k], std::move(table), end_time);
   }
 }
 

@@ -45,6 +45,7 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
 void check_job(const RunContext& context) {
   const Job& job = context.job;
   context.terminal.line(job.parameters.text({}, true));
+  for (const std::string& account : job.parameters.table_accounts) context.terminal.line(account);
   job.heat ? check_heat(context, *job.heat, context.terminal) : check_stated(job, context.terminal);
   context.terminal.line("The input is valid.");
 }

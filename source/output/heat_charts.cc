@@ -131,20 +131,6 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
 
 }  // namespace
 
-TimeUnit::TimeUnit(double end_time) {
-  // A unit is taken once the horizon has enough of it for an axis with whole numbers.
-  constexpr double enough = 5;
-  for (const auto& [size, symbol] : {std::pair{60.0, "min"}, {3600.0, "h"}, {86400.0, "d"}}) {
-    if (end_time < enough * size) break;
-    seconds = size;
-    name = symbol;
-  }
-}
-
-std::string TimeUnit::text(double time) const {
-  return fmt::format("{:.4g} {}", time / seconds, name);
-}
-
 Vector desired_readings(const Field& desired, const TimeGrid& grid) {
   Vector values(grid.nodes());
   for (int node = 0; node < grid.nodes(); ++node)

@@ -5,19 +5,10 @@
 #include "model/simulation/simulation.h"
 #include "ocp/rules/rule_check.h"
 #include "output/plot.h"
+#include "text/time_unit.h"
 
 /// The report's plots of temperatures and controls.
 namespace orcon::output {
-
-/// The unit in which a horizon in seconds reads best.
-struct TimeUnit {
-  explicit TimeUnit(double end_time);
-
-  [[nodiscard]] std::string text(double time) const;
-
-  double seconds = 1;
-  std::string name = "s";
-};
 
 /// At the nodes.
 [[nodiscard]] Vector desired_readings(const Field& desired, const TimeGrid& grid);

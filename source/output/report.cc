@@ -107,6 +107,8 @@ std::string report_html(const std::string& title, const Job& job, const Outcome&
   html += outcome.description.html;
   html += html_section("Relaxation", relaxation_charts(result.relaxation));
   if (!result.proof.empty()) html += html_section("Proof", {proof_chart(result.proof)});
+  if (!job.parameters.table_accounts.empty())
+    html += "<h2>Tables</h2>\n" + paragraphs(job.parameters.table_accounts);
   if (!account.details.empty()) html += "<h2>Stationarity</h2>\n" + paragraphs(account.details);
   return html + "<h2>Parameters</h2>\n<details><summary>Every value in force</summary><pre>" +
          escape_markup(job.parameters.text()) + "</pre></details>\n</html>\n";

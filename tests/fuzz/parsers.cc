@@ -9,7 +9,7 @@
 #include "ampl/nl_survey.h"
 #include "formulas/constraints.h"
 #include "input/parameters.h"
-#include "input/schedule_csv.h"
+#include "input/table/reader.h"
 #include "input/text_file.h"
 #include "model/mesh/mesh_builder.h"
 #include "model/mesh/refinement.h"
@@ -48,6 +48,27 @@ void read_mesh(const std::string& bytes) {
   (void)survey_regions(refined(loaded.mesh), loaded.regions);
 }
 
+/// The length of the text picks the entries.
+void read_any_table(const std::string& text) {
+  const auto every = [&](std::size_t period) { return text.size() % period == 0; };
+  TableFormat format{"u", every(5) ? TableFormat::Use::desired : TableFormat::Use::data, every(2)};
+  if (every(7)) format.time_zone = zone_named("Europe/Berlin");
+  if (every(11)) format.time_columns = split(every(2) ? "1, 2" : "1, 2, 3, 4", ',');
+  if (every(13))
+    format.time_format = every(2) ? "%y%j %H:%M:%S.%f%z" : every(3) ? "unix" : "spreadsheet";
+  if (every(17)) format.where = {{"2", "a"}};
+  if (every(19)) format.missing = {"-1"};
+  std::vector<std::string> warnings;
+  const std::vector series{read_series(find_data_block(text, "fuzz", format), format, warnings)};
+  const auto start = find_start_date(parse_stamp(every(3) ? "2026-01-31 23:30" : ""), series);
+  const TimeTable table =
+      table_of(series[0], origin_of(series[0], start, 2, warnings), 2, warnings);
+  if (!std::is_sorted(table.times.begin(), table.times.end()) || table.times.size() < 2)
+    std::abort();
+  table.require_cover(2);
+  (void)(table(1) + table.mean(0, 2));
+}
+
 template <typename Read>
 void ignoring_refusal(const Read& read) {
   try {
@@ -72,13 +93,7 @@ void read_any(const std::string& parser, const std::string& bytes) {
     ignoring_refusal([&] { return make_algebraic({"x", "y"}, {"x", {}}, {}, {}, {{{text, {}}}}); });
     read_formulas(text);
   } else if (parser == "table") {
-    std::vector<std::string> warnings;
-    const bool is_literal = text.size() % 4 == 0;
-    const TimeTable table = read_table(
-        text, "fuzz", {"u", true, text.size() % 2 == 1, {{}, DateOrder::automatic, is_literal}, 2},
-        warnings);
-    table.require_cover(2);
-    (void)(table(1) + table.mean(0, 2));
+    read_any_table(text);
   } else {
     const Value value{{text, {}}, "value", {}, true};
     ignoring_refusal([&] { return value.numbers(); });

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include "namespaces.h"
 
 namespace orcon::input {
 
@@ -12,6 +13,8 @@ struct Record {
   /// Without empty cells at the end, and without a comment's '#'. There is at least one.
   std::vector<std::string> cells;
   bool is_comment = false;
+  /// Whether the first cell is in quotes, and some number is not.
+  bool quotes_first_cell_apart = false;
 };
 
 struct CsvContent {
@@ -20,8 +23,8 @@ struct CsvContent {
   std::vector<Record> records;
 };
 
-/// Finds the separator, and splits the text. A line break within quotes reads as a blank.
-[[nodiscard]] CsvContent parse_csv(const std::string& text);
+/// Finds the separator, and splits these lines. A line break within quotes reads as a blank.
+[[nodiscard]] CsvContent parse_csv(const std::string& text, int first_line, int last_line);
 
 /// The mark before a number's fraction. The other of the two may separate its thousands, as may a
 /// blank or an apostrophe.
@@ -29,7 +32,10 @@ enum class DecimalMark { point, comma };
 
 [[nodiscard]] std::optional<double> cell_number(const std::string& cell, DecimalMark mark);
 
-/// Whether the cell is a number with either mark, a date or a clock time.
+/// With either mark.
+[[nodiscard]] bool is_number(const std::string& cell);
+
+/// Whether the cell is a number, a date, a clock time or a slot.
 [[nodiscard]] bool holds_data(const std::string& cell);
 
 }  // namespace orcon::input

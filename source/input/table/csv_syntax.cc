@@ -1,9 +1,10 @@
-#include "input/csv_syntax.h"
+#include "input/table/csv_syntax.h"
 
 #include <algorithm>
 #include <array>
 
-#include "input/stamps.h"
+#include "core/algebra.h"
+#include "input/table/stamps.h"
 #include "input/text_file.h"
 #include "text/words.h"
 
@@ -11,6 +12,16 @@ namespace orcon::input {
 namespace {
 
 constexpr std::string_view separators = ";\t|, ";
+
+/// Between blanks, a unit in brackets belongs to the heading before it.
+void attach_units(std::vector<std::string>& cells) {
+  const auto is_unit = [](const std::string& cell) { return cell.find_first_of("[(") == 0; };
+  for (std::size_t k = cells.size() - 1; k > 0; --k) {
+    if (!is_unit(cells[k]) || is_unit(cells[k - 1])) continue;
+    cells[k - 1] += " " + cells[k];
+    cells.erase(cells.begin() + static_cast<long>(k));
+  }
+}
 
 std::vector<std::string> cells_of(const std::string& line, char separator) {
   std::vector<std::string> cells(1);
@@ -27,6 +38,7 @@ std::vector<std::string> cells_of(const std::string& line, char separator) {
     }
     previous = letter;
   }
+  if (separator == ' ') attach_units(cells);
   for (std::string& cell : cells) cell = trimmed(cell);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
@@ -46,18 +58,27 @@ bool is_plain_number(const std::string& cell) {
   return parse_number(plain).has_value();
 }
 
-/// The first separator that splits some line into a time and a number, or else into any data.
+/// The first separator that splits about as many lines into a time and a number as any does, or
+/// else into any data. Lines above and below the data may have another.
 char find_separator(const std::vector<std::string>& lines) {
+  constexpr std::size_t sampled_lines = 200;
   for (const bool is_strict : {true, false}) {
+    std::vector<int> counts;
     for (const char separator : separators) {
-      const auto fits = [&](const std::string& line) {
-        const std::vector<std::string> cells = cells_of(line, separator);
-        if (!is_strict) return std::count_if(cells.begin(), cells.end(), holds_data) > 1;
-        return cells.size() > 1 && (is_plain_number(cells[0]) || parse_stamp(cells[0])) &&
-               std::any_of(cells.begin() + 1, cells.end(), is_plain_number);
-      };
-      if (std::any_of(lines.begin(), lines.end(), fits)) return separator;
+      counts.push_back(0);
+      for (std::size_t k = 0; k < lines.size(); k += 1 + k / sampled_lines) {
+        const std::vector<std::string> cells = cells_of(lines[k], separator);
+        const bool fits =
+            is_strict ? cells.size() > 1 && (is_plain_number(cells[0]) || parse_stamp(cells[0])) &&
+                            std::any_of(cells.begin() + 1, cells.end(), is_plain_number)
+                      : std::count_if(cells.begin(), cells.end(), holds_data) > 1;
+        counts.back() += fits ? 1 : 0;
+      }
     }
+    const int most = *std::max_element(counts.begin(), counts.end());
+    const auto best =
+        std::find_if(counts.begin(), counts.end(), [&](int count) { return 2 * count > most; });
+    if (best != counts.end()) return separators[best - counts.begin()];
   }
   return ',';
 }
@@ -103,7 +124,8 @@ std::vector<std::string> record_lines(const std::string& text) {
     std::string line = text.substr(begin, end - begin);
     const auto breaks = std::count(line.begin(), line.end(), '\n');
     std::replace(line.begin(), line.end(), '\n', ' ');
-    lines.push_back(trimmed(line));
+    // A tab at the start may follow an empty cell.
+    lines.push_back(line.substr(std::min(line.find_first_not_of(' '), line.size())));
     lines.resize(lines.size() + breaks);
   }
   return lines;
@@ -123,18 +145,32 @@ std::optional<double> cell_number(const std::string& cell, DecimalMark mark) {
   return parse_number(split == plain.size() ? *whole : *whole + "." + plain.substr(split + 1));
 }
 
-bool holds_data(const std::string& cell) {
-  return cell_number(cell, DecimalMark::point) || cell_number(cell, DecimalMark::comma) ||
-         parse_stamp(cell);
+bool is_number(const std::string& cell) {
+  return cell_number(cell, DecimalMark::point) || cell_number(cell, DecimalMark::comma);
 }
 
-CsvContent parse_csv(const std::string& text) {
-  const std::vector<std::string> lines = record_lines(text);
+bool holds_data(const std::string& cell) {
+  return cell.find_first_of("0123456789") != std::string::npos &&
+         (is_number(cell) || parse_stamp(cell) || parse_slot(cell));
+}
+
+CsvContent parse_csv(const std::string& text, int first_line, int last_line) {
+  std::vector<std::string> lines = record_lines(text);
+  lines.resize(std::min<std::size_t>(lines.size(), last_line));
+  std::fill_n(lines.begin(), std::min<std::size_t>(lines.size(), first_line - 1), "");
   CsvContent content{find_separator(lines), {}};
   int number = 0;
   for (const std::string& line : lines) {
-    const bool commented = is_comment(line);
-    Record record{++number, cells_of(line.substr(commented ? 1 : 0), content.separator), commented};
+    const std::string bare = trimmed(line);
+    const bool commented = is_comment(bare);
+    // In a header, "#" alone may stand for the number of the row.
+    const bool heads_counter = commented && content.separator != ' ' && content.separator != '\t' &&
+                               bare[1] == content.separator;
+    const std::string cells = !commented ? line : bare.substr(heads_counter ? 0 : 1);
+    Record record{++number, cells_of(commented ? trimmed(cells) : cells, content.separator),
+                  commented};
+    const auto quotes = std::count(bare.begin(), bare.end(), '"');
+    record.quotes_first_cell_apart = bare[0] == '"' && quotes < 2 * length(record.cells);
     if (!record.cells.empty()) content.records.push_back(std::move(record));
   }
   return content;
