@@ -16,6 +16,8 @@ struct Definitions {
   std::map<std::string, std::shared_ptr<const TimeTable>> tables;
   /// How far a table must reach where it stands for its value at the time t.
   double end_time = 0;
+  /// If not null, it is told of each place where a capital T is read as the time.
+  std::shared_ptr<std::vector<Place>> capital_times = nullptr;
 
   [[nodiscard]] bool has(const std::string& name) const {
     return constants.count(name) > 0 || tables.count(name) > 0;

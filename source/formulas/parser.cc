@@ -180,6 +180,8 @@ Expression FormulaParser::primary() {
   const auto index = find_name(known, token.text);
   if (!index)
     tokens_.fail(token, "unknown name " + in_quotes(token.text), suggest(token.text, known));
+  if (token.text == "T" && known[*index] == "t" && definitions_.capital_times)
+    definitions_.capital_times->push_back(tokens_.text_from(token).place);
   return definitions_.has(known[*index]) ? defined(token, known[*index])
                                          : Expression::unknown(*index);
 }

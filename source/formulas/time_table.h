@@ -31,6 +31,9 @@ struct TimeTable {
   /// Of a table that holds.
   [[nodiscard]] double mean(double from, double to) const;
 
+  /// The last one that is not later, or the first.
+  [[nodiscard]] long row_at(double time) const;
+
   /// Refuses rows that do not reach from 0 to the end time.
   void require_cover(double end_time) const;
   void require_cover(double from, double to, const std::string& remedy) const;
@@ -38,7 +41,6 @@ struct TimeTable {
  private:
   [[nodiscard]] double last_time() const;
   [[nodiscard]] bool covers(double time) const;
-  [[nodiscard]] long row_at(double time) const;
 };
 
 }  // namespace orcon::formulas

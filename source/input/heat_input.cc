@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <set>
 #include "formulas/parser.h"
 #include "input/model_input.h"
 #include "input/switching_input.h"
@@ -146,6 +147,18 @@ bool names_variable(const ConstraintSet& set, int variable) {
          std::any_of(set.derived.begin(), set.derived.end(), in_operand);
 }
 
+void warn_of_capital_t(Parameters& parameters) {
+  std::set<std::string> seen;
+  for (const Place& place : *parameters.definitions().capital_times) {
+    if (!seen.insert(place.text()).second) continue;
+    parameters.warnings.push_back(place.text() +
+                                  ": 'T' is read as the time, not the temperature; write 't' if "
+                                  "that is meant. Data cannot depend on the "
+                                  "'temperature' yet: a loss in proportion to it is a convective "
+                                  "boundary, and a rule can name a Sensor");
+  }
+}
+
 void read_constraints(const Parameters& parameters, Scenario& scenario) {
   const Value list = parameters.get("Constraints", "List");
   std::vector<std::string> variables{"t"};
@@ -192,6 +205,7 @@ Scenario read_scenario(Parameters& parameters) {
   read_accuracy(parameters, scenario);
   read_constraints(parameters, scenario);
   read_objective(parameters, scenario);
+  warn_of_capital_t(parameters);
   return scenario;
 }
 

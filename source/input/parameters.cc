@@ -150,6 +150,8 @@ void Parameters::require_new_name(const Text& name, const std::string& kind) con
 
 void Parameters::define_constants() {
   const auto growing = std::make_shared<Definitions>();
+  if (problem_ == ProblemKind::heat_control)
+    growing->capital_times = std::make_shared<std::vector<Place>>();
   definitions_ = growing;
   for (const Statement& constant : constants_) {
     require_new_name({constant.name, constant.value.place}, "constant");

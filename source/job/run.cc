@@ -41,7 +41,8 @@ const Outcome& Run::execute() {
        team.all_gather({static_cast<double>(context_.deadline.signal())}))
     outcome_.signal = std::max(outcome_.signal, static_cast<int>(received[0]));
   outcome_.result = best_.plan;
-  outcome_.result.message += conflict_text(outcome_.conflict);
+  outcome_.result.message +=
+      conflict_text(outcome_.conflict, heat_ ? context_.job.heat->time.duration : 0);
   if (context_.job.maximizes()) turn_to_maximum(outcome_);
   team.on_root([&] {
     outcome_.warnings = context_.terminal.warnings();
@@ -64,6 +65,7 @@ void Run::solve_heat_problem(HeatRun& heat) {
   solve(surrogate, [&] {
     return find_conflict(surrogate.program(), [this] { return context_.deadline.has_passed(0); });
   });
+  outcome_.nearest = surrogate.nearest();
   heat.finish(best_, &surrogate);
 }
 
@@ -172,8 +174,9 @@ std::optional<Outcome> Run::abandon() {
 void Run::write(Outcome& outcome, const Course* course, const ThermalModel* model,
                 Terminal& terminal) {
   const Result& result = outcome.result;
-  outcome.description = heat_ ? describe_heat(result, model, course, context_.job.report)
-                              : describe_point(result, context_.job);
+  outcome.description =
+      heat_ ? describe_heat(result, model, course, outcome.nearest.get(), context_.job.report)
+            : describe_point(result, context_.job);
   for (const std::string& warning : outcome.description.warnings)
     outcome.warnings.push_back(warning);
   const Account account(outcome);

@@ -50,7 +50,8 @@ Field Field::coefficient(std::string name, const Text& text, Range range,
   Field field(std::move(name), text, range, definitions);
   if (field.depends_on_time()) {
     throw InputError(text.place, "'" + field.name_ + "' cannot depend on the time t",
-                     "The reduced model needs coefficients that vary in x, y and z alone.");
+                     "Coefficients may vary in x, y and z alone. A 'T' is read as the time too, "
+                     "not as the temperature.");
   }
   return field;
 }

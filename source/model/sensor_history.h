@@ -7,6 +7,10 @@
 
 namespace orcon::model {
 
+/// The range of a sensor that is held still counts as this share of its value, which is well above
+/// what the linear solves leave in it.
+inline constexpr double least_share_of_size = 1e-5;
+
 /// Interpolates a row of values that has a column for each of the ascending positions.
 [[nodiscard]] inline double value_at(const Matrix& values, int row,
                                      const std::vector<double>& positions, double position) {
@@ -32,8 +36,9 @@ struct SensorHistory {
     return value_at(readings, sensor, positions, position);
   }
   [[nodiscard]] long vertex_at(int sensor, double position) const {
-    const auto after = std::lower_bound(positions.begin(), positions.end() - 1, position);
-    return static_cast<long>(vertices(sensor, after - positions.begin()));
+    auto nearest = std::lower_bound(positions.begin(), positions.end() - 1, position);
+    if (nearest != positions.begin() && position - nearest[-1] < *nearest - position) --nearest;
+    return static_cast<long>(vertices(sensor, nearest - positions.begin()));
   }
 };
 

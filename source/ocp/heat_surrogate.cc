@@ -107,7 +107,7 @@ void HeatSurrogate::adopt(Projection projection) {
   const auto model = std::make_shared<const ModalModel>(projection, projection.size, scenario_,
                                                         scenario_.time.steps, scenario_.scheme);
   if (has_cuts() && !separator_) {
-    separator_.emplace(plant_, *program_.constraints);
+    separator_.emplace(plant_, program_.constraints);
     separator_->seed(
         *model,
         control_program(model, program_.constraints, separator_->model_for(*model)).units.controls);
@@ -125,9 +125,10 @@ void HeatSurrogate::adopt(Projection projection) {
 Instance HeatSurrogate::problem(Use use) const {
   ControlProgram own = program_;
   if (use == Use::least_violation) {
-    if (!own.constraints->has_disjunctions()) return {};
-    own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(
-        stiff_weights(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units)));
+    const std::vector<double> weights =
+        stiff_weights(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units);
+    own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(weights));
+    if (own.constraints->visible_count() == program_.constraints->visible_count()) return {};
   }
   return build_hierarchy(own, projection_, scenario_, use == Use::search && task_.searches);
 }
@@ -138,11 +139,11 @@ bool HeatSurrogate::add_cuts(const Vector& x) {
   return true;
 }
 
-std::string HeatSurrogate::worst_breach(const Vector& x) {
-  const Matrix controls = controls_of(x);
-  const SensorHistory prediction =
-      separator_ ? separator_->predict(*program_.model, controls) : SensorHistory();
-  return RuleCheck(*program_.constraints, controls, prediction).worst_breach();
+std::string HeatSurrogate::keep_nearest(const Vector& x) {
+  Course course{controls_of(x), {nullptr, program_.constraints, {}}};
+  if (separator_) course.prediction = separator_->predict(*program_.model, course.controls);
+  nearest_ = std::make_shared<const Course>(std::move(course));
+  return nearest_->check().worst_breach();
 }
 
 Candidate HeatSurrogate::predict(const Plan& plan) const {
@@ -196,7 +197,7 @@ void HeatSurrogate::hold_against_limits(Candidate& candidate, const Course& cour
                                         full.worst_breach() +
                                         "; lower Time/Tolerance, or raise Objective/H1 weight";
   }
-  candidate.accuracy = scenario_.time_tolerance * costs_.error_scale(*program_.model, full);
+  candidate.accuracy = scenario_.time_tolerance * error_scale(full);
 }
 
 void HeatSurrogate::hold_against_objective(Candidate& candidate, Course& course) const {
@@ -205,7 +206,7 @@ void HeatSurrogate::hold_against_objective(Candidate& candidate, Course& course)
   const bool is_resolved = scenario_.scheme == Scheme::resolved;
   const double objective = costs_.objective(*course.simulation, course.check());
   const double difference = std::abs(objective - plan.objective);
-  const double scale = costs_.error_scale(*program_.model, course.check());
+  const double scale = error_scale(course.check());
   const double error = difference == 0 ? 0 : difference / scale;
   const double tolerance =
       scenario_.reduction_tolerance + (is_resolved ? scenario_.time_tolerance : 0);
@@ -230,13 +231,13 @@ bool HeatSurrogate::is_misled(const Course& course) const {
       (scenario_.scheme == Scheme::resolved ? scenario_.time_tolerance / 2 : 0);
   return full.differs_from(predicted) ||
          std::abs(full.penalties().sum() - predicted.penalties().sum()) >
-             tolerance * costs_.error_scale(*program_.model, full);
+             tolerance * error_scale(full);
 }
 
 bool HeatSurrogate::update(const Candidate& simulated, int round) {
   const Plan& plan = simulated.plan;
   const Course& course = *simulated.course;
-  if (plan.status == Status::infeasible) return fit_to_all_controls();
+  if (plan.status == Status::infeasible) return fit_to_all_controls() || ease_limits();
   if (!projection_.is_accurate && plan.feasible()) {
     fit(course.controls, scenario_.reduction_tolerance, projection_.size);
     return true;
@@ -274,9 +275,12 @@ bool HeatSurrogate::fit(const Matrix& controls, double tolerance, int least_size
 bool HeatSurrogate::fit_to_all_controls() {
   if (!separator_ || (projection_.suits_all_controls && simulation_)) return false;
   plant_.model.monitor().stage("Checking that with a more exact model");
-  // A baseline from a whole simulation is true to the tolerance.
+  // The rows are exact for the schedule that was simulated, and so nearly exact for any that may
+  // do.
   if (!simulation_) {
-    simulated_controls_.setZero(length(scenario_.controls), scenario_.time.nodes());
+    simulated_controls_ = nearest_
+                              ? nearest_->controls
+                              : Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
     simulation_ = std::make_shared<const RecordedSimulation>(plant_.model.simulate(
         simulated_controls_, std::nullopt, false, {{}, separator_->baseline()}));
     separator_->note_simulation(simulated_controls_);
@@ -289,13 +293,53 @@ bool HeatSurrogate::fit_to_all_controls() {
   return true;
 }
 
+bool HeatSurrogate::ease_limits() {
+  // The first margin is far below what would show in a result, and each further one this much
+  // wider.
+  constexpr double first_share = 1e-5;
+  constexpr double growth = 16;
+  if (!separator_) return false;
+  const GridConstraints& constraints = *program_.constraints;
+  const Matrix idle = Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
+  const SensorHistory readings = separator_->predict(*program_.model, idle);
+  const RuleCheck without_controls(constraints, idle, readings);
+  const double error = scenario_.reduction_tolerance +
+                       team_.sum(team_.is_root() ? simulation_->temperature_change : 0);
+  std::vector<double> margins(constraints.set().stated.size());
+  bool widens = false;
+  for (int stated = 0; stated < length(margins); ++stated) {
+    // Those of penalties come last, and are never in conflict.
+    if (stated >= constraints.set().statement_ends.back().stated ||
+        !constraints.rows().uses(stated).any_sensor)
+      continue;
+    const double reach = without_controls.reach(stated);
+    const double first = std::min(first_share * reach, scenario_.feasibility_tolerance / 2);
+    const double last = std::max(first, std::min(error, scenario_.time_tolerance / 2) * reach);
+    margins[stated] = std::max(constraints.margin(stated),
+                               std::clamp(growth * constraints.margin(stated), first, last));
+    widens = widens || margins[stated] > constraints.margin(stated) * (1 + 1 / growth);
+  }
+
+  if (!team_.any(widens)) return false;
+  plant_.model.monitor().stage("Allowing for the error of the model");
+  program_.constraints = std::make_shared<GridConstraints>(constraints.eased(std::move(margins)));
+  separator_->hold_to(program_.constraints);
+  return true;
+}
+
+double HeatSurrogate::error_scale(const RuleCheck& check) const {
+  // Prices on controls that are zero but for rounding make an objective of no size at all.
+  return costs_.error_scale(*program_.model, check) +
+         solver_share * program_.units.cost_rate * scenario_.time.duration;
+}
+
 void HeatSurrogate::estimate_time_error(Course& course) {
   if (scenario_.scheme == Scheme::resolved) {
     course.time_error = course.verification ? course.verification->error : projection_.time_change;
   } else if (has_cuts()) {
     compare_with_resolved(plant_.model, course);
   } else {
-    const double whole = costs_.error_scale(*program_.model, course.check());
+    const double whole = error_scale(course.check());
     course.time_error = plant_.time_error(course.controls, projection_.size) *
                         (whole > 0 ? program_.model->error_scale(course.controls) / whole : 1);
   }

@@ -30,12 +30,15 @@ class HeatSurrogate final : public Surrogate {
   [[nodiscard]] Instance problem(Use use) const override;
   [[nodiscard]] bool has_cuts() const override { return scenario_.limits_sensors(); }
   [[nodiscard]] bool add_cuts(const Vector& x) override;
-  [[nodiscard]] std::string worst_breach(const Vector& x) override;
+  [[nodiscard]] std::string keep_nearest(const Vector& x) override;
+  [[nodiscard]] bool needs_nearest() const override { return separator_ && !simulation_; }
   [[nodiscard]] Candidate predict(const Plan& plan) const override;
   [[nodiscard]] Candidate simulate(Candidate predicted) override;
   [[nodiscard]] bool update(const Candidate& simulated, int round) override;
 
   [[nodiscard]] const ControlProgram& program() const { return program_; }
+  /// The schedule that breaks the limits least, as the reduced model sees it. May be null.
+  [[nodiscard]] const std::shared_ptr<const Course>& nearest() const { return nearest_; }
   /// Completes the course of a plan that was checked. It may throw Interrupted.
   void estimate_time_error(Course& course);
 
@@ -48,6 +51,11 @@ class HeatSurrogate final : public Surrogate {
   bool fit(const Matrix& controls, double tolerance, int least_size);
   /// Makes the rows with sensors true for all controls, as a verdict needs; false if they are.
   bool fit_to_all_controls();
+  /// Widens the margins of the rows with sensors a step further towards the model's own error,
+  /// within which a verdict would show nothing; false if they have reached it.
+  bool ease_limits();
+  /// The size that an error of the objective is measured against.
+  [[nodiscard]] double error_scale(const RuleCheck& check) const;
   /// Whether the full model's sensors differ from the prediction where that matters.
   [[nodiscard]] bool is_misled(const Course& course) const;
   void hold_against_limits(Candidate& candidate, const Course& course) const;
@@ -65,6 +73,7 @@ class HeatSurrogate final : public Surrogate {
   /// The full model's last run, which serves again for the same controls.
   std::shared_ptr<const RecordedSimulation> simulation_;
   Matrix simulated_controls_;
+  std::shared_ptr<const Course> nearest_;
 };
 
 /// The course of controls that are given. They need not obey the constraints.

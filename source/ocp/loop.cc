@@ -25,11 +25,15 @@ void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& pl
     take_accounts(best.plan, candidate.plan);
   };
   for (int round = 0;; ++round) {
+    if (plan.status == Status::infeasible && surrogate.needs_nearest())
+      plan = planner.with_nearest(plan);
     Candidate candidate = surrogate.predict(plan);
     if (settings.on_plan) settings.on_plan(candidate);
     try {
       candidate = surrogate.simulate(candidate);
-      const bool is_last = round + 1 == most_rounds || !surrogate.update(candidate, round);
+      // A verdict waits for all that the surrogate can learn, which is a few rounds' worth.
+      const bool is_late = round + 1 >= most_rounds && plan.status != Status::infeasible;
+      const bool is_last = is_late || !surrogate.update(candidate, round);
       keep_if_better(candidate);
       if (is_last) return;
     } catch (const Interrupted&) {
@@ -54,11 +58,12 @@ Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Tea
   const Planner planner(surrogate, options, settings.searches, settings.monitor, team);
   Candidate best;
   improve(best, first_plan(planner), surrogate, planner, settings, team);
-  if (!proof_waits || best.plan.status == Status::infeasible ||
-      (best.plan.feasible() && best.violation == infinity))
-    return best;
-  const Planner prover(surrogate, settings.options, settings.searches, settings.monitor, team);
-  improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
+  if (proof_waits && best.plan.status != Status::infeasible &&
+      !(best.plan.feasible() && best.violation == infinity)) {
+    const Planner prover(surrogate, settings.options, settings.searches, settings.monitor, team);
+    improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
+  }
+  if (best.plan.status == Status::infeasible) best.plan = planner.with_nearest(best.plan);
   return best;
 }
 

@@ -106,14 +106,30 @@ Plan Planner::with_cuts(Plan plan, Use use) const {
   return plan;
 }
 
+Plan Planner::least_violation(const Instance& soft, const Plan& last) const {
+  if (monitor_.stage) monitor_.stage("Looking for the schedule that breaks the limits least");
+  Options unproven = options_;
+  unproven.prove_global = false;
+  return with_cuts(after(last, solve(soft, {}, unproven, monitor_, team_)), Use::least_violation);
+}
+
+Plan Planner::with_nearest(Plan infeasible) const {
+  const Instance soft = surrogate_.problem(Use::least_violation);
+  if (soft.grids.empty()) return infeasible;
+  const Plan nearest = least_violation(soft, infeasible);
+  take_accounts(infeasible, nearest);
+  const std::string breach = nearest.feasible() ? surrogate_.keep_nearest(nearest.x) : "";
+  if (!breach.empty()) infeasible.evidence.objection += "; the nearest " + breach;
+  judge(infeasible);
+  return infeasible;
+}
+
 Plan Planner::from_least_violation(const Plan& failed) const {
   const Instance soft = surrogate_.problem(Use::least_violation);
-  if (soft.grids.empty()) return failed;
-  if (monitor_.stage) monitor_.stage("Looking for the schedule that breaks the limits least");
-  const Plan nearest =
-      with_cuts(after(failed, solve(soft, {}, options_, monitor_, team_)), Use::least_violation);
+  if (soft.grids.empty() || soft.problem().structure().pairs.empty()) return failed;
+  const Plan nearest = least_violation(soft, failed);
   if (!nearest.feasible()) return failed;
-  const std::string breach = surrogate_.worst_breach(nearest.x);
+  const std::string breach = surrogate_.keep_nearest(nearest.x);
   // The excesses of the limits that were softened come last in each stage.
   const Instance hard = surrogate_.problem(Use::search);
   const int stages = hard.finest().stages;

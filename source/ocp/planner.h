@@ -24,11 +24,15 @@ class Planner {
   /// Adds cuts until the plan breaks none, and searches anew if they have made it much dearer.
   [[nodiscard]] Plan with_cuts(Plan plan, Surrogate::Use use = Surrogate::Use::adjustment) const;
 
+  /// Adds to the verdict on an infeasible problem what the nearest schedule breaks.
+  [[nodiscard]] Plan with_nearest(Plan infeasible) const;
+
  private:
   [[nodiscard]] Plan solved(Surrogate::Use use, const Vector& start, const Plan& last) const;
   [[nodiscard]] Plan adjusted(Surrogate::Use use, const Plan& last, Scope scope) const;
   /// With its stationarity, and with a proof if these options ask for one.
   [[nodiscard]] Plan concluded(const Plan& last, Options options) const;
+  [[nodiscard]] Plan least_violation(const Instance& soft, const Plan& last) const;
   [[nodiscard]] Plan from_least_violation(const Plan& failed) const;
   [[nodiscard]] Plan proven(Plan plan) const;
 

@@ -10,14 +10,15 @@
 
 namespace orcon::ocp {
 
-Separator::Separator(Plant& plant, const GridConstraints& constraints)
-    : plant_(plant), constraints_(constraints) {
+Separator::Separator(Plant& plant, std::shared_ptr<const GridConstraints> constraints)
+    : plant_(plant), constraints_(std::move(constraints)) {
   plant.model.on_workers([&] {
-    baseline_ = std::make_unique<SensorBaseline>(*plant.model.full_model());
+    baseline_ = std::make_unique<SensorBaseline>(*plant.model.full_model(),
+                                                 constraints_->holds_sensors_inside());
     baseline_->record_free_response(plant.model.memory());
   });
   note_simulation(
-      Matrix::Zero(length(constraints.scenario().controls), constraints.grid().nodes()));
+      Matrix::Zero(length(constraints_->scenario().controls), constraints_->grid().nodes()));
 }
 
 void Separator::note_simulation(const Matrix& controls) {
@@ -43,7 +44,7 @@ SensorHistory Separator::predict(const ModalModel& model, const Matrix& controls
 }
 
 void Separator::seed(const ModalModel& model, const Vector& control_units) {
-  const Scenario& scenario = constraints_.scenario();
+  const Scenario& scenario = constraints_->scenario();
   const Bounds bounds = ControlRows(scenario, scenario.time.middle()).bounds(length(control_units));
   for (const double sign : {1.0, -1.0}) {
     for (int control = 0; control < length(control_units); ++control) {
@@ -51,7 +52,7 @@ void Separator::seed(const ModalModel& model, const Vector& control_units) {
       Matrix controls = Matrix::Zero(controls_.rows(), controls_.cols());
       controls.row(control).setConstant(sign * control_units[control]);
       const SensorHistory history = predict(model, controls);
-      cuts_.seed(RuleCheck(constraints_, controls, history));
+      cuts_.seed(RuleCheck(*constraints_, controls, history));
     }
   }
 }
@@ -60,7 +61,7 @@ bool Separator::add_cuts(const ModalModel& model, const Matrix& controls) {
   // The rest of each allowance is for the difference from the full model.
   constexpr double share_of_allowance = 0.25;
   const SensorHistory prediction = predict(model, controls);
-  const RuleCheck check(constraints_, controls, prediction);
+  const RuleCheck check(*constraints_, controls, prediction);
   const std::vector<Breach> breaches = check.breaches(share_of_allowance);
   if (breaches.empty()) return false;
   const std::shared_ptr<const SensorModel> sensors = model_for(model);
@@ -74,7 +75,7 @@ bool Separator::add_cuts(const ModalModel& model, const Matrix& controls) {
 }
 
 std::shared_ptr<const SensorModel> Separator::model_for(const ModalModel& model) const {
-  const std::vector<Sensor>& sensors = constraints_.scenario().sensors;
+  const std::vector<Sensor>& sensors = constraints_->scenario().sensors;
   std::set<std::pair<int, long>> all = cuts_.vertices();
   for (int k = 0; k < length(sensors); ++k) {
     if (sensors[k].is_limited) all.emplace(k, SensorHistory::no_vertex);

@@ -11,11 +11,16 @@ namespace orcon::ocp {
 
 /// Makes the reduced model's rows with sensors agree with the full model. It finds the cuts that
 /// schedules break at any vertex, and sets their offsets so that they are exact for the schedule
-/// that was simulated last. All ranks call each function together. It refers to its arguments.
+/// that was simulated last. All ranks call each function together. It refers to the plant.
 class Separator {
  public:
   /// The reduction must have begun.
-  Separator(Plant& plant, const GridConstraints& constraints);
+  Separator(Plant& plant, std::shared_ptr<const GridConstraints> constraints);
+
+  /// The same constraints with other margins.
+  void hold_to(std::shared_ptr<const GridConstraints> constraints) {
+    constraints_ = std::move(constraints);
+  }
 
   /// Adds cuts at the spots that each control alone would make hottest and coldest.
   void seed(const ModalModel& model, const Vector& control_units);
@@ -34,7 +39,7 @@ class Separator {
   Plant& plant_;
   /// Null on a rank without a part of the mesh.
   std::unique_ptr<SensorBaseline> baseline_;
-  const GridConstraints& constraints_;
+  std::shared_ptr<const GridConstraints> constraints_;
   Cuts cuts_;
   /// Those of the baseline.
   Matrix controls_;

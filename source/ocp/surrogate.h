@@ -30,7 +30,7 @@ class Surrogate {
     search,
     /// For changes to a plan.
     adjustment,
-    /// With hard limits turned into stiff penalties. It has no grids if that would not help.
+    /// With hard limits turned into stiff penalties. It has no grids if there are none.
     least_violation
   };
 
@@ -41,8 +41,12 @@ class Surrogate {
   [[nodiscard]] virtual bool has_cuts() const { return false; }
   /// Adds those that this point breaks; false if there are none.
   [[nodiscard]] virtual bool add_cuts(const Vector& /*x*/) { return false; }
-  /// What the point breaks most, for a message. May be empty.
-  [[nodiscard]] virtual std::string worst_breach(const Vector& /*x*/) { return ""; }
+  /// Keeps the point as the one that comes nearest to the limits, and says what it breaks most.
+  /// That may be empty.
+  [[nodiscard]] virtual std::string keep_nearest(const Vector& /*x*/) { return ""; }
+
+  /// Whether it would check a verdict of infeasibility at such a point.
+  [[nodiscard]] virtual bool needs_nearest() const { return false; }
 
   /// The plan as the surrogate itself sees it.
   [[nodiscard]] virtual Candidate predict(const Plan& plan) const { return {plan, 0}; }

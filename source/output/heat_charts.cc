@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include "formulas/breaks.h"
 #include "model/time/schedule.h"
 
 namespace orcon::output {
@@ -53,7 +54,7 @@ constexpr double control_height = 84;
 std::vector<double> list_of(const Vector& values) { return {values.begin(), values.end()}; }
 
 Plot observed_chart(const Scenario& scenario, const ObservedHistory& observed,
-                    const std::vector<double>& times) {
+                    const std::vector<double>& times, const std::vector<double>& node_times) {
   using Style = Curve::Style;
   Plot plot{
       "Temperature of " + (scenario.observed_region ? scenario.observed_region->value : "the body"),
@@ -64,7 +65,7 @@ Plot observed_chart(const Scenario& scenario, const ObservedHistory& observed,
        {"coldest", times, list_of(observed.lowest), Style::line, 0}}};
   if (scenario.desired_state || scenario.has_desired_controls())
     plot.curves.push_back(
-        {"desired mean", times, list_of(observed.desired_mean), Style::dashed, grey});
+        {"desired mean", node_times, list_of(observed.desired_mean), Style::dashed, grey});
   return plot;
 }
 
@@ -83,10 +84,46 @@ std::vector<Plot> sensor_charts(const Scenario& scenario, const Matrix& readings
           {sensor.name.value, times, row_of(readings, k), Curve::Style::line, colour});
       if (!sensor.desired) continue;
       plots.back().title = "Sensors, with their desired values dashed";
-      plots.back().curves.push_back({"", times,
-                                     list_of(desired_readings(*sensor.desired, scenario.time)),
-                                     Curve::Style::dashed, colour});
+      std::vector<double> desired;
+      for (const double time : times)
+        desired.push_back(
+            sensor.desired->unchecked({}, time * TimeUnit(scenario.time.duration).seconds));
+      plots.back().curves.push_back({"", times, desired, Curve::Style::dashed, colour});
     }
+  }
+  return plots;
+}
+
+/// Of the prices that vary. Controls with the same one share a plot.
+std::vector<Plot> price_charts(const Scenario& scenario) {
+  // About one for each pixel.
+  constexpr int even_samples = 600;
+  const TimeGrid& grid = scenario.time;
+  const TimeGrid even = grid.with_steps(even_samples);
+  std::vector<Plot> plots;
+  for (const Control& control : scenario.controls) {
+    if (!control.price.uses(0)) continue;
+    std::vector<double> times;
+    for (int k = 0; k <= even_samples; ++k)
+      times.push_back(k < even_samples ? even.time(k) : just_before(grid.end()));
+    for (const double time : break_times(control.price, grid.start, grid.end())) {
+      for (const double side : {-time_rounding, time_rounding})
+        times.push_back(time + side * grid.mean_step());
+    }
+    std::sort(times.begin(), times.end());
+    Curve curve{"", {}, {}, Curve::Style::line, grey};
+    for (const double time : times) {
+      curve.x.push_back(time / TimeUnit(grid.duration).seconds);
+      curve.y.push_back(control.price(&time));
+    }
+    const auto same = std::find_if(plots.begin(), plots.end(),
+                                   [&](const Plot& plot) { return plot.curves[0].y == curve.y; });
+    if (same != plots.end()) {
+      same->title += ", " + control.name;
+      continue;
+    }
+    plots.push_back({"Price of " + control.name, "", "price", {curve}});
+    plots.back().height = control_height;
   }
   return plots;
 }
@@ -147,11 +184,15 @@ std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
     times[node] = scenario.time.time(node) / unit.seconds;
   std::vector<Plot> plots;
   if (simulation != nullptr) {
-    plots = sensor_charts(scenario, simulation->sensors, times);
-    plots.push_back(observed_chart(scenario, simulation->observed, times));
+    std::vector<double> all_times;
+    for (const double position : simulation->history.positions)
+      all_times.push_back(scenario.time.time(position) / unit.seconds);
+    plots = sensor_charts(scenario, simulation->history.readings, all_times);
+    plots.push_back(observed_chart(scenario, simulation->observed, all_times, times));
   }
   for (Plot& plot : plots) plot.height = temperature_height;
   plots.insert(plots.end(), limits.begin(), limits.end());
+  for (Plot& plot : price_charts(scenario)) plots.push_back(std::move(plot));
   for (Plot& plot : control_charts(check, controls, times)) plots.push_back(std::move(plot));
   if (!plots.empty()) plots.back().x_label = "time [" + unit.name + "]";
   return plots;

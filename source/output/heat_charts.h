@@ -14,8 +14,8 @@ namespace orcon::output {
 [[nodiscard]] Vector desired_readings(const Field& desired, const TimeGrid& grid);
 
 /// On one time axis: the temperatures against their targets if there is a `simulation`, the plots
-/// of the `limits`, and each
-/// control against its desired one, shaded where an or-constraint holds it.
+/// of the `limits`, the prices, and each control against its desired one, shaded where an
+/// or-constraint holds it.
 [[nodiscard]] std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
                                                const Simulation* simulation,
                                                const std::vector<Plot>& limits);

@@ -12,6 +12,7 @@
 #include "output/report.h"
 #include "output/switch_description.h"
 #include "output/tables.h"
+#include "output/temperature_description.h"
 
 namespace orcon::output {
 namespace {
@@ -19,58 +20,11 @@ namespace {
 /// A time error above this draws a warning.
 constexpr double tolerated_time_error = 0.01;
 
-std::string figure(double value) { return fmt::format("{:.5g}", value + 0.0); }
-
 std::string energy_text(double joules) {
   const double watt_hours = joules / 3600;
   if (std::abs(watt_hours) < 1) return fmt::format("{:.4g} J", joules + 0.0);
   return std::abs(watt_hours) < 1000 ? fmt::format("{:.4g} Wh", watt_hours)
                                      : fmt::format("{:.4g} kWh", watt_hours / 1000);
-}
-
-void describe_deviation(const Scenario& scenario, const Simulation& simulation,
-                        Description& description) {
-  const ObservedHistory& observed = simulation.observed;
-  if (scenario.desired_state || scenario.has_desired_controls()) {
-    int node = 0;
-    const double peak = observed.peak_deviation.maxCoeff(&node);
-    description.findings.push_back(
-        fmt::format("The mean deviation from the target is {:.4g} (root mean square), and the peak "
-                    "is {:.4g}, at t = {}.",
-                    simulation.mean_deviation, peak,
-                    TimeUnit(scenario.time.duration).text(scenario.time.time(node))));
-    description.fields["deviation"] = {{"mean", simulation.mean_deviation}, {"peak", peak}};
-  }
-  description.findings.push_back(
-      fmt::format("The temperature of {} stays between {} and {}.",
-                  scenario.observed_region ? scenario.observed_region->value : "the body",
-                  figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff())));
-}
-
-void describe_sensors(const Scenario& scenario, const Matrix& readings, Description& description) {
-  if (scenario.sensors.empty()) return;
-  WordTable table{{"Sensor", "Least", "Most", "At the end"}};
-  std::vector<std::string> names;
-  for (int k = 0; k < length(scenario.sensors); ++k) {
-    const Sensor& sensor = scenario.sensors[k];
-    const Vector own = readings.row(k);
-    const double last = own[scenario.time.steps];
-    names.push_back(sensor.name.value);
-    Json& fields = description.fields["sensors"][sensor.name.value] = {
-        {"min", own.minCoeff()}, {"max", own.maxCoeff()}, {"final", last}};
-    table.push_back(
-        {sensor.name.value, figure(own.minCoeff()), figure(own.maxCoeff()), figure(last)});
-    if (!sensor.desired) continue;
-    const Vector errors = own - desired_readings(*sensor.desired, scenario.time);
-    const double ends = (errors[0] * errors[0] + errors.tail(1).squaredNorm()) / 2;
-    const double mean = std::sqrt((errors.squaredNorm() - ends) / scenario.time.steps);
-    fields["deviation"] = {{"mean", mean}, {"peak", max_norm(errors)}};
-    table[0] = {"Sensor", "Least", "Most", "At the end", "Mean deviation", "Peak deviation"};
-    table.back().insert(table.back().end(),
-                        {fmt::format("{:.4g}", mean), fmt::format("{:.4g}", max_norm(errors))});
-  }
-  description.tables.push_back(std::move(table));
-  description.files.emplace_back("sensors.csv", history_csv(names, scenario.time, readings));
 }
 
 void describe_controls(const Scenario& scenario, const HeatFindings& findings,
@@ -90,7 +44,13 @@ void describe_controls(const Scenario& scenario, const HeatFindings& findings,
     names.push_back(control.name);
     Json& fields = description.fields["controls"][control.name] = {{"min", least}, {"max", most}};
     table.push_back({control.name, figure(least), figure(most)});
-    if (control.action == Control::Action::adds_to_temperature) continue;
+    if (control.action == Control::Action::adds_to_temperature) {
+      if (!findings.course.simulation) continue;
+      const double energy = findings.course.simulation->heat_through_faces[k];
+      fields["energy"] = energy;
+      table.back().insert(table.back().end(), {"", energy_text(energy)});
+      continue;
+    }
     const double power = findings.inflow_per_unit[k] * (most >= -least ? most : least);
     const double energy = findings.inflow_per_unit[k] * integrals[k];
     fields.update({{"peak_power", power}, {"energy", energy}});
@@ -213,11 +173,10 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
   const RuleCheck check = findings.course.check();
   const Scenario& scenario = check.constraints().scenario();
   const RecordedSimulation* simulation = findings.course.simulation.get();
-  description.is_physical = true;
   if (simulation != nullptr) {
-    describe_deviation(scenario, *simulation, description);
+    describe_temperatures(scenario, *simulation, findings.dimension, description);
     if (simulation->balance) describe_balance(*simulation->balance, description);
-    describe_sensors(scenario, simulation->sensors, description);
+
     if (!simulation->series.empty())
       description.files.emplace_back("solution.pvd", simulation->series);
   }
@@ -231,34 +190,56 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
       timeline + html_section("Over time",
                               history_charts(check, findings.course.controls, simulation, limits));
   if (simulation != nullptr) {
-    description.html +=
-        "<h2>Temperature field</h2>\n" +
-        field_svg(simulation->picture,
-                  "At the end, t = " + TimeUnit(scenario.time.duration).text(scenario.time.end()));
+    description.html += "<h2>Temperature field</h2>\n" +
+                        field_svg(simulation->picture,
+                                  "At the end, t = " + scenario.time.text(scenario.time.end()));
   }
   if (scenario.controls.size() == 2 && !scenario.has_levels())
     description.html += html_section("Controls against each other",
                                      {plane_chart(scenario, findings.course.controls)});
 }
 
+/// Apart from all that describes a result.
+void describe_nearest(const Course& nearest, bool with_report, Description& description) {
+  const RuleCheck check = nearest.check();
+  const Scenario& scenario = check.constraints().scenario();
+  Description own;
+  const std::vector<Plot> limits = describe_limits(check, {{}, nearest, {}, {}}, with_report, own);
+  description.fields["nearest"] = {{"limits", own.fields["limits"]}};
+  description.tables = std::move(own.tables);
+  description.findings.emplace_back(
+      "The schedule that comes nearest is in nearest.csv. It is no result, as its limits show:");
+  std::vector<std::string> names;
+  for (const Control& control : scenario.controls) names.push_back(control.name);
+  description.files.emplace_back("nearest.csv",
+                                 history_csv(names, scenario.time, nearest.controls));
+  if (with_report)
+    description.html = html_section("The nearest schedule",
+                                    history_charts(check, nearest.controls, nullptr, limits));
+}
+
 }  // namespace
 
 Description describe_heat(const Result& result, const ThermalModel* model, const Course* course,
-                          bool with_report) {
+                          const Course* nearest, bool with_report) {
   Description description;
+  description.is_physical = true;
   for (const char* key :
        {"or_violation_between_nodes", "violation_between_nodes", "time_error", "terms"})
     description.fields[key] = Json();
   description.fields["mesh"] = {{"vertices", model != nullptr ? model->vertex_count() : 0},
                                 {"cells", model != nullptr ? model->cell_count() : 0}};
   describe_reduction(result, course, description);
+  if (!result.feasible() && nearest != nullptr)
+    describe_nearest(*nearest, with_report, description);
   if (!result.feasible() || model == nullptr || course == nullptr) return description;
   const GridConstraints& constraints = *course->program.constraints;
   // Multipliers say nothing about what other levels would gain.
   const bool has_gains = result.stationarity.kind != Stationarity::none &&
                          has_limits_to_show(constraints) && !constraints.scenario().has_levels();
   describe_course({HeatCosts(constraints.scenario()).split(result.objective, *course), *course,
-                   model->inflow_per_unit(), has_gains ? course->program.gains(result) : Vector()},
+                   model->inflow_per_unit(), has_gains ? course->program.gains(result) : Vector(),
+                   model->regions().dimension},
                   with_report, description);
   return description;
 }

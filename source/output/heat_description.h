@@ -15,14 +15,16 @@ struct HeatFindings : ObjectiveParts {
   Vector inflow_per_unit;
   /// As in ControlProgram, or empty.
   Vector gains;
+  int dimension = 0;
 
   /// Whether the controls were given, and so need not obey the constraints.
   [[nodiscard]] bool is_simulation() const { return !course.program.model; }
 };
 
 /// The words, the numbers, the files and, `with_report`, the plots. The model and the course are
-/// null if the run ended before them.
+/// null if the run ended before them. Without a feasible schedule there may be a `nearest` one.
 [[nodiscard]] Description describe_heat(const Result& result, const ThermalModel* model,
-                                        const Course* course, bool with_report);
+                                        const Course* course, const Course* nearest,
+                                        bool with_report);
 
 }  // namespace orcon::output

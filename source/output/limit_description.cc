@@ -24,6 +24,8 @@ struct ShownLimit {
   /// The stretches in which it is tight, or for a soft one broken.
   std::vector<std::array<double, 2>> active = {};
   double excess = 0;
+  /// Whether that is more than the models can tell apart.
+  bool is_broken = false;
 };
 
 std::vector<ShownLimit> limits_to_show(const GridConstraints& constraints) {
@@ -55,24 +57,50 @@ std::vector<ShownLimit> limits_to_show(const GridConstraints& constraints) {
   return shown;
 }
 
+/// An excess up to this is within the models' accuracy, or counts as feasible.
+double tolerated_excess(const RuleCheck& check, int stated, const Instant& instant) {
+  const GridConstraints& constraints = check.constraints();
+  const Scenario& scenario = constraints.scenario();
+  const double share =
+      constraints.rows().uses(stated).any_sensor ? scenario.time_tolerance : tight_share;
+  return std::max(share * check.range(stated) + check.allowance(stated, instant),
+                  scenario.feasibility_tolerance);
+}
+
+/// Those at which it is due, with the ones inside steps if it changes there.
+std::vector<Instant> followed_instants(const RuleCheck& check, const Limit& limit) {
+  const GridConstraints& constraints = check.constraints();
+  const RowUses& uses = constraints.rows().uses(limit.stated);
+  std::vector<Instant> instants = constraints.instants(limit);
+  if (limit.is_soft() || limit.timing == Timing::once || !(uses.sensor || uses.time))
+    return instants;
+  for (int step = 0; step < constraints.grid().steps; ++step) {
+    for (const Instant& inner : check.inside(step, uses.sensor)) {
+      if (constraints.is_due(limit, inner)) instants.push_back(inner);
+    }
+  }
+  std::sort(instants.begin(), instants.end());
+  return instants;
+}
+
 void follow(const RuleCheck& check, ShownLimit& shown) {
   const GridConstraints& constraints = check.constraints();
   const TimeGrid& grid = constraints.grid();
   const Limit& limit = shown.limit;
   const double tolerance =
+      2 * constraints.margin(limit.stated) +
       check.range(limit.stated) * (constraints.rows().uses(limit.stated).any_sensor
                                        ? constraints.scenario().time_tolerance
                                        : tight_share);
-  const bool may_lie_inside =
-      constraints.at_all_times() && constraints.rows().uses(limit.stated).sensor;
-  for (const Instant& instant : constraints.instants(limit)) {
-    double value = check.value(limit.stated, instant);
-    if (!shown.is_alternative) shown.excess = std::max(shown.excess, value);
-    for (const Instant& inner :
-         may_lie_inside ? check.inside(instant.step) : std::vector<Instant>()) {
-      if (constraints.is_due(limit, inner))
-        value = std::max(value, check.value(limit.stated, inner));
-    }
+  for (const Instant& instant : followed_instants(check, limit)) {
+    const double value = check.value(limit.stated, instant);
+    const bool is_broken =
+        !shown.is_alternative && value > tolerated_excess(check, limit.stated, instant);
+    // Between the nodes it counts where it is enforced, or else broken.
+    if (instant.is_inside() && !is_broken && !constraints.holds_inside(limit, instant)) continue;
+    if (!shown.is_alternative && (is_broken || !instant.is_inside()))
+      shown.excess = std::max(shown.excess, value);
+    shown.is_broken = shown.is_broken || (is_broken && !limit.is_soft());
     if (limit.is_soft() ? value <= 0
                         : value < -tolerance || (shown.is_alternative && value > tolerance))
       continue;
@@ -89,7 +117,7 @@ std::string activity_text(const ShownLimit& shown, const TimeGrid& grid) {
   const TimeUnit unit(grid.duration);
   const double first = shown.active[0][0];
   const double last = shown.active.back()[1];
-  if (first == last) return "at " + unit.text(first);
+  if (unit.text(first) == unit.text(last)) return "at " + unit.text(first);
   return fmt::format("{}{:.4g} to {}", shown.active.size() > 1 ? "at times, " : "",
                      first / unit.seconds, unit.text(last));
 }
@@ -104,7 +132,7 @@ std::array<Curve, 2> curves_of(const RuleCheck& check, const Limit& limit) {
       Curve{limit.is_soft() ? "soft limit" : "limit", {}, {}, Curve::Style::dashed, 1}};
   for (const Instant& outer : constraints.instants(uses.rate ? Timing::step_ends : Timing::nodes)) {
     std::vector<Instant> instants =
-        outer.share == 0 && uses.sensor ? check.inside(outer.step) : std::vector<Instant>();
+        outer.share == 0 ? check.inside(outer.step, uses.sensor) : std::vector<Instant>();
     instants.insert(instants.begin(), outer);
     for (const Instant& instant : instants) {
       const GroundRow row = constraints.rows().at(limit.stated, instant);
@@ -173,9 +201,22 @@ void describe_violations(const RuleCheck& check, const HeatFindings& findings,
   if (findings.is_simulation() && worst > std::max(scenario.feasibility_tolerance, uncertainty)) {
     description.warnings.push_back(
         fmt::format("these controls break the constraints by up to {:.3g}", worst));
+    description.breach = fmt::format("breaks the constraints by up to {:.3g}", worst);
   }
   const std::string breach = findings.is_simulation() ? "" : check.worst_breach();
-  if (!breach.empty()) description.warnings.push_back("the schedule still " + breach);
+  if (!breach.empty()) {
+    description.warnings.push_back("the schedule still " + breach);
+    description.breach = breach;
+  }
+  const auto note_breach = [&](const std::string& text) {
+    if (description.breach.empty()) description.breach = text + " between the time nodes";
+  };
+  if (constraints.is_eased() && worst > scenario.feasibility_tolerance) {
+    description.warnings.push_back(
+        fmt::format("the limits can only just be met, if at all: they are passed by {:.3g}, which "
+                    "is within the error of the model; lower Time/Tolerance to tell",
+                    worst));
+  }
   if (of_disjunctions > at_nodes.of_disjunctions +
                             1e-9 * max_norm(findings.course.controls.reshaped()) +
                             (constraints.at_all_times() ? uncertainty : 0)) {
@@ -183,20 +224,33 @@ void describe_violations(const RuleCheck& check, const HeatFindings& findings,
         fmt::format("between the time nodes a rule is broken by up to {:.3g}; 'Enforced at = all "
                     "times' rules that out",
                     of_disjunctions));
+    note_breach(fmt::format("breaks a rule by {:.3g}", of_disjunctions));
   }
   double largest = 0;
   for (const auto& [stated, instant, excess, is_soft] : check.limits_between_nodes()) {
     largest = std::max(largest, excess);
-    if (excess <= scenario.time_tolerance * check.range(stated) + check.allowance(stated, instant))
-      continue;
-    description.warnings.push_back(fmt::format(
-        "between the time nodes {} is broken by up to {:.3g}, at t = {:g}{}",
-        in_quotes(constraints.set().row_texts[stated].value), excess, instant.time(scenario.time),
-        constraints.at_all_times() || findings.is_simulation()
-            ? ""
-            : "; 'Enforced at = all times' rules that out"));
+    if (excess <= tolerated_excess(check, stated, instant) + constraints.margin(stated)) continue;
+    note_breach(fmt::format("breaks {} by {:.3g}",
+                            in_quotes(constraints.set().row_texts[stated].value), excess));
+    description.warnings.push_back(
+        fmt::format("between the time nodes {} is broken by up to {:.3g}, at t = {}{}",
+                    in_quotes(constraints.set().row_texts[stated].value), excess,
+                    scenario.time.text(instant.time(scenario.time)),
+                    constraints.at_all_times() || findings.is_simulation()
+                        ? ""
+                        : "; 'Enforced at = all times' rules that out"));
   }
   description.fields["violation_between_nodes"] = largest;
+  for (const Limit& limit : constraints.limits()) {
+    if (!limit.is_soft() || limit.bare_windows.empty()) continue;
+    const auto& [first, last] = limit.bare_windows.begin()->second;
+    description.warnings.push_back(
+        fmt::format("the penalty on {} has no effect from t = {} to {}, since that window holds no "
+                    "time node; choose Time/Steps to put one there",
+                    in_quotes(constraints.set().row_texts[limit.stated].value),
+                    scenario.time.text(first.time(scenario.time)),
+                    scenario.time.text(last.time(scenario.time))));
+  }
 }
 
 }  // namespace
@@ -228,6 +282,7 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
     if (has_twin) {
       follow(check, shown[1]);
       shown->excess = std::max(shown->excess, shown[1].excess);
+      shown->is_broken = shown->is_broken || shown[1].is_broken;
       gain = has_gain ? std::abs(gain - findings.gains[stated + 1]) : 0;
     }
     list.push_back({{"constraint", text.value},
@@ -239,7 +294,10 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
     const RowUses& uses = constraints.rows().uses(stated);
     if (!shown->active.empty() || uses.any_sensor || uses.rate || uses.horizon) {
       table.push_back({text.value + (shown->limit.is_soft() ? " (soft)" : ""),
-                       activity_text(*shown, constraints.grid())});
+                       activity_text(*shown, constraints.grid()) +
+                           (shown->is_broken && !findings.is_simulation()
+                                ? fmt::format(", broken by {:.3g}", shown->excess)
+                                : "")});
       if (findings.is_simulation() || has_gain)
         table.back().push_back(fmt::format("{:.4g}", has_gain ? gain : shown->excess));
     }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
+#include "text/time_unit.h"
 
 namespace orcon::output {
 namespace {
@@ -29,6 +31,28 @@ std::string proof_sentence(const Result& result, bool maximizes) {
                      maximizes ? "above" : "below", *result.lower_bound, result.proof.back().nodes,
                      result.status == Status::optimal ? ", so this is " + best + " within the gap"
                                                       : "; " + result.message);
+}
+
+/// What a user wants to know first.
+std::string headline(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  const Description& description = outcome.description;
+  if (!result.feasible()) {
+    std::string text = result.message + ".";
+    text[0] = static_cast<char>(std::toupper(text[0]));
+    return text;
+  }
+  const std::string value = fmt::format("{:.10g}", result.objective);
+  const std::string but = description.breach.empty() ? "" : ", but it " + description.breach;
+  if (outcome.is_simulation)
+    return "The simulation is done" +
+           (but.empty() ? "" : ", and the schedule " + description.breach) + ". The objective is " +
+           value + ".";
+  const char* thing = description.is_physical ? "schedule" : "point";
+  if (result.status == Status::optimal)
+    return fmt::format("Found the best {} there is{}. Its objective is {}.", thing, but, value);
+  return fmt::format("Found a {}{}. Its objective is {}.", thing,
+                     but.empty() ? " that keeps all constraints" : but, value);
 }
 
 /// In characters of UTF-8.
@@ -64,7 +88,8 @@ std::string status_of(const Outcome& outcome) {
                                                             : to_string(outcome.result.status);
 }
 
-std::string conflict_text(const std::vector<Conflicting>& conflict) {
+std::string conflict_text(const std::vector<Conflicting>& conflict, double horizon) {
+  const TimeUnit unit(horizon);
   constexpr int most_named = 12;
   if (conflict.empty()) return "";
   std::string text =
@@ -76,8 +101,9 @@ std::string conflict_text(const std::vector<Conflicting>& conflict) {
         "\n  " + (statement.place.line > 0 ? statement.place.text() + ": " : "") + statement.value;
     if (!times) continue;
     const auto [first, last] = *times;
-    text += first == last ? fmt::format(", at t = {:g}", first)
-                          : fmt::format(", from t = {:g} to {:g}", first, last);
+    text += first == last
+                ? ", at t = " + unit.text(first)
+                : fmt::format(", from t = {:.4g} to {}", first / unit.seconds, unit.text(last));
   }
   if (length(conflict) > most_named)
     text += fmt::format("\n  and {} more", length(conflict) - most_named);
@@ -90,24 +116,26 @@ Account::Account(const Outcome& outcome) {
   const Result& result = outcome.result;
   const Description& description = outcome.description;
   if (outcome.signal != 0) {
-    opening.emplace_back("The run was cut short by a signal.");
+    preface.emplace_back("The run was cut short by a signal.");
   } else if (result.cut_short) {
-    opening.emplace_back("The run was cut short by its time limit.");
+    preface.emplace_back("The run was cut short by its time limit.");
   }
   if (outcome.study) {
-    opening.push_back(
+    preface.push_back(
         fmt::format("The study has {} rows{}.", outcome.study->rows.size(),
                     outcome.study->complete ? "" : " so far; run the same command to resume it"));
   }
-  if (!result.feasible()) {
-    opening.push_back(fmt::format("Status {}: {}.", status_of(outcome), result.message));
-    return;
-  }
-  opening.push_back(
-      fmt::format("Status {}: the objective is {:.10g}.", status_of(outcome), result.objective));
+  status = result.feasible() ? fmt::format("Status {}: the objective is {:.10g}.",
+                                           status_of(outcome), result.objective)
+                             : fmt::format("Status {}: {}.", status_of(outcome), result.message);
+  opening = preface;
+  opening.push_back(headline(outcome));
   opening.insert(opening.end(), description.findings.begin(), description.findings.end());
+  closing.push_back(result.feasible() ? status : "Status " + status_of(outcome) + ".");
+  if (!result.feasible()) return;
   if (!outcome.is_simulation) {
-    (description.is_physical ? details : closing) = stationarity_sentences(result);
+    for (std::string& sentence : stationarity_sentences(result))
+      (description.is_physical ? details : closing).push_back(std::move(sentence));
     closing.push_back(proof_sentence(result, outcome.maximizes));
   }
   closing.insert(closing.end(), description.sentences.begin(), description.sentences.end());

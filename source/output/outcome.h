@@ -12,6 +12,7 @@
 #include "mpoc/judge.h"
 #include "mpoc/study/profile.h"
 #include "ocp/conflicts.h"
+#include "ocp/course.h"
 #include "text/input_error.h"
 
 namespace orcon::output {
@@ -27,6 +28,8 @@ struct Description {
   std::vector<WordTable> tables;
   /// How far the result can be trusted.
   std::vector<std::string> sentences;
+  /// What a schedule breaks, as in "breaks 'core <= 300' by 2". May be empty.
+  std::string breach;
   /// Whether its readers want the result itself, and not the kind of stationarity.
   bool is_physical = false;
   /// Those about this very point.
@@ -52,6 +55,8 @@ struct Outcome {
   Description description;
   std::optional<StudyOutcome> study;
   std::vector<Conflicting> conflict;
+  /// The schedule that broke the limits least, if the search looked for one.
+  std::shared_ptr<const Course> nearest;
   std::vector<std::string> warnings;
   int ranks = 1;
   /// The result is then that of given controls, and need not obey the constraints.
@@ -72,13 +77,17 @@ void turn_to_maximum(Outcome& outcome);
 [[nodiscard]] std::string status_of(const Outcome& outcome);
 
 /// What a message about an infeasible problem goes on with.
-[[nodiscard]] std::string conflict_text(const std::vector<Conflicting>& conflict);
+[[nodiscard]] std::string conflict_text(const std::vector<Conflicting>& conflict, double horizon);
 
 /// The result in words, in the order in which people want them.
 struct Account {
   explicit Account(const Outcome& outcome);
 
-  /// Before the description's tables, and after them.
+  /// About the run itself. The opening begins with them.
+  std::vector<std::string> preface;
+  /// With the word that programs read, as in "Status optimal: the objective is 1."
+  std::string status;
+  /// Before the description's tables, and after them, where the status comes first.
   std::vector<std::string> opening;
   std::vector<std::string> closing;
   /// For the end of the report alone.

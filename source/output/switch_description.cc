@@ -69,7 +69,7 @@ std::string shortest_run(const Timeline& timeline, bool is_on) {
     const Timeline::Run& run = timeline.runs()[k];
     if (run.is_on == is_on) shortest = std::min(shortest, run.to - run.from);
   }
-  return shortest < infinity ? TimeUnit(shortest).text(shortest) : "-";
+  return shortest < infinity ? span_text(shortest) : "-";
 }
 
 }  // namespace
@@ -93,8 +93,10 @@ std::string describe_switches(const Scenario& scenario, const Matrix& schedule,
     lanes.push_back(lane_of(scenario, control, schedule, switches));
     lanes.back().note =
         fmt::format("{} start{}, on {} of the time", starts, starts == 1 ? "" : "s", duty);
-    for (const std::string& breach : timeline.breaches())
+    for (const std::string& breach : timeline.breaches()) {
       description.warnings.push_back("the schedule " + breach);
+      description.breach = breach;
+    }
   }
   if (lanes.empty()) return "";
   description.tables.push_back(std::move(table));

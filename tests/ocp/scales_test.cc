@@ -82,7 +82,7 @@ TEST(HeatScales, LetLimitsMeetThatCrossByRounding) {
   const Overrides ramp{"Time/End time = 3", "Constraints/List = 0 <= u <= 0.3 - 0.1*t; v = 0"};
   EXPECT_EQ(optimum_on_square(ramp).status, Status::optimal);
   EXPECT_THAT(optimum_on_square({"Time/End time = 4", ramp[1]}).message,
-              testing::HasSubstr("the lower limit 0 of 'u' at t = 3.2 exceeds"));
+              testing::HasSubstr("the lower limit 0 of 'u' at t = 3.2 s exceeds"));
 }
 
 }  // namespace orcon::tests

@@ -131,7 +131,7 @@ class Limits(ProgramTest):
         self.assertEqual({part["constraint"]: part["times"] for part in summary["conflict"]},
                          {"0 <= heater <= 300": [0, 540], "0 <= cooler <= 200": [0, 540],
                           "t < charge_start or coldest >= 15": [600, 600]})
-        self.assertRegex(self.last.stdout, r"battery.prm:\d+: t < charge_start .* at t = 600\n")
+        self.assertRegex(self.last.stdout, r"battery.prm:\d+: t < charge_start .* at t = 10 min\n")
         self.assertIn("Penalty", summary["message"])
         summary = self.run_square(rules("probe <= 9; t < 3 or u >= 1; t < 2 or t > 3.1 or v >= 1"),
                                   status=1)
@@ -158,7 +158,7 @@ class Limits(ProgramTest):
         for mistake, cause, remedy in (
                 ("hottest >= 1", "limits the max 'hottest' from below", "can only be held down"),
                 ("u <= 0 or (1 - t)*coldest >= 0", "limits the min 'coldest' from above", "Point"),
-                ("rate(hottest) <= 1", "not convex", "neither has a rate"),
+                ("rate(hottest) <= 1", "not convex", "takes the rate of the max"),
                 ("u*probe <= 1", "nonlinear", "one factor of a product must be known"),
                 ("probe < 1", "strict inequality", "Write '<='"),
                 ("rate(rate(u)) <= 1", "inside each other", "Apply one of them"),

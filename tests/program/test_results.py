@@ -60,7 +60,7 @@ class Results(ProgramTest):
         for _ in range(2):
             summary = self.solve(example("plate"), impossible, status=1)
         self.assertEqual(summary["status"], "infeasible")
-        self.assertIn("no branch has a feasible point", summary["message"])
+        self.assertIn("no schedule keeps all constraints", summary["message"])
         self.assertFalse((self.output / "controls.csv").exists())
         self.assertEqual((self.output / "earlier" / "controls.csv").read_bytes(), controls)
 

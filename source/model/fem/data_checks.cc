@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "formulas/breaks.h"
 #include "model/time/sampling.h"
 #include "text/words.h"
 
@@ -95,24 +96,39 @@ std::optional<std::string> check_in_time(const PlacedField& placed, const TimeGr
                               grid, field.label());
 }
 
+/// Of the rows in controls and sensors. Their jumps at the nodes are taken as they are.
 std::optional<std::string> check_limits_in_time(const Scenario& scenario) {
-  const std::vector<Expression>& rows = scenario.constraints.stated;
-  const auto count =
-      std::count_if(rows.begin(), rows.end(), [](const auto& row) { return row.uses(0); });
+  const ConstraintSet& set = scenario.constraints;
+  const TimeGrid& grid = scenario.time;
+  // At all times, only a curve in the controls alone can still be missed.
+  const auto varies = [&](const Expression& row) {
+    return row.uses(0) && row.degree(1) > 0 &&
+           !(scenario.at_all_times &&
+             (!is_curved(row) || row.degree(1 + length(scenario.controls)) > 0));
+  };
+  const auto count = std::count_if(set.stated.begin(), set.stated.end(), varies);
   const TimeGrid fine =
-      finer_grid(scenario.time, values_per_field / std::max<int>(1, static_cast<int>(count)));
+      finer_grid(grid, values_per_field / std::max<int>(1, static_cast<int>(count)));
+  const int parts = fine.steps / grid.steps;
   // With all inputs at 1, a change of a coefficient shows too.
-  Vector inputs =
-      Vector::Ones(scenario.constraints.first_slack + length(scenario.constraints.slacks));
-  for (const Expression& row : rows) {
-    if (!row.uses(0) || fine.steps == scenario.time.steps) continue;
+  Vector inputs = Vector::Ones(set.first_slack + length(set.slacks));
+  for (const Expression& row : set.stated) {
+    if (!varies(row) || parts == 1) continue;
+
+    const auto at = [&](double position) {
+      inputs[0] = grid.time(position);
+      return row(inputs.data());
+    };
     Matrix values(1, fine.nodes());
-    for (int node = 0; node < fine.nodes(); ++node) {
-      inputs[0] = fine.time(node);
-      values(node) = row(inputs.data());
+    double jumps = 0;
+    for (int step = 0; step < grid.steps; ++step) {
+      if (step > 0) jumps += at(step + time_rounding) - at(step - time_rounding);
+      for (int part = 0; part <= parts; ++part)
+        values(step * parts + part) =
+            at(step + std::clamp(1.0 * part / parts, time_rounding, 1 - time_rounding)) - jumps;
     }
-    if (auto warning = warn_of_missed_times(values, scenario.time,
-                                            {"Constraints/List", scenario.constraints_place}))
+    if (auto warning =
+            warn_of_missed_times(values, grid, {"Constraints/List", scenario.constraints_place}))
       return warning;
   }
   return std::nullopt;

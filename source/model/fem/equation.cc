@@ -96,6 +96,31 @@ void Equation::add_drive(int control, const Element& element, const ElementMatri
   }
 }
 
+int Equation::declare_driven(const Zone& zone, int ambient) {
+  model_.driven_faces.push_back({zone.drivers,
+                                 zone.part.type == Part::Type::fixed,
+                                 ambient,
+                                 {},
+                                 std::vector<double>(zone.drivers.size())});
+  return length(model_.driven_faces) - 1;
+}
+
+void Equation::add_transfer(int number, const Element& element, const ElementMatrix& transfer) {
+  DrivenFaces& faces = model_.driven_faces[number];
+  for (int k = 0; k < length(faces.controls); ++k) {
+    ElementMatrix gain = transfer;
+    for (int corner = 0; corner < gain.cols(); ++corner) {
+      const double own = scenario_.controls[faces.controls[k]].gain(element.corner(corner));
+      gain.col(corner) *= own;
+      const int row = row_of(element.vertices[corner]);
+      if (row < 0) continue;
+      faces.inflows[k] += own * transfer.col(corner).sum();
+      if (k == 0) faces.weights[row] += transfer.col(corner).sum();
+    }
+    add_drive(faces.controls[k], element, gain);
+  }
+}
+
 void Equation::add_zone(const Zone& zone, const Element& element) {
   for (const int vertex : element.vertices) {
     if (zone.part.type == Part::Type::fixed)
@@ -115,16 +140,19 @@ void Equation::add_zone(const Zone& zone, const Element& element) {
 void Equation::fix_vertices(const ZoneData& zones) {
   std::vector<int>& lifted = model_.lifted;
   std::map<const Zone*, int> temperatures;
+  std::map<const Zone*, int> driven;
   for (const Zone& zone : zones.facets) {
     if (zone.part.type != Part::Type::fixed) continue;
     lifted = united(std::move(lifted), zone.drivers);
     temperatures[&zone] = declare(DataTerm::Kind::fixed, *zone.part.find("Temperature"));
+    if (!zone.drivers.empty()) driven[&zone] = declare_driven(zone, -1);
   }
   model_.lifts = Matrix::Zero(length(model_.points), length(lifted));
   for (const auto& [vertex, owner] : fixed_by_) {
     const int row = row_of(vertex);
     if (row < 0) continue;
     model_.is_free[row] = 0;
+    if (driven.count(owner.second) > 0) model_.driven_faces[driven[owner.second]].weights[row] = 1;
     add_data(temperatures[owner.second], {vertex}, ElementMatrix::Ones(1, 1));
     for (const int control : owner.second->drivers) {
       model_.lifts(row, std::find(lifted.begin(), lifted.end(), control) - lifted.begin()) =

@@ -33,6 +33,11 @@ class Equation {
   /// It gains the matrix times the control's value at each corner.
   void add_drive(int control, const Element& element, const ElementMatrix& gain);
 
+  /// The number of a zone that has drivers, for `add_transfer`. All ranks must declare the same
+  /// ones.
+  [[nodiscard]] int declare_driven(const Zone& zone, int ambient);
+  /// It gains the matrix times what the zone's controls add to the temperature of its surroundings.
+  void add_transfer(int number, const Element& element, const ElementMatrix& transfer);
   /// What is no term: fixed temperatures, the observed region and the sensors.
   void add_zone(const Zone& zone, const Element& element);
   /// All ranks call it together.

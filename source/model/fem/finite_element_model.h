@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include <map>
 #include "model/fem/library.h"
 #include "model/fem/zone_data.h"
 #include "model/mesh/mesh.h"
@@ -43,6 +44,19 @@ struct SensorStencil {
   std::vector<Point> points;
 };
 
+/// A zone of fixed or convective faces, to whose temperature controls add.
+struct DrivenFaces {
+  std::vector<int> controls;
+  bool are_fixed = false;
+  /// The data term of a convective zone's temperature, or -1.
+  int ambient = -1;
+  /// For each of this rank's vertices there, its conductance to the surroundings, or 1 if it is
+  /// fixed.
+  std::map<int, double> weights = {};
+  /// This rank's share of the heat that a unit of each of the controls brings to a body at 0.
+  std::vector<double> inflows = {};
+};
+
 /// A rank's own cells, for output.
 struct MeshPiece {
   int dimension = 2;
@@ -73,6 +87,8 @@ struct FiniteElementModel {
   Vector is_free;
   std::vector<DataTerm> data;
   std::vector<SensorStencil> sensors;
+  /// The same ones on all ranks.
+  std::vector<DrivenFaces> driven_faces;
 
   /// One column for each control.
   Matrix drive;

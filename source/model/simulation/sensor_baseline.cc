@@ -50,8 +50,7 @@ bool SensorBaseline::is_mean(int sensor) const {
 }
 
 bool SensorBaseline::keeps(const TimeSamples& samples, int sample) const {
-  return samples.node_at(sample) >= 0 ||
-         (model_.scenario().at_all_times && samples.ends_piece(sample));
+  return samples.node_at(sample) >= 0 || (keeps_pieces_ && samples.ends_piece(sample));
 }
 
 void SensorBaseline::start(const TimeSamples& samples) {
@@ -86,15 +85,15 @@ void SensorBaseline::record_free_response(double memory) {
   for (int k = 0; k < length(scenario.sensors); ++k)
     vertices +=
         scenario.sensors[k].is_limited && !is_mean(k) ? length(model_.space().sensors[k].rows) : 0;
-  // With 'all times' there are usually about this many pieces in a step.
-  const double per_step = scenario.at_all_times ? 8 : 1;
+  // There are usually about this many pieces in a step.
+  const double per_step = keeps_pieces_ ? 8 : 1;
   model_.space().team.together([&] {
     require_memory(8 * vertices * per_step * scenario.time.nodes(), memory,
                    "the limits on a max or a min", scenario.constraints_place,
                    "Give their sensors a smaller Region, use fewer steps, or run on more nodes.");
   });
   TimeSamples samples = model_.samples(scenario.scheme);
-  if (scenario.at_all_times && !samples.are_nodes()) samples = samples.halved().halved();
+  if (keeps_pieces_ && !samples.are_nodes()) samples = samples.halved().halved();
   start(samples);
   Trajectory free = Trajectory::of_data(model_, samples);
   add(samples, 0, model_.space().shown_at_start(free.state()));

@@ -13,11 +13,12 @@ namespace orcon::model {
 /// call each function together, and get the same result. It refers to the model.
 class SensorBaseline {
  public:
-  explicit SensorBaseline(FullModel& model) : model_(model) {}
+  SensorBaseline(FullModel& model, bool keeps_pieces)
+      : model_(model), keeps_pieces_(keeps_pieces) {}
 
   /// Forgets all, and makes room for a run through these samples.
   void start(const TimeSamples& samples);
-  /// Keeps the states at the nodes, or with `all times` at the end of each piece.
+  /// Keeps the states at the nodes, or with `keeps_pieces` at the end of each piece.
   void add(const TimeSamples& samples, int sample, const Vector& state);
   /// Simulates zero controls, quickly and only roughly. It may take this many bytes.
   void record_free_response(double memory);
@@ -38,6 +39,7 @@ class SensorBaseline {
   [[nodiscard]] bool is_mean(int sensor) const;
 
   FullModel& model_;
+  bool keeps_pieces_;
   std::vector<double> positions_;
   /// For each sensor, a row for each of this rank's vertices, or one for its share of the mean.
   std::vector<Matrix> values_;

@@ -16,9 +16,9 @@ constexpr double negligible_deviation = 1e-3;
 
 /// The range of all temperatures, or if they hardly differ one that is well above their rounding.
 double spread_of(const ObservedHistory& observed) {
-  constexpr double least_share_of_size = 1e-4;
+  constexpr double share_above_rounding = 1e-4;
   return std::max(observed.highest.maxCoeff() - observed.lowest.minCoeff(),
-                  least_share_of_size * max_norm(observed.highest));
+                  share_above_rounding * max_norm(observed.highest));
 }
 
 /// They add up to the state. Crank-Nicolson starts the response to the data in a way of its own.
@@ -47,14 +47,24 @@ class Pass {
       deviation_.emplace(Trajectory::of_controls(
           model, samples, controls_ - sample_desired_controls(scenario_, samples)));
     }
-    if (!samples.are_nodes()) ledger_.emplace(space_, samples);
+    if (!samples.are_nodes() || !space_.driven_faces.empty()) ledger_.emplace(space_, samples);
     ObservedHistory& observed = result_.observed;
-    for (Vector* history : {&observed.mean, &observed.lowest, &observed.highest,
-                            &observed.desired_mean, &observed.peak_deviation})
+    for (Vector* history : {&observed.mean, &observed.lowest, &observed.highest})
+      history->resize(1 + length(samples.pieces()));
+    for (Vector* history : {&observed.desired_mean, &observed.peak_deviation})
       history->resize(scenario_.time.nodes());
+    for (int row = 0; row < length(shares_); ++row) {
+      if (shares_[row] <= 0) continue;
+      observed_rows_.push_back(row);
+      observed_points_.push_back(space_.points[row]);
+    }
+    for (int k = 0; k < length(scenario_.sensors); ++k) {
+      const Sensor::Statistic statistic = scenario_.sensors[k].statistic;
+      if (statistic != Sensor::Statistic::mean)
+        of_sensors_.try_emplace(k, statistic == Sensor::Statistic::max);
+    }
     result_.sensors.resize(length(scenario_.sensors), scenario_.time.nodes());
-    if (scenario_.limits_sensors())
-      result_.history.readings.resize(length(scenario_.sensors), 1 + length(samples.pieces()));
+    result_.history.readings.resize(length(scenario_.sensors), 1 + length(samples.pieces()));
     result_.samples = samples;
     result_.objective = ControlCost(scenario_, schedule).sum();
   }
@@ -84,43 +94,55 @@ class Pass {
       deviation = state - model_.values_of(*scenario_.desired_state, time);
     norm_.add(deviation);
     errors_.col(sample) = tracking_errors(space_, scenario_, state, time);
-    if (ledger_ && sample > 0) ledger_->add(sample, state, controls_.col(sample));
+    if (ledger_) ledger_->add(sample, state, controls_.col(sample));
 
     const int node = samples_.node_at(sample);
-    if (node < 0 && !(scenario_.limits_sensors() && samples_.ends_piece(sample))) return;
+    if (node < 0 && !samples_.ends_piece(sample)) return;
     const Vector shown = node == 0 ? space_.shown_at_start(state) : state;
     const Vector readings = read_sensors(space_, scenario_, shown, samples_.reading_time(sample));
-    if (scenario_.limits_sensors()) {
-      result_.history.readings.col(length(result_.history.positions)) = readings;
-      result_.history.positions.push_back(samples_.position(sample));
-    }
+    record_piece(sample, shown, readings);
     if (baseline_ != nullptr) baseline_->add(samples_, sample, shown);
     if (node < 0) return;
     result_.sensors.col(node) = readings;
     const Vector desired = node > 0 || scenario_.desired_state ? state - deviation : shown;
-    record(node, shown, desired);
+    record_node(node, shown, desired);
     if (observer) observer(node, shown, desired);
   }
 
-  void record(int node, const Vector& state, const Vector& desired) {
-    Eigen::Vector3d peaks = Eigen::Vector3d::Constant(-infinity);
-    for (int k = 0; k < length(state); ++k) {
-      if (shares_[k] > 0)
-        peaks =
-            peaks.cwiseMax(Eigen::Vector3d(-state[k], state[k], std::abs(state[k] - desired[k])));
+  /// The observed temperatures are this rank's until the end.
+  void record_piece(int sample, const Vector& state, const Vector& readings) {
+    const int column = length(result_.history.positions);
+    result_.history.readings.col(column) = readings;
+    result_.history.positions.push_back(samples_.position(sample));
+    const double time = samples_.reading_time(sample);
+    const Vector values = state(observed_rows_);
+    result_.observed.mean[column] = shares_.dot(state) / volume_;
+    result_.observed.highest[column] = hottest_.add(time, values, observed_points_);
+    result_.observed.lowest[column] = coldest_.add(time, values, observed_points_);
+    for (auto& [sensor, finder] : of_sensors_) {
+      const SensorStencil& stencil = space_.sensors[sensor];
+      finder.add(time, relative_values(scenario_.sensors[sensor], stencil, state, time),
+                 stencil.points);
     }
-    peaks = space_.team.max(peaks);
-    const Vector means =
-        space_.team.sum(Eigen::Vector2d(shares_.dot(state), shares_.dot(desired))) / volume_;
-    ObservedHistory& observed = result_.observed;
-    observed.mean[node] = means[0];
-    observed.desired_mean[node] = means[1];
-    observed.lowest[node] = -peaks[0];
-    observed.highest[node] = peaks[1];
-    observed.peak_deviation[node] = peaks[2];
+  }
+
+  void record_node(int node, const Vector& state, const Vector& desired) {
+    result_.observed.desired_mean[node] = shares_.dot(desired) / volume_;
+    result_.observed.peak_deviation[node] = max_norm((state - desired)(observed_rows_));
+  }
+
+  void gather_observations() {
+    const MpiTeam& team = space_.team;
+    ObservedHistory& own = result_.observed;
+    own = {team.sum(own.mean),         -team.max(-own.lowest),       team.max(own.highest),
+           team.sum(own.desired_mean), team.max(own.peak_deviation), hottest_.spot(team),
+           coldest_.spot(team)};
+    for (const auto& [sensor, finder] : of_sensors_)
+      result_.sensor_spots[sensor] = finder.spot(team);
   }
 
   void conclude() {
+    gather_observations();
     const ObjectiveWeights& weights = scenario_.weights;
     const double end = scenario_.time.duration;
     const double integral = std::max(norm_.integral(), 0.0);
@@ -136,7 +158,9 @@ class Pass {
     result_.mean_deviation = std::sqrt(integral / (volume_ * end));
     result_.negligible_objective =
         all_weights * std::pow(negligible_deviation * spread_of(result_.observed), 2) / 2;
-    if (ledger_) result_.balance = ledger_->balance(result_.last_state);
+    if (!ledger_) return;
+    if (!samples_.are_nodes()) result_.balance = ledger_->balance(result_.last_state);
+    result_.heat_through_faces = ledger_->through_driven_faces(result_.last_state);
   }
 
   FullModel& model_;
@@ -147,6 +171,11 @@ class Pass {
   /// Each vertex's part of the observed volume.
   Vector shares_;
   double volume_;
+  std::vector<int> observed_rows_;
+  std::vector<Point> observed_points_;
+  SpotFinder hottest_{true};
+  SpotFinder coldest_{false};
+  std::map<int, SpotFinder> of_sensors_;
   std::vector<Trajectory> parts_;
   /// From the state that the desired controls produce.
   std::optional<Trajectory> deviation_;
@@ -176,22 +205,37 @@ Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& sam
 std::pair<double, double> changes_between(const Simulation& base, const Simulation& other) {
   // A sensor that hardly moves shows the errors of the linear solves, and rounding.
   constexpr double least_share_of_spread = 1e-4;
+
   const ObservedHistory& observed = base.observed;
-  const double least_range = least_share_of_spread * spread_of(observed);
+  const double least_range = std::max(least_share_of_spread * spread_of(observed),
+                                      least_share_of_size * max_norm(observed.highest));
   const auto share = [](double change, double size) { return change > 0 ? change / size : 0; };
+  // Crank-Nicolson knows nothing between the nodes.
+  const bool has_peaks = !base.samples.are_nodes() && !other.samples.are_nodes();
+  const auto change_of = [&](const Vector& before, const Vector& after) {
+    const auto at_nodes = [](const Vector& values, const Simulation& run) {
+      std::vector<int> columns;
+      for (const int sample : run.samples.node_samples())
+        columns.push_back(sample / run.samples.last_sample(0));
+      return Vector(values(columns));
+    };
+    const double of_peaks = std::max(std::abs(after.maxCoeff() - before.maxCoeff()),
+                                     std::abs(after.minCoeff() - before.minCoeff()));
+    return std::max(max_norm(at_nodes(after, other) - at_nodes(before, base)),
+                    has_peaks ? of_peaks : 0);
+  };
   double largest = 0;
   for (int k = 0; k < base.sensors.rows(); ++k) {
-    const auto readings = base.sensors.row(k);
-    largest = std::max(largest, share(max_norm(other.sensors.row(k) - readings),
+    const Vector readings = base.history.readings.row(k);
+    largest = std::max(largest, share(change_of(readings, other.history.readings.row(k)),
                                       readings.maxCoeff() - readings.minCoeff() + least_range));
   }
   // With nothing else to go by, the report's curves stand in for sensors.
   if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
     for (const auto curve :
-         {&ObservedHistory::mean, &ObservedHistory::lowest, &ObservedHistory::highest}) {
+         {&ObservedHistory::mean, &ObservedHistory::lowest, &ObservedHistory::highest})
       largest = std::max(
-          largest, share(max_norm(other.observed.*curve - observed.*curve), spread_of(observed)));
-    }
+          largest, share(change_of(observed.*curve, other.observed.*curve), spread_of(observed)));
   }
   return {share(std::abs(other.objective - base.objective),
                 std::max(std::abs(base.objective), base.negligible_objective)),

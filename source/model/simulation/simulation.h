@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include <map>
+#include "model/simulation/extremes.h"
 #include "model/simulation/full_model.h"
 #include "model/simulation/heat_balance.h"
 #include "model/simulation/sensor_baseline.h"
@@ -18,14 +20,17 @@ struct TrackingCost {
   [[nodiscard]] double sum() const { return state + final_state + sensors.sum(); }
 };
 
-/// The temperatures of the observed region, with an entry for each node.
+/// The temperatures of the observed region.
 struct ObservedHistory {
+  /// At the positions of the sensors' history.
   Vector mean;
   Vector lowest;
   Vector highest;
+  /// At the nodes. The deviation is the largest distance from the desired state at any vertex.
   Vector desired_mean;
-  /// The largest distance from the desired state at any vertex.
   Vector peak_deviation;
+  Spot hot_spot;
+  Spot cold_spot;
 };
 
 /// What the full model does under a schedule.
@@ -37,8 +42,10 @@ struct Simulation {
   ObservedHistory observed;
   /// A row for each sensor and a column for each node.
   Matrix sensors;
-  /// The same at the end of each piece, if a constraint has a sensor.
+  /// The same at the start, and at the end of each piece.
   SensorHistory history;
+  /// For each sensor that is a max or a min.
+  std::map<int, Spot> sensor_spots;
   TimeSamples samples;
   /// What J would be for deviations that are too small to count beside the temperatures' range.
   double negligible_objective = 0;
@@ -47,6 +54,8 @@ struct Simulation {
 
   /// Only where time is resolved.
   std::optional<HeatBalance> balance;
+  /// For each control that is a temperature: the heat that enters through its faces.
+  Vector heat_through_faces;
   /// What the last halving of the substeps changed, as a share of J, and at most as a share of a
   /// temperature's range.
   double objective_change = 0;

@@ -7,16 +7,13 @@ Term convection() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
     if (zone.part.type != Part::Type::convective) return {};
     const int ambient = equation.declare(DataTerm::Kind::ambient, *zone.part.find("Temperature"));
-    return [&, ambient, coefficient = zone.part.find("Transfer coefficient")](const Element& face) {
+    const int driven = zone.drivers.empty() ? -1 : equation.declare_driven(zone, ambient);
+    return [&equation, ambient, driven,
+            coefficient = zone.part.find("Transfer coefficient")](const Element& face) {
       const ElementMatrix transfer = face.mass(*coefficient);
       equation.add_outflow(face, transfer);
       equation.add_data(ambient, face.vertices, transfer);
-      for (const int control : zone.drivers) {
-        ElementMatrix gain = transfer;
-        for (int k = 0; k < gain.cols(); ++k)
-          gain.col(k) *= equation.controls()[control].gain(face.corner(k));
-        equation.add_drive(control, face, gain);
-      }
+      if (driven >= 0) equation.add_transfer(driven, face, transfer);
     };
   };
   return {{{"Temperature",

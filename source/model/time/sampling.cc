@@ -24,9 +24,9 @@ std::optional<std::string> warn_of_missed_times(const Matrix& fine_values, const
   int worst = 0;
   missed.maxCoeff(&worst);
   return fmt::format(
-      "{}: the time grid misses much of {}, most near t = {:.3g}, since it is taken at the nodes "
+      "{}: the time grid misses much of {}, most near t = {}, since it is taken at the nodes "
       "alone; raise Time/Steps",
-      name.place.text(), in_quotes(name.value), grid.with_steps(fine_steps).time(worst));
+      name.place.text(), in_quotes(name.value), grid.text(grid.with_steps(fine_steps).time(worst)));
 }
 
 }  // namespace orcon::model

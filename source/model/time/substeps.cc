@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <functional>
+#include <set>
+#include "formulas/breaks.h"
 
 namespace orcon::model {
 namespace {
@@ -12,6 +14,8 @@ using Piece = TimeSamples::Piece;
 constexpr int deepest_cut = 12;
 /// The first piece after a rough start. Its error, which is of first order, is then negligible.
 constexpr int depth_at_start = 5;
+/// Sensors are read at the edge of a window on a line through a piece this short.
+constexpr int depth_at_edge = 5;
 constexpr int fewest_probes_per_piece = 8;
 /// Each formula is evaluated about this often at each place, and at most this often in all.
 constexpr int probed_times = 10'000;
@@ -44,9 +48,9 @@ std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point
       signals.push_back({[&control](double t) { return control.desired(&t); }});
   }
   if (!scenario.at_all_times || !scenario.limits_sensors()) return signals;
-  // Limits are checked at the ends of the pieces, which must then find where a window opens.
+  // Limits are checked at the ends of the pieces, which must then follow them.
   for (const Expression& row : scenario.constraints.stated) {
-    if (!row.uses(0)) continue;
+    if (!row.uses(0) || row.degree(1) == 0) continue;
     signals.push_back(
         {[&row, inputs = Vector::Ones(scenario.constraints.first_slack).eval()](double t) mutable {
           inputs[0] = t;
@@ -56,6 +60,18 @@ std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point
   return signals;
 }
 
+/// The positions at which windows open and close, if sensors are limited.
+std::set<double> window_edges(const Scenario& scenario) {
+  std::set<double> edges;
+  const TimeGrid& grid = scenario.time;
+  for (const Expression& row : scenario.constraints.stated) {
+    if (!scenario.limits_sensors() || !row.uses(0) || row.degree(1) > 0) continue;
+    for (const double time : edges_of_test(row, grid.start, grid.end()))
+      edges.insert(grid.position(time));
+  }
+  return edges;
+}
+
 class Cutter {
  public:
   Cutter(const Scenario& scenario, const std::vector<Point>& probes, bool at_rest)
@@ -63,7 +79,8 @@ class Cutter {
         tolerance_(std::max(scenario.time_tolerance, least_tolerance)),
         at_rest_(at_rest),
         probes_per_step_(std::max(probed_times / grid_.steps, fewest_probes_per_piece)),
-        signals_(signals_of(scenario, probes)) {
+        signals_(signals_of(scenario, probes)),
+        edges_(window_edges(scenario)) {
     const TimeGrid probed = grid_.with_steps(probed_times);
     for (Signal& signal : signals_) {
       double low = infinity;
@@ -82,7 +99,11 @@ class Cutter {
   void cut(const Piece& piece, std::vector<int>& depths) const {
     const bool is_first = piece.step == 0 && piece.from == 0;
     const auto misses_signal = [&](const Signal& signal) { return misses(piece, signal); };
+    const double start = piece.step + piece.from;
+    const auto edge = edges_.upper_bound(start + time_rounding);
+    const bool has_edge = edge != edges_.end() && *edge < start + piece.share() - time_rounding;
     if (!(is_first && !at_rest_ && piece.depth < depth_at_start) &&
+        !(has_edge && piece.depth < depth_at_edge) &&
         (piece.depth == deepest_cut ||
          std::none_of(signals_.begin(), signals_.end(), misses_signal)))
       return depths.push_back(piece.depth);
@@ -117,6 +138,7 @@ class Cutter {
   bool at_rest_;
   int probes_per_step_;
   std::vector<Signal> signals_;
+  std::set<double> edges_;
 };
 
 }  // namespace

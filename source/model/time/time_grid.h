@@ -5,7 +5,9 @@
 
 #include <algorithm>
 
+#include <string>
 #include "core/algebra.h"
+#include "text/time_unit.h"
 
 namespace orcon::model {
 
@@ -35,6 +37,8 @@ struct TimeGrid {
   [[nodiscard]] int nodes() const { return steps + 1; }
   [[nodiscard]] double time(double position) const;
   [[nodiscard]] double position(double time) const;
+  /// For a message, in the unit of the report.
+  [[nodiscard]] std::string text(double time) const { return TimeUnit(duration).text(time); }
   [[nodiscard]] double middle() const { return start + duration / 2; }
   [[nodiscard]] double end() const { return start + duration; }
   /// The length of a step. Those that differ by rounding alone have the same.

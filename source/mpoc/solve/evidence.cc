@@ -13,7 +13,14 @@ namespace orcon::mpoc {
 namespace {
 
 /// Why a solve that ended in this way has no feasible point, and what to try.
-std::string explain(NlpResult::Outcome outcome) {
+std::string explain(NlpResult::Outcome outcome, const Solving& solving) {
+  if (!solving.formulation().is_stated_in_full() && outcome != NlpResult::Outcome::stopped &&
+      outcome != NlpResult::Outcome::diverged) {
+    return std::string(
+               "no schedule was found that keeps the constraints, although there may be one; ease "
+               "a limit, move it to a 'subsection Penalty NAME', or ") +
+           (solving.options.polish ? "raise Solver/Effort" : "set Solver/Polish");
+  }
   switch (outcome) {
     case NlpResult::Outcome::infeasible:
       return "the constraints seem infeasible: their violation has a positive local minimum; "
@@ -56,7 +63,9 @@ std::optional<Evidence> find_failure(const Solving& solving) {
   if (!solving.obstacle.empty()) return Evidence{Finding::nothing, solving.obstacle};
   if (finding == Finding::infeasible)
     return Evidence{Finding::infeasible,
-                    "the problem is infeasible: no branch has a feasible point"};
+                    solving.formulation().is_stated_in_full()
+                        ? "the problem is infeasible: no branch has a feasible point"
+                        : "the problem is infeasible: no schedule keeps all constraints"};
   if (finding == Finding::unbounded && solving.is_decided_exactly)
     return Evidence{
         Finding::unbounded,
@@ -72,10 +81,11 @@ std::optional<Evidence> find_failure(const Solving& solving) {
   }
   if (finding == Finding::nothing && solving.outcome != Outcome::converged &&
       max_norm(problem.scaled(x)) > diverged_size)
-    return Evidence{Finding::nothing, explain(Outcome::diverged)};
+    return Evidence{Finding::nothing, explain(Outcome::diverged, solving)};
   if (!is_feasible(problem, x, tolerance) || solving.switching() == infinity)
-    return Evidence{Finding::nothing,
-                    explain(solving.budget.has_stopped() ? Outcome::stopped : solving.outcome)};
+    return Evidence{
+        Finding::nothing,
+        explain(solving.budget.has_stopped() ? Outcome::stopped : solving.outcome, solving)};
   return std::nullopt;
 }
 

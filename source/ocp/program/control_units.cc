@@ -131,8 +131,12 @@ std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& u
   for (int control = 0; control < length(units.controls); ++control)
     largest = largest.cwiseMax(units.controls[control] * to_vector(effects_of(rows, control)));
   std::vector<double> weights(largest.size(), 0);
+  const auto has_sensor = [&](const ProgramRows::LimitRows& limit) {
+    return !limit.is_soft && rows.constraints().rows().uses(limit.stated).any_sensor;
+  };
+  const bool spares_controls = std::any_of(rows.limits().begin(), rows.limits().end(), has_sensor);
   for (int k = 0; k < length(weights); ++k) {
-    if (largest[k] > 0 && rows.constraints().rows().uses(rows.limits()[k].stated).any_sensor)
+    if (largest[k] > 0 && (!spares_controls || has_sensor(rows.limits()[k])))
       weights[k] = units.cost_rate / std::pow(costly_share * largest[k], 2);
   }
   return weights;

@@ -55,6 +55,7 @@ class ProgramRows::ReadingTable {
     if (constraints.is_waived(stated, instant)) return {};
     GroundRow row;
     row.add(constraints.rows().at(stated, instant), factor);
+    row.controls.constant -= factor * constraints.margin(stated);
     LinearRow own = owner_.in_visible(row.controls);
     own.coefficients.insert(more.begin(), more.end());
     if (row.sensors.empty()) return {own};
@@ -247,7 +248,7 @@ Vector ProgramRows::extended(const Vector& visible) const {
 std::vector<LinearRow> ProgramRows::rows(int stated, const Instant& instant) const {
   if (constraints_->rows().uses(stated).any_sensor) return sensor_rows_.at({stated, instant});
   if (constraints_->is_waived(stated, instant)) return {};
-  return {in_visible(constraints_->rows().at(stated, instant).controls)};
+  return {in_visible(constraints_->row_at(stated, instant).controls)};
 }
 
 Rule ProgramRows::rule_at(const Rule& rule, const Site& site, std::vector<LinearRow>& all) const {

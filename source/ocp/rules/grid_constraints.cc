@@ -14,6 +14,7 @@ GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid,
     : scenario_(scenario),
       grid_(grid),
       rows_(scenario, grid),
+      edges_(grid.steps == scenario.time.steps ? Edges(scenario, rows_) : Edges()),
       at_all_times_(at_all_times),
       stretches_(std::move(stretches)),
       statement_of_(set().stated.size(), -1),
@@ -57,19 +58,118 @@ void GridConstraints::waive_start(const Rule& rule) {
   for (const int row : rule.rows()) skips_start_[row] = has_sensor && uses.is_known();
 }
 
+std::array<Instant, 2> GridConstraints::ends_of(int step, Timing timing) const {
+  return {Instant{step},
+          timing == Timing::nodes ? Instant::of_node(grid_, step + 1) : Instant::end_of(step)};
+}
+
+bool GridConstraints::bulges(int stated, const Instant& instant) const {
+  constexpr double negligible_share = 1e-9;
+  const auto [start, end] = ends_of(instant.step, timing_of(rows_.uses(stated)));
+  // With all inputs at 0 the row is its constant, and at 1 a change of a coefficient shows too.
+  const auto bulge = [&, from = start, to = end](double input) {
+    Vector inputs = Vector::Constant(set().first_slack + length(set().slacks), input);
+    const auto at = [&](const Instant& own) {
+      inputs[0] = own.time(grid_);
+      return set().stated[stated](inputs.data());
+    };
+    const double line = (1 - instant.share) * at(from) + instant.share * at(to);
+    return std::pair(at(instant) - line,
+                     negligible_share * (std::abs(at(from)) + std::abs(at(to))));
+  };
+  const auto [of_constant, noise] = bulge(0);
+  const auto [of_all, more_noise] = bulge(1);
+  return of_constant > noise || std::abs(of_all - of_constant) > noise + more_noise;
+}
+
+void GridConstraints::find_inner_instants(Limit& limit) const {
+  if (limit.timing == Timing::once) return;
+  std::vector<int> rows{limit.stated};
+  for (const Rule& test : limit.tests) rows = united(rows, test.rows());
+  const std::vector<Instant> edges = edges_.of(rows);
+  const RowUses& uses = rows_.uses(limit.stated);
+  for (auto first = edges.begin(); first != edges.end();) {
+    const int step = first->step;
+    const auto is_off = [&](const Instant& edge) {
+      return edge.step != step || !is_in_window(limit, edge);
+    };
+    const auto after = std::find_if(first, edges.end(), is_off);
+    if (after == first) {
+      ++first;
+      continue;
+    }
+    const auto [start, end] = ends_of(step, limit.timing);
+    const bool opens =
+        (first != edges.begin() && first[-1].step == step) || !is_in_window(limit, start);
+    const bool closes = (after != edges.end() && after->step == step) || !is_in_window(limit, end);
+    const bool is_bare = opens && closes;
+    if (is_bare) limit.bare_windows.emplace(step, std::pair(*first, after[-1]));
+    for (; first != after; ++first) {
+      const bool changes = uses.linear_control || uses.time;
+      if (!uses.sensor && (is_bare || (at_all_times_ && changes &&
+                                       (opens || closes || bulges(limit.stated, *first)))))
+        limit.inner.push_back(*first);
+    }
+  }
+}
+
+bool GridConstraints::note_hidden_tests(const Rule& rule, Timing timing) {
+  std::vector<int> tests = rule.rows();
+  tests.erase(
+      std::remove_if(tests.begin(), tests.end(),
+                     [&](int row) { return !rows_.uses(row).time || !rows_.uses(row).is_known(); }),
+      tests.end());
+  const auto fails = [&](int row, const Instant& instant) {
+    return std::binary_search(tests.begin(), tests.end(), row)
+               ? rows_.at(row, instant).controls.constant > test_rounding
+               : true;
+  };
+  const auto binds = [&](const Instant& instant) {
+    return rule.shortfall([&](int row) { return fails(row, instant) ? 1 : 0; }) > 0;
+  };
+  const std::size_t known = failing_tests_.size();
+  for (const Instant& edge : edges_.of(tests)) {
+    const auto [start, end] = ends_of(edge.step, timing);
+    if (!at_all_times_ && (binds(start) || binds(end) || !binds(edge))) continue;
+    for (const int row : tests) {
+      if (fails(row, edge) && !(at_all_times_ && (fails(row, start) || fails(row, end))))
+        failing_tests_.emplace(row, edge.step);
+    }
+  }
+  return failing_tests_.size() > known;
+}
+
+GroundRow GridConstraints::row_at(int stated, const Instant& instant) const {
+  return failing_tests_.count({stated, instant.step}) > 0 ? GroundRow{{{}, 1}, {}}
+                                                          : rows_.at(stated, instant);
+}
+
 void GridConstraints::add_statement(int statement) {
   const Rule& rule = set().rule.parts[statement];
   const RowUses uses = rows_.uses(rule);
   for (const int row : rule.rows()) statement_of_[row] = statement;
   waive_start(rule);
   std::vector<Limit> own;
-  if ((uses.any_sensor || uses.rate || uses.horizon) && split(rule, {}, own)) {
-    for (const Limit& limit : own) waive_start(Rule::of_row(limit.stated));
+  const auto bulges_somewhere = [&](int row) {
+    const std::vector<Instant> edges = edges_.of({row});
+    return !rows_.uses(row).is_known() &&
+           std::any_of(edges.begin(), edges.end(),
+                       [&](const Instant& edge) { return bulges(row, edge); });
+  };
+  const std::vector<int> rows = rule.rows();
+  if ((uses.any_sensor || uses.rate || uses.horizon ||
+       (scenario_.at_all_times && std::any_of(rows.begin(), rows.end(), bulges_somewhere))) &&
+      split(rule, {}, own)) {
+    for (Limit& limit : own) {
+      waive_start(Rule::of_row(limit.stated));
+      find_inner_instants(limit);
+    }
     limits_.insert(limits_.end(), own.begin(), own.end());
     return timings_.push_back(Timing::as_limits);
   }
   // A sensor's row at the end of a step then stands for the whole step.
-  const Timing timing = at_all_times_ && uses.sensor ? Timing::step_ends : timing_of(uses);
+  Timing timing = at_all_times_ && uses.sensor ? Timing::step_ends : timing_of(uses);
+  if (uses.time && note_hidden_tests(rule, timing)) timing = Timing::step_ends;
   timings_.push_back(timing);
   const auto& ends = set().statement_ends;
   if (timing == Timing::step_ends && !scenario_.at_all_times &&
@@ -88,6 +188,9 @@ void GridConstraints::add_soft(const ConstraintSet::Soft& statement) {
   for (Limit& limit : own) {
     limit.penalty = statement.penalty;
     soften(limit, scenario_.penalties[statement.penalty].weight);
+    // A penalty counts at the nodes alone.
+    find_inner_instants(limit);
+    limit.inner.clear();
     limits_.push_back(std::move(limit));
   }
 }
@@ -97,6 +200,26 @@ void GridConstraints::soften(Limit& limit, double weight) {
     limit.timing = rows_.uses(limit.stated).rate ? Timing::steps : Timing::nodes;
   limit.excess = excess_count_++;
   limit.weight = weight;
+}
+
+GridConstraints GridConstraints::eased(std::vector<double> margins) const {
+  GridConstraints wider = *this;
+  wider.margins_ = std::move(margins);
+  return wider;
+}
+
+bool GridConstraints::holds_sensors_inside() const {
+  return at_all_times_ || std::any_of(limits_.begin(), limits_.end(), [&](const Limit& limit) {
+           return rows_.uses(limit.stated).any_sensor && !limit.is_soft() &&
+                  !limit.bare_windows.empty();
+         });
+}
+
+bool GridConstraints::holds_inside(const Limit& limit, const Instant& instant) const {
+  const auto [first, last] = limit.bare_windows.equal_range(instant.step);
+  return at_all_times_ || std::any_of(first, last, [&](const auto& window) {
+           return !(instant < window.second.first) && !(window.second.second < instant);
+         });
 }
 
 GridConstraints GridConstraints::softened(const std::vector<double>& weights) const {
@@ -132,20 +255,23 @@ std::vector<Instant> GridConstraints::instants(Timing timing) const {
 
 std::vector<Instant> GridConstraints::instants(const Limit& limit) const {
   std::vector<Instant> all = instants(limit.timing);
+  all.insert(all.end(), limit.inner.begin(), limit.inner.end());
+  std::inplace_merge(all.begin(), all.end() - length(limit.inner), all.end());
   const auto is_off = [&](const Instant& instant) { return !is_due(limit, instant); };
   all.erase(std::remove_if(all.begin(), all.end(), is_off), all.end());
   return all;
 }
 
 bool GridConstraints::is_due(const Limit& limit, const Instant& instant) const {
-  // What is left of a formula in t that should be zero.
-  constexpr double rounding = 1e-12;
+  return !is_waived(limit.stated, instant) && is_in_window(limit, instant);
+}
+
+bool GridConstraints::is_in_window(const Limit& limit, const Instant& instant) const {
   const auto holds = [&](const Rule& test) {
     return test.shortfall([&](int row) { return rows_.at(row, instant).controls.constant; }) <=
-           rounding;
+           test_rounding;
   };
-  return !is_waived(limit.stated, instant) &&
-         std::none_of(limit.tests.begin(), limit.tests.end(), holds);
+  return std::none_of(limit.tests.begin(), limit.tests.end(), holds);
 }
 
 double GridConstraints::duration(const Limit& limit, const Instant& instant) const {
@@ -215,9 +341,9 @@ std::string GridConstraints::name_of(int variable) const {
   const int node = variable / visible_count();
   const int input = variable % visible_count();
   return fmt::format(
-      "{} at t = {:g}",
+      "{} at t = {}",
       input < length(scenario_.controls) ? in_quotes(scenario_.controls[input].name) : "an excess",
-      grid_.time(node));
+      grid_.text(grid_.time(node)));
 }
 
 }  // namespace orcon::ocp

@@ -4,6 +4,10 @@
 #include <string>
 #include <vector>
 
+#include <array>
+#include <map>
+#include <set>
+#include "ocp/rules/edges.h"
 #include "ocp/rules/ground_rows.h"
 
 namespace orcon::ocp {
@@ -20,6 +24,9 @@ enum class Timing {
   as_limits
 };
 
+/// What is left of a test on the time that should be zero.
+inline constexpr double test_rounding = 1e-12;
+
 /// A row that must hold, or is penalised, wherever none of its tests on the time does.
 struct Limit {
   int stated = 0;
@@ -29,6 +36,10 @@ struct Limit {
   int excess = -1;
   int penalty = -1;
   double weight = 0;
+  /// The steps with a window that holds no node, and its first and last instant.
+  std::multimap<int, std::pair<Instant, Instant>> bare_windows = {};
+  /// The instants inside steps that a row without sensors needs beside their ends.
+  std::vector<Instant> inner = {};
 
   [[nodiscard]] bool is_soft() const { return excess >= 0; }
 };
@@ -60,6 +71,8 @@ class GridConstraints {
   explicit GridConstraints(const Scenario& scenario)
       : GridConstraints(scenario, scenario.time, scenario.at_all_times) {}
 
+  /// With each stated row allowed to exceed its limit by its margin.
+  [[nodiscard]] GridConstraints eased(std::vector<double> margins) const;
   /// With each hard limit that has a positive weight made soft.
   [[nodiscard]] GridConstraints softened(const std::vector<double>& weights) const;
 
@@ -67,7 +80,12 @@ class GridConstraints {
   [[nodiscard]] const ConstraintSet& set() const { return scenario_.constraints; }
   [[nodiscard]] const TimeGrid& grid() const { return grid_; }
   [[nodiscard]] const Grounder& rows() const { return rows_; }
+  [[nodiscard]] const Edges& edges() const { return edges_; }
   [[nodiscard]] bool at_all_times() const { return at_all_times_; }
+  /// Whether some sensor is held to a limit between the nodes.
+  [[nodiscard]] bool holds_sensors_inside() const;
+  [[nodiscard]] bool is_eased() const { return !margins_.empty(); }
+  [[nodiscard]] double margin(int stated) const { return margins_.empty() ? 0 : margins_[stated]; }
   /// For each statement.
   [[nodiscard]] const std::vector<Timing>& timings() const { return timings_; }
   [[nodiscard]] const std::vector<Limit>& limits() const { return limits_; }
@@ -87,6 +105,12 @@ class GridConstraints {
   /// Those at which it is due.
   [[nodiscard]] std::vector<Instant> instants(const Limit& limit) const;
   [[nodiscard]] bool is_due(const Limit& limit, const Instant& instant) const;
+  /// Whether it must hold at an instant inside a step, if it is due. A window that holds no node is
+  /// kept throughout.
+  [[nodiscard]] bool holds_inside(const Limit& limit, const Instant& instant) const;
+  /// A row of a rule at one of its sites. Where a step's ends would miss that a test on the time
+  /// fails, it fails at both.
+  [[nodiscard]] GroundRow row_at(int stated, const Instant& instant) const;
   /// The time that an instant of a soft limit stands for.
   [[nodiscard]] double duration(const Limit& limit, const Instant& instant) const;
   void for_each_site(const std::function<void(const Site&)>& visit) const;
@@ -104,6 +128,15 @@ class GridConstraints {
   [[nodiscard]] Timing timing_of(const RowUses& uses) const;
   /// Appends the rule's limits; false if it leaves a disjunction.
   bool split(const Rule& rule, Limit pattern, std::vector<Limit>& limits) const;
+  /// The instants at which the ends of a step are taken.
+  [[nodiscard]] std::array<Instant, 2> ends_of(int step, Timing timing) const;
+  /// Whether a row is stricter at this instant than the line between the ends of its step.
+  [[nodiscard]] bool bulges(int stated, const Instant& instant) const;
+  [[nodiscard]] bool is_in_window(const Limit& limit, const Instant& instant) const;
+  void find_inner_instants(Limit& limit) const;
+  /// Notes the tests that fail inside a step where its ends do not show it; false if there are
+  /// none.
+  bool note_hidden_tests(const Rule& rule, Timing timing);
   void add_statement(int statement);
   void add_soft(const ConstraintSet::Soft& statement);
   void soften(Limit& limit, double weight);
@@ -112,6 +145,7 @@ class GridConstraints {
   const Scenario& scenario_;
   TimeGrid grid_;
   Grounder rows_;
+  Edges edges_;
   bool at_all_times_;
   std::vector<Stretch> stretches_;
   std::vector<Timing> timings_;
@@ -121,6 +155,10 @@ class GridConstraints {
   /// For each stated row. Soft ones have no statement.
   std::vector<int> statement_of_;
   std::vector<bool> skips_start_;
+  /// A row and a step.
+  std::set<std::pair<int, int>> failing_tests_;
+  /// May be empty.
+  std::vector<double> margins_;
 };
 
 }  // namespace orcon::ocp

@@ -28,13 +28,22 @@ double coefficient_in(const LinearRow& row, int variable) {
   return term == row.coefficients.end() ? 0 : term->second;
 }
 
-[[noreturn]] void refuse_side(const Text& row, const Sensor& sensor) {
+[[noreturn]] void refuse_side(const Text& row, const Sensor& sensor, bool is_in_rate) {
   const bool is_max = sensor.statistic == Sensor::Statistic::max;
+  if (is_in_rate) {
+    throw InputError(
+        row.place,
+        fmt::format("{} takes the rate of the {} {}, whose spot may move from step to step, and "
+                    "that is not convex",
+                    in_quotes(row.value), is_max ? "max" : "min", in_quotes(sensor.name.value)),
+        "Take the rate of a sensor with a Point at that spot, or of a mean. The report tells where "
+        "the spot is.");
+  }
   throw InputError(
       row.place,
       fmt::format("{} limits the {} {} from {}, which is not convex", in_quotes(row.value),
                   is_max ? "max" : "min", in_quotes(sensor.name.value), is_max ? "below" : "above"),
-      "A max can only be held down and a min held up, and neither has a rate. Limit a Point, a "
+      "A max can only be held down and a min held up. Limit a Point, a "
       "mean or the other extreme in its place.");
 }
 
@@ -179,7 +188,10 @@ GroundRow Grounder::at(int stated, const Instant& instant) const {
     is_finite &= std::isfinite(coefficient);
     const Sensor& sensor = scenario_.sensors[reading.second];
     const auto wrong = coefficient > 0 ? Sensor::Statistic::min : Sensor::Statistic::max;
-    if (is_finite && reading.first > 0 && sensor.statistic == wrong) refuse_side(text, sensor);
+    if (!is_finite || reading.first == 0 || sensor.statistic != wrong) continue;
+    const int variable = 1 + controls_ + reading.second;
+    refuse_side(text, sensor,
+                uses_[stated].rate && !scenario_.constraints.stated[stated].uses(variable));
   }
   if (is_finite) return row;
   throw InputError(text.place,

@@ -72,7 +72,7 @@ double RuleCheck::value(const GroundRow& row) const {
 }
 
 double RuleCheck::value(int stated, const Instant& instant) const {
-  const double own = value(constraints_.rows().at(stated, instant));
+  const double own = value(constraints_.row_at(stated, instant));
   return constraints_.is_waived(stated, instant) ? std::min(own, 0.0) : own;
 }
 
@@ -95,11 +95,13 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
       history_.readings.rowwise().maxCoeff() - history_.readings.rowwise().minCoeff();
   double low = infinity;
   double high = -infinity;
+  double size = 0;
   for (const Instant& instant : instants) {
     const GroundRow row{{}, rows.at(stated, instant).sensors};
     Scales own;
     for (const auto& [reading, coefficient] : row.sensors) {
       own.range += std::abs(coefficient) * ranges[reading.second];
+      size = std::max(size, std::abs(coefficient * history_.at(reading.second, reading.first)));
       own.noise += std::abs(coefficient) *
                    (value_noise * std::abs(history_.at(reading.second, reading.first)) +
                     spread_noise * ranges.maxCoeff());
@@ -110,25 +112,37 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
   }
   // Rates and differences vary less than their terms.
   if (instants.size() > 1) found.range = std::min(found.range, high - low);
+  found.range = std::max(found.range, least_share_of_size * size);
   return found;
+}
+
+double RuleCheck::reach(int stated) const {
+  double nearest = -infinity;
+  for (const Instant& instant : constraints_.instants(
+           constraints_.rows().uses(stated).horizon ? Timing::once : Timing::nodes))
+    nearest = std::max(nearest, value(constraints_.rows().at(stated, instant)));
+  return std::max(range(stated), std::abs(nearest));
 }
 
 double RuleCheck::allowance(int stated, const Instant& instant) const {
   const Scenario& scenario = constraints_.scenario();
   if (!constraints_.rows().uses(stated).any_sensor) return scenario.feasibility_tolerance;
   const auto [size, noise] = scales(stated);
-  const double at_nodes = std::max(std::min(allowed_share * size, scenario.feasibility_tolerance),
-                                   noise + std::numeric_limits<double>::min());
+  const double at_nodes =
+      std::max({std::min(allowed_share * size, scenario.feasibility_tolerance),
+                noise + std::numeric_limits<double>::min(), constraints_.margin(stated) / 2});
   // The other half is for the peaks that lie between the history's positions.
   return instant.is_inside() ? std::max(at_nodes, scenario.time_tolerance / 2 * size) : at_nodes;
 }
 
-std::vector<Instant> RuleCheck::inside(int step) const {
-  std::vector<Instant> instants;
+std::vector<Instant> RuleCheck::inside(int step, bool with_history) const {
+  std::vector<Instant> instants = constraints_.edges().in_step(step);
+  const int edges = length(instants);
   const std::vector<double>& positions = history_.positions;
   for (auto position = std::upper_bound(positions.begin(), positions.end(), step);
-       position != positions.end() && *position < step + 1; ++position)
+       with_history && position != positions.end() && *position < step + 1; ++position)
     instants.push_back({step, *position - step});
+  std::inplace_merge(instants.begin(), instants.begin() + edges, instants.end());
   return instants;
 }
 
@@ -148,16 +162,23 @@ Violations RuleCheck::violations() const {
   return largest;
 }
 
+Breach RuleCheck::worst_inside(const Limit& limit, int step, bool enforced) const {
+  Breach worst{limit.stated, {}, 0};
+  for (const Instant& instant : inside(step, constraints_.rows().uses(limit.stated).sensor)) {
+    if (enforced && !constraints_.holds_inside(limit, instant)) continue;
+    const double own = enforced ? excess(limit.stated, instant) : value(limit.stated, instant);
+    if (own > worst.excess && constraints_.is_due(limit, instant))
+      worst = {limit.stated, instant, own};
+  }
+  return worst;
+}
+
 void RuleCheck::add_worst_inside(const Limit& limit, int step, double share,
                                  std::vector<Breach>& found) const {
   if (limit.is_soft() || !constraints_.rows().uses(limit.stated).sensor) return;
-  Breach worst{limit.stated, {}, 0};
-  for (const Instant& instant : inside(step)) {
-    const double excess = value(limit.stated, instant);
-    if (excess > worst.excess && constraints_.is_due(limit, instant))
-      worst = {limit.stated, instant, excess};
-  }
-  if (worst.excess > share * allowance(limit.stated, worst.instant)) found.push_back(worst);
+  const Breach worst = worst_inside(limit, step, true);
+  if (worst.excess > share * allowance(limit.stated, worst.instant) && worst.instant.is_inside())
+    found.push_back(worst);
 }
 
 void RuleCheck::add_breaches(const Site& site, double share, std::vector<Breach>& found) const {
@@ -165,10 +186,10 @@ void RuleCheck::add_breaches(const Site& site, double share, std::vector<Breach>
   std::map<int, std::vector<Breach>> by_row;
   for (const int row : rule.rows()) {
     for (const Instant& instant : site.instants) {
-      const double excess = value(row, instant);
+      const double own = excess(row, instant);
       const bool has_sensor = constraints_.rows().uses(row).any_sensor;
-      if (excess > (has_sensor ? share : 1) * allowance(row, instant))
-        by_row[row].push_back({row, instant, excess});
+      if (own > (has_sensor ? share : 1) * allowance(row, instant))
+        by_row[row].push_back({row, instant, own});
     }
     if (site.instants.size() > 1)
       add_worst_inside({row, {}}, site.instants[0].step, share, by_row[row]);
@@ -188,12 +209,14 @@ std::vector<Breach> RuleCheck::breaches(double share) const {
   for (const Limit& limit : constraints_.limits()) {
     if (!constraints_.rows().uses(limit.stated).any_sensor) continue;
     for (const Instant& instant : constraints_.instants(limit)) {
-      const double excess = value(limit.stated, instant);
-      if (excess > share * allowance(limit.stated, instant))
-        found.push_back({limit.stated, instant, excess, limit.is_soft()});
+      const double own = excess(limit.stated, instant);
+      if (own > share * allowance(limit.stated, instant))
+        found.push_back({limit.stated, instant, own, limit.is_soft()});
     }
-    for (int step = 0; step < constraints_.grid().steps && constraints_.at_all_times(); ++step)
-      add_worst_inside(limit, step, share, found);
+    for (int step = 0; step < constraints_.grid().steps; ++step) {
+      if (constraints_.at_all_times() || limit.bare_windows.count(step) > 0)
+        add_worst_inside(limit, step, share, found);
+    }
   }
   std::vector<bool> has_sensor;
   for (const Rule& statement : constraints_.set().rule.parts)
@@ -212,15 +235,29 @@ std::vector<Breach> RuleCheck::hard_breaches() const {
 }
 
 std::string RuleCheck::worst_breach() const {
-  const std::vector<Breach> found = hard_breaches();
+  // The solvers keep rows without sensors to this share of their terms.
+  constexpr double solver_error = 1e-6;
+  std::vector<Breach> found = hard_breaches();
+  for (const Limit& limit : constraints_.limits()) {
+    if (limit.is_soft() || constraints_.rows().uses(limit.stated).any_sensor) continue;
+    for (const Instant& instant : constraints_.instants(limit)) {
+      const double own = value(limit.stated, instant);
+      if (own > allowance(limit.stated, instant) + solver_error * range(limit.stated))
+        found.push_back({limit.stated, instant, own});
+    }
+  }
   if (found.empty()) return "";
   const Breach& worst =
       *std::max_element(found.begin(), found.end(), [&](const Breach& a, const Breach& b) {
-        return a.excess * range(b.stated) < b.excess * range(a.stated);
+        return a.stated == b.stated ? a.excess < b.excess
+                                    : a.excess * range(b.stated) < b.excess * range(a.stated);
       });
-  return fmt::format("breaks {} by {:.3g} at t = {:g}",
-                     in_quotes(constraints_.set().row_texts[worst.stated].value), worst.excess,
-                     worst.instant.time(constraints_.grid()));
+  const RowUses& uses = constraints_.rows().uses(worst.stated);
+  const TimeGrid& grid = constraints_.grid();
+  return fmt::format(
+      "breaks {} by {:.3g}{}", in_quotes(constraints_.set().row_texts[worst.stated].value),
+      value(worst.stated, worst.instant),
+      uses.horizon && !uses.sensor ? "" : " at t = " + grid.text(worst.instant.time(grid)));
 }
 
 bool RuleCheck::differs_from(const RuleCheck& other) const {
@@ -263,13 +300,26 @@ double RuleCheck::disjunctions_between_nodes() const {
     if (timing >= Timing::once) continue;
     for (const Rule* disjunction : constraints_.set().rule.parts[statement].disjunctions()) {
       const std::vector<int> rows = disjunction->rows();
-      const bool has_sensor = constraints_.rows().uses(*disjunction).sensor;
+      const RowUses uses = constraints_.rows().uses(*disjunction);
       for (int step = 0; step < constraints_.grid().steps; ++step) {
-        std::vector<Instant> later = has_sensor ? inside(step) : std::vector<Instant>();
-        later.push_back({step, 1, timing != Timing::nodes});
-        for (const int row : rows) after[row] = value(row, {step});
-        for (const Instant& instant : later) {
-          for (const int row : rows) before[row] = std::exchange(after[row], value(row, instant));
+        std::vector<Instant> ends =
+            uses.sensor || uses.time ? inside(step, uses.sensor) : std::vector<Instant>();
+        ends.push_back({step, 1, timing != Timing::nodes});
+        Instant start{step};
+        for (const int row : rows) after[row] = value(row, start);
+        for (const Instant& end : ends) {
+          for (const int row : rows) before[row] = std::exchange(after[row], value(row, end));
+          const double from = std::exchange(start, end).share;
+          if (end.share - from < 2.5 * edge_clearance) continue;
+          // Between two edges a test on the time holds or fails, by no measure.
+          for (const int row : rows) {
+            if (!uses.time || !constraints_.rows().uses(row).time ||
+                !constraints_.rows().uses(row).is_known())
+              continue;
+            const double test =
+                constraints_.rows().at(row, {step, (from + end.share) / 2}).controls.constant;
+            before[row] = after[row] = test > test_rounding ? no_bound : 0;
+          }
           violation = std::max(violation, peak_shortfall(*disjunction, rows, before, after));
         }
       }
@@ -279,15 +329,28 @@ double RuleCheck::disjunctions_between_nodes() const {
 }
 
 std::vector<Breach> RuleCheck::limits_between_nodes() const {
-  std::vector<Breach> worst;
-  for (const Limit& limit : constraints_.limits()) {
-    std::vector<Breach> own;
-    for (int step = 0; step < constraints_.grid().steps; ++step)
-      add_worst_inside(limit, step, 0, own);
-    const auto is_less = [](const Breach& a, const Breach& b) { return a.excess < b.excess; };
-    if (!own.empty()) worst.push_back(*std::max_element(own.begin(), own.end(), is_less));
+  std::vector<Limit> limits = constraints_.limits();
+  const std::function<void(const Rule&)> add_plain_rows = [&](const Rule& rule) {
+    if (rule.row >= 0) return limits.push_back({rule.row, {}});
+    if (rule.needed == length(rule.parts))
+      std::for_each(rule.parts.begin(), rule.parts.end(), add_plain_rows);
+  };
+  for (int statement = 0; statement < length(constraints_.timings()); ++statement) {
+    if (constraints_.timings()[statement] < Timing::once)
+      add_plain_rows(constraints_.set().rule.parts[statement]);
   }
-  return worst;
+  std::vector<Breach> found;
+  for (const Limit& limit : limits) {
+    const RowUses& uses = constraints_.rows().uses(limit.stated);
+    if (limit.is_soft() || !(uses.sensor || uses.time || !limit.tests.empty())) continue;
+    Breach worst;
+    for (int step = 0; step < constraints_.grid().steps; ++step) {
+      const Breach own = worst_inside(limit, step, false);
+      if (own.excess > worst.excess) worst = own;
+    }
+    if (worst.excess > 0) found.push_back(worst);
+  }
+  return found;
 }
 
 bool RuleCheck::hides_peaks() const {
@@ -298,8 +361,12 @@ bool RuleCheck::hides_peaks() const {
     double seen = 0;
     double hidden = 0;
     for (int step = 0; step < constraints_.grid().steps; ++step) {
-      std::vector<Instant> instants = inside(step);
-      instants.insert(instants.begin(), {step});
+      // What a sensor reads at an edge is only interpolated.
+      const std::vector<Instant> edges = inside(step, false);
+      const std::vector<Instant> all = inside(step);
+      std::vector<Instant> instants{{step}};
+      std::set_difference(all.begin(), all.end(), edges.begin(), edges.end(),
+                          std::back_inserter(instants));
       instants.push_back(Instant::end_of(step));
       std::vector<Eigen::Vector2d> points;
       for (const Instant& instant : instants) {

@@ -40,8 +40,10 @@ class RuleCheck {
   [[nodiscard]] double value(int stated, const Instant& instant) const;
   /// The range over which sensors move a row, or for a row without any the size of its terms.
   [[nodiscard]] double range(int stated) const { return scales(stated).range; }
-  /// The instants of the history inside a step.
-  [[nodiscard]] std::vector<Instant> inside(int step) const;
+  /// How far a row with sensors is from its limit at its worst, or its range if that is more.
+  [[nodiscard]] double reach(int stated) const;
+  /// The edges inside a step, and `with_history` its positions. Ascending.
+  [[nodiscard]] std::vector<Instant> inside(int step, bool with_history = true) const;
   /// The excess that counts as none.
   [[nodiscard]] double allowance(int stated, const Instant& instant) const;
 
@@ -51,7 +53,8 @@ class RuleCheck {
   [[nodiscard]] std::vector<Breach> breaches(double share) const;
   /// Those of hard constraints, by more than their allowance.
   [[nodiscard]] std::vector<Breach> hard_breaches() const;
-  /// The largest of them for its range, as in "breaks 'core <= 300' by 2 at t = 60". May be empty.
+  /// The largest of them for its range, as in "breaks 'core <= 300' by 2 at t = 60 s". May be
+  /// empty.
   [[nodiscard]] std::string worst_breach() const;
   /// Whether a row that binds in another check is off by more than the time tolerance in this one.
   [[nodiscard]] bool differs_from(const RuleCheck& other) const;
@@ -62,7 +65,8 @@ class RuleCheck {
 
   /// The largest or-violation at any time.
   [[nodiscard]] double disjunctions_between_nodes() const;
-  /// The worst breach of each hard limit between the nodes.
+  /// The worst breach of each hard limit, and of each plain row that varies in time, between the
+  /// nodes.
   [[nodiscard]] std::vector<Breach> limits_between_nodes() const;
   /// Whether a limit may be broken by much more between two positions of the history than at any.
   [[nodiscard]] bool hides_peaks() const;
@@ -75,7 +79,13 @@ class RuleCheck {
   };
 
   [[nodiscard]] const Scales& scales(int stated) const;
-  /// Appends the breach inside a step that is worst, if it counts.
+  /// The value beyond the row's margin.
+  [[nodiscard]] double excess(int stated, const Instant& instant) const {
+    return value(stated, instant) - constraints_.margin(stated);
+  }
+  /// Where the limit is due inside a step, and if `enforced` where it must also hold.
+  [[nodiscard]] Breach worst_inside(const Limit& limit, int step, bool enforced) const;
+  /// Appends the enforced one if it counts.
   void add_worst_inside(const Limit& limit, int step, double share,
                         std::vector<Breach>& found) const;
   void add_breaches(const Site& site, double share, std::vector<Breach>& found) const;

@@ -35,9 +35,9 @@ std::vector<std::string> Timeline::breaches() const {
       return own.is_on == is_on && own.to - own.from < least.value * (1 - 2 * time_rounding);
     });
     if (run == runs_.end() - 1) continue;
-    found.push_back(fmt::format("breaks {}: it is {} for only {:g} s, until t = {:g}",
+    found.push_back(fmt::format("breaks {}: it is {} for only {}, until t = {}",
                                 in_quotes(least.text.value), is_on ? "on" : "off",
-                                run->to - run->from, run->to));
+                                span_text(run->to - run->from), grid_.text(run->to)));
   }
   const auto& [most, text] = rules_.most_switches;
   if (most && switches() > *most)

@@ -1,0 +1,92 @@
+#include "output/temperature_description.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "output/heat_charts.h"
+#include "output/tables.h"
+
+namespace orcon::output {
+namespace {
+
+void describe_deviation(const Scenario& scenario, const Simulation& simulation,
+                        Description& description) {
+  const ObservedHistory& observed = simulation.observed;
+  if (scenario.desired_state || scenario.has_desired_controls()) {
+    int node = 0;
+    const double peak = observed.peak_deviation.maxCoeff(&node);
+    description.findings.push_back(
+        fmt::format("The mean deviation from the target is {:.4g} (root mean square), and the peak "
+                    "is {:.4g}, at t = {}.",
+                    simulation.mean_deviation, peak, scenario.time.text(scenario.time.time(node))));
+    description.fields["deviation"] = {{"mean", simulation.mean_deviation}, {"peak", peak}};
+  }
+  description.findings.push_back(
+      fmt::format("The temperature of {} stays between {} and {}.",
+                  scenario.observed_region ? scenario.observed_region->value : "the body",
+                  figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff())));
+}
+
+void describe_sensors(const Scenario& scenario, const Simulation& simulation,
+                      Description& description) {
+  const Matrix& readings = simulation.sensors;
+  if (scenario.sensors.empty()) return;
+  WordTable table{{"Sensor", "Least", "Most", "At the end"}};
+  std::vector<std::string> names;
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    const Sensor& sensor = scenario.sensors[k];
+    const Vector own = readings.row(k);
+    const double last = own[scenario.time.steps];
+    const double trough = simulation.history.readings.row(k).minCoeff();
+    const double peak = simulation.history.readings.row(k).maxCoeff();
+    names.push_back(sensor.name.value);
+    Json& fields = description.fields["sensors"][sensor.name.value] = {{"min", own.minCoeff()},
+                                                                       {"max", own.maxCoeff()},
+                                                                       {"trough", trough},
+                                                                       {"peak", peak},
+                                                                       {"final", last}};
+    table.push_back({sensor.name.value, figure(trough), figure(peak), figure(last)});
+    if (!sensor.desired) continue;
+    const Vector errors = own - desired_readings(*sensor.desired, scenario.time);
+    const double ends = (errors[0] * errors[0] + errors.tail(1).squaredNorm()) / 2;
+    const double mean = std::sqrt((errors.squaredNorm() - ends) / scenario.time.steps);
+    fields["deviation"] = {{"mean", mean}, {"peak", max_norm(errors)}};
+    table[0] = {"Sensor", "Least", "Most", "At the end", "Mean deviation", "Peak deviation"};
+    table.back().insert(table.back().end(),
+                        {fmt::format("{:.4g}", mean), fmt::format("{:.4g}", max_norm(errors))});
+  }
+  description.tables.push_back(std::move(table));
+  description.files.emplace_back("sensors.csv", history_csv(names, scenario.time, readings));
+}
+
+void describe_spots(const Scenario& scenario, const Simulation& simulation, int dimension,
+                    Description& description) {
+  WordTable table{{"Spot", "Value", "Time", "Place"}};
+  const auto add = [&](const std::string& name, const Spot& spot) -> Json {
+    const std::vector<double> point(spot.point.begin(), spot.point.begin() + dimension);
+    table.push_back({name, figure(spot.value), scenario.time.text(spot.time),
+                     fmt::format("({:.4g})", fmt::join(point, ", "))});
+    return {{"value", spot.value}, {"time", spot.time}, {"point", point}};
+  };
+  description.fields["hot_spot"] = add("hot spot", simulation.observed.hot_spot);
+  description.fields["cold_spot"] = add("cold spot", simulation.observed.cold_spot);
+  for (const auto& [sensor, spot] : simulation.sensor_spots) {
+    const std::string& name = scenario.sensors[sensor].name.value;
+    description.fields["sensors"][name]["spot"] = add("of " + name, spot);
+  }
+  description.tables.push_back(std::move(table));
+}
+
+}  // namespace
+
+std::string figure(double value) { return fmt::format("{:.5g}", value + 0.0); }
+
+void describe_temperatures(const Scenario& scenario, const Simulation& simulation, int dimension,
+                           Description& description) {
+  describe_deviation(scenario, simulation, description);
+  describe_sensors(scenario, simulation, description);
+  describe_spots(scenario, simulation, dimension, description);
+}
+
+}  // namespace orcon::output

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "model/simulation/simulation.h"
+#include "output/outcome.h"
+
+namespace orcon::output {
+
+/// With five digits, for a table.
+[[nodiscard]] std::string figure(double value);
+
+/// Adds the deviation from the target, the range and the spots of the body, and the sensors.
+void describe_temperatures(const Scenario& scenario, const Simulation& simulation, int dimension,
+                           Description& description);
+
+}  // namespace orcon::output
