@@ -18,7 +18,7 @@ function(orcon_add_folders name kind)
 endfunction()
 
 # Each source goes to the first target that names it, or a folder around it.
-set(claimed_sources app/main.cc app/finite_element_loader.cc ampl/nl_model.cc)
+set(claimed_sources app/main.cc app/finite_element_loader.cc ampl/sol_file.cc)
 list(TRANSFORM claimed_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 orcon_add_folders(orcon_deal_ii OBJECT model/deal_ii)
@@ -27,7 +27,7 @@ target_link_libraries(orcon_deal_ii PUBLIC Eigen3::Eigen MPI::MPI_CXX PRIVATE de
 # Problems that are stated in full, and what runs them on several ranks.
 orcon_add_folders(orcon_stated STATIC formulas+parallel+mpoc/problems+mpoc/study+ampl)
 # The AMPL library's macros would spoil any other file.
-target_sources(orcon_stated PRIVATE ampl/nl_model.cc)
+target_sources(orcon_stated PRIVATE ampl/sol_file.cc)
 target_include_directories(orcon_stated SYSTEM PRIVATE ${SACADO_INCLUDE_DIR})
 # Without its Kokkos views, Sacado needs no MPI.
 target_compile_definitions(orcon_stated PRIVATE SACADO_DISABLE_FAD_VIEW_SPEC

@@ -6,6 +6,7 @@
 #include <set>
 #include <utility>
 
+#include "ampl/quadratic_check.h"
 #include "text/input_error.h"
 #include "text/limits.h"
 #include "text/words.h"
@@ -34,10 +35,14 @@ int result_code(const Result& result) {
 
 }  // namespace
 
-AmplProblem::AmplProblem(const std::filesystem::path& file, const NlSurvey& survey,
+AmplProblem::AmplProblem(const std::filesystem::path& file, const NlContent& content,
                          std::vector<std::string> given_variables,
                          std::vector<std::string> given_rows)
-    : model(file), structure_(model.structure()), integers_(survey.integers) {
+    : model(content),
+      path(file),
+      start(content.start),
+      structure_(model.structure()),
+      integers_(content.integers) {
   const int rows = structure_.row_count();
   variable_names =
       names_or_generic(std::move(given_variables), structure_.variable_count(), "_svar");
@@ -49,13 +54,13 @@ AmplProblem::AmplProblem(const std::filesystem::path& file, const NlSurvey& surv
     limits->upper = (limits->upper.array() >= no_bound).select(infinity, limits->upper);
   }
   for (int row = 0; row < rows; ++row) {
-    if (model.complemented[row] >= 0) add_complementarity(row);
+    if (content.complemented[row] >= 0) add_complementarity(row, content.complemented[row]);
   }
-  for (const int variable : survey.binaries) {
+  for (const int variable : content.binaries) {
     restrict_variable(structure_.variables, variable, -1, 0, false);
     restrict_variable(structure_.variables, variable, 1, -1, false);
   }
-  for (const int variable : integers_) keep_whole(variable, file);
+  for (const int variable : integers_) keep_whole(variable);
 
   Bounds limits = unbounded(rows + length(sides_));
   limits.lower.head(rows) = structure_.rows.lower;
@@ -72,8 +77,10 @@ AmplProblem::AmplProblem(const std::filesystem::path& file, const NlSurvey& surv
   }
 
   const Vector zero = Vector::Zero(structure_.variable_count());
-  structure_.quadratic = survey.objective_degree <= 2 && survey.constraint_degree <= 1;
-  if (survey.constraint_degree <= 1) constant_jacobian_ = evaluate_jacobian(zero);
+  const bool seems_quadratic = content.objective_degree() <= 2 && content.constraint_degree() <= 1;
+  structure_.quadratic = seems_quadratic && forms_match_values(model);
+  has_doubtful_derivatives = seems_quadratic && !structure_.quadratic;
+  if (content.constraint_degree() <= 1) constant_jacobian_ = evaluate_jacobian(zero);
   if (structure_.quadratic) constant_hessian_ = model.hessian(zero, 1, Vector::Zero(rows));
 }
 
@@ -83,8 +90,7 @@ void AmplProblem::add_pair(const PairSide& first, const PairSide& second) {
   sides_.insert(sides_.end(), {first, second});
 }
 
-void AmplProblem::add_complementarity(int row) {
-  const int variable = model.complemented[row];
+void AmplProblem::add_complementarity(int row, int variable) {
   const Bounds& bounds = model.structure().variables;
   // With a lower bound alone, the row has a lower limit, and the other way round.
   const double lower = structure_.rows.lower[row];
@@ -96,14 +102,14 @@ void AmplProblem::add_complementarity(int row) {
     add_pair({true, row, -1, zero}, {false, variable, -1, bounds.upper[variable]});
 }
 
-void AmplProblem::keep_whole(int variable, const std::filesystem::path& file) {
+void AmplProblem::keep_whole(int variable) {
   constexpr double rounding = 1e-9;
   double& lower = structure_.variables.lower[variable];
   double& upper = structure_.variables.upper[variable];
   lower = std::ceil(lower - rounding);
   upper = std::floor(upper + rounding);
   if (!(upper - lower < limits::levels)) {
-    throw InputError({file.string(), 0},
+    throw InputError({path.string(), 0},
                      fmt::format("the integer variable {} ranges from {} to {}, but orcon takes at "
                                  "most {} values",
                                  in_quotes(variable_names[variable]), lower, upper, limits::levels),

@@ -5,7 +5,8 @@
 #include <optional>
 
 #include "ampl/nl_model.h"
-#include "ampl/nl_survey.h"
+#include "ampl/nl_reader.h"
+#include "ampl/sol_file.h"
 #include "core/algebra.h"
 
 namespace orcon::ampl {
@@ -15,7 +16,7 @@ namespace orcon::ampl {
 class AmplProblem final : public Problem {
  public:
   /// Missing names become AMPL's own, such as _svar[1].
-  AmplProblem(const std::filesystem::path& file, const NlSurvey& survey,
+  AmplProblem(const std::filesystem::path& file, const NlContent& content,
               std::vector<std::string> given_variables, std::vector<std::string> given_rows);
 
   [[nodiscard]] const Structure& structure() const override { return structure_; }
@@ -30,9 +31,15 @@ class AmplProblem final : public Problem {
   [[nodiscard]] Solution solution_of(const Result& result) const;
 
   const NlModel model;
+  const std::filesystem::path path;
+  /// Empty if the file has none.
+  const Vector start;
   std::vector<std::string> variable_names;
   /// Of the file's rows.
   std::vector<std::string> row_names;
+  /// Whether its formulas are quadratic, but their derivatives do not give their values. It then
+  /// counts as any other smooth problem, about which nothing is proven.
+  bool has_doubtful_derivatives = false;
 
  private:
   /// sign (quantity - limit), where the quantity is one of the file's rows or else a variable.
@@ -44,8 +51,8 @@ class AmplProblem final : public Problem {
   };
 
   void add_pair(const PairSide& first, const PairSide& second);
-  void add_complementarity(int row);
-  void keep_whole(int variable, const std::filesystem::path& file);
+  void add_complementarity(int row, int variable);
+  void keep_whole(int variable);
   [[nodiscard]] Vector evaluate_jacobian(const Vector& x) const;
 
   Structure structure_;

@@ -12,41 +12,35 @@
 namespace orcon::ampl {
 namespace {
 
-constexpr int high_degree = 3;
+/// For an operator whose operands are counted in the file.
+constexpr int counted_in_file = -1;
 
-struct NlOperator {
-  enum class Kind { sum, product, quotient, power, smooth, kinked, refused };
-  /// For one whose operands are counted in the file.
-  static constexpr int listed = -1;
-
-  Kind kind;
-  int operands = 0;
-  const char* name = "";
+struct Signature {
+  int operands = 1;
+  /// Of one whose derivatives jump, or that is refused.
+  const char* name = nullptr;
 };
 
-/// By their codes in D. M. Gay, "Writing .nl Files".
-const std::map<int, NlOperator>& nl_operators() {
-  using Kind = NlOperator::Kind;
-  static const std::map<int, NlOperator> table = [] {
-    constexpr int listed = NlOperator::listed;
-    std::map<int, NlOperator> all{{0, {Kind::sum, 2}},
-                                  {1, {Kind::sum, 2}},
-                                  {2, {Kind::product, 2}},
-                                  {3, {Kind::quotient, 2}},
-                                  {5, {Kind::power, 2}},
-                                  {6, {Kind::kinked, 2, "less"}},
-                                  {11, {Kind::kinked, listed, "min"}},
-                                  {12, {Kind::kinked, listed, "max"}},
-                                  {15, {Kind::kinked, 1, "abs"}},
-                                  {16, {Kind::sum, 1}},
-                                  {34, {Kind::kinked, 1, "if"}},
-                                  {35, {Kind::kinked, 3, "if"}},
-                                  {48, {Kind::smooth, 2}},
-                                  {54, {Kind::sum, listed}}};
+/// By their codes. One that orcon cannot solve has no operands.
+const std::map<int, Signature>& nl_signatures() {
+  static const std::map<int, Signature> table = [] {
+    std::map<int, Signature> all{{0, {2}},
+                                 {1, {2}},
+                                 {2, {2}},
+                                 {3, {2}},
+                                 {5, {2}},
+                                 {6, {2, "less"}},
+                                 {11, {counted_in_file, "min"}},
+                                 {12, {counted_in_file, "max"}},
+                                 {15, {1, "abs"}},
+                                 {16, {1}},
+                                 {34, {1, "if"}},
+                                 {35, {3, "if"}},
+                                 {48, {2}},
+                                 {54, {counted_in_file}}};
     // From tanh to acos.
-    for (int code = 37; code <= 53; ++code) all.insert({code, {Kind::smooth, 1}});
-    for (const int test : {20, 21, 22, 23, 24, 28, 29, 30})
-      all.insert({test, {Kind::kinked, 2, "if"}});
+    for (int code = 37; code <= 53; ++code) all.insert({code, {1}});
+    for (const int test : {20, 21, 22, 23, 24, 28, 29, 30}) all.insert({test, {2, "if"}});
     const std::map<int, const char*> refused{{4, "mod"},
                                              {13, "floor"},
                                              {14, "ceil"},
@@ -70,7 +64,7 @@ const std::map<int, NlOperator>& nl_operators() {
                                              {73, "<==>"},
                                              {74, "alldiff"},
                                              {75, "!alldiff"}};
-    for (const auto& [code, name] : refused) all.insert({code, {Kind::refused, 0, name}});
+    for (const auto& [code, name] : refused) all.insert({code, {0, name}});
     return all;
   }();
   return table;
@@ -82,22 +76,26 @@ NlFormulas::NlFormulas(NlRecords& records, const NlHeader& header)
     : records_(records),
       header_(header),
       defined_(header.defined_variables),
-      is_used_(header.variables + header.defined_variables, false) {}
+      is_used_(header.variables + header.defined_variables, false) {
+  graph.nodes.assign(header.variables, {NlOperator::sum, 0, 0, 0, 1});
+}
 
-NlFormula NlFormulas::read() { return finish(term(0).degree); }
+NlFormula NlFormulas::read() { return finish(term(0)); }
 
 void NlFormulas::define_variable() {
   const int index = records_.index(length(is_used_), "a defined variable") - header_.variables;
   if (index < 0 || defined_[index]) records_.fail("this variable exists already");
   const int linear_terms = records_.count(records_.size(), "the count of terms");
   records_.count(1L * header_.constraints + header_.objectives, "the place of its use");
-  int degree = 0;
+  std::vector<int> terms;
   for (int k = 0; k < linear_terms; ++k) {
     records_.next();
-    degree = std::max(degree, variable(records_.index(length(is_used_), "a variable")).degree);
-    records_.real();
+    const int own = variable(records_.index(length(is_used_), "a variable"));
+    terms.push_back(graph.add(NlOperator::times, {graph.add_number(records_.real()), own}));
   }
-  NlFormula formula = finish(std::max(degree, term(0).degree));
+  terms.push_back(term(0));
+  NlFormula formula = finish(graph.add(NlOperator::sum, terms));
+  graph.shared.push_back(formula.node);
   dependences_ += length(formula.variables);
   if (dependences_ > limits::nl_dependences)
     records_.refuse("the defined variables depend on too many variables",
@@ -110,8 +108,8 @@ bool NlFormulas::all_are_defined() const {
                      [](const auto& own) { return own.has_value(); });
 }
 
-NlFormula NlFormulas::finish(int degree) {
-  NlFormula formula{degree, {}};
+NlFormula NlFormulas::finish(int node) {
+  NlFormula formula{node, {}};
   for (const int index : used_) {
     is_used_[index] = false;
     if (index < header_.variables) formula.variables.push_back(index);
@@ -120,87 +118,76 @@ NlFormula NlFormulas::finish(int degree) {
   return formula;
 }
 
-NlFormulas::Term NlFormulas::term(int depth) {
+int NlFormulas::term(int depth) {
   if (depth > limits::nl_nesting)
     records_.refuse(fmt::format("a formula is nested more than {} deep", limits::nl_nesting),
                     "Write long sums with 'sum', or split the formula.");
   switch (const char key = records_.next_key()) {
     case 'n':
-      return {0, records_.real()};
+      return graph.add_number(records_.real());
     case 's':
     case 'l':
-      return {0, static_cast<double>(records_.whole(key == 's' ? 2 : 4))};
+      return graph.add_number(static_cast<double>(records_.whole(key == 's' ? 2 : 4)));
     case 'v':
       return variable(records_.index(length(is_used_), "a variable"));
     case 'o':
-      return {operation(depth)};
+      return operation(depth);
     default:
       records_.fail("a formula should go on here");
   }
 }
 
-NlFormulas::Term NlFormulas::variable(int index) {
+int NlFormulas::variable(int index) {
   const auto use = [&](int own) {
     if (!is_used_[own]) used_.push_back(own);
     is_used_[own] = true;
   };
   if (index < header_.variables) {
     use(index);
-    return {1};
+    return index;
   }
   const std::optional<NlFormula>& definition = defined_[index - header_.variables];
   if (!definition) records_.fail("this variable is not yet defined");
   if (!is_used_[index])
     std::for_each(definition->variables.begin(), definition->variables.end(), use);
   use(index);
-  return {definition->degree};
+  return definition->node;
 }
 
 int NlFormulas::operation(int depth) {
-  using Kind = NlOperator::Kind;
-  constexpr int piecewise_code = 64;
   const auto code = static_cast<int>(records_.whole());
-  if (code == piecewise_code) return piecewise_linear(depth);
-  const auto entry = nl_operators().find(code);
-  if (entry == nl_operators().end()) records_.fail(fmt::format("there is no operator {}", code));
-  const NlOperator& own = entry->second;
-  if (own.kind == Kind::refused)
-    records_.refuse(fmt::format("orcon cannot solve a problem with '{}' of a variable", own.name),
+  if (code == static_cast<int>(NlOperator::piecewise)) return piecewise_linear(depth);
+  const auto entry = nl_signatures().find(code);
+  if (entry == nl_signatures().end()) records_.fail(fmt::format("there is no operator {}", code));
+  auto [count, name] = entry->second;
+  if (count == 0)
+    records_.refuse(fmt::format("orcon cannot solve a problem with '{}' of a variable", name),
                     "State it with 'complements' or with integer variables.");
-  int operands = own.operands;
-  if (operands == NlOperator::listed) {
+  if (count == counted_in_file) {
     records_.next();
-    operands = records_.count(records_.size(), "the count of operands");
-    // The library takes no shorter sum.
-    if (operands < (own.kind == Kind::sum ? 3 : 1)) records_.fail("the list is too short");
+    count = records_.count(records_.size(), "the count of operands");
+    if (count == 0) records_.fail("the list is too short");
   }
-  const Term first = term(depth + 1);
-  Term last = first;
-  int largest = first.degree;
-  for (int k = 1; k < operands; ++k) {
-    last = term(depth + 1);
-    largest = std::max(largest, last.degree);
-  }
-  if (largest == 0 || own.kind == Kind::sum) return largest;
-  if (own.kind == Kind::kinked) kinked.insert(own.name);
-  if (own.kind == Kind::product) return std::min(first.degree + last.degree, high_degree);
-  if (own.kind == Kind::quotient && last.degree == 0) return first.degree;
-  if (own.kind == Kind::power && last.number == 1) return first.degree;
-  if (own.kind == Kind::power && last.number == 2) return std::min(2 * first.degree, high_degree);
-  return high_degree;
+  std::vector<int> operands;
+  while (length(operands) < count) operands.push_back(term(depth + 1));
+  const int node = graph.add(static_cast<NlOperator>(code), operands);
+  if (name != nullptr && graph.nodes[node].degree > 0) kinked.insert(name);
+  return node;
 }
 
 int NlFormulas::piecewise_linear(int depth) {
   records_.next();
   const int slopes = records_.count(records_.size(), "the count of slopes");
   if (slopes < 2) records_.fail("the list is too short");
-  for (int k = 0; k < 2 * slopes - 1; ++k) {
-    if (!term(depth + 1).number) records_.fail("a slope or a breakpoint should be here");
+  std::vector<int> operands;
+  while (length(operands) < 2 * slopes - 1) {
+    operands.push_back(term(depth + 1));
+    if (graph.nodes[operands.back()].degree > 0)
+      records_.fail("a slope or a breakpoint should be here");
   }
-  if (records_.next_key() != 'v') records_.fail("a variable should be here");
-  variable(records_.index(length(is_used_), "a variable"));
+  operands.push_back(term(depth + 1));
   kinked.insert("<<...>>");
-  return high_degree;
+  return graph.add(NlOperator::piecewise, operands);
 }
 
 }  // namespace orcon::ampl

@@ -5,19 +5,20 @@
 #include <string>
 #include <vector>
 
+#include "ampl/nl_graph.h"
 #include "ampl/nl_header.h"
 
 namespace orcon::ampl {
 
-/// What a formula of an .nl file depends on.
+/// A formula of an .nl file, with the variables that it depends on.
 struct NlFormula {
-  /// As a polynomial. 3 stands for anything above 2, and for anything else.
-  int degree = 0;
+  /// In the graph.
+  int node = 0;
   /// Also those that come in through defined variables.
   std::vector<int> variables;
 };
 
-/// Checks the formulas of an .nl file. It refers to its arguments.
+/// Reads and checks the formulas of an .nl file. It refers to its arguments.
 class NlFormulas {
  public:
   NlFormulas(NlRecords& records, const NlHeader& header);
@@ -30,20 +31,16 @@ class NlFormulas {
 
   /// The operators that were met whose derivatives jump.
   std::set<std::string> kinked;
+  NlGraph graph;
 
  private:
-  struct Term {
-    int degree = 0;
-    /// If it is a plain number.
-    std::optional<double> number = std::nullopt;
-  };
-
-  Term term(int depth);
-  Term variable(int index);
+  /// Each returns a node.
+  int term(int depth);
+  int variable(int index);
   int operation(int depth);
   int piecewise_linear(int depth);
   /// Ends the formula at hand.
-  NlFormula finish(int degree);
+  NlFormula finish(int node);
 
   NlRecords& records_;
   const NlHeader& header_;

@@ -15,7 +15,7 @@ namespace orcon::ampl {
 namespace {
 
 constexpr std::string_view nl_blanks = " \t";
-/// The AMPL solver library ignores the rest of a line.
+/// The AMPL solver library ignores the rest of a line, so the format has no longer ones.
 constexpr std::size_t line_that_counts = 79;
 
 }  // namespace

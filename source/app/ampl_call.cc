@@ -49,19 +49,23 @@ std::string keyword_list() {
   return text;
 }
 
-/// Words are apart by blanks or by '=', except within quotes.
+/// Words are apart by blanks, or by '=' after a name, except within quotes. So a value may have '='
+/// in it, as in ipopt_options=max_iter=100.
 std::vector<std::string> option_words(const std::string& text, const Place& place) {
   constexpr const char* separators = " \t\r\n=";
   std::vector<std::string> words;
+  std::size_t end = 0;
   for (std::size_t at = text.find_first_not_of(separators); at != std::string::npos;
-       at = text.find_first_not_of(separators, at)) {
+       at = text.find_first_not_of(separators, end)) {
     const bool is_quoted = text[at] == '"' || text[at] == '\'';
-    const std::size_t end =
-        is_quoted ? text.find(text[at], at + 1) : text.find_first_of(separators, at);
+    const bool is_value =
+        text.find('=', end) < at || (!words.empty() && folded(words.back()) == "ipopt_options");
+    end = is_quoted ? text.find(text[at], at + 1)
+                    : text.find_first_of(is_value ? " \t\r\n" : separators, at);
     if (is_quoted && end == std::string::npos)
       throw InputError(place, "a quote is not closed", "Write name=\"some words\".");
     words.push_back(is_quoted ? text.substr(at + 1, end - at - 1) : text.substr(at, end - at));
-    at = is_quoted ? end + 1 : end;
+    if (is_quoted) ++end;
   }
   return words;
 }
@@ -145,9 +149,11 @@ std::string answer_ampl_call(const Job& job, const Outcome& outcome) {
   Solution solution = job.ampl->solution_of(result);
   const Account account(outcome);
   solution.message = "orcon " ORCON_VERSION ":";
-  for (const std::string& sentence : account.opening) solution.message += " " + sentence;
-  for (const std::string& sentence : account.closing) solution.message += "\n" + sentence;
-  job.ampl->model.write(solution);
+  for (const std::string& sentence : account.preface) solution.message += " " + sentence;
+  solution.message += " " + account.status;
+  for (auto sentence = account.closing.begin() + 1; sentence != account.closing.end(); ++sentence)
+    solution.message += "\n" + *sentence;
+  write_solution(solution, job.maximizes(), job.ampl->path);
   return solution.message;
 }
 

@@ -32,23 +32,27 @@ std::shared_ptr<const AmplProblem> read_ampl_problem(Parameters& parameters) {
   const Text file = parameters.resolve_path("AMPL", "File");
   if (!is_nl_file(file.value))
     parameters.get("AMPL", "File").fail("must end in '.nl'", "Rename the file.");
-  const NlSurvey survey =
-      survey_nl(read_bytes(file.value, file.place, limits::text_file_bytes), file.value);
+  const NlContent content =
+      read_nl(read_bytes(file.value, file.place, limits::text_file_bytes), file.value);
   const std::vector<std::string> names = names_beside(file.value, ".col");
-  auto problem = std::make_shared<const AmplProblem>(file.value, survey, names,
+  auto problem = std::make_shared<const AmplProblem>(file.value, content, names,
                                                      names_beside(file.value, ".row"));
   const auto warn = [&](const std::string& text) {
     parameters.warnings.push_back(file.value + ": " + text);
   };
   if (!names.empty() && names != problem->variable_names)
     warn("its .col file does not have one name for each variable, and is ignored");
-  if (problem->model.objective_count > 1)
-    warn(fmt::format("only the first of its {} objectives counts", problem->model.objective_count));
-  if (!survey.kinked.empty()) {
+  if (content.objective_count > 1)
+    warn(fmt::format("only the first of its {} objectives counts", content.objective_count));
+  if (problem->has_doubtful_derivatives)
+    warn(
+        "its quadratic form does not give the values of its formulas, so nothing can be proven; "
+        "look for large terms that cancel, or write its defined variables out");
+  if (!content.kinked.empty()) {
     warn(
         fmt::format("the derivative of '{}' jumps, so the methods may stall there; 'complements' "
                     "states such a corner exactly",
-                    fmt::join(survey.kinked, "', '")));
+                    fmt::join(content.kinked, "', '")));
   }
   return problem;
 }

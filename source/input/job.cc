@@ -142,7 +142,7 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const Scenari
       desired_controls(scenario).isZero(0)) {
     parameters.warnings.emplace_back(
         "there is no Desired state and no Desired control, so the aim is the state without "
-        "controls");
+        "controls; set 'State weight = 0' under Objective if only the controls are to count");
   }
   return std::nullopt;
 }
@@ -185,7 +185,7 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
   const int count = length(names) * (heat ? heat->time.nodes() : 1);
   options = read_options(parameters);
   start = read_point(parameters.get("Variables", "Start"), length(names), count);
-  if (ampl && start.size() == 0) start = ampl->model.start;
+  if (ampl && start.size() == 0) start = ampl->start;
   study = read_study(parameters, length(names), count);
   if (schedule) study.starts = 0;
   if (heat && !schedule) require_search_for_relays(*this);

@@ -16,16 +16,16 @@ std::string tiny_text() {
 
 }  // namespace
 
-TEST(NlSurvey, FindsTheDegrees) {
-  const NlSurvey survey = survey_nl(tiny_text(), "tiny.nl");
-  EXPECT_EQ(survey.objective_degree, 2);
-  EXPECT_LE(survey.constraint_degree, 1);
+TEST(NlContent, FindsTheDegrees) {
+  const NlContent content = read_nl(tiny_text(), "tiny.nl");
+  EXPECT_EQ(content.objective_degree(), 2);
+  EXPECT_LE(content.constraint_degree(), 1);
 }
 
-TEST(NlSurvey, RefusesAFileThatIsCutOffAfterAnyLine) {
+TEST(NlContent, RefusesAFileThatIsCutOffAfterAnyLine) {
   const std::string whole = tiny_text();
   for (std::size_t end = 0; end + 1 < whole.size(); end = whole.find('\n', end + 1))
-    EXPECT_THROW((void)survey_nl(whole.substr(0, end), "tiny.nl"), InputError) << end;
+    EXPECT_THROW((void)read_nl(whole.substr(0, end), "tiny.nl"), InputError) << end;
 }
 
 TEST(AmplProblem, HasAComplementarityAsAPairAndAnswersWithAmplsSigns) {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "../support/all_folders.h"
-#include "ampl/nl_survey.h"
+#include "ampl/nl_model.h"
 #include "formulas/constraints.h"
 #include "input/parameters.h"
 #include "input/table/reader.h"
@@ -48,6 +48,13 @@ void read_mesh(const std::string& bytes) {
   (void)survey_regions(refined(loaded.mesh), loaded.regions);
 }
 
+void differentiate_nl(const std::string& bytes) {
+  const NlModel model(read_nl(bytes, "fuzz"));
+  const Vector x = Vector::LinSpaced(model.structure().variable_count(), -1, 2);
+  (void)(model.objective(x) + model.gradient(x).sum() + model.jacobian(x).sum() +
+         model.hessian(x, 1, model.rows(x)).sum());
+}
+
 /// The length of the text picks the entries.
 void read_any_table(const std::string& text) {
   const auto every = [&](std::size_t period) { return text.size() % period == 0; };
@@ -80,7 +87,7 @@ void ignoring_refusal(const Read& read) {
 
 void read_any(const std::string& parser, const std::string& bytes) {
   if (parser == "mesh") return read_mesh(bytes);
-  if (parser == "nl") return (void)survey_nl(bytes, "fuzz");
+  if (parser == "nl") return differentiate_nl(bytes);
   const std::string text = decode_text(bytes, "fuzz");
   if (parser == "parameters") {
     ignoring_refusal([&] { return parse_override(bytes); });

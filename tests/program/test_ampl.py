@@ -134,6 +134,13 @@ class Calls(AmplTest):
         self.call(equilibrium(), "prove_global=false", env=environment)
         self.assertEqual(self.summary()["status"], "stationary")
 
+    def test_ipopt_options_may_have_equals_signs(self):
+        for value in ("max_iter=100", '"max_iter=100; tol=1e-9"'):
+            self.call(equilibrium(), f"ipopt_options={value}", "output=out",
+                      env={**os.environ, "orcon_options": f"ipopt_options={value} effort=2"})
+            self.assertIn("Ipopt options = max_iter=100",
+                          (self.output / "parameters.prm").read_text())
+
     def test_bad_options_are_named(self):
         for option, words in (("time_limt=3", "time_limit"), ("time_limit=soon", "soon"),
                               ("effort", "has no value")):
@@ -201,6 +208,16 @@ class Models(AmplTest):
         first = self.solve(self.write(with_duals(-1)))
         self.assertEqual(self.solve(self.output / "parameters.prm")["objective"],
                          first["objective"])
+
+    def test_a_defined_variable_in_a_proof_and_a_comparison_as_a_number(self):
+        model = Model(FREE)
+        x = model.x[0]
+        model.objective = x**2 + model.define((x - 2)**2)
+        summary = self.solve(self.write(model), PROVE)
+        self.assertEqual((summary["status"], summary["objective"]), ("optimal", 2))
+        less = 22
+        model.objective = (x - 5)**2 + 10 * apply(less, x, 10)
+        self.assert_close(self.solve(self.write(model))["objective"], 10)
 
     def test_a_corner_gets_a_warning(self):
         model = equilibrium()

@@ -1,4 +1,4 @@
-#include "ampl/nl_survey.h"
+#include "ampl/nl_reader.h"
 
 #include <fmt/format.h>
 
@@ -14,26 +14,34 @@
 namespace orcon::ampl {
 namespace {
 
-class Surveyor {
+class NlReader {
  public:
-  explicit Surveyor(NlRecords& records)
+  explicit NlReader(NlRecords& records)
       : records_(records),
         header_(records),
         formulas_(records, header_),
         constraints_(header_.constraints),
         objectives_(header_.objectives),
-        bounds_(unbounded(header_.variables)),
-        column_sizes_(header_.variables, 0) {}
+        column_sizes_(header_.variables, 0) {
+    content_.variables = unbounded(header_.variables);
+    content_.rows = unbounded(header_.constraints);
+    content_.complemented.assign(header_.constraints, -1);
+  }
 
-  NlSurvey run() {
+  NlContent run() {
     while (!records_.at_end()) read_segment(records_.next_key());
     if (records_.has_more()) records_.next();
     require_whole();
-    NlSurvey survey{0, 0, header_.integers, header_.binaries, formulas_.kinked};
     for (const Function& constraint : constraints_)
-      survey.constraint_degree = std::max(survey.constraint_degree, constraint.formula->degree);
-    if (!objectives_.empty()) survey.objective_degree = objectives_[0].formula->degree;
-    return survey;
+      content_.functions.push_back(whole_of(constraint));
+    content_.functions.push_back(objectives_.empty() ? formulas_.graph.add_number(0)
+                                                     : whole_of(objectives_[0]));
+    content_.graph = std::move(formulas_.graph);
+    content_.objective_count = header_.objectives;
+    content_.integers = header_.integers;
+    content_.binaries = header_.binaries;
+    content_.kinked = formulas_.kinked;
+    return std::move(content_);
   }
 
  private:
@@ -42,12 +50,20 @@ class Surveyor {
     std::optional<NlFormula> formula;
     /// Those that its J or G segment lists, ascending.
     std::vector<int> variables;
+    /// The nodes of its linear terms.
+    std::vector<int> terms;
   };
   struct Complemented {
     int variable = 0;
     /// 1 for a finite lower bound, and 2 for a finite upper one.
     int bounds = 0;
   };
+
+  int whole_of(const Function& function) {
+    std::vector<int> terms = function.terms;
+    terms.push_back(function.formula->node);
+    return formulas_.graph.add(NlOperator::sum, terms);
+  }
 
   void read_segment(char key) {
     if (std::string_view("rbk").find(key) != std::string_view::npos && !seen_.insert(key).second)
@@ -66,13 +82,17 @@ class Surveyor {
         return read_linear_part(objectives_);
       case 'x':
       case 'd':
-        return read_start(key == 'x' ? header_.variables : header_.constraints);
+        if (Vector values = read_start(key == 'x' ? header_.variables : header_.constraints);
+            key == 'x')
+          content_.start = std::move(values);
+        return;
       case 'r':
-        for (int row = 0; row < header_.constraints; ++row) read_limits(true);
+        for (int row = 0; row < header_.constraints; ++row)
+          std::tie(content_.rows.lower[row], content_.rows.upper[row]) = read_limits(row);
         return;
       case 'b':
         for (int j = 0; j < header_.variables; ++j)
-          std::tie(bounds_.lower[j], bounds_.upper[j]) = read_limits(false);
+          std::tie(content_.variables.lower[j], content_.variables.upper[j]) = read_limits(-1);
         return;
       case 'k':
         return read_column_ends();
@@ -87,7 +107,8 @@ class Surveyor {
 
   void read_formula(std::vector<Function>& functions, int nonlinear) {
     const int index = records_.index(length(functions), "the number of a constraint or objective");
-    if (&functions == &objectives_) records_.count(1, "the sense");
+    if (&functions == &objectives_ && records_.count(1, "the sense") == 1 && index == 0)
+      content_.maximizes = true;
     if (functions[index].formula) records_.fail("this formula was given before");
     const NlFormula& formula = functions[index].formula.emplace(formulas_.read());
     const auto is_linear = [&](int variable) { return variable >= header_.nonlinear_variables; };
@@ -97,16 +118,19 @@ class Surveyor {
   }
 
   void read_linear_part(std::vector<Function>& functions) {
-    std::vector<int>& variables =
-        functions[records_.index(length(functions), "the number of a constraint or objective")]
-            .variables;
+    Function& function =
+        functions[records_.index(length(functions), "the number of a constraint or objective")];
+    std::vector<int>& variables = function.variables;
+    NlGraph& graph = formulas_.graph;
     const int count = records_.count(header_.variables, "the count of terms");
     if (!variables.empty() || count == 0)
       records_.fail("this segment is empty, or was given before");
     for (int k = 0; k < count; ++k) {
       records_.next();
       variables.push_back(records_.index(header_.variables, "a variable"));
-      read_finite();
+      if (const double coefficient = read_finite(); coefficient != 0)
+        function.terms.push_back(
+            graph.add(NlOperator::times, {graph.add_number(coefficient), variables.back()}));
       if (&functions == &constraints_) ++column_sizes_[variables.back()];
     }
     std::sort(variables.begin(), variables.end());
@@ -114,26 +138,32 @@ class Surveyor {
       records_.fail("this segment lists a variable twice");
   }
 
-  void read_finite() {
-    if (std::isinf(records_.real())) records_.fail("the number is infinite");
+  double read_finite() {
+    const double number = records_.real();
+    if (std::isinf(number)) records_.fail("the number is infinite");
+    return number;
   }
 
-  void read_start(int size) {
+  Vector read_start(int size) {
+    Vector values = Vector::Zero(size);
     for (int left = records_.count(size, "the count of values"); left > 0; --left) {
       records_.next();
-      records_.index(size, "the index");
-      read_finite();
+      const int index = records_.index(size, "the index");
+      values[index] = read_finite();
     }
+    return values;
   }
 
-  std::pair<double, double> read_limits(bool may_complement) {
+  /// Of a row, or with -1 of a variable.
+  std::pair<double, double> read_limits(int row) {
     const char kind = records_.next_key();
-    if (kind == '5' && may_complement) {
+    if (kind == '5' && row >= 0) {
       const int bounds = records_.count(3, "the kind of complementarity");
       const int variable = records_.count(header_.variables, "a variable") - 1;
       if (variable < 0) records_.fail("variables are counted from 1 here");
       complemented_.push_back({variable, bounds});
-      return {};
+      content_.complemented[row] = variable;
+      return {bounds >= 2 ? -infinity : 0, bounds % 2 == 1 ? infinity : 0};
     }
     if (kind < '0' || kind > '4') records_.fail("a kind of limits should be here");
     const double lower = kind == '1' || kind == '3' ? -infinity : records_.real();
@@ -177,7 +207,7 @@ class Surveyor {
   [[nodiscard]] long require_whole(const std::vector<Function>& functions, const char* kind) const {
     long entries = 0;
     for (int k = 0; k < length(functions); ++k) {
-      const auto& [formula, listed] = functions[k];
+      const auto& [formula, listed, terms] = functions[k];
       if (!formula) records_.fail(fmt::format("the file ends without {} {}", kind, k));
       for (const int variable : formula->variables) {
         if (!std::binary_search(listed.begin(), listed.end(), variable))
@@ -205,8 +235,8 @@ class Surveyor {
       if (end != column_ends_[j]) records_.fail("the 'k' segment does not match the 'J' segments");
     }
     for (const auto& [variable, bounds] : complemented_) {
-      if ((bounds % 2 == 1 && std::isinf(bounds_.lower[variable])) ||
-          (bounds >= 2 && std::isinf(bounds_.upper[variable])))
+      if ((bounds % 2 == 1 && std::isinf(content_.variables.lower[variable])) ||
+          (bounds >= 2 && std::isinf(content_.variables.upper[variable])))
         records_.fail(fmt::format("variable {} lacks a bound that is complemented", variable));
     }
   }
@@ -216,7 +246,7 @@ class Surveyor {
   NlFormulas formulas_;
   std::vector<Function> constraints_;
   std::vector<Function> objectives_;
-  Bounds bounds_;
+  NlContent content_;
   std::vector<Complemented> complemented_;
   std::vector<int> column_sizes_;
   std::vector<int> column_ends_;
@@ -226,9 +256,16 @@ class Surveyor {
 
 }  // namespace
 
-NlSurvey survey_nl(std::string_view bytes, const std::string& file) {
+int NlContent::constraint_degree() const {
+  int degree = 0;
+  for (int row = 0; row + 1 < length(functions); ++row)
+    degree = std::max(degree, graph.nodes[functions[row]].degree);
+  return degree;
+}
+
+NlContent read_nl(std::string_view bytes, const std::string& file) {
   NlRecords records(bytes, file);
-  return Surveyor(records).run();
+  return NlReader(records).run();
 }
 
 }  // namespace orcon::ampl
