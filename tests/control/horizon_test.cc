@@ -5,7 +5,7 @@
 namespace orcon::tests {
 
 TEST(Horizon, RemembersForHowLongARelayHasBeenOn) {
-  const Job job = read_job(project_file("parameters/on_off.prm"));
+  const Job job = read_job(project_file("benchmarks/problems/on_off.prm"));
   const TimeGrid& grid = job.heat->time;
   Matrix schedule = Matrix::Zero(2, grid.nodes());
   schedule.row(0).segment(2, 6).setConstant(4);

@@ -88,7 +88,7 @@ TEST(HeatOptimum, IsFoundByDefaultWithARedundantThirdAlternative) {
 
 TEST(HeatOptimum, IsFoundByDefaultIfOneDisjunctionLeadsAnotherIntoADeadEnd) {
   const auto solved_with = [](const std::string& rules) {
-    return HeatCase(project_file("parameters/switching.prm"),
+    return HeatCase(project_file("benchmarks/problems/switching.prm"),
                     {"Time/Steps = 24", "Objective/H1 weight = 1e-3",
                      "Constraints/List = v = 0 or v = 3;" + rules})
         .optimize()

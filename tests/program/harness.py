@@ -14,11 +14,15 @@ os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1"
                   OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_mpi_yield_when_idle="1",
                   OMPI_MCA_hwloc_base_binding_policy="none")
 PROVE = "Solver/Prove global = true"
-FLOOR_AT_NODES = ROOT / "benchmarks" / "problems" / "floor.prm"
 
 
 def example(name):
     return ROOT / "parameters" / f"{name}.prm"
+
+
+def at_nodes(name):
+    """The example as the benchmark has it, with its rules at the nodes alone."""
+    return ROOT / "benchmarks" / "problems" / f"{name}.prm"
 
 
 def stored_parameters(stored, folder):

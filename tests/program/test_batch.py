@@ -7,7 +7,7 @@ import subprocess
 import time
 from xml.etree import ElementTree
 
-from harness import PROVE, ProgramTest, example
+from harness import PROVE, ProgramTest, at_nodes, example
 
 ENDLESS_PROOF = (example("heat"), PROVE, "Time/Steps = 240", "Constraints/List = u = 0 or v = 0")
 
@@ -65,7 +65,7 @@ class Batch(ProgramTest):
         self.assertEqual(self.snapshot(), before)
 
     def test_a_stop_during_the_search_writes_its_best_point(self):
-        process = self.start(example("zones"), "Solver/Effort = 1e6", until="windows")
+        process = self.start(at_nodes("zones"), "Solver/Effort = 1e6", until="windows")
         process.terminate()
         self.assertEqual(process.wait(60), 128 + signal.SIGTERM)
         summary = self.summary()

@@ -2,7 +2,7 @@
 
 import itertools
 
-from harness import FLOOR_AT_NODES, PROVE, ProgramTest, example
+from harness import PROVE, ProgramTest, at_nodes, example
 
 NO_FRAMES = "Output/VTK every = 0"
 
@@ -20,10 +20,10 @@ FREE = both("Least on time = 0", "Least off time = 0")
 
 class Relays(ProgramTest):
     def on_off(self, *settings, **options):
-        return self.solve(example("on_off"), NO_FRAMES, *settings, **options)
+        return self.solve(at_nodes("on_off"), NO_FRAMES, *settings, **options)
 
     def floor(self, *settings, **options):
-        return self.solve(FLOOR_AT_NODES, NO_FRAMES, *settings, **options)
+        return self.solve(at_nodes("floor"), NO_FRAMES, *settings, **options)
 
     def schedule(self, name):
         head, *rows = self.table("controls.csv")
@@ -33,7 +33,7 @@ class Relays(ProgramTest):
         return [(on, len(list(run))) for on, run in itertools.groupby(self.schedule(name), bool)]
 
     def refusal(self, *settings):
-        error = self.execute(self.command(example("on_off"), *settings), 2).stderr
+        error = self.execute(self.command(at_nodes("on_off"), *settings), 2).stderr
         self.assertFalse(self.output.exists())
         return error
 
@@ -72,7 +72,7 @@ class Relays(ProgramTest):
         bounds = "; ".join(f"0 <= {name} <= 500" for name in names)
         for most, value in ((4, 21.83), (3, 33.20)):
             summary = self.solve(
-                example("platen"), NO_FRAMES, *both("Shape = steps", names=names),
+                at_nodes("platen"), NO_FRAMES, *both("Shape = steps", names=names),
                 f"Constraints/List = {bounds}; at most {most} of ({', '.join(names)})")
             self.assert_close(summary["objective"], value, 5e-3)
             for powers in zip(*map(self.schedule, names)):
@@ -150,7 +150,7 @@ class Relays(ProgramTest):
 
     def test_a_simulation_tells_which_rules_its_schedule_breaks(self):
         (self.folder / "w.csv").write_text("t,u,v\n0,4,0\n0.1,0,0\n1,4,3\n4,4,3\n")
-        self.execute(self.command(example("on_off"), "Control u/Most switches = 2",
+        self.execute(self.command(at_nodes("on_off"), "Control u/Most switches = 2",
                                   "Control u/Start cost = 2") + ["--simulate", "w.csv"])
         summary = self.summary()
         self.assertEqual(summary["terms"]["starts u"], 4)

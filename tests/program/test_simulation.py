@@ -2,7 +2,7 @@
 
 import subprocess
 
-from harness import PROVE, ROOT, ProgramTest, example
+from harness import PROVE, ROOT, ProgramTest, at_nodes, example
 
 SENSORS = ROOT / "tests" / "data" / "sensors.prm"
 STEPS = ("Control u/Shape = steps", "Control v/Shape = steps")
@@ -69,17 +69,18 @@ class SimulationTest(ProgramTest):
         self.assert_close(self.simulate(example("heat"))["objective"], 18.72098670)
 
     def test_the_time_error_is_that_of_many_steps(self):
-        for name, steps in (("platen", 30), ("switching", 50), ("plate", 40)):
-            coarse = self.solve(example(name), f"Time/Steps = {steps}", "Reduction/Verify = false",
+        for file, steps in ((at_nodes("platen"), 30), (at_nodes("switching"), 50),
+                            (example("plate"), 40)):
+            coarse = self.solve(file, f"Time/Steps = {steps}", "Reduction/Verify = false",
                                 "Output/VTK every = 0")
             warns = any("time error" in warning for warning in coarse["warnings"])
             schedule = (self.output / "controls.csv").read_text()
-            fine = self.simulate(example(name), f"Time/Steps = {32 * steps}",
+            fine = self.simulate(file, f"Time/Steps = {32 * steps}",
                                  "Output/VTK every = 0", schedule=schedule)
             error = abs(fine["objective"] / coarse["objective"] - 1)
             self.assert_close(coarse["time_error"], error, 0.1)
             self.assertEqual(warns, error > 0.01)
-            again = self.simulate(example(name), f"Time/Steps = {steps}", schedule=schedule)
+            again = self.simulate(file, f"Time/Steps = {steps}", schedule=schedule)
             self.assert_close(again["time_error"], error, 0.1)
 
     def test_a_schedule_of_ones_own_reports_its_violations(self):

@@ -2,7 +2,6 @@ from harness import ROOT, ProgramTest, example
 
 QUIET = (example("heat"), "Constraints/List =", "Time/Steps = 24", "Output/VTK every = 0")
 KELVIN = "Objective/Desired state = 300 + t"
-KINDS = ("is broken", "the time error is large", "watts go missing")
 
 
 class Warnings(ProgramTest):
@@ -13,16 +12,11 @@ class Warnings(ProgramTest):
         return "\n".join(warning for warning in warnings
                          if "beside a Desired" not in warning and "time error" not in warning)
 
-    def test_the_examples_draw_none_that_they_do_not_explain(self):
+    def test_the_examples_draw_none_but_the_papers_own(self):
         for file in (ROOT / "parameters").glob("*.prm"):
-            if file.stem.startswith("paper_"):
-                continue
-            with self.subTest(file.stem):
-                warnings = self.solve(file, "Output/VTK every = 0")["warnings"]
-                explained = [kind for kind in KINDS if kind in file.read_text()]
-                found = {next((kind for kind in KINDS if kind in text), text)
-                         for text in warnings if "VTK" not in text}
-                self.assertCountEqual(found, explained)
+            if not file.stem.startswith("paper_") and file.stem != "heat":
+                with self.subTest(file.stem):
+                    self.assertEqual(self.solve(file)["warnings"], [])
 
     def test_watts_that_a_coarse_mesh_loses(self):
         self.assertIn("only 80% for 'u'", self.warnings("Control u/Gain = 1/(2*1.25)"))
@@ -60,3 +54,20 @@ class Warnings(ProgramTest):
                       self.warnings("Heat equation/Initial state = 293",
                                     "Boundary wall/Type = convective",
                                     "Boundary wall/Transfer coefficient = 1"))
+
+    def test_a_capital_t_that_is_read_as_the_time(self):
+        for settings in (["Heat equation/Source = 0.01*T"], ["Control u/Price = T"],
+                         ["Constraints/List = u <= T"],
+                         ["Sensor T/Point = 0, 0", "Boundary wall/Flux = -T"]):
+            self.assertIn("'T' is read as the time", self.warnings(*settings))
+        self.assertEqual(self.warnings("Sensor T/Point = 0, 0", "Constraints/List = T <= 9"), "")
+        self.assertEqual(self.warnings("Constants/T = 2", "Heat equation/Source = T"), "")
+
+    def test_an_objective_on_the_controls_alone_names_the_state_weight(self):
+        self.assertIn("'State weight = 0'",
+                      self.warnings("Control u/Desired =", "Control v/Desired ="))
+
+    def test_the_rate_of_a_max_is_refused_for_what_it_is(self):
+        command = self.command(*QUIET, "Sensor hot/Statistic = max",
+                               "Constraints/List = rate(hot) <= 1")
+        self.assertIn("takes the rate of the max 'hot'", self.execute(command, 2).stderr)

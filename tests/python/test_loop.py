@@ -7,7 +7,7 @@ import numpy as np
 
 import orcon
 from bodies import WITH_FIXED_END, ModuleTest
-from harness import FLOOR_AT_NODES, ROOT
+from harness import ROOT, at_nodes
 
 STEPS = {"Control u/Shape": "steps", "Control v/Shape": "steps"}
 WIND = {"Table wind/File": "wind.csv", "Boundary 3/Temperature": "wind"}
@@ -92,7 +92,7 @@ class Advance(ModuleTest):
         self.assert_same_sensors(in_turns.simulate(), at_once.simulate(), 1e-4)
 
     def test_a_day_of_the_floor_keeps_its_rules(self):
-        job = orcon.load(FLOOR_AT_NODES, {"Time/End time": 86400, "Time/Steps": 48})
+        job = orcon.load(at_nodes("floor"), {"Time/End time": 86400, "Time/Steps": 48})
         applied = []
         for step in range(48):
             result = job.solve()

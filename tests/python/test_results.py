@@ -9,7 +9,7 @@ from scipy.signal import lsim
 
 import orcon
 from bodies import WITH_FIXED_END, ModuleTest
-from harness import FLOOR_AT_NODES, example
+from harness import at_nodes, example
 from test_ampl import with_duals
 
 DAY = {"Time/End time": 86400, "Time/Steps": 48}
@@ -48,7 +48,7 @@ class SameAsTheProgram(ModuleTest):
                                       [result.times, *(result.controls[k] for k in head[1:])])
 
     def test_relays_and_limits(self):
-        result = self.compare(FLOOR_AT_NODES, DAY)
+        result = self.compare(at_nodes("floor"), DAY)
         head, *rows = self.table("sensors.csv")
         np.testing.assert_array_equal(np.array(rows, dtype=float).T[1:],
                                       [result.sensors[name] for name in head[1:]])
@@ -71,10 +71,10 @@ class SameAsTheProgram(ModuleTest):
         self.assertEqual((result.status, result.controls), ("infeasible", {}))
 
     def test_given_controls(self):
-        job = orcon.load(FLOOR_AT_NODES, DAY)
+        job = orcon.load(at_nodes("floor"), DAY)
         best = job.solve()
         best.write(self.folder / "best")
-        command = self.command(FLOOR_AT_NODES, *(f"{k} = {v}" for k, v in DAY.items()))
+        command = self.command(at_nodes("floor"), *(f"{k} = {v}" for k, v in DAY.items()))
         self.execute(command + ["--simulate", "best/controls.csv"])
         self.assertEqual(without_timings(job.simulate(best.controls).summary),
                          without_timings(self.summary()))
@@ -130,7 +130,7 @@ class StateSpace(ModuleTest):
             self.assertLess(np.abs(output - response).max(), tolerance * np.ptp(response), name)
 
     def test_the_floor_with_sensors_that_nothing_limits(self):
-        self.compare(orcon.load(FLOOR_AT_NODES, {"Sensor deep/Point": (0.3, 0.02),
+        self.compare(orcon.load(at_nodes("floor"), {"Sensor deep/Point": (0.3, 0.02),
                                                  "Sensor lid/Boundary": "top"}), True, 1e-3)
 
     def test_a_control_of_a_fixed_temperature_goes_straight_through(self):

@@ -21,7 +21,7 @@ TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
       {"heat", {"Objective/H1 weight = 0"}},
       {"plate", {"Time/Steps = 1", "Time/End time = 3"}},
       {"furnace", {}},
-      {"switching", {}}};
+      {"switching", {"Time/Scheme = Crank-Nicolson", "Constraints/Enforced at = nodes"}}};
   for (const auto& [name, overrides] : cases) {
     HeatCase problem(project_file(fmt::format("parameters/{}.prm", name)), overrides);
     const Result result = problem.optimize();
@@ -32,7 +32,7 @@ TEST(Reduction, MeetsItsToleranceAtTheOptimum) {
 }
 
 TEST(Reduction, NeedsFewerModesForTheControlsFoundThanForAll) {
-  HeatCase problem(project_file("parameters/zones.prm"), {"Constraints/List ="});
+  HeatCase problem(project_file("benchmarks/problems/zones.prm"), {"Constraints/List ="});
   const int rough = problem.plant->reduce(&Reduction::rough).size;
   ASSERT_TRUE(problem.optimize().feasible());
   const Projection fitted = problem.plant->reduce(
