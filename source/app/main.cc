@@ -25,6 +25,17 @@ bool has_replied(int argc, char** argv) {
   }
 }
 
+/// A shell on each rank may start orcon on a file of its own, of which only the first would be
+/// answered.
+void require_one_job(const CommandLine& command, const MpiTeam& team) {
+  std::string first = command.file.filename();
+  team.broadcast(first);
+  if (!team.any(first != command.file.filename())) return;
+  throw InputError({"command line", 0},
+                   "the ranks were given different files, but work on one problem together",
+                   "Set ORCON_ALONE=1 in the environment to let each process solve its own.");
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -39,7 +50,9 @@ int main(int argc, char** argv) {
   const FailureChannel failure;
   const MpiTeam team;
   try {
-    return carry_out(parse_command_line(argc, argv), team);
+    const CommandLine command = parse_command_line(argc, argv);
+    require_one_job(command, team);
+    return carry_out(command, team);
   } catch (const InputError& error) {
     return failure.end(error.what(), exit_status::bad_input);
   } catch (const std::bad_alloc&) {

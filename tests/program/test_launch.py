@@ -2,11 +2,13 @@
 
 import os
 import subprocess
+import sys
 
-from harness import ORCON, ProgramTest, example
+from harness import ORCON, ROOT, ProgramTest, example
 
 SLURM_STEP = {"SLURM_JOBID": "1", "SLURM_JOB_ID": "1", "SLURM_STEP_ID": "0", "SLURM_STEPID": "0",
               "SLURM_NODELIST": "node", "SLURM_PROCID": "0", "SLURM_NTASKS": "1"}
+TWO_RANKS = [os.environ.get("MPIEXEC", "mpirun"), "-n", "2"]
 
 
 class Launch(ProgramTest):
@@ -22,7 +24,7 @@ class Launch(ProgramTest):
         self.assertEqual(scratch.stat().st_mtime, 0)
 
     def test_help_needs_no_mpi(self):
-        many = dict(os.environ, **dict(SLURM_STEP, SLURM_NTASKS="4"))
+        many = dict(os.environ, **dict(SLURM_STEP, SLURM_NTASKS="4"), ORCON_ALONE="0")
         self.assertIn("Usage", self.execute([ORCON, "--help"], env=many).stdout)
         many["SLURM_PROCID"] = "3"
         self.assertEqual(self.execute([ORCON, "--help"], env=many).stdout, "")
@@ -41,3 +43,27 @@ class Launch(ProgramTest):
     def test_the_program_shares_its_variables_with_a_deal_ii_that_it_does_not_link(self):
         self.assertNotIn("deal", self.execute(["ldd", ORCON]).stdout)
         self.assertNotIn("_COPY", self.execute(["readelf", "--relocs", "--wide", ORCON]).stdout)
+
+    def test_the_child_of_a_rank_works_alone(self):
+        script = f"""import os, shutil, subprocess
+name = "model" + os.environ["OMPI_COMM_WORLD_RANK"]
+shutil.copy("{ROOT}/benchmarks/problems/tiny.nl", name + ".nl")
+assert subprocess.check_output(["{ORCON}", "-v"])
+subprocess.run(f"{ORCON} {{name}} -AMPL; true", shell=True, check=True)
+subprocess.run(["{ORCON}", "{example('heat')}", "--output", name], check=True)"""
+        self.execute([*TWO_RANKS, sys.executable, "-c", script])
+        self.assertEqual(len(list(self.folder.glob("model?.sol"))), 2)
+        self.assertEqual(len(list(self.folder.glob("model?/solution.pvd"))), 2)
+
+    def test_ranks_that_a_shell_starts_form_a_team_on_one_file(self):
+        def through_shell(file, status=0, **more):
+            line = f"{ORCON} {file} --output {self.output}${{ORCON_ALONE:+$PMIX_RANK}}; exit $?"
+            return self.execute([*TWO_RANKS, "sh", "-c", line], status, env={**os.environ, **more})
+
+        through_shell(example("gap_domain"))
+        self.assertEqual(self.summary()["ranks"], 2)
+        for rank in "01":
+            (self.folder / f"{rank}.prm").write_text(example("gap_domain").read_text())
+        self.assertIn("ORCON_ALONE=1", through_shell("$PMIX_RANK.prm", 2).stderr)
+        through_shell("$PMIX_RANK.prm", ORCON_ALONE="1")
+        self.assertEqual(len(list(self.folder.glob("out?/summary.json"))), 2)
