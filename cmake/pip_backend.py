@@ -48,12 +48,7 @@ def record_of(name: str, content: bytes) -> str:
     return f"{name},sha256={digest},{len(content)}\n"
 
 
-def pack_wheel(build: Path, wheel_directory: str) -> str:
-    with tempfile.TemporaryDirectory() as prefix:
-        subprocess.run(["cmake", "--install", build, "--prefix", prefix, "--component", "python",
-                        "--strip"], check=True)
-        files = {f"orcon/{path.name}": path.read_bytes()
-                 for path in sorted(Path(prefix).rglob("orcon/*"))}
+def write_wheel(files: dict[str, bytes], wheel_directory: str) -> str:
     python = "cp" + sysconfig.get_config_var("py_version_nodot")
     tag = f"{python}-{python}{sys.abiflags}-{re.sub('[-.]', '_', sysconfig.get_platform())}"
     info = f"{NAME}.dist-info"
@@ -69,11 +64,32 @@ def pack_wheel(build: Path, wheel_directory: str) -> str:
     return path.name
 
 
+def pack_wheel(build: Path, wheel_directory: str) -> str:
+    with tempfile.TemporaryDirectory() as prefix:
+        subprocess.run(["cmake", "--install", build, "--prefix", prefix, "--component", "python",
+                        "--strip"], check=True)
+        return write_wheel({f"orcon/{path.name}": path.read_bytes()
+                            for path in sorted(Path(prefix).rglob("orcon/*"))}, wheel_directory)
+
+
+def link_wheel(build: Path, wheel_directory: str) -> str:
+    """One that only points to the package in the build folder."""
+    return write_wheel({"orcon.pth": os.fsencode(build / "python") + b"\n"}, wheel_directory)
+
+
 def build_wheel(wheel_directory: str, config_settings: object = None,
                 metadata_directory: object = None) -> str:
     with tempfile.TemporaryDirectory() as build:
         compile_module(Path(build))
         return pack_wheel(Path(build), wheel_directory)
+
+
+def build_editable(wheel_directory: str, config_settings: object = None,
+                   metadata_directory: object = None) -> str:
+    """For pip install -e (PEP 660). Installing again compiles only what has changed."""
+    build = ROOT / f"build-pip-{sys.implementation.cache_tag}"
+    compile_module(build)
+    return link_wheel(build, wheel_directory)
 
 
 def build_sdist(sdist_directory: str, config_settings: object = None) -> str:

@@ -10,6 +10,7 @@
 #include <mutex>
 #include <thread>
 
+#include <pthread.h>
 #include "parallel/blas_threads.h"
 #include "parallel/launch.h"
 
@@ -33,6 +34,14 @@ Shared& shared() {
   return *instance;
 }
 
+/// A forked child has none of the other threads, so it must not wait for their calls.
+void forget_other_threads() {
+  if (shared().worker == std::this_thread::get_id()) return;
+  new (&shared().mutex) std::timed_mutex;
+  shared().worker = std::thread::id();
+  shared().callers = 0;
+}
+
 /// MPI's start changes the environment, which would mislead an mpirun that Python starts later.
 void start_mpi() {
   std::vector<std::string> before;
@@ -43,6 +52,10 @@ void start_mpi() {
     const std::size_t sign = entry.find('=');
     setenv(entry.substr(0, sign).c_str(), entry.substr(sign + 1).c_str(), 1);
   }
+  pthread_atfork(nullptr, nullptr, forget_other_threads);
+  // A launcher expects its ranks to end MPI. A process on its own has nothing to end, and could
+  // hang there waiting for a thread of MPI's that a fork has robbed of its wake-up.
+  if (!launched_rank()) return;
   Py_AtExit([] {
     if (shared().callers == 0) shared().mpi.reset();
   });

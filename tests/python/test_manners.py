@@ -12,7 +12,7 @@ import numpy as np
 
 import orcon
 from bodies import ModuleTest
-from harness import FLOOR_AT_NODES, ORCON, ROOT, example
+from harness import ORCON, ROOT, at_nodes, example
 
 HEAT = str(example("heat"))
 OPTIMUM = 0.1619674482
@@ -82,7 +82,7 @@ class Guest(ModuleTest):
 
     def test_ctrl_c_stops_a_solve_and_the_job_goes_on(self):
         text = f"""import orcon
-job = orcon.load("{FLOOR_AT_NODES}", {{"Solver/Prove global": True}})
+job = orcon.load("{at_nodes('floor')}", {{"Solver/Prove global": True}})
 try:
     job.solve(verbose=True)
 except KeyboardInterrupt:
@@ -112,11 +112,26 @@ except KeyboardInterrupt:
 
     def test_the_interpreter_ends_quietly_while_threads_solve(self):
         done = self.script(f"""import orcon, threading, time
-job = orcon.load("{FLOOR_AT_NODES}", {{"Solver/Prove global": True}})
+job = orcon.load("{at_nodes('floor')}", {{"Solver/Prove global": True}})
 for _ in range(2):
     threading.Thread(target=job.solve, daemon=True).start()
 time.sleep(0.3)""")
         self.assertEqual(done.stderr, "")
+
+    def test_a_forked_child_solves_and_ends_while_a_thread_of_its_parent_solves(self):
+        done = self.script(f"""import orcon, os, sys, threading, time
+job = orcon.load("{HEAT}")
+slow = orcon.load("{at_nodes('floor')}", {{"Solver/Prove global": True}})
+threading.Thread(target=slow.solve, daemon=True).start()
+time.sleep(0.3)
+if os.fork() == 0:
+    sys.exit(print(job.solve().objective))
+sys.exit(os.wait()[1])""")
+        self.assert_close(float(done.stdout), OPTIMUM)
+
+    def test_numpy_is_loaded_before_the_systems_blas(self):
+        self.script("import orcon, sys; names = list(sys.modules); "
+                    "assert names.index('numpy') < names.index('orcon._core')")
 
     def test_beside_scipy_in_either_order(self):
         for first, second in (("scipy.optimize, scipy.sparse.linalg", "orcon"),
@@ -158,3 +173,11 @@ subprocess.run({command}, check=True)""")
         done = self.script(f"import orcon; print(orcon.load('{HEAT}').solve().objective)",
                            env={**os.environ, "PYTHONPATH": "site"})
         self.assert_close(float(done.stdout), OPTIMUM)
+
+    def test_pip_installs_a_link_to_a_build(self):
+        link_wheel = runpy.run_path(ROOT / "cmake" / "pip_backend.py")["link_wheel"]
+        self.execute([sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--target",
+                      "site", link_wheel(Path(ORCON).parent, self.folder)])
+        done = self.script("import site; site.addsitedir('site'); import orcon; "
+                           "print(orcon.__file__)", env={**os.environ, "PYTHONPATH": ""})
+        self.assertEqual(Path(done.stdout.strip()).resolve().parent, ROOT / "source/python/orcon")

@@ -8,6 +8,9 @@ Nothing is printed or written unless asked for. Bad input raises InputError, and
 it was.
 """
 
+# NumPy comes first. An environment with its own BLAS would otherwise get the system's, and crash.
+import numpy  # noqa: F401
+
 from ._core import InputError, version as __version__
 from ._job import Job, load
 from ._result import Result
