@@ -28,7 +28,8 @@ add_compile_options(${deal_ii_flags})
 include(${DEAL_II_TARGET_CONFIG})
 target_link_libraries(deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
 
-find_path(SACADO_INCLUDE_DIR Sacado_Fad_DFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
+find_path(SACADO_INCLUDE_DIR Sacado_Fad_DFad.hpp
+          HINTS ${DEAL_II_INCLUDE_DIRS} ${TRILINOS_DIR}/include $ENV{TRILINOS_DIR}/include
           PATH_SUFFIXES trilinos REQUIRED)
 find_library(TEUCHOS_LIBRARY NAMES trilinos_teuchoscore teuchoscore
              HINTS ${SACADO_INCLUDE_DIR}/../lib ${SACADO_INCLUDE_DIR}/../lib64 REQUIRED)

@@ -89,12 +89,11 @@ class LinearElements final : public DistributedSpace {
   }
 
   void for_each_element(const Visitor& visit) const override {
-    const dealii::ReferenceCell shape = element_->reference_cell();
-    const dealii::Mapping<dim>& mapping = shape.get_default_linear_mapping<dim, dim>();
+    const dealii::Mapping<dim>& mapping = dealii::get_default_linear_mapping(triangulation_);
     const dealii::UpdateFlags flags =
         dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values;
     std::vector<QuadraturePoint> points;
-    dealii::FEValues<dim> on_cell(mapping, *element_, shape.get_gauss_type_quadrature<dim>(2),
+    dealii::FEValues<dim> on_cell(mapping, *element_, gauss_quadrature<dim>(),
                                   flags | dealii::update_gradients);
     for (const auto& cell : dofs_.active_cell_iterators()) {
       on_cell.reinit(cell);
@@ -107,7 +106,7 @@ class LinearElements final : public DistributedSpace {
       for (int k = 0; k < faces->count(); ++k)
         listed[face_key((*faces)[k], faces->corners)] = {faces, k};
     }
-    dealii::FEFaceValues<dim> on_face(mapping, *element_, face_quadrature(), flags);
+    dealii::FEFaceValues<dim> on_face(mapping, *element_, gauss_quadrature<dim - 1>(), flags);
     for (const auto& cell : dofs_.active_cell_iterators()) {
       for (const unsigned int face : cell->face_indices()) {
         if (!cell->at_boundary(face)) continue;
@@ -125,14 +124,13 @@ class LinearElements final : public DistributedSpace {
   }
 
  private:
-  [[nodiscard]] dealii::Quadrature<dim - 1> face_quadrature() const {
-    if constexpr (dim == 1) {
-      return dealii::QGauss<0>(1);
-    } else {
-      return element_->reference_cell()
-          .face_reference_cell(0)
-          .template get_gauss_type_quadrature<dim - 1>(2);
+  /// On a cell or a face. `ReferenceCell` has these too, but not alike in all versions of deal.II.
+  template <int own_dim>
+  [[nodiscard]] dealii::Quadrature<own_dim> gauss_quadrature() const {
+    if constexpr (own_dim > 1) {
+      if (mesh_.is_simplicial()) return dealii::QGaussSimplex<own_dim>(2);
     }
+    return dealii::QGauss<own_dim>(own_dim == 0 ? 1 : 2);
   }
 
   /// For an element that is the cell or one of its faces.

@@ -33,7 +33,7 @@ class PartTriangulation final : public dealii::parallel::fullydistributed::Trian
     const auto own = std::find(mesh.owners.begin(), mesh.owners.end(), rank) - mesh.owners.begin();
     auto& info = description.cell_infos.emplace_back().emplace_back();
     info.id = dealii::CellId(description.coarse_cell_index_to_coarse_cell_id[own], 0, nullptr)
-                  .to_binary<dim>();
+                  .template to_binary<dim>();
     info.subdomain_id = info.level_subdomain_id = rank;
     info.manifold_id = dealii::numbers::flat_manifold_id;
     info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);

@@ -6,6 +6,7 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <Epetra_MpiComm.h>
 #include <stdexcept>
 
 namespace orcon::model {
