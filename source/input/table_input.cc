@@ -67,7 +67,7 @@ std::vector<std::pair<std::string, std::string>> conditions_of(const Value& wher
 }
 
 std::string time_format_of(const Value& value) {
-  const std::string word = folded(value.value);
+  std::string word = folded(value.value);
   if (word.empty() || word == "unix" || word == "spreadsheet") return word;
   if (value.value == "%s") return "unix";
   // The library reads that one in the machine's own time zone.

@@ -85,6 +85,7 @@ std::vector<Plot> sensor_charts(const Scenario& scenario, const Matrix& readings
       if (!sensor.desired) continue;
       plots.back().title = "Sensors, with their desired values dashed";
       std::vector<double> desired;
+      desired.reserve(times.size());
       for (const double time : times)
         desired.push_back(
             sensor.desired->unchecked({}, time * TimeUnit(scenario.time.duration).seconds));

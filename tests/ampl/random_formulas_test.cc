@@ -99,6 +99,7 @@ class RandomNlFile {
     for (const NlTerm& operand : operands) term.text += operand.text;
     for (int k = 0; k < length(points); ++k) {
       std::vector<Jet> jets;
+      jets.reserve(operands.size());
       for (const NlTerm& operand : operands) jets.push_back(operand.jets[k]);
       term.jets.push_back(rule(jets));
     }

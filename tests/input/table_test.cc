@@ -150,6 +150,8 @@ TEST(Table, FindsTheColumnAndTheUnitOfPlainTimes) {
         "Zeit [\u00B5s];u\n0;1\n18e8;2\n72e8;3", "hour of day,u\n0,1\n.5,2\n2,3",
         "time [h]  u [K]\n0 1\n.5 2\n2 3", "u,Zeit\n1,0\n2,1800\n3,7200",
         "#,time,u\n1,0,1\n2,1800,2\n3,7200,3", "t,u\n7200,3\n1800,2\n0,1",
+        "t [10 ms],u\n0,1\n18e4,2\n72e4,3", "idx,s,u\n0,0,1\n1,1800,2\n2,7200,3",
+        "elapsed,u\n0 days 23:00:00,1\n0 days 23:30:00,2\n1 days 01:00:00,3",
         "Hour,min,max,u\n0,5,9,1\n0.5,6,9,2\n2,4,9,3"})
     TableCase().expect_usual_rows(bytes);
 
@@ -157,6 +159,9 @@ TEST(Table, FindsTheColumnAndTheUnitOfPlainTimes) {
   EXPECT_THAT(table.read("Sample,u\n0,1\n1,2\n2,3").times, ElementsAre(0, 1, 2));
   EXPECT_THAT(table.warnings, ElementsAre(HasSubstr("seems to count the rows")));
   table.expect_usual_rows("k,run time,u\n0,5,1\n1800,6,2\n7200,9,3", "'run time' might be");
+  table.expect_usual_rows("time_m,u\n0,1\n1800,2\n7200,3", "are taken as seconds");
+  table.format.column = "101";
+  table.expect_usual_rows("time,101,102\n0,1,7\n1800,2,7\n7200,3,7");
   table.format.time_columns = {"2"};
   table.format.column = "1";
   table.expect_usual_rows("1,0,7\n2,1800,8\n3,7200,9");
@@ -174,6 +179,8 @@ TEST(Table, ReadsDatesInEachOfTheirForms) {
       {"46053.958333", "46053.979167", "46054.041667"},
       {"46053.9583", "46053.9792", "46054.0417"},
       {"26/01/31 23:00", "26/01/31 23:30", "26/02/01 01:00"},
+      {"01/31  23:00:00", "01/31  23:30:00", "02/01  01:00:00"},
+      {"1/31/2026 11 PM", "1/31/2026 11:30 PM", "2/1/2026 1 AM"},
       {"01.31.2026 23:00", "01.31.2026 23:30", "02.01.2026 01:00"},
       {"2026-02-01 00:00 (CET)", "2026-02-01 00:30 CET", "2026-02-01 01:00 UTC"}};
   TableCase table;
@@ -189,6 +196,14 @@ TEST(Table, ReadsDatesInEachOfTheirForms) {
         "u,time\n3,2026-02-01 01:00\n2,2026-01-31 23:30\n1,2026-01-31 23:00"})
     table.expect_usual_rows(bytes);
 
+  const std::string spelled =
+      rows_at({"Sat Jan 31 23:00:00 2026", "Sat Jan 31 23:30:00 2026", "Sun Feb 01 01:00:00 2026"});
+  EXPECT_THAT(table.refusal_of(spelled), HasSubstr("'Time format'"));
+  table.format.time_format = "%a %b %d %T %Y";
+  table.expect_usual_rows(spelled);
+  table.format.time_format.clear();
+  EXPECT_THAT(table.refusal_of("Date,Period,u\n2026-01-31,1,5\n2026-01-31,2,6\n2026-01-31,3,4"),
+              HasSubstr("no clock time"));
   table.format.time_columns = {"2", "3", "4", "5"};
   table.format.column = "1";
   table.expect_usual_rows("1,2026,1,31,23\n2,2026,1,31,23.5\n3,2026,2,1,1");

@@ -100,7 +100,8 @@ class Windows(ProgramTest):
         for first, last in summary["limits"][-1]["active"]:
             self.assertTrue(9000 <= first <= last <= 9600)
         self.assertTrue(summary["limits"][-1]["active"])
-        summary, _ = self.room(8, "room >= 0", "Penalty p/List = t < 9000 or t > 9600 or room >= 20")
+        summary, _ = self.room(8, "room >= 0",
+                               "Penalty p/List = t < 9000 or t > 9600 or room >= 20")
         self.assertIn("holds no time node", summary["warnings"][0])
 
     def test_a_short_lock_out_of_a_control_is_kept(self):
@@ -127,11 +128,10 @@ class Windows(ProgramTest):
 
     def test_limits_that_just_meet_are_not_called_infeasible(self):
         reachable = temperature([3000], END)
+        steady = (ALL_TIMES, "Heat equation/Conductivity = 20", "Sensor room/Point = 1",
+                  "Heat equation/Initial state = 13 + 6*x - 3*x^2", "Boundary 3/Temperature = 7")
         for rule, more, cost in ((f"final(room) >= {reachable}", (), 3000), ("room = 16", (), 120),
-                                 ("room = 16", (ALL_TIMES, "Heat equation/Conductivity = 20",
-                                                "Heat equation/Initial state = 13 + 6*x - 3*x^2",
-                                                "Sensor room/Point = 1", "Boundary 3/Temperature = 7"),
-                                  120),
+                                 ("room = 16", steady, 120),
                                  ("room >= 16; heater <= 120", (ALL_TIMES,), 120)):
             with self.subTest(rule):
                 summary, _ = self.room(8, rule, *more)

@@ -131,7 +131,7 @@ class StateSpace(ModuleTest):
 
     def test_the_floor_with_sensors_that_nothing_limits(self):
         self.compare(orcon.load(at_nodes("floor"), {"Sensor deep/Point": (0.3, 0.02),
-                                                 "Sensor lid/Boundary": "top"}), True, 1e-3)
+                                                    "Sensor lid/Boundary": "top"}), True, 1e-3)
 
     def test_a_control_of_a_fixed_temperature_goes_straight_through(self):
         job = self.rod(WITH_FIXED_END)

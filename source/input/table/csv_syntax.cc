@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include <map>
+#include <set>
 #include "core/algebra.h"
 #include "input/table/stamps.h"
 #include "input/text_file.h"
@@ -58,16 +60,38 @@ bool is_plain_number(const std::string& cell) {
   return parse_number(plain).has_value();
 }
 
+/// Whether most lines then end in a number, and have as many cells as some line without any. That
+/// holds whatever the form of the time.
+bool makes_headed_table(const std::vector<std::string>& lines, char separator) {
+  std::map<std::size_t, std::size_t> rows_of_width;
+  std::set<std::size_t> headed_widths;
+  for (const std::string& line : lines) {
+    const std::vector<std::string> cells = cells_of(line, separator);
+    if (cells.size() < 2 || is_comment(line)) continue;
+    if (is_plain_number(cells.back())) ++rows_of_width[cells.size()];
+    if (std::none_of(cells.begin(), cells.end(), holds_data)) headed_widths.insert(cells.size());
+  }
+  return std::any_of(headed_widths.begin(), headed_widths.end(),
+                     [&](std::size_t width) { return 2 * rows_of_width[width] > lines.size(); });
+}
+
 /// The first separator that splits about as many lines into a time and a number as any does, or
 /// else into any data. Lines above and below the data may have another.
-char find_separator(const std::vector<std::string>& lines) {
-  constexpr std::size_t sampled_lines = 200;
+char find_separator(const std::vector<std::string>& all_lines) {
+  constexpr std::size_t first_lines = 200;
+  std::vector<std::string> lines;
+  for (std::size_t k = 0; k < all_lines.size(); k += 1 + k / first_lines) {
+    if (!all_lines[k].empty()) lines.push_back(all_lines[k]);
+  }
+  for (const char separator : separators.substr(0, separators.size() - 1)) {
+    if (makes_headed_table(lines, separator)) return separator;
+  }
   for (const bool is_strict : {true, false}) {
     std::vector<int> counts;
     for (const char separator : separators) {
       counts.push_back(0);
-      for (std::size_t k = 0; k < lines.size(); k += 1 + k / sampled_lines) {
-        const std::vector<std::string> cells = cells_of(lines[k], separator);
+      for (const std::string& line : lines) {
+        const std::vector<std::string> cells = cells_of(line, separator);
         const bool fits =
             is_strict ? cells.size() > 1 && (is_plain_number(cells[0]) || parse_stamp(cells[0])) &&
                             std::any_of(cells.begin() + 1, cells.end(), is_plain_number)

@@ -33,8 +33,14 @@ bool is_heading(const Record& record) {
 
 bool is_row(const Record& record) {
   const auto& cells = record.cells;
-  return cells.size() > 1 &&
-         (holds_data(cells[0]) || std::count_if(cells.begin(), cells.end(), holds_data) > 1);
+  if (cells.size() < 2 || holds_data(cells[0])) return cells.size() > 1;
+  const auto digits = std::count_if(cells[0].begin(), cells[0].end(),
+                                    [](char own) { return own >= '0' && own <= '9'; });
+  // A logger may head its channels with numbers.
+  if (digits == 0 && names_time({{cells[0], {}}}) && is_number(cells[1])) return false;
+  // A time in a form that only 'Time format' explains has at least the digits of a clock.
+  return std::count_if(cells.begin(), cells.end(), holds_data) >
+         (digits >= 3 && digits >= length(cells[0]) / 3 ? 0 : 1);
 }
 
 bool is_stamp(const std::string& cell) { return holds_data(cell) && !is_number(cell); }

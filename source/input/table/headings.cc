@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include <cmath>
 #include "text/words.h"
 
 namespace orcon::input {
@@ -89,13 +90,13 @@ bool names_time(const Headings& headings) {
     // A capital T is more likely a temperature, and "min" alone a minimum.
     const bool is_t = heading.value[0] == 't' && words[0] == "t" &&
                       (heading.value.size() == 1 || (words.size() == 2 && seconds_in(words[1])));
-    return is_t || words == Words{"x", "value"} ||
+    return is_t || heading.value == "ts" || words == Words{"x", "value"} ||
            (words.size() == 1 && words[0].size() > 3 && seconds_in(words[0]));
   };
   return names_date(headings) || std::any_of(headings.begin(), headings.end(), is_time) ||
-         has_word(headings, {"time", "times", "timestamp", "stamp", "elapsed", "uptime", "runtime",
-                             "epoch", "unix", "unixtime", "zeit", "zeitstempel", "laufzeit",
-                             "tiempo", "tempo", "tijd", "tid"});
+         has_word(headings, {"time", "times", "duration", "dauer", "timestamp", "stamp", "elapsed",
+                             "uptime", "runtime", "epoch", "unix", "unixtime", "zeit",
+                             "zeitstempel", "laufzeit", "tiempo", "tempo", "tijd", "tid"});
 }
 
 bool names_date(const Headings& headings) {
@@ -126,6 +127,11 @@ bool names_series(const Headings& headings) {
            heading.value.find_first_of("0123456789([") == std::string::npos &&
            (words.size() == 1 || (words.size() == 2 && endings.count(words[1]) > 0));
   });
+}
+
+bool names_unclear_unit(const Headings& headings) {
+  return has_word(headings, {"m", "y", "yr", "year", "years", "month", "months", "tick", "ticks",
+                             "cycle", "cycles"});
 }
 
 bool names_minutes_and_seconds(const Headings& headings) {
@@ -161,7 +167,15 @@ std::optional<TimePart> part_named(const Headings& headings) {
 std::optional<double> time_unit_named(const Headings& headings) {
   for (const auto& [text, place] : headings) {
     const std::optional<std::string> inner = bracketed(text);
-    if (const auto unit = inner ? unit_among(words_of(*inner)) : std::nullopt) return unit;
+    if (const auto unit = inner ? unit_among(words_of(*inner)) : std::nullopt) {
+      // As in "10 ms" and "1/100 s".
+      const std::vector<std::string> factor =
+          split(inner->substr(0, inner->find_first_not_of("0123456789./ ")), '/');
+      if (factor.empty() || factor[0].empty()) return unit;
+      const double size = parse_number(factor[0]).value_or(0) /
+                          parse_number(factor.size() > 1 ? factor[1] : "1").value_or(0);
+      if (size > 0 && std::isfinite(size)) return size * *unit;
+    }
     const bool is_unit = inner && !words_of(*inner).empty() &&
                          !has_word({{*inner, place}}, {"utc", "gmt", "unix", "epoch", "excel"});
     const Words words = words_of(text.substr(0, text.find_first_of("[(")));

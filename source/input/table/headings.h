@@ -28,6 +28,8 @@ enum class TimePart { year, month, day, day_of_year, hour, hhmm, minute, second 
 [[nodiscard]] bool names_counter(const Headings& headings);
 /// As "station" and "entity_id" do.
 [[nodiscard]] bool names_series(const Headings& headings);
+/// As "time_m" and "ticks" do.
+[[nodiscard]] bool names_unclear_unit(const Headings& headings);
 /// Whether a clock of two fields shows minutes and seconds.
 [[nodiscard]] bool names_minutes_and_seconds(const Headings& headings);
 

@@ -66,12 +66,14 @@ DecimalMark choose_mark(const Sheet& sheet, int row, int column, const TableForm
       "two or four decimals.");
 }
 
-/// Nines alone, the ends of a 16-bit number, Campbell's 6999 and 7999, or an overflow.
+/// Nines alone, the ends of a 16-bit number, Campbell's 6999 and 7999, TMY3's -9900, a lost 1-Wire
+/// sensor's -127, or an overflow.
 bool could_be_marker(double value) {
   constexpr double overflow = 1e30;
   const double size = std::abs(value);
   if (size < 99 || value == 99) return false;
-  if (size >= overflow || size == 6999 || size == 7999 || size == 32767 || size == 32768)
+  if (size >= overflow || size == 6999 || size == 7999 || size == 32767 || size == 32768 ||
+      value == -9900 || value == -127)
     return true;
   return fmt::format("{:.10g}", size).find_first_not_of("9.") == std::string::npos;
 }
@@ -80,9 +82,10 @@ bool could_be_marker(double value) {
 
 bool marks_no_reading(const std::string& cell) {
   static const std::set<std::string> words{
-      "",     "nan", "-nan", "na",      "n/a",     "n.a.",  "n/e",    "null",        "none",
-      "nil",  "-",   "--",   "---",     "?",       "m",     "mm",     "missing",     "unknown",
-      "#n/a", "#nv", "<na>", "#div/0!", "#value!", "#num!", "\u2014", "unavailable", "\u2013"};
+      "",        "nan",   "-nan",    "inf",         "-inf",  "na",  "n/a",  "n.a.",
+      "n/e",     "null",  "none",    "nil",         "-",     "--",  "---",  "?",
+      "m",       "mm",    "missing", "unknown",     "#n/a",  "#nv", "<na>", "#div/0!",
+      "#value!", "#num!", "\u2014",  "unavailable", "\u2013"};
   return words.count(folded(cell)) > 0;
 }
 

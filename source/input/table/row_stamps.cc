@@ -57,7 +57,7 @@ bool add_part(Stamp& stamp, TimePart part, const std::string& cell) {
     return whole == *number;
   }
   const int hours = whole / 100;
-  const double seconds = part == TimePart::day_of_year ? seconds_per_day * (*number - 1)
+  const double seconds = part == TimePart::day_of_year ? std::round(seconds_per_day * (*number - 1))
                          : part == TimePart::hour      ? seconds_per_hour * *number
                          : part == TimePart::hhmm   ? seconds_per_hour * hours + 60 * (whole % 100)
                          : part == TimePart::minute ? 60 * *number

@@ -160,7 +160,13 @@ RowTimes times_of_numbers(const Sheet& sheet, const TimeColumns& columns,
   }
   rows.form = fmt::format("in units of {:g} s", unit);
   if (unit == 1) rows.form = "in s";
-  if (!is_unix && !is_serial) return rows;
+  if (!is_unix && !is_serial) {
+    if (!named && names_unclear_unit(headings))
+      rows.warnings.push_back(
+          fmt::format("{}: the times in {} are taken as seconds; set the table's 'Time unit'",
+                      sheet.place(0).text(), sheet.title(column)));
+    return rows;
+  }
 
   rows.kind = RowTimes::Kind::dated;
   if (is_unix) {

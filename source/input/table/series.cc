@@ -194,7 +194,9 @@ std::optional<std::pair<int, std::vector<int>>> own_series(const TimedSheet& tim
                       sheet.name(column).empty() ? std::to_string(column + 1) : sheet.name(column),
                       labels.names[0]);
       const Place place = sheet.place(labels.rows[1][0]);
-      if (is_disordered) throw InputError(place, cause, "Pick one by " + remedy + ".");
+      if (is_disordered)
+        throw InputError(place, cause,
+                         "Pick one by " + remedy + ", or list that column in its 'Time column'.");
       warnings.push_back(fmt::format("{}: {}; all are read as one, unless {}, picks one",
                                      place.text(), cause, remedy));
       return std::nullopt;
@@ -231,11 +233,12 @@ void require_order(const TimedSheet& timed, const TimeColumns& columns) {
                      std::string("Sort the rows by time, or set the table's 'Time column'.") +
                          (time.has_dates() ? " Where summer time ends, set its 'Time zone'." : ""));
   }
+  const double step = usual_step(time.times);
   // Two rows at one time mark a jump.
   for (int row = 2; row < sheet.row_count() && time.has_dates(); ++row) {
     if (time.times[row] != time.times[row - 2] ||
         std::fmod(time.local_time(row), seconds_per_day) != 0 ||
-        usual_step(time.times) < seconds_per_day / 2)
+        (step > 0 && step < seconds_per_day / 2))
       continue;
     throw InputError(sheet.place(row),
                      "several rows have this date in " + title + ", and no clock time",
@@ -246,9 +249,7 @@ void require_order(const TimedSheet& timed, const TimeColumns& columns) {
 
 }  // namespace
 
-Series read_series(const Sheet& whole, const TableFormat& format,
-                   std::vector<std::string>& warnings) {
-  Sheet sheet = whole;
+Series read_series(Sheet sheet, const TableFormat& format, std::vector<std::string>& warnings) {
   std::vector<std::string> conditions;
   for (const auto& [heading, value] : format.where) {
     sheet = rows_where(sheet, heading, value);

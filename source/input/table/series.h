@@ -22,7 +22,7 @@ struct Series {
 };
 
 /// The steps after the block of data is found: pick the rows, read the time, read the values.
-[[nodiscard]] Series read_series(const Sheet& sheet, const TableFormat& format,
+[[nodiscard]] Series read_series(Sheet sheet, const TableFormat& format,
                                  std::vector<std::string>& warnings);
 
 }  // namespace orcon::input

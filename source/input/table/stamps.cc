@@ -28,10 +28,13 @@ class StampReader {
 
   std::optional<Stamp> read() {
     Stamp stamp;
-    if (!read_date(stamp) && !read_compact_date(stamp)) at_ = 0;
+    const bool has_date =
+        read_date(stamp) || read_compact_date(stamp) || read_date_without_year(stamp);
+    const int days = has_date ? 0 : read_days();
     if (stamp.date) skip(", t_:");
     if (at_ < text_.size() && !read_clock(stamp)) return std::nullopt;
     if (at_ < text_.size() || (!stamp.date && !stamp.seconds)) return std::nullopt;
+    if (stamp.seconds) *stamp.seconds += days * seconds_per_day;
     return stamp;
   }
 
@@ -121,6 +124,29 @@ class StampReader {
     return true;
   }
 
+  /// As in "01/31 24:00:00", which EnergyPlus writes.
+  bool read_date_without_year(Stamp& stamp) {
+    at_ = 0;
+    const std::optional<Part> day = number();
+    const bool has_points = accept(".");
+    const std::optional<Part> month = has_points || accept("/") ? number() : std::nullopt;
+    if (!day || !month || day->digits > 2 || month->digits > 2 ||
+        !accept(has_points ? ". " : " ") || text_.find(':', at_) == std::string::npos)
+      return false;
+    stamp.date = {Stamp::no_year, month->value, day->value};
+    stamp.month_may_lead = !has_points;
+    return true;
+  }
+
+  /// Those before the clock in "2 days 06:00:00", which pandas writes.
+  int read_days() {
+    at_ = 0;
+    const std::optional<Part> days = number();
+    if (days && (accept(" days ") || accept(" day, ") || accept(" days, "))) return days->value;
+    at_ = 0;
+    return 0;
+  }
+
   /// Hours, minutes and perhaps seconds. After a date they need no colons.
   std::vector<double> clock_fields(bool follows_date) {
     std::vector<double> fields;
@@ -139,6 +165,8 @@ class StampReader {
 
   bool read_clock(Stamp& stamp) {
     std::vector<double> fields = clock_fields(stamp.date.has_value());
+    const std::string rest = trimmed(text_.substr(at_));
+    if (fields.size() == 1 && (rest == "am" || rest == "pm")) fields.push_back(0);
     if (fields.size() < 2 || *std::max_element(fields.begin() + 1, fields.end()) >= 60)
       return false;
     const bool has_fraction = accept(".") || accept(",");
@@ -152,6 +180,7 @@ class StampReader {
       fields[0] = (fields[0] == 12 ? 0 : fields[0]) + (is_late ? 12 : 0);
     }
     stamp.seconds = seconds_per_hour * fields[0] + 60 * fields[1] + fields[2];
+    (void)accept("uhr");
     return read_zone(stamp);
   }
 

@@ -176,10 +176,17 @@ int plain_time_column(const Sheet& sheet, const TableFormat& format,
   for (int column = first + 1; column < sheet.width(); ++column) {
     if (column == values || (!values && sheet.width() == first + 2) || !rises(sheet, column))
       continue;
-    if (!names_time(sheet.headings(column))) {
+    // Beside a counter, a unit or the size of Unix time is sign enough.
+    const bool seems_time =
+        is_counter && names_counter(sheet.headings(first)) &&
+        (seconds_in(sheet.name(column)) || parse_number(sheet.cell(0, column)) > 1e9);
+    if (!seems_time && !names_time(sheet.headings(column))) {
       if (!rival) rival = column;
-    } else if (is_counter || first == values || !rises(sheet, first)) {
+    } else if (first == values || !rises(sheet, first) ||
+               (is_counter && names_counter(sheet.headings(first)))) {
       return column;
+    } else if (is_counter) {
+      return doubt(column, sheet.title(first) + " might be");
     } else {
       return doubt(first, sheet.title(column) + " might be");
     }
