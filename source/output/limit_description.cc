@@ -7,13 +7,12 @@
 #include <limits>
 
 #include "output/heat_charts.h"
+#include "output/violation_description.h"
 #include "text/words.h"
 
 namespace orcon::output {
 namespace {
 
-/// A row without sensors is active within this share of its terms.
-constexpr double tight_share = 1e-6;
 constexpr double limit_height = 130;
 
 /// A row, with what the schedule does to it.
@@ -55,16 +54,6 @@ std::vector<ShownLimit> limits_to_show(const GridConstraints& constraints) {
     return a.limit.stated < b.limit.stated;
   });
   return shown;
-}
-
-/// An excess up to this is within the models' accuracy, or counts as feasible.
-double tolerated_excess(const RuleCheck& check, int stated, const Instant& instant) {
-  const GridConstraints& constraints = check.constraints();
-  const Scenario& scenario = constraints.scenario();
-  const double share =
-      constraints.rows().uses(stated).any_sensor ? scenario.time_tolerance : tight_share;
-  return std::max(share * check.range(stated) + check.allowance(stated, instant),
-                  scenario.feasibility_tolerance);
 }
 
 /// Those at which it is due, with the ones inside steps if it changes there.
@@ -184,75 +173,6 @@ void add_to_plots(const RuleCheck& check, const ShownLimit& shown, std::vector<P
                              std::min(to + margin, constraints.grid().end()) / seconds);
 }
 
-void describe_violations(const RuleCheck& check, const HeatFindings& findings,
-                         Description& description) {
-  const GridConstraints& constraints = check.constraints();
-  const Scenario& scenario = constraints.scenario();
-  const Violations at_nodes = check.violations();
-  const double of_disjunctions = check.disjunctions_between_nodes();
-  description.fields["or_violation_between_nodes"] = of_disjunctions;
-  // What the time tolerance leaves in the rows with sensors.
-  double uncertainty = 0;
-  for (int stated = 0; stated < length(constraints.set().stated); ++stated) {
-    if (constraints.rows().uses(stated).any_sensor)
-      uncertainty = std::max(uncertainty, scenario.time_tolerance * check.range(stated));
-  }
-  const double worst = std::max(at_nodes.of_disjunctions, at_nodes.of_plain_rows);
-  if (findings.is_simulation() && worst > std::max(scenario.feasibility_tolerance, uncertainty)) {
-    description.warnings.push_back(
-        fmt::format("these controls break the constraints by up to {:.3g}", worst));
-    description.breach = fmt::format("breaks the constraints by up to {:.3g}", worst);
-  }
-  const std::string breach = findings.is_simulation() ? "" : check.worst_breach();
-  if (!breach.empty()) {
-    description.warnings.push_back("the schedule still " + breach);
-    description.breach = breach;
-  }
-  const auto note_breach = [&](const std::string& text) {
-    if (description.breach.empty()) description.breach = text + " between the time nodes";
-  };
-  if (constraints.is_eased() && worst > scenario.feasibility_tolerance) {
-    description.warnings.push_back(
-        fmt::format("the limits can only just be met, if at all: they are passed by {:.3g}, which "
-                    "is within the error of the model; lower Time/Tolerance to tell",
-                    worst));
-  }
-  if (of_disjunctions > at_nodes.of_disjunctions +
-                            1e-9 * max_norm(findings.course.controls.reshaped()) +
-                            (constraints.at_all_times() ? uncertainty : 0)) {
-    description.warnings.push_back(
-        fmt::format("between the time nodes a rule is broken by up to {:.3g}; 'Enforced at = all "
-                    "times' rules that out",
-                    of_disjunctions));
-    note_breach(fmt::format("breaks a rule by {:.3g}", of_disjunctions));
-  }
-  double largest = 0;
-  for (const auto& [stated, instant, excess, is_soft] : check.limits_between_nodes()) {
-    largest = std::max(largest, excess);
-    if (excess <= tolerated_excess(check, stated, instant) + constraints.margin(stated)) continue;
-    note_breach(fmt::format("breaks {} by {:.3g}",
-                            in_quotes(constraints.set().row_texts[stated].value), excess));
-    description.warnings.push_back(
-        fmt::format("between the time nodes {} is broken by up to {:.3g}, at t = {}{}",
-                    in_quotes(constraints.set().row_texts[stated].value), excess,
-                    scenario.time.text(instant.time(scenario.time)),
-                    constraints.at_all_times() || findings.is_simulation()
-                        ? ""
-                        : "; 'Enforced at = all times' rules that out"));
-  }
-  description.fields["violation_between_nodes"] = largest;
-  for (const Limit& limit : constraints.limits()) {
-    if (!limit.is_soft() || limit.bare_windows.empty()) continue;
-    const auto& [first, last] = limit.bare_windows.begin()->second;
-    description.warnings.push_back(
-        fmt::format("the penalty on {} has no effect from t = {} to {}, since that window holds no "
-                    "time node; choose Time/Steps to put one there",
-                    in_quotes(constraints.set().row_texts[limit.stated].value),
-                    scenario.time.text(first.time(scenario.time)),
-                    scenario.time.text(last.time(scenario.time))));
-  }
-}
-
 }  // namespace
 
 bool has_limits_to_show(const GridConstraints& constraints) {
@@ -262,7 +182,7 @@ bool has_limits_to_show(const GridConstraints& constraints) {
 std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& findings,
                                   bool with_plots, Description& description) {
   const GridConstraints& constraints = check.constraints();
-  describe_violations(check, findings, description);
+  describe_violations(check, findings.is_simulation(), description);
   WordTable table{{"Limit", "Active"}};
   if (findings.is_simulation() || findings.gains.size() > 0)
     table[0].emplace_back(findings.is_simulation() ? "Broken by" : "One unit more gains");
