@@ -69,12 +69,11 @@ target_link_options(orcon_link_order INTERFACE $<$<BOOL:${ORCON_HAS_GOLD}>:-fuse
 # The program loads this for a problem with a mesh.
 add_library(orcon_finite_elements MODULE)
 set_target_properties(orcon_finite_elements PROPERTIES
-                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(orcon_finite_elements PRIVATE orcon_link_order orcon_deal_ii)
 
 add_executable(orcon_program app/main.cc app/finite_element_loader.cc)
-set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon BUILD_RPATH ${PROJECT_BINARY_DIR}
-                      INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(orcon_program PROPERTIES OUTPUT_NAME orcon)
 file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/orcon)
 target_compile_definitions(orcon_program PRIVATE ORCON_MODULE_FOLDER="${module_folder}")
 target_link_libraries(orcon_program PRIVATE orcon_link_order orcon_jobs)

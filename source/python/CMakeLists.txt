@@ -2,7 +2,7 @@
 set(package ${PROJECT_BINARY_DIR}/python/orcon)
 Python3_add_library(orcon_python MODULE WITH_SOABI calls.cc module.cc)
 set_target_properties(orcon_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
-                      CXX_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON)
+                      CXX_VISIBILITY_PRESET hidden)
 target_link_libraries(orcon_python PRIVATE orcon_link_order orcon_jobs orcon_deal_ii
                       pybind11::headers)
 target_link_options(orcon_python PRIVATE LINKER:--exclude-libs,ALL)
