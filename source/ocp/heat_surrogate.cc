@@ -353,7 +353,8 @@ void compare_with_resolved(ThermalModel& model, Course& course) {
   for (Simulation* run : {&own, &resolved})
     run->objective =
         costs.objective(*run, {*course.program.constraints, course.controls, run->history});
-  std::tie(course.time_error.emplace(), course.sensor_time_error) = changes_between(own, resolved);
+  std::tie(course.time_error.emplace(), course.sensor_time_error) =
+      changes_between(own, resolved, model.scenario().sensors);
 }
 
 Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task) {

@@ -202,7 +202,8 @@ Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& sam
   return state;
 }
 
-std::pair<double, double> changes_between(const Simulation& base, const Simulation& other) {
+std::pair<double, double> changes_between(const Simulation& base, const Simulation& other,
+                                          const std::vector<Sensor>& sensors) {
   // A sensor that hardly moves shows the errors of the linear solves, and rounding.
   constexpr double least_share_of_spread = 1e-4;
 
@@ -212,30 +213,34 @@ std::pair<double, double> changes_between(const Simulation& base, const Simulati
   const auto share = [](double change, double size) { return change > 0 ? change / size : 0; };
   // Crank-Nicolson knows nothing between the nodes.
   const bool has_peaks = !base.samples.are_nodes() && !other.samples.are_nodes();
-  const auto change_of = [&](const Vector& before, const Vector& after) {
+  // The peak of a min is a corner, where its spot jumps, and would take many more halvings.
+  const auto change_of = [&](const Vector& before, const Vector& after, Sensor::Statistic kind) {
     const auto at_nodes = [](const Vector& values, const Simulation& run) {
       std::vector<int> columns;
       for (const int sample : run.samples.node_samples())
         columns.push_back(sample / run.samples.last_sample(0));
       return Vector(values(columns));
     };
-    const double of_peaks = std::max(std::abs(after.maxCoeff() - before.maxCoeff()),
-                                     std::abs(after.minCoeff() - before.minCoeff()));
+    const double of_peaks = std::max(
+        kind == Sensor::Statistic::min ? 0 : std::abs(after.maxCoeff() - before.maxCoeff()),
+        kind == Sensor::Statistic::max ? 0 : std::abs(after.minCoeff() - before.minCoeff()));
     return std::max(max_norm(at_nodes(after, other) - at_nodes(before, base)),
                     has_peaks ? of_peaks : 0);
   };
   double largest = 0;
   for (int k = 0; k < base.sensors.rows(); ++k) {
     const Vector readings = base.history.readings.row(k);
-    largest = std::max(largest, share(change_of(readings, other.history.readings.row(k)),
-                                      readings.maxCoeff() - readings.minCoeff() + least_range));
+    largest = std::max(
+        largest, share(change_of(readings, other.history.readings.row(k), sensors[k].statistic),
+                       readings.maxCoeff() - readings.minCoeff() + least_range));
   }
   // With nothing else to go by, the report's curves stand in for sensors.
   if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
-    for (const auto curve :
-         {&ObservedHistory::mean, &ObservedHistory::lowest, &ObservedHistory::highest})
-      largest = std::max(
-          largest, share(change_of(observed.*curve, other.observed.*curve), spread_of(observed)));
+    for (const auto& [curve, kind] : {std::pair{&ObservedHistory::mean, Sensor::Statistic::mean},
+                                      {&ObservedHistory::lowest, Sensor::Statistic::min},
+                                      {&ObservedHistory::highest, Sensor::Statistic::max}})
+      largest = std::max(largest, share(change_of(observed.*curve, other.observed.*curve, kind),
+                                        spread_of(observed)));
   }
   return {share(std::abs(other.objective - base.objective),
                 std::max(std::abs(base.objective), base.negligible_objective)),
@@ -260,7 +265,8 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     result = pass(watch.earlier->samples);
     result.objective_change = watch.earlier->objective_change;
     result.temperature_change = watch.earlier->temperature_change;
-    has_converged = !team.any(changes_between(result, *watch.earlier).second > similar);
+    has_converged = !team.any(
+        changes_between(result, *watch.earlier, model.scenario().sensors).second > similar);
   }
   if (!has_converged) result = Pass(model, first, schedule).run({}, nullptr);
   const auto hides_peaks = [&] {
@@ -273,7 +279,8 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
        is_first = false) {
     const TimeSamples finer = result.samples.halved();
     const Simulation coarser = std::exchange(result, pass(finer));
-    std::tie(result.objective_change, result.temperature_change) = changes_between(result, coarser);
+    std::tie(result.objective_change, result.temperature_change) =
+        changes_between(result, coarser, model.scenario().sensors);
     has_converged = !team.any(std::max(result.objective_change, result.temperature_change) >
                               model.scenario().time_tolerance);
   }

@@ -88,6 +88,7 @@ struct Watch {
 
 /// How much two simulations differ, as in `objective_change` and `temperature_change`.
 [[nodiscard]] std::pair<double, double> changes_between(const Simulation& base,
-                                                        const Simulation& other);
+                                                        const Simulation& other,
+                                                        const std::vector<Sensor>& sensors);
 
 }  // namespace orcon::model
