@@ -50,7 +50,8 @@ std::string headline(const Outcome& outcome) {
            value + ".";
   const char* thing = description.is_physical ? "schedule" : "point";
   if (result.status == Status::optimal)
-    return fmt::format("Found the best {} there is{}. Its objective is {}.", thing, but, value);
+    return fmt::format("Found the best {}, proven within the gap{}. Its objective is {}.", thing,
+                       but, value);
   return fmt::format("Found a {}{}. Its objective is {}.", thing,
                      but.empty() ? " that keeps all constraints" : but, value);
 }

@@ -66,6 +66,7 @@ class Pass {
     result_.sensors.resize(length(scenario_.sensors), scenario_.time.nodes());
     result_.history.readings.resize(length(scenario_.sensors), 1 + length(samples.pieces()));
     result_.samples = samples;
+    result_.heat_through_faces.setZero(length(scenario_.controls));
     result_.objective = ControlCost(scenario_, schedule).sum();
   }
 
