@@ -27,6 +27,13 @@ class AtAGlance(ProgramTest):
         self.assertRegex(self.last.stdout, r"stays between \S+ and 17(2|1.9)")
         self.assertEqual(summary["warnings"], [])
 
+    def test_a_quench_has_no_peak_that_only_the_elements_make(self):
+        summary = self.wall("Time/End time = 2", "Time/Steps = 4", "Sensor all/Statistic = max",
+                            "Heat equation/Initial state = 800", "Boundary 3/Type = fixed",
+                            "Boundary 3/Temperature = 10")
+        self.assertEqual(summary["sensors"]["all"]["peak"], 800)
+        self.assertEqual((summary["hot_spot"]["time"], summary["hot_spot"]["point"]), (2, [1]))
+
     def test_the_spots_are_the_same_on_two_ranks(self):
         bump = "Heat equation/Source = exp(-30*((x - {})^2 + (y - {})^2))"
         for ranks in (1, 2):

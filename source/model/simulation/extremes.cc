@@ -35,4 +35,35 @@ Spot SpotFinder::spot(const MpiTeam& team) const {
   return found;
 }
 
+PhysicalRange::PhysicalRange(const FiniteElementModel& model, const Scenario& scenario)
+    : team_(model.team) {
+  constexpr double rounding = 1e-13;
+  // Only where heat is exchanged with the surroundings does a uniform temperature make it flow.
+  const Vector exchange = model.stiffness * Vector::Ones(length(model.points));
+  Vector drives =
+      (exchange.cwiseAbs() - rounding * model.stiffness.entries->diagonal()).cwiseMax(0).array() +
+      (1 - model.is_free.array());
+  for (const DataTerm& term : model.data)
+    drives += term.weights.cwiseAbs() * Vector::Ones(term.weights.cols());
+  for (int k = 0; k < length(scenario.controls); ++k) {
+    if (scenario.controls[k].action != Control::Action::adds_to_temperature)
+      drives += model.drive.col(k).cwiseAbs();
+  }
+  for (int row = 0; row < length(drives); ++row) {
+    if (drives[row] > 0) driven_rows_.push_back(row);
+  }
+}
+
+std::optional<Vector> PhysicalRange::confine(const Vector& state, bool is_at_node) {
+  const auto ends_of = [](const Vector& values) -> Eigen::Vector2d {
+    return values.size() == 0 ? Eigen::Vector2d::Constant(-infinity)
+                              : Eigen::Vector2d(values.maxCoeff(), -values.minCoeff());
+  };
+  const Matrix ends =
+      team_.max((Eigen::Matrix2d() << ends_of(state), ends_of(state(driven_rows_))).finished());
+  ends_ = ends_.cwiseMax(ends.col(is_at_node ? 0 : 1));
+  if ((ends.col(0).array() <= ends_.array()).all()) return std::nullopt;
+  return state.cwiseMin(ends_[0]).cwiseMax(-ends_[1]);
+}
+
 }  // namespace orcon::model

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/fem/finite_element_model.h"
+#include "model/scenario.h"
 
 namespace orcon::model {
 
@@ -31,6 +32,24 @@ class SpotFinder {
   Spot overall_{-infinity};
   Spot latest_{-infinity};
   std::optional<double> start_time_;
+};
+
+/// The maximum principle: a body gets no hotter or colder than it has been, except where heat
+/// enters or leaves. Elements overshoot that beside a jump, until the heat has crossed one of them.
+/// It refers to the model.
+class PhysicalRange {
+ public:
+  PhysicalRange(const FiniteElementModel& model, const Scenario& scenario);
+
+  /// Takes the next state, all of which counts if it is that of a node. Returns it within the range
+  /// so far, or nothing if it lies there. All ranks call it together.
+  [[nodiscard]] std::optional<Vector> confine(const Vector& state, bool is_at_node);
+
+ private:
+  const MpiTeam& team_;
+  std::vector<int> driven_rows_;
+  /// The highest temperature, and the negative of the lowest.
+  Eigen::Vector2d ends_ = Eigen::Vector2d::Constant(-infinity);
 };
 
 }  // namespace orcon::model

@@ -101,13 +101,26 @@ class Pass {
     if (node < 0 && !samples_.ends_piece(sample)) return;
     const Vector shown = node == 0 ? space_.shown_at_start(state) : state;
     const Vector readings = read_sensors(space_, scenario_, shown, samples_.reading_time(sample));
-    record_piece(sample, shown, readings);
+    const std::optional<Vector> confined = range_.confine(shown, node >= 0);
+    record_piece(sample, confined ? *confined : shown,
+                 confined ? with_limited(*confined, sample, readings) : readings);
     if (baseline_ != nullptr) baseline_->add(samples_, sample, shown);
     if (node < 0) return;
     result_.sensors.col(node) = readings;
     const Vector desired = node > 0 || scenario_.desired_state ? state - deviation : shown;
     record_node(node, shown, desired);
     if (observer) observer(node, shown, desired);
+  }
+
+  /// What the sensors read in a confined state. Those with limits keep what the solver holds them
+  /// to.
+  [[nodiscard]] Vector with_limited(const Vector& confined, int sample,
+                                    const Vector& readings) const {
+    Vector own = read_sensors(space_, scenario_, confined, samples_.reading_time(sample));
+    for (int k = 0; k < length(own); ++k) {
+      if (scenario_.sensors[k].is_limited) own[k] = readings[k];
+    }
+    return own;
   }
 
   /// The observed temperatures are this rank's until the end.
@@ -174,6 +187,7 @@ class Pass {
   double volume_;
   std::vector<int> observed_rows_;
   std::vector<Point> observed_points_;
+  PhysicalRange range_{space_, scenario_};
   SpotFinder hottest_{true};
   SpotFinder coldest_{false};
   std::map<int, SpotFinder> of_sensors_;
