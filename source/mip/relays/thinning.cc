@@ -16,7 +16,7 @@ constexpr double finest_cells = 255;
 /// The cells of one grid that have a path. Keys that collide cost a path its place, no more.
 class Cells {
  public:
-  Cells(int bits, int most) : mask_((0xFF00U >> bits & 0xFFU) * 0x0101010101010101) {
+  Cells(int bits, int most) : mask_((0xFF00U >> bits & 0xFFU) * 0x0101010101010101U) {
     std::size_t size = 4;
     while (size < 2UL * most) size *= 2;
     keys_.resize(size);
