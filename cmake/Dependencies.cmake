@@ -1,5 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Ipopt REQUIRED)
+find_package(Clp REQUIRED)
 find_package(ASL REQUIRED)
 find_package(CCTZ REQUIRED)
 find_package(GMP REQUIRED)

@@ -7,7 +7,7 @@ install(TARGETS orcon EXPORT orconTargets)
 install(DIRECTORY include/orcon TYPE INCLUDE)
 install(EXPORT orconTargets NAMESPACE orcon:: DESTINATION ${package_directory})
 write_basic_package_version_file(orconConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/orconConfig.cmake cmake/FindGMP.cmake cmake/FindIpopt.cmake
+install(FILES cmake/orconConfig.cmake cmake/FindClp.cmake cmake/FindGMP.cmake cmake/FindIpopt.cmake
               ${PROJECT_BINARY_DIR}/orconConfigVersion.cmake DESTINATION ${package_directory})
 install(DIRECTORY parameters meshes examples DESTINATION ${CMAKE_INSTALL_DATADIR}/orcon
         PATTERN extensions EXCLUDE)
@@ -26,6 +26,7 @@ if(ORCON_BUILD_PYTHON)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3-numpy")
 endif()
 # A fast BLAS, and what a program that uses the library is built with.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0, libeigen3-dev, libgmp-dev, coinor-libipopt-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "libopenblas0, libeigen3-dev, libgmp-dev, coinor-libipopt-dev, coinor-libclp-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview")
 include(CPack)

@@ -51,7 +51,7 @@ orcon_add_folders(orcon STATIC mip+mpoc text+core+qp)
 add_library(orcon::orcon ALIAS orcon)
 target_compile_features(orcon PUBLIC cxx_std_17)
 target_include_directories(orcon PUBLIC $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE GMP::GMP Ipopt::Ipopt LAPACK::LAPACK)
+target_link_libraries(orcon PUBLIC Eigen3::Eigen PRIVATE Clp::Clp GMP::GMP Ipopt::Ipopt LAPACK::LAPACK)
 
 # The order of libraries decides which copy of a function is used. Real MPI must come before the
 # stand-ins in Ipopt's sequential MUMPS, and that MUMPS before the parallel one under deal.II.

@@ -16,6 +16,12 @@ struct Range {
 
   [[nodiscard]] bool is_point() const { return lower == upper; }
   [[nodiscard]] bool is_zero() const { return lower == 0 && upper == 0; }
+  /// Adds a multiple of any value in another range.
+  void add(double factor, const Range& other) {
+    if (factor == 0) return;
+    lower += factor * (factor > 0 ? other.lower : other.upper);
+    upper += factor * (factor > 0 ? other.upper : other.lower);
+  }
 };
 
 /// Of some that are not empty.
