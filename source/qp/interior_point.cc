@@ -31,6 +31,17 @@ constexpr double clear_ratio = 1e-6;
 /// In scaled variables, no useful point lies this far out.
 constexpr double useful_reach = 1e6;
 
+/// Rows over the horizon enter by a Schur complement, which loses as many digits as their weights
+/// exceed the least curvature. Under prices only the ridge gives curvature, so it must be larger.
+double ridge_share(const IntervalProgram& program) {
+  constexpr double bordered_ridge = 1e-4;
+  for (int row = 0; row < program.rows.rows() && program.hessian->linear_scale > 0; ++row) {
+    if (program.hessian->extent_of(program.rows, row) == Hessian::Extent::horizon)
+      return bordered_ridge * std::min(program.hessian->linear_scale, 1.0) + inner_ridge;
+  }
+  return inner_ridge;
+}
+
 struct NewtonStep {
   Vector x;
   /// The change of the springs' multipliers.
@@ -44,8 +55,8 @@ class InteriorPoint {
   InteriorPoint(const IntervalProgram& program, Budget& budget)
       : program_(program),
         budget_(budget),
-        ridge_(ridge(*program.hessian, inner_ridge)),
-        softness_(inner_ridge / largest_weight / Vector(ridge_.diagonal()).mean()) {
+        ridge_(ridge(*program.hessian, ridge_share(program))),
+        softness_(ridge_share(program) / largest_weight / Vector(ridge_.diagonal()).mean()) {
     std::vector<double> signs;
     for (int row = 0; row < program.rows.rows(); ++row) {
       if (program.is_pinned(row)) (program.is_local(row) ? pinned_ : sprung_).push_back(row);
