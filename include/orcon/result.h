@@ -2,6 +2,7 @@
 
 #include <orcon/problem.h>
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -77,7 +78,7 @@ struct Result {
   double or_violation = infinity;
   double constraint_violation = infinity;
   StationarityReport stationarity;
-  /// After a proof, finished or not: no feasible point has a lower objective.
+  /// No feasible point has a lower objective. Only a convex quadratic problem has one.
   std::optional<double> lower_bound;
   /// Ipopt's iterations on the relaxed problems.
   int iterations = 0;
@@ -94,6 +95,12 @@ struct Result {
 
   [[nodiscard]] bool feasible() const {
     return status != Status::infeasible && status != Status::failed;
+  }
+  /// |objective - lower_bound| / |objective|, if there is a point and a bound and that is finite.
+  [[nodiscard]] std::optional<double> gap() const {
+    if (!feasible() || !lower_bound) return std::nullopt;
+    const double own = *lower_bound == objective ? 0 : std::abs(1 - *lower_bound / objective);
+    return std::isfinite(own) ? std::optional(own) : std::nullopt;
   }
 };
 

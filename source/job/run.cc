@@ -173,10 +173,11 @@ std::optional<Outcome> Run::abandon() {
 
 void Run::write(Outcome& outcome, const Course* course, const ThermalModel* model,
                 Terminal& terminal) {
-  const Result& result = outcome.result;
+  const Plan& result = outcome.result;
   outcome.description =
       heat_ ? describe_heat(result, model, course, outcome.nearest.get(), context_.job.report)
             : describe_point(result, context_.job);
+  if (const auto warning = warn_of_gap(result)) outcome.description.warnings.push_back(*warning);
   for (const std::string& warning : outcome.description.warnings)
     outcome.warnings.push_back(warning);
   const Account account(outcome);

@@ -54,6 +54,36 @@ std::vector<int> DisjunctiveQp::own_directions() const {
   return own;
 }
 
+Bounds DisjunctiveQp::variable_bounds() const {
+  const std::vector<int> own = own_directions();
+  Bounds bounds = unbounded(length(own));
+  for (int variable = 0; variable < length(own); ++variable) {
+    if (own[variable] < 0) continue;
+    bounds.lower[variable] = set_.limits.lower[own[variable]];
+    bounds.upper[variable] = set_.limits.upper[own[variable]];
+  }
+  return bounds;
+}
+
+std::vector<int> DisjunctiveQp::used_readings() const {
+  std::vector<int> used;
+  for (int direction = 0; direction < set_.directions.rows(); ++direction) {
+    const RowMatrix::InnerIterator entry(set_.directions, direction);
+    if (entry && entry.index() >= form_.linear.size())
+      used.push_back(static_cast<int>(entry.index() - form_.linear.size()));
+  }
+  return used;
+}
+
+std::optional<RowMatrix> DisjunctiveQp::written_out_directions(Budget& budget) const {
+  const int count = length(form_.linear);
+  const RowMatrix& directions = set_.directions;
+  const RowMatrix on_readings = directions.rightCols(directions.cols() - count);
+  const std::optional<RowMatrix> readings = form_.hessian->reading_rows(used_readings(), budget);
+  if (!readings) return std::nullopt;
+  return RowMatrix(directions.leftCols(count)) + RowMatrix(on_readings * *readings);
+}
+
 Vector DisjunctiveQp::touched_limits(const Vector& x, const Bounds& limits) const {
   const Eigen::ArrayXd at = values(x);
   return (at > limits.upper.array() - touching_distance)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "mip/disjunctions.h"
@@ -48,6 +49,7 @@ class DisjunctiveQp {
   [[nodiscard]] int stages() const { return length(set_.stage_starts) - 1; }
   [[nodiscard]] bool is_in_time() const { return stages() > 1; }
   [[nodiscard]] int stage_width() const { return length(form_.linear) / stages(); }
+  [[nodiscard]] bool has_choices() const { return !disjunctions().empty() || !relays.empty(); }
   /// Whether some direction reaches beyond its stage.
   [[nodiscard]] bool has_wide_rows() const { return has_wide_rows_; }
   /// The number of the first disjunction in this stage or a later one.
@@ -55,6 +57,13 @@ class DisjunctiveQp {
 
   /// The direction that is each variable itself, or -1.
   [[nodiscard]] std::vector<int> own_directions() const;
+  /// The limits of those directions.
+  [[nodiscard]] Bounds variable_bounds() const;
+  /// Those that some direction has.
+  [[nodiscard]] std::vector<int> used_readings() const;
+  /// The directions in the variables alone, without entries that are rounding. Nothing if that
+  /// would take more than some tens of megabytes.
+  [[nodiscard]] std::optional<RowMatrix> written_out_directions(Budget& budget) const;
 
   /// Differences of the objective below this are rounding.
   [[nodiscard]] double noise() const;

@@ -31,6 +31,14 @@ const std::vector<Heuristic>& adjusting_heuristics(const DisjunctiveQp& program)
   return program.relays.empty() ? heuristics : for_relays;
 }
 
+const std::vector<Heuristic>& bounding_heuristics() {
+  static const std::vector<Heuristic> heuristics{
+      {"relaxation", [](Search& search) { search.solve_root(); }, 1},
+      {"merged paths", merge_paths_within_limit, 1},
+      {"tree", bound_by_tree, 1}};
+  return heuristics;
+}
+
 double default_work(const DisjunctiveQp& program) {
   // A fraction of a second, or else enough for each alternative to be tried some hundred times.
   constexpr double least_work = 1e9;
@@ -50,13 +58,13 @@ void run_heuristics(const std::vector<Heuristic>& heuristics, Search& search, do
       return;
     const double spent = search.budget.spent();
     search.work_limit = spent + heuristic.share * std::max(end - spent, 0.0);
-    search.on_improvement = [&] { report(heuristic.name, false); };
+    if (report) search.on_improvement = [&] { report(heuristic.name, false); };
     const bool had_point = search.incumbent.found();
     heuristic.run(search);
     // A long hunt for the first point must leave work to improve it.
     if (!had_point) end += std::max(search.budget.spent() - search.work_limit, 0.0);
     search.on_improvement = [] {};
-    if (search.budget.spent() > spent) report(heuristic.name, true);
+    if (report && search.budget.spent() > spent) report(heuristic.name, true);
   }
 }
 

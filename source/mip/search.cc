@@ -62,9 +62,34 @@ void Search::attempt(const Incumbent& found) {
   attempt(*found.branch, near);
 }
 
+void Search::solve_root() {
+  if (std::exchange(has_tried_root_, true)) return;
+  root = program.solve(Branch(program.disjunctions().size()), {}, budget);
+  if (root.found()) lower_bound = std::max(lower_bound, program.bound_from(root));
+  if (!incumbent.found() && program.is_refuted(root)) lower_bound = infinity;
+}
+
 Incumbent Search::incumbent_for_tree() const {
   if (!incumbent.found()) return {};
   return {incumbent.value, incumbent.branch, program.active_sides(incumbent)};
+}
+
+const LinearModel* Search::linear_model() {
+  if (!program.is_in_time() || !program.has_choices()) return nullptr;
+  if (!linear_model_) {
+    solve_root();
+    const BranchPoint& known = root.found() ? root : incumbent;
+    const Vector centre = known.found() ? known.x
+                                        : clamped(Vector::Zero(program.form().linear.size()),
+                                                  program.variable_bounds());
+    // In scaled variables, a step costs about 1.
+    const double size = std::max(root.found() ? std::abs(root.value) : 0,
+                                 incumbent.found() ? std::abs(incumbent.value) : 1);
+    linear_model_ = linear_model_of(program, centre, std::max(size, program.noise()), budget);
+  }
+  const std::optional<LinearModel>& model = *linear_model_;
+  if (model && model->is_contradictory && !incumbent.found()) lower_bound = infinity;
+  return model && !model->is_contradictory ? &*model : nullptr;
 }
 
 const Spread& Search::spread() {

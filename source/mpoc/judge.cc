@@ -21,6 +21,7 @@ void judge(Plan& plan) {
   plan.unbounded = evidence.finding == Finding::unbounded;
   if (plan.feasible() && plan.lower_bound)
     plan.lower_bound = std::min(*plan.lower_bound, plan.objective);
+  if (plan.status == Status::infeasible || plan.unbounded) plan.lower_bound.reset();
   if (plan.status == Status::optimal || plan.status == Status::infeasible) plan.cut_short = false;
 }
 

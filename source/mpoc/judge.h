@@ -15,6 +15,15 @@ enum class Finding {
   unbounded
 };
 
+/// How near the lower bound is to the objective.
+enum class Closure {
+  open,
+  /// To rounding, which may be a large share of an objective near zero.
+  closed,
+  /// The same, as the problem has no choices.
+  convex
+};
+
 /// What the solvers and the full model have shown.
 struct Evidence {
   /// Only what is proven.
@@ -28,6 +37,7 @@ struct Evidence {
 /// A result with the evidence for its status.
 struct Plan : Result {
   Evidence evidence = {};
+  Closure closure = Closure::open;
   /// Of the problem that was solved.
   long variable_count = 0;
   long nonzero_count = 0;

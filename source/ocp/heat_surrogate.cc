@@ -215,6 +215,8 @@ void HeatSurrogate::hold_against_objective(Candidate& candidate, Course& course)
   candidate.accuracy = std::max(candidate.accuracy, tolerance * scale);
   // The modes follow time exactly, and the full model only to the tolerance.
   if (agrees && is_resolved) return;
+  if (plan.lower_bound && plan.status != Status::optimal)
+    *plan.lower_bound -= std::max(plan.objective - objective, 0.0);
   plan.objective = objective;
   if (plan.status != Status::optimal ||
       error <= std::max(task_.options.relative_gap / 10, harmless_error))

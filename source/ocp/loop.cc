@@ -47,6 +47,30 @@ void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& pl
   }
 }
 
+/// Gives the best plan a bound on the final surrogate. If the search for that bound comes upon a
+/// better plan, the loop takes that up first.
+void add_bound(Candidate& best, Surrogate& surrogate, const Planner& planner,
+               const LoopSettings& settings, const Team& team) {
+  for (bool may_improve = settings.searches;; may_improve = false) {
+    if (!best.plan.feasible() || !team.any(!best.plan.lower_bound)) return;
+    const Plan bounded = planner.bounded(best.plan);
+    const bool has_moved = team.any(bounded.x != best.plan.x);
+    const bool was_cut_short = best.plan.cut_short;
+    take_accounts(best.plan, bounded);
+    best.plan.cut_short = was_cut_short;
+    if (has_moved && may_improve && !bounded.cut_short) {
+      improve(best, planner.replan(bounded), surrogate, planner, settings, team);
+      continue;
+    }
+    if (!bounded.lower_bound) return;
+    // Where the full model's objective is the lower one, so may be its minimum.
+    const double model_error = has_moved ? 0 : bounded.objective - best.plan.objective;
+    best.plan.lower_bound = *bounded.lower_bound - std::max(model_error, 0.0);
+    best.plan.closure = has_moved ? Closure::open : bounded.closure;
+    return judge(best.plan);
+  }
+}
+
 }  // namespace
 
 Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Team& team,
@@ -64,6 +88,7 @@ Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Tea
     improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
   }
   if (best.plan.status == Status::infeasible) best.plan = planner.with_nearest(best.plan);
+  add_bound(best, surrogate, planner, settings, team);
   return best;
 }
 

@@ -56,8 +56,10 @@ Plan Planner::concluded(const Plan& last, Options options) const {
   options.polish = true;
   Plan next = conclude(surrogate_.problem(Use::adjustment), {}, last.x, options, monitor_, team_);
   next.cut_short = next.cut_short || last.cut_short;
-  if (last.lower_bound && next.status != Status::optimal)
+  if (last.lower_bound && next.status != Status::optimal) {
     next.lower_bound = std::max(next.lower_bound, last.lower_bound);
+    next.closure = last.closure;
+  }
   judge(next);
   return after(last, std::move(next));
 }
@@ -111,6 +113,10 @@ Plan Planner::least_violation(const Instance& soft, const Plan& last) const {
   Options unproven = options_;
   unproven.prove_global = false;
   return with_cuts(after(last, solve(soft, {}, unproven, monitor_, team_)), Use::least_violation);
+}
+
+Plan Planner::bounded(const Plan& plan) const {
+  return with_bound(surrogate_.problem(Use::adjustment), plan, options_, monitor_, team_);
 }
 
 Plan Planner::with_nearest(Plan infeasible) const {

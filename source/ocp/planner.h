@@ -24,6 +24,8 @@ class Planner {
   /// Adds cuts until the plan breaks none, and searches anew if they have made it much dearer.
   [[nodiscard]] Plan with_cuts(Plan plan, Surrogate::Use use = Surrogate::Use::adjustment) const;
 
+  /// As `with_bound` of a solve.
+  [[nodiscard]] Plan bounded(const Plan& plan) const;
   /// Adds to the verdict on an infeasible problem what the nearest schedule breaks.
   [[nodiscard]] Plan with_nearest(Plan infeasible) const;
 

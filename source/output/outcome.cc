@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <cmath>
+
 #include "text/time_unit.h"
 
 namespace orcon::output {
@@ -24,13 +26,37 @@ std::vector<std::string> stationarity_sentences(const Result& result) {
                       verdict(report.mpoc_licq), verdict(report.mpoc_mfcq))};
 }
 
-std::string proof_sentence(const Result& result, bool maximizes) {
+/// As in "at most 1.4% above the best possible", rounded up. The share is one of the bound, so it
+/// is a little more than the gap. Empty if it would say nothing.
+std::string distance_from_best(const Result& result, bool maximizes) {
+  // Beyond this, the bound itself is easier to grasp.
+  constexpr double largest_share = 10;
+  // Smaller shares are all the same to a user.
+  constexpr double least_percent = 1e-4;
+  const double bound = result.lower_bound.value_or(0);
+  const double share = std::abs(result.objective / bound - 1);
+  if (!(result.objective * bound > 0) || share > largest_share) return "";
+  const double percent = std::max(100 * share, least_percent);
+  const double unit = std::pow(10.0, std::floor(std::log10(percent)) - 1);
+  return fmt::format("at most {:.4g}% {} the best possible", unit * std::ceil(percent / unit),
+                     maximizes ? "below" : "above");
+}
+
+std::string proof_sentence(const Plan& result, bool maximizes) {
   const std::string best = maximizes ? "the global maximum" : "the global minimum";
-  if (!result.lower_bound || result.proof.empty()) return "It is not proven to be " + best + ".";
-  return fmt::format("No feasible point lies {} {:.10g}, by a search of {} nodes{}.",
-                     maximizes ? "above" : "below", *result.lower_bound, result.proof.back().nodes,
-                     result.status == Status::optimal ? ", so this is " + best + " within the gap"
-                                                      : "; " + result.message);
+  if (!result.lower_bound) return "It is not proven to be " + best + ", and no bound is known.";
+  std::string bound = fmt::format("No feasible point lies {} {:.10g}",
+                                  maximizes ? "above" : "below", *result.lower_bound);
+  if (!result.proof.empty())
+    bound += fmt::format(", by a search of {} nodes", result.proof.back().nodes);
+  if (result.status == Status::optimal) return bound + ", so this is " + best + " within the gap.";
+  if (result.message.empty() && result.closure == Closure::convex)
+    return "The problem is convex, and this solves it. " + bound + ".";
+  if (result.message.empty() && result.closure == Closure::closed)
+    return bound + ", so nothing is left to gain.";
+  const std::string distance = distance_from_best(result, maximizes);
+  return bound + (distance.empty() ? "" : ", so this is " + distance) +
+         (result.message.empty() ? "" : "; " + result.message) + ".";
 }
 
 /// What a user wants to know first.
@@ -89,6 +115,18 @@ std::string status_of(const Outcome& outcome) {
                                                             : to_string(outcome.result.status);
 }
 
+std::optional<std::string> warn_of_gap(const Plan& result) {
+  // A default search is mostly far better than its bound. Below this, few would pay for more.
+  constexpr double wide_gap = 0.2;
+  if (!result.feasible() || !result.lower_bound || result.closure != Closure::open ||
+      result.status == Status::optimal || result.gap().value_or(infinity) <= wide_gap)
+    return std::nullopt;
+  return "the gap to the bound is wide" +
+         (result.gap() ? fmt::format(", {:.0f}%", 100 * *result.gap()) : "") +
+         ", so there may be a much better result, or the bound may just be weak; a larger "
+         "Solver/Effort works on both";
+}
+
 std::string conflict_text(const std::vector<Conflicting>& conflict, double horizon) {
   const TimeUnit unit(horizon);
   constexpr int most_named = 12;
@@ -114,7 +152,7 @@ std::string conflict_text(const std::vector<Conflicting>& conflict, double horiz
 }
 
 Account::Account(const Outcome& outcome) {
-  const Result& result = outcome.result;
+  const Plan& result = outcome.result;
   const Description& description = outcome.description;
   if (outcome.signal != 0) {
     preface.emplace_back("The run was cut short by a signal.");

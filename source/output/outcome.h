@@ -76,6 +76,9 @@ void turn_to_maximum(Outcome& outcome);
 
 [[nodiscard]] std::string status_of(const Outcome& outcome);
 
+/// A warning if the result may be far from the best.
+[[nodiscard]] std::optional<std::string> warn_of_gap(const Plan& result);
+
 /// What a message about an infeasible problem goes on with.
 [[nodiscard]] std::string conflict_text(const std::vector<Conflicting>& conflict, double horizon);
 

@@ -59,6 +59,7 @@ std::string summary_json(const Outcome& outcome) {
       {"constraint_violation", result.constraint_violation},
       {"stationarity", to_string(result.stationarity.kind)},
       {"lower_bound", outcome.maximizes ? Json() : or_null(result.lower_bound)},
+      {"gap", or_null(result.gap())},
       {"interrupted", outcome.signal != 0},
       {"cut_short", result.cut_short || outcome.signal != 0},
       {"iterations", result.iterations},

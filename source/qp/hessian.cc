@@ -1,6 +1,7 @@
 #include "qp/hessian.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "qp/bordered_kkt.h"
@@ -19,6 +20,33 @@ Matrix Hessian::pulled_back(const Matrix& forces) const {
   const auto on_readings = forces.bottomRows(forces.rows() - variables);
   if (on_readings.isZero(0)) return forces.topRows(variables);
   return forces.topRows(variables) + push(on_readings);
+}
+
+std::optional<RowMatrix> Hessian::reading_rows(const std::vector<int>& wanted,
+                                               Budget& budget) const {
+  // Half of them lie in a reading's future, and are zero.
+  constexpr double most_entries = 1e7;
+  // In a row of length 1.
+  constexpr double least_entry = 1e-13;
+  constexpr int block_size = 64;
+  const std::vector<int> sorted = united(wanted, {});
+  const int count = length(diagonal());
+  if (1.0 * count * length(sorted) > most_entries) return std::nullopt;
+  Triplets entries;
+  for (int first = 0; first < length(sorted); first += block_size) {
+    Matrix weights =
+        Matrix::Zero(length(reading_stages), std::min(block_size, length(sorted) - first));
+    for (int k = 0; k < weights.cols(); ++k) weights(sorted[first + k], k) = 1;
+    const Matrix block = push(weights);
+    for (int k = 0; k < block.cols(); ++k) {
+      for (int variable = 0; variable < count; ++variable) {
+        if (std::abs(block(variable, k)) > least_entry)
+          entries.emplace_back(sorted[first + k], variable, block(variable, k));
+      }
+    }
+  }
+  budget.spend(200.0 * count * length(sorted));
+  return row_matrix(length(reading_stages), count, entries);
 }
 
 int Hessian::first_reading(int stage) const {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/algebra.h"
+#include "core/budget.h"
 
 namespace orcon::qp {
 
@@ -83,6 +85,10 @@ class Hessian {
   [[nodiscard]] Matrix extended(const Matrix& x) const;
   /// The transpose of that: forces on variables and readings, as forces on the variables.
   [[nodiscard]] Matrix pulled_back(const Matrix& forces) const;
+  /// A row in the variables for each reading, which is empty unless it is `wanted`. Nothing if that
+  /// would take more than some tens of megabytes.
+  [[nodiscard]] std::optional<RowMatrix> reading_rows(const std::vector<int>& wanted,
+                                                      Budget& budget) const;
   /// The number of the first reading in this stage or a later one.
   [[nodiscard]] int first_reading(int stage) const;
 

@@ -10,22 +10,6 @@ using lapack::Transposed;
 /// What has decayed is dropped after so many stages, in which it cannot become subnormal.
 constexpr int stages_between_drops = 16;
 
-/// Calls `visit(stage, u)` in time order. Each variable up to that stage has a column in u.
-template <typename Visit>
-void for_each_response(const Stages& stages, const Visit& visit) {
-  const int q = stages.modes() + stages.controls();
-  const int m = stages.controls();
-  Matrix u = Matrix::Zero(q + m, stages.count * m);
-  for (int stage = 0; stage < stages.count; ++stage) {
-    auto reached = u.leftCols((stage + 1) * m);
-    reached.bottomRightCorner(m, m).setIdentity();
-    visit(stage, reached);
-    reached.topRows(q) = stages.after_step(stage, reached);
-    reached.bottomRows(m).setZero();
-    if (stage % stages_between_drops == 0) drop_negligible(reached);
-  }
-}
-
 /// Calls `visit(stage, columns)` back in time, with the columns of the stage's own controls in the
 /// cost from its step on.
 template <typename Visit>
@@ -95,6 +79,20 @@ Matrix Stages::before_step(int stage, const lapack::In& s) const {
   return u;
 }
 
+void Stages::for_each_response(const std::function<void(int, const lapack::In&)>& visit) const {
+  const int q = modes() + controls();
+  const int m = controls();
+  Matrix u = Matrix::Zero(q + m, count * m);
+  for (int stage = 0; stage < count; ++stage) {
+    auto reached = u.leftCols((stage + 1) * m);
+    reached.bottomRightCorner(m, m).setIdentity();
+    visit(stage, reached);
+    reached.topRows(q) = after_step(stage, reached);
+    reached.bottomRows(m).setZero();
+    if (stage % stages_between_drops == 0) drop_negligible(reached);
+  }
+}
+
 Matrix Stages::trajectory(const Vector& x) const {
   const int n = modes();
   const int m = controls();
@@ -160,7 +158,7 @@ Matrix Stages::dense() const {
     couplings.middleCols(stage * m, m) = columns;
   });
   Matrix matrix(count * m, count * m);
-  for_each_response(*this, [&](int stage, const lapack::In& u) {
+  for_each_response([&](int stage, const lapack::In& u) {
     lapack::multiply(matrix.block(0, stage * m, u.cols(), m), u, couplings.middleCols(stage * m, m),
                      Transposed::left);
   });
@@ -178,7 +176,7 @@ Vector Stages::read(const Vector& x) const {
 Matrix Stages::dense_readings() const {
   Matrix matrix = Matrix::Zero(length(reading_stages), count * controls());
   if (reading_stages.empty()) return matrix;
-  for_each_response(*this, [&](int stage, const lapack::In& u) {
+  for_each_response([&](int stage, const lapack::In& u) {
     const auto [begin, end] = std::equal_range(reading_stages.begin(), reading_stages.end(), stage);
     const long row = begin - reading_stages.begin();
     if (step_to(stage) >= 0)

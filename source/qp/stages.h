@@ -32,6 +32,8 @@ struct Stages {
   /// The transpose of that: linear functions of s, as functions of u.
   [[nodiscard]] Matrix before_step(int stage, const lapack::In& s) const;
 
+  /// Calls `visit(stage, u)` in time order. Each variable up to that stage has a column in u.
+  void for_each_response(const std::function<void(int, const lapack::In&)>& visit) const;
   /// For controls that are ordered by stage: the u of the step to each stage as a column, and one
   /// more whose head is the last s.
   [[nodiscard]] Matrix trajectory(const Vector& x) const;

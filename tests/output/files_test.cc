@@ -49,12 +49,46 @@ TEST(Summary, OfAMaximisationHasAnUpperBound) {
 
 TEST(Account, ClaimsTheGlobalMinimumOnlyWithAProof) {
   Outcome outcome = outcome_with({});
-  EXPECT_EQ(Account(outcome).closing.back(), "It is not proven to be the global minimum.");
+  EXPECT_EQ(Account(outcome).closing.back(),
+            "No feasible point lies below 0.25, so this is at most 21% above the best possible.");
+  outcome.result.lower_bound.reset();
+  EXPECT_EQ(Account(outcome).closing.back(),
+            "It is not proven to be the global minimum, and no bound is known.");
   outcome = outcome_with({Finding::optimal});
   outcome.result.proof.push_back({7, 0.25, 0.3, 1});
   EXPECT_EQ(Account(outcome).closing.back(),
             "No feasible point lies below 0.25, by a search of 7 nodes, so this is the global "
             "minimum within the gap.");
+}
+
+TEST(Account, TellsHowFarTheResultMayBeFromTheBest) {
+  const auto sentence = [](double objective, double bound, bool maximizes = false) {
+    Outcome outcome = outcome_with({});
+    outcome.result.objective = objective;
+    outcome.result.lower_bound = bound;
+    if (maximizes) turn_to_maximum(outcome);
+    return Account(outcome).closing.back();
+  };
+  EXPECT_THAT(sentence(101.31, 100), testing::EndsWith("at most 1.4% above the best possible."));
+  EXPECT_THAT(sentence(-95.15, -100), testing::EndsWith("at most 4.9% above the best possible."));
+  EXPECT_EQ(sentence(-97.55, -100, true),
+            "No feasible point lies above 100, so this is at most 2.5% below the best possible.");
+  // No share of the bound would mean anything.
+  EXPECT_EQ(sentence(1, -1), "No feasible point lies below -1.");
+  EXPECT_EQ(sentence(1, 0), "No feasible point lies below 0.");
+}
+
+TEST(Summary, HasTheGapAndWarnsOfAWideOne) {
+  Outcome outcome = outcome_with({});
+  EXPECT_NEAR(Json::parse(summary_json(outcome))["gap"], 1.0 / 6, 1e-12);
+  EXPECT_FALSE(warn_of_gap(outcome.result));
+  outcome.result.lower_bound = 0.15;
+  EXPECT_THAT(warn_of_gap(outcome.result).value_or(""),
+              testing::AllOf(testing::HasSubstr("50%"), testing::HasSubstr("Solver/Effort")));
+  outcome.result.closure = Closure::closed;
+  EXPECT_FALSE(warn_of_gap(outcome.result));
+  outcome.result.lower_bound.reset();
+  EXPECT_TRUE(Json::parse(summary_json(outcome))["gap"].is_null());
 }
 
 TEST(Tables, HaveEachNodesTimeAndNamesThatStayOneCellOfText) {

@@ -60,6 +60,10 @@ class ProgramTest(unittest.TestCase):
     def summary(self):
         return json.loads((self.output / "summary.json").read_text())
 
+    def input_warnings(self):
+        """Without that of a wide gap, which tells of the bound and not of the input."""
+        return [text for text in self.summary()["warnings"] if not text.startswith("the gap")]
+
     def table(self, name):
         with open(self.output / name, newline="", encoding="utf-8") as file:
             return list(csv.reader(file))

@@ -15,7 +15,7 @@ class Manual(ProgramTest):
             with self.subTest(command):
                 file, *options = shlex.split(command)
                 self.execute([ORCON, ROOT / file, "--output", self.output, *options])
-                self.assertEqual(self.summary()["warnings"], [])
+                self.assertEqual(self.input_warnings(), [])
 
     def test_the_architecture_shows_the_extensions_that_the_tests_compile(self):
         page = (ROOT / "doc" / "architecture.md").read_text()

@@ -22,8 +22,10 @@ class Results(ProgramTest):
         summary = self.summary()
         self.assert_close(summary["objective"], 0.1619674482)
         self.assertEqual(
-            [summary[key] for key in ("format", "status", "stationarity", "lower_bound", "mesh")],
-            [1, "stationary", "S", None, {"vertices": 526, "cells": 970}])
+            [summary[key] for key in ("format", "status", "stationarity", "mesh")],
+            [1, "stationary", "S", {"vertices": 526, "cells": 970}])
+        self.assert_close(summary["lower_bound"], 0.1619674482)
+        self.assertLess(summary["gap"], 1e-6)
         self.assertGreater(summary["or_violation_between_nodes"], 1)
         header, *rows = self.table("controls.csv")
         self.assertEqual(header, ["t", "u", "v"])

@@ -16,7 +16,8 @@ class Warnings(ProgramTest):
         for file in (ROOT / "parameters").glob("*.prm"):
             if not file.stem.startswith("paper_") and file.stem != "heat":
                 with self.subTest(file.stem):
-                    self.assertEqual(self.solve(file)["warnings"], [])
+                    self.solve(file)
+                    self.assertEqual(self.input_warnings(), [])
 
     def test_watts_that_a_coarse_mesh_loses(self):
         self.assertIn("only 80% for 'u'", self.warnings("Control u/Gain = 1/(2*1.25)"))

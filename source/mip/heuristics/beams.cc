@@ -2,6 +2,7 @@
 
 #include "mip/heuristics.h"
 #include "mip/heuristics/replanner.h"
+#include "mip/patience.h"
 
 namespace orcon::mip {
 namespace {
@@ -18,7 +19,8 @@ constexpr double widest_beam = 8192;
 constexpr double work_per_step = 1.2e4;
 constexpr double work_per_alternative = 1.5e3;
 
-/// Tells whether it reached the end.
+/// Tells whether it reached the end. An unfinished beam is worth nothing, so one that runs late
+/// goes on as a narrow one if there is much to gain.
 bool build_in_time_order(Search& search, int width) {
   constexpr int fewest_covered = 4;
   const DisjunctiveQp& program = search.program;
@@ -27,13 +29,16 @@ bool build_in_time_order(Search& search, int width) {
   const int covered =
       std::max(fewest_covered, static_cast<int>(directions_per_beam * (stages / directions)));
 
-  // Its work is only estimated, and an unfinished beam is worth nothing.
-  const double give_up = 2 * search.work_limit - search.budget.spent();
+  // Its work is only estimated.
+  const double late = 2 * search.work_limit - search.budget.spent();
+  const double hurry_end = late + (search.has_wide_gap() ? hunting_work(search) : 0);
   Replanner planner(program, search.root, search.spread().reach, search.budget);
   for (int first = 0; first < stages;) {
     const int last = std::min(first + covered, stages);
     const int kept_end = last == stages ? last : first + static_cast<int>(kept_share * covered);
-    if (search.incumbent.found() && search.budget.spent() > give_up) return false;
+    if (search.incumbent.found() && search.budget.spent() > hurry_end) return false;
+    if (search.incumbent.found() && search.budget.spent() > late)
+      width = std::min(width, narrow_width);
     if (!planner.decide(first, last, kept_end, width)) return false;
     first = kept_end;
   }

@@ -12,11 +12,8 @@ void round_root(Search& search) {
   // guide.
   constexpr double smooth = 0.8;
   if (search.only_refines() && search.spread().smoothness > smooth) return;
-  search.root =
-      search.program.solve(Branch(search.program.disjunctions().size()), {}, search.budget);
-  if (search.program.is_refuted(search.root)) search.lower_bound = infinity;
+  search.solve_root();
   if (!search.root.found()) return;
-  search.lower_bound = std::max(search.lower_bound, search.root.value);
   search.start_at(search.attempt_near(search.root.x));
   if (!search.program.has_wide_rows()) return;
   // Longer blocks switch less, which rates and rules at all times may need. They are tried while

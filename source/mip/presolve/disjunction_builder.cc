@@ -7,6 +7,7 @@
 
 #include "core/disjoint_sets.h"
 #include "mip/presolve/hull_rows.h"
+#include "mip/presolve/idle_limits.h"
 
 namespace orcon::mip {
 namespace {
@@ -308,11 +309,13 @@ void DisjunctionBuilder::add_hulls() {
   }
 }
 
-DisjunctiveSet DisjunctionBuilder::finish(Hulls hulls) {
+DisjunctiveSet DisjunctionBuilder::finish(Hulls hulls, const Hessian* hessian) {
   drop_decided_parts();
   merge_counts();
   drop_decided_parts();
   if (hulls == Hulls::with && !contradictory_) add_hulls();
+  if (hessian != nullptr && !reading_stages_.empty() && !contradictory_)
+    drop_idle_limits(*hessian, limits_);
   DisjunctiveSet set;
   set.contradictory = contradictory_;
 

@@ -8,6 +8,7 @@
 #include "core/rule.h"
 #include "mip/disjunctions.h"
 #include "mip/presolve/boxes.h"
+#include "qp/hessian.h"
 
 namespace orcon::mip {
 
@@ -28,7 +29,9 @@ class DisjunctionBuilder {
   /// Hull rows tighten the problem without disjunctions, which matters if the bounds are used in
   /// full.
   enum class Hulls { without, with };
-  [[nodiscard]] DisjunctiveSet finish(Hulls hulls = Hulls::without);
+  /// With the Hessian that has the readings, it drops their limits where they cannot bind.
+  [[nodiscard]] DisjunctiveSet finish(Hulls hulls = Hulls::without,
+                                      const Hessian* hessian = nullptr);
 
  private:
   /// A row's terms, divided by its first coefficient.

@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "mip/presolve/restriction.h"
 #include "mip/relays/path_beam.h"
 #include "mip/relays/relay_search.h"
-#include "mip/relays/restriction.h"
 
 namespace orcon::mip {
 namespace {
@@ -11,8 +11,6 @@ constexpr int first_width = 16;
 constexpr double beam_growth = 8;
 /// The paths of a wider beam would take more than some hundred megabytes.
 constexpr double most_path_bytes = 5e7;
-/// Without a feasible point, the beams may take so many times their work.
-constexpr double hunting_share = 4;
 
 /// Whether the relays' rules contradict the limits and disjunctions that need no temperatures.
 bool rules_conflict(const DisjunctiveQp& program, Budget& budget) {
@@ -72,13 +70,11 @@ int coarse_stride(const DisjunctiveQp& program) {
 void widen_beams(Search& search, const Lattice& lattice, double work, bool any_will_do) {
   const double widest = most_path_bytes / Paths(lattice).footprint();
   const double begin = search.budget.spent();
-  const double hunting = lattice.stride == 1 ? hunting_share : 1;
   for (double width = first_width;
        !search.is_closed() && !(any_will_do && search.incumbent.found());) {
     const double before = search.budget.spent();
     if (!follow_once(search, lattice, static_cast<int>(width))) return;
-    const double left =
-        begin + (search.incumbent.found() ? 1 : hunting) * work - search.budget.spent();
+    const double left = begin + work - search.budget.spent();
     const double affordable = std::min(width * left / (search.budget.spent() - before), widest);
     if (affordable < 1.5 * width) return;
     // The last beam takes all the work that is left.
@@ -105,18 +101,14 @@ void follow_beams(Search& search, bool any_will_do) {
 }  // namespace
 
 void relax_relays(Search& search) {
-  const DisjunctiveQp& program = search.program;
-  if (!search.root.found())
-    search.root = program.solve(Branch(program.disjunctions().size()), {}, search.budget);
-  if (search.root.found())
-    search.lower_bound = std::max(search.lower_bound, program.bound_from(search.root));
-  if (!search.incumbent.found() &&
-      (program.is_refuted(search.root) || rules_conflict(program, search.budget)))
+  search.solve_root();
+  if (!search.incumbent.found() && !search.is_infeasible() &&
+      rules_conflict(search.program, search.budget))
     search.lower_bound = infinity;
 }
 
 void follow_path_beams(Search& search) {
-  if (!search.root.found() && search.incumbent.found()) relax_relays(search);
+  search.solve_root();
   follow_beams(search, false);
 }
 

@@ -5,18 +5,13 @@
 namespace orcon::mip {
 
 Domains::Domains(const DisjunctiveQp& program)
-    : bounds(unbounded(length(program.form().linear))),
+    : bounds(program.variable_bounds()),
       own_directions(program.own_directions()),
       program_(program),
-      relay_of_input_(program.stage_width(), -1) {
+      relay_of_input_(program.stage_width(), -1),
+      is_inert_(own_directions.size(), false) {
   for (int k = 0; k < length(program.relays); ++k) relay_of_input_[program.relays[k].variable] = k;
-  for (int variable = 0; variable < length(own_directions); ++variable) {
-    const int direction = own_directions[variable];
-    if (direction < 0) continue;
-    bounds.lower[variable] = program.set().limits.lower[direction];
-    bounds.upper[variable] = program.set().limits.upper[direction];
-  }
-  find_inert_variables();
+  if (program.process) find_inert_variables();
 }
 
 int Domains::relay_of(int variable) const {
@@ -56,7 +51,6 @@ void Domains::find_inert_variables() {
   // A variable of the last stage may be tied to earlier ones, but not to its neighbours.
   const Matrix last = stages.step(stages.count - 1).cost.bottomRightCorner(m, m) +
                       stages.end_cost.bottomRightCorner(m, m);
-  is_inert_.resize(count);
   for (int j = 0; j < m; ++j) {
     bool acts_at_once = others_in(last, j) > 0;
     bool acts_later = false;

@@ -4,7 +4,7 @@
 
 namespace orcon::mip {
 
-/// What the variables of a problem with relays may be, each on its own.
+/// What the variables of a problem in time may be, each on its own.
 class Domains {
  public:
   /// It refers to the program.
@@ -18,7 +18,8 @@ class Domains {
     return relay_of(variable) >= 0 && program_.relays[relay_of(variable)].is_discrete();
   }
   /// Whether its best value follows from the earlier ones, as it changes nothing that comes later.
-  /// That holds for the excess of a soft limit, and for the unused last value of a control.
+  /// That holds for the excess of a soft limit, and for the unused last value of a control. Without
+  /// relays nobody asks, and it is false.
   [[nodiscard]] bool is_inert(int variable) const { return is_inert_[variable]; }
   /// Whether each variable is discrete or inert, so that there are finitely many paths.
   [[nodiscard]] bool are_finite() const;

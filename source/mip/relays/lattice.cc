@@ -40,7 +40,7 @@ class LatticeBuilder {
         sizes[j] =
             program_.relays[relay].levels.back().upper - program_.relays[relay].levels[0].lower;
     }
-    features_ = leading_features(process_, sizes, most_features);
+    features_ = leading_features(process_, sizes, program_.used_readings(), most_features);
     lattice.features = static_cast<int>(features_.rows());
     schedule_directions();
   }

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "mip/beam.h"
+#include "mip/diagram/refinement.h"
 #include "mip/relays/relay_search.h"
 #include "mip/relays/thinning.h"
 #include "mip/tree/primal_relaxation.h"
@@ -111,12 +112,20 @@ class PathRelaxation final : public SearchRelaxation {
 
 SearchState prove_by_paths(Search& search, double relative_gap, const Team& team,
                            const std::function<void(const SearchState&)>& report) {
+  double merged_nodes = 0;
+  refine_diagrams(
+      search, relative_gap, [] { return infinity; },
+      [&](double nodes) {
+        merged_nodes = nodes;
+        report({search.incumbent_for_tree(), search.lower_bound, std::llround(nodes)});
+      });
   const Domains domains(search.program);
   const Lattice lattice(search.program, domains,
                         expand(search.program, domains, search.root, search.budget));
 
   SearchState state{search.incumbent_for_tree(),
-                    std::max(search.lower_bound, lattice.start - lattice.error), 0};
+                    std::max(search.lower_bound, lattice.start - lattice.error),
+                    std::llround(merged_nodes)};
   // The threshold rises in steps, whose size follows the growth of the work.
   constexpr double first_passes = 16;
   double rise = (search.incumbent.value - state.lower_bound) / first_passes;

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <array>
 #include <optional>
+#include <tuple>
 #include <vector>
 
-#include <array>
 #include "core/algebra.h"
 #include "core/rule.h"
 
@@ -16,6 +17,10 @@ struct RelayState {
   int locked = 0;
   /// 0 if they have no limit.
   int switches = 0;
+
+  bool operator<(const RelayState& other) const {
+    return std::tie(is_on, locked, switches) < std::tie(other.is_on, other.locked, other.switches);
+  }
 };
 
 /// A variable of each stage but the last that keeps to some levels, and whose turning on and off

@@ -19,7 +19,7 @@ void repair_path(Search& search, const Vector& x) {
   const DisjunctiveQp& program = search.program;
   const Domains domains(program);
   if (!domains.are_finite()) return;
-  search.root = program.solve(Branch(program.disjunctions().size()), {}, search.budget);
+  search.solve_root();
   if (!search.root.found()) return;
   Lattice lattice(program, domains, expand(program, domains, search.root, search.budget));
   const int steps = program.stages() - 1;

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "mip/presolve/restriction.h"
 #include "mip/relays/domains.h"
 #include "mip/relays/relay_search.h"
-#include "mip/relays/restriction.h"
 
 namespace orcon::mip {
 namespace {
@@ -141,10 +141,9 @@ void search_between_switches(Search& search) {
   if ((!search.incumbent.found() && !is_whole) || Domains(program).are_finite()) return;
   const DisjunctiveQp fixed = switched_as(program, search.incumbent.x);
   if (fixed.disjunctions().empty() && search.incumbent.found()) return;
-  Search inner(fixed, search.budget);
+  Search inner = search.nested(fixed);
   if (search.incumbent.found()) inner.start_at(inner.attempt_near(search.incumbent.x));
-  run_heuristics(thorough_heuristics(fixed), inner, search.work_limit - search.budget.spent(),
-                 [](const char* /*stage*/, bool /*has_ended*/) {});
+  run_heuristics(thorough_heuristics(fixed), inner, search.work_limit - search.budget.spent());
   if (is_whole) search.lower_bound = std::max(search.lower_bound, inner.lower_bound);
   if (inner.is_unbounded()) search.incumbent.value = -infinity;
   if (inner.incumbent.found()) search.attempt_near(inner.incumbent.x);

@@ -51,18 +51,19 @@ std::optional<std::vector<Matrix>> squares_of(const Stages& stages) {
   return squares;
 }
 
-Matrix leading_features(const Stages& stages, const Vector& sizes, int count) {
+Matrix leading_features(const Stages& stages, const Vector& sizes, const std::vector<int>& readings,
+                        int count) {
   const int q = stages.modes() + stages.controls();
   const int last = stages.count - 1;
   const Matrix states = stages.after_step(last, stages.dynamics->last_responses(last)) *
                         Vector(sizes.replicate(stages.count, 1)).asDiagonal();
   const Matrix reached = lapack::product(states, states, Transposed::right);
-  const auto readings = stages.readings.topRows(stages.readings.size() > 0 ? q : 0);
+  const Matrix read = readings.empty() ? Matrix() : stages.readings(Eigen::seqN(0, q), readings);
   // The cost and the readings count alike.
   Matrix seen = Matrix::Zero(q, q);
   for (const Matrix& form :
        {Matrix(stages.step(last).cost.topLeftCorner(q, q)),
-        Matrix(stages.end_cost.topLeftCorner(q, q)), Matrix(readings * readings.transpose())}) {
+        Matrix(stages.end_cost.topLeftCorner(q, q)), Matrix(read * read.transpose())}) {
     if (form.size() == 0) continue;
     Matrix ahead = summed_ahead(stages, form);
     const double size = ahead.cwiseProduct(reached).sum();

@@ -16,7 +16,8 @@ namespace orcon::mip {
 [[nodiscard]] std::optional<std::vector<Matrix>> squares_of(const Stages& stages);
 
 /// A few functions of the state (z, w), as rows. They tell best how two states that the variables
-/// can lead to will differ in the cost and in the readings. The variables have these `sizes`.
-[[nodiscard]] Matrix leading_features(const Stages& stages, const Vector& sizes, int count);
+/// can lead to will differ in the cost and in these readings. The variables have these `sizes`.
+[[nodiscard]] Matrix leading_features(const Stages& stages, const Vector& sizes,
+                                      const std::vector<int>& readings, int count);
 
 }  // namespace orcon::mip

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "mip/linear/linear_search.h"
 #include "mip/relays/domains.h"
 #include "mip/relays/relay_search.h"
 #include "mip/tree/primal_relaxation.h"
@@ -63,7 +64,7 @@ void search_tree(Search& search) {
   const bool found = search.incumbent.found();
   if (search.only_refines()) return;
   SearchSettings settings;
-  settings.gap.relative = 0.9e-8;
+  settings.gap.relative = default_gap;
   settings.node_limit =
       std::llround(search.effort * (found ? nodes_to_improve : nodes_to_find_a_point)) + 1;
   if (found) {
@@ -87,7 +88,19 @@ void search_relay_tree(Search& search) {
     return search.incumbent.found() ? search.is_spent()
                                     : search.budget.spent() > hunt_limit || search.budget.overdue();
   };
-  search_primal_tree(search, 0.9e-8, Team(), stop);
+  search_primal_tree(search, default_gap, Team(), stop);
+}
+
+void bound_by_tree(Search& search) {
+  const DisjunctiveQp& program = search.program;
+  if (search.is_spent() || (!program.relays.empty() && Domains(program).are_finite())) return;
+  if (suits_linear_model(search)) {
+    search_linear_tree(search, default_gap, Team(), [&] { return search.is_spent(); });
+  } else if (program.relays.empty() && search.incumbent.found()) {
+    search_tree(search);
+  } else if (!program.relays.empty()) {
+    search_primal_tree(search, default_gap, Team(), [&] { return search.is_spent(); });
+  }
 }
 
 void find_any_branch(Search& search) {
@@ -113,11 +126,7 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
   settings.report = report;
   if (search.program.has_wide_rows() || search.program.form().hessian->linear_scale > 0) {
     // The tree's own root may take very long here, and is often all that is needed.
-    const BranchPoint root =
-        search.program.solve(Branch(search.program.disjunctions().size()), {}, search.budget);
-    if (root.found())
-      search.lower_bound = std::max(search.lower_bound, search.program.bound_from(root));
-    if (search.program.is_refuted(root)) search.lower_bound = infinity;
+    search.solve_root();
     if (!team.any(!search.is_closed(settings.gap.relative)))
       return {search.incumbent_for_tree(), search.lower_bound, 1};
   }

@@ -54,8 +54,22 @@ Plan readjust(const Instance& instance, const Plan& earlier, const Options& opti
   Solving solving(instance, {}, options, monitor, team, scope);
   solving.result = earlier;
   solving.result.stationarity = {};
+  if (!options.prove_global && earlier.proof.empty()) {
+    solving.result.lower_bound.reset();
+    solving.result.closure = Closure::open;
+  }
   solving.classifies = solving.classifies && scope == Scope::thorough;
   return take_steps(solving, {adjust_branch, agree});
+}
+
+Plan with_bound(const Instance& instance, const Plan& earlier, Options options,
+                const Monitor& monitor, const Team& team) {
+  options.polish = true;
+  options.prove_global = false;
+  Solving solving(instance, {}, options, monitor, team, Scope::thorough);
+  solving.result = earlier;
+  solving.classifies = false;
+  return take_steps(solving, {bound_optimum, agree});
 }
 
 }  // namespace orcon::mpoc

@@ -32,6 +32,11 @@ enum class Scope {
                             const Monitor& monitor, const Team& team,
                             Scope scope = Scope::thorough);
 
+/// The earlier result for this problem with a lower bound, if it has one, and without its
+/// stationarity. Its point is another if that has turned out clearly better.
+[[nodiscard]] Plan with_bound(const Instance& instance, const Plan& earlier, Options options,
+                              const Monitor& monitor, const Team& team);
+
 /// Whether a solve with these options leaves the result to the search, and not to the method.
 [[nodiscard]] inline bool relies_on_search(const Options& options) {
   return options.polish && options.schedule == Schedule::automatic;

@@ -52,12 +52,13 @@ void adopt(Solving& solving, const ExactProgram& program, const ExactResult& exa
     // The point refutes the bound that double precision gave.
     const double error = *solving.result.lower_bound - exact.objective;
     solving.result.lower_bound = exact.objective;
+    solving.result.closure = Closure::open;
     if (error > solving.options.relative_gap * std::abs(exact.objective)) {
       solving.result.lower_bound.reset();
       solving.finding = Finding::nothing;
     }
   }
-  if (proves && exact.lower_bound > solving.result.lower_bound.value_or(-infinity))
+  if (exact.lower_bound > solving.result.lower_bound.value_or(-infinity))
     solving.result.lower_bound = exact.lower_bound;
   if (exact.x.size() == 0) return;
   if (exact.verdict == Verdict::open &&
@@ -70,7 +71,10 @@ void adopt(Solving& solving, const ExactProgram& program, const ExactResult& exa
                                 : solving.instance.problem().objective(solving.result.x);
   solving.finding =
       proves && solving.is_decided_exactly ? Finding::optimal : Finding::branch_minimum;
-  if (solving.finding == Finding::optimal) solving.result.lower_bound = exact.lower_bound;
+  if (!solving.is_decided_exactly) return;
+  solving.result.lower_bound = exact.lower_bound;
+  solving.result.closure =
+      solving.instance.problem().structure().pairs.empty() ? Closure::convex : Closure::closed;
 }
 
 /// All members of the team call this together, also those with no work.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mip/linear/linear_search.h"
 #include "mip/relays/relay_search.h"
 #include "mpoc/feasibility.h"
 #include "mpoc/solve/steps.h"
@@ -20,10 +21,15 @@ constexpr double harmless_for_relays = 2e-3;
 constexpr double doubtful_share = 1e-9;
 /// Of a problem that is stated in full, a gap above this in the user's units is never rounding.
 constexpr double largest_rounding_gap = 1e-9;
+/// A bound that is within this share of the objective has met it, as far as a branch is solved.
+constexpr double closed_share = 1e-6;
+/// The most work for a bound that nobody has asked for. It is about half a second.
+constexpr double bounding_work = 1e9;
 
 void start_from(Search& search, const Vector& visible, const Vector& units) {
   const Vector x = visible.cwiseQuotient(units);
-  if (max_norm(x) < diverged_size) search.start_at(search.attempt_near(x));
+  if (!(max_norm(x) < diverged_size)) return;
+  search.start_at(search.attempt_near(x));
 }
 
 void run_reported(const std::vector<Heuristic>& heuristics, Search& search, double work,
@@ -33,6 +39,22 @@ void run_reported(const std::vector<Heuristic>& heuristics, Search& search, doub
     if (listener)
       listener({name, has_ended, unit * search.incumbent.value, unit * search.lower_bound});
   });
+}
+
+/// Records a search's bound. Rounding may hide far lower values along a flat direction.
+void take_bound(Solving& solving, const Search& search) {
+  const DisjunctiveQp& program = search.program;
+  const bool is_convex = !program.has_choices() && search.incumbent.found();
+  double bound = is_convex ? program.bound_from(search.incumbent) : search.lower_bound;
+  if (program.form().is_bounded) bound = std::max(bound, 0.0);
+  bound = std::min(bound, search.incumbent.value);
+  if (!std::isfinite(bound) || solving.is_nearly_flat()) return;
+  solving.result.lower_bound = solving.scaled.units().objective * bound;
+  const bool is_closed =
+      search.incumbent.found() &&
+      bound >= Gap{closed_share, 2 * program.noise()}.cutoff(search.incumbent.value);
+  solving.result.closure =
+      !is_closed ? Closure::open : (is_convex ? Closure::convex : Closure::closed);
 }
 
 /// Records what a search on the finest grid has found.
@@ -48,6 +70,10 @@ void take_result(Solving& solving, const Search& search) {
     solving.move_to(search.incumbent.x.cwiseProduct(
         solving.formulation().visible(solving.scaled.units().variables)));
     solving.multipliers = search.incumbent.multipliers;
+    // A model in time may still change, and its bound would cost a search each time.
+    if (!solving.options.prove_global && !solving.is_in_doubt &&
+        (solving.formulation().is_stated_in_full() || !program.has_choices()))
+      take_bound(solving, search);
   } else if (search.is_infeasible()) {
     solving.finding = Finding::infeasible;
   }
@@ -135,8 +161,11 @@ void adjust_branch(Solving& solving) {
   const double before = solving.result.objective / unit;
   const double work = default_work(search.program);
   const bool has_relays = !search.program.relays.empty();
-  if (!search.incumbent.found() && has_relays)
-    repair_path(search, solving.formulation().visible(solving.scaled.scaled(solving.result.x)));
+  if (!search.incumbent.found()) {
+    search.near_miss = solving.formulation().visible(solving.scaled.scaled(solving.result.x));
+    if (has_relays) repair_path(search, search.near_miss);
+  }
+  if (!search.incumbent.found()) repair_near_miss(search);
   if (!search.incumbent.found()) {
     run_reported(thorough_heuristics(search.program), search, work, solving, unit);
   } else if (solving.scope == Scope::thorough &&
@@ -146,6 +175,23 @@ void adjust_branch(Solving& solving) {
     run_reported(adjusting_heuristics(search.program), search, work, solving, unit);
   }
   take_result(solving, search);
+}
+
+void bound_optimum(Solving& solving) {
+  if (!solving.is_convex) return;
+  Search search = search_from_point(solving);
+  const double before = search.incumbent.value;
+  if (search.program.has_choices())
+    run_reported(bounding_heuristics(), search, bounding_work, solving,
+                 solving.scaled.units().objective);
+  if (search.incumbent.value < Gap{harmless_for_relays, search.program.noise()}.cutoff(before) &&
+      std::isfinite(before))
+    take_result(solving, search);
+  take_bound(solving, search);
+  // The point at hand need not be the minimum of its branch.
+  const double own = solving.objective() / solving.scaled.units().objective;
+  if (search.incumbent.value < Gap{closed_share, 2 * search.program.noise()}.cutoff(own))
+    solving.result.closure = Closure::open;
 }
 
 void agree(Solving& solving) {

@@ -105,7 +105,8 @@ DisjunctiveQp disjunctive_qp(const Formulation& formulation, const ScaledProblem
                             : sparse_hessian(constant_hessian(scaled).topLeftCorner(count, count)),
                         formulation.visible(scaled.gradient(origin)), scaled.objective(origin),
                         builder.finish(uses_bounds ? DisjunctionBuilder::Hulls::with
-                                                   : DisjunctionBuilder::Hulls::without),
+                                                   : DisjunctionBuilder::Hulls::without,
+                                       formulation.hessian.get()),
                         formulation.is_bounded);
   for (const Relay& relay : formulation.relays)
     program.relays.push_back(relay.scaled(units[relay.variable], scaled.units().objective));

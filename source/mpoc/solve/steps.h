@@ -17,6 +17,8 @@ void search_disjunctions(Solving& solving);
 void check_exactly(Solving& solving);
 /// Solves the point's branch anew, and looks for a better one if its value has moved.
 void adjust_branch(Solving& solving);
+/// Raises the lower bound with a little work, which may find a better point too.
+void bound_optimum(Solving& solving);
 /// Polishes any other problem with Ipopt.
 void polish_smoothly(Solving& solving);
 /// Gives the best point to all members of the team. They solve alike, unless a stop caught them at

@@ -21,7 +21,8 @@ class Result:
 
     status       "optimal", "stationary", "feasible", "infeasible", "failed" or "simulated"
     objective    None without a feasible point
-    lower_bound  from a proof, or None
+    lower_bound  no feasible point has a lower objective; None if no bound is known
+    gap          (objective - lower_bound) / |objective|, or None
     summary      all of summary.json
     warnings     a list of sentences
     times        of a heat problem's nodes, in seconds from the first start
@@ -38,6 +39,7 @@ class Result:
         self.status: str = self.summary["status"]
         self.objective: Optional[float] = self.summary["objective"]
         self.lower_bound: Optional[float] = self.summary.get("lower_bound")
+        self.gap: Optional[float] = self.summary["gap"]
         self.warnings: list[str] = self.summary["warnings"]
         self.variables: dict[str, float] = self.summary.get("variables") or {}
         self.times = _constant(answer.times())

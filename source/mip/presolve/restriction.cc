@@ -1,4 +1,4 @@
-#include "mip/relays/restriction.h"
+#include "mip/presolve/restriction.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,24 +9,24 @@
 namespace orcon::mip {
 namespace {
 
-/// States a program's limits and disjunctions again, of which it may leave out some directions.
+/// States a program's limits and disjunctions again, each direction as some row. One without a row
+/// is left out.
 class Restatement {
  public:
-  Restatement(const DisjunctiveQp& program, const std::function<bool(int)>& keeps,
-              bool with_readings)
-      : set_(program.set()),
-        builder_(
-            Vector::Ones(with_readings ? set_.directions.cols() : program.form().linear.size()),
-            program.stage_width(),
-            with_readings ? program.form().hessian->reading_stages : std::vector<int>()) {
-    for (int direction = 0; direction < set_.directions.rows(); ++direction) {
-      if (keeps(direction))
-        confine(direction, {set_.limits.lower[direction], set_.limits.upper[direction]});
+  using RowOf = std::function<std::optional<LinearRow>(int direction)>;
+
+  Restatement(const DisjunctiveQp& program, DisjunctionBuilder builder, const RowOf& new_row)
+      : builder_(std::move(builder)) {
+    const DisjunctiveSet& set = program.set();
+    for (int direction = 0; direction < set.directions.rows(); ++direction) {
+      directions_.push_back(new_row(direction));
+      confine(direction, {set.limits.lower[direction], set.limits.upper[direction]});
     }
-    for (const HalfSpace& side : set_.sides)
-      rows_.push_back(keeps(side.direction) ? row_of(side) : LinearRow());
+    std::vector<LinearRow> rows;
+    rows.reserve(set.sides.size());
+    for (const HalfSpace& side : set.sides) rows.push_back(row_of(side));
     for (const Disjunction& disjunction : program.disjunctions())
-      builder_.demand(rule_of(disjunction), rows_);
+      builder_.demand(rule_of(disjunction), rows);
   }
 
   void confine(int direction, Range range) {
@@ -44,9 +44,11 @@ class Restatement {
 
  private:
   [[nodiscard]] LinearRow row_of(const HalfSpace& side) const {
-    LinearRow row{{}, -side.limit};
-    for (RowMatrix::InnerIterator entry(set_.directions, side.direction); entry; ++entry)
-      row.coefficients[static_cast<int>(entry.index())] = side.sign * entry.value();
+    const std::optional<LinearRow>& direction = directions_[side.direction];
+    if (!direction) return {};
+    LinearRow row{direction->coefficients, side.sign * direction->constant - side.limit};
+    for (auto& term : row.coefficients) term.second *= side.sign;
+    if (row.coefficients.empty()) row.constant -= held_to_rounding;
     return row;
   }
 
@@ -61,10 +63,16 @@ class Restatement {
     return rule;
   }
 
-  const DisjunctiveSet& set_;
   DisjunctionBuilder builder_;
-  std::vector<LinearRow> rows_;
+  std::vector<std::optional<LinearRow>> directions_;
 };
+
+LinearRow row_of_direction(const DisjunctiveQp& program, int direction) {
+  LinearRow row;
+  for (RowMatrix::InnerIterator entry(program.set().directions, direction); entry; ++entry)
+    row.coefficients[static_cast<int>(entry.index())] = entry.value();
+  return row;
+}
 
 }  // namespace
 
@@ -73,28 +81,30 @@ DisjunctiveQp rules_alone(const DisjunctiveQp& program) {
   const RowMatrix& directions = program.set().directions;
   const int count = length(program.form().linear);
   const int m = program.stage_width();
-  const auto keeps = [&](int direction) {
+  const auto kept_row = [&](int direction) -> std::optional<LinearRow> {
     for (RowMatrix::InnerIterator entry(directions, direction); entry; ++entry) {
       const auto variable = static_cast<int>(entry.index());
       if (variable >= count ||
           (!domains.is_discrete(variable) && domains.own_directions[variable] != direction))
-        return false;
+        return std::nullopt;
     }
-    return true;
+    return row_of_direction(program, direction);
   };
   const auto process = std::make_shared<const Stages>(Stages{
       program.stages(), diagonal_dynamics({}, {Matrix(0, 2 * m), Matrix::Zero(2 * m, 2 * m)}),
       Matrix::Zero(m, m)});
   DisjunctiveQp rules(staged_hessian(*process), Vector::Zero(count), 0,
-                      Restatement(program, keeps, false).finish());
+                      Restatement(program, {Vector::Ones(count), m}, kept_row).finish());
   rules.relays = program.relays;
   rules.process = process;
   return rules;
 }
 
 DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
-  Restatement restatement(
-      program, [](int /*direction*/) { return true; }, true);
+  Restatement restatement(program,
+                          {Vector::Ones(program.set().directions.cols()), program.stage_width(),
+                           program.form().hessian->reading_stages},
+                          [&](int direction) { return row_of_direction(program, direction); });
   const std::vector<int> directions = program.own_directions();
   for (const Relay& relay : program.relays) {
     if (!relay.links_steps()) continue;
@@ -119,6 +129,27 @@ DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
   }
   const StandardForm& form = program.form();
   return {form.hessian, form.linear, form.constant, restatement.finish(), form.is_bounded};
+}
+
+DisjunctiveQp in_variables(const DisjunctiveQp& program, const std::vector<int>& variables,
+                           Vector x, const Matrix& hessian_columns) {
+  const int width = length(variables) / program.stages();
+  std::vector<int> places(x.size(), -1);
+  for (int k = 0; k < length(variables); ++k) places[variables[k]] = k;
+  x(variables).setZero();
+  Restatement restatement(program, {Vector::Ones(length(variables)), width}, [&](int direction) {
+    LinearRow row;
+    for (RowMatrix::InnerIterator entry(program.set().directions, direction); entry; ++entry) {
+      row.constant += entry.value() * x[entry.index()];
+      if (places[entry.index()] >= 0) row.coefficients[places[entry.index()]] = entry.value();
+    }
+    return row;
+  });
+  const StandardForm& form = program.form();
+  return {dense_hessian(hessian_columns(variables, Eigen::all), width, {}, {},
+                        form.hessian->linear_scale),
+          form.linear(variables) + hessian_columns.transpose() * x, form.objective(x),
+          restatement.finish(), form.is_bounded};
 }
 
 }  // namespace orcon::mip

@@ -2,7 +2,7 @@
 
 #include "mip/disjunctive_qp.h"
 
-/// Simpler problems from one with relays.
+/// Simpler problems from a given one.
 namespace orcon::mip {
 
 /// A relaxation without an objective and without modes. It keeps the relays' rules, and of the
@@ -11,5 +11,11 @@ namespace orcon::mip {
 
 /// Without relays, but with each that links steps on and off where it is at x.
 [[nodiscard]] DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x);
+
+/// In some ascending variables, the same in each stage, with the others as in x. It needs the
+/// Hessian's columns for them, and a program without readings or relays.
+[[nodiscard]] DisjunctiveQp in_variables(const DisjunctiveQp& program,
+                                         const std::vector<int>& variables, Vector x,
+                                         const Matrix& hessian_columns);
 
 }  // namespace orcon::mip

@@ -1,0 +1,349 @@
+#include "mip/linear/linear_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "mip/linear/model_writer.h"
+#include "mip/presolve/probing.h"
+#include "mip/relays/domains.h"
+
+namespace orcon::mip {
+namespace {
+
+using Kind = LinearModel::Column::Kind;
+
+/// A direction without a bound is taken to stay within so many units of its value at the centre.
+constexpr double assumed_reach = 30;
+
+class ChoiceWriter {
+ public:
+  ChoiceWriter(ModelWriter& writer, const RowMatrix& directions, const Vector& centre,
+               const Bounds& bounds)
+      : writer_(writer),
+        program_(*writer.model.program),
+        set_(program_.set()),
+        domains_(program_),
+        directions_(directions),
+        centre_(centre),
+        variable_of_(directions.rows(), -1),
+        levels_(centre.size()) {
+    domains_.bounds = bounds;
+  }
+
+  void write(const Vector& slopes) {
+    const int width = program_.stage_width();
+    for (int variable = 0; variable < length(slopes); ++variable) {
+      write_variable(variable, slopes[variable]);
+      if (domains_.own_directions[variable] >= 0)
+        variable_of_[domains_.own_directions[variable]] = variable;
+    }
+    for (int variable = 0; variable < length(slopes); ++variable) {
+      if (domains_.relay_of(variable) >= 0 && levels_[variable].empty())
+        write_levels(variable, {Kind::level, variable / width, variable % width});
+    }
+    for (int direction = 0; direction < directions_.rows(); ++direction) {
+      const Range limits{set_.limits.lower[direction], set_.limits.upper[direction]};
+      if (variable_of_[direction] < 0 && (limits.lower > -infinity || limits.upper < infinity))
+        writer_.add_row(function_of(direction), limits, direction);
+    }
+    for (const Disjunction& disjunction : program_.disjunctions())
+      write_disjunction(disjunction, -1);
+    for (const Relay& relay : program_.relays) {
+      if (relay.links_steps()) write_rules(relay);
+    }
+  }
+
+ private:
+  /// A range of a relay's variable, and a function that is 1 there and 0 at the other levels.
+  struct Level {
+    Range range;
+    Affine indicator;
+  };
+
+  [[nodiscard]] Affine function_of(int direction) const {
+    Affine function;
+    for (RowMatrix::InnerIterator entry(directions_, direction); entry; ++entry)
+      function.terms.emplace_back(entry.index(), entry.value());
+    return function;
+  }
+
+  /// One with a single level or two values needs no more columns.
+  void write_variable(int variable, double slope) {
+    const int width = program_.stage_width();
+    const std::vector<Range> ranges = domains_.ranges_of(variable);
+    const bool has_two_values = ranges.size() == 2 && ranges[0].is_point() && ranges[1].is_point();
+    const Range bounds = ranges.empty() ? Range{} : Range{ranges[0].lower, ranges.back().upper};
+    const Affine own = writer_.add_column(
+        {has_two_values ? Kind::level : Kind::continuous, variable / width, variable % width},
+        bounds, slope);
+    if (domains_.relay_of(variable) < 0) return;
+    if (ranges.size() == 1) levels_[variable] = {{bounds, Affine::of_number(1)}};
+    if (!has_two_values) return;
+    const double span = bounds.upper - bounds.lower;
+    levels_[variable] = {{ranges[0], Affine::of_number(bounds.upper / span).plus(-1 / span, own)},
+                         {ranges[1], Affine::of_number(-bounds.lower / span).plus(1 / span, own)}};
+  }
+
+  void write_levels(int variable, LinearModel::Column column) {
+    Affine sum;
+    Affine least;
+    Affine most;
+    for (const Range& range : domains_.ranges_of(variable)) {
+      column.level = range;
+      const Affine own = writer_.add_column(column, {0, 1});
+      levels_[variable].push_back({range, own});
+      sum.add(1, own);
+      least.add(range.lower, own);
+      most.add(range.upper, own);
+    }
+    writer_.add_row(sum, {1, 1});
+    writer_.order(least, Affine::of_column(variable));
+    writer_.order(Affine::of_column(variable), most);
+  }
+
+  /// Whether the side holds, if that follows from a relay's level.
+  [[nodiscard]] std::optional<Affine> indicator_of(const HalfSpace& side) const {
+    const int variable = variable_of_[side.direction];
+    if (variable < 0 || levels_[variable].empty()) return std::nullopt;
+    Affine sum;
+    for (const auto& [range, indicator] : levels_[variable]) {
+      const auto [least, most] = std::minmax({side.sign * range.lower, side.sign * range.upper});
+      if (most <= side.limit + held_to_rounding) {
+        sum.add(1, indicator);
+      } else if (least <= side.limit + held_to_rounding) {
+        return std::nullopt;
+      }
+    }
+    return sum;
+  }
+
+  /// The most that sign times the direction can be.
+  double most_of(int direction, double sign, const Affine& function) {
+    const Range range = writer_.range_of(function);
+    const double most = sign > 0 ? std::min(range.upper, set_.limits.upper[direction])
+                                 : -std::max(range.lower, set_.limits.lower[direction]);
+    if (most < no_bound) return most;
+    writer_.model.is_relaxation = false;
+    return sign * directions_.row(direction).dot(centre_) +
+           assumed_reach * std::max(1.0, max_norm(centre_));
+  }
+
+  /// Whether it only says that a relay keeps to its levels.
+  [[nodiscard]] bool is_implied(const Disjunction& disjunction) const {
+    const std::vector<int> sides = sides_in(disjunction);
+    if (sides.empty()) return false;
+    const int direction = set_.sides[sides[0]].direction;
+    const int variable = variable_of_[direction];
+    if (variable < 0 || levels_[variable].empty() || disjunction.needed > 1 ||
+        std::any_of(sides.begin(), sides.end(),
+                    [&](int side) { return set_.sides[side].direction != direction; }))
+      return false;
+    const auto holds = [&](const Alternative& alternative, const Range& range) {
+      return alternative.disjunctions.empty() &&
+             std::all_of(alternative.sides.begin(), alternative.sides.end(), [&](int number) {
+               const HalfSpace& side = set_.sides[number];
+               return side.sign * (side.sign > 0 ? range.upper : range.lower) <=
+                      side.limit + held_to_rounding;
+             });
+    };
+    return std::all_of(levels_[variable].begin(), levels_[variable].end(), [&](const Level& level) {
+      return std::any_of(disjunction.alternatives.begin(), disjunction.alternatives.end(),
+                         [&](const Alternative& own) { return holds(own, level.range); });
+    });
+  }
+
+  /// The control that all its sides bound, or -1.
+  [[nodiscard]] int control_of(const Alternative& alternative) const {
+    std::vector<int> controls;
+    for (const int side : sides_in({{alternative}})) {
+      const int variable = variable_of_[set_.sides[side].direction];
+      controls.push_back(variable < 0 ? -1 : variable % program_.stage_width());
+    }
+    controls = united(std::move(controls), {});
+    return controls.size() == 1 ? controls[0] : -1;
+  }
+
+  /// With the column of the alternative that it is nested in, or -1.
+  void write_disjunction(const Disjunction& disjunction, int parent) {
+    const Affine applies = parent < 0 ? Affine::of_number(1) : Affine::of_column(parent);
+    if (is_implied(disjunction)) return;
+    const auto is_a_level = [&](const Alternative& alternative) {
+      return alternative.sides.size() == 1 && alternative.disjunctions.empty() &&
+             indicator_of(set_.sides[alternative.sides[0]]);
+    };
+    Affine sum = Affine().add(-disjunction.needed, applies);
+    if (std::all_of(disjunction.alternatives.begin(), disjunction.alternatives.end(), is_a_level)) {
+      for (const Alternative& alternative : disjunction.alternatives)
+        sum.add(1, indicator_of(set_.sides[alternative.sides[0]]).value_or(Affine()));
+      return writer_.add_row(sum, {0, infinity});
+    }
+    const int first = length(writer_.model.columns);
+    writer_.model.choices.push_back({&disjunction, first, parent});
+    for (const Alternative& alternative : disjunction.alternatives)
+      sum.add(1, writer_.add_column({Kind::choice, disjunction.stage, control_of(alternative)},
+                                    {0, 1}));
+    writer_.add_row(sum, {0, 0});
+    // The sides of alternatives that exclude each other share a row.
+    std::map<std::tuple<int, int, double>, std::vector<std::pair<int, Affine>>> rows;
+    for (int k = 0; k < length(disjunction.alternatives); ++k) {
+      for (const int side : disjunction.alternatives[k].sides)
+        rows[{disjunction.needed == 1 ? 0 : k, set_.sides[side].direction, set_.sides[side].sign}]
+            .emplace_back(side, Affine::of_column(first + k));
+      for (const Disjunction& inner : disjunction.alternatives[k].disjunctions)
+        write_disjunction(inner, first + k);
+    }
+    for (const auto& [key, sides] : rows) write_sides(sides);
+  }
+
+  /// Sides of one direction and sign, each with the choice that enforces it. At most one is taken.
+  void write_sides(const std::vector<std::pair<int, Affine>>& sides) {
+    const auto [direction, sign, first_limit] = set_.sides[sides[0].first];
+    std::map<double, int> by_limit;
+    bool are_levels = true;
+    for (const auto& [side, taken] : sides) {
+      by_limit.emplace(set_.sides[side].limit, side);
+      are_levels = are_levels && indicator_of(set_.sides[side]);
+    }
+    if (are_levels) {
+      for (const auto& [limit, widest] : by_limit) {
+        Affine any;
+        for (const auto& [side, taken] : sides) any.add(set_.sides[side].limit <= limit, taken);
+        writer_.order(any, indicator_of(set_.sides[widest]).value_or(Affine()));
+      }
+      return;
+    }
+    const Affine function = function_of(direction);
+    const double most = most_of(direction, sign, function);
+    Affine allowed = Affine::of_number(most);
+    for (const auto& [side, taken] : sides)
+      allowed.add(std::min(set_.sides[side].limit - most, 0.0), taken);
+    writer_.order(Affine().add(sign, function), allowed);
+  }
+
+  /// The rows for least times are those of Rajan and Takriti, which no others can tighten.
+  void write_rules(const Relay& relay) {
+    const int steps = program_.stages() - 1;
+    const Affine one = Affine::of_number(1);
+    // Off and then on: whether the relay is so in each step, and whether it turns so.
+    std::array<std::vector<Affine>, 2> is;
+    std::array<std::vector<Affine>, 2> turns;
+    Affine switches;
+    for (int step = 0; step < steps; ++step) {
+      Affine on;
+      for (const Level& level : levels_[step * program_.stage_width() + relay.variable])
+        on.add(level.range.is_zero() ? 0 : 1, level.indicator);
+      const Affine before = step > 0 ? is[1].back() : Affine::of_number(relay.before.is_on ? 1 : 0);
+      const Affine start =
+          writer_.add_column({Kind::dependent, step, relay.variable}, {0, 1}, relay.start_cost);
+      is[0].push_back(one.plus(-1, on));
+      is[1].push_back(on);
+      turns[0].push_back(start.plus(-1, on).plus(1, before));
+      turns[1].push_back(start);
+      writer_.add_row(turns[0].back(), {0, infinity});
+      switches.add(1, start).add(1, turns[0].back());
+    }
+    if (relay.most_switches)
+      writer_.add_row(switches, {-infinity, 1.0 * *relay.most_switches - relay.before.switches});
+    for (const int side : {0, 1}) {
+      const bool is_on = side == 1;
+      const bool was_so = relay.before.is_on == is_on;
+      const int longest = relay.longest(is_on);
+      for (int step = 0; step < steps; ++step) {
+        Affine locked = Affine::of_number(was_so && step < relay.before.locked ? 1 : 0);
+        for (int first = std::max(step + 1 - longest, 0); first <= step; ++first)
+          locked.add(first + relay.least_steps(first, is_on) > step ? 1 : 0, turns[side][first]);
+        writer_.order(locked, is[side][step]);
+      }
+    }
+  }
+
+  ModelWriter& writer_;
+  const DisjunctiveQp& program_;
+  const DisjunctiveSet& set_;
+  Domains domains_;
+  const RowMatrix& directions_;
+  const Vector& centre_;
+  /// The variable that each direction is, or -1.
+  std::vector<int> variable_of_;
+  /// For each variable. Empty unless it is a relay's.
+  std::vector<std::vector<Level>> levels_;
+};
+
+/// Takes the alternatives that are least violated, if they hold to within this.
+void take_nearest(const LinearModel& model, double tolerance, Vector& v) {
+  if (model.choices.empty()) return;
+  const Vector violations = model.program->form().violations(model.variables(v));
+  for (const auto& [disjunction, first, parent] : model.choices) {
+    std::vector<double> own;
+    for (const Alternative& alternative : disjunction->alternatives)
+      own.push_back(violation_of(alternative, violations));
+    const std::vector<int> order = ascending_order(own);
+    const int needed = parent < 0 || v[parent] > 0.5 ? disjunction->needed : 0;
+    const bool is_open = parent >= 0 && model.fraction(parent, v[parent]) > 0;
+    if (is_open || (needed > 0 && own[order[needed - 1]] > tolerance)) continue;
+    for (int k = 0; k < length(order); ++k) v[first + order[k]] = k < needed ? 1 : 0;
+  }
+}
+
+}  // namespace
+
+double LinearModel::fraction(int column, double value) const {
+  if (!columns[column].is_binary()) return 0;
+  const double lower = linear.bounds.lower[column];
+  const double upper = linear.bounds.upper[column];
+  const double share = std::min(value - lower, upper - value) / (upper - lower);
+  return share > simplex_tolerance ? share : 0;
+}
+
+Vector LinearModel::rounded(Vector v) const {
+  Domains domains(*program);
+  domains.bounds = {variables(linear.bounds.lower), variables(linear.bounds.upper)};
+  const int count = length(program->form().linear);
+  for (int variable = 0; variable < count; ++variable) {
+    const std::vector<Range> ranges = domains.ranges_of(variable);
+    const Range own = ranges.empty() ? Range{} : nearest_range(ranges, v[variable]);
+    v[variable] = std::clamp(v[variable], own.lower, own.upper);
+  }
+  for (int column = count; column < length(v); ++column) {
+    const auto [kind, stage, control, level] = columns[column];
+    if (kind != Kind::level) continue;
+    const double value = v[stage * program->stage_width() + control];
+    v[column] = value >= level.lower && value <= level.upper ? 1 : 0;
+  }
+  take_nearest(*this, infinity, v);
+  return v;
+}
+
+void LinearModel::settle_choices(Vector& v) const { take_nearest(*this, simplex_tolerance, v); }
+
+std::optional<LinearModel> linear_model_of(const DisjunctiveQp& program, const Vector& centre,
+                                           double size, Budget& budget) {
+  const std::optional<RowMatrix> directions = program.written_out_directions(budget);
+  if (!directions || program.set().contradictory) return std::nullopt;
+  const StandardForm& form = program.form();
+  const Vector slopes = form.hessian->times(centre) + form.linear;
+  const auto written = [&](const Bounds& bounds) {
+    ModelWriter writer;
+    writer.model.program = &program;
+    writer.model.linear.constant = form.objective(centre) - slopes.dot(centre);
+    ChoiceWriter(writer, *directions, centre, bounds).write(slopes);
+    writer.model.first_square = length(writer.model.directions);
+    budget.spend(200.0 * static_cast<double>(directions->nonZeros()) + 5e3 * length(centre));
+    return writer;
+  };
+  // Narrower bounds make the rows of the choices tighter, which are then written again.
+  Bounds bounds = program.variable_bounds();
+  const LinearModel first = written(bounds).finish();
+  std::vector<bool> is_binary;
+  for (const LinearModel::Column& column : first.columns) is_binary.push_back(column.is_binary());
+  const std::optional<Bounds> probed = probed_bounds(first.linear, is_binary, budget);
+  if (probed && first.is_relaxation)
+    bounds = {first.variables(probed->lower), first.variables(probed->upper)};
+  ModelWriter writer = written(bounds);
+  writer.model.is_contradictory = !probed && first.is_relaxation;
+  write_squares(writer, centre, size, budget);
+  return writer.finish();
+}
+
+}  // namespace orcon::mip
