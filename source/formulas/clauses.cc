@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "formulas/linear_pieces.h"
 #include "text/limits.h"
 #include "text/words.h"
 
@@ -21,7 +22,7 @@ std::vector<Rule> rules_of(const std::vector<Clause>& clauses) {
 }  // namespace
 
 std::optional<DerivedQuantity::Kind> derived_kind_of(const Token& name) {
-  const std::array<std::string, 4> names{"rate", "integral", "initial", "final"};
+  const std::array<std::string, 6> names{"rate", "integral", "initial", "final", "past", "starts"};
   const auto* found = std::find(names.begin(), names.end(), folded(name.text));
   if (name.kind != Token::Kind::name || found == names.end()) return std::nullopt;
   return static_cast<DerivedQuantity::Kind>(found - names.begin());
@@ -34,7 +35,6 @@ ClauseParser::ClauseParser(TokenStream& tokens, const std::vector<std::string>& 
           tokens, names, definitions,
           language == Language::in_time ? FormulaParser::Use::data : FormulaParser::Use::smooth),
       is_in_time_(language == Language::in_time),
-      first_derived_(length(names)),
       set_(set),
       stated_(set.stated) {
   if (is_in_time_) formulas_.own_call = [this](const Token& name) { return derived(name); };
@@ -145,13 +145,13 @@ Clause ClauseParser::unit() {
     return inner;
   }
   const Token* start = &tokens_.peek();
-  Expression left = formula();
+  Expression left = formula(true);
   if (!at_relation()) tokens_.fail_unexpected("'<=', '>=' or '='");
   std::vector<Clause> comparisons;
   while (at_relation()) {
     const Token& relation = tokens_.next();
     const Token* next_start = &tokens_.peek();
-    Expression right = formula();
+    Expression right = formula(true);
     comparisons.push_back(comparison(relation, left, right));
     set_.row_texts.resize(stated_.size(), tokens_.text_from(*std::exchange(start, next_start)));
     left = std::move(right);
@@ -164,6 +164,23 @@ Clause ClauseParser::comparison(const Token& relation, const Expression& left,
   const bool is_greater = relation.text[0] == '>';
   const Expression& lesser = is_greater ? right : left;
   const Expression& greater = is_greater ? left : right;
+  if (is_in_time_ && (lesser - greater).degree(1) > 1) {
+    const std::optional<std::vector<Expression>> pieces =
+        relation.text.size() == 2 ? linear_pieces(lesser - greater) : std::nullopt;
+    if (!pieces) {
+      tokens_.fail(relation,
+                   "'abs' can only be held down, times a number, since anything else is not convex",
+                   "For abs(a) >= c write: a >= c or a <= -c");
+    }
+    if (length(*pieces) > most_pieces) {
+      tokens_.fail(relation, "this comparison has too many 'abs', each of which doubles its rows",
+                   "Give each its own control without a place, as in: abs(a) <= x; x + y <= 1");
+    }
+    std::vector<Clause> parts;
+    for (const Expression& piece : *pieces)
+      parts.push_back(Clause::compare(Clause::Kind::at_most_zero, piece, stated_));
+    return Clause::join(Clause::Kind::all, std::move(parts));
+  }
   if (relation.text == "=") return Clause::compare(Clause::Kind::zero, left - right, stated_);
   if (relation.text.size() == 2)
     return Clause::compare(Clause::Kind::at_most_zero, lesser - greater, stated_);
@@ -177,10 +194,10 @@ Clause ClauseParser::comparison(const Token& relation, const Expression& left,
                          stated_);
 }
 
-Expression ClauseParser::formula() {
+Expression ClauseParser::formula(bool may_bend) {
   const Token& first = tokens_.peek();
   Expression parsed = formulas_.sum();
-  if (is_in_time_ && parsed.degree(1) > 1) {
+  if (is_in_time_ && (may_bend ? without_abs(parsed) : parsed).degree(1) > 1) {
     tokens_.fail(first, "this constraint is nonlinear in the controls and sensors",
                  "Heat control takes linear constraints, so one factor of a product must be known. "
                  "For u*v = 0 write: u = 0 or v = 0");
@@ -192,14 +209,33 @@ std::optional<Expression> ClauseParser::derived(const Token& name) {
   const auto kind = derived_kind_of(name);
   if (!kind) return std::nullopt;
   if (std::exchange(is_deriving_, true)) {
-    tokens_.fail(name, "rate, integral, initial and final cannot stand inside each other",
+    tokens_.fail(name,
+                 "rate, integral, initial, final, past and starts cannot stand inside each other",
                  "Apply one of them to a formula in controls and sensors.");
   }
   tokens_.expect("(");
-  set_.derived.push_back({*kind, formula()});
+  DerivedQuantity quantity{*kind, formula()};
+  quantity.span = span_of(name, *kind);
   tokens_.expect(")");
+  quantity.text = tokens_.text_from(name);
+  set_.derived.push_back(std::move(quantity));
   is_deriving_ = false;
-  return Expression::unknown(first_derived_ + length(set_.derived) - 1);
+  return Expression::unknown(set_.first_derived + length(set_.derived) - 1);
+}
+
+double ClauseParser::span_of(const Token& name, DerivedQuantity::Kind kind) {
+  using Kind = DerivedQuantity::Kind;
+  if (kind != Kind::past && kind != Kind::starts && (kind != Kind::integral || !tokens_.at(",")))
+    return 0;
+  const std::string example = "Write it like: " + name.text + "(w, 3600)";
+  if (!tokens_.accept(","))
+    tokens_.fail(tokens_.peek(), in_quotes(name.text) + " needs a time in seconds", example);
+  const Token& first = tokens_.peek();
+  const Expression span = formulas_.sum();
+  if (span.kind != Expression::Kind::number || !(span.number > 0 && span.number < infinity))
+    tokens_.fail(first, "the time of " + in_quotes(name.text) + " must be a positive constant",
+                 example);
+  return span.number;
 }
 
 Expression negated(const Expression& row) {

@@ -47,7 +47,9 @@ class ClauseParser {
   [[nodiscard]] Clause unit();
   [[nodiscard]] Clause comparison(const Token& relation, const Expression& left,
                                   const Expression& right);
-  [[nodiscard]] Expression formula();
+  /// Linear in time, apart from `abs` if that `may_bend`.
+  [[nodiscard]] Expression formula(bool may_bend = false);
+  [[nodiscard]] double span_of(const Token& name, DerivedQuantity::Kind kind);
   [[nodiscard]] std::optional<Expression> derived(const Token& name);
 
   [[nodiscard]] bool at_relation(std::size_t ahead = 0) const;
@@ -57,7 +59,6 @@ class ClauseParser {
   TokenStream& tokens_;
   FormulaParser formulas_;
   bool is_in_time_;
-  int first_derived_;
   ConstraintSet& set_;
   std::vector<Expression>& stated_;
   bool is_deriving_ = false;

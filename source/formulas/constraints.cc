@@ -103,8 +103,15 @@ class PairReduction {
 };
 
 /// Two bounds, and an or-constraint for each gap.
-Clause clause_of(const LevelStatement& statement, std::vector<Expression>& stated) {
+Clause clause_of(const LevelStatement& statement, ConstraintSet& set) {
   const Expression variable = Expression::unknown(statement.variable);
+  std::vector<Expression>& stated = set.stated;
+  if (statement.levels.empty()) {
+    set.derived.push_back({DerivedQuantity::Kind::rate, variable});
+    return Clause::compare(Clause::Kind::zero,
+                           Expression::unknown(set.first_derived + length(set.derived) - 1),
+                           stated);
+  }
   const auto at_most = [&](double limit) {
     return Clause::compare(Clause::Kind::at_most_zero, variable - Expression::constant(limit),
                            stated);
@@ -133,13 +140,27 @@ int calls_in(const Text& list) {
 
 }  // namespace
 
+bool ConstraintSet::names(const Rule& part, int variable) const {
+  const std::function<bool(const Expression&)> has_it = [&](const Expression& formula) {
+    const int own = formula.kind == Expression::Kind::variable ? formula.variable : -1;
+    return own == variable ||
+           (own >= first_derived && own < first_slack &&
+            has_it(derived[own - first_derived].operand)) ||
+           std::any_of(formula.operands.begin(), formula.operands.end(), has_it);
+  };
+  const std::vector<int> rows = part.rows();
+  return std::any_of(rows.begin(), rows.end(), [&](int row) { return has_it(stated[row]); });
+}
+
 ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>& names,
                                 Language language, const Definitions& definitions,
                                 const std::vector<Text>& penalties,
                                 const std::vector<LevelStatement>& levels) {
   PairReduction reduction;
   ConstraintSet& set = reduction.set;
-  set.first_slack = length(names);
+  set.first_derived = set.first_slack = length(names);
+  for (const LevelStatement& statement : levels)
+    set.first_slack += statement.levels.empty() ? 1 : 0;
   for (int penalty = -1; penalty < length(penalties) && language == Language::in_time; ++penalty)
     set.first_slack += calls_in(penalty < 0 ? list : penalties[penalty]);
 
@@ -166,7 +187,7 @@ ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>
       }
     }
     for (int k = 0; k < length(levels) && penalty < 0; ++k) {
-      Clause clause = clause_of(levels[k], set.stated);
+      Clause clause = clause_of(levels[k], set);
       set.row_texts.resize(set.stated.size(), levels[k].text);
       reduction.add_statement(std::move(clause), levels[k].text);
     }

@@ -12,11 +12,16 @@
 
 namespace orcon::formulas {
 
-/// A linear formula's change over a step, its integral, or its value at one end of the horizon.
+/// A linear formula's change over a step, its integral, its value at one end of the horizon or some
+/// time ago, or how often a control has been turned on.
 struct DerivedQuantity {
-  enum class Kind { rate, integral, initial, final };
+  enum class Kind { rate, integral, initial, final, past, starts };
   Kind kind = Kind::rate;
   Expression operand;
+  /// The seconds that it looks back. 0 for an integral over the horizon.
+  double span = 0;
+  /// The whole call.
+  Text text = {};
 };
 
 /// A list of constraints as it was stated, and reduced to plain rows and pairs. Its variables are
@@ -25,7 +30,8 @@ struct ConstraintSet {
   /// Its parts are the statements.
   Rule rule;
   std::vector<Text> statement_texts;
-  /// How many of them come from the list. Each of the others keeps a variable to its levels.
+  /// How many of them come from the list. Each of the others keeps a variable to its levels,
+  /// or constant.
   int listed = 0;
   /// The rows that rules refer to, each with the comparison that it comes from.
   std::vector<Expression> stated;
@@ -55,6 +61,7 @@ struct ConstraintSet {
   /// Each slack's least feasible value is the shortfall of its rule, in which only earlier slacks
   /// occur.
   std::vector<Rule> slacks;
+  int first_derived = 0;
   int first_slack = 0;
 
   /// How long each list was at some point.
@@ -69,6 +76,8 @@ struct ConstraintSet {
   /// Before the first statement, and after each.
   std::vector<Sizes> statement_ends{Sizes()};
 
+  /// Whether a rule has a named variable, itself or in a derived quantity.
+  [[nodiscard]] bool names(const Rule& part, int variable) const;
   [[nodiscard]] Expression formula_of(const Reduced& row) const {
     return row.slack < 0 ? stated[row.stated]
                          : stated[row.stated] - Expression::unknown(first_slack + row.slack);
@@ -79,7 +88,8 @@ struct ConstraintSet {
 /// derived quantities, and tests and data functions of the time alone.
 enum class Language { algebraic, in_time };
 
-/// That a variable lies in one of some ranges, which are ascending and apart.
+/// That a variable lies in one of some ranges, which are ascending and apart. Without any,
+/// that it does not change in time.
 struct LevelStatement {
   int variable = 0;
   std::vector<Range> levels;

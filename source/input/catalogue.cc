@@ -51,7 +51,7 @@ std::vector<SectionDeclaration> general_sections() {
        {{"List", "", "Inequalities that may be broken at a cost, separated by `;`. Required."},
         {"Weight", "1",
          "The weight of half the square of each one's excess, which in heat control is integrated "
-         "over time."}}},
+         "over time. There it may be a formula in t."}}},
       {"Solver",
        "",
        {},
@@ -257,12 +257,14 @@ std::vector<SectionDeclaration> heat_sections() {
         {"Desired", "",
          "A formula in t, such as a set point or a measurement. It needs the statistic `mean`."},
         {"Weight", "1",
-         "The weight of half the integral of the squared deviation from `Desired`."}}},
+         "The weight of half the integral of the squared deviation from `Desired`. A formula in t "
+         "counts with its mean over each step."}}},
       {"Control",
        "NAME",
        heat,
        {{"Region", "",
-         "The region that the control heats. It needs this, `Boundary` or `Temperature of`."},
+         "The region that the control heats. Without this, `Boundary` and `Temperature of` it "
+         "heats nothing, and a rule must name it."},
         {"Boundary", "", "The faces through which the control is a heat flux."},
         {"Temperature of", "",
          "Fixed or convective faces, to whose `Temperature` the control adds itself times `Gain`."},
@@ -274,23 +276,29 @@ std::vector<SectionDeclaration> heat_sections() {
          "meshed."},
         {"Shape",
          "linear",
-         "Whether the control is linear between the nodes, or constant over each step.",
-         {"linear", "steps"}},
+         "Whether the control is linear between the nodes, constant over each step, or one value "
+         "for the whole horizon.",
+         {"linear", "steps", "constant"}},
         {"Desired", "",
          "A formula in t, or a .csv file with a column for the time. Zero if empty."},
         {"Price", "0",
          "A formula in t. The objective gains the integral of it times the control, so it is per "
          "unit and second."},
         {"Levels", "",
-         "The values that it may take, as in `0, 1` or `0, 30 to 100`. This and the entries below "
-         "imply `Shape = steps`."},
+         "The values that it may take, as in `0, 1` or `0, 30 to 100`. It then changes in steps, "
+         "if at all."},
         {"Least on time", "0",
          "Seconds for which it stays on, that is not zero, once it is turned on. They are rounded "
          "up to whole steps, and the end time may cut the last run short."},
         {"Least off time", "0", "The same for staying at zero."},
+        {"Most on time", "none",
+         "Seconds for which it may stay on. They are rounded down to whole steps, and count from t "
+         "= 0, or from earlier if `Held for` is given."},
+        {"Most off time", "none", "The same for staying at zero."},
         {"Most switches", "none", "A limit on how often it is turned on or off. Each counts."},
         {"Start cost", "0", "What the objective gains each time that it is turned on."},
-        {"Before", "0", "Its value before t = 0."},
+        {"Before", "0",
+         "Its value before t = 0. It implies `Shape = steps` unless a `Shape` is given."},
         {"Held for", "for ever", "Seconds for which it has been on, or off, at t = 0."}}},
       {"Reduction",
        "",

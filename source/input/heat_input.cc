@@ -140,11 +140,36 @@ void read_accuracy(const Parameters& parameters, Scenario& scenario) {
                                      : tolerance.positive();
 }
 
+/// Whether the user's own rules and penalties do.
 bool names_variable(const ConstraintSet& set, int variable) {
-  const auto in_row = [&](const Expression& row) { return row.uses(variable); };
-  const auto in_operand = [&](const DerivedQuantity& derived) { return in_row(derived.operand); };
-  return std::any_of(set.stated.begin(), set.stated.end(), in_row) ||
-         std::any_of(set.derived.begin(), set.derived.end(), in_operand);
+  const auto in_rule = [&](const Rule& rule) { return set.names(rule, variable); };
+  return std::any_of(set.rule.parts.begin(), set.rule.parts.begin() + set.listed, in_rule) ||
+         std::any_of(set.soft.begin(), set.soft.end(),
+                     [&](const ConstraintSet::Soft& soft) { return in_rule(soft.rule); });
+}
+
+/// Refuses what `past` and `starts` cannot take, and warns of a window that never counts.
+void check_memories(const Scenario& scenario, std::vector<std::string>& warnings) {
+  using Kind = DerivedQuantity::Kind;
+  const int controls = length(scenario.controls);
+  for (const auto& [kind, operand, span, text] : scenario.constraints.derived) {
+    for (int k = 0; k < length(scenario.sensors) && kind == Kind::past; ++k) {
+      if (operand.uses(1 + controls + k))
+        throw InputError(text.place,
+                         in_quotes(text.value) + " has a sensor, which has no value before t = 0",
+                         "'past' takes controls. For a change of a sensor, use 'rate'.");
+    }
+    if (kind == Kind::starts) {
+      const int control = operand.kind == Expression::Kind::variable ? operand.variable - 1 : -1;
+      if (control < 0 || control >= controls)
+        throw InputError(text.place, in_quotes(text.value) + " needs the name of a control",
+                         "Write it like: starts(compressor, 3600) <= 3");
+      require_gap(scenario.controls[control].switching, text);
+    }
+    if (kind != Kind::past && span > scenario.time.duration * (1 + time_rounding))
+      warnings.push_back(text.place.text() + ": the window of " + in_quotes(text.value) +
+                         " is longer than the horizon, so its rule never counts");
+  }
 }
 
 void warn_of_capital_t(Parameters& parameters) {
@@ -159,7 +184,7 @@ void warn_of_capital_t(Parameters& parameters) {
   }
 }
 
-void read_constraints(const Parameters& parameters, Scenario& scenario) {
+void read_constraints(Parameters& parameters, Scenario& scenario) {
   const Value list = parameters.get("Constraints", "List");
   std::vector<std::string> variables{"t"};
   for (const Control& control : scenario.controls) variables.push_back(control.name);
@@ -167,19 +192,30 @@ void read_constraints(const Parameters& parameters, Scenario& scenario) {
   std::vector<Text> soft_lists;
   for (const Text& name : parameters.labels("Penalty")) {
     soft_lists.push_back(parameters.get("Penalty", "List", name.value).required());
-    scenario.penalties.push_back(
-        {name.value, parameters.get("Penalty", "Weight", name.value).non_negative()});
+    const auto [weight, varying] =
+        weight_of(parameters.get("Penalty", "Weight", name.value), scenario.time);
+    scenario.penalties.push_back({name.value, weight, varying});
   }
   std::vector<LevelStatement> levels;
   for (int k = 0; k < length(scenario.controls); ++k) {
     const auto& [ranges, text] = scenario.controls[k].switching.levels;
     if (!ranges.empty()) levels.push_back({1 + k, ranges, text});
   }
+  for (int k = 0; k < length(scenario.controls); ++k) {
+    if (const auto& text = scenario.controls[k].constancy) levels.push_back({1 + k, {}, *text});
+  }
   scenario.constraints =
       parse_constraints(list, variables, Language::in_time, *list.definitions, soft_lists, levels);
   for (int k = 0; k < length(scenario.sensors); ++k)
     scenario.sensors[k].is_limited =
         names_variable(scenario.constraints, 1 + length(scenario.controls) + k);
+  for (int k = 0; k < length(scenario.controls); ++k) {
+    Control& control = scenario.controls[k];
+    control.may_lack_a_place = !control.power &&
+                               !parameters.get("Control", "Gain", control.name).changed &&
+                               names_variable(scenario.constraints, 1 + k);
+  }
+  check_memories(scenario, parameters.warnings);
   scenario.constraints_place = list.place;
   scenario.at_all_times = parameters.get("Constraints", "Enforced at").choice() == 1;
   scenario.feasibility_tolerance = parameters.get("Solver", "Tolerance").positive();

@@ -117,8 +117,11 @@ void require_search_for_relays(const Job& job) {
       : !job.options.polish ? std::pair{parameters.get("Solver", "Polish"), "true"}
                             : std::pair{parameters.get("Solver", "Schedule"), "automatic"};
   if (job.study.starts == 0 && relies_on_search(job.options)) return;
-  for (const Control& control : job.heat->controls) {
-    const Text* link = control.switching.first_link();
+  std::vector<const Text*> links;
+  for (const Control& control : job.heat->controls) links.push_back(control.switching.first_link());
+  for (const DerivedQuantity& derived : job.heat->constraints.derived)
+    links.push_back(derived.kind == DerivedQuantity::Kind::starts ? &derived.text : nullptr);
+  for (const Text* link : links) {
     if (link == nullptr) continue;
     name.fail(
         fmt::format("leaves the result to the relaxation methods, which cannot express {} ({})",

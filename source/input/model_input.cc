@@ -1,5 +1,9 @@
 #include "input/model_input.h"
 
+#include <cctype>
+
+#include "formulas/parser.h"
+
 #include <algorithm>
 
 #include "model/terms/term.h"
@@ -57,7 +61,7 @@ Part read_boundary(Parameters& parameters, const Text& region, Scenario& scenari
   return read_part(parameters, "Boundary", {region, type});
 }
 
-Sensor read_sensor(Parameters& parameters, const Text& name) {
+Sensor read_sensor(Parameters& parameters, const Text& name, const TimeGrid& grid) {
   const auto get = [&](const char* entry) { return parameters.get("Sensor", entry, name.value); };
   parameters.require_undefined(name, "sensor");
   const std::vector<Text> controls = parameters.labels("Control");
@@ -94,7 +98,7 @@ Sensor read_sensor(Parameters& parameters, const Text& name) {
     return sensor;
   }
   const Field& wanted = sensor.desired.emplace(field_of(desired));
-  sensor.weight = get("Weight").non_negative();
+  std::tie(sensor.weight, sensor.varying_weight) = weight_of(get("Weight"), grid);
   if (wanted.depends_on_place())
     desired.fail("can depend on the time t alone",
                  "Subtract what varies in space with 'Relative to'.");
@@ -106,6 +110,24 @@ Sensor read_sensor(Parameters& parameters, const Text& name) {
 }
 
 }  // namespace
+
+std::pair<double, std::optional<VaryingWeight>> weight_of(const Value& value,
+                                                          const TimeGrid& grid) {
+  // A number has messages of its own, as for a decimal comma.
+  const bool has_letters =
+      std::any_of(value.value.begin(), value.value.end(),
+                  [](unsigned char letter) { return std::isalpha(letter) != 0; });
+  const VaryingWeight weight{has_letters && !parse_number(value.value)
+                                 ? parse_data_formula(value, {"t"}, *value.definitions)
+                                 : Expression(),
+                             {value.name, value.place}};
+  if (!weight.formula.uses(0)) return {value.non_negative(), std::nullopt};
+  double largest = 0;
+  for (int step = 0; step < grid.steps; ++step)
+    largest = std::max(largest, weight.mean(grid, step));
+  // It may be zero until a horizon has moved on.
+  return {largest > 0 ? largest : 1, weight};
+}
 
 Field field_of(const Value& value) {
   return {value.name, value.required(), Field::Range::any, *value.definitions};
@@ -141,7 +163,7 @@ void read_model(Parameters& parameters, Scenario& scenario) {
     scenario.body.contacts.push_back(
         read_part(parameters, "Contact", {region, Part::Type::contact}));
   for (const Text& name : parameters.labels("Sensor"))
-    scenario.sensors.push_back(read_sensor(parameters, name));
+    scenario.sensors.push_back(read_sensor(parameters, name, scenario.time));
 }
 
 }  // namespace orcon::input

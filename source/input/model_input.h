@@ -18,4 +18,8 @@ namespace orcon::input {
 /// Reads the body: its geometry, materials, boundaries, contacts and sensors.
 void read_model(Parameters& parameters, Scenario& scenario);
 
+/// A number, or a formula in the time with its largest mean over a step as its typical size.
+[[nodiscard]] std::pair<double, std::optional<VaryingWeight>> weight_of(const Value& value,
+                                                                        const TimeGrid& grid);
+
 }  // namespace orcon::input

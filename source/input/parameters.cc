@@ -276,7 +276,9 @@ std::string Parameters::text(const std::vector<std::string>& left_out, bool chan
           continue;
         if (changes_only && !value.changed) continue;
         const std::string shown =
-            changes_only ? single_spaced(value.value) : escape_prm(value.value);
+            changes_only ? single_spaced(value.value)
+                         : escape_prm(implied_.count(value.name) > 0 ? implied_.at(value.name)
+                                                                     : value.value);
         lines += (section.name.empty() ? "" : "  ") + trimmed("set " + entry.name + " = " + shown) +
                  "\n";
       }

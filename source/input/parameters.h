@@ -43,6 +43,10 @@ class Parameters {
 
   /// Notes that a value has no effect, if the user set it to anything but its default.
   void note_unused(const Value& value, const std::string& reason);
+  /// Notes what other entries have made of a default, which the full text must then say.
+  void note_implied(const Value& value, std::string meaning) {
+    implied_[value.name] = std::move(meaning);
+  }
 
   std::vector<std::string> warnings;
   /// How the files with tables were understood, in words.
@@ -71,6 +75,7 @@ class Parameters {
   std::vector<Section> sections_;
   /// In the order of their first appearance.
   std::vector<Statement> constants_;
+  std::map<std::string, std::string> implied_;
   std::shared_ptr<const Definitions> definitions_ = std::make_shared<Definitions>();
 
   ProblemKind problem_ = ProblemKind::heat_control;

@@ -74,23 +74,19 @@ std::vector<Range> read_levels(const Value& typed) {
   return levels;
 }
 
-/// Without a gap beside zero, a trickle would count as on and evade the rule.
-void require_gap(const Switching& switching) {
-  const Text* link = switching.first_link();
+}  // namespace
+
+void require_gap(const Switching& switching, const Text& rule) {
   const std::vector<Range>& levels = switching.levels.value;
   const auto reaches_zero = [](const Range& level) {
     return !level.is_point() && level.lower <= 0 && level.upper >= 0;
   };
-  if (link == nullptr ||
-      (!levels.empty() && std::none_of(levels.begin(), levels.end(), reaches_zero)))
-    return;
-  throw InputError(link->place,
-                   in_quotes(link->value) +
+  if (!levels.empty() && std::none_of(levels.begin(), levels.end(), reaches_zero)) return;
+  throw InputError(rule.place,
+                   in_quotes(rule.value) +
                        " needs Levels that keep on apart from off, since any value but 0 is on",
                    "Give the least value at which it runs, as in 'set Levels = 0, 30 to 100'.");
 }
-
-}  // namespace
 
 void read_switching(Parameters& parameters, Control& control) {
   const auto get = [&](const char* entry) {
@@ -107,6 +103,8 @@ void read_switching(Parameters& parameters, Control& control) {
     switching.levels = {read_levels(get("Levels")), as_typed(get("Levels"))};
   switching.least_on = amount("Least on time");
   switching.least_off = amount("Least off time");
+  if (!get("Most on time").is_none()) switching.most_on = amount("Most on time");
+  if (!get("Most off time").is_none()) switching.most_off = amount("Most off time");
   switching.start_cost = amount("Start cost");
   if (const Value most = get("Most switches"); !most.is_none())
     switching.most_switches = {static_cast<int>(most.whole_number(0, limits::steps)),
@@ -116,14 +114,24 @@ void read_switching(Parameters& parameters, Control& control) {
   const std::string word = folded(held.value);
   if (!held.empty() && word != "for ever" && word != "forever")
     switching.held_for = held.non_negative();
-  require_gap(switching);
-  if ((switching.before != 0 ? switching.least_on : switching.least_off).value == 0)
-    parameters.note_unused(held, switching.before != 0
-                                     ? "without a Least on time"
-                                     : "without a Least off time, as Before is 0");
+  if (const Text* link = switching.first_link()) require_gap(switching, *link);
+  const bool is_on = switching.before != 0;
+  if ((is_on ? switching.least_on : switching.least_off).value == 0 &&
+      (is_on ? switching.most_on : switching.most_off).value == infinity)
+    parameters.note_unused(held,
+                           is_on ? "without a Least on time or a Most on time"
+                                 : "without a Least off time or a Most off time, as Before is 0");
 
-  const bool is_switched = switching.has_levels() || get("Before").changed || held.changed;
-  control.holds = get("Shape").choice() == 1 || is_switched;
+  const Value shape = get("Shape");
+  // Before there were most times, Before overruled the Shape, and a run wrote out every entry.
+  const bool is_from_an_earlier_run = get("Held for").is_given && get("Start cost").is_given &&
+                                      get("Levels").is_given && get("Desired").is_given &&
+                                      !get("Most on time").is_given;
+  const bool has_past = get("Before").changed || held.changed;
+  const bool is_implied = has_past && !shape.changed && (!shape.is_given || is_from_an_earlier_run);
+  if (is_implied) parameters.note_implied(shape, "steps");
+  control.holds = shape.choice() == 1 || switching.has_levels() || is_implied;
+  if (shape.choice() == 2) control.constancy = as_typed(shape);
 }
 
 }  // namespace orcon::input

@@ -1,5 +1,10 @@
 #include "model/scenario.h"
 
+#include <fmt/format.h>
+
+#include "model/time/schedule.h"
+#include "text/words.h"
+
 namespace orcon::model {
 namespace {
 
@@ -15,6 +20,10 @@ void for_each_formula(Stated& scenario, const OnField& on_field, const OnFormula
   for (auto& sensor : scenario.sensors) {
     on_field(sensor.relative_to);
     if (sensor.desired) on_field(*sensor.desired);
+    if (sensor.varying_weight) on_formula(sensor.varying_weight->formula);
+  }
+  for (auto& penalty : scenario.penalties) {
+    if (penalty.varying_weight) on_formula(penalty.varying_weight->formula);
   }
   if (scenario.desired_state) on_field(*scenario.desired_state);
   for (auto& control : scenario.controls) {
@@ -53,6 +62,41 @@ std::vector<const Field*> Body::given(const std::string& entry) const {
     if (const Field* field = material.find(entry)) all.push_back(field);
   }
   return all;
+}
+
+double VaryingWeight::at(double time) const {
+  const double value = formula(&time);
+  if (value >= 0 && value < infinity) return value;
+  throw InputError(entry.place,
+                   fmt::format("{} is {} at t = {:g}", in_quotes(entry.value),
+                               value < 0 ? "negative" : "not finite", time),
+                   value < 0 ? "Keep it at 0 or more, as with max(0, ...)." : not_finite_remedy);
+}
+
+double VaryingWeight::mean(const TimeGrid& grid, int step) const {
+  // A jump at a node belongs to neither of its steps.
+  const double margin = time_rounding * time_rounding * grid.end();
+  const auto inside = [&](double time) {
+    return at(std::clamp(time, grid.time(step) + margin, grid.time(step + 1) - margin));
+  };
+  return step_moments(inside, grid, step).sum() / grid.step(step);
+}
+
+Matrix Scenario::sensor_weights(const TimeGrid& grid) const {
+  Matrix all(length(sensors), grid.steps);
+  for (int k = 0; k < length(sensors); ++k) {
+    const std::optional<VaryingWeight>& varying = sensors[k].varying_weight;
+    for (int step = 0; step < grid.steps; ++step)
+      all(k, step) = varying ? varying->mean(grid, step) : sensors[k].weight;
+  }
+  return all;
+}
+
+bool Scenario::counts_starts_of(int control) const {
+  return std::any_of(
+      constraints.derived.begin(), constraints.derived.end(), [&](const DerivedQuantity& own) {
+        return own.kind == DerivedQuantity::Kind::starts && own.operand.uses(1 + control);
+      });
 }
 
 Scenario Scenario::substituted(const Substitution& changes) const {

@@ -29,6 +29,8 @@ struct Switching {
   /// In seconds.
   Entry<double> least_on{0};
   Entry<double> least_off{0};
+  Entry<double> most_on{infinity};
+  Entry<double> most_off{infinity};
   Entry<std::optional<int>> most_switches{std::nullopt};
   Entry<double> start_cost{0};
   /// Its value before the horizon, and for how long it has been on or off by then.
@@ -40,6 +42,8 @@ struct Switching {
   [[nodiscard]] const Text* first_link() const {
     if (least_on.value > 0) return &least_on.text;
     if (least_off.value > 0) return &least_off.text;
+    if (most_on.value < infinity) return &most_on.text;
+    if (most_off.value < infinity) return &most_off.text;
     if (most_switches.value) return &most_switches.text;
     return start_cost.value > 0 ? &start_cost.text : nullptr;
   }
@@ -58,6 +62,10 @@ struct Control {
   std::optional<double> intended_measure;
   /// Whether it is constant over each step. Its value at the last node repeats the one before.
   bool holds = false;
+  /// Its entry as it was typed, if it has one value for the whole horizon.
+  std::optional<Text> constancy;
+  /// Whether it needs no place, since a rule names it and it has no gain or power of its own.
+  bool may_lack_a_place = false;
   /// A formula in the time.
   Expression desired;
   Place desired_place;
@@ -65,6 +73,17 @@ struct Control {
   Expression price;
   Place price_place;
   Switching switching;
+};
+
+/// A weight that is a formula in the time.
+struct VaryingWeight {
+  /// Both refuse a value that is negative or not finite.
+  [[nodiscard]] double at(double time) const;
+  [[nodiscard]] double mean(const TimeGrid& grid, int step) const;
+
+  Expression formula;
+  /// The name of its entry, and where that was set.
+  Text entry;
 };
 
 struct Sensor {
@@ -80,15 +99,18 @@ struct Sensor {
   /// Added to what it reads, so that it meets a measurement.
   double offset = 0;
   std::optional<Field> desired;
-  /// 0 without a desired value.
+  /// 0 without a desired value. If it varies, this is only its typical size.
   double weight = 0;
+  std::optional<VaryingWeight> varying_weight;
   /// Whether a constraint or a penalty names it.
   bool is_limited = false;
 };
 
 struct Penalty {
   std::string name;
+  /// If it varies, this is only its typical size.
   double weight = 1;
+  std::optional<VaryingWeight> varying_weight = std::nullopt;
 };
 
 struct ObjectiveWeights {
@@ -107,6 +129,10 @@ struct Scenario {
   [[nodiscard]] Scenario substituted(const Substitution& changes) const;
   /// The tables that some formula reads at the time t, and which must therefore cover the horizon.
   [[nodiscard]] std::vector<const TimeTable*> current_tables() const;
+  /// A row for each sensor, and a column for each step of a grid.
+  [[nodiscard]] Matrix sensor_weights(const TimeGrid& grid) const;
+  /// Whether a rule has `starts` of this control.
+  [[nodiscard]] bool counts_starts_of(int control) const;
 
   Body body;
   TimeGrid time;
@@ -121,7 +147,8 @@ struct Scenario {
   std::optional<Text> observed_region;
   ObjectiveWeights weights;
 
-  /// In the variables t, the controls and then the sensors. The last statements are the levels.
+  /// In the variables t, the controls and then the sensors. The last statements are the levels, and
+  /// then those that keep a control constant.
   ConstraintSet constraints;
   std::vector<Penalty> penalties;
   Place constraints_place;

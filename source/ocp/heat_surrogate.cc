@@ -154,6 +154,8 @@ Candidate HeatSurrogate::predict(const Plan& plan) const {
     if (separator_) course.prediction = separator_->predict(*program_.model, course.controls);
     if (const auto breaches = switching_breaches(scenario_, course.controls); !breaches.empty())
       candidate.plan.evidence.objection = "the best schedule that was found " + breaches[0];
+    if (const std::string breach = course.check().broken_count(); !breach.empty())
+      candidate.plan.evidence.objection = "the best schedule that was found " + breach;
     judge(candidate.plan);
   }
   candidate.course = std::make_shared<const Course>(std::move(course));

@@ -44,6 +44,7 @@ void describe_controls(const Scenario& scenario, const HeatFindings& findings,
     names.push_back(control.name);
     Json& fields = description.fields["controls"][control.name] = {{"min", least}, {"max", most}};
     table.push_back({control.name, figure(least), figure(most)});
+    if (control.region.value.empty() && findings.inflow_per_unit[k] == 0) continue;
     if (control.action == Control::Action::adds_to_temperature) {
       if (!findings.course.simulation) continue;
       const double energy = findings.course.simulation->heat_through_faces[k];

@@ -25,16 +25,21 @@ Matrix with_held_controls(Matrix matrix, const std::vector<Control>& controls) {
 /// The form of the square of a difference.
 Eigen::Matrix2d difference() { return Eigen::Matrix2d{{1, -1}, {-1, 1}}; }
 
+Matrix form_with_held_controls(const Matrix& form, const std::vector<Control>& controls) {
+  return with_held_controls(with_held_controls(form, controls).transpose(), controls);
+}
+
+/// Without the sensors whose weights vary.
 Matrix cost_of_step(const Modes& modes, const Scenario& scenario, double duration, Scheme scheme) {
   const std::vector<Control>& controls = scenario.controls;
   const auto both_ends = [&](int control) {
     return std::array{modes.count() + control, modes.count() + length(controls) + control};
   };
   const Eigen::Matrix2d square{{2, 1}, {1, 2}};
-  Matrix cost = IntervalMap(modes, duration, scheme).gram(modes.tracked);
+  Matrix cost = IntervalMap(modes, duration, scheme).gram(modes.steadily_tracked);
   for (int k = 0; k < length(controls); ++k)
     cost(both_ends(k), both_ends(k)) += scenario.weights.l2 * duration / 6 * square;
-  cost = with_held_controls(with_held_controls(cost, controls).transpose(), controls);
+  cost = form_with_held_controls(cost, controls);
   for (int k = 0; k < length(controls); ++k)
     cost(both_ends(k), both_ends(k)) += scenario.weights.h1 / duration * difference();
   return cost;
@@ -69,19 +74,32 @@ ModalResponse::ModalResponse(const Projection& projection, int size, const Scena
       scheme_(scheme) {
   std::vector<Matrix> transitions;
   std::vector<Dynamics::Step> all;
+  const Matrix weights = scenario.sensor_weights(time);
+  // With each weight at its typical size.
+  Dynamics::Step typical;
   for (const auto& [first, count, duration] : time.stretches()) {
     const auto& [decay, gain] = map_at(first, 1);
-    const Dynamics::Step step{gain, cost_of_step(modes, scenario, duration, scheme)};
-    if (count == steps) {
-      stages.dynamics = diagonal_dynamics(decay, step);
-    } else {
-      transitions.insert(transitions.end(), count, decay.asDiagonal());
-      all.insert(all.end(), count, step);
+    typical = {gain, cost_of_step(modes, scenario, duration, scheme)};
+    if (count == steps && modes.tracked == modes.steadily_tracked) {
+      stages.dynamics = diagonal_dynamics(decay, typical);
+      break;
+    }
+    transitions.insert(transitions.end(), count, decay.asDiagonal());
+    all.insert(all.end(), count, typical);
+    for (int k = 0; k < length(scenario.sensors); ++k) {
+      if (!scenario.sensors[k].varying_weight) continue;
+      const Matrix square = form_with_held_controls(
+          IntervalMap(modes, duration, scheme)
+              .gram(modes.sensors.row(k).transpose() * modes.sensors.row(k)),
+          scenario.controls);
+      typical.cost += scenario.sensors[k].weight * square;
+      for (int step = first; step < first + count; ++step)
+        all[step].cost += weights(k, step) * square;
     }
   }
   if (!all.empty()) stages.dynamics = dense_dynamics(std::move(transitions), std::move(all));
   stages.count = time.nodes();
-  stages.end_cost = cost_at_end(modes, scenario, stages.step(steps));
+  stages.end_cost = cost_at_end(modes, scenario, typical);
 }
 
 Matrix ModalResponse::steps_of(const Matrix& controls) const {

@@ -70,9 +70,13 @@ Modes::Modes(const Projection& projection, int size, const Scenario& scenario)
   if (lifts == 0 && (observed_mass - diagonal).norm() <= 1e-12 * diagonal.norm())
     observed_mass = diagonal;
   sensors = projection.sensors.leftCols(size) * vectors;
-  tracked = scenario.weights.state * observed_mass;
-  for (int k = 0; k < length(scenario.sensors); ++k)
-    tracked += scenario.sensors[k].weight * sensors.row(k).transpose() * sensors.row(k);
+  tracked = steadily_tracked = scenario.weights.state * observed_mass;
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    if (scenario.sensors[k].weight == 0) continue;
+    const Matrix square = scenario.sensors[k].weight * sensors.row(k).transpose() * sensors.row(k);
+    tracked += square;
+    if (!scenario.sensors[k].varying_weight) steadily_tracked += square;
+  }
 }
 
 std::array<Matrix, 3> IntervalMap::responses(const Vector& shares) const {

@@ -47,8 +47,10 @@ struct Modes {
   Matrix vectors;
   Matrix observed_mass;
   Matrix sensors;
-  /// The objective integrates half of z' tracked z, beside lower terms.
+  /// The objective integrates half of z' tracked z, beside lower terms. A weight that varies
+  /// counts here with its typical size, and in `steadily_tracked` not at all.
   Matrix tracked;
+  Matrix steadily_tracked;
 };
 
 /// What the modes do over an interval, as a function of u = (z, a, b). z holds the modes at its

@@ -32,17 +32,21 @@ class TargetIntegrator {
   /// `loads` has each mode's observed product with the target.
   void add_state(const Matrix& loads, double integral, double last_square) {
     const ObjectiveWeights& weights = scenario_.weights;
-    add_loads(weights.state * loads);
+    add_loads(weights.state * samples_.starts(loads), weights.state * samples_.ends(loads));
     terms_.constant += weights.state * integral / 2;
     terms_.end_pull = weights.final_state * loads.rightCols(1);
     terms_.end_constant = weights.final_state * last_square / 2;
   }
 
   void add_sensors(const Matrix& values) {
-    Vector weights(values.rows());
-    for (int k = 0; k < length(weights); ++k) weights[k] = scenario_.sensors[k].weight;
-    add_loads(modes_.sensors.transpose() * weights.asDiagonal() * values);
-    terms_.constant += weights.dot(samples_.square_integrals(values)) / 2;
+    const Matrix weights = scenario_.sensor_weights(samples_.grid());
+    const auto loads_of = [&](Matrix of_pieces) {
+      for (int k = 0; k < of_pieces.cols(); ++k)
+        of_pieces.col(k).array() *= weights.col(samples_.pieces()[k].step).array();
+      return lapack::product(modes_.sensors, of_pieces, lapack::Transposed::left);
+    };
+    add_loads(loads_of(samples_.starts(values)), loads_of(samples_.ends(values)));
+    terms_.constant += samples_.square_integrals(values, weights).sum() / 2;
   }
 
   void add_desired_controls() {
@@ -92,9 +96,8 @@ class TargetIntegrator {
     std::vector<int> pieces;
   };
 
-  void add_loads(const Matrix& loads) {
-    const Matrix starts = samples_.starts(loads);
-    const Matrix ends = samples_.ends(loads);
+  /// At both ends of each piece.
+  void add_loads(const Matrix& starts, const Matrix& ends) {
     for (const auto& [duration, kind] : kinds_) {
       forces_(Eigen::all, kind.pieces) +=
           kind.map.pull(starts(Eigen::all, kind.pieces), ends(Eigen::all, kind.pieces));

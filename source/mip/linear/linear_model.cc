@@ -153,6 +153,39 @@ class ChoiceWriter {
     });
   }
 
+  /// Whether each alternative is one side that a relay's level decides, or any of several such.
+  [[nodiscard]] bool counts_levels(const Disjunction& disjunction) const {
+    const auto is_a_level = [&](const Alternative& own) {
+      if (own.sides.empty())
+        return own.disjunctions.size() == 1 && own.disjunctions[0].needed == 1 &&
+               counts_levels(own.disjunctions[0]);
+      return own.sides.size() == 1 && own.disjunctions.empty() &&
+             indicator_of(set_.sides[own.sides[0]]);
+    };
+    return std::all_of(disjunction.alternatives.begin(), disjunction.alternatives.end(),
+                       is_a_level);
+  }
+
+  /// At most the number of its alternatives that hold. Moving windows share their nested ones.
+  Affine count_of(const Disjunction& disjunction) {
+    Affine sum;
+    for (const Alternative& own : disjunction.alternatives) {
+      if (!own.sides.empty()) {
+        sum.add(1, indicator_of(set_.sides[own.sides[0]]).value_or(Affine()));
+        continue;
+      }
+      const std::vector<int> sides = sides_in(own.disjunctions[0]);
+      const auto [any, is_new] = any_of_sides_.try_emplace(sides);
+      if (is_new) {
+        any->second = writer_.add_column(
+            {Kind::dependent, set_.stage_of(set_.sides[sides.back()].direction)}, {0, 1});
+        writer_.order(any->second, count_of(own.disjunctions[0]));
+      }
+      sum.add(1, any->second);
+    }
+    return sum;
+  }
+
   /// The control that all its sides bound, or -1.
   [[nodiscard]] int control_of(const Alternative& alternative) const {
     std::vector<int> controls;
@@ -168,16 +201,9 @@ class ChoiceWriter {
   void write_disjunction(const Disjunction& disjunction, int parent) {
     const Affine applies = parent < 0 ? Affine::of_number(1) : Affine::of_column(parent);
     if (is_implied(disjunction)) return;
-    const auto is_a_level = [&](const Alternative& alternative) {
-      return alternative.sides.size() == 1 && alternative.disjunctions.empty() &&
-             indicator_of(set_.sides[alternative.sides[0]]);
-    };
     Affine sum = Affine().add(-disjunction.needed, applies);
-    if (std::all_of(disjunction.alternatives.begin(), disjunction.alternatives.end(), is_a_level)) {
-      for (const Alternative& alternative : disjunction.alternatives)
-        sum.add(1, indicator_of(set_.sides[alternative.sides[0]]).value_or(Affine()));
-      return writer_.add_row(sum, {0, infinity});
-    }
+    if (counts_levels(disjunction))
+      return writer_.add_row(sum.add(1, count_of(disjunction)), {0, infinity});
     const int first = length(writer_.model.columns);
     writer_.model.choices.push_back({&disjunction, first, parent});
     for (const Alternative& alternative : disjunction.alternatives)
@@ -255,6 +281,21 @@ class ChoiceWriter {
           locked.add(first + relay.least_steps(first, is_on) > step ? 1 : 0, turns[side][first]);
         writer_.order(locked, is[side][step]);
       }
+      if (!relay.most[side].empty()) write_most_steps(relay, is_on, is[side], turns[side]);
+    }
+  }
+
+  /// It is so only in a run that has begun recently enough.
+  void write_most_steps(const Relay& relay, bool is_on, const std::vector<Affine>& is,
+                        const std::vector<Affine>& turns) {
+    const auto lasts = [](int steps, int needed) { return steps < 0 || steps >= needed; };
+    for (int step = 0; step < length(is); ++step) {
+      if (relay.before.is_on == is_on && lasts(relay.before.left, step + 1)) continue;
+      Affine recent;
+      for (int first = step; first >= 0; --first) {
+        if (lasts(relay.most_steps(first, is_on), step + 1 - first)) recent.add(1, turns[first]);
+      }
+      writer_.order(is[step], recent);
     }
   }
 
@@ -268,6 +309,7 @@ class ChoiceWriter {
   std::vector<int> variable_of_;
   /// For each variable. Empty unless it is a relay's.
   std::vector<std::vector<Level>> levels_;
+  std::map<std::vector<int>, Affine> any_of_sides_;
 };
 
 /// Takes the alternatives that are least violated, if they hold to within this.

@@ -21,20 +21,29 @@ class RelayBound {
     const int free = std::min(step + state.locked, steps_);
     const int side = state.is_on ? 1 : 0;
     if (forbidden_[free][side] > forbidden_[step][side]) return infinity;
+    const int left = state.left - (free - step);
+    if (state.left >= 0 && left < 0) return infinity;
     return sums_[free][side] - sums_[step][side] +
-           unlocked_[free * counts_ + std::min(state.switches, counts_ - 1)][side];
+           unlocked_[place_of(free, state.switches, state.left < 0 ? -1 : left)][side];
   }
   [[nodiscard]] double whole() const { return from(0, relay_->before); }
 
  private:
+  [[nodiscard]] long place_of(int step, int switches, int left) const {
+    return (1L * step * counts_ + std::min(switches, counts_ - 1)) * lefts_ +
+           (left + 1 < lefts_ ? left + 1 : 0);
+  }
+
   const Relay* relay_;
   int steps_;
   /// The numbers of switches that are told apart. If it is 1, their limit may be ignored.
   int counts_ = 1;
+  /// The same for the steps that are left of a run, with no limit first.
+  int lefts_ = 1;
   /// Over the steps before each: the finite costs, and the number of the others.
   std::vector<StepCosts> sums_;
   std::vector<std::array<int, 2>> forbidden_;
-  /// By step and number of switches, for a relay that is free to switch.
+  /// By step, switches and steps left, for a relay that is free to switch.
   std::vector<StepCosts> unlocked_;
 };
 

@@ -70,9 +70,10 @@ std::vector<std::uint64_t> places_of(const Paths& paths) {
 std::uint64_t key_of_relays(const Paths& paths, int path) {
   std::uint64_t key = 0;
   for (int k = 0; k < length(paths.lattice().relay_bounds); ++k) {
-    const auto [is_on, locked, switches] = paths.relays(path)[k];
+    const auto [is_on, locked, switches, left] = paths.relays(path)[k];
     if (paths.lattice().links_steps[k])
-      key = scrambled(key + (std::uint64_t(switches) << 32U) + 2UL * locked + (is_on ? 1 : 0) + 1);
+      key = scrambled(scrambled(key + left + 1) + (std::uint64_t(switches) << 32U) + 2UL * locked +
+                      (is_on ? 1 : 0));
   }
   return key;
 }
@@ -85,9 +86,9 @@ std::vector<int> without_twins(const Paths& paths, const std::vector<int>& order
   for (const int path : order) {
     std::vector<double> future;
     for (int k = 0; k < length(lattice.relay_bounds); ++k) {
-      const auto [is_on, locked, switches] = paths.relays(path)[k];
+      const auto [is_on, locked, switches, left] = paths.relays(path)[k];
       if (lattice.links_steps[k])
-        future.insert(future.end(), {is_on ? 1.0 : 0.0, 1.0 * locked, 1.0 * switches});
+        future.insert(future.end(), {is_on ? 1.0 : 0.0, 1.0 * locked, 1.0 * switches, 1.0 * left});
     }
     // Sums of the same terms in another order differ by rounding.
     constexpr double resolution = held_to_rounding / 1000;

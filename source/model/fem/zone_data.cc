@@ -7,18 +7,22 @@
 namespace orcon::model {
 namespace {
 
-/// A control may name no place if the mesh is one piece without groups, and so offers no choice.
-Text region_of(const Control& control, const Regions& regions, std::vector<std::string>& warnings) {
+/// A control without a place heats nothing, unless the mesh is one piece without groups, and so
+/// offers no choice.
+std::optional<Text> region_of(const Control& control, const Regions& regions,
+                              std::vector<std::string>& warnings) {
   if (!control.region.value.empty()) return control.region;
   const Place& place = control.region.place;
   const std::string subject = "the control " + in_quotes(control.name);
   if (!regions.are_entities || regions.cell_zones.size() > 1) {
+    if (control.may_lack_a_place) return std::nullopt;
     throw InputError(place, subject + " needs either a Region or a Boundary",
-                     "Set exactly one of the two. 'Region = all' is the whole body.");
+                     "Set exactly one of the two. 'Region = all' is the whole body. A control that "
+                     "heats nothing has no Gain or Power, and a rule must name it.");
   }
   warnings.push_back(place.text() + ": " + subject +
                      " has no Region and heats the whole body; 'Region = all' says so");
-  return {"all", place};
+  return Text{"all", place};
 }
 
 std::vector<int> zones_in(const Regions& regions, const Text& region, bool on_boundary,
@@ -44,9 +48,10 @@ std::vector<int> zones_in(const Regions& regions, const Text& region, bool on_bo
 void place_control(ZoneData& data, const Scenario& scenario, const Regions& regions, int index) {
   const Control& control = scenario.controls[index];
   const bool on_boundary = control.action != Control::Action::heats_region;
+  const std::optional<Text> region = region_of(control, regions, data.warnings);
+  if (!region) return;
   std::set<Part::Type> types;
-  for (const int zone :
-       zones_in(regions, region_of(control, regions, data.warnings), on_boundary, data.warnings)) {
+  for (const int zone : zones_in(regions, *region, on_boundary, data.warnings)) {
     if (!on_boundary) {
       data.cells[zone].heaters.push_back(index);
       continue;

@@ -162,12 +162,9 @@ class Pass {
     const double integral = std::max(norm_.integral(), 0.0);
     TrackingCost& cost = result_.tracking;
     cost = {weights.state * integral / 2, weights.final_state * norm_.last_square() / 2,
-            samples_.square_integrals(errors_) / 2};
+            samples_.square_integrals(errors_, scenario_.sensor_weights(scenario_.time)) / 2};
     double all_weights = volume_ * (weights.state * end + weights.final_state);
-    for (int k = 0; k < length(scenario_.sensors); ++k) {
-      cost.sensors[k] *= scenario_.sensors[k].weight;
-      all_weights += scenario_.sensors[k].weight * end;
-    }
+    for (const Sensor& sensor : scenario_.sensors) all_weights += sensor.weight * end;
     result_.objective += cost.sum();
     result_.mean_deviation = std::sqrt(integral / (volume_ * end));
     result_.negligible_objective =

@@ -47,6 +47,10 @@ Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule) {
 
 Matrix with_exact_levels(const Scenario& scenario, Matrix schedule) {
   for (int k = 0; k < length(scenario.controls); ++k) {
+    const double mean = schedule.row(k).mean();
+    if (scenario.controls[k].constancy &&
+        (schedule.row(k).array() - mean).abs().maxCoeff() <= scenario.feasibility_tolerance)
+      schedule.row(k).setConstant(mean);
     const std::vector<Range>& levels = scenario.controls[k].switching.levels.value;
     if (levels.empty()) continue;
     for (double& value : schedule.row(k)) {

@@ -67,14 +67,15 @@ double TimeSamples::square_integral(int sample, double earlier, double mixed, do
          (own * own * earlier + own * (2 * rest + 1) * mixed + (rest * rest + rest + 1) * last);
 }
 
-Vector TimeSamples::square_integrals(const Matrix& values) const {
+Vector TimeSamples::square_integrals(const Matrix& values, const Matrix& weights) const {
   Vector integrals = Vector::Zero(values.rows());
   for (int piece = 0; piece < length(pieces_); ++piece) {
     const int sample = last_sample(piece);
     for (int row = 0; row < values.rows(); ++row) {
       const double earlier = values(row, sample - 1);
       const double last = values(row, sample);
-      integrals[row] += square_integral(sample, earlier * earlier, earlier * last, last * last);
+      integrals[row] += (weights.size() > 0 ? weights(row, pieces_[piece].step) : 1) *
+                        square_integral(sample, earlier * earlier, earlier * last, last * last);
     }
   }
   return integrals;

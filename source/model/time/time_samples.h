@@ -73,8 +73,8 @@ class TimeSamples {
   /// The integral of a square over the piece that ends at `sample`, from the products of the
   /// earlier sample with itself, of the two, and of the last with itself.
   [[nodiscard]] double square_integral(int sample, double earlier, double mixed, double last) const;
-  /// The integral of each row's square.
-  [[nodiscard]] Vector square_integrals(const Matrix& values) const;
+  /// The integral of each row's square, with a weight for each row and step if there are any.
+  [[nodiscard]] Vector square_integrals(const Matrix& values, const Matrix& weights = {}) const;
 
  private:
   TimeGrid grid_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "ocp/rules/start_counts.h"
 #include "qp/lapack.h"
 
 namespace orcon::ocp {
@@ -221,7 +222,7 @@ void ProgramRows::add_limit(const Limit& limit, ReadingTable& table) {
       const int node = static_cast<int>(instant.position()) +
                        (limit.timing == Timing::steps || instant.is_inside() ? 1 : 0);
       const double counted = node == 0 || node == steps ? 0.5 : 1;
-      factor = std::sqrt(limit.weight * constraints_->duration(limit, instant) / counted);
+      factor = std::sqrt(constraints_->weight_of(limit, instant) / counted);
       excess[node * stages_.controls() + length(scenario.controls) + limit.excess] = -1;
     }
     for (LinearRow& row : table.rows(limit.stated, instant, factor, excess))
@@ -247,7 +248,8 @@ Vector ProgramRows::extended(const Vector& visible) const {
 
 std::vector<LinearRow> ProgramRows::rows(int stated, const Instant& instant) const {
   if (constraints_->rows().uses(stated).any_sensor) return sensor_rows_.at({stated, instant});
-  if (constraints_->is_waived(stated, instant)) return {};
+  if (constraints_->is_waived(stated, instant) || constraints_->rows().uses(stated).starts)
+    return {};
   return {in_visible(constraints_->row_at(stated, instant).controls)};
 }
 
@@ -256,6 +258,10 @@ Rule ProgramRows::rule_at(const Rule& rule, const Site& site, std::vector<Linear
   for (const Rule& part : rule.parts) parts.push_back(rule_at(part, site, all));
   if (rule.row < 0) return {-1, rule.needed, std::move(parts)};
   for (const Instant& instant : site.instants) {
+    if (constraints_->rows().uses(rule.row).starts && !constraints_->is_waived(rule.row, instant))
+      parts.push_back(count_of_starts(constraints_->scenario(),
+                                      constraints_->row_at(rule.row, instant), stages_.controls(),
+                                      all));
     for (LinearRow& row : rows(rule.row, instant)) {
       parts.push_back(Rule::of_row(length(all)));
       all.push_back(std::move(row));

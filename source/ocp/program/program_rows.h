@@ -49,7 +49,7 @@ class ProgramRows {
   [[nodiscard]] Vector extended(const Vector& visible) const;
 
   /// The rows that all hold if a row of a rule does. With `all times`, those at the end of a step
-  /// include the ones inside it.
+  /// include the ones inside it. A count of starts has none, since only the search can keep it.
   [[nodiscard]] std::vector<LinearRow> rows(int stated, const Instant& instant) const;
 
   void state_rules(DisjunctionBuilder& builder) const;

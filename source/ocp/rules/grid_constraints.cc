@@ -25,7 +25,7 @@ GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid,
 }
 
 Timing GridConstraints::timing_of(const RowUses& uses) const {
-  const bool changes = uses.time || uses.linear_control || uses.sensor;
+  const bool changes = uses.time || uses.linear_control || uses.sensor || uses.window > 0;
   if (uses.held_control || uses.rate) return changes ? Timing::step_ends : Timing::steps;
   return uses.horizon && !changes ? Timing::once : Timing::nodes;
 }
@@ -53,9 +53,9 @@ void GridConstraints::waive_start(const Rule& rule) {
     for (const Rule& part : rule.parts) waive_start(part);
     return;
   }
-  RowUses uses = rows_.uses(rule);
-  const bool has_sensor = std::exchange(uses.sensor, false);
-  for (const int row : rule.rows()) skips_start_[row] = has_sensor && uses.is_known();
+  const RowUses uses = rows_.uses(rule);
+  for (const int row : rule.rows())
+    skips_start_[row] = uses.sensor && !uses.present_control && !uses.rate && !uses.horizon;
 }
 
 void GridConstraints::add_statement(int statement) {
@@ -71,7 +71,8 @@ void GridConstraints::add_statement(int statement) {
                        [&](const Instant& edge) { return bulges(row, edge); });
   };
   const std::vector<int> rows = rule.rows();
-  if ((uses.any_sensor || uses.rate || uses.horizon ||
+  if (!uses.starts &&
+      (uses.any_sensor || uses.rate || uses.horizon || uses.past || uses.window > 0 ||
        (scenario_.at_all_times && std::any_of(rows.begin(), rows.end(), bulges_somewhere))) &&
       split(rule, {}, own)) {
     for (Limit& limit : own) {
@@ -92,6 +93,12 @@ void GridConstraints::add_statement(int statement) {
 }
 
 void GridConstraints::add_soft(const ConstraintSet::Soft& statement) {
+  if (rows_.uses(statement.rule).starts) {
+    throw InputError(
+        statement.text.place,
+        "a penalty cannot count starts, as " + in_quotes(statement.text.value) + " does",
+        "Keep that under Constraints, or give the control a Start cost.");
+  }
   std::vector<Limit> own;
   if (!split(statement.rule, {}, own)) {
     throw InputError(statement.text.place,
@@ -133,7 +140,9 @@ GridConstraints GridConstraints::softened(const std::vector<double>& weights) co
 bool GridConstraints::has_disjunctions() const {
   const auto& ends = set().statement_ends;
   for (int k = 0; k < length(timings_); ++k) {
-    if (timings_[k] != Timing::as_limits && ends[k + 1].pairs > ends[k].pairs) return true;
+    if (timings_[k] != Timing::as_limits &&
+        (ends[k + 1].pairs > ends[k].pairs || rows_.uses(set().rule.parts[k]).starts))
+      return true;
   }
   return false;
 }
@@ -174,10 +183,21 @@ bool GridConstraints::is_in_window(const Limit& limit, const Instant& instant) c
   return std::none_of(limit.tests.begin(), limit.tests.end(), holds);
 }
 
-double GridConstraints::duration(const Limit& limit, const Instant& instant) const {
-  if (limit.timing == Timing::once) return grid_.duration;
-  return limit.timing == Timing::nodes ? grid_.around(static_cast<int>(instant.position()))
-                                       : grid_.step(instant.step);
+double GridConstraints::weight_of(const Limit& limit, const Instant& instant) const {
+  const VaryingWeight* varying = nullptr;
+  if (limit.penalty >= 0) {
+    if (const auto& own = scenario_.penalties[limit.penalty].varying_weight) varying = &*own;
+  }
+  if (limit.timing == Timing::nodes)
+    return (varying != nullptr ? varying->at(instant.time(grid_)) : limit.weight) *
+           grid_.around(static_cast<int>(instant.position()));
+  const bool is_once = limit.timing == Timing::once;
+  if (varying == nullptr)
+    return limit.weight * (is_once ? grid_.duration : grid_.step(instant.step));
+  double integral = 0;
+  for (int step = is_once ? 0 : instant.step; step <= instant.step; ++step)
+    integral += varying->mean(grid_, step) * grid_.step(step);
+  return integral;
 }
 
 void GridConstraints::for_each_site(const std::function<void(const Site&)>& visit) const {
@@ -211,7 +231,9 @@ bool GridConstraints::is_waived(int stated, const Instant& instant) const {
   if (!stretches_.empty() && (statement < 0 || position < stretches_[statement].first ||
                               position > stretches_[statement].last))
     return true;
+  const double window = rows_.uses(stated).window;
   return (position == 0 && skips_start_[stated]) ||
+         (window > 0 && grid_.time(position) - grid_.start < window * (1 - time_rounding)) ||
          (rows_.uses(stated).held_rate && instant.step + 1 == grid_.steps);
 }
 

@@ -111,12 +111,13 @@ class GridConstraints {
   /// A row of a rule at one of its sites. Where a step's ends would miss that a test on the time
   /// fails, it fails at both.
   [[nodiscard]] GroundRow row_at(int stated, const Instant& instant) const;
-  /// The time that an instant of a soft limit stands for.
-  [[nodiscard]] double duration(const Limit& limit, const Instant& instant) const;
+  /// A soft limit's weight at an instant, times the time that the instant stands for.
+  [[nodiscard]] double weight_of(const Limit& limit, const Instant& instant) const;
   void for_each_site(const std::function<void(const Site&)>& visit) const;
 
   /// Whether a row counts as met there, whatever its value. No control can change what a sensor
-  /// reads at t = 0, and a control that holds has no rate in the last step.
+  /// reads at t = 0, a control that holds has no rate in the last step, and a moving window must
+  /// lie within the horizon.
   [[nodiscard]] bool is_waived(int stated, const Instant& instant) const;
 
   /// Takes each row wherever it holds, which may find a fault in the input.

@@ -47,6 +47,19 @@ double coefficient_in(const LinearRow& row, int variable) {
       "mean or the other extreme in its place.");
 }
 
+void require_plain_count(const GroundRow& row, const Text& text) {
+  const auto differs = [&](const auto& term) {
+    return std::abs(std::abs(term.second / row.starts.begin()->second) - 1) > number_rounding;
+  };
+  if (row.controls.coefficients.empty() && row.sensors.empty() &&
+      std::none_of(row.starts.begin(), row.starts.end(), differs))
+    return;
+  throw InputError(
+      text.place, in_quotes(text.value) + " does more with starts than count them",
+      "Compare a sum of starts with a number or a formula in t, as in: starts(a, 3600) "
+      "+ starts(b, 3600) <= 3. Join other conditions by 'or'.");
+}
+
 }  // namespace
 
 void GroundRow::add(const GroundRow& other, double factor) {
@@ -55,13 +68,17 @@ void GroundRow::add(const GroundRow& other, double factor) {
     add_term(controls.coefficients, entry, factor * coefficient);
   for (const auto& [reading, coefficient] : other.sensors)
     add_term(sensors, reading, factor * coefficient);
+  for (const auto& [entry, coefficient] : other.starts)
+    add_term(starts, entry, factor * coefficient);
 }
 
 RowUses& RowUses::operator|=(const RowUses& other) {
   for (const auto flag :
        {&RowUses::time, &RowUses::held_control, &RowUses::linear_control, &RowUses::sensor,
-        &RowUses::rate, &RowUses::held_rate, &RowUses::horizon, &RowUses::any_sensor})
+        &RowUses::rate, &RowUses::held_rate, &RowUses::horizon, &RowUses::present_control,
+        &RowUses::past, &RowUses::starts, &RowUses::any_sensor})
     this->*flag = this->*flag || other.*flag;
+  window = std::max(window, other.window);
   return *this;
 }
 
@@ -81,8 +98,8 @@ Grounder::Grounder(const Scenario& scenario, const TimeGrid& grid)
   const ConstraintSet& set = scenario.constraints;
   for (const DerivedQuantity& derived : set.derived) {
     const Formula& operand = operands_.emplace_back(derived.operand);
-    if (derived.kind == DerivedQuantity::Kind::integral)
-      integrals_[length(operands_) - 1] = integral_of(operand);
+    if (derived.kind == DerivedQuantity::Kind::integral && derived.span == 0)
+      integrals_[length(operands_) - 1] = integral_of(operand, 0, grid.steps);
   }
   for (const Expression& row : set.stated) {
     stated_.emplace_back(row);
@@ -100,6 +117,7 @@ RowUses Grounder::uses_of(const Expression& formula) const {
     uses.time = true;
   } else if (variable <= controls_) {
     (scenario_.controls[variable - 1].holds ? uses.held_control : uses.linear_control) = true;
+    uses.present_control = true;
   } else if (variable < first_derived_) {
     uses.sensor = uses.any_sensor = true;
   } else if (variable >= set.first_slack) {
@@ -107,7 +125,20 @@ RowUses Grounder::uses_of(const Expression& formula) const {
   } else {
     const DerivedQuantity& derived = set.derived[variable - first_derived_];
     const RowUses inner = uses_of(derived.operand);
-    (derived.kind == DerivedQuantity::Kind::rate ? uses.rate : uses.horizon) = true;
+    if (derived.kind == DerivedQuantity::Kind::past) {
+      uses = inner;
+      uses.past = true;
+      uses.present_control = false;
+      // Unless it looks back by whole steps, it changes within one.
+      const double steps = derived.span / grid_.mean_step();
+      uses.linear_control |=
+          grid_.uneven || std::abs(steps - std::round(steps)) > time_rounding * steps;
+    } else if (derived.span > 0) {
+      uses.window = derived.span;
+      uses.starts = derived.kind == DerivedQuantity::Kind::starts;
+    } else {
+      (derived.kind == DerivedQuantity::Kind::rate ? uses.rate : uses.horizon) = true;
+    }
     uses.held_rate = uses.rate && inner.held_control;
     uses.any_sensor = inner.any_sensor;
   }
@@ -145,10 +176,19 @@ GroundRow Grounder::ground(const Formula& formula, const Instant& instant) const
 
 GroundRow Grounder::derived_at(int index, const Instant& instant) const {
   using Kind = DerivedQuantity::Kind;
-  const Kind kind = scenario_.constraints.derived[index].kind;
+  const auto& [kind, operand, span, text] = scenario_.constraints.derived[index];
   const auto at_node = [&](int node) {
     return ground(operands_[index], Instant::of_node(grid_, node));
   };
+  if (kind == Kind::past) return past_of(operands_[index], instant, span);
+  if (span > 0) {
+    const double from = std::max(position_before(instant, span), 0.0);
+    if (kind == Kind::integral) return integral_of(operands_[index], from, instant.position());
+    GroundRow count;
+    for (int step = static_cast<int>(from); step < instant.position(); ++step)
+      count.starts[step * controls_ + operand.variable - 1] = 1;
+    return count;
+  }
   if (kind == Kind::integral) return integrals_.at(index);
   if (kind != Kind::rate) return at_node(kind == Kind::initial ? 0 : grid_.steps);
   GroundRow rate;
@@ -157,25 +197,67 @@ GroundRow Grounder::derived_at(int index, const Instant& instant) const {
   return rate;
 }
 
-GroundRow Grounder::integral_of(const Formula& operand) const {
+double Grounder::position_before(const Instant& instant, double span) const {
+  const double time = grid_.time(instant.position()) - span;
+  const double position =
+      time < grid_.start ? (time - grid_.start) / grid_.step(0) : grid_.position(time);
+  const bool is_a_node =
+      std::abs(position - std::round(position)) <= time_rounding * span / grid_.mean_step();
+  return is_a_node ? std::round(position) : position;
+}
+
+GroundRow Grounder::past_of(const Formula& operand, const Instant& instant, double span) const {
+  const double position = position_before(instant, span);
+  // At the end of a step, it is the value that has held until then.
+  const double step = instant.share == 1 ? std::ceil(position) - 1 : std::floor(position);
+  if (step >= 0 || (position == 0 && !instant.is_limit))
+    return ground(operand, {static_cast<int>(std::max(step, 0.0)), position - std::max(step, 0.0),
+                            instant.is_limit});
+  const LinearRow linear = operand.at(instant.time(grid_) - span);
+  GroundRow row{{{}, linear.constant}, {}};
+  for (const auto& [variable, coefficient] : linear.coefficients)
+    row.controls.constant += coefficient * scenario_.controls[variable - 1].switching.before;
+  return row;
+}
+
+GroundRow Grounder::integral_of(const Formula& operand, double from, double to) const {
   GroundRow sum;
-  for (int step = 0; step < grid_.steps; ++step) {
-    const auto moments = [&](const auto& part) -> Eigen::Vector2d {
-      if (operand.constant)
-        return Eigen::Vector2d::Constant(part(*operand.constant) * grid_.step(step) / 2);
-      return step_moments([&](double time) { return part(operand.at(time)); }, grid_, step);
-    };
-    sum.controls.constant += moments([](const LinearRow& row) { return row.constant; }).sum();
-    for (int control = 0; control < controls_; ++control) {
-      if (!operand.expression->uses(1 + control)) continue;
-      const Eigen::Vector2d own =
-          moments([&](const LinearRow& row) { return coefficient_in(row, 1 + control); });
-      add_control(sum.controls, control, {step}, own[0]);
-      add_control(sum.controls, control, Instant::end_of(step), own[1]);
+  for (int step = static_cast<int>(from); step < to; ++step) {
+    const double first = std::max(from - step, 0.0);
+    const double last = std::min(to - step, 1.0);
+    if (last - first < 1 || to - from == grid_.steps) {
+      sum.add(integral_in(operand, step, first, last), 1);
+      continue;
     }
-    for (const Instant& end : {Instant{step}, Instant::end_of(step)})
-      sum.add({{}, ground(operand, end).sensors}, grid_.step(step) / 2);
+    const auto [place, is_new] = of_steps_.try_emplace({operand.expression, step});
+    if (is_new) place->second = integral_in(operand, step, 0, 1);
+    sum.add(place->second, 1);
   }
+  return sum;
+}
+
+GroundRow Grounder::integral_in(const Formula& operand, int step, double from, double to) const {
+  const double duration = (to - from) * grid_.step(step);
+  const TimeGrid part = to - from < 1 ? TimeGrid{duration, 1, grid_.time(step + from)} : grid_;
+  // From the weights of the part's ends to those of the step's.
+  const Eigen::Matrix2d to_step{{1 - from, 1 - to}, {from, to}};
+  const Eigen::Vector2d of_one = to_step * Eigen::Vector2d::Constant(duration / 2);
+  const auto moments = [&](const auto& term) -> Eigen::Vector2d {
+    if (operand.constant) return term(*operand.constant) * of_one;
+    return to_step * step_moments([&](double time) { return term(operand.at(time)); }, part,
+                                  to - from < 1 ? 0 : step);
+  };
+  GroundRow sum;
+  sum.controls.constant = moments([](const LinearRow& row) { return row.constant; }).sum();
+  for (int control = 0; control < controls_; ++control) {
+    if (!operand.expression->uses(1 + control)) continue;
+    const Eigen::Vector2d own =
+        moments([&](const LinearRow& row) { return coefficient_in(row, 1 + control); });
+    add_control(sum.controls, control, {step}, own[0]);
+    add_control(sum.controls, control, Instant::end_of(step), own[1]);
+  }
+  sum.add({{}, ground(operand, {step}).sensors}, of_one[0]);
+  sum.add({{}, ground(operand, Instant::end_of(step)).sensors}, of_one[1]);
   return sum;
 }
 
@@ -193,6 +275,7 @@ GroundRow Grounder::at(int stated, const Instant& instant) const {
     refuse_side(text, sensor,
                 uses_[stated].rate && !scenario_.constraints.stated[stated].uses(variable));
   }
+  if (is_finite && uses_[stated].starts) require_plain_count(row, text);
   if (is_finite) return row;
   throw InputError(text.place,
                    fmt::format("a constraint is not finite at t = {:g}", instant.time(grid_)),

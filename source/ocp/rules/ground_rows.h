@@ -43,6 +43,8 @@ struct GroundRow {
   /// With the row's constant.
   LinearRow controls;
   std::map<Reading, double> sensors;
+  /// By the entry of the schedule at which a control may be turned on. Each counts 1 if it is.
+  std::map<int, double> starts = {};
 
   void add(const GroundRow& other, double factor);
 };
@@ -59,13 +61,19 @@ struct RowUses {
   bool held_rate = false;
   /// An integral, or an initial or final value.
   bool horizon = false;
+  /// A control at the instant itself, and one at an earlier time.
+  bool present_control = false;
+  bool past = false;
+  /// The seconds of its longest moving window, or 0, and whether it counts starts in one.
+  double window = 0;
+  bool starts = false;
   /// In any of those ways.
   bool any_sensor = false;
   /// The slack that the row is, or -1.
   int slack = -1;
 
   [[nodiscard]] bool is_known() const {
-    return !held_control && !linear_control && !sensor && !rate && !horizon;
+    return !held_control && !linear_control && !sensor && !rate && !horizon && window == 0;
   }
   RowUses& operator|=(const RowUses& other);
 };
@@ -78,7 +86,8 @@ class Grounder {
   [[nodiscard]] const RowUses& uses(int stated) const { return uses_[stated]; }
   [[nodiscard]] RowUses uses(const Rule& rule) const;
 
-  /// Refuses a row that is not finite, or that limits a max or a min where that is not convex.
+  /// Refuses a row that is not finite, that limits a max or a min where that is not convex, or
+  /// that does more with starts than count them.
   [[nodiscard]] GroundRow at(int stated, const Instant& instant) const;
 
  private:
@@ -96,7 +105,15 @@ class Grounder {
   [[nodiscard]] GroundRow ground(const Formula& formula, const Instant& instant) const;
   void add_control(LinearRow& row, int control, const Instant& instant, double factor) const;
   [[nodiscard]] GroundRow derived_at(int index, const Instant& instant) const;
-  [[nodiscard]] GroundRow integral_of(const Formula& operand) const;
+  [[nodiscard]] GroundRow past_of(const Formula& operand, const Instant& instant,
+                                  double span) const;
+  /// The position so many seconds before an instant. One that is nearly a node is that node.
+  [[nodiscard]] double position_before(const Instant& instant, double span) const;
+  /// Between two positions.
+  [[nodiscard]] GroundRow integral_of(const Formula& operand, double from, double to) const;
+  /// The same within one step, between two shares of it.
+  [[nodiscard]] GroundRow integral_in(const Formula& operand, int step, double from,
+                                      double to) const;
 
   const Scenario& scenario_;
   TimeGrid grid_;
@@ -105,8 +122,10 @@ class Grounder {
   std::vector<Formula> stated_;
   std::vector<Formula> operands_;
   std::vector<RowUses> uses_;
-  /// For each derived quantity that is an integral.
+  /// For each derived quantity that is an integral over the horizon.
   std::map<int, GroundRow> integrals_;
+  /// Over whole steps, which moving windows share.
+  mutable std::map<std::pair<const Expression*, int>, GroundRow> of_steps_;
 };
 
 }  // namespace orcon::ocp

@@ -21,6 +21,20 @@ std::vector<int> least_steps(double least, const TimeGrid& grid) {
   return steps;
 }
 
+/// The whole steps from this one on within what is left of a most time, or -1 if that reaches the
+/// end.
+int steps_within(double most, double passed, const TimeGrid& grid, int first) {
+  const double end = grid.time(first) + most * (1 + time_rounding) - passed;
+  if (end >= grid.end()) return -1;
+  return end > grid.time(first) ? static_cast<int>(grid.position(end)) - first : 0;
+}
+
+std::vector<int> most_steps(double most, const TimeGrid& grid) {
+  std::vector<int> steps(most < infinity ? grid.steps : 0);
+  for (int k = 0; k < length(steps); ++k) steps[k] = steps_within(most, 0, grid, k);
+  return steps;
+}
+
 }  // namespace
 
 std::vector<Text> relay_rule_texts(const Scenario& scenario) {
@@ -28,9 +42,9 @@ std::vector<Text> relay_rule_texts(const Scenario& scenario) {
   for (const Control& control : scenario.controls) {
     const Switching& own = control.switching;
     if (!own.has_levels()) continue;
-    texts.insert(texts.end(),
-                 {own.least_on.value > 0 ? own.least_on.text : Text(),
-                  own.least_off.value > 0 ? own.least_off.text : Text(), own.most_switches.text});
+    texts.insert(texts.end(), {own.least_on.value > 0 ? own.least_on.text : Text(),
+                               own.least_off.value > 0 ? own.least_off.text : Text(),
+                               own.most_switches.text, own.most_on.text, own.most_off.text});
   }
   return texts;
 }
@@ -48,6 +62,8 @@ std::vector<Relay> relays_of(const GridConstraints& constraints) {
     const double least_off = constraints.counts(rule + 1) ? own.least_off.value : 0;
     const bool limits_switches =
         constraints.counts(rule + 2) && own.most_switches.value.value_or(grid.steps) < grid.steps;
+    const double most_on = constraints.counts(rule + 3) ? own.most_on.value : infinity;
+    const double most_off = constraints.counts(rule + 4) ? own.most_off.value : infinity;
     rule += rules_per_relay;
     if (!constraints.counts(statement++)) continue;
     const bool is_on = own.before != 0;
@@ -56,7 +72,11 @@ std::vector<Relay> relays_of(const GridConstraints& constraints) {
                       {least_steps(least_off, grid), least_steps(least_on, grid)},
                       limits_switches ? own.most_switches.value : std::nullopt,
                       own.start_cost.value,
-                      {is_on, steps_for(is_on ? least_on : least_off, own.held_for, grid, 0)}});
+                      {is_on, steps_for(is_on ? least_on : least_off, own.held_for, grid, 0), 0,
+                       steps_within(is_on ? most_on : most_off,
+                                    own.held_for < infinity ? own.held_for : grid.start, grid, 0)},
+                      {most_steps(most_off, grid), most_steps(most_on, grid)},
+                      constraints.scenario().counts_starts_of(k)});
   }
   return relays;
 }

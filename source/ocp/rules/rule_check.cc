@@ -33,6 +33,13 @@ double RuleCheck::value(const GroundRow& row) const {
   double sum = row.controls(controls_.reshaped());
   for (const auto& [reading, coefficient] : row.sensors)
     sum += coefficient * history_.at(reading.second, reading.first);
+  for (const auto& [entry, coefficient] : row.starts) {
+    const auto values = controls_.reshaped();
+    const double before = entry < controls_.rows()
+                              ? constraints_.scenario().controls[entry].switching.before
+                              : values[entry - controls_.rows()];
+    sum += before == 0 && values[entry] != 0 ? coefficient : 0;
+  }
   return sum;
 }
 
@@ -51,7 +58,11 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
       constraints_.instants(uses.horizon ? Timing::once : Timing::nodes);
   if (!uses.any_sensor) {
     const Vector sizes = controls_.cwiseAbs().rowwise().maxCoeff();
-    const LinearRow row = rows.at(stated, instants[instants.size() / 2]).controls;
+    const LinearRow row =
+        rows.at(stated,
+                uses.past || uses.window > 0 ? instants.back() : instants[instants.size() / 2])
+            .controls;
+    found.range = uses.starts ? 1 : 0;
     for (const auto& [entry, coefficient] : row.coefficients)
       found.range += std::abs(coefficient) * sizes[entry % sizes.size()];
     return found;
@@ -225,6 +236,26 @@ std::string RuleCheck::worst_breach() const {
       uses.horizon && !uses.sensor ? "" : " at t = " + grid.text(worst.instant.time(grid)));
 }
 
+std::string RuleCheck::broken_count() const {
+  const ConstraintSet& set = constraints_.set();
+  const Grounder& rows = constraints_.rows();
+  std::vector<bool> counts;
+  for (const Rule& rule : set.rule.parts) counts.push_back(rows.uses(rule).starts);
+  std::string text;
+  constraints_.for_each_site([&](const Site& site) {
+    const Instant& instant = site.instants.back();
+    // The sensors have a check of their own.
+    const auto is_broken = [&](int row) {
+      return !rows.uses(row).any_sensor && value(row, instant) > allowance(row, instant) ? 1 : 0;
+    };
+    if (text.empty() && counts[site.statement] &&
+        set.rule.parts[site.statement].shortfall(is_broken) > 0)
+      text = "breaks " + in_quotes(set.statement_texts[site.statement].value) +
+             " at t = " + constraints_.grid().text(instant.time(constraints_.grid()));
+  });
+  return text;
+}
+
 bool RuleCheck::differs_from(const RuleCheck& other) const {
   const std::vector<Breach> binding = other.breaches(-1);
   return std::any_of(binding.begin(), binding.end(), [&](const Breach& row) {
@@ -239,7 +270,7 @@ Vector RuleCheck::penalties() const {
   for (const Limit& limit : constraints_.limits()) {
     if (!limit.is_soft()) continue;
     for (const Instant& instant : constraints_.instants(limit)) {
-      costs[limit.penalty] += limit.weight / 2 * constraints_.duration(limit, instant) *
+      costs[limit.penalty] += constraints_.weight_of(limit, instant) / 2 *
                               std::pow(std::max(value(limit.stated, instant), 0.0), 2);
     }
   }

@@ -56,6 +56,8 @@ class RuleCheck {
   /// The largest of them for its range, as in "breaks 'core <= 300' by 2 at t = 60 s". May be
   /// empty.
   [[nodiscard]] std::string worst_breach() const;
+  /// The same for the first statement with `starts` that is broken.
+  [[nodiscard]] std::string broken_count() const;
   /// Whether a row that binds in another check is off by more than the time tolerance in this one.
   [[nodiscard]] bool differs_from(const RuleCheck& other) const;
   /// The objective's term for each penalty.

@@ -39,6 +39,16 @@ std::vector<std::string> Timeline::breaches() const {
                                 in_quotes(least.text.value), is_on ? "on" : "off",
                                 span_text(run->to - run->from), grid_.text(run->to)));
   }
+  for (const Run& run : runs_) {
+    const Switching::Entry<double>& most = run.is_on ? rules_.most_on : rules_.most_off;
+    // A run that has lasted for ever counts from the first start.
+    const double time = run.to - (std::isinf(run.from) ? 0 : run.from);
+    if (run.to == grid_.start || time <= most.value * (1 + 2 * time_rounding)) continue;
+    found.push_back(fmt::format("breaks {}: it is {} for {}, until t = {}",
+                                in_quotes(most.text.value), run.is_on ? "on" : "off",
+                                span_text(time), grid_.text(run.to)));
+    break;
+  }
   const auto& [most, text] = rules_.most_switches;
   if (most && switches() > *most)
     found.push_back(fmt::format("breaks {}: it has {}", in_quotes(text.value), switches()));

@@ -1,0 +1,35 @@
+"""A default run finds a schedule wherever one was planted, and none dearer. ORCON_PROBLEMS sets the
+number of problems, and ORCON_SEED the first."""
+
+import os
+
+import orcon
+from harness import ProgramTest
+from planted import Problem
+
+# The default Time/Tolerance, within which two simulations agree.
+ACCURACY = 1e-3
+
+
+def faults_of(problem):
+    job, planted = problem.plant(orcon.load)
+    if problem.broken_rules(planted.controls) or planted.summary["constraint_violation"] > 1e-6:
+        return ["the planted schedule breaks its own rules"]
+    result = job.solve()
+    if result.objective is None:
+        return [f"{result.status}: {result.summary['message']}"]
+    faults = problem.broken_rules(result.controls)
+    if result.objective > planted.objective + ACCURACY * abs(planted.objective):
+        faults.append(f"J = {result.objective} is above the planted {planted.objective}")
+    if result.lower_bound is None or result.gap is None or result.lower_bound > result.objective:
+        faults.append(f"the bound is {result.lower_bound}")
+    return faults
+
+
+class PlantedSchedules(ProgramTest):
+    def test_none_is_missed(self):
+        first = int(os.environ.get("ORCON_SEED", 0))
+        for seed in range(first, first + int(os.environ.get("ORCON_PROBLEMS", 12))):
+            problem = Problem(seed, self.folder)
+            with self.subTest(seed=seed):
+                self.assertEqual(faults_of(problem), [], problem.settings)
