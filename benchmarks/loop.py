@@ -1,8 +1,6 @@
 """Closed loops, through the Python module."""
 
-import importlib
 import resource
-import sys
 import time
 from pathlib import Path
 from statistics import mean, median
@@ -54,8 +52,7 @@ def thousand_steps(module: Any) -> Row:
 
 
 def loop(programs: Programs) -> Iterator[Row]:
-    sys.path.insert(0, str(programs.build / "python"))
-    module = importlib.import_module("orcon")
+    module = programs.module()
     # MPI's start is not counted.
     module.load(parameter_file("disjunctive"))
     yield from time_steps(module, "floor", DAY, 48, "<= 0.5, aim 0.1")

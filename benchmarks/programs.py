@@ -1,5 +1,6 @@
 """Runs orcon, its last release and its peers, and puts their figures side by side."""
 
+import importlib
 import json
 import os
 import subprocess
@@ -58,6 +59,10 @@ class Programs:
             subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
             subprocess.run([folder / "run", "build"], stdout=sys.stderr, check=True)
         return program
+
+    def module(self) -> Any:
+        sys.path.insert(0, str(self.build / "python"))
+        return importlib.import_module("orcon")
 
     def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat",
               released: bool = False) -> Run:

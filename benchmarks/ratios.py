@@ -10,10 +10,11 @@ from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator
 
+from integer_peers import integer_peers
 from loop import loop
 from nl_folder import compare_on
 from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
-from relays import relays
+from relays import many_controls, relays
 from release import release, release_at_extremes
 from suite import hard_proof, suite, zero_weights
 
@@ -128,7 +129,8 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
-        limits, relays, loop, large_meshes, two_ranks, release, release_at_extremes]
+        limits, relays, integer_peers, many_controls, loop, large_meshes, two_ranks, release,
+        release_at_extremes]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):

@@ -51,7 +51,8 @@ double default_work(const DisjunctiveQp& program) {
 
 void run_heuristics(const std::vector<Heuristic>& heuristics, Search& search, double work,
                     const std::function<void(const char*, bool has_ended)>& report) {
-  double end = search.budget.spent() + search.effort * work;
+  search.planned_work = search.effort * work;
+  double end = search.budget.spent() + search.planned_work;
   for (const Heuristic& heuristic : heuristics) {
     if (search.is_closed() ||
         (search.incumbent.found() ? search.budget.stopped() : search.budget.overdue()))

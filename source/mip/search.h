@@ -77,7 +77,10 @@ class Search {
   /// Whether a start comes from a coarser grid whose search was closed or calm.
   bool has_sure_guide = false;
   /// A second dive on the linear model would end where the first has.
-  bool has_dived = false;
+  enum class Dive { untried, beaten, best };
+  Dive dive = Dive::untried;
+  /// What the present list of heuristics may take together, without any that they earn.
+  double planned_work = 0;
   /// What the budget may have spent at the end of the present heuristic.
   double work_limit = infinity;
 

@@ -74,10 +74,14 @@ void refine_diagrams(Search& search, double relative_gap, const std::function<do
 }
 
 void merge_paths(Search& search) {
-  if (search.incumbent.found()) return;
+  // Under prices, a point that costs twice the bound is likely paying penalties that it need not.
+  const auto is_lost = [&] {
+    return !search.incumbent.found() ||
+           (search.program.form().hessian->linear_scale > 0 && !search.is_closed(0.5));
+  };
   const double end = search.budget.spent() + hunting_work(search);
-  refine_diagrams(search, default_gap,
-                  [&] { return search.incumbent.found() ? search.work_limit : end; });
+  if (is_lost())
+    refine_diagrams(search, default_gap, [&] { return is_lost() ? end : search.work_limit; });
 }
 
 void merge_paths_within_limit(Search& search) {

@@ -47,7 +47,7 @@ class LinearRelaxation final : public SearchRelaxation {
 
 bool suits_linear_model(const Search& search) {
   // The entries of the readings and the squares with which a first solve takes a tenth of a second.
-  constexpr double quick_entries = 2e5;
+  constexpr double quick_entries = 1e5;
   const DisjunctiveQp& program = search.program;
   const bool has_prices = program.form().hessian->linear_scale > 0;
   const double variables = length(program.form().linear);
@@ -58,8 +58,11 @@ bool suits_linear_model(const Search& search) {
 }
 
 bool wants_linear_model(const Search& search) {
+  // Tangents are a poor stand-in for squares, so there the model must have proved its worth.
+  const bool is_outdone = search.dive == Search::Dive::beaten && search.program.relays.empty() &&
+                          search.program.form().hessian->linear_scale == 0 && search.effort <= 1;
   return !search.incumbent.found() ||
-         (!search.is_nested && (search.has_wide_gap() || search.effort > 1) &&
+         (!search.is_nested && !is_outdone && (search.has_wide_gap() || search.effort > 1) &&
           suits_linear_model(search));
 }
 

@@ -228,14 +228,15 @@ class NeighbourhoodSearch {
 }  // namespace
 
 void dive_on_linear_model(Search& search) {
-  if (!wants_linear_start(search) || std::exchange(search.has_dived, true)) return;
+  if (!wants_linear_start(search) || search.dive != Search::Dive::untried) return;
+  const double before = search.incumbent.value;
   double least_breach = infinity;
   for (const Subproblem::Rounding rounding :
        {Subproblem::Rounding::cheaper, Subproblem::Rounding::eager}) {
     const LinearModel* model = wants_linear_model(search) ? search.linear_model() : nullptr;
-    if (model == nullptr || search.budget.stopped()) return;
+    if (model == nullptr || search.budget.stopped()) break;
     NeighbourhoodSearch neighbourhoods(search, *model);
-    const double work = search.effort * default_work(search.program) / 2;
+    const double work = std::min(search.planned_work, search.effort * default_work(search.program)) / 2;
     if (!neighbourhoods.dive(rounding, work)) continue;
     if (neighbourhoods.repair(work / 2)) {
       neighbourhoods.attempt();
@@ -243,7 +244,10 @@ void dive_on_linear_model(Search& search) {
       least_breach = neighbourhoods.breach();
       search.near_miss = neighbourhoods.variables();
     }
+    // A second way to round is for relays, and for when the first has failed.
+    if (search.program.relays.empty() && search.incumbent.found()) break;
   }
+  search.dive = search.incumbent.value < before ? Search::Dive::best : Search::Dive::beaten;
 }
 
 void dive_for_a_first_point(Search& search) {

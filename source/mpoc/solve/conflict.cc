@@ -1,7 +1,6 @@
 #include "mpoc/solve/conflict.h"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 #include <utility>
 
@@ -16,14 +15,19 @@ bool is_contradictory(const Formulation& formulation, bool may_branch, Budget& b
       disjunctive_qp(formulation, ScaledProblem(*formulation.problem, units_of(formulation, zero)))
           .nearest_to_zero();
   Search search(program, budget);
-  search.work_limit = budget.spent() + default_work(program);
   if (!may_branch) {
     return search.is_infeasible() ||
            program.is_refuted(program.solve(Branch(program.disjunctions().size()), {}, budget));
   }
-  const std::array plain{round_root, follow_narrow_beam, find_any_branch};
-  const std::array with_relays{relax_relays, find_any_path, search_relay_tree};
+  // There are many such questions, and an open one only leaves a rule in the list.
+  constexpr double brief_effort = 0.25;
+  search.effort = program.relays.empty() ? 1 : brief_effort;
+  search.planned_work = search.effort * default_work(program);
+  const std::vector plain{round_root, follow_narrow_beam, find_any_branch};
+  const std::vector with_relays{relax_relays, find_any_path, merge_paths, dive_for_a_first_point,
+                                branch_on_linear_model, search_relay_tree};
   for (const auto heuristic : program.relays.empty() ? plain : with_relays) {
+    search.work_limit = budget.spent() + search.planned_work;
     if (!search.incumbent.found() && !search.is_infeasible()) heuristic(search);
   }
   return search.is_infeasible();
