@@ -62,6 +62,14 @@ void Search::attempt(const Incumbent& found) {
   attempt(*found.branch, near);
 }
 
+void Search::miss(const Vector& x) {
+  const auto breach = [&](const Vector& own) {
+    const Vector at = program.values(own);
+    return (at - clamped(at, program.set().limits)).lpNorm<1>();
+  };
+  if (near_miss.size() == 0 || breach(x) < breach(near_miss)) near_miss = x;
+}
+
 void Search::solve_root() {
   if (std::exchange(has_tried_root_, true)) return;
   root = program.solve(Branch(program.disjunctions().size()), {}, budget);

@@ -42,6 +42,8 @@ class Search {
   void attempt(const Incumbent& found);
   /// Solves the problem without its disjunctions, unless that has been tried, and takes its bound.
   void solve_root();
+  /// Keeps a point that is not feasible as the near miss, if it passes the limits least so far.
+  void miss(const Vector& x);
   /// Notes a point for the windows to improve, if it is one.
   void start_at(BranchPoint point) {
     if (point.found()) starts.push_back(std::move(point));
@@ -76,6 +78,8 @@ class Search {
   bool is_nested = false;
   /// Whether a start comes from a coarser grid whose search was closed or calm.
   bool has_sure_guide = false;
+  /// Whether the incumbent was sought without regard to its cost.
+  bool has_rough_point = false;
   /// A second dive on the linear model would end where the first has.
   enum class Dive { untried, beaten, best };
   Dive dive = Dive::untried;

@@ -21,6 +21,11 @@ void judge(Plan& plan) {
   plan.unbounded = evidence.finding == Finding::unbounded;
   if (plan.feasible() && plan.lower_bound)
     plan.lower_bound = std::min(*plan.lower_bound, plan.objective);
+  // Where the objective is itself rounding, so is its distance from a bound that has met it.
+  constexpr double beyond_any_model_error = 0.1;
+  if (plan.feasible() && plan.lower_bound && plan.closure != Closure::open &&
+      plan.status != Status::optimal && plan.gap().value_or(infinity) > beyond_any_model_error)
+    plan.lower_bound = plan.objective;
   if (plan.status == Status::infeasible || plan.unbounded) plan.lower_bound.reset();
   if (plan.status == Status::optimal || plan.status == Status::infeasible) plan.cut_short = false;
 }

@@ -14,6 +14,11 @@ Relay random_relay(std::mt19937& random) {
   if (random() % 2 == 0) relay.most_switches = static_cast<int>(random() % 4);
   relay.start_cost = 0.25 * static_cast<double>(random() % 3);
   relay.before = {random() % 2 == 0, static_cast<int>(random() % 3), 0};
+  for (const bool is_on : {false, true}) {
+    if (random() % 3 != 0) continue;
+    relay.most.at(is_on ? 1 : 0).assign(relay_steps, static_cast<int>(random() % 5));
+    if (is_on == relay.before.is_on) relay.before.left = static_cast<int>(random() % 4);
+  }
   return relay;
 }
 
@@ -26,11 +31,15 @@ double start_costs_by_runs(const Relay& relay, int bits) {
   }
   if (length(switches) > relay.most_switches.value_or(relay_steps)) return infinity;
   if (!switches.empty() && switches[0] < relay.before.locked) return infinity;
+  const auto end_of = [&](int run) { return run < length(switches) ? switches[run] : relay_steps; };
+  if (relay.before.left >= 0 && end_of(0) > relay.before.left) return infinity;
   double cost = 0;
   for (int k = 0; k < length(switches); ++k) {
     const int is_on = (bits >> switches[k]) & 1;
     if (k + 1 < length(switches) && switches[k + 1] - switches[k] < relay.least.at(is_on)[0])
       return infinity;
+    const std::vector<int>& most = relay.most.at(is_on);
+    if (!most.empty() && end_of(k + 1) - switches[k] > most[0]) return infinity;
     cost += is_on * relay.start_cost;
   }
   return cost;

@@ -197,5 +197,6 @@ class RelaysAgainstEnumeration(ProgramTest):
                                      summary["message"])
                     self.assertTrue(least - 3e-4 <= summary["objective"] <= most + 3e-4,
                                     (least, summary["objective"], most))
+                    self.assertLessEqual(summary["lower_bound"], most + 3e-4)
                     self.check_schedule(problem, summary)
         self.assertEqual(verdicts, {"optimal", "stationary", "infeasible"})

@@ -49,6 +49,7 @@ class GroupSearch {
     }
     const double hunting_end = search_.budget.spent() + hunting_work(search_);
     Patience patience(search_);
+    if (search_.has_rough_point) patience.expects_gains();
     Vector best;
     double best_value = search_.incumbent.value;
     while (best_value < infinity

@@ -330,6 +330,19 @@ void take_nearest(const LinearModel& model, double tolerance, Vector& v) {
 
 }  // namespace
 
+LinearModel LinearModel::without_objective() const {
+  LinearModel bare = *this;
+  bare.columns.resize(first_piece);
+  bare.directions.resize(first_square);
+  bare.linear = {Vector::Zero(first_piece),
+                 0,
+                 {linear.bounds.lower.head(first_piece), linear.bounds.upper.head(first_piece)},
+                 linear.rows.topLeftCorner(first_square, first_piece),
+                 {linear.limits.lower.head(first_square), linear.limits.upper.head(first_square)},
+                 linear.breach_prices.head(first_square)};
+  return bare;
+}
+
 double LinearModel::fraction(int column, double value) const {
   if (!columns[column].is_binary()) return 0;
   const double lower = linear.bounds.lower[column];
@@ -371,6 +384,7 @@ std::optional<LinearModel> linear_model_of(const DisjunctiveQp& program, const V
     writer.model.linear.constant = form.objective(centre) - slopes.dot(centre);
     ChoiceWriter(writer, *directions, centre, bounds).write(slopes);
     writer.model.first_square = length(writer.model.directions);
+    writer.model.first_piece = length(writer.model.columns);
     budget.spend(200.0 * static_cast<double>(directions->nonZeros()) + 5e3 * length(centre));
     return writer;
   };

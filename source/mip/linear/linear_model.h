@@ -40,6 +40,8 @@ struct LinearModel {
     int parent = -1;
   };
 
+  /// Its programs are far quicker to solve, and more of their columns come out at a bound.
+  [[nodiscard]] LinearModel without_objective() const;
   /// The variables in some values of the columns.
   [[nodiscard]] Vector variables(const Vector& v) const {
     return v.head(program->form().linear.size());
@@ -58,8 +60,10 @@ struct LinearModel {
   std::vector<Choice> choices;
   /// For each row: the direction whose limits it has, or -1.
   std::vector<int> directions;
-  /// The rows from this one on define the squares.
+  /// The rows from this one on define the squares, and the columns from this one on are their
+  /// pieces.
   int first_square = 0;
+  int first_piece = 0;
   /// False if it had to assume a bound that the problem does not have. It then proves nothing.
   bool is_relaxation = true;
   /// Whether its rows have shown that the problem has no feasible point.

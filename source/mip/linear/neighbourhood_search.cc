@@ -118,11 +118,11 @@ class NeighbourhoodSearch {
     for (Vector breaches = linear_.breaches(v_); !breaches.isZero(0);
          breaches = linear_.breaches(v_)) {
       if (search_.budget.spent() > end || search_.budget.overdue()) return false;
-      const int row = dice_.draw(breaches.cwiseSign());
+      const int row = next_row(breaches);
       const Outcome outcome = improve(row);
-      if (outcome == Outcome::exhausted &&
-          linear_.breach_prices[row] >= slope_ * highest_breach_price)
-        return false;
+      is_hopeless_ = outcome == Outcome::exhausted &&
+                     linear_.breach_prices[row] >= slope_ * highest_breach_price;
+      if (is_hopeless_) return false;
       // Otherwise a breach would only move on to a row that is still cheap.
       auto prices = linear_.breach_prices.head(model_.first_square);
       prices = (general_price_growth * prices).cwiseMin(slope_ * highest_breach_price);
@@ -142,6 +142,7 @@ class NeighbourhoodSearch {
   void descend() {
     linear_.breach_prices.setConstant(infinity);
     Patience patience(search_);
+    if (std::exchange(search_.has_rough_point, false)) patience.expects_gains();
     if (!search_.incumbent.found()) attempt();
     for (Outcome outcome = Outcome::unchanged; outcome != Outcome::exhausted && patience.lasts();) {
       last_work_ = search_.work_limit + search_.effort * default_work(search_.program);
@@ -157,19 +158,33 @@ class NeighbourhoodSearch {
     if (x.size() != attempted_.size() || x != attempted_) search_.start_at(search_.attempt_near(x));
     attempted_ = x;
   }
+  /// Whether a tree on the whole model has shown that no point breaks less.
+  [[nodiscard]] bool is_hopeless() const { return is_hopeless_; }
+  [[nodiscard]] double broken_rows() const { return linear_.breaches(v_).cwiseSign().sum(); }
   [[nodiscard]] double breach() const { return linear_.breaches(v_).sum(); }
   [[nodiscard]] Vector variables() const { return model_.variables(v_); }
 
  private:
   enum class Outcome { gained, unchanged, exhausted };
 
+  /// Often the earliest that is broken, since mending it changes all that comes later.
+  int next_row(const Vector& breaches) {
+    int row = dice_.draw(breaches.cwiseSign());
+    if (dice_.uniform() < 0.5) return row;
+    for (int other = 0; other < length(breaches); ++other) {
+      if (breaches[other] > 0 && regions_.stage_of(other) < regions_.stage_of(row)) row = other;
+    }
+    return row;
+  }
+
   /// The rows of the region that are left out count by their multipliers at the root.
   bool dive_in(const Regions::Region& region, const std::vector<int>& rows, int end_stage,
                Subproblem::Rounding rounding, double work) {
     LinearProgram part = linear_.in_columns(region.columns, v_, rows);
     Vector later = Vector::Zero(linear_.rows.rows());
+    const bool has_prices = search_.root.found() && !linear_.cost.isZero(0);
     for (const int row : region.rows) {
-      if (search_.root.found() && model_.directions[row] >= 0)
+      if (has_prices && model_.directions[row] >= 0)
         later[row] = search_.root.multipliers[model_.directions[row]];
     }
     later(rows).setZero();
@@ -217,6 +232,7 @@ class NeighbourhoodSearch {
   Vector attempted_;
   double size_ = first_region_size;
   int regions_tried_ = 0;
+  bool is_hopeless_ = false;
   /// Even a solve is given up then.
   double last_work_ = infinity;
   std::function<bool()> stop_ = [this] {
@@ -225,18 +241,55 @@ class NeighbourhoodSearch {
   };
 };
 
+/// The variables of a feasible point, whatever it costs, or nothing.
+Vector hunt(Search& search, const LinearModel& model) {
+  const LinearModel bare = model.without_objective();
+  const double work = hunting_work(search);
+  // A point that is nearly feasible deserves some more tries, each with prices that start low.
+  constexpr int most_turns = 6;
+  constexpr int few_rows = 8;
+  double least_breach = infinity;
+  double least_rows = infinity;
+  for (int turn = 0; turn < most_turns; ++turn) {
+    NeighbourhoodSearch own(search, bare);
+    const bool dives = turn == 1 || search.near_miss.size() == 0;
+    if (!(dives ? own.dive(Subproblem::Rounding::cheaper, work / 2)
+                : own.start_at(search.near_miss)))
+      break;
+    if (own.repair(work)) return own.variables();
+    const double before = least_breach;
+    if (own.breach() < least_breach) {
+      least_breach = own.breach();
+      search.near_miss = own.variables();
+      least_rows = own.broken_rows();
+    }
+    if (own.is_hopeless() || (turn > 0 && least_rows > few_rows && least_breach > before / 2))
+      break;
+  }
+  return {};
+}
+
 }  // namespace
 
 void dive_on_linear_model(Search& search) {
   if (!wants_linear_start(search) || search.dive != Search::Dive::untried) return;
   const double before = search.incumbent.value;
   double least_breach = infinity;
+  if (const LinearModel* model = search.linear_model();
+      model != nullptr && !search.incumbent.found() && search.near_miss.size() > 0) {
+    NeighbourhoodSearch missed(search, model->without_objective());
+    if (missed.start_at(search.near_miss) && missed.repair(search.planned_work)) missed.attempt();
+    search.has_rough_point = search.incumbent.found();
+    search.near_miss = missed.variables();
+    least_breach = missed.breach();
+  }
   for (const Subproblem::Rounding rounding :
        {Subproblem::Rounding::cheaper, Subproblem::Rounding::eager}) {
     const LinearModel* model = wants_linear_model(search) ? search.linear_model() : nullptr;
     if (model == nullptr || search.budget.stopped()) break;
     NeighbourhoodSearch neighbourhoods(search, *model);
-    const double work = std::min(search.planned_work, search.effort * default_work(search.program)) / 2;
+    const double work =
+        std::min(search.planned_work, search.effort * default_work(search.program)) / 2;
     if (!neighbourhoods.dive(rounding, work)) continue;
     if (neighbourhoods.repair(work / 2)) {
       neighbourhoods.attempt();
@@ -256,13 +309,12 @@ void dive_for_a_first_point(Search& search) {
 
 void search_regions(Search& search) {
   const LinearModel* model = wants_linear_model(search) ? search.linear_model() : nullptr;
-  const bool had_point = search.incumbent.found();
-  const Vector start = had_point ? search.incumbent.x : search.near_miss;
-  if (model == nullptr || start.size() == 0) return;
+  if (model == nullptr) return;
+  const Vector start = search.incumbent.found() ? search.incumbent.x : hunt(search, *model);
   NeighbourhoodSearch neighbourhoods(search, *model);
-  if (!neighbourhoods.start_at(start)) return;
-  if (neighbourhoods.repair(hunting_work(search))) return neighbourhoods.descend();
-  if (!had_point) search.near_miss = neighbourhoods.variables();
+  if (start.size() > 0 && neighbourhoods.start_at(start) &&
+      neighbourhoods.repair(search.planned_work))
+    neighbourhoods.descend();
 }
 
 void repair_near_miss(Search& search) {

@@ -100,6 +100,53 @@ DisjunctiveQp rules_alone(const DisjunctiveQp& program) {
   return rules;
 }
 
+std::optional<DisjunctiveQp> centred(const DisjunctiveQp& program, double scarce_start) {
+  // A reading at its limit costs 1/2, as does a variable that is a unit from the middle of its
+  // range. With less, a beam would count on later steps to undo anything.
+  constexpr double narrowest_band = 1e-3;
+  constexpr double most_entries = 2e7;
+  const DisjunctiveSet& set = program.set();
+  const int count = length(program.form().linear);
+  Stages stages = program.process->identity();
+  const int n = stages.modes();
+  Vector widths = Vector::Constant(length(stages.reading_stages), infinity);
+  Vector middles = Vector::Zero(widths.size());
+  for (int direction = 0; direction < set.directions.rows(); ++direction) {
+    const RowMatrix::InnerIterator entry(set.directions, direction);
+    const double width = set.limits.upper[direction] - set.limits.lower[direction];
+    if (entry.index() < count || width == infinity) continue;
+    widths[entry.index() - count] = std::max(width, narrowest_band);
+    middles[entry.index() - count] = set.limits.lower[direction] + width / 2;
+  }
+  if (!widths.array().isFinite().any() ||
+      stages.count * std::pow(n + 2.0 * stages.controls(), 2) > most_entries)
+    return std::nullopt;
+  const Vector weights = (2 / widths.array()).square();
+
+  std::vector<Matrix> transitions(stages.count - 1, Matrix::Identity(n, n));
+  std::vector<Dynamics::Step> steps;
+  for (int step = 0; step + 1 < stages.count; ++step) {
+    stages.dynamics->forward(step, transitions[step]);
+    steps.push_back(stages.dynamics->step(step));
+  }
+  for (int reading = 0; reading < length(weights); ++reading) {
+    if (weights[reading] > 0 && stages.reading_stages[reading] > 0)
+      lapack::add_outer_product(steps[stages.reading_stages[reading] - 1].cost,
+                                stages.readings.col(reading), weights[reading]);
+  }
+  stages.dynamics = dense_dynamics(std::move(transitions), std::move(steps));
+  const std::shared_ptr<const Hessian> hessian = cheaper_hessian(stages);
+  Vector forces(count + weights.size());
+  const Bounds bounds = program.variable_bounds();
+  const Vector centre = (bounds.lower + bounds.upper) / 2;
+  forces << centre.array().isFinite().select(centre, 0), weights.cwiseProduct(middles);
+  DisjunctiveQp result(hessian, -hessian->pulled_back(forces), 0, set);
+  result.relays = program.relays;
+  for (Relay& relay : result.relays) relay.start_cost = relay.most_switches ? scarce_start / 2 : 0;
+  result.process = std::make_shared<const Stages>(std::move(stages));
+  return result;
+}
+
 DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
   Restatement restatement(program,
                           {Vector::Ones(program.set().directions.cols()), program.stage_width(),

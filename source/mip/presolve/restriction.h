@@ -9,6 +9,13 @@ namespace orcon::mip {
 /// limits and sides those on a single variable or on discrete variables alone.
 [[nodiscard]] DisjunctiveQp rules_alone(const DisjunctiveQp& program);
 
+/// For a problem with relays: the same constraints, with the distance of each reading from the
+/// middle of its band as the objective. A start of a relay whose switches are limited costs as much
+/// as `scarce_start` readings at their limit. Nothing if no reading has two limits, or if the steps
+/// would take too much memory.
+[[nodiscard]] std::optional<DisjunctiveQp> centred(const DisjunctiveQp& program,
+                                                   double scarce_start);
+
 /// Without relays, but with each that links steps on and off where it is at x.
 [[nodiscard]] DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x);
 

@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <cmath>
 
+#include "mip/patience.h"
 #include "mip/presolve/restriction.h"
 #include "mip/relays/path_beam.h"
 #include "mip/relays/relay_search.h"
@@ -40,6 +42,7 @@ bool follow_once(Search& search, const Lattice& lattice, int width) {
       for (const Vector& x : result.points) {
         if (!stop()) search.start_at(search.attempt_near(x));
       }
+      if (!search.incumbent.found() && !result.points.empty()) search.miss(result.points[0]);
       was_full = was_full || result.was_full;
       if (!search.program.has_wide_rows()) break;
     }
@@ -88,7 +91,7 @@ void follow_beams(Search& search, bool any_will_do) {
                   expand(search.program, domains, search.root, search.budget));
   // The rest is for the later heuristics.
   const double share = !lattice.is_exact ? 0.4 : (suits_annealing(search.program) ? 0.8 : 1);
-  double work = share * (search.work_limit - search.budget.spent());
+  double work = (any_will_do ? 1 : share) * (search.work_limit - search.budget.spent());
   if (const int stride = coarse_stride(search.program); stride > 1) {
     work /= 2;
     lattice.stride = stride;
@@ -110,6 +113,28 @@ void relax_relays(Search& search) {
 void follow_path_beams(Search& search) {
   search.solve_root();
   follow_beams(search, false);
+}
+
+void follow_centred_beams(Search& search) {
+  const std::vector<Relay>& relays = search.program.relays;
+  const auto is_limited = [](const Relay& relay) { return relay.most_switches.has_value(); };
+  // A beam cannot foresee that it will run out of switches, so several prices for them are tried.
+  const std::vector<double> start_costs = std::any_of(relays.begin(), relays.end(), is_limited)
+                                              ? std::vector{0.0, 1.0, 4.0, 16.0}
+                                              : std::vector{0.0};
+  for (const double start_cost : start_costs) {
+    const std::optional<DisjunctiveQp> program =
+        search.incumbent.found() ? std::nullopt : centred(search.program, start_cost);
+    if (!program) return;
+    Search inner = search.nested(*program);
+    inner.solve_root();
+    inner.work_limit =
+        search.budget.spent() + hunting_work(search) / 2 / std::sqrt(length(start_costs));
+    find_any_path(inner);
+    if (inner.incumbent.found()) search.start_at(search.attempt_near(inner.incumbent.x));
+    search.has_rough_point = search.incumbent.found();
+    if (inner.near_miss.size() > 0) search.miss(inner.near_miss);
+  }
 }
 
 void find_any_path(Search& search) { follow_beams(search, true); }
