@@ -52,6 +52,9 @@ TEST(Proof, AgreesWithEnumerationOnRandomProblems) {
     ASSERT_EQ(result.status, Status::optimal) << result.message;
     EXPECT_NEAR(result.objective, least, 1e-6 * std::abs(least) + 1e-8);
     EXPECT_LE(result.lower_bound.value_or(infinity), least + 1e-8 * (1 + std::abs(least)));
+    if (seed % 4 != 0) continue;
+    EXPECT_LE(solved(instance, {}).lower_bound.value_or(-infinity),
+              least + 1e-8 * (1 + std::abs(least)));
   }
   EXPECT_GT(seen[Status::optimal], 200);
   EXPECT_GT(seen[Status::infeasible], 50);

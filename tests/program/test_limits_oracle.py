@@ -103,5 +103,6 @@ class LimitsAgainstFractions(ProgramTest):
                 if exact["status"] == "optimal":
                     for found in (proven, self.outcome(*heat)):
                         self.assertAlmostEqual(found["objective"], exact["objective"], delta=3e-4)
+                        self.assertLessEqual(found["lower_bound"], exact["objective"] + 3e-4)
                         self.assertNotEqual(found["stationarity"], "none")
         self.assertEqual(verdicts, {"optimal", "infeasible"})

@@ -15,7 +15,7 @@ constexpr double diagram_growth = 4;
 /// pays once the guide has ruled out all but this share of the new diagram's room.
 constexpr double open_share_of_a_guide = 1.0 / 16;
 /// For the rows that the nodes of two stages carry, and the edges of all stages.
-constexpr double most_diagram_bytes = 1e9;
+constexpr double most_diagram_bytes = 6e8;
 
 double widest_diagram(const Layers& layers) {
   double bytes = 4.0 * sizeof(double) * length(layers.start_carried);

@@ -66,6 +66,8 @@ struct LinearModel {
   int first_piece = 0;
   /// False if it had to assume a bound that the problem does not have. It then proves nothing.
   bool is_relaxation = true;
+  /// Whether the objective is linear, but for the ties of the variables of the last stage.
+  bool has_no_squares = false;
   /// Whether its rows have shown that the problem has no feasible point.
   bool is_contradictory = false;
 };

@@ -46,6 +46,8 @@ void write_squares(ModelWriter& writer, const Vector& centre, double size, Budge
   const Hessian& hessian = *program.form().hessian;
   const int count = length(centre);
   const Bounds bounds = program.variable_bounds();
+  writer.model.has_no_squares =
+      hessian.diagonal().head(std::max(count - 2 * program.stage_width(), 0)).isZero(0);
   // A variable moves by about its unit.
   Vector moves = (bounds.upper - bounds.lower).cwiseMin(1.0).cwiseAbs2();
   // A little weight that smooths a control under prices would count only for a zigzag.

@@ -58,6 +58,30 @@ void hunt_for_a_point(Search& search, SearchSettings settings) {
   if (state.incumbent.branch) search.start_at(search.attempt(*state.incumbent.branch, {}));
 }
 
+/// For relays beside continuous variables. The linear tree is much the faster, but its tangents
+/// leave squares open, so then it only gets a first turn.
+SearchState prove_mixed(Search& search, double relative_gap, const Team& team,
+                        const std::function<void(const SearchState&)>& report) {
+  SearchState linear{search.incumbent_for_tree(), search.lower_bound, 0};
+  if (suits_linear_model(search)) {
+    const LinearModel* model = search.linear_model();
+    const double end = model != nullptr && model->has_no_squares
+                           ? infinity
+                           : search.budget.spent() + search.effort * default_work(search.program);
+    linear = search_linear_tree(
+        search, relative_gap, team,
+        [&] { return search.budget.stopped() || search.budget.spent() > end; }, report);
+  }
+  if (!team.any(!search.is_closed(relative_gap))) return linear;
+  const auto after_linear = [&](SearchState state) {
+    state.nodes += linear.nodes;
+    return state;
+  };
+  return after_linear(search_primal_tree(
+      search, relative_gap, team, [&] { return search.budget.stopped(); },
+      [&](const SearchState& state) { report(after_linear(state)); }));
+}
+
 }  // namespace
 
 void search_tree(Search& search) {
@@ -118,8 +142,7 @@ SearchState prove(Search& search, double relative_gap, const Team& team,
     if (is_finite || link_steps(search.program.relays)) {
       relax_relays(search);
       if (is_finite) return prove_by_paths(search, settings.gap.relative, team, report);
-      return search_primal_tree(
-          search, settings.gap.relative, team, [&] { return search.budget.stopped(); }, report);
+      return prove_mixed(search, settings.gap.relative, team, report);
     }
   }
   settings.valid_forms = find_valid_forms(search.program.set());
