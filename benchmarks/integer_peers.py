@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 
@@ -72,14 +72,16 @@ def figures(title: str, best: float, bound: float, seconds: float, own: float) -
 def integer_peers(programs: Programs) -> Iterator[Row]:
     python = python_with_peers(programs.build)
     if python is None:
-        print("HiGHS and SCIP are left out: install micromamba, or set ORCON_PEERS", file=sys.stderr)
+        print("HiGHS and SCIP are left out: install micromamba, or set ORCON_PEERS",
+              file=sys.stderr)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for title, problem, settings, form in (
-                ("floor, 24 hours", "floor", ["Time/End time = 24*3600", steps(48)], floor_form),
-                ("floor", "floor", [], floor_form),
-                ("cold store", "cold_store", [], cold_store_form),
-                ("40 relays", "strip", strips.with_relays(40, folder), strip_form)):
+        cases: list[tuple[str, str, list[str], Callable[[Any], str]]] = [
+            ("floor, 24 hours", "floor", ["Time/End time = 24*3600", steps(48)], floor_form),
+            ("floor", "floor", [], floor_form),
+            ("cold store", "cold_store", [], cold_store_form),
+            ("40 relays", "strip", strips.with_relays(40, folder), strip_form)]
+        for title, problem, settings, form in cases:
             runs = {kind: programs.orcon(*NO_FRAMES, *settings, *more, problem=problem)
                     for kind, more in (("default run", ()), (
                         "proof", (PROVE, f"Solver/Time limit = {PEER_SECONDS}")))}
@@ -98,5 +100,6 @@ def integer_peers(programs: Programs) -> Iterator[Row]:
                  str(folder / "problem.lp"), str(PEER_SECONDS)], stdout=subprocess.PIPE)
                 for peer in ("HiGHS", "SCIP")}
             for peer, process in peers.items():
-                version, best, bound, seconds = json.loads(process.communicate()[0].splitlines()[-1])
+                answer = process.communicate()[0].splitlines()[-1]
+                version, best, bound, seconds = json.loads(answer)
                 yield figures(f"{title}: {peer} {version}", best, bound, seconds, own)

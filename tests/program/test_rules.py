@@ -1,5 +1,5 @@
-"""Controls without a place, constants, most times, memories, `abs` and weights in time. Each is held
-against a hand's result, or against the long way to say the same."""
+"""Controls without a place, constants, most times, memories, `abs` and weights in time. Each is
+held against a known result, or against the long way to say the same."""
 
 import itertools
 
@@ -168,11 +168,13 @@ class Memories(RodTest):
                 ("", [RELAY, "Penalty p/List = starts(a, 3) <= 1"], "cannot count starts"),
                 ("starts(a, 3) <= 1", [RELAY, "Solver/Polish = false"], "cannot express")):
             self.assertIn(words, self.refusal(rules, *settings))
-        self.assertIn("longer than the horizon", self.rod("integral(a, 13) >= 1", HELD)["warnings"][0])
+        self.assertIn("longer than the horizon",
+                      self.rod("integral(a, 13) >= 1", HELD)["warnings"][0])
 
     def test_the_new_words_are_still_free_as_names(self):
-        self.assert_close(self.rod("a >= past*starts; starts >= 2", "Constants/past = 3",
-                                   "Control starts/Region = 2", "Control a/Price = 1")["objective"], 72)
+        summary = self.rod("a >= past*starts; starts >= 2", "Constants/past = 3",
+                           "Control starts/Region = 2", "Control a/Price = 1")
+        self.assert_close(summary["objective"], 72)
 
 
 class AbsAndWeights(RodTest):

@@ -37,7 +37,8 @@ class HardProblems(ProgramTest):
             "Time/End time = 1800", "Time/Steps = 60", "Heat equation/Conductivity = 25",
             "Heat equation/Heat capacity = 3.7e6", "Heat equation/Initial state = 20",
             "Control heater/Boundary = 2", "Control heater/Power = 20000",
-            "Control aim/Shape = constant", "Sensor face/Point = 0.015", "Sensor face/Desired = 140",
+            "Control aim/Shape = constant",
+            "Sensor face/Point = 0.015", "Sensor face/Desired = 140",
             "Constraints/List = 0 <= heater <= 1; 20 <= aim <= 200; heater = (aim - core)/10 or "
             "(heater >= 1 and aim - core >= 10) or (heater <= 0 and aim <= core)")
         self.assert_close(summary["objective"], 7.23e5, 2e-3)

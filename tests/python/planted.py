@@ -194,7 +194,8 @@ class Problem:
                 f"abs({name} - {values[node]}) <= {room}",
                 f"{name} <= {max(while_on, default=0) + room} or {first.name} <= 0")))
         if chance.random() < 0.3:
-            self.rules.append(f"hot <= {sensors['hot'].max() + 0.03 * np.ptp(sensors['hot']) + 0.01}")
+            hot = sensors["hot"]
+            self.rules.append(f"hot <= {hot.max() + 0.03 * np.ptp(hot) + 0.01}")
 
     def add_objective(self, sensors):
         chance, end = self.chance, self.steps * self.step

@@ -11,8 +11,6 @@
 namespace orcon::mip {
 namespace {
 
-using Kind = LinearModel::Column::Kind;
-
 /// A direction without a bound is taken to stay within so many units of its value at the centre.
 constexpr double assumed_reach = 30;
 
@@ -40,7 +38,7 @@ class ChoiceWriter {
     }
     for (int variable = 0; variable < length(slopes); ++variable) {
       if (domains_.relay_of(variable) >= 0 && levels_[variable].empty())
-        write_levels(variable, {Kind::level, variable / width, variable % width});
+        write_levels(variable, {ColumnKind::level, variable / width, variable % width});
     }
     for (int direction = 0; direction < directions_.rows(); ++direction) {
       const Range limits{set_.limits.lower[direction], set_.limits.upper[direction]};
@@ -74,9 +72,10 @@ class ChoiceWriter {
     const std::vector<Range> ranges = domains_.ranges_of(variable);
     const bool has_two_values = ranges.size() == 2 && ranges[0].is_point() && ranges[1].is_point();
     const Range bounds = ranges.empty() ? Range{} : Range{ranges[0].lower, ranges.back().upper};
-    const Affine own = writer_.add_column(
-        {has_two_values ? Kind::level : Kind::continuous, variable / width, variable % width},
-        bounds, slope);
+    const Affine own =
+        writer_.add_column({has_two_values ? ColumnKind::level : ColumnKind::continuous,
+                            variable / width, variable % width},
+                           bounds, slope);
     if (domains_.relay_of(variable) < 0) return;
     if (ranges.size() == 1) levels_[variable] = {{bounds, Affine::of_number(1)}};
     if (!has_two_values) return;
@@ -178,7 +177,7 @@ class ChoiceWriter {
       const auto [any, is_new] = any_of_sides_.try_emplace(sides);
       if (is_new) {
         any->second = writer_.add_column(
-            {Kind::dependent, set_.stage_of(set_.sides[sides.back()].direction)}, {0, 1});
+            {ColumnKind::dependent, set_.stage_of(set_.sides[sides.back()].direction)}, {0, 1});
         writer_.order(any->second, count_of(own.disjunctions[0]));
       }
       sum.add(1, any->second);
@@ -207,8 +206,8 @@ class ChoiceWriter {
     const int first = length(writer_.model.columns);
     writer_.model.choices.push_back({&disjunction, first, parent});
     for (const Alternative& alternative : disjunction.alternatives)
-      sum.add(1, writer_.add_column({Kind::choice, disjunction.stage, control_of(alternative)},
-                                    {0, 1}));
+      sum.add(1, writer_.add_column(
+                     {ColumnKind::choice, disjunction.stage, control_of(alternative)}, {0, 1}));
     writer_.add_row(sum, {0, 0});
     // The sides of alternatives that exclude each other share a row.
     std::map<std::tuple<int, int, double>, std::vector<std::pair<int, Affine>>> rows;
@@ -260,8 +259,8 @@ class ChoiceWriter {
       for (const Level& level : levels_[step * program_.stage_width() + relay.variable])
         on.add(level.range.is_zero() ? 0 : 1, level.indicator);
       const Affine before = step > 0 ? is[1].back() : Affine::of_number(relay.before.is_on ? 1 : 0);
-      const Affine start =
-          writer_.add_column({Kind::dependent, step, relay.variable}, {0, 1}, relay.start_cost);
+      const Affine start = writer_.add_column({ColumnKind::dependent, step, relay.variable}, {0, 1},
+                                              relay.start_cost);
       is[0].push_back(one.plus(-1, on));
       is[1].push_back(on);
       turns[0].push_back(start.plus(-1, on).plus(1, before));
@@ -362,7 +361,7 @@ Vector LinearModel::rounded(Vector v) const {
   }
   for (int column = count; column < length(v); ++column) {
     const auto [kind, stage, control, level] = columns[column];
-    if (kind != Kind::level) continue;
+    if (kind != ColumnKind::level) continue;
     const double value = v[stage * program->stage_width() + control];
     v[column] = value >= level.lower && value <= level.upper ? 1 : 0;
   }

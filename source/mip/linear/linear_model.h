@@ -7,25 +7,27 @@
 
 namespace orcon::mip {
 
+enum class ColumnKind {
+  continuous,
+  /// A relay's variable that has two values, or whether a relay is at one of its levels.
+  level,
+  /// Whether an alternative is taken.
+  choice,
+  /// A start, or a piece of a square. Its best value follows from the others.
+  dependent
+};
+
 /// A problem in time as a linear program with columns that must be at one of their bounds. Its
 /// first columns are the problem's variables. Choices and the relays' rules have become the rows
 /// that they imply, and the objective's curvature has become tangents from below. It refers to the
 /// problem.
 struct LinearModel {
   struct Column {
-    enum class Kind {
-      continuous,
-      /// A relay's variable that has two values, or whether a relay is at one of its levels.
-      level,
-      /// Whether an alternative is taken.
-      choice,
-      /// A start, or a piece of a square. Its best value follows from the others.
-      dependent
-    };
+    [[nodiscard]] bool is_binary() const {
+      return kind == ColumnKind::level || kind == ColumnKind::choice;
+    }
 
-    [[nodiscard]] bool is_binary() const { return kind == Kind::level || kind == Kind::choice; }
-
-    Kind kind = Kind::dependent;
+    ColumnKind kind = ColumnKind::dependent;
     int stage = 0;
     /// Its variable's place in the stage, or -1.
     int control = -1;

@@ -6,8 +6,6 @@
 namespace orcon::mip {
 namespace {
 
-using ColumnKind = LinearModel::Column::Kind;
-
 /// A region of many controls still has so many stages.
 constexpr int fewest_region_stages = 4;
 

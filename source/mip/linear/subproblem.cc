@@ -57,10 +57,9 @@ double Subproblem::height(int place, const Vector& v) const {
 }
 
 std::vector<int> Subproblem::undecided(Vector& v, int end_stage) const {
-  using Kind = LinearModel::Column::Kind;
   std::vector<int> places;
-  for (const Kind kind : {Kind::level, Kind::choice}) {
-    if (kind == Kind::choice && !model_.choices.empty()) {
+  for (const ColumnKind kind : {ColumnKind::level, ColumnKind::choice}) {
+    if (kind == ColumnKind::choice && !model_.choices.empty()) {
       model_.settle_choices(v);
       budget_.spend(300.0 * length(v));
     }
@@ -183,8 +182,8 @@ Vector Subproblem::dive(int end_stage, Rounding rounding, double work) {
     const double affordable =
         used > 0 ? std::max(work - used, work / 10) * solves / used : infinity;
     const double batch = std::clamp(std::ceil(open / 2 / affordable), 1.0, 1.0 * length(places));
-    const bool is_eager = rounding == Rounding::eager && used < work &&
-                          first.kind == LinearModel::Column::Kind::level;
+    const bool is_eager =
+        rounding == Rounding::eager && used < work && first.kind == ColumnKind::level;
     const int decision = is_eager ? 2 * places[0] + 1 : nearer(places[0], v);
     // What an eager dive goes by is the cost of the breaches alone.
     const auto harm = [&](const QpResult& own) {

@@ -25,7 +25,7 @@ void write_square(ModelWriter& writer, Affine row, int stage, double nearest, do
   if (!(reach > nearest)) return;
   const double spacing =
       std::max(std::pow(reach / nearest, 1.0 / (tangents_per_side - 1)), least_spacing);
-  const LinearModel::Column piece{LinearModel::Column::Kind::dependent, stage};
+  const LinearModel::Column piece{ColumnKind::dependent, stage};
   row.add(-1, writer.add_column(piece, {-nearest / 2, nearest / 2}));
   for (const double sign : {1.0, -1.0}) {
     double begin = nearest / 2;

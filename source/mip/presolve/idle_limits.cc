@@ -7,7 +7,7 @@ namespace orcon::mip {
 void drop_idle_limits(const Hessian& hessian, std::vector<Interval>& limits) {
   // In scaled variables: far beyond any limit, and far above the rounding of a reading.
   constexpr double far_out = 1e6;
-  constexpr double margin = 1e-9;
+  constexpr double reading_margin = 1e-9;
   const int count = length(hessian.diagonal());
   Matrix corners(count, 2);
   for (int variable = 0; variable < count; ++variable)
@@ -29,7 +29,7 @@ void drop_idle_limits(const Hessian& hessian, std::vector<Interval>& limits) {
   const std::optional<RowMatrix> rows =
       candidates.empty() ? std::nullopt : hessian.reading_rows(candidates, uncounted);
   for (int k = 0; rows && k < length(candidates); ++k) {
-    Range reach{-margin, margin};
+    Range reach{-reading_margin, reading_margin};
     for (RowMatrix::InnerIterator entry(*rows, candidates[k]); entry; ++entry)
       reach.add(entry.value(), {limits[entry.index()].lower, limits[entry.index()].upper});
     Interval& own = limits[count + candidates[k]];

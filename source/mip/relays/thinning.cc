@@ -14,9 +14,9 @@ constexpr std::array grid_bits{0, 2, 3, 4, 5, 6, 8};
 constexpr double finest_cells = 255;
 
 /// The cells of one grid that have a path. Keys that collide cost a path its place, no more.
-class Cells {
+class ClaimedCells {
  public:
-  Cells(int bits, int most) : mask_((0xFF00U >> bits & 0xFFU) * 0x0101010101010101U) {
+  ClaimedCells(int bits, int most) : mask_((0xFF00U >> bits & 0xFFU) * 0x0101010101010101U) {
     std::size_t size = 4;
     while (size < 2UL * most) size *= 2;
     keys_.resize(size);
@@ -113,7 +113,7 @@ Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget) 
   const std::vector<std::uint64_t> places = places_of(paths);
   std::vector<std::uint64_t> relays(paths.size());
   for (const int path : order) relays[path] = key_of_relays(paths, path);
-  std::vector<Cells> grids;
+  std::vector<ClaimedCells> grids;
   grids.reserve(std::size(grid_bits));
   for (const int bits : grid_bits) grids.emplace_back(bits, width + 1);
   std::vector<bool> is_kept(paths.size(), false);
@@ -123,7 +123,7 @@ Paths thinned(const Paths& paths, int width, double& least_cut, Budget& budget) 
     is_kept[path] = true;
   };
   for (bool has_more = true; count < width && std::exchange(has_more, false);) {
-    for (Cells& grid : grids) {
+    for (ClaimedCells& grid : grids) {
       while (grid.seen < length(order) && count < width) {
         const int path = order[grid.seen++];
         if (!grid.claim(places[path], relays[path])) continue;
