@@ -21,6 +21,7 @@ bool has_dependent_columns(Matrix matrix) {
 bool is_tied(const Scenario& scenario, int control) {
   const ConstraintSet& set = scenario.constraints;
   std::vector<const Rule*> rules;
+  rules.reserve(set.listed + set.soft.size());
   for (int statement = 0; statement < set.listed; ++statement)
     rules.push_back(&set.rule.parts[statement]);
   for (const ConstraintSet::Soft& soft : set.soft) rules.push_back(&soft.rule);
