@@ -62,8 +62,13 @@ class Meshes(ProgramTest):
         self.assert_close(summary["objective"], 2 / 6)
         self.assertIn("heats the whole body", summary["warnings"][0])
         file = self.mesh(SQUARE + "Physical Surface(1) = {7};\n")
-        refusal = self.execute(self.command(file, "Control u/Region ="), status=2).stderr
-        self.assertIn("needs either a Region or a Boundary", refusal)
+        helper = self.solve(file, "Control u/Region =")
+        self.assertEqual(helper["objective"], 0)
+        self.assertIn("give it a Region or a Boundary", helper["warnings"][0])
+        heater = self.command(file, "Control u/Region =", "Control u/Power = 1")
+        self.assertIn("needs either a Region or a Boundary", self.execute(heater, status=2).stderr)
+        idle = self.solve(self.mesh(SQUARE), "Control u/Region =", "Control u/Gain = 0")
+        self.assertEqual(idle["objective"], 0)
 
     def test_check_prints_sizes_and_extents(self):
         text = self.execute([*self.command(self.mesh(BOX)), "--check"]).stdout
