@@ -70,8 +70,9 @@ class HardProblems(ProgramTest):
         heaters = self.solve(at_nodes("strip"), *strips.with_heaters(32, self.folder))
         self.assertLess(heaters["objective"], 53124)
         self.assertIn("Solver/Effort", heaters["warnings"][0])
-        relays = self.solve(at_nodes("strip"), *strips.with_relays(20, self.folder))
-        self.assertLess(relays["objective"], 1.01 * 7.638 / 2)
+        for count in (20, 40):
+            relays = self.solve(at_nodes("strip"), *strips.with_relays(count, self.folder))
+            self.assertLess(relays["objective"], 1.01 * 7.638 * count / 40)
 
 
 class Floor(ProgramTest):

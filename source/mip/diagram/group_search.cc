@@ -28,6 +28,9 @@ constexpr double share_of_singles = 0.3;
 constexpr double share_of_repairs = 0.8;
 /// Beyond this, rounding would swamp the objective.
 constexpr double highest_group_price = 1e6;
+/// A point that breaks rows and is cheaper than the best by this share is hunted on like a first
+/// one. Mending a few rows costs far less than that.
+constexpr double promising_share = 0.1;
 
 class GroupSearch {
  public:
@@ -52,9 +55,13 @@ class GroupSearch {
     if (search_.has_rough_point) patience.expects_gains();
     Vector best;
     double best_value = search_.incumbent.value;
-    while (best_value < infinity
-               ? patience.lasts()
-               : search_.budget.spent() < hunting_end && !search_.budget.overdue()) {
+    const auto hunts = [&] {
+      const bool is_worth_mending =
+          best_value == infinity ||
+          point_.value < best_value - promising_share * std::abs(best_value);
+      return is_worth_mending && search_.budget.spent() < hunting_end && !search_.budget.overdue();
+    };
+    while ((best_value < infinity && patience.lasts()) || hunts()) {
       if (point_.holds() && point_.value < best_value) {
         best = point_.x;
         best_value = point_.value;
