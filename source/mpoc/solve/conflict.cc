@@ -24,8 +24,8 @@ bool is_contradictory(const Formulation& formulation, bool may_branch, Budget& b
   search.effort = program.relays.empty() ? 1 : brief_effort;
   search.planned_work = search.effort * default_work(program);
   const std::vector plain{round_root, follow_narrow_beam, find_any_branch};
-  const std::vector with_relays{relax_relays, find_any_path, merge_paths, dive_for_a_first_point,
-                                branch_on_linear_model, search_relay_tree};
+  const std::vector with_relays{relax_relays,           find_any_path,          merge_paths,
+                                dive_for_a_first_point, branch_on_linear_model, search_relay_tree};
   for (const auto heuristic : program.relays.empty() ? plain : with_relays) {
     search.work_limit = budget.spent() + search.planned_work;
     if (!search.incumbent.found() && !search.is_infeasible()) heuristic(search);
