@@ -18,6 +18,10 @@ struct Definitions {
   double end_time = 0;
   /// If not null, it is told of each place where a capital T is read as the time.
   std::shared_ptr<std::vector<Place>> capital_times = nullptr;
+  /// What the formulas of a body may name beside the place, the time and the temperature.
+  std::vector<std::string> controls = {};
+  std::vector<std::string> sensors = {};
+  std::vector<std::string> reactions = {};
 
   [[nodiscard]] bool has(const std::string& name) const {
     return constants.count(name) > 0 || tables.count(name) > 0;

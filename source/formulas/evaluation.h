@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <type_traits>
 
 #include "formulas/expression.h"
 
@@ -32,6 +33,16 @@ inline double data_operation(Expression::Kind kind, double a, double b) {
   return are_equal(a / b, std::round(a / b)) && b != 0 ? 0 : a - b * std::floor(a / b);
 }
 
+/// A function of x with this value and slope. Only its first derivative is right.
+template <typename Number>
+Number tangent(double value, double slope, const Number& x, double plain) {
+  if constexpr (std::is_same_v<Number, double>) {
+    return value;
+  } else {
+    return Number(value + slope * (x - plain));
+  }
+}
+
 template <typename Number>
 Number function_value(Expression::Kind kind, const Number& x, double plain) {
   using Kind = Expression::Kind;
@@ -59,8 +70,8 @@ Number function_value(Expression::Kind kind, const Number& x, double plain) {
     case Kind::log2: return log(x) / std::log(2.0);
     case Kind::sqrt: return sqrt(x);
     case Kind::abs: return plain < 0 ? Number(-x) : x;
-    case Kind::erf: return Number(std::erf(plain));
-    case Kind::erfc: return Number(std::erfc(plain));
+    case Kind::erf: return tangent(std::erf(plain), M_2_SQRTPI * exp(-plain * plain), x, plain);
+    case Kind::erfc: return tangent(std::erfc(plain), -M_2_SQRTPI * exp(-plain * plain), x, plain);
     case Kind::floor: return Number(std::floor(plain));
     case Kind::ceil: return Number(std::ceil(plain));
     default: return Number(plain == 0 || std::isnan(plain) ? plain : std::copysign(1.0, plain));
@@ -68,24 +79,31 @@ Number function_value(Expression::Kind kind, const Number& x, double plain) {
   // clang-format on
 }
 
-/// `plain` strips a number of its derivatives.
-template <typename Number, typename Plain>
-Number evaluate(const Expression& expression, const Number* values, Plain plain) {
+/// `values` gives each variable's number, and `plain` strips a number of its derivatives.
+template <typename Values, typename Plain,
+          typename Number = std::decay_t<decltype(std::declval<Values>()[0])>>
+Number evaluate(const Expression& expression, Values values, Plain plain) {
   using Kind = Expression::Kind;
   using std::atan2, std::pow;
   if (expression.kind == Kind::number) return Number(expression.number);
   if (expression.kind == Kind::variable) return values[expression.variable];
   const std::vector<Expression>& operands = expression.operands;
   Number result = evaluate(operands[0], values, plain);
-  if (expression.kind == Kind::table) return Number((*expression.table)(plain(result)));
+  if (expression.kind == Kind::table) {
+    const double at = plain(result);
+    const double slope = std::is_same_v<Number, double> ? 0 : expression.table->slope(at);
+    return tangent((*expression.table)(at), slope, result, at);
+  }
   if (operands.size() == 1) return function_value(expression.kind, result, plain(result));
   if (expression.kind == Kind::choice) {
     if (std::isnan(plain(result))) return result;
     return evaluate(operands[plain(result) != 0 ? 1 : 2], values, plain);
   }
   if (expression.kind >= Kind::mod) {
-    const double second = plain(evaluate(operands[1], values, plain));
-    return Number(data_operation(expression.kind, plain(result), second));
+    const auto second = evaluate(operands[1], values, plain);
+    const double value = data_operation(expression.kind, plain(result), plain(second));
+    if (expression.kind == Kind::mod) result -= (plain(result) - value) / plain(second) * second;
+    return tangent(value, expression.kind == Kind::mod ? 1 : 0, result, plain(result));
   }
 
   const double exponent = operands[1].number;

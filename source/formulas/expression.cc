@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/algebra.h"
 #include "formulas/evaluation.h"
 
 namespace orcon::formulas {
@@ -113,14 +114,20 @@ double Expression::operator()(const double* values) const {
   return evaluation::evaluate(*this, values, [](double x) { return x; });
 }
 
-Expression Expression::with_value(int index, double value) const {
+Expression Expression::with_variables(const std::function<Expression(int)>& formula_of) const {
   if (kind == Kind::number) return constant(number);
-  if (kind == Kind::variable) return variable == index ? constant(value) : *this;
-  if (table) return look_up(table, operands[0].with_value(index, value));
+  if (kind == Kind::variable) return formula_of(variable);
+  if (table) return look_up(table, operands[0].with_variables(formula_of));
   std::vector<Expression> replaced;
   replaced.reserve(operands.size());
-  for (const Expression& operand : operands) replaced.push_back(operand.with_value(index, value));
+  for (const Expression& operand : operands) replaced.push_back(operand.with_variables(formula_of));
   return apply(kind, std::move(replaced));
+}
+
+std::vector<int> Expression::variables() const {
+  std::vector<int> all(kind == Kind::variable ? 1 : 0, variable);
+  for (const Expression& operand : operands) all = united(std::move(all), operand.variables());
+  return all;
 }
 
 bool Expression::uses(int index) const {
@@ -145,6 +152,15 @@ int Expression::degree(int first_variable) const {
   const double exponent = operands[1].number;
   const bool is_small = exponent == 0 || exponent == 1 || exponent == 2;
   return is_small ? std::min(largest * static_cast<int>(exponent), high) : high;
+}
+
+Expression operator+(const Expression& left, const Expression& right) {
+  if (left.is_zero() && !left.symbol) return right;
+  return Expression::apply(Expression::Kind::sum, {left, right});
+}
+
+Expression operator*(const Expression& left, const Expression& right) {
+  return Expression::apply(Expression::Kind::product, {left, right});
 }
 
 Expression operator-(const Expression& left, const Expression& right) {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include <functional>
 #include <map>
 #include <string>
 #include "formulas/time_table.h"
@@ -80,8 +81,14 @@ struct Expression {
 
   [[nodiscard]] Expression substituted(const Substitution& changes) const;
   /// Its numbers forget their symbols.
-  [[nodiscard]] Expression with_value(int index, double value) const;
+  [[nodiscard]] Expression with_value(int index, double value) const {
+    return with_variables([&](int own) { return own == index ? constant(value) : unknown(own); });
+  }
+  /// The same with a formula in the place of each variable.
+  [[nodiscard]] Expression with_variables(const std::function<Expression(int)>& formula_of) const;
   [[nodiscard]] bool uses(int index) const;
+  /// Those that it uses, ascending.
+  [[nodiscard]] std::vector<int> variables() const;
   [[nodiscard]] bool is_zero() const { return kind == Kind::number && number == 0; }
 
   /// The degree as a polynomial in the variables from `first_variable` on; 3 for anything above 2
@@ -115,5 +122,7 @@ inline constexpr const char* not_finite_remedy =
 [[nodiscard]] double without_noise(double value, double error);
 
 [[nodiscard]] Expression operator-(const Expression& left, const Expression& right);
+[[nodiscard]] Expression operator+(const Expression& left, const Expression& right);
+[[nodiscard]] Expression operator*(const Expression& left, const Expression& right);
 
 }  // namespace orcon::formulas

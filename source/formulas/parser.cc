@@ -57,9 +57,12 @@ Expression opposite_of(Expression test) {
 }
 
 Expression parse_whole(const Text& text, const std::vector<std::string>& names,
-                       const Definitions& definitions, FormulaParser::Use use) {
+                       const Definitions& definitions, FormulaParser::Use use,
+                       std::vector<std::string> state_names = {}) {
   TokenStream tokens(text);
-  Expression formula = FormulaParser(tokens, names, definitions, use).formula();
+  FormulaParser parser(tokens, names, definitions, use);
+  parser.state_names = std::move(state_names);
+  Expression formula = parser.formula();
   if (tokens.peek().kind != Token::Kind::end) tokens.fail_unexpected("an operator or the end");
   return formula;
 }
@@ -178,8 +181,13 @@ Expression FormulaParser::primary() {
   std::vector<std::string> known = definitions_.names();
   known.insert(known.begin(), names_.begin(), names_.end());
   const auto index = find_name(known, token.text);
-  if (!index)
+  if (!index) {
+    if (const auto state = find_name(state_names, token.text))
+      return Expression::unknown(static_cast<int>(names_.size()) + *state);
+    std::copy_if(state_names.begin(), state_names.end(), std::back_inserter(known),
+                 [](const std::string& name) { return !name.empty(); });
     tokens_.fail(token, "unknown name " + in_quotes(token.text), suggest(token.text, known));
+  }
   if (token.text == "T" && known[*index] == "t" && definitions_.capital_times)
     definitions_.capital_times->push_back(tokens_.text_from(token).place);
   return definitions_.has(known[*index]) ? defined(token, known[*index])
@@ -196,6 +204,14 @@ Expression FormulaParser::defined(const Token& token, const std::string& name) {
     use_ = outer;
     tokens_.expect(")");
     return Expression::look_up(table, std::move(time));
+  }
+  if (table->is_of_temperature) {
+    if (!state_names.empty())
+      return Expression::look_up(table, Expression::unknown(static_cast<int>(names_.size())));
+    tokens_.fail(
+        token,
+        "the table " + in_quotes(name) + " varies with the temperature, and this value cannot",
+        "For its value at 20 degrees, write " + name + "(20).");
   }
   const auto time = index_of_name_.find("t");
   if (time == index_of_name_.end()) {
@@ -239,8 +255,9 @@ Expression parse_formula(const Text& text, const std::vector<std::string>& names
 }
 
 Expression parse_data_formula(const Text& text, const std::vector<std::string>& names,
-                              const Definitions& definitions) {
-  return parse_whole(text, names, definitions, FormulaParser::Use::data);
+                              const Definitions& definitions,
+                              std::vector<std::string> state_names) {
+  return parse_whole(text, names, definitions, FormulaParser::Use::data, std::move(state_names));
 }
 
 }  // namespace orcon::formulas

@@ -29,6 +29,9 @@ class FormulaParser {
 
   /// Gets the first look at a name before a bracket, unless that is a table's. May be absent.
   std::function<std::optional<Expression>(const Token& name)> own_call;
+  /// Further variables, which are numbered after the others and yield to every other name. The
+  /// first is the temperature, and an empty one cannot be named.
+  std::vector<std::string> state_names;
 
  private:
   [[nodiscard]] Expression joined_tests(bool by_or);
@@ -52,6 +55,7 @@ class FormulaParser {
 [[nodiscard]] Expression parse_formula(const Text& text, const std::vector<std::string>& names,
                                        const Definitions& definitions = {});
 [[nodiscard]] Expression parse_data_formula(const Text& text, const std::vector<std::string>& names,
-                                            const Definitions& definitions = {});
+                                            const Definitions& definitions = {},
+                                            std::vector<std::string> state_names = {});
 
 }  // namespace orcon::formulas

@@ -30,7 +30,14 @@ long TimeTable::row_at(double time) const {
   return std::max(std::upper_bound(times.begin(), times.end(), late) - times.begin() - 1, 0L);
 }
 
+double TimeTable::slope(double time) const {
+  const long row = row_at(time);
+  if (holds || time < times[0] || row + 1 == static_cast<long>(times.size())) return 0;
+  return (values[row + 1] - values[row]) / (times[row + 1] - times[row]);
+}
+
 double TimeTable::operator()(double time) const {
+  if (is_of_temperature) time = std::clamp(time, times.front(), times.back());
   if (!covers(time)) time -= other_origin.value_or(0);
   if (!covers(time)) return NAN;
   const long row = row_at(time);

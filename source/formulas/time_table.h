@@ -7,7 +7,7 @@
 
 namespace orcon::formulas {
 
-/// A function of time that is given by rows.
+/// A function of the time, or of the temperature, that is given by rows.
 struct TimeTable {
   /// They do not decrease. At a repeated one, which marks a jump, the later row holds.
   std::vector<double> times;
@@ -25,9 +25,13 @@ struct TimeTable {
   std::optional<double> other_origin = {};
   /// How a file was understood, in words. May be empty.
   std::string account = {};
+  /// Then `times` holds temperatures, and the values are constant beyond them.
+  bool is_of_temperature = false;
 
   /// Not a number at a time that the rows do not cover.
   [[nodiscard]] double operator()(double time) const;
+  /// On the side of the later times.
+  [[nodiscard]] double slope(double time) const;
   /// Of a table that holds.
   [[nodiscard]] double mean(double from, double to) const;
 

@@ -60,6 +60,12 @@ std::string folded(std::string_view text) {
   return result;
 }
 
+bool has_letters(std::string_view text) {
+  return std::any_of(text.begin(), text.end(), [](char letter) {
+    return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z');
+  });
+}
+
 std::vector<std::string> split(std::string_view text, char separator) {
   std::vector<std::string> pieces;
   if (text.find_first_not_of(blanks) == std::string_view::npos) return pieces;
