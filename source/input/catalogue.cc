@@ -173,7 +173,11 @@ std::vector<SectionDeclaration> heat_sections() {
          {"planar", "axisymmetric"}},
         {"Depth", "1",
          "The thickness of a planar 2-D mesh, the cross-section of a planar 1-D one, or the length "
-         "of an axisymmetric 1-D one."}}},
+         "of an axisymmetric 1-D one."},
+        {"Estimate error",
+         "false",
+         "Replay the schedule on the mesh refined once, and report how much each sensor changes.",
+         {"true", "false"}}}},
       {"Time",
        "",
        heat,
@@ -198,6 +202,11 @@ std::vector<SectionDeclaration> heat_sections() {
          "A CSV file with a column for the time. NAME is then a function of the time in formulas. "
          "It needs this or `Rows`."},
         {"Rows", "", "Times and values in place of a file, as in `0, 1.5; 200, 0.7`."},
+        {"Argument",
+         "t",
+         "With `temperature`, the first column or the `Time column` holds temperatures, and NAME "
+         "stands for its value at the local one. It is constant beyond its ends.",
+         {"t", "temperature"}},
         {"Interpolation",
          "linear",
          "With `steps` a row holds until the next.",
@@ -230,7 +239,11 @@ std::vector<SectionDeclaration> heat_sections() {
         {"Missing", "",
          "What marks a missing reading, beside an empty cell and words like `NaN`; or `none`. If "
          "empty, a number like -9999 that leaps out of the data."}}},
-      {"Heat equation", "", heat, term_entries({Part::Type::material})},
+      {"Heat equation", "", heat,
+       term_entries({Part::Type::material}, {{"Temperature unit",
+                                              "",
+                                              "Radiation needs it, and results then show it.",
+                                              {"C", "K"}}})},
       {"Material", "REGION", heat, material_entries()},
       {"Boundary", "REGION", heat,
        term_entries(
@@ -240,6 +253,10 @@ std::vector<SectionDeclaration> heat_sections() {
              "The condition on these faces. Where boundaries overlap, the later one holds.",
              {"insulated", "fixed", "convective"}}})},
       {"Contact", "REGION", heat, term_entries({Part::Type::contact})},
+      {"Reaction", "NAME", heat,
+       term_entries(
+           {Part::Type::reaction},
+           {{"Region", "all", "Where this quantity exists, such as a degree of cure or a dose."}})},
       {"Sensor",
        "NAME",
        heat,
@@ -248,6 +265,8 @@ std::vector<SectionDeclaration> heat_sections() {
          "whole body."},
         {"Region", "", "The region that it reads."},
         {"Boundary", "", "The faces that it reads."},
+        {"Quantity", "temperature",
+         "Or a reaction's name, or `heat flow`: the watts into the body through its `Boundary`."},
         {"Statistic",
          "mean",
          "The mean over the volume or the area, or an extreme over the vertices.",
@@ -264,16 +283,16 @@ std::vector<SectionDeclaration> heat_sections() {
        heat,
        {{"Region", "",
          "The region that the control heats. Without this, `Boundary` and `Temperature of` it "
-         "heats nothing, and a rule must name it."},
+         "heats nothing, and a rule or a formula must name it."},
         {"Boundary", "", "The faces through which the control is a heat flux."},
         {"Temperature of", "",
          "Fixed or convective faces, to whose `Temperature` the control adds itself times `Gain`."},
         {"Gain", "1",
-         "A formula in x, y and z: W/m^3 in a region, or W/m^2 on a boundary, per unit of the "
-         "control."},
+         "A formula in x, y, z, t and mean or point sensors: W/m^3 in a region, or W/m^2 on a "
+         "boundary, per unit of the control."},
         {"Power", "",
          "In place of `Gain`: W per unit, spread evenly over the region or the boundary as it is "
-         "meshed."},
+         "meshed. It may name t and those sensors."},
         {"Shape",
          "linear",
          "Whether the control is linear between the nodes, constant over each step, or one value "

@@ -78,6 +78,10 @@ TimeTable given_table(const Definitions& definitions, const std::string& name,
   names.reserve(definitions.tables.size());
   for (const auto& table : definitions.tables) names.push_back(table.first);
   number_among(names, name, "table", place);
+  if (definitions.tables.at(name)->is_of_temperature) {
+    throw InputError(place, "it is a table of the temperature, which is a part of the body",
+                     "Load the file with the setting 'Table " + name + "/Rows = ...'.");
+  }
   if (times.size() != values.size() || times.size() < 2) {
     throw InputError(place,
                      fmt::format("there are {} times and {} values", times.size(), values.size()),

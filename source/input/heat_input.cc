@@ -47,7 +47,7 @@ Control read_control(Parameters& parameters, const Text& name) {
   control.name = name.value;
   control.region = region_of(places[place]);
   control.action = static_cast<Control::Action>(place);
-  control.gain = coefficient_of(get("Gain"), Field::Range::any);
+  control.gain = field_of(get("Gain"), Field::Range::any, dependence::of_gains);
   control.intended_measure = divisor_of(get("Gain"));
   read_switching(parameters, control);
   const Value price = get("Price");
@@ -58,8 +58,41 @@ Control read_control(Parameters& parameters, const Text& name) {
   if (get("Gain").changed) power.fail("cannot stand beside a Gain", "Set one of the two.");
   if (control.action == Control::Action::adds_to_temperature)
     power.fail("cannot stand beside 'Temperature of'", "Scale a temperature with Gain.");
-  control.power = power.formula();
+  // A number has messages of its own, as for a decimal comma.
+  if (!has_letters(power.value)) (void)power.number();
+  control.power = field_of(power, Field::Range::any, dependence::of_gains);
+  if (control.power->depends_on_place())
+    power.fail("cannot depend on the place", "Use Gain for heat that is not spread evenly.");
   return control;
+}
+
+void require_linear_sensors(const Field& strength, const Scenario& scenario) {
+  for (int k = 0; k < length(scenario.sensors); ++k) {
+    const Sensor& sensor = scenario.sensors[k];
+    if (!strength.formula().uses(scenario.sensor_variable(k)) ||
+        (sensor.statistic == Sensor::Statistic::mean &&
+         sensor.quantity != Sensor::Quantity::heat_flow))
+      continue;
+    throw InputError(strength.label().place,
+                     in_quotes(strength.label().value) + " cannot depend on the sensor " +
+                         in_quotes(sensor.name.value) + ", which is a max, a min or a heat flow",
+                     "Name a sensor at a Point, or a mean.");
+  }
+}
+
+void read_controls(Parameters& parameters, Scenario& scenario) {
+  const std::vector<const Field*> fields = scenario.body.fields();
+  for (const Text& name : parameters.labels("Control")) {
+    const int own = variable::first_named + length(scenario.controls);
+    scenario.controls.push_back(read_control(parameters, name));
+    scenario.controls.back().is_in_formulas =
+        std::any_of(fields.begin(), fields.end(),
+                    [&](const Field* field) { return field->formula().uses(own); });
+  }
+  for (const Control& control : scenario.controls) {
+    require_linear_sensors(control.strength(), scenario);
+    scenario.body.varies = scenario.body.varies || control.strength().varies();
+  }
 }
 
 bool names_a_table(const std::string& value) {
@@ -124,7 +157,7 @@ void read_objective(Parameters& parameters, Scenario& scenario) {
       get("Final weight").non_negative()};
 }
 
-void read_accuracy(const Parameters& parameters, Scenario& scenario) {
+void read_accuracy(Parameters& parameters, Scenario& scenario) {
   // The modes then add little to the error of the substeps.
   constexpr double share_for_reduction = 0.01;
   const Value scheme = parameters.get("Time", "Scheme");
@@ -133,6 +166,12 @@ void read_accuracy(const Parameters& parameters, Scenario& scenario) {
                                             [](const Control& control) { return control.holds; });
   scenario.scheme =
       static_cast<Scheme>(scheme.empty() ? (needs_resolution ? 1 : 0) : scheme.choice());
+  if (scenario.body.varies) {
+    if (!scheme.empty() && scenario.scheme != Scheme::resolved)
+      parameters.note_unused(
+          scheme, "for a body that is nonlinear or varies in time, whose time is always resolved");
+    scenario.scheme = Scheme::resolved;
+  }
   scenario.time_tolerance = parameters.get("Time", "Tolerance").positive();
   const Value tolerance = parameters.get("Reduction", "Tolerance");
   scenario.reduction_tolerance = scenario.scheme == Scheme::resolved && !tolerance.changed
@@ -178,9 +217,7 @@ void warn_of_capital_t(Parameters& parameters) {
     if (!seen.insert(place.text()).second) continue;
     parameters.warnings.push_back(place.text() +
                                   ": 'T' is read as the time, not the temperature; write 't' if "
-                                  "that is meant. Data cannot depend on the "
-                                  "'temperature' yet: a loss in proportion to it is a convective "
-                                  "boundary, and a rule can name a Sensor");
+                                  "that is meant, and 'temperature' if not");
   }
 }
 
@@ -211,9 +248,9 @@ void read_constraints(Parameters& parameters, Scenario& scenario) {
         names_variable(scenario.constraints, 1 + length(scenario.controls) + k);
   for (int k = 0; k < length(scenario.controls); ++k) {
     Control& control = scenario.controls[k];
-    control.may_lack_a_place = !control.power &&
-                               !parameters.get("Control", "Gain", control.name).changed &&
-                               names_variable(scenario.constraints, 1 + k);
+    control.may_lack_a_place =
+        !control.power && !parameters.get("Control", "Gain", control.name).changed &&
+        (control.is_in_formulas || names_variable(scenario.constraints, 1 + k));
   }
   check_memories(scenario, parameters.warnings);
   scenario.constraints_place = list.place;
@@ -235,9 +272,9 @@ Scenario read_scenario(Parameters& parameters) {
   scenario.steps_place = steps.place;
   define_tables(parameters, scenario.time.duration);
 
+  parameters.define_state_names();
   read_model(parameters, scenario);
-  for (const Text& name : parameters.labels("Control"))
-    scenario.controls.push_back(read_control(parameters, name));
+  read_controls(parameters, scenario);
   read_accuracy(parameters, scenario);
   read_constraints(parameters, scenario);
   read_objective(parameters, scenario);

@@ -158,6 +158,7 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
     heat = std::make_shared<const Scenario>(read_scenario(parameters));
     for (const Control& control : heat->controls) names.push_back(control.name);
     verify = parameters.get("Reduction", "Verify").flag();
+    estimates_mesh_error = parameters.get("Mesh", "Estimate error").flag();
     vtk_every =
         static_cast<int>(parameters.get("Output", "VTK every").whole_number(0, limits::steps));
     schedule = schedule_to_simulate(parameters, *heat, simulated);

@@ -39,6 +39,7 @@ struct Job {
   StudySettings study;
 
   bool verify = true;
+  bool estimates_mesh_error = false;
   int vtk_every = 0;
   bool report = true;
 };

@@ -24,8 +24,38 @@ Geometry read_geometry(const Parameters& parameters) {
           depth.positive(), depth.changed ? std::optional(depth.place) : std::nullopt};
 }
 
+void read_interval(const Value& value, Part& part, const std::string& entry) {
+  if (value.empty()) return;
+  const std::vector<double> ends = value.numbers();
+  if (ends.size() != 2 || ends[0] >= ends[1])
+    value.fail("must be two temperatures, the lower one first",
+               "Write it like '659, 661'. For a pure substance, take a degree or two around its "
+               "melting point.");
+  // The texts keep their constants as symbols.
+  const std::vector<std::string> texts = split(value.value, ',');
+  for (const int k : {0, 1}) {
+    Value own = value;
+    own.value = texts.size() == 2 ? texts[k] : digits_of(ends[k]);
+    part.fields[k == 0 ? entry : entry + " end"] = field_of(own);
+  }
+}
+
+void read_entry(const Value& value, const TermEntry& entry, Part& part, Body& body) {
+  const Field& field = part.fields[entry.name] =
+      field_of(value, entry.range.value_or(Field::Range::any),
+               entry.dependence.value_or(entry.range ? dependence::none : dependence::of_data));
+  body.varies = body.varies || field.depends_on_state() || (entry.range && field.varies()) ||
+                (entry.form == TermEntry::Form::nonlinear && !field.is_zero());
+}
+
+/// Other formulas are checked by the temperatures that they lead to.
+void require_above_zero(const Field* temperature, const Body& body) {
+  if (temperature != nullptr && body.unit)
+    (void)temperature->as_kelvin(body.unit->in_kelvin(temperature->formula()));
+}
+
 /// Reads what the terms of the equation need. A Material need give nothing.
-Part read_part(Parameters& parameters, const std::string& section, Part part) {
+Part read_part(Parameters& parameters, const std::string& section, Part part, Body& body) {
   const auto is_boundary = [](Part::Type type) { return type < Part::Type::material; };
   for (const Term& term : all_terms()) {
     for (const TermEntry& entry : term.entries) {
@@ -34,9 +64,10 @@ Part read_part(Parameters& parameters, const std::string& section, Part part) {
       const Value value = parameters.get(section, entry.name, part.region.value);
       if (!is_read) {
         parameters.note_unused(value, entry.idle_reason);
+      } else if (entry.form == TermEntry::Form::interval) {
+        read_interval(value, part, entry.name);
       } else if (!value.empty() || (section != "Material" && entry.fallback.empty())) {
-        part.fields[entry.name] =
-            entry.range ? coefficient_of(value, *entry.range) : field_of(value);
+        read_entry(value, entry, part, body);
       } else if (const Field* other = part.find(entry.fallback)) {
         part.fields[entry.name] = *other;
       }
@@ -56,12 +87,34 @@ Part read_boundary(Parameters& parameters, const Text& region, Scenario& scenari
     return std::find_first_of(names.begin(), names.end(), driven.begin(), driven.end()) !=
            names.end();
   };
-  if (type != Part::Type::insulated && std::none_of(controls.begin(), controls.end(), drives))
+  Part part = read_part(parameters, "Boundary", {region, type}, scenario.body);
+  if (type != Part::Type::insulated && std::none_of(controls.begin(), controls.end(), drives)) {
     note_if_unset(get("Temperature"), scenario);
-  return read_part(parameters, "Boundary", {region, type});
+    require_above_zero(part.find("Temperature"), scenario.body);
+  }
+  return part;
 }
 
-Sensor read_sensor(Parameters& parameters, const Text& name, const TimeGrid& grid) {
+void read_quantity(const Value& quantity, const Scenario& scenario, Sensor& sensor) {
+  std::vector<std::string> names{"temperature", "heat flow"};
+  for (const Reaction& reaction : scenario.body.reactions) names.push_back(reaction.name.value);
+  Value choice = quantity;
+  choice.choices = names;
+  const int index = choice.choice();
+  if (index > 1) {
+    sensor.quantity = Sensor::Quantity::reaction;
+    sensor.number = index - 2;
+  } else if (index == 1) {
+    if (sensor.site != Sensor::Site::boundary || sensor.statistic != Sensor::Statistic::mean)
+      quantity.fail("is the heat flow, which needs a Boundary and takes no Statistic",
+                    "Set the sensor's 'Boundary' to the faces through which the heat enters.");
+    sensor.quantity = Sensor::Quantity::heat_flow;
+    for (const Sensor& other : scenario.sensors)
+      sensor.number += other.quantity == sensor.quantity ? 1 : 0;
+  }
+}
+
+Sensor read_sensor(Parameters& parameters, const Text& name, const Scenario& scenario) {
   const auto get = [&](const char* entry) { return parameters.get("Sensor", entry, name.value); };
   parameters.require_undefined(name, "sensor");
   const std::vector<Text> controls = parameters.labels("Control");
@@ -91,6 +144,7 @@ Sensor read_sensor(Parameters& parameters, const Text& name, const TimeGrid& gri
   } else {
     sensor.statistic = static_cast<Sensor::Statistic>(get("Statistic").choice());
   }
+  read_quantity(get("Quantity"), scenario, sensor);
   sensor.relative_to = field_of(get("Relative to"));
   const Value desired = get("Desired");
   if (desired.empty()) {
@@ -98,7 +152,7 @@ Sensor read_sensor(Parameters& parameters, const Text& name, const TimeGrid& gri
     return sensor;
   }
   const Field& wanted = sensor.desired.emplace(field_of(desired));
-  std::tie(sensor.weight, sensor.varying_weight) = weight_of(get("Weight"), grid);
+  std::tie(sensor.weight, sensor.varying_weight) = weight_of(get("Weight"), scenario.time);
   if (wanted.depends_on_place())
     desired.fail("can depend on the time t alone",
                  "Subtract what varies in space with 'Relative to'.");
@@ -114,10 +168,7 @@ Sensor read_sensor(Parameters& parameters, const Text& name, const TimeGrid& gri
 std::pair<double, std::optional<VaryingWeight>> weight_of(const Value& value,
                                                           const TimeGrid& grid) {
   // A number has messages of its own, as for a decimal comma.
-  const bool has_letters =
-      std::any_of(value.value.begin(), value.value.end(),
-                  [](unsigned char letter) { return std::isalpha(letter) != 0; });
-  const VaryingWeight weight{has_letters && !parse_number(value.value)
+  const VaryingWeight weight{has_letters(value.value) && !parse_number(value.value)
                                  ? parse_data_formula(value, {"t"}, *value.definitions)
                                  : Expression(),
                              {value.name, value.place}};
@@ -133,8 +184,8 @@ Field field_of(const Value& value) {
   return {value.name, value.required(), Field::Range::any, *value.definitions};
 }
 
-Field coefficient_of(const Value& value, Field::Range range) {
-  return Field::coefficient(value.name, value.required(), range, *value.definitions);
+Field field_of(const Value& value, Field::Range range, const Dependence& allowed) {
+  return {value.name, value.required(), range, *value.definitions, allowed};
 }
 
 Text region_of(const Text& text) { return {single_spaced(text.value), text.place}; }
@@ -149,21 +200,39 @@ int only_given(const std::vector<Value>& values, const Text& owner, const std::s
   return given;
 }
 
+std::optional<TemperatureUnit> read_temperature_unit(const Parameters& parameters) {
+  const Value unit = parameters.get("Heat equation", "Temperature unit");
+  if (unit.empty()) return std::nullopt;
+  return unit.choice() == 0 ? TemperatureUnit{"°C", -273.15, unit.place}
+                            : TemperatureUnit{"K", 0, unit.place};
+}
+
 void read_model(Parameters& parameters, Scenario& scenario) {
-  scenario.body.geometry = read_geometry(parameters);
-  scenario.body.materials.push_back(
-      read_part(parameters, "Heat equation", {{}, Part::Type::material}));
+  Body& body = scenario.body;
+  body.geometry = read_geometry(parameters);
+  body.unit = read_temperature_unit(parameters);
+  body.materials.push_back(
+      read_part(parameters, "Heat equation", {{}, Part::Type::material}, body));
   for (const Text& region : parameters.labels("Material"))
-    scenario.body.materials.push_back(
-        read_part(parameters, "Material", {region, Part::Type::material}));
+    body.materials.push_back(
+        read_part(parameters, "Material", {region, Part::Type::material}, body));
+  for (const Field* start : body.given("Initial state")) require_above_zero(start, body);
   note_if_unset(parameters.get("Heat equation", "Initial state"), scenario);
   for (const Text& region : parameters.labels("Boundary"))
-    scenario.body.boundaries.push_back(read_boundary(parameters, region, scenario));
+    body.boundaries.push_back(read_boundary(parameters, region, scenario));
   for (const Text& region : parameters.labels("Contact"))
-    scenario.body.contacts.push_back(
-        read_part(parameters, "Contact", {region, Part::Type::contact}));
-  for (const Text& name : parameters.labels("Sensor"))
-    scenario.sensors.push_back(read_sensor(parameters, name, scenario.time));
+    body.contacts.push_back(read_part(parameters, "Contact", {region, Part::Type::contact}, body));
+  for (const Text& name : parameters.labels("Reaction")) {
+    body.reactions.push_back(
+        {read_part(parameters, "Reaction", {name, Part::Type::reaction}, body), name});
+    body.reactions.back().region =
+        region_of(parameters.get("Reaction", "Region", name.value).required());
+    body.varies = true;
+  }
+  for (const Text& name : parameters.labels("Sensor")) {
+    scenario.sensors.push_back(read_sensor(parameters, name, scenario));
+    body.varies = body.varies || scenario.sensors.back().quantity == Sensor::Quantity::heat_flow;
+  }
 }
 
 }  // namespace orcon::input

@@ -7,15 +7,16 @@ namespace orcon::input {
 
 /// A formula in x, y, z and t.
 [[nodiscard]] Field field_of(const Value& value);
-/// One in x, y and z.
-[[nodiscard]] Field coefficient_of(const Value& value, Field::Range range);
+[[nodiscard]] Field field_of(const Value& value, Field::Range range, const Dependence& allowed);
 [[nodiscard]] Text region_of(const Text& text);
 
 /// The index of the only one of these that is given, or -1 if none is.
 [[nodiscard]] int only_given(const std::vector<Value>& values, const Text& owner,
                              const std::string& complaint);
 
-/// Reads the body: its geometry, materials, boundaries, contacts and sensors.
+[[nodiscard]] std::optional<TemperatureUnit> read_temperature_unit(const Parameters& parameters);
+
+/// Reads the body: its geometry, materials, boundaries, contacts, reactions and sensors.
 void read_model(Parameters& parameters, Scenario& scenario);
 
 /// A number, or a formula in the time with its largest mean over a step as its typical size.

@@ -170,6 +170,22 @@ void Parameters::define_table(const Text& name, TimeTable table, double end_time
   definitions_ = more;
 }
 
+void Parameters::define_state_names() {
+  const auto more = std::make_shared<Definitions>(*definitions_);
+  for (const Text& name : labels("Control")) more->controls.push_back(name.value);
+  for (const Text& name : labels("Sensor")) more->sensors.push_back(name.value);
+  for (const Text& name : labels("Reaction")) {
+    require_new_name(name, "reaction");
+    if (!is_plain_name(name.value) || folded(name.value) == "temperature" ||
+        std::count(more->controls.begin(), more->controls.end(), name.value) > 0)
+      throw InputError(name.place, "a reaction cannot be named " + in_quotes(name.value),
+                       "A name is a letter and then letters, digits or '_', and is no keyword, no "
+                       "control's and not 'temperature'.");
+    more->reactions.push_back(name.value);
+  }
+  definitions_ = more;
+}
+
 std::string Parameters::constants_text(bool on_single_lines) const {
   std::string lines;
   for (const auto& [section, name, text, from_command_line] : constants_) {

@@ -28,6 +28,8 @@ class Parameters {
 
   /// The constants are defined from the start. A table is for the values that are got after this.
   void define_table(const Text& name, TimeTable table, double end_time);
+  /// Lets formulas name the controls, the sensors and the reactions, from now on.
+  void define_state_names();
   [[nodiscard]] const Definitions& definitions() const { return *definitions_; }
   /// Refuses a name that a constant or a table has.
   void require_undefined(const Text& name, const std::string& kind) const;

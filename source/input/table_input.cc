@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "input/model_input.h"
 #include "input/table/reader.h"
+#include "input/table/temperature_table.h"
 #include "input/text_file.h"
 #include "model/time/schedule.h"
 #include "text/time_unit.h"
@@ -125,21 +127,13 @@ Sheet sheet_of_rows(const Value& rows) {
   return {rows.place.file, ',', {}, records};
 }
 
-Series series_of(Parameters& parameters, const std::string& name) {
+/// From its file, or from its own rows.
+std::pair<Sheet, TableFormat> sheet_of(Parameters& parameters, const std::string& name) {
   const auto get = [&](const char* entry) { return parameters.get("Table", entry, name); };
-  TableFormat format = format_of(parameters, name);
+  const TableFormat format = format_of(parameters, name);
   if (get("Rows").empty()) {
     const Text file = parameters.resolve_path("Table", "File", name);
-    Series series =
-        read_series(find_data_block(read_text(file.value, file.place), file.value, format), format,
-                    parameters.warnings);
-    if (!series.time.lengths.empty() && !get("Interpolation").is_given) {
-      parameters.warnings.push_back(
-          series.places[0].text() +
-          ": the rows are slots, but lines join their values; set the table's 'Interpolation' to "
-          "'steps', or to 'linear' if that is meant");
-    }
-    return series;
+    return {find_data_block(read_text(file.value, file.place), file.value, format), format};
   }
   if (!get("File").empty()) get("Rows").fail("cannot stand beside a File", "Set one of the two.");
   for (const char* entry :
@@ -150,7 +144,28 @@ Series series_of(Parameters& parameters, const std::string& name) {
   typed.date_order = format.date_order;
   typed.time_zone = format.time_zone;
   typed.decimal_mark = DecimalMark::point;
-  return read_series(sheet_of_rows(get("Rows")), typed, parameters.warnings);
+  return {sheet_of_rows(get("Rows")), typed};
+}
+
+Series series_of(Parameters& parameters, const std::string& name) {
+  auto [sheet, format] = sheet_of(parameters, name);
+  Series series = read_series(std::move(sheet), format, parameters.warnings);
+  if (!series.time.lengths.empty() && !parameters.get("Table", "Interpolation", name).is_given) {
+    parameters.warnings.push_back(
+        series.places[0].text() +
+        ": the rows are slots, but lines join their values; set the table's 'Interpolation' to "
+        "'steps', or to 'linear' if that is meant");
+  }
+  return series;
+}
+
+TimeTable temperature_table_of(Parameters& parameters, const std::string& name) {
+  for (const char* entry : {"Time format", "Time unit", "Date order", "Time zone"})
+    parameters.note_unused(parameters.get("Table", entry, name), "in a table of temperatures");
+  const auto [sheet, format] = sheet_of(parameters, name);
+  const std::optional<TemperatureUnit> unit = read_temperature_unit(parameters);
+  return read_temperature_table(
+      sheet, format, unit ? std::optional(unit->absolute_zero) : std::nullopt, parameters.warnings);
 }
 
 std::optional<Stamp> given_start(const Value& date) {
@@ -229,7 +244,18 @@ Matrix read_schedule(const std::string& file, const Scenario& scenario, Paramete
 }
 
 void define_tables(Parameters& parameters, double end_time) {
-  const std::vector<Text> names = parameters.labels("Table");
+  const auto define = [&](const Text& name, TimeTable table) {
+    parameters.table_accounts.push_back(fmt::format("Table {}: {}", name.value, table.account));
+    parameters.define_table(name, std::move(table), end_time);
+  };
+  std::vector<Text> names;
+  for (const Text& name : parameters.labels("Table")) {
+    if (parameters.get("Table", "Argument", name.value).choice() == 0) {
+      names.push_back(name);
+    } else {
+      define(name, temperature_table_of(parameters, name.value));
+    }
+  }
   std::vector<Series> all;
   all.reserve(names.size());
   for (const Text& name : names) all.push_back(series_of(parameters, name.value));
@@ -238,9 +264,7 @@ void define_tables(Parameters& parameters, double end_time) {
     parameters.table_accounts.push_back("t = 0 is " + parameters.start_date->text() + ".");
   for (int k = 0; k < length(all); ++k) {
     const double origin = origin_of(all[k], parameters.start_date, end_time, parameters.warnings);
-    TimeTable table = table_of(all[k], origin, end_time, parameters.warnings);
-    parameters.table_accounts.push_back(fmt::format("Table {}: {}", names[k].value, table.account));
-    parameters.define_table(names[k], std::move(table), end_time);
+    define(names[k], table_of(all[k], origin, end_time, parameters.warnings));
   }
 }
 

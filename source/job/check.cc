@@ -22,6 +22,7 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
   const std::shared_ptr<Plant> plant =
       make_plant(context.job.heat, context.team, monitor, ThermalModel::Purpose::check);
   const ThermalModel& heat = plant->model;
+  if (!context.job.schedule) heat.require_smooth_controls();
   const Regions& regions = heat.regions();
   terminal.line(fmt::format("The mesh is {}-D, with {} vertices and {} cells before refinement.",
                             regions.dimension, heat.vertex_count(), heat.cell_count()));
@@ -29,10 +30,14 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
     terminal.line("It has no physical groups, so its regions are Gmsh's entity numbers.");
   for (const std::string& line : heat.survey()) terminal.line("  " + line);
   for (int k = 0; k < length(heat.inflow_per_unit()); ++k) {
-    if (scenario.controls[k].action != Control::Action::adds_to_temperature)
+    const Control& control = scenario.controls[k];
+    if (control.action != Control::Action::adds_to_temperature &&
+        (!scenario.body.varies || heat.inflow_per_unit()[k] != 0))
       terminal.line(fmt::format("  control {}: {:.4g} W per unit", scenario.controls[k].name,
                                 heat.inflow_per_unit()[k]));
   }
+  if (!heat.is_linear())
+    terminal.line("The body is nonlinear, so a result has no bound and no proof.");
   const ConstraintSet& set = scenario.constraints;
   terminal.line(fmt::format(
       "At each of {} time nodes: controls {}, plain rows {}, or-constraints {}, slacks {}.",

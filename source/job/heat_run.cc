@@ -55,7 +55,8 @@ RecordedSimulation HeatRun::simulate(const Matrix& controls, const Watch& watch)
     context_.team.on_root([&] { frames->published_folder = frames_.stage(); });
   }
   framed_controls_.resize(0, 0);
-  if (!job.schedule) plant_->model.on_workers([&] { plant_->reduction().guide_solves(); });
+  if (!job.schedule && !job.heat->body.varies)
+    plant_->model.on_workers([&] { plant_->reduction().guide_solves(); });
   RecordedSimulation simulation = plant_->model.simulate(controls, frames, job.report, watch);
   framed_controls_ = controls;
   return simulation;
@@ -83,6 +84,7 @@ void HeatRun::finish(Candidate& best, HeatSurrogate* surrogate) {
       unframed->series = simulate(course->controls, {{}, nullptr, unframed.get()}).series;
     }
     if (surrogate != nullptr) surrogate->estimate_time_error(*course);
+    if (context_.job.estimates_mesh_error) estimate_mesh_error(*course);
     if (surrogate == nullptr && context_.job.heat->scheme != Scheme::resolved)
       compare_with_resolved(plant_->model, *course);
   } catch (const Interrupted&) {
@@ -90,6 +92,33 @@ void HeatRun::finish(Candidate& best, HeatSurrogate* surrogate) {
   } catch (const InputError& error) {
     const std::string message = error.what();
     terminal.warning(message.substr(0, message.find('\n')) + ", so the time error is not known");
+  }
+}
+
+void HeatRun::estimate_mesh_error(Course& course) {
+  Terminal& terminal = context_.terminal;
+  const auto finer = std::make_shared<Scenario>(*context_.job.heat);
+  if (finer->sensors.empty() || !course.simulation)
+    return terminal.warning("'Mesh/Estimate error' has no effect without a Sensor");
+  if (finer->time.start > 0)
+    return terminal.warning("the mesh error is not estimated once the horizon has moved on");
+  terminal.line("Simulating on a finer mesh");
+  ++finer->body.refinements;
+  HeatMonitor quiet = monitor(grace_to_verify);
+  quiet.stage = quiet.warning = [](const std::string& /*text*/) {};
+  try {
+    ThermalModel model(finer, context_.team, quiet, ThermalModel::Purpose::solve);
+    // With the same substeps, the error of time drops out.
+    Watch watch;
+    watch.samples = &course.simulation->samples;
+    const Matrix readings = model.simulate(course.controls, std::nullopt, false, watch).sensors;
+    if (context_.team.is_root())
+      course.mesh_error = (readings - course.simulation->sensors).cwiseAbs().rowwise().maxCoeff();
+  } catch (const Interrupted&) {
+    terminal.warning("there was no time left to estimate the mesh error");
+  } catch (const InputError& error) {
+    const std::string message = error.what();
+    terminal.warning(message.substr(0, message.find('\n')) + ", so the mesh error is not known");
   }
 }
 

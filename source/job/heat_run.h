@@ -36,6 +36,8 @@ class HeatRun {
  private:
   [[nodiscard]] bool needs_simulation() const;
   [[nodiscard]] RecordedSimulation simulate(const Matrix& controls, const Watch& watch);
+  /// Replays the schedule on the mesh refined once.
+  void estimate_mesh_error(Course& course);
   /// Its tasks end so many seconds after the time limit.
   [[nodiscard]] HeatMonitor monitor(double grace);
 

@@ -61,6 +61,8 @@ void Run::solve_heat_problem(HeatRun& heat) {
     best_ = replay(*heat.plant(), *schedule, heat.task());
     return heat.finish(best_, nullptr);
   }
+  if (context_.job.heat->body.varies)
+    throw InputError(context_.job.heat->steps_place, "the body varies", "Use --simulate.");
   HeatSurrogate surrogate(*heat.plant(), heat.task());
   solve(surrogate, [&] {
     return find_conflict(surrogate.program(), [this] { return context_.deadline.has_passed(0); });

@@ -193,7 +193,11 @@ void Session::set_table(const std::string& name, std::vector<double> times,
 }
 
 StateSpace Session::state_space(const Audience& audience) {
-  (void)scenario("state_space");
+  if (scenario("state_space").body.varies) {
+    throw InputError({"state_space", 0},
+                     "the body is nonlinear or varies in time, or a sensor reads a heat flow",
+                     "Load the file with constant coefficients for a linear model near one state.");
+  }
   // The modes do not depend on the horizon, whose tables may be too short for now.
 
   plant_->model.listen(monitor_for(audience));

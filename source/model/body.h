@@ -25,10 +25,10 @@ struct Geometry {
   }
 };
 
-/// A material, a boundary or a contact, with the formulas that the terms of the equation read
-/// there.
+/// A material, a boundary, a contact or a reaction, with the formulas that the terms of the
+/// equation read there.
 struct Part {
-  enum class Type { insulated, fixed, convective, material, contact };
+  enum class Type { insulated, fixed, convective, material, contact, reaction };
 
   /// Null unless it has the entry.
   [[nodiscard]] const Field* find(const std::string& entry) const {
@@ -41,6 +41,22 @@ struct Part {
   std::map<std::string, Field> fields = {};
 };
 
+/// A quantity at each point of a region, such as a degree of cure.
+struct Reaction : Part {
+  Text name;
+};
+
+struct TemperatureUnit {
+  const char* symbol;
+  double absolute_zero;
+  /// Where it was set.
+  Place place;
+
+  [[nodiscard]] Expression in_kelvin(const Expression& temperature) const {
+    return temperature - Expression::constant(absolute_zero);
+  }
+};
+
 struct Body {
   Text mesh_file;
   int refinements = 0;
@@ -50,6 +66,11 @@ struct Body {
   std::vector<Part> materials;
   std::vector<Part> boundaries;
   std::vector<Part> contacts;
+  std::vector<Reaction> reactions;
+  std::optional<TemperatureUnit> unit;
+  /// Whether constant matrices cannot state its equation or its sensors: a coefficient varies in
+  /// the run, it radiates, melts or reacts, or a sensor reads a heat flow.
+  bool varies = false;
   /// The names of the temperatures that are 0 by default alone.
   std::vector<Text> unset_temperatures;
 

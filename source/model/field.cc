@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "formulas/parser.h"
+#include "text/words.h"
 
 namespace orcon::model {
 namespace {
@@ -35,25 +36,62 @@ Eigen::ArrayXd at_all(const Expression& formula, const std::vector<Point>& point
   return values;
 }
 
+/// Of two that are alike, the one that may stand there counts, and then the user's own.
+std::vector<std::string> state_names(const Definitions& definitions, const Dependence& allowed) {
+  std::vector<std::string> names{"temperature", ""};
+  std::vector<bool> counts{allowed.temperature, false};
+  for (const auto& [own, may] : {std::pair{&definitions.controls, allowed.controls},
+                                 {&definitions.sensors, allowed.sensors},
+                                 {&definitions.reactions, allowed.reactions}}) {
+    for (const std::string& name : *own) {
+      const auto twin = std::find(names.begin(), names.end(), name) - names.begin();
+      const bool yields = twin < length(names) && counts[twin] && !may;
+      if (twin < length(names) && !yields) names[twin].clear();
+      names.push_back(yields ? "" : name);
+      counts.push_back(may);
+    }
+  }
+  return names;
+}
+
+void require_dependence(const Field& field, const Definitions& definitions,
+                        const Dependence& allowed) {
+  std::vector<std::pair<std::string, bool>> variables{
+      {"the time t", allowed.time}, {"the temperature", allowed.temperature}, {"", false}};
+  std::vector<std::string> others{"x, y, z"};
+  if (allowed.time) others.emplace_back("t");
+  if (allowed.temperature) others.emplace_back("temperature");
+  const auto add = [&](const std::string& kind, const std::vector<std::string>& names, bool may) {
+    for (const std::string& name : names)
+      variables.emplace_back("the " + kind + " " + in_quotes(name), may);
+    if (may) others.push_back(kind + "s");
+  };
+  add("control", definitions.controls, allowed.controls);
+  add("sensor", definitions.sensors, allowed.sensors);
+  add("reaction", definitions.reactions, allowed.reactions);
+  for (const int used : field.formula().variables()) {
+    if (used < variable::time || variables[used - variable::time].second) continue;
+    throw InputError(field.label().place,
+                     in_quotes(field.label().value) + " cannot depend on " +
+                         variables[used - variable::time].first,
+                     fmt::format("It may name {}.{}", fmt::join(others, ", "),
+                                 used == variable::time
+                                     ? " A 'T' is read as the time too, not as the temperature."
+                                     : ""));
+  }
+}
+
 }  // namespace
 
-Field::Field(std::string name, const Text& text, Range range, const Definitions& definitions)
+Field::Field(std::string name, const Text& text, Range range, const Definitions& definitions,
+             const Dependence& allowed)
     : name_(std::move(name)),
       place_(text.place),
       range_(range),
-      formula_(parse_data_formula(text, {"x", "y", "z", "t"}, definitions)) {
+      formula_(parse_data_formula(text, {"x", "y", "z", "t"}, definitions,
+                                  state_names(definitions, allowed))) {
+  require_dependence(*this, definitions, allowed);
   if (is_constant()) (void)checked(formula_.number, {}, 0);
-}
-
-Field Field::coefficient(std::string name, const Text& text, Range range,
-                         const Definitions& definitions) {
-  Field field(std::move(name), text, range, definitions);
-  if (field.depends_on_time()) {
-    throw InputError(text.place, "'" + field.name_ + "' cannot depend on the time t",
-                     "Coefficients may vary in x, y and z alone. A 'T' is read as the time too, "
-                     "not as the temperature.");
-  }
-  return field;
 }
 
 Field Field::substituted(const Substitution& changes) const {
@@ -63,34 +101,62 @@ Field Field::substituted(const Substitution& changes) const {
   return other;
 }
 
+Field Field::as_kelvin(Expression kelvin) const {
+  Field other = *this;
+  other.range_ = Range::kelvin;
+  other.formula_ = std::move(kelvin);
+  return other.substituted({});
+}
+
 double Field::operator()(const Point& point, double time) const {
   if (is_constant()) return formula_.number;
   return checked(unchecked(point, time), point, time);
 }
 
 Vector Field::at(const std::vector<Point>& points, double time) const {
-  Vector values = at_all(formula_.with_value(3, time), points);
+  Vector values = at_all(formula_.with_value(variable::time, time), points);
   if (range_ == Range::any && values.allFinite()) return values;
   for (int i = 0; i < length(points); ++i) (void)checked(values[i], points[i], time);
   return values;
 }
 
+bool Field::is_valid(double value) const {
+  if (!std::isfinite(value) || range_ == Range::any) return std::isfinite(value);
+  return range_ == Range::positive ? value > 0
+                                   : value >= 0 && (range_ != Range::fraction || value <= 1);
+}
+
 double Field::checked(double value, const Point& point, double time) const {
-  const bool in_range =
-      range_ == Range::any || value > 0 || (range_ == Range::non_negative && value == 0);
-  if (std::isfinite(value) && in_range) return value;
+  if (is_valid(value)) return value;
   std::string where;
   if (!is_constant()) {
     where = fmt::format(" at (x, y, z) = ({:g}, {:g}, {:g})", point[0], point[1], point[2]);
     if (depends_on_time()) where += fmt::format(" and t = {:g}", time);
   }
-  if (!std::isfinite(value)) {
-    throw InputError(place_, fmt::format("'{}' is not finite{}", name_, where), not_finite_remedy);
+  throw fault(value, where);
+}
+
+InputError Field::fault_at(const double* values) const {
+  return fault(formula_(values),
+               fmt::format(" at (x, y, z) = ({:g}, {:g}, {:g}) and t = {:g}, where the temperature "
+                           "is {:.6g}",
+                           values[0], values[1], values[2], values[variable::time],
+                           values[variable::temperature]));
+}
+
+InputError Field::fault(double value, const std::string& where) const {
+  if (!std::isfinite(value))
+    return {place_, fmt::format("'{}' is not finite{}", name_, where), not_finite_remedy};
+  if (range_ == Range::kelvin) {
+    return {
+        place_, fmt::format("'{}' is {:g} K below absolute zero{}", name_, -value, where),
+        "Check it against Heat equation/Temperature unit, and bound any control that adds to it."};
   }
-  const char* wanted = range_ == Range::positive ? "positive" : "zero or positive";
-  throw InputError(place_,
-                   fmt::format("'{}' must be {}, but is {:g}{}", name_, wanted, value, where),
-                   fmt::format("Give a value that is {} everywhere.", wanted));
+  const std::array wishes{"", "zero or positive", "positive", "from 0 to 1"};
+  const char* wanted = wishes.at(static_cast<std::size_t>(range_));
+  return {place_, fmt::format("'{}' must be {}, but is {:g}{}", name_, wanted, value, where),
+          fmt::format("Give a value that is {} everywhere{}.", wanted,
+                      depends_on_state() ? " that the run goes, as with max(..., ...)" : "")};
 }
 
 }  // namespace orcon::model

@@ -17,6 +17,9 @@ void for_each_formula(Stated& scenario, const OnField& on_field, const OnFormula
       for (auto& entry : part.fields) on_field(entry.second);
     }
   }
+  for (auto& reaction : scenario.body.reactions) {
+    for (auto& entry : reaction.fields) on_field(entry.second);
+  }
   for (auto& sensor : scenario.sensors) {
     on_field(sensor.relative_to);
     if (sensor.desired) on_field(*sensor.desired);
@@ -28,7 +31,7 @@ void for_each_formula(Stated& scenario, const OnField& on_field, const OnFormula
   if (scenario.desired_state) on_field(*scenario.desired_state);
   for (auto& control : scenario.controls) {
     on_field(control.gain);
-    if (control.power) on_formula(*control.power);
+    if (control.power) on_field(*control.power);
     on_formula(control.desired);
     on_formula(control.price);
   }
@@ -38,7 +41,8 @@ void for_each_formula(Stated& scenario, const OnField& on_field, const OnFormula
 
 void collect_tables(const Expression& formula, int time, std::vector<const TimeTable*>& tables) {
   for (const Expression& operand : formula.operands) {
-    if (formula.table && operand.kind == Expression::Kind::variable && operand.variable == time)
+    if (formula.table && !formula.table->is_of_temperature &&
+        operand.kind == Expression::Kind::variable && operand.variable == time)
       tables.push_back(formula.table.get());
     collect_tables(operand, time, tables);
   }
@@ -52,6 +56,9 @@ std::vector<const Field*> Body::fields() const {
     for (const Part& part : *parts) {
       for (const auto& entry : part.fields) all.push_back(&entry.second);
     }
+  }
+  for (const Reaction& reaction : reactions) {
+    for (const auto& entry : reaction.fields) all.push_back(&entry.second);
   }
   return all;
 }
@@ -106,10 +113,27 @@ Scenario Scenario::substituted(const Substitution& changes) const {
   return other;
 }
 
+std::map<std::string, std::shared_ptr<const TimeTable>> Scenario::tables() const {
+  std::map<std::string, std::shared_ptr<const TimeTable>> all;
+  const std::function<void(const Expression&)> collect = [&](const Expression& formula) {
+    if (formula.table) all[formula.table->name] = formula.table;
+    std::for_each(formula.operands.begin(), formula.operands.end(), collect);
+  };
+  for_each_formula(
+      *this, [&](const Field& field) { collect(field.formula()); }, collect);
+  return all;
+}
+
+std::vector<const Field*> Scenario::equation_fields() const {
+  std::vector<const Field*> all = body.fields();
+  for (const Control& control : controls) all.push_back(&control.strength());
+  return all;
+}
+
 std::vector<const TimeTable*> Scenario::current_tables() const {
   std::vector<const TimeTable*> tables;
   for_each_formula(
-      *this, [&](const Field& field) { collect_tables(field.formula(), 3, tables); },
+      *this, [&](const Field& field) { collect_tables(field.formula(), variable::time, tables); },
       [&](const Expression& formula) { collect_tables(formula, 0, tables); });
   return tables;
 }

@@ -57,7 +57,7 @@ struct Control {
   Action action = Action::heats_region;
   Field gain;
   /// If given, the gain is scaled so that a unit of the control brings this heat flow.
-  std::optional<Expression> power;
+  std::optional<Field> power;
   /// The size that the gain's formula divides by, if it does.
   std::optional<double> intended_measure;
   /// Whether it is constant over each step. Its value at the last node repeats the one before.
@@ -66,6 +66,8 @@ struct Control {
   std::optional<Text> constancy;
   /// Whether it needs no place, since a rule names it and it has no gain or power of its own.
   bool may_lack_a_place = false;
+  /// Whether a formula of the body names it.
+  bool is_in_formulas = false;
   /// A formula in the time.
   Expression desired;
   Place desired_place;
@@ -73,6 +75,9 @@ struct Control {
   Expression price;
   Place price_place;
   Switching switching;
+
+  /// Its power, or else its gain.
+  [[nodiscard]] const Field& strength() const { return power ? *power : gain; }
 };
 
 /// A weight that is a formula in the time.
@@ -89,6 +94,7 @@ struct VaryingWeight {
 struct Sensor {
   enum class Site { point, region, boundary };
   enum class Statistic { mean, max, min };
+  enum class Quantity { temperature, reaction, heat_flow };
   Text name;
   Site site = Site::region;
   /// The region or the boundary, or the point as it was typed.
@@ -104,6 +110,9 @@ struct Sensor {
   std::optional<VaryingWeight> varying_weight;
   /// Whether a constraint or a penalty names it.
   bool is_limited = false;
+  Quantity quantity = Quantity::temperature;
+  /// The number of its reaction, or its own among the heat flows.
+  int number = 0;
 };
 
 struct Penalty {
@@ -129,6 +138,18 @@ struct Scenario {
   [[nodiscard]] Scenario substituted(const Substitution& changes) const;
   /// The tables that some formula reads at the time t, and which must therefore cover the horizon.
   [[nodiscard]] std::vector<const TimeTable*> current_tables() const;
+  /// All that its formulas have, by name.
+  [[nodiscard]] std::map<std::string, std::shared_ptr<const TimeTable>> tables() const;
+  /// Those of the body, and the gains and the powers.
+  [[nodiscard]] std::vector<const Field*> equation_fields() const;
+
+  /// As variables of a Field.
+  [[nodiscard]] int sensor_variable(int sensor) const {
+    return variable::first_named + length(controls) + sensor;
+  }
+  [[nodiscard]] int reaction_variable(int reaction) const {
+    return sensor_variable(length(sensors)) + reaction;
+  }
   /// A row for each sensor, and a column for each step of a grid.
   [[nodiscard]] Matrix sensor_weights(const TimeGrid& grid) const;
   /// Whether a rule has `starts` of this control.

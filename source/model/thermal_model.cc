@@ -72,7 +72,7 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
     if (workers.any(monitor_.stop())) throw Interrupted();
   };
   if (purpose != Purpose::check) monitor_.stage(fmt::format("Assembling on {:.0f} cells", cells));
-  Matrix counts(2, 1);
+  Matrix counts(3, 1);
   on_workers([&] {
     const Mesh own = distribute(std::move(loaded.mesh),
                                 purpose == Purpose::check ? 0 : scenario.body.refinements, workers);
@@ -89,11 +89,13 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
         monitor_.warning(warning);
     }
     counts << static_cast<double>(full_->space().vertex_count),
-        static_cast<double>(full_->space().cell_count);
+        static_cast<double>(full_->space().cell_count),
+        full_->varying() == nullptr || full_->varying()->is_linear() ? 1 : 0;
   });
   team.broadcast(counts);
   vertex_count_ = std::lround(counts(0));
   cell_count_ = std::lround(counts(1));
+  is_linear_ = counts(2) > 0;
 }
 
 void ThermalModel::on_workers(const std::function<void()>& task) const {
@@ -103,6 +105,13 @@ void ThermalModel::on_workers(const std::function<void()>& task) const {
 void ThermalModel::restart(std::shared_ptr<const Scenario> scenario, const Vector& state) {
   scenario_ = std::move(scenario);
   on_workers([&] { full_->restart(scenario_, state); });
+}
+
+void ThermalModel::require_smooth_controls() const {
+  if (!scenario_->body.varies) return;
+  on_workers([&] {
+    full_->varying()->require_continuity(variable::first_named, scenario_->sensor_variable(0));
+  });
 }
 
 void ThermalModel::share(Matrix& matrix) const {
@@ -122,7 +131,7 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
   on_workers([&] {
     std::optional<VtkWriter> writer;
     if (frames) {
-      writer.emplace(full_->space(), frames->folder, frames->published_folder);
+      writer.emplace(full_->space(), scenario_->body, frames->folder, frames->published_folder);
       watch.observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
                                                                    const Vector& desired) {
         if (node % every == 0 || node == scenario_->time.steps)
@@ -132,11 +141,18 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
     static_cast<Simulation&>(record) =
         simulate_schedule(*full_, controls, scenario_->scheme, watch);
     if (writer) record.series = writer->series();
-    if (with_picture) record.picture = draw_field(full_->space(), record.last_state);
+    if (with_picture)
+      record.picture =
+          draw_field(full_->space(), record.last_state.head(full_->space().layout.vertices));
     record.last_state.resize(0);
   });
   record.objective = team_.sum(team_.is_root() ? record.objective : 0);
   share(record.history);
+  if (root_works_alone_) {
+    std::vector<int> depths = record.samples.depths();
+    team_.broadcast(depths);
+    record.samples = TimeSamples(scenario_->time, depths);
+  }
   return record;
 }
 

@@ -28,7 +28,8 @@ struct FrameOutput {
   std::string published_folder;
 };
 
-/// All ranks know the objective and the sensors' history, and the root knows the rest too.
+/// All ranks know the objective, the samples and the sensors' history, and the root knows the rest
+/// too.
 struct RecordedSimulation : Simulation {
   /// The .pvd file's text.
   std::string series;
@@ -67,7 +68,11 @@ class ThermalModel {
   [[nodiscard]] const std::vector<std::string>& survey() const { return survey_; }
   [[nodiscard]] long vertex_count() const { return vertex_count_; }
   [[nodiscard]] long cell_count() const { return cell_count_; }
-  /// On the root: the heat flow that a unit of each control brings.
+  /// Whether the temperatures are linear in the controls.
+  [[nodiscard]] bool is_linear() const { return is_linear_; }
+  /// Refuses a formula that jumps in a control, as an optimiser must.
+  void require_smooth_controls() const;
+  /// On the root: the heat flow that a unit of each control brings, as far as that is constant.
   [[nodiscard]] const Vector& inflow_per_unit() const { return inflow_per_unit_; }
 
   [[nodiscard]] RecordedSimulation simulate(const Matrix& controls,
@@ -94,6 +99,7 @@ class ThermalModel {
   std::vector<std::string> survey_;
   long vertex_count_ = 0;
   long cell_count_ = 0;
+  bool is_linear_ = true;
   Vector inflow_per_unit_;
   std::unique_ptr<FullModel> full_;
 };

@@ -34,6 +34,8 @@ struct Course {
   /// The share of the objective, and of each sensor's range, that resolving time would change.
   std::optional<double> time_error = {};
   double sensor_time_error = 0;
+  /// For each sensor, its largest change at a node when the mesh is refined once.
+  std::optional<Vector> mesh_error = {};
 };
 
 }  // namespace orcon::ocp

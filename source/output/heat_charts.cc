@@ -1,5 +1,7 @@
 #include "output/heat_charts.h"
 
+#include "output/temperature_description.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -59,7 +61,7 @@ Plot observed_chart(const Scenario& scenario, const ObservedHistory& observed,
   Plot plot{
       "Temperature of " + (scenario.observed_region ? scenario.observed_region->value : "the body"),
       "",
-      "temperature",
+      with_unit("temperature", scenario.body),
       {{"hottest", times, list_of(observed.highest), Style::line, 1},
        {"mean", times, list_of(observed.mean), Style::line, 2},
        {"coldest", times, list_of(observed.lowest), Style::line, 0}}};
@@ -69,17 +71,32 @@ Plot observed_chart(const Scenario& scenario, const ObservedHistory& observed,
   return plot;
 }
 
-/// Differences get plots of their own, since they are of another size than temperatures.
+/// What a sensor's plot has on its axis.
+std::string axis_of(const Sensor& sensor, const Body& body) {
+  if (sensor.quantity == Sensor::Quantity::reaction)
+    return body.reactions[sensor.number].name.value;
+  if (sensor.quantity == Sensor::Quantity::heat_flow)
+    return with_unit("heat flow", body, sensor.quantity);
+  return sensor.relative_to.is_zero() ? with_unit("temperature", body) : "difference";
+}
+
+/// Differences and other quantities get plots of their own, since they are of another size than
+/// temperatures.
 std::vector<Plot> sensor_charts(const Scenario& scenario, const Matrix& readings,
                                 const std::vector<double>& times) {
   std::vector<Plot> plots;
-  for (const bool differences : {false, true}) {
+  std::vector<std::string> axes{with_unit("temperature", scenario.body)};
+  for (const Sensor& sensor : scenario.sensors) {
+    std::string axis = axis_of(sensor, scenario.body);
+    if (std::count(axes.begin(), axes.end(), axis) == 0) axes.push_back(std::move(axis));
+  }
+  for (const std::string& axis : axes) {
     int count = 0;
     for (int k = 0; k < length(scenario.sensors); ++k) {
       const Sensor& sensor = scenario.sensors[k];
-      if (sensor.relative_to.is_zero() == differences) continue;
+      if (axis_of(sensor, scenario.body) != axis) continue;
       const int colour = count++ % bright_colours;
-      if (colour == 0) plots.push_back({"Sensors", "", differences ? "difference" : "temperature"});
+      if (colour == 0) plots.push_back({"Sensors", "", axis});
       plots.back().curves.push_back(
           {sensor.name.value, times, row_of(readings, k), Curve::Style::line, colour});
       if (!sensor.desired) continue;

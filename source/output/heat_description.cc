@@ -45,15 +45,19 @@ void describe_controls(const Scenario& scenario, const HeatFindings& findings,
     Json& fields = description.fields["controls"][control.name] = {{"min", least}, {"max", most}};
     table.push_back({control.name, figure(least), figure(most)});
     if (control.region.value.empty() && findings.inflow_per_unit[k] == 0) continue;
+    const Simulation* simulation = findings.course.simulation.get();
+    const bool is_metered = scenario.body.varies && simulation != nullptr;
     if (control.action == Control::Action::adds_to_temperature) {
-      if (!findings.course.simulation) continue;
-      const double energy = findings.course.simulation->heat_through_faces[k];
+      if (simulation == nullptr) continue;
+      const double energy = simulation->heat_by_control[k];
       fields["energy"] = energy;
       table.back().insert(table.back().end(), {"", energy_text(energy)});
       continue;
     }
-    const double power = findings.inflow_per_unit[k] * (most >= -least ? most : least);
-    const double energy = findings.inflow_per_unit[k] * integrals[k];
+    const double power = is_metered ? simulation->peak_powers[k]
+                                    : findings.inflow_per_unit[k] * (most >= -least ? most : least);
+    const double energy =
+        is_metered ? simulation->heat_by_control[k] : findings.inflow_per_unit[k] * integrals[k];
     fields.update({{"peak_power", power}, {"energy", energy}});
     table.back().insert(table.back().end(),
                         {fmt::format("{:.4g} W", power + 0.0), energy_text(energy)});
@@ -176,6 +180,9 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
   const RecordedSimulation* simulation = findings.course.simulation.get();
   if (simulation != nullptr) {
     describe_temperatures(scenario, *simulation, findings.dimension, description);
+    describe_mesh_error(scenario, findings.course.mesh_error, description);
+    description.warnings.insert(description.warnings.end(), simulation->warnings.begin(),
+                                simulation->warnings.end());
     if (simulation->balance) describe_balance(*simulation->balance, description);
 
     if (!simulation->series.empty())
@@ -190,10 +197,12 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
   description.html =
       timeline + html_section("Over time",
                               history_charts(check, findings.course.controls, simulation, limits));
-  if (simulation != nullptr) {
-    description.html += "<h2>Temperature field</h2>\n" +
-                        field_svg(simulation->picture,
-                                  "At the end, t = " + scenario.time.text(scenario.time.end()));
+  if (simulation != nullptr && simulation->picture.dimension > 0) {
+    description.html +=
+        "<h2>Temperature field</h2>\n" +
+        field_svg(
+            simulation->picture,
+            with_unit("At the end, t = " + scenario.time.text(scenario.time.end()), scenario.body));
   }
   if (scenario.controls.size() == 2 && !scenario.has_levels())
     description.html += html_section("Controls against each other",

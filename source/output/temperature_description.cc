@@ -22,10 +22,13 @@ void describe_deviation(const Scenario& scenario, const Simulation& simulation,
                     simulation.mean_deviation, peak, scenario.time.text(scenario.time.time(node))));
     description.fields["deviation"] = {{"mean", simulation.mean_deviation}, {"peak", peak}};
   }
-  description.findings.push_back(
-      fmt::format("The temperature of {} stays between {} and {}.",
-                  scenario.observed_region ? scenario.observed_region->value : "the body",
-                  figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff())));
+  description.findings.push_back(fmt::format(
+      "The temperature of {} stays between {} and {}{}{}.",
+      scenario.observed_region ? scenario.observed_region->value : "the body",
+      figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff()),
+      scenario.body.unit ? " " : "", scenario.body.unit ? scenario.body.unit->symbol : ""));
+  if (scenario.body.unit)
+    description.fields["temperature_unit"] = scenario.body.unit->absolute_zero == 0 ? "K" : "C";
 }
 
 void describe_sensors(const Scenario& scenario, const Simulation& simulation,
@@ -46,7 +49,8 @@ void describe_sensors(const Scenario& scenario, const Simulation& simulation,
                                                                        {"trough", trough},
                                                                        {"peak", peak},
                                                                        {"final", last}};
-    table.push_back({sensor.name.value, figure(trough), figure(peak), figure(last)});
+    table.push_back({with_unit(sensor.name.value, scenario.body, sensor.quantity), figure(trough),
+                     figure(peak), figure(last)});
     if (!sensor.desired) continue;
     const Vector errors = own - desired_readings(*sensor.desired, scenario.time);
     const double ends = (errors[0] * errors[0] + errors.tail(1).squaredNorm()) / 2;
@@ -81,6 +85,27 @@ void describe_spots(const Scenario& scenario, const Simulation& simulation, int 
 }  // namespace
 
 std::string figure(double value) { return fmt::format("{:.5g}", value + 0.0); }
+
+std::string with_unit(const std::string& label, const Body& body, Sensor::Quantity quantity) {
+  if (quantity == Sensor::Quantity::heat_flow) return label + " [W]";
+  return quantity == Sensor::Quantity::temperature && body.unit
+             ? fmt::format("{} [{}]", label, body.unit->symbol)
+             : label;
+}
+
+void describe_mesh_error(const Scenario& scenario, const std::optional<Vector>& changes,
+                         Description& description) {
+  if (!changes) return;
+  Json& fields = description.fields["mesh_error"] = Json::object();
+  WordTable table{{"Sensor", "Largest change on a finer mesh"}};
+  for (int k = 0; k < length(*changes); ++k) {
+    const Sensor& sensor = scenario.sensors[k];
+    fields[sensor.name.value] = (*changes)[k];
+    table.push_back({with_unit(sensor.name.value, scenario.body, sensor.quantity),
+                     fmt::format("{:.3g}", (*changes)[k])});
+  }
+  if (table.size() > 1) description.tables.push_back(std::move(table));
+}
 
 void describe_temperatures(const Scenario& scenario, const Simulation& simulation, int dimension,
                            Description& description) {

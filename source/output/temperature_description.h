@@ -12,4 +12,12 @@ namespace orcon::output {
 void describe_temperatures(const Scenario& scenario, const Simulation& simulation, int dimension,
                            Description& description);
 
+/// As in "core [°C]", if the quantity's unit is known.
+[[nodiscard]] std::string with_unit(const std::string& label, const Body& body,
+                                    Sensor::Quantity quantity = Sensor::Quantity::temperature);
+
+/// As in Course.
+void describe_mesh_error(const Scenario& scenario, const std::optional<Vector>& changes,
+                         Description& description);
+
 }  // namespace orcon::output

@@ -7,9 +7,12 @@
 
 #include "../support/all_folders.h"
 #include "ampl/nl_model.h"
+#include "formulas/antiderivative.h"
 #include "formulas/constraints.h"
+#include "formulas/parser.h"
 #include "input/parameters.h"
 #include "input/table/reader.h"
+#include "input/table/temperature_table.h"
 #include "input/text_file.h"
 #include "model/mesh/mesh_builder.h"
 #include "model/mesh/refinement.h"
@@ -66,6 +69,12 @@ void read_any_table(const std::string& text) {
   if (every(17)) format.where = {{"2", "a"}};
   if (every(19)) format.missing = {"-1"};
   std::vector<std::string> warnings;
+  if (every(23)) {
+    const TimeTable own =
+        read_temperature_table(find_data_block(text, "fuzz", format), format, -273.15, warnings);
+    if (!std::is_sorted(own.times.begin(), own.times.end()) || own.times.size() < 2) std::abort();
+    return (void)(own(1) + own.slope(1));
+  }
   const std::vector series{read_series(find_data_block(text, "fuzz", format), format, warnings)};
   const auto start = find_start_date(parse_stamp(every(3) ? "2026-01-31 23:30" : ""), series);
   const TimeTable table =
@@ -98,6 +107,11 @@ void read_any(const std::string& parser, const std::string& bytes) {
       return parse_constraints({text, {}}, {"t", "x", "y"}, Language::in_time, {}, {{text, {}}});
     });
     ignoring_refusal([&] { return make_algebraic({"x", "y"}, {"x", {}}, {}, {}, {{{text, {}}}}); });
+    ignoring_refusal([&] {
+      const Expression formula = parse_data_formula({text, {}}, {}, {}, {"temperature"});
+      int hint = 0;
+      return find_jump(formula, {1}, 0, 1e4).value_or(Antiderivative(formula, 20)(50, hint).value);
+    });
     read_formulas(text);
   } else if (parser == "table") {
     read_any_table(text);

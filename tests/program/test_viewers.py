@@ -40,6 +40,12 @@ class Viewers(ProgramTest):
             self.assert_close(found["integral"], heat)
             self.assertEqual(len(list(self.output.rglob("*.vtu"))), 4)
 
+    def test_paraview_shows_a_reaction(self):
+        summary = self.solve(example("laminate"))
+        least, most = self.in_paraview()["ranges"]["cure"]
+        self.assert_close(least, summary["sensors"]["least_cure"]["max"])
+        self.assertLess(least, most)
+
     def test_the_report_shows_controls_relaxation_and_proof(self):
         self.solve(example("heat"), PROVE)
         page = self.in_chromium()

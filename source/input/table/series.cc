@@ -70,6 +70,13 @@ Sheet rows_where(const Sheet& sheet, const std::string& heading, const std::stri
       "Correct the table's 'Where'. That column has " + Labels(sheet, column).text() + ".");
 }
 
+}  // namespace
+
+Sheet rows_wanted(Sheet sheet, const TableFormat& format) {
+  for (const auto& [heading, value] : format.where) sheet = rows_where(sheet, heading, value);
+  return sheet;
+}
+
 int find_values(const Sheet& sheet, const std::vector<int>& time, const TableFormat& format,
                 std::vector<std::string>& warnings) {
   const std::string& wanted = format.wanted_heading();
@@ -123,6 +130,8 @@ int find_values(const Sheet& sheet, const std::vector<int>& time, const TableFor
                                                 "'. If the commas are decimal commas, write points."
                                           : suggest(wanted, names)));
 }
+
+namespace {
 
 struct TimedSheet {
   Sheet sheet;
@@ -251,10 +260,10 @@ void require_order(const TimedSheet& timed, const TimeColumns& columns) {
 
 Series read_series(Sheet sheet, const TableFormat& format, std::vector<std::string>& warnings) {
   std::vector<std::string> conditions;
-  for (const auto& [heading, value] : format.where) {
-    sheet = rows_where(sheet, heading, value);
+  conditions.reserve(format.where.size());
+  for (const auto& [heading, value] : format.where)
     conditions.push_back(in_quotes(heading) + " is " + in_quotes(value));
-  }
+  sheet = rows_wanted(std::move(sheet), format);
   const TimeColumns columns = find_time_columns(sheet, format, warnings);
   const int values = find_values(sheet, columns.all(), format, warnings);
   TimedSheet timed = with_times(std::move(sheet), columns, format);

@@ -21,6 +21,13 @@ struct Series {
   std::string source;
 };
 
+/// Those that meet the format's conditions.
+[[nodiscard]] Sheet rows_wanted(Sheet sheet, const TableFormat& format);
+
+/// The column of the values, which is none of those of the `time`.
+[[nodiscard]] int find_values(const Sheet& sheet, const std::vector<int>& time,
+                              const TableFormat& format, std::vector<std::string>& warnings);
+
 /// The steps after the block of data is found: pick the rows, read the time, read the values.
 [[nodiscard]] Series read_series(Sheet sheet, const TableFormat& format,
                                  std::vector<std::string>& warnings);

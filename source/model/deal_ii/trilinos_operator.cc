@@ -97,20 +97,21 @@ class TrilinosOperator final : public SparseOperator {
     return result;
   }
 
-  [[nodiscard]] Triplets lower_triangle() const override {
-    Triplets entries;
-    entries.reserve(matrix_.NumMyNonzeros());
-    for (int row = 0; row < matrix_.NumMyRows(); ++row) {
-      int count = 0;
-      double* values = nullptr;
-      int* columns = nullptr;
-      matrix_.ExtractMyRowView(row, count, values, columns);
-      for (int k = 0; k < count; ++k) {
-        const auto column = static_cast<int>(matrix_.GCID64(columns[k]));
-        if (column <= row && values[k] != 0) entries.emplace_back(row, column, values[k]);
-      }
-    }
-    return entries;
+  [[nodiscard]] Triplets entries() const override {
+    Triplets all;
+    all.reserve(matrix_.NumMyNonzeros());
+    for_each_entry([&](int row, long column, double& value) {
+      all.emplace_back(row, static_cast<int>(column), value);
+    });
+    return all;
+  }
+
+  [[nodiscard]] std::shared_ptr<const SparseOperator> with_entries(
+      const std::function<double(int, long)>& value_at) const override {
+    const auto result = std::make_shared<TrilinosOperator>(*this);
+    result->for_each_entry(
+        [&](int row, long column, double& value) { value = value_at(row, column); });
+    return result;
   }
 
   [[nodiscard]] Solver multigrid() const override {
@@ -121,6 +122,17 @@ class TrilinosOperator final : public SparseOperator {
 
  private:
   using Index = dealii::TrilinosWrappers::types::int_type;
+
+  template <typename Visit>
+  void for_each_entry(const Visit& visit) const {
+    for (int row = 0; row < matrix_.NumMyRows(); ++row) {
+      int count = 0;
+      double* values = nullptr;
+      int* columns = nullptr;
+      matrix_.ExtractMyRowView(row, count, values, columns);
+      for (int k = 0; k < count; ++k) visit(row, matrix_.GCID64(columns[k]), values[k]);
+    }
+  }
 
   Epetra_CrsMatrix matrix_;
   std::vector<Index> columns_;

@@ -212,7 +212,7 @@ std::vector<std::string> check_resolution(const FiniteElementModel& model,
   if (scenario.desired_state) fields.emplace_back(&*scenario.desired_state, probed_times);
   std::vector<std::string> warnings;
   for (const auto& [field, most_times] : fields) {
-    if (!field->depends_on_place()) continue;
+    if (!field->depends_on_place() || field->depends_on_state()) continue;
     const int times = field->depends_on_time() ? most_times : 1;
     Eigen::Vector2d sums = Eigen::Vector2d::Zero();
     for (int k = 0; k < times; ++k) {

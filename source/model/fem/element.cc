@@ -22,6 +22,14 @@ const auto of_values = [](const QuadraturePoint& at, int i, int j) {
   return at.values[i] * at.values[j];
 };
 
+auto of_gradients(std::optional<int> axis) {
+  return [axis](const QuadraturePoint& at, int i, int j) {
+    const Point& a = at.gradients[i];
+    const Point& b = at.gradients[j];
+    return axis ? a[*axis] * b[*axis] : a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  };
+}
+
 }  // namespace
 
 ElementMatrix Element::mass() const { return integrate(*this, nullptr, of_values); }
@@ -31,11 +39,11 @@ ElementMatrix Element::mass(const Field& coefficient) const {
 }
 
 ElementMatrix Element::stiffness(const Field& coefficient, std::optional<int> axis) const {
-  return integrate(*this, &coefficient, [&](const QuadraturePoint& at, int i, int j) {
-    const Point& a = at.gradients[i];
-    const Point& b = at.gradients[j];
-    return axis ? a[*axis] * b[*axis] : a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-  });
+  return integrate(*this, &coefficient, of_gradients(axis));
+}
+
+ElementMatrix Element::stiffness(std::optional<int> axis) const {
+  return integrate(*this, nullptr, of_gradients(axis));
 }
 
 }  // namespace orcon::model

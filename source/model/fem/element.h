@@ -18,6 +18,7 @@ struct Element {
   /// Of a cell: those of the gradients, or of the derivatives along one axis.
   [[nodiscard]] ElementMatrix stiffness(const Field& coefficient,
                                         std::optional<int> axis = {}) const;
+  [[nodiscard]] ElementMatrix stiffness(std::optional<int> axis) const;
 
   const Mesh& mesh;
   const Geometry& geometry;

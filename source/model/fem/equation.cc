@@ -20,6 +20,7 @@ Equation::Equation(const Mesh& mesh, const Scenario& scenario, FunctionSpace& sp
       scenario_(scenario),
       space_(space),
       model_(model),
+      varying_(scenario, space, model),
       readings_(scenario.sensors.size()) {
   const int count = space.own_count;
   model.vertex_count = space.vertex_count;
@@ -55,15 +56,32 @@ void Equation::add(DistributedMatrix& matrix, const Element& element, const Elem
   }
 }
 
-void Equation::add_storage(const Element& element, const ElementMatrix& capacity,
-                           const Field& start) {
+Expression Equation::surroundings(const Zone& zone) const {
+  Expression sum = zone.part.find("Temperature")->formula();
+  for (const int control : zone.drivers)
+    sum = sum +
+          controls()[control].gain.formula() * Expression::unknown(variable::first_named + control);
+  return sum;
+}
+
+void Equation::add_storage(const Element& element, const ElementMatrix& capacity) {
   add(model_.mass, element, capacity, element.dofs);
-  // Where materials meet, a vertex takes the mean that keeps their heat.
-  for (int i = 0; capacities_.size() > 0 && i < length(element.vertices); ++i) {
+}
+
+void Equation::add_start(const Element& element, const Field& capacity, const Field& start) {
+  if (capacities_.size() == 0) return;
+  const ElementMatrix mass = capacity.varies() ? element.mass() : element.mass(capacity);
+  for (int i = 0; i < length(element.vertices); ++i) {
     const int row = row_of(element.vertices[i]);
     if (row < 0) continue;
-    capacities_[row] += capacity.row(i).sum();
-    model_.initial_state[row] += capacity.row(i).sum() * start(model_.points[row]);
+    const Point& point = model_.points[row];
+    const std::array values{point[0], point[1], point[2], 0.0, start(point)};
+    if (capacity.varies() && !capacity.is_valid_at(values.data()))
+      throw capacity.fault_at(values.data());
+    const double weight =
+        mass.row(i).sum() * (capacity.varies() ? capacity.formula()(values.data()) : 1);
+    capacities_[row] += weight;
+    model_.initial_state[row] += weight * values[variable::temperature];
   }
 }
 
@@ -122,6 +140,7 @@ void Equation::add_transfer(int number, const Element& element, const ElementMat
 }
 
 void Equation::add_zone(const Zone& zone, const Element& element) {
+  varying_.add_zone(zone, element);
   for (const int vertex : element.vertices) {
     if (zone.part.type == Part::Type::fixed)
       fixed_by_[vertex] = std::max(fixed_by_[vertex], {zone.number, &zone});
@@ -183,11 +202,21 @@ void Equation::finish_controls() {
   model_.inflow_per_unit = model_.ambient_per_unit = Vector::Zero(sums.size());
   for (int k = 0; k < length(sums); ++k) {
     const Control& control = scenario_.controls[k];
-    if (control.power && !(sums[k] > 0)) fail_without_area(control.region);
-    if (control.power) model_.drive.col(k) *= control.power->number / sums[k];
     const bool heats = control.action != Control::Action::adds_to_temperature;
-    (heats ? model_.inflow_per_unit : model_.ambient_per_unit)[k] =
-        control.power ? control.power->number : sums[k];
+    (heats ? model_.inflow_per_unit : model_.ambient_per_unit)[k] = sums[k];
+    if (!control.power) continue;
+    std::vector<RowMatrix*> varying;
+    double measure = sums[k];
+    for (VaryingTerm& term : model_.varying_terms) {
+      if (term.account != VaryingTerm::Account::heater || term.controls[0] != k) continue;
+      varying.push_back(&term.weights);
+      measure += model_.team.sum(term.weights.sum());
+    }
+    if (!(measure > 0)) fail_without_area(control.region);
+    for (RowMatrix* weights : varying) *weights /= measure;
+    if (control.power->varies()) continue;
+    model_.drive.col(k) *= (*control.power)({}) / measure;
+    model_.inflow_per_unit[k] = (*control.power)({}) * (sums[k] / measure);
   }
 }
 
@@ -209,6 +238,26 @@ void Equation::read_at_point(int sensor, const Eigen::Vector3d& point) {
   }
 }
 
+void Equation::point_at_quantity(const Sensor& sensor, SensorStencil& stencil) const {
+  // What a point on the border of a region takes from the vertices beyond it.
+  constexpr double rounding = 1e-9;
+  if (sensor.quantity == Sensor::Quantity::heat_flow)
+    stencil = {{model_.layout.first_flow() + sensor.number}, Vector::Ones(1), {Point{}}};
+  if (sensor.quantity != Sensor::Quantity::reaction) return;
+  const bool is_point = sensor.site == Sensor::Site::point;
+  bool is_outside = false;
+  for (int k = 0; k < length(stencil.rows); ++k) {
+    is_outside = is_outside || (model_.reaction_volumes(stencil.rows[k], sensor.number) == 0 &&
+                                (!is_point || stencil.weights[k] > rounding));
+    stencil.rows[k] += (1 + sensor.number) * model_.layout.vertices;
+  }
+  if (!model_.team.any(is_outside) && model_.team.any(!stencil.rows.empty())) return;
+  throw InputError(sensor.name.place,
+                   "the sensor " + in_quotes(sensor.name.value) + " lies outside the region of " +
+                       in_quotes(scenario_.body.reactions[sensor.number].name.value),
+                   "Move it, or widen the reaction's Region.");
+}
+
 void Equation::finish_sensors(const Matrix& sensor_points) {
   for (int k = 0; k < length(scenario_.sensors); ++k) {
     const Sensor& sensor = scenario_.sensors[k];
@@ -222,6 +271,7 @@ void Equation::finish_sensors(const Matrix& sensor_points) {
       stencil.rows.push_back(row);
       stencil.points.push_back(is_point ? centre : model_.points[row]);
     }
+    point_at_quantity(sensor, stencil);
     const double measure = model_.team.sum(stencil.weights.sum());
     if (sensor.statistic != Sensor::Statistic::mean) continue;
     if (!(measure > 0)) fail_without_area(sensor.where);
@@ -231,7 +281,7 @@ void Equation::finish_sensors(const Matrix& sensor_points) {
 
 void Equation::finish_lifts() {
   if (model_.lifted.empty()) return;
-  model_.lifts = model_.lifts_of(model_.lifts);
+  if (!scenario_.body.varies) model_.lifts = model_.lifts_of(model_.lifts);
   for (int k = 0; k < length(model_.lifted); ++k)
     model_.drive.col(model_.lifted[k]) -= model_.stiffness * model_.lifts.col(k);
 }
@@ -247,10 +297,11 @@ void Equation::finish(const ZoneData& zones, const Matrix& sensor_points) {
             ? Vector(model_.initial_state.cwiseQuotient(capacities_))
             : scenario_.body.materials[0].find("Initial state")->at(model_.points, 0);
   });
+  varying_.finish();
   finish_controls();
   finish_sensors(sensor_points);
   finish_lifts();
-  model_.begin_at(scenario_.time.start);
+  model_.begin_at(scenario_);
 }
 
 }  // namespace orcon::model

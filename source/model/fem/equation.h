@@ -2,15 +2,14 @@
 
 #include <map>
 
-#include "model/fem/element.h"
-#include "model/fem/finite_element_model.h"
+#include "model/fem/varying_assembly.h"
 
 namespace orcon::model {
 
-/// Sums what the terms bring, element by element, into a model. Heat flows are linear, so a term
-/// gives their derivatives: by the temperatures, by a formula's values and by a control. Each rank
-/// computes the rows of its own vertices in full, so this needs no communication. It refers to its
-/// arguments.
+/// Sums what the terms bring, element by element, into a model. For a linear heat flow with
+/// constant coefficients a term gives the derivatives: by the temperatures, by a formula's values
+/// and by a control. For any other it gives a formula to `varying`. Each rank computes the rows of
+/// its own vertices in full, so this needs no communication. It refers to its arguments.
 class Equation {
  public:
   /// The space must have its couplings.
@@ -19,11 +18,17 @@ class Equation {
 
   [[nodiscard]] int dimension() const { return mesh_.dimension; }
   [[nodiscard]] const std::vector<Control>& controls() const { return scenario_.controls; }
+  [[nodiscard]] const Body& body() const { return scenario_.body; }
+  [[nodiscard]] VaryingAssembly& varying() { return varying_; }
+  /// The temperature of a convective zone's surroundings, with what its controls add.
+  [[nodiscard]] Expression surroundings(const Zone& zone) const;
   /// The number of a formula for `add_data`. All ranks must declare the same ones.
   [[nodiscard]] int declare(DataTerm::Kind kind, const Field& field);
 
-  /// The element stores the matrix times its temperatures, which begin at `start`.
-  void add_storage(const Element& element, const ElementMatrix& capacity, const Field& start);
+  /// The element stores the matrix times its temperatures.
+  void add_storage(const Element& element, const ElementMatrix& capacity);
+  /// They begin at `start`. Where materials meet, a vertex takes the mean that keeps their heat.
+  void add_start(const Element& element, const Field& capacity, const Field& start);
   /// It loses the matrix times its temperatures.
   void add_outflow(const Element& element, const ElementMatrix& conductance);
   /// It loses the matrix times their excess over those of its partners.
@@ -56,12 +61,15 @@ class Equation {
   void finish_controls();
   void finish_sensors(const Matrix& sensor_points);
   void read_at_point(int sensor, const Eigen::Vector3d& point);
+  /// Moves a stencil from the temperatures to the quantity that its sensor reads.
+  void point_at_quantity(const Sensor& sensor, SensorStencil& stencil) const;
   void finish_lifts();
 
   const Mesh& mesh_;
   const Scenario& scenario_;
   const FunctionSpace& space_;
   FiniteElementModel& model_;
+  VaryingAssembly varying_;
   /// For each data term, by own row and mesh vertex.
   std::vector<Triplets> weights_;
   /// For each fixed vertex, the last boundary that fixes it and that boundary's zone there.

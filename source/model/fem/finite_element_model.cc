@@ -32,13 +32,16 @@ Matrix FiniteElementModel::lifts_of(Matrix values) const {
   return values;
 }
 
-void FiniteElementModel::begin_at(double time) {
+void FiniteElementModel::begin_at(const Scenario& scenario) {
   using Kind = DataTerm::Kind;
+  const double time = scenario.time.start;
+  auto temperatures = initial_state.head(layout.vertices);
   const Vector is_fixed = 1 - is_free.array();
   const Vector is_driven =
       is_fixed.array() * (lifts.rowwise().squaredNorm().array() > 0).cast<double>();
-  const Vector gap = data_at(Kind::fixed, time) - initial_state.cwiseProduct(is_fixed);
-  initial_state += gap.cwiseProduct(is_fixed - is_driven);
+  const Vector gap = data_at(Kind::fixed, time) - temperatures.cwiseProduct(is_fixed);
+  temperatures += gap.cwiseProduct(is_fixed - is_driven);
+  if (scenario.body.varies) return;
   start = initial_state;
   // Where a control acts, the data and the control must jump alike, or they would not cancel.
   if (!lifted.empty()) start += lifts_of(gap.cwiseProduct(is_driven));

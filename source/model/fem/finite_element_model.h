@@ -6,6 +6,7 @@
 
 #include <map>
 #include "model/fem/library.h"
+#include "model/fem/varying_term.h"
 #include "model/fem/zone_data.h"
 #include "model/mesh/mesh.h"
 #include "parallel/mpi_team.h"
@@ -36,7 +37,7 @@ struct DataTerm {
   SparseMatrix weights;
 };
 
-/// The vertices that a sensor reads on this rank, and their shares in its mean.
+/// The entries of the state that a sensor reads on this rank, and their shares in its mean.
 struct SensorStencil {
   std::vector<int> rows;
   Vector weights;
@@ -70,7 +71,8 @@ struct MeshPiece {
 };
 
 /// The heat equation in space. The temperature is v + lifts w for the controls w, where
-/// mass v' + stiffness v = drive w + data off the fixed vertices.
+/// mass v' + stiffness v = drive w + data off the fixed vertices. A body that varies has further
+/// terms, and VaryingEquation puts them together.
 struct FiniteElementModel {
   MpiTeam team;
   long vertex_count = 0;
@@ -97,7 +99,8 @@ struct FiniteElementModel {
   Vector inflow_per_unit;
   Vector ambient_per_unit;
   /// The controls that add to a fixed temperature, and a column for each. It is the control's gain
-  /// on the boundary, and the mass matrix times it is zero elsewhere, so that v does not jump.
+  /// on the boundary, and the mass matrix times it is zero elsewhere, so that v does not jump. In a
+  /// body that varies it is itself zero elsewhere.
   std::vector<int> lifted;
   Matrix lifts;
 
@@ -109,9 +112,18 @@ struct FiniteElementModel {
 
   MeshPiece piece;
 
-  /// Completes the start from `initial_state` and the data at this time. All ranks call it
-  /// together.
-  void begin_at(double time);
+  StateLayout layout;
+  /// These are for a body that varies.
+  std::vector<VaryingTerm> varying_terms;
+  /// Each vertex's part of the region of each reaction.
+  Matrix reaction_volumes;
+  /// Each heat flow is its row times what the rows of the equation lack, summed over the ranks.
+  RowMatrix meters;
+  /// Fetches the temperatures of the layout's neighbours. All ranks call it together.
+  std::function<Vector(const Vector&)> at_neighbours;
+
+  /// Completes the start from `initial_state` and the data. All ranks call it together.
+  void begin_at(const Scenario& scenario);
   /// Extends each column from the fixed vertices, as `lifts` are. All ranks call it together.
   [[nodiscard]] Matrix lifts_of(Matrix values) const;
   /// The sum of the data terms of a kind. All ranks call it together.

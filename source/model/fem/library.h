@@ -31,8 +31,11 @@ class SparseOperator {
   /// alone. Vertices that are not free keep only their diagonal entry.
   [[nodiscard]] virtual std::shared_ptr<const SparseOperator> shifted(
       const SparseOperator& mass, double shift, const Vector& is_free) const = 0;
-  /// For a matrix on one rank.
-  [[nodiscard]] virtual Triplets lower_triangle() const = 0;
+  /// With zeros too, by this rank's row and the column's number in the whole mesh.
+  [[nodiscard]] virtual Triplets entries() const = 0;
+  /// The same pattern with other values, which are asked for in that way.
+  [[nodiscard]] virtual std::shared_ptr<const SparseOperator> with_entries(
+      const std::function<double(int, long)>& value_at) const = 0;
   /// Conjugate gradients with algebraic multigrid. It refers to the matrix.
   [[nodiscard]] virtual Solver multigrid() const = 0;
 };

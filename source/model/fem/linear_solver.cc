@@ -19,8 +19,9 @@ ShiftedSolver::ShiftedSolver(const FiniteElementModel& model, double shift)
       matrix_(model.stiffness.entries->shifted(*model.mass.entries, shift, model.is_free)) {
   if (is_worth_factorizing(model)) {
     const int size = length(is_free_);
-    const auto factor = std::make_shared<Eigen::SimplicialLDLT<SparseMatrix>>(
-        SparseMatrix(row_matrix(size, size, matrix_->lower_triangle())));
+    SparseMatrix lower = row_matrix(size, size, matrix_->entries());
+    lower.prune([](long row, long column, double value) { return column <= row && value != 0; });
+    const auto factor = std::make_shared<Eigen::SimplicialLDLT<SparseMatrix>>(lower);
     solve_ = [factor](const Vector& b, double /*tolerance*/) -> Vector { return factor->solve(b); };
     if (factor->info() == Eigen::Success) matrix_.reset();
   }

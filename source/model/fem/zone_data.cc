@@ -12,6 +12,7 @@ namespace {
 std::optional<Text> region_of(const Control& control, const Regions& regions,
                               std::vector<std::string>& warnings) {
   if (!control.region.value.empty()) return control.region;
+  if (control.is_in_formulas && control.may_lack_a_place) return std::nullopt;
   const Place& place = control.region.place;
   const std::string subject = "the control " + in_quotes(control.name);
   if (!regions.are_entities || regions.cell_zones.size() > 1) {
@@ -74,6 +75,12 @@ void place_control(ZoneData& data, const Scenario& scenario, const Regions& regi
                      "Add a 'subsection Boundary " + control.region.value +
                          "' whose Type is fixed or convective.");
   }
+  if (types.count(Part::Type::fixed) > 0 && control.gain.varies()) {
+    throw InputError(control.gain.label().place,
+                     in_quotes(control.gain.label().value) +
+                         " cannot vary in a run, since the control is a fixed temperature",
+                     "Make the boundary convective, with a large Transfer coefficient.");
+  }
   if (types.count(Part::Type::fixed) > 0 && control.holds &&
       scenario.scheme == Scheme::crank_nicolson) {
     throw InputError(control.region.place,
@@ -113,9 +120,21 @@ ZoneData::ZoneData(const Scenario& scenario, const Regions& regions)
     });
   }
   for (int k = 0; k < length(scenario.controls); ++k) place_control(*this, scenario, regions, k);
+  for (int k = 0; k < length(scenario.body.reactions); ++k) {
+    for_zones_in(scenario.body.reactions[k].region, false,
+                 [k](Zone& zone) { zone.reactions.push_back(k); });
+  }
   for (int k = 0; k < length(scenario.sensors); ++k) {
     const Sensor& sensor = scenario.sensors[k];
-    const auto add = [k](Zone& zone) { zone.sensors.push_back(k); };
+    const bool needs_reaction =
+        sensor.quantity == Sensor::Quantity::reaction && sensor.site == Sensor::Site::region;
+    const auto add = [&](Zone& zone) {
+      if (sensor.quantity == Sensor::Quantity::heat_flow)
+        return zone.meters.push_back(sensor.number);
+      if (!needs_reaction ||
+          std::count(zone.reactions.begin(), zone.reactions.end(), sensor.number) > 0)
+        zone.sensors.push_back(k);
+    };
     if (sensor.where.value.empty()) {
       std::for_each(cells.begin(), cells.end(), add);
     } else if (sensor.site != Sensor::Site::point) {

@@ -19,6 +19,9 @@ struct Zone {
   std::vector<int> sensors = {};
   /// Of cells, the group that ParaView shows. Of facets, the boundary or -1.
   int number = -1;
+  std::vector<int> reactions = {};
+  /// The numbers of the heat flows that are read through it.
+  std::vector<int> meters = {};
 };
 
 /// The zones of a mesh.

@@ -1,5 +1,7 @@
 #include "model/simulation/extremes.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -36,7 +38,7 @@ Spot SpotFinder::spot(const MpiTeam& team) const {
 }
 
 PhysicalRange::PhysicalRange(const FiniteElementModel& model, const Scenario& scenario)
-    : team_(model.team) {
+    : model_(model), team_(model.team), unit_(scenario.body.unit) {
   constexpr double rounding = 1e-13;
   // Only where heat is exchanged with the surroundings does a uniform temperature make it flow.
   const Vector exchange = model.stiffness * Vector::Ones(length(model.points));
@@ -49,21 +51,46 @@ PhysicalRange::PhysicalRange(const FiniteElementModel& model, const Scenario& sc
     if (scenario.controls[k].action != Control::Action::adds_to_temperature)
       drives += model.drive.col(k).cwiseAbs();
   }
+  for (const VaryingTerm& term : model.varying_terms) {
+    if (term.account != VaryingTerm::Account::internal) drives(term.vertices).array() += 1;
+  }
   for (int row = 0; row < length(drives); ++row) {
     if (drives[row] > 0) driven_rows_.push_back(row);
   }
 }
 
+void PhysicalRange::require_above_zero(const Vector& state, double time, bool anywhere) const {
+  // In kelvin. A body that rests at absolute zero shows the errors of the solves.
+  constexpr double noise = 1e-3;
+  if (!unit_) return;
+  team_.together([&] {
+    for (int k = 0; k < (anywhere ? length(model_.points) : length(driven_rows_)); ++k) {
+      const int row = anywhere ? k : driven_rows_[k];
+      if (state[row] >= unit_->absolute_zero - noise) continue;
+      throw InputError(
+          unit_->place,
+          fmt::format("the temperature is {:.6g} {} at (x, y, z) = ({:g}) and t = {:g}, which is "
+                      "below absolute zero",
+                      state[row], unit_->symbol, fmt::join(model_.points[row], ", "), time),
+          "Check the Temperature unit and the signs of the sources, and bound any control that "
+          "cools.");
+    }
+  });
+}
+
 std::optional<Vector> PhysicalRange::confine(const Vector& state, bool is_at_node) {
+  const Vector temperatures = state.head(length(model_.points));
   const auto ends_of = [](const Vector& values) -> Eigen::Vector2d {
     return values.size() == 0 ? Eigen::Vector2d::Constant(-infinity)
                               : Eigen::Vector2d(values.maxCoeff(), -values.minCoeff());
   };
-  const Matrix ends =
-      team_.max((Eigen::Matrix2d() << ends_of(state), ends_of(state(driven_rows_))).finished());
+  const Matrix ends = team_.max(
+      (Eigen::Matrix2d() << ends_of(temperatures), ends_of(state(driven_rows_))).finished());
   ends_ = ends_.cwiseMax(ends.col(is_at_node ? 0 : 1));
   if ((ends.col(0).array() <= ends_.array()).all()) return std::nullopt;
-  return state.cwiseMin(ends_[0]).cwiseMax(-ends_[1]);
+  Vector confined = state;
+  confined.head(temperatures.size()) = temperatures.cwiseMin(ends_[0]).cwiseMax(-ends_[1]);
+  return confined;
 }
 
 }  // namespace orcon::model

@@ -36,7 +36,7 @@ class SpotFinder {
 
 /// The maximum principle: a body gets no hotter or colder than it has been, except where heat
 /// enters or leaves. Elements overshoot that beside a jump, until the heat has crossed one of them.
-/// It refers to the model.
+/// It refers to its arguments.
 class PhysicalRange {
  public:
   PhysicalRange(const FiniteElementModel& model, const Scenario& scenario);
@@ -44,9 +44,14 @@ class PhysicalRange {
   /// Takes the next state, all of which counts if it is that of a node. Returns it within the range
   /// so far, or nothing if it lies there. All ranks call it together.
   [[nodiscard]] std::optional<Vector> confine(const Vector& state, bool is_at_node);
+  /// Refuses a temperature below absolute zero where heat enters or leaves, or `anywhere`. All
+  /// ranks call it together.
+  void require_above_zero(const Vector& state, double time, bool anywhere) const;
 
  private:
+  const FiniteElementModel& model_;
   const MpiTeam& team_;
+  const std::optional<TemperatureUnit>& unit_;
   std::vector<int> driven_rows_;
   /// The highest temperature, and the negative of the lowest.
   Eigen::Vector2d ends_ = Eigen::Vector2d::Constant(-infinity);

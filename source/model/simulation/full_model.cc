@@ -19,7 +19,9 @@ FullModel::FullModel(FiniteElementModel space, std::shared_ptr<const Scenario> s
     : space_(std::move(space)),
       scenario_(std::move(scenario)),
       probes_(std::move(probes)),
-      progress_(std::move(progress)) {}
+      progress_(std::move(progress)) {
+  if (scenario_->body.varies) varying_.emplace(space_, *scenario_);
+}
 
 double FullModel::solver_tolerance() const {
   return std::clamp(scenario_->reduction_tolerance / 100, 1e-14, 1e-8);
@@ -32,9 +34,17 @@ void FullModel::restart(std::shared_ptr<const Scenario> scenario, Vector state) 
       if (term.field.label().value == field->label().value) term.field = *field;
     }
   }
+  if (varying_) {
+    const Substitution tables{{}, scenario_->tables()};
+    for (VaryingTerm& term : space_.varying_terms) {
+      term.formula = term.formula.substituted(tables);
+      for (Field& field : term.fields) field = field.substituted(tables);
+    }
+    varying_->move_to(*scenario_);
+  }
   substeps_.reset();
   space_.initial_state = std::move(state);
-  space_.begin_at(scenario_->time.start);
+  space_.begin_at(*scenario_);
 }
 
 TimeSamples FullModel::samples(Scheme scheme) {

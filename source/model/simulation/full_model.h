@@ -8,6 +8,7 @@
 
 #include "model/fem/linear_solver.h"
 #include "model/fem/subspace.h"
+#include "model/simulation/varying_equation.h"
 #include "model/time/time_samples.h"
 
 namespace orcon::model {
@@ -29,6 +30,8 @@ class FullModel {
   [[nodiscard]] const Scenario& scenario() const { return *scenario_; }
   [[nodiscard]] const ProgressCallback& progress() const { return progress_; }
   [[nodiscard]] double solver_tolerance() const;
+  /// Null unless the body varies.
+  [[nodiscard]] const VaryingEquation* varying() const { return varying_ ? &*varying_ : nullptr; }
 
   /// Starts from these temperatures, in a scenario that differs in its time, its tables and what
   /// is no part of the body. All ranks call it together.
@@ -56,6 +59,7 @@ class FullModel {
   std::shared_ptr<const Scenario> scenario_;
   std::vector<Point> probes_;
   ProgressCallback progress_;
+  std::optional<VaryingEquation> varying_;
   std::optional<TimeSamples> substeps_;
 
   Vector conductances_ = space_.stiffness.entries->diagonal();

@@ -16,16 +16,53 @@ HeatLedger::HeatLedger(const FiniteElementModel& model, const TimeSamples& sampl
   ambient_ = steady_integral(DataTerm::Kind::ambient);
 }
 
+double HeatLedger::weight_of(int sample) const {
+  constexpr double share = TimeSamples::inner_share;
+  if (samples_.are_nodes()) return samples_.grid().around(sample);
+  return samples_.duration(samples_.piece_of(sample)) *
+         (samples_.ends_piece(sample) ? share : 1 - share);
+}
+
+void HeatLedger::add_varying(int sample, const Balance& balance, const Vector& stored,
+                             const Vector& controls) {
+  const std::vector<VaryingTerm>& terms = model_.varying_terms;
+  last_stored_ = stored.head(state_.size());
+  if (sample == 0) {
+    first_stored_ = last_stored_;
+    gained_.setZero(state_.size());
+    of_terms_.setZero(length(terms));
+    peak_powers_.setZero(controls.size());
+  } else {
+    gained_ += weight_of(sample) * balance.inflow().head(state_.size());
+    of_terms_ += weight_of(sample) * balance.term_inflows();
+  }
+  Vector powers = Vector::Zero(controls.size());
+  for (int k = 0; k < length(terms); ++k) {
+    if (terms[k].account == VaryingTerm::Account::heater)
+      powers[terms[k].controls[0]] += balance.term_inflows()[k];
+  }
+  powers = model_.team.sum(powers) + model_.inflow_per_unit.cwiseProduct(controls);
+  peak_powers_ = (powers.array().abs() > peak_powers_.array().abs()).select(powers, peak_powers_);
+}
+
+double HeatLedger::sum_of(VaryingTerm::Account account) const {
+  double sum = 0;
+  for (int k = 0; k < length(of_terms_); ++k)
+    sum += model_.varying_terms[k].account == account ? of_terms_[k] : 0;
+  return sum;
+}
+
+Vector HeatLedger::stored(const Vector& last_state) const {
+  if (gained_.size() > 0) return last_stored_ - first_stored_;
+  return model_.mass * (last_state - model_.initial_state);
+}
+
 void HeatLedger::add(int sample, const Vector& state, const Vector& controls) {
   using Kind = DataTerm::Kind;
-  constexpr double share = TimeSamples::inner_share;
   if (sample == 0 && !samples_.are_nodes()) return;
-  const double weight = samples_.are_nodes()
-                            ? samples_.grid().around(sample)
-                            : samples_.duration(samples_.piece_of(sample)) *
-                                  (samples_.ends_piece(sample) ? share : 1 - share);
+  const double weight = weight_of(sample);
   const double time = samples_.time(sample);
-  state_ += weight * state;
+  state_ += weight * state.head(state_.size());
   controls_ += weight * controls;
   if (model_.has(Kind::inflow, true)) inflow_ += weight * model_.data_at(Kind::inflow, time);
   if (model_.has(Kind::ambient, true)) ambient_ += weight * model_.data_at(Kind::ambient, time);
@@ -42,27 +79,30 @@ void HeatLedger::add(int sample, const Vector& state, const Vector& controls) {
 }
 
 Vector HeatLedger::left_at_fixed(const Vector& last_state) const {
-  const Vector stored = model_.mass * (last_state - model_.initial_state);
   const Vector lifted = model_.lifts * controls_(model_.lifted);
-  const Vector supplied = model_.drive * controls_ + inflow_ + ambient_;
-  return (supplied - stored - model_.stiffness * (state_ - lifted)).array() *
-         (1 - model_.is_free.array());
+  const Vector gained = gained_.size() > 0 ? gained_
+                                           : model_.drive * controls_ + inflow_ + ambient_ -
+                                                 model_.stiffness * (state_ - lifted);
+  return (gained - stored(last_state)).array() * (1 - model_.is_free.array());
 }
 
 HeatBalance HeatLedger::balance(const Vector& last_state) const {
+  using Account = VaryingTerm::Account;
   const MpiTeam& team = model_.team;
-  const Vector stored = model_.mass * (last_state - model_.initial_state);
   // Conduction and contacts only move heat, so the sum of this is what convection takes.
   const Vector outflow = model_.stiffness * state_;
-  return {model_.inflow_per_unit.dot(controls_), team.sum(inflow_.sum()), team.sum(stored.sum()),
-          team.sum(outflow.sum() - ambient_.sum() + left_at_fixed(last_state).sum()) -
+  return {model_.inflow_per_unit.dot(controls_) + team.sum(sum_of(Account::heater)),
+          team.sum(inflow_.sum() + sum_of(Account::source)), team.sum(stored(last_state).sum()),
+          team.sum(outflow.sum() - ambient_.sum() + left_at_fixed(last_state).sum() -
+                   sum_of(Account::surroundings)) -
               model_.ambient_per_unit.dot(controls_)};
 }
 
-Vector HeatLedger::through_driven_faces(const Vector& last_state) const {
+Vector HeatLedger::by_control(const Vector& last_state) const {
   Vector heat = Vector::Zero(controls_.size());
-  if (model_.driven_faces.empty()) return heat;
-  const Vector left = left_at_fixed(last_state);
+  for (int k = 0; k < length(of_terms_); ++k)
+    heat(model_.varying_terms[k].controls).array() += of_terms_[k];
+  const Vector left = model_.driven_faces.empty() ? Vector() : left_at_fixed(last_state);
   for (int k = 0; k < length(model_.driven_faces); ++k) {
     const DrivenFaces& faces = model_.driven_faces[k];
     double own = from_surroundings_[k] + to_vector(faces.inflows).dot(controls_(faces.controls));
@@ -70,7 +110,7 @@ Vector HeatLedger::through_driven_faces(const Vector& last_state) const {
       own -= weight * (faces.are_fixed ? left : state_)[row];
     heat(faces.controls).array() += own;
   }
-  return model_.team.sum(heat);
+  return model_.team.sum(heat) + model_.inflow_per_unit.cwiseProduct(controls_);
 }
 
 }  // namespace orcon::model

@@ -1,12 +1,16 @@
 #include "model/simulation/simulation.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <tuple>
 
+#include "model/simulation/newton_stepping.h"
 #include "model/simulation/sensors.h"
-#include "model/simulation/time_stepping.h"
+#include "model/simulation/table_reach.h"
 #include "model/time/schedule.h"
 #include "model/time/substeps.h"
+#include "parallel/memory.h"
 
 namespace orcon::model {
 namespace {
@@ -22,30 +26,61 @@ double spread_of(const ObservedHistory& observed) {
 }
 
 /// They add up to the state. Crank-Nicolson starts the response to the data in a way of its own.
-std::vector<Trajectory> parts_of_state(FullModel& model, const TimeSamples& samples,
-                                       const Matrix& controls) {
-  if (!samples.are_nodes()) return {Trajectory::of_data(model, samples, controls)};
-  return {Trajectory::of_data(model, samples), Trajectory::of_controls(model, samples, controls)};
+std::vector<std::shared_ptr<Motion>> parts_of_state(FullModel& model, const TimeSamples& samples,
+                                                    const Matrix& controls,
+                                                    const Trace* guide = nullptr) {
+  const auto shared = [](Trajectory part) { return std::make_shared<Trajectory>(std::move(part)); };
+  if (model.varying() != nullptr) {
+    const bool fits = guide != nullptr && guide->samples.depths() == samples.depths();
+    return {std::make_shared<NewtonTrajectory>(model, samples, controls,
+                                               fits ? &guide->states : nullptr)};
+  }
+  if (!samples.are_nodes()) return {shared(Trajectory::of_data(model, samples, controls))};
+  return {shared(Trajectory::of_data(model, samples)),
+          shared(Trajectory::of_controls(model, samples, controls))};
+}
+
+/// Repeats a run with shorter pieces for as long as it asks for them. Their own error may bring a
+/// runaway forward, so a breakdown counts only once halving them all hardly puts it off.
+template <typename Run>
+auto with_solvable_pieces(TimeSamples samples, const Run& run) {
+  constexpr double real_delay = 1.02;
+  for (double broken_at = 0;;) {
+    try {
+      return run(samples);
+    } catch (PiecesTooLong& error) {
+      samples = std::move(error.samples);
+    } catch (const Breakdown& error) {
+      if (error.position <= real_delay * broken_at || !can_halve(samples)) throw;
+      broken_at = error.position;
+      samples = samples.halved();
+    }
+  }
 }
 
 /// One run through the samples. It refers to its arguments.
 class Pass {
  public:
-  Pass(FullModel& model, const TimeSamples& samples, const Matrix& schedule)
+  Pass(FullModel& model, const TimeSamples& samples, const Matrix& schedule, const Watch& watch)
       : model_(model),
+        watch_(watch),
         space_(model.space()),
         scenario_(model.scenario()),
         samples_(samples),
         controls_(sample_schedule(scenario_.controls, schedule, samples)),
         shares_(space_.observed_mass * Vector::Ones(length(space_.points))),
         volume_(space_.team.sum(shares_.sum())),
-        parts_(parts_of_state(model, samples, controls_)),
+        parts_(parts_of_state(model, samples, controls_, watch.guide)),
         norm_(space_, samples),
         errors_(length(scenario_.sensors), samples.count()) {
     if (!scenario_.desired_state &&
         (scenario_.tracks_state() || scenario_.has_desired_controls())) {
-      deviation_.emplace(Trajectory::of_controls(
-          model, samples, controls_ - sample_desired_controls(scenario_, samples)));
+      const Matrix desired = sample_desired_controls(scenario_, samples);
+      if (model.varying() != nullptr) {
+        desired_.emplace(model, samples, desired);
+      } else {
+        deviation_.emplace(Trajectory::of_controls(model, samples, controls_ - desired));
+      }
     }
     if (!samples.are_nodes() || !space_.driven_faces.empty()) ledger_.emplace(space_, samples);
     ObservedHistory& observed = result_.observed;
@@ -66,15 +101,15 @@ class Pass {
     result_.sensors.resize(length(scenario_.sensors), scenario_.time.nodes());
     result_.history.readings.resize(length(scenario_.sensors), 1 + length(samples.pieces()));
     result_.samples = samples;
-    result_.heat_through_faces.setZero(length(scenario_.controls));
+    result_.heat_by_control.setZero(length(scenario_.controls));
     result_.objective = ControlCost(scenario_, schedule).sum();
   }
 
-  Simulation run(const StateObserver& observer, SensorBaseline* baseline) {
-    baseline_ = baseline;
-    if (baseline != nullptr) baseline->start(samples_);
+  Simulation run() {
+    if (watch_.baseline != nullptr) watch_.baseline->start(samples_);
+    if (watch_.trace != nullptr) start_trace(*watch_.trace);
     for (int sample = 0; sample < samples_.count(); ++sample) {
-      take(sample, observer);
+      take(sample);
       model_.progress()("Simulating", sample, samples_.count() - 1);
     }
     conclude();
@@ -82,34 +117,68 @@ class Pass {
   }
 
  private:
-  void take(int sample, const StateObserver& observer) {
-    const double time = samples_.time(sample);
-    Vector& state = result_.last_state = Vector::Zero(length(space_.points));
-    for (Trajectory& part : parts_) {
-      if (sample > 0) part.advance();
-      state += part.state();
-    }
-    if (deviation_ && sample > 0) deviation_->advance();
-    Vector deviation = deviation_ ? deviation_->state() : Vector::Zero(state.size());
+  void start_trace(Trace& trace) const {
+    const int rows = space_.layout.size();
+    const int observed = scenario_.tracks_state() ? space_.layout.vertices : 0;
+    space_.team.together([&] {
+      require_memory(8.0 * (rows + observed) * samples_.count(), trace.memory,
+                     fmt::format("the temperatures in {} substeps", samples_.pieces().size()),
+                     scenario_.steps_place,
+                     "Use fewer steps or a larger Time/Tolerance, or run on more nodes.");
+    });
+    trace = {trace.memory, samples_, controls_};
+    trace.states.resize(rows, samples_.count());
+    trace.deviations.resize(observed, samples_.count());
+  }
+
+  /// From the desired temperatures, at the next sample.
+  Vector next_deviation(int sample, const Vector& state) {
+    const int count = space_.layout.vertices;
     if (scenario_.desired_state)
-      deviation = state - model_.values_of(*scenario_.desired_state, time);
+      return state.head(count) - model_.values_of(*scenario_.desired_state, samples_.time(sample));
+    if (deviation_ && sample > 0) deviation_->advance();
+    if (desired_ && sample > 0) desired_->advance();
+    if (desired_) return (state - desired_->state()).head(count);
+    return deviation_ ? deviation_->state() : Vector::Zero(count);
+  }
+
+  void take(int sample) {
+    const double time = samples_.time(sample);
+    Vector& state = result_.last_state = Vector::Zero(space_.layout.size());
+    for (const std::shared_ptr<Motion>& part : parts_) {
+      if (sample > 0) part->advance();
+      state += part->state();
+    }
+    const Vector deviation = next_deviation(sample, state);
     norm_.add(deviation);
+    const auto* varying = dynamic_cast<const NewtonTrajectory*>(parts_[0].get());
+    if (varying != nullptr)
+      ledger_->add_varying(sample, varying->balance(), varying->stored(), controls_.col(sample));
+    if (Trace* trace = watch_.trace) {
+      trace->states.col(sample) = state;
+      trace->deviations.col(sample) = deviation.head(trace->deviations.rows());
+    }
     errors_.col(sample) = tracking_errors(space_, scenario_, state, time);
     if (ledger_) ledger_->add(sample, state, controls_.col(sample));
 
     const int node = samples_.node_at(sample);
     if (node < 0 && !samples_.ends_piece(sample)) return;
-    const Vector shown = node == 0 ? space_.shown_at_start(state) : state;
+    const Vector shown = node == 0 && varying == nullptr ? space_.shown_at_start(state) : state;
+    if (node >= 0) range_.require_above_zero(shown, samples_.reading_time(sample), node == 0);
+    reach_.add(shown);
     const Vector readings = read_sensors(space_, scenario_, shown, samples_.reading_time(sample));
     const std::optional<Vector> confined = range_.confine(shown, node >= 0);
     record_piece(sample, confined ? *confined : shown,
                  confined ? with_limited(*confined, sample, readings) : readings);
-    if (baseline_ != nullptr) baseline_->add(samples_, sample, shown);
+    if (watch_.baseline != nullptr) watch_.baseline->add(samples_, sample, shown);
     if (node < 0) return;
     result_.sensors.col(node) = readings;
-    const Vector desired = node > 0 || scenario_.desired_state ? state - deviation : shown;
-    record_node(node, shown, desired);
-    if (observer) observer(node, shown, desired);
+    const Vector temperatures = shown.head(deviation.size());
+    const Vector desired = node > 0 || scenario_.desired_state
+                               ? state.head(deviation.size()) - deviation
+                               : temperatures;
+    record_node(node, temperatures, desired);
+    if (watch_.observer) watch_.observer(node, shown, desired);
   }
 
   /// What the sensors read in a confined state. Those with limits keep what the solver holds them
@@ -130,7 +199,7 @@ class Pass {
     result_.history.positions.push_back(samples_.position(sample));
     const double time = samples_.reading_time(sample);
     const Vector values = state(observed_rows_);
-    result_.observed.mean[column] = shares_.dot(state) / volume_;
+    result_.observed.mean[column] = shares_.dot(state.head(shares_.size())) / volume_;
     result_.observed.highest[column] = hottest_.add(time, values, observed_points_);
     result_.observed.lowest[column] = coldest_.add(time, values, observed_points_);
     for (auto& [sensor, finder] : of_sensors_) {
@@ -169,12 +238,16 @@ class Pass {
     result_.mean_deviation = std::sqrt(integral / (volume_ * end));
     result_.negligible_objective =
         all_weights * std::pow(negligible_deviation * spread_of(result_.observed), 2) / 2;
+    result_.warnings = reach_.warnings();
+    if (watch_.trace != nullptr) watch_.trace->errors = errors_;
     if (!ledger_) return;
     if (!samples_.are_nodes()) result_.balance = ledger_->balance(result_.last_state);
-    result_.heat_through_faces = ledger_->through_driven_faces(result_.last_state);
+    result_.heat_by_control = ledger_->by_control(result_.last_state);
+    result_.peak_powers = ledger_->peak_powers();
   }
 
   FullModel& model_;
+  const Watch& watch_;
   const FiniteElementModel& space_;
   const Scenario& scenario_;
   const TimeSamples& samples_;
@@ -188,30 +261,35 @@ class Pass {
   SpotFinder hottest_{true};
   SpotFinder coldest_{false};
   std::map<int, SpotFinder> of_sensors_;
-  std::vector<Trajectory> parts_;
-  /// From the state that the desired controls produce.
+  TableReach reach_{space_};
+  std::vector<std::shared_ptr<Motion>> parts_;
+  /// The state that the desired controls produce, or in a body that does not vary the deviation
+  /// from it.
+  std::optional<NewtonTrajectory> desired_;
   std::optional<Trajectory> deviation_;
   ObservedNorm norm_;
   Matrix errors_;
   std::optional<HeatLedger> ledger_;
-  SensorBaseline* baseline_ = nullptr;
+
   Simulation result_;
 };
 
 }  // namespace
 
 Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node) {
-  const int last = samples.node_samples()[node];
-  Vector state = Vector::Zero(length(model.space().points));
-  for (Trajectory& part : parts_of_state(
-           model, samples, sample_schedule(model.scenario().controls, schedule, samples))) {
-    for (int sample = 1; sample <= last; ++sample) {
-      part.advance();
-      model.progress()("Simulating", sample, last);
+  return with_solvable_pieces(samples, [&](const TimeSamples& own) {
+    const int last = own.node_samples()[node];
+    Vector state = Vector::Zero(model.space().layout.size());
+    for (const std::shared_ptr<Motion>& part :
+         parts_of_state(model, own, sample_schedule(model.scenario().controls, schedule, own))) {
+      for (int sample = 1; sample <= last; ++sample) {
+        part->advance();
+        model.progress()("Simulating", sample, last);
+      }
+      state += part->state();
     }
-    state += part.state();
-  }
-  return state;
+    return state;
+  });
 }
 
 std::pair<double, double> changes_between(const Simulation& base, const Simulation& other,
@@ -241,10 +319,19 @@ std::pair<double, double> changes_between(const Simulation& base, const Simulati
   };
   double largest = 0;
   for (int k = 0; k < base.sensors.rows(); ++k) {
-    const Vector readings = base.history.readings.row(k);
+    // A heat flow may be unbounded just after a jump, so only its nodes count.
+    const bool is_flow = sensors[k].quantity == Sensor::Quantity::heat_flow;
+    const Vector readings = (is_flow ? base.sensors : base.history.readings).row(k);
+    const double change =
+        is_flow ? max_norm(base.sensors.row(k) - other.sensors.row(k))
+                : change_of(readings, other.history.readings.row(k), sensors[k].statistic);
+    const double own_least = sensors[k].quantity == Sensor::Quantity::temperature
+                                 ? 0
+                                 : least_share_of_spread * max_norm(readings);
     largest = std::max(
-        largest, share(change_of(readings, other.history.readings.row(k), sensors[k].statistic),
-                       readings.maxCoeff() - readings.minCoeff() + least_range));
+        largest,
+        share(change, readings.maxCoeff() - readings.minCoeff() + own_least +
+                          (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range)));
   }
   // With nothing else to go by, the report's curves stand in for sensors.
   if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
@@ -266,9 +353,12 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   // A peak that is still hidden among so many pieces of a step is a jump.
   constexpr long most_pieces_for_peaks = 64;
   const MpiTeam& team = model.space().team;
-  const auto pass = [&](const TimeSamples& samples) {
-    return Pass(model, samples, schedule).run(watch.observer, watch.baseline);
+  const auto watched_pass = [&](const TimeSamples& samples, const Watch& watcher) {
+    return with_solvable_pieces(
+        samples, [&](const TimeSamples& own) { return Pass(model, own, schedule, watcher).run(); });
   };
+  const auto pass = [&](const TimeSamples& samples) { return watched_pass(samples, watch); };
+  if (watch.samples != nullptr) return pass(*watch.samples);
   const TimeSamples first = model.samples(scheme);
   if (first.are_nodes()) return pass(first);
   Simulation result;
@@ -280,12 +370,17 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     has_converged = !team.any(
         changes_between(result, *watch.earlier, model.scenario().sensors).second > similar);
   }
-  if (!has_converged) result = Pass(model, first, schedule).run({}, nullptr);
+  if (!has_converged) result = watched_pass(first, {});
   const auto hides_peaks = [&] {
     return watch.is_too_coarse &&
            length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
            team.any(watch.is_too_coarse(result.history));
   };
+  // A front that passes the vertices one by one may spoil a halving or two.
+  constexpr int most_idle_halvings = 3;
+  constexpr double useful_fall = 0.75;
+  double least_change = infinity;
+  int idle_halvings = 0;
   for (bool is_first = !has_converged;
        is_first || ((!has_converged || hides_peaks()) && can_halve(result.samples));
        is_first = false) {
@@ -293,8 +388,11 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     const Simulation coarser = std::exchange(result, pass(finer));
     std::tie(result.objective_change, result.temperature_change) =
         changes_between(result, coarser, model.scenario().sensors);
-    has_converged = !team.any(std::max(result.objective_change, result.temperature_change) >
-                              model.scenario().time_tolerance);
+    const double change = std::max(result.objective_change, result.temperature_change);
+    has_converged = !team.any(change > model.scenario().time_tolerance);
+    idle_halvings = has_converged || change < useful_fall * least_change ? 0 : idle_halvings + 1;
+    least_change = std::min(least_change, change);
+    if (model.varying() != nullptr && team.any(idle_halvings == most_idle_halvings)) break;
   }
   return result;
 }

@@ -7,6 +7,7 @@
 #include "model/simulation/full_model.h"
 #include "model/simulation/heat_balance.h"
 #include "model/simulation/sensor_baseline.h"
+#include "model/simulation/trace.h"
 
 namespace orcon::model {
 
@@ -54,16 +55,18 @@ struct Simulation {
 
   /// Only where time is resolved.
   std::optional<HeatBalance> balance;
-  /// For each control that is a temperature: the heat that enters through its faces.
-  Vector heat_through_faces;
+  /// As in HeatLedger. With Crank-Nicolson only those of temperatures count.
+  Vector heat_by_control;
+  Vector peak_powers;
+  std::vector<std::string> warnings;
   /// What the last halving of the substeps changed, as a share of J, and at most as a share of a
   /// temperature's range.
   double objective_change = 0;
   double temperature_change = 0;
 };
 
-/// Sees the state and the desired state at a time node. It may see all nodes several times, and the
-/// last time counts.
+/// Sees the state and the desired temperatures at a time node. It may see all nodes several times,
+/// and the last time counts.
 using StateObserver = std::function<void(int node, const Vector& state, const Vector& desired)>;
 
 /// What goes along with a simulation. Each part may be absent.
@@ -74,6 +77,13 @@ struct Watch {
   const Simulation* earlier = nullptr;
   /// Whether the substeps must be halved although J and the sensors have converged.
   std::function<bool(const SensorHistory&)> is_too_coarse = {};
+  /// If given, there is one run through these, or through shorter ones where Newton's method needs
+  /// them.
+  const TimeSamples* samples = nullptr;
+  /// These two are for a body that varies.
+  Trace* trace = nullptr;
+  /// Of a similar schedule, from which Newton's method starts.
+  const Trace* guide = nullptr;
 };
 
 /// Resolved time halves the substeps until J and the sensors converge. J leaves out prices and

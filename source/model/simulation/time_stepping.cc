@@ -76,13 +76,9 @@ void Trajectory::take_stage() {
   Forcing forcing = data_at(samples_.time(sample_));
   if (controls_.size() > 0) forcing.load += space_.drive * controls_.col(sample_);
   const double shift = 1 / (share * samples_.duration(samples_.piece_of(sample_)));
-  if (samples_.ends_piece(sample_)) {
-    inner_ =
-        step_from(piece_start_ + (1 - share) / share * (inner_ - piece_start_), forcing, shift);
-  } else {
-    piece_start_ = inner_;
-    inner_ = step_from(piece_start_, forcing, shift);
-  }
+  const bool ends_piece = samples_.ends_piece(sample_);
+  if (!ends_piece) piece_start_ = inner_;
+  inner_ = step_from(stage_history(piece_start_, inner_, ends_piece), forcing, shift);
 }
 
 void Trajectory::advance() {

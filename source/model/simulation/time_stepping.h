@@ -4,12 +4,29 @@
 
 namespace orcon::model {
 
-/// A solution of the full model, sample by sample. It refers to the model and the samples.
+/// A solution of the full model, sample by sample. All ranks use it together.
+class Motion {
+ public:
+  virtual ~Motion() = default;
+
+  virtual void advance() = 0;
+  [[nodiscard]] virtual Vector state() const = 0;
+};
+
+/// A stage of Alexander's method is an implicit Euler step over the inner share of its piece. This
+/// is where that starts, given the values at the piece's start and at the last sample.
+template <typename Values>
+[[nodiscard]] Values stage_history(const Values& at_start, const Values& last, bool ends_piece) {
+  constexpr double share = TimeSamples::inner_share;
+  return ends_piece ? Values(at_start + (1 - share) / share * (last - at_start)) : at_start;
+}
+
+/// A solution for a body that does not vary. It refers to the model and the samples.
 ///
 /// Samples at the nodes are reached by Crank-Nicolson steps. With data, the first two of them are
 /// four implicit Euler half-steps, which damp a rough start (Rannacher). Other samples are the
 /// stages of Alexander's method, which is of second order, damps fast modes and needs one matrix.
-class Trajectory {
+class Trajectory final : public Motion {
  public:
   /// The response to controls from rest, with a column for each sample.
   [[nodiscard]] static Trajectory of_controls(FullModel& model, const TimeSamples& samples,
@@ -23,8 +40,8 @@ class Trajectory {
     return {model, samples, std::move(controls), true};
   }
 
-  void advance();
-  [[nodiscard]] Vector state() const;
+  void advance() override;
+  [[nodiscard]] Vector state() const override;
 
  private:
   struct Forcing {

@@ -6,10 +6,22 @@ namespace orcon::model {
 Term convection() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
     if (zone.part.type != Part::Type::convective) return {};
+    const Field* coefficient = zone.part.find("Transfer coefficient");
+    const auto has_varying_gain = [&](int control) {
+      return equation.controls()[control].gain.varies();
+    };
+    if (coefficient->varies() || !zone.meters.empty() ||
+        std::any_of(zone.drivers.begin(), zone.drivers.end(), has_varying_gain)) {
+      const Expression excess =
+          equation.surroundings(zone) - Expression::unknown(variable::temperature);
+      return at_corners(equation, equation.varying().declare_inflow(
+                                      zone, coefficient->formula() * excess,
+                                      {*coefficient, *zone.part.find("Temperature")},
+                                      VaryingTerm::Account::surroundings, zone.drivers));
+    }
     const int ambient = equation.declare(DataTerm::Kind::ambient, *zone.part.find("Temperature"));
     const int driven = zone.drivers.empty() ? -1 : equation.declare_driven(zone, ambient);
-    return [&equation, ambient, driven,
-            coefficient = zone.part.find("Transfer coefficient")](const Element& face) {
+    return [&equation, ambient, driven, coefficient](const Element& face) {
       const ElementMatrix transfer = face.mass(*coefficient);
       equation.add_outflow(face, transfer);
       equation.add_data(ambient, face.vertices, transfer);
@@ -26,9 +38,12 @@ Term convection() {
            {"Transfer coefficient",
             {Part::Type::convective},
             "",
-            "Required for a convective boundary: a formula in x, y and z, in W/(m^2 K).",
+            "Required for a convective boundary, and may be 0: a formula like a `Source`, in "
+            "W/(m^2 K).",
             Field::Range::non_negative,
-            "unless the Type is convective"}},
+            "unless the Type is convective",
+            "",
+            dependence::of_flows}},
           in_zone};
 }
 

@@ -5,11 +5,22 @@ namespace orcon::model {
 
 Term heaters() {
   const auto in_zone = [](const Zone& zone, Equation& equation) -> Integrand {
-    if (zone.heaters.empty()) return {};
-    return [&](const Element& element) {
-      for (const int control : zone.heaters)
-        equation.add_drive(control, element, element.mass(equation.controls()[control].gain));
-    };
+    std::vector<Integrand> integrands;
+    for (const int control : zone.heaters) {
+      const Control& own = equation.controls()[control];
+      if (!own.strength().varies() && zone.meters.empty()) {
+        integrands.emplace_back([&equation, &own, control](const Element& element) {
+          equation.add_drive(control, element, element.mass(own.gain));
+        });
+        continue;
+      }
+      const Expression heat =
+          own.strength().formula() * Expression::unknown(variable::first_named + control);
+      integrands.push_back(at_corners(
+          equation, equation.varying().declare_inflow(zone, heat, {own.strength()},
+                                                      VaryingTerm::Account::heater, {control})));
+    }
+    return all_of(std::move(integrands));
   };
   return {{}, in_zone};
 }

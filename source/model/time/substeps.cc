@@ -27,8 +27,15 @@ struct Signal {
   double range = 0;
 };
 
+/// The largest parts of a field's formula that have the time, but not the state.
+void collect_data(const Expression& formula, std::vector<const Expression*>& data) {
+  if (!formula.uses(variable::time)) return;
+  if (formula.degree(variable::temperature) == 0) return data.push_back(&formula);
+  for (const Expression& operand : formula.operands) collect_data(operand, data);
+}
+
 std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point>& probes) {
-  std::vector<const Field*> fields = scenario.body.fields();
+  std::vector<const Field*> fields = scenario.equation_fields();
   if (scenario.desired_state) fields.push_back(&*scenario.desired_state);
   for (const Sensor& sensor : scenario.sensors) {
     if (sensor.desired) fields.insert(fields.end(), {&*sensor.desired, &sensor.relative_to});
@@ -37,11 +44,14 @@ std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point
       most_values_per_field / std::max(probed_times, fewest_probes_per_piece * scenario.time.steps),
       1, length(probes));
   std::vector<Signal> signals;
-  for (const Field* field : fields) {
-    if (!field->depends_on_time()) continue;
-    for (int k = 0; k < (field->depends_on_place() ? places : 1); ++k)
-      signals.push_back(
-          {[field, point = probes[k]](double t) { return field->unchecked(point, t); }});
+  std::vector<const Expression*> data;
+  for (const Field* field : fields) collect_data(field->formula(), data);
+  for (const Expression* formula : data) {
+    for (int k = 0; k < (formula->variables()[0] < variable::time ? places : 1); ++k) {
+      signals.push_back({[formula, point = probes[k]](double t) {
+        return (*formula)(std::array{point[0], point[1], point[2], t}.data());
+      }});
+    }
   }
   for (const Control& control : scenario.controls) {
     if (!scenario.desired_state && control.desired.uses(0))

@@ -72,21 +72,23 @@ std::string encode_geometry(const MeshPiece& piece) {
 
 }  // namespace
 
-VtkWriter::VtkWriter(const FiniteElementModel& model, std::filesystem::path folder,
-                     std::string published_folder)
+VtkWriter::VtkWriter(const FiniteElementModel& model, const Body& body,
+                     std::filesystem::path folder, std::string published_folder)
     : model_(model),
+      body_(body),
       folder_(std::move(folder)),
       published_folder_(std::move(published_folder)),
       geometry_(encode_geometry(model.piece)) {}
 
 void VtkWriter::write_frame(int node, double time, const Vector& state, const Vector& desired) {
   const MeshPiece& piece = model_.piece;
-  const Vector actual = piece.values_at_points(state);
+  const int count = model_.layout.vertices;
+  const Vector actual = piece.values_at_points(state.head(count));
   const Vector wanted = piece.values_at_points(desired);
   std::string& text = frame_;
   text.clear();
   // Temperatures in double precision hardly compress.
-  const auto append_field = [&](const char* name, const Vector& values) {
+  const auto append_field = [&](const std::string& name, const Vector& values) {
     append_array(text, fmt::format(R"(type="Float64" Name="{}")", name), values, Z_NO_COMPRESSION);
   };
   if (model_.team.is_root()) {
@@ -102,6 +104,12 @@ void VtkWriter::write_frame(int node, double time, const Vector& state, const Ve
   append_field("state", actual);
   append_field("desired_state", wanted);
   append_field("difference", actual - wanted);
+  for (int k = 0; k < length(body_.reactions); ++k) {
+    const std::string& name = body_.reactions[k].name.value;
+    const bool is_taken = name == "state" || name == "desired_state" || name == "difference";
+    append_field(is_taken ? "reaction " + name : name,
+                 piece.values_at_points(state.segment((1 + k) * count, count)));
+  }
   text.append("</PointData>\n").append(geometry_).append("</Piece>\n");
   if (model_.team.rank() + 1 == model_.team.size()) text += "</UnstructuredGrid>\n</VTKFile>\n";
 

@@ -8,11 +8,11 @@
 namespace orcon::model {
 
 /// Writes a time series for ParaView, with one .vtu file per frame for any number of ranks. The
-/// mesh is encoded once. It refers to the model.
+/// mesh is encoded once. It refers to the model and the body.
 class VtkWriter {
  public:
   /// The frames go into `folder`, which the series will know as `published_folder`.
-  VtkWriter(const FiniteElementModel& model, std::filesystem::path folder,
+  VtkWriter(const FiniteElementModel& model, const Body& body, std::filesystem::path folder,
             std::string published_folder);
 
   /// All ranks call this together. Node 0 begins the series anew.
@@ -23,6 +23,7 @@ class VtkWriter {
 
  private:
   const FiniteElementModel& model_;
+  const Body& body_;
   std::filesystem::path folder_;
   std::string published_folder_;
   std::string geometry_;

@@ -69,6 +69,15 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
   }
   const Vector ranges =
       history_.readings.rowwise().maxCoeff() - history_.readings.rowwise().minCoeff();
+  const auto range_of_its_kind = [&](int sensor) {
+    const std::vector<Sensor>& all = constraints_.scenario().sensors;
+    if (all[sensor].quantity != Sensor::Quantity::temperature) return ranges[sensor];
+    double largest = 0;
+    for (int k = 0; k < length(all); ++k) {
+      if (all[k].quantity == Sensor::Quantity::temperature) largest = std::max(largest, ranges[k]);
+    }
+    return largest;
+  };
   double low = infinity;
   double high = -infinity;
   double size = 0;
@@ -80,7 +89,7 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
       size = std::max(size, std::abs(coefficient * history_.at(reading.second, reading.first)));
       own.noise += std::abs(coefficient) *
                    (value_noise * std::abs(history_.at(reading.second, reading.first)) +
-                    spread_noise * ranges.maxCoeff());
+                    spread_noise * range_of_its_kind(reading.second));
     }
     found = {std::max(found.range, own.range), std::max(found.noise, own.noise)};
     low = std::min(low, value(row));

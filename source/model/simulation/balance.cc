@@ -1,0 +1,309 @@
+#include "model/simulation/balance.h"
+
+#include <numeric>
+
+namespace orcon::model {
+namespace {
+
+using TermKind = VaryingTerm::Kind;
+
+/// An entry of one change, or the same entry of several.
+double& item(Vector& changes, long entry) { return changes[entry]; }
+double item(const Vector& changes, long entry) { return changes[entry]; }
+auto item(Matrix& changes, long entry) { return changes.col(entry); }
+auto item(const Matrix& changes, long entry) { return changes.col(entry); }
+Vector zeros_like(const Vector& /*changes*/, long entries) { return Vector::Zero(entries); }
+Matrix zeros_like(const Matrix& changes, long entries) {
+  return Matrix::Zero(changes.rows(), entries);
+}
+
+void add_product(const RowMatrix& matrix, const Vector& x, Vector& sum, long first_row = 0) {
+  if (matrix.nonZeros() > 0) sum.segment(first_row, matrix.rows()).noalias() += matrix * x;
+}
+
+void add_product(const RowMatrix& matrix, const Matrix& x, Matrix& sum, long first_row = 0) {
+  for (int row = 0; row < matrix.rows(); ++row) {
+    for (RowMatrix::InnerIterator entry(matrix, row); entry; ++entry)
+      sum.col(first_row + row) += entry.value() * x.col(entry.index());
+  }
+}
+
+template <typename Visit>
+void for_each_weight(const VaryingTerm& term, const Visit& visit) {
+  for (int row = 0; row < term.weights.rows(); ++row) {
+    for (RowMatrix::InnerIterator weight(term.weights, row); weight; ++weight)
+      visit(row, static_cast<int>(weight.index()), weight.value());
+  }
+}
+
+}  // namespace
+
+Balance::Balance(const VaryingEquation& equation)
+    : equation_(equation),
+      terms_(equation.space().varying_terms),
+      layout_(equation.layout()),
+      variables_(equation.scenario().reaction_variable(layout_.quantities - 1)),
+      term_inflows_(Vector::Zero(length(terms_))) {
+  const int first_reaction = equation.scenario().reaction_variable(0);
+  for (const VaryingTerm& term : terms_) {
+    Local& local = locals_.emplace_back();
+    local.is_uniform = true;
+    for (const int index : term.formula.variables()) {
+      if (index >= variable::temperature) local.variables.push_back(index);
+      if (index != variable::time && (index < variable::first_named || index >= first_reaction))
+        local.is_uniform = false;
+    }
+    local.values.setZero(length(term.vertices));
+    local.slopes.setZero(length(local.variables), length(term.vertices));
+    local.hints.assign(term.vertices.size(), 0);
+  }
+}
+
+int Balance::entry_of(const VaryingTerm& term, int index, int site) const {
+  if (index == variable::temperature) return term.vertices[site];
+  if (index == variable::opposite) return term.opposites[site];
+  const int named = index - variable::first_named;
+  const int reaction = named - layout_.controls - layout_.sensors;
+  return reaction < 0 ? layout_.first_control() + named
+                      : (1 + reaction) * layout_.vertices + term.vertices[site];
+}
+
+void Balance::load_site(const VaryingTerm& term, int site) const {
+  const int vertex = term.vertices[site];
+  std::copy_n(term.points[site].begin(), 3, variables_.begin());
+  variables_[variable::temperature] = extended_[vertex];
+  variables_[variable::opposite] = extended_[term.opposites[site]];
+  const int first = length(variables_) - layout_.quantities;
+  for (int quantity = 1; quantity < layout_.quantities && vertex < layout_.vertices; ++quantity)
+    variables_[first + quantity] = extended_[quantity * layout_.vertices + vertex];
+}
+
+void Balance::evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes) {
+  const auto is_given = [&](int index) {
+    return index == variable::time ||
+           (slopes == Slopes::by_state && index >= variable::first_named &&
+            index < variable::first_named + layout_.controls);
+  };
+  const Expression formula = term.formula.with_variables([&](int index) {
+    return is_given(index) ? Expression::constant(variables_[index]) : Expression::unknown(index);
+  });
+  const bool has_slopes = !std::all_of(local.variables.begin(), local.variables.end(), is_given);
+  for (int site = 0; site < length(local.values); ++site) {
+    if (local.is_uniform && site > 0) {
+      local.values[site] = local.values[0];
+      local.slopes.col(site) = local.slopes.col(0);
+      continue;
+    }
+    load_site(term, site);
+    if (!has_slopes) local.values[site] = formula(variables_.data());
+    for (int k = 0; k < length(local.variables); ++k) {
+      if (is_given(local.variables[k])) continue;
+      const Sloped own = with_slope(formula, variables_, local.variables[k]);
+      local.values[site] = own.value;
+      local.slopes(k, site) = own.slope;
+    }
+  }
+}
+
+bool Balance::evaluate_integral(int term) {
+  Local& local = locals_[term];
+  for (int site = 0; site < length(local.values); ++site) {
+    const Sloped own =
+        equation_.integral(term, site)(extended_[terms_[term].vertices[site]], local.hints[site]);
+    local.values[site] = own.value;
+    local.slopes(0, site) = own.slope;
+  }
+  return (local.slopes.array() > 0).all();
+}
+
+bool Balance::evaluate(const Vector& state, const Vector& controls, double time, Slopes slopes) {
+  using Kind = DataTerm::Kind;
+  const FiniteElementModel& space = equation_.space();
+  if (!load_time_ ||
+      (time != *load_time_ && (space.has(Kind::inflow, true) || space.has(Kind::ambient, true)))) {
+    load_ = space.data_at(Kind::inflow, time) + space.data_at(Kind::ambient, time);
+    load_time_ = time;
+  }
+  extended_ = equation_.extended(state, controls, time);
+  variables_[variable::time] = time;
+  std::copy(extended_.begin() + layout_.first_control(), extended_.end(),
+            variables_.begin() + variable::first_named);
+  stored_.setZero(layout_.size());
+  inflow_.setZero(layout_.size());
+  inflow_.head(layout_.vertices) = load_;
+  add_product(equation_.capacities, extended_, stored_);
+  add_product(equation_.conductances, extended_, inflow_);
+  bool is_valid = true;
+  for (int k = 0; k < length(terms_); ++k) {
+    const VaryingTerm& term = terms_[k];
+    Local& local = locals_[k];
+    if (term.kind != TermKind::flow) {
+      is_valid = evaluate_integral(k) && is_valid;
+      add_product(term.weights, local.values, term.kind == TermKind::storage ? stored_ : inflow_);
+      continue;
+    }
+    evaluate_flow(term, local, slopes);
+    const Vector gained = term.weights * local.values;
+    inflow_.segment(term.quantity * layout_.vertices, layout_.vertices) += gained;
+    term_inflows_[k] = gained.sum();
+    for (const int meter : term.meters) inflow_[layout_.first_flow() + meter] -= term_inflows_[k];
+    is_valid = is_valid && std::isfinite(local.slopes.sum());
+  }
+  is_valid = is_valid && std::isfinite(stored_.sum() + inflow_.sum());
+  return space.team.sum(is_valid ? 0 : 1) == 0;
+}
+
+template <typename Changes>
+void Balance::add_change(int term, const Changes& change, Changes& sum) const {
+  const VaryingTerm& own = terms_[term];
+  const Local& local = locals_[term];
+  Changes at_sites = zeros_like(change, local.values.size());
+  for (int k = 0; k < length(local.variables); ++k) {
+    for (int site = 0; site < length(local.values); ++site)
+      item(at_sites, site) +=
+          local.slopes(k, site) * item(change, entry_of(own, local.variables[k], site));
+  }
+  add_product(own.weights, at_sites, sum, own.quantity * layout_.vertices);
+  for (const int meter : own.meters) {
+    for_each_weight(own, [&](int /*row*/, int site, double weight) {
+      item(sum, layout_.first_flow() + meter) -= weight * item(at_sites, site);
+    });
+  }
+}
+
+template <typename Changes>
+Changes Balance::stored_change(const Changes& change) const {
+  Changes sum = zeros_like(change, layout_.size());
+  add_product(equation_.capacities, change, sum);
+  for (int k = 0; k < length(terms_); ++k) {
+    if (terms_[k].kind == TermKind::storage) add_change(k, change, sum);
+  }
+  return sum;
+}
+
+template <typename Changes>
+Changes Balance::inflow_change(const Changes& change) const {
+  Changes sum = zeros_like(change, layout_.size());
+  add_product(equation_.conductances, change, sum);
+  for (int k = 0; k < length(terms_); ++k) {
+    if (terms_[k].kind != TermKind::storage) add_change(k, change, sum);
+  }
+  return sum;
+}
+
+template Vector Balance::stored_change(const Vector&) const;
+template Matrix Balance::stored_change(const Matrix&) const;
+template Vector Balance::inflow_change(const Vector&) const;
+template Matrix Balance::inflow_change(const Matrix&) const;
+
+double Balance::damping(int term, int site) const {
+  const VaryingTerm& own = terms_[term];
+  const Local& local = locals_[term];
+  const int entry = own.quantity * layout_.vertices + own.vertices[site];
+  const bool is_exchange = own.opposites[site] != own.vertices[site];
+  double sum = 0;
+  for (int k = 0; k < length(local.variables); ++k) {
+    if (entry_of(own, local.variables[k], site) == entry) sum -= local.slopes(k, site);
+    if (local.variables[k] == variable::opposite) sum += local.slopes(k, site);
+  }
+  return std::max(is_exchange ? sum / 2 : sum, 0.0);
+}
+
+Vector Balance::diagonal(double step) const {
+  Vector sum = equation_.capacities.diagonal() - step * equation_.conductances.diagonal();
+  for (int k = 0; k < length(terms_); ++k) {
+    const VaryingTerm& term = terms_[k];
+    const double factor = term.kind == TermKind::storage ? 1 : -step;
+    for_each_weight(term, [&](int row, int site, double weight) {
+      if (term.vertices[site] != row) return;
+      sum[term.quantity * layout_.vertices + row] +=
+          factor * weight *
+          (term.kind == TermKind::flow ? -damping(k, site) : locals_[k].slopes(0, site));
+    });
+  }
+  return sum;
+}
+
+void Balance::add_symmetric_part(double step, RowMatrix& matrix) const {
+  for (int row = 0; row < layout_.vertices; ++row) {
+    for (RowMatrix::InnerIterator entry(equation_.capacities, row); entry; ++entry)
+      matrix.coeffRef(row, entry.index()) += entry.value();
+    for (RowMatrix::InnerIterator entry(equation_.conductances, row);
+         entry && entry.index() < layout_.first_control(); ++entry)
+      matrix.coeffRef(row, entry.index()) -= step * entry.value();
+  }
+  for (int k = 0; k < length(terms_); ++k) {
+    const VaryingTerm& term = terms_[k];
+    if (term.quantity > 0) continue;
+    if (term.kind == TermKind::flow) {
+      for_each_weight(term, [&](int row, int site, double weight) {
+        const double conductance = step * weight * damping(k, site);
+        matrix.coeffRef(row, row) += conductance;
+        if (term.opposites[site] != row) matrix.coeffRef(row, term.opposites[site]) -= conductance;
+      });
+      continue;
+    }
+    // The weights times the slopes are similar to the weights between the slopes' roots.
+    Vector roots(layout_.first_control());
+    roots(term.vertices) = locals_[k].slopes.row(0).cwiseSqrt();
+    const double factor = term.kind == TermKind::storage ? 1 : -step;
+    for_each_weight(term, [&](int row, int site, double weight) {
+      const int column = term.vertices[site];
+      matrix.coeffRef(row, column) += factor * weight * roots[row] * roots[column];
+    });
+  }
+}
+
+bool Balance::stop_at_peaks(Vector& change) const {
+  constexpr double far_more = 2;
+  // Below this share of a temperature, rounding would decide.
+  constexpr double least_change = 1e-9;
+  constexpr int bisections = 30;
+  bool has_stopped = false;
+  for (int k = 0; k < length(terms_); ++k) {
+    const Local& local = locals_[k];
+    for (int site = 0; terms_[k].kind == TermKind::storage && site < length(local.values); ++site) {
+      const double start = extended_[terms_[k].vertices[site]];
+      double& own = change[terms_[k].vertices[site]];
+      int hint = local.hints[site];
+      const double expected = own * local.slopes(0, site);
+      const auto excess = [&](double moved) {
+        return (equation_.integral(k, site)(start + moved, hint).value - local.values[site]) /
+               expected;
+      };
+      if (std::abs(own) <= least_change * std::abs(start) ||
+          std::abs(expected) <= least_change * std::abs(local.values[site]) ||
+          !(excess(own) > far_more))
+        continue;
+      double short_of_it = 0;
+      for (int count = 0; count < bisections; ++count) {
+        const double middle = (short_of_it + own) / 2;
+        (excess(middle) > 1 ? own : short_of_it) = middle;
+      }
+      has_stopped = true;
+    }
+  }
+  return has_stopped;
+}
+
+std::optional<InputError> Balance::fault(bool thorough) const {
+  for (const VaryingTerm& term : terms_) {
+    for (const Field& field : term.fields) {
+      const bool is_noticed =
+          !field.has_range() || (term.kind != TermKind::flow && term.fields.size() == 1);
+      if (field.is_constant() || (is_noticed && !thorough)) continue;
+      const bool is_local = field.depends_on_place() ||
+                            field.formula().uses(variable::temperature) || !field.has_range();
+      for (int site = 0;
+           site < std::min(length(term.vertices), is_local ? length(term.vertices) : 1); ++site) {
+        load_site(term, site);
+        double& temperature = variables_[variable::temperature];
+        temperature = (temperature + variables_[variable::opposite]) / 2;
+        if (!field.is_valid_at(variables_.data())) return field.fault_at(variables_.data());
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace orcon::model

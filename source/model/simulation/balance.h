@@ -1,0 +1,85 @@
+#pragma once
+
+#include <optional>
+
+#include "model/simulation/varying_equation.h"
+
+namespace orcon::model {
+
+/// Both sides of a VaryingEquation at one state, with their derivatives. Its vectors have a row for
+/// each entry of the state, fixed or not. That of a heat flow is the negative of what enters
+/// through faces that are not fixed. It refers to the equation.
+class Balance {
+ public:
+  explicit Balance(const VaryingEquation& equation);
+
+  [[nodiscard]] const VaryingEquation& equation() const { return equation_; }
+
+  enum class Slopes { by_state, by_controls_too };
+  /// False if a value is not finite, or a property not positive. All ranks call it together.
+  [[nodiscard]] bool evaluate(const Vector& state, const Vector& controls, double time,
+                              Slopes slopes = Slopes::by_state);
+
+  [[nodiscard]] const Vector& stored() const { return stored_; }
+  [[nodiscard]] const Vector& inflow() const { return inflow_; }
+  /// This rank's share of what each varying term brings.
+  [[nodiscard]] const Vector& term_inflows() const { return term_inflows_; }
+
+  /// The derivatives along an extended change. A matrix holds a change in each of its rows.
+  template <typename Changes>
+  [[nodiscard]] Changes stored_change(const Changes& change) const;
+  template <typename Changes>
+  [[nodiscard]] Changes inflow_change(const Changes& change) const;
+
+  /// Of the derivative of stored - `step` inflow, without what would make it smaller.
+  [[nodiscard]] Vector diagonal(double step) const;
+  /// Adds a symmetric and definite likeness of that derivative's block in the temperatures to a
+  /// matrix that has the mesh's pattern.
+  void add_symmetric_part(double step, RowMatrix& matrix) const;
+
+  /// Shortens a change wherever it would store far more heat than the derivative says, as on
+  /// entering a melting range. Tells whether it did on this rank.
+  bool stop_at_peaks(Vector& change) const;
+  /// The first of the user's formulas that is out of its range on this rank. Unless it is
+  /// `thorough`, only those are tried that `evaluate` would not notice.
+  [[nodiscard]] std::optional<InputError> fault(bool thorough) const;
+
+ private:
+  struct Local {
+    /// The variables of the state that the formula has.
+    std::vector<int> variables;
+    /// With an entry or a column for each site, and a row for each of those variables.
+    Vector values;
+    Matrix slopes;
+    std::vector<int> hints;
+    /// Whether the formula is the same at all sites.
+    bool is_uniform = false;
+  };
+
+  /// Of the extended state.
+  [[nodiscard]] int entry_of(const VaryingTerm& term, int index, int site) const;
+  void load_site(const VaryingTerm& term, int site) const;
+  void evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes);
+  [[nodiscard]] bool evaluate_integral(int term);
+  template <typename Changes>
+  void add_change(int term, const Changes& change, Changes& sum) const;
+  /// The derivative of a flow by its own quantity at a site, if that makes the flow fall. For an
+  /// exchange it is the conductance.
+  [[nodiscard]] double damping(int term, int site) const;
+
+  const VaryingEquation& equation_;
+  const std::vector<VaryingTerm>& terms_;
+  const StateLayout& layout_;
+  std::vector<Local> locals_;
+  Vector extended_;
+  /// The variables of a Field, at the site in hand.
+  mutable std::vector<double> variables_;
+  /// What the linear data bring, and when.
+  Vector load_;
+  std::optional<double> load_time_;
+  Vector stored_;
+  Vector inflow_;
+  Vector term_inflows_;
+};
+
+}  // namespace orcon::model

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "model/simulation/stage_solver.h"
+#include "model/simulation/time_stepping.h"
+
+namespace orcon::model {
+
+/// Ends a run through samples whose pieces are too long for Newton's method. It has some that are
+/// not.
+struct PiecesTooLong : std::exception {
+  explicit PiecesTooLong(TimeSamples shorter) : samples(std::move(shorter)) {}
+
+  TimeSamples samples;
+};
+
+/// Ends a run at a position, in steps, where no piece is short enough.
+struct Breakdown : InputError {
+  Breakdown(const InputError& error, double where) : InputError(error), position(where) {}
+
+  double position;
+};
+
+/// A solution for a body that varies. It steps the stored heat by Alexander's method, so that no
+/// peak of the heat capacity is stepped over, and solves each stage by Newton's method. It refers
+/// to its arguments.
+class NewtonTrajectory final : public Motion {
+ public:
+  /// The controls have a column for each sample. So has the `guide`, unless it is null: the states
+  /// under similar controls.
+  NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls,
+                   const Matrix* guide = nullptr);
+
+  /// It may throw PiecesTooLong, or a Breakdown.
+  void advance() override;
+  [[nodiscard]] Vector state() const override { return now_.state; }
+  /// At that state. The heat at the start is that before any control has fixed a temperature.
+  [[nodiscard]] const Balance& balance() const { return balance_; }
+  [[nodiscard]] const Vector& stored() const { return now_.stored; }
+
+ private:
+  using Piece = TimeSamples::Piece;
+
+  struct Moment {
+    Vector state;
+    Vector stored;
+    /// The state's change per second, beyond that of the guide.
+    Vector trend;
+  };
+
+  /// Goes on to the inner sample of the piece that began at `piece_start_`, or from that to its
+  /// end. `guided` is the guide's change, or empty.
+  [[nodiscard]] bool take_stage(const Piece& piece, bool to_end, const Vector& controls,
+                                const Vector& guided);
+  [[nodiscard]] bool solve_stage(Vector& state, const Vector& history, double step, double time,
+                                 const Vector& controls);
+  /// Notes the fault unless the balance can be evaluated.
+  [[nodiscard]] bool try_state(const Vector& state, const Vector& controls, double time);
+  [[nodiscard]] bool note_fault(bool thorough);
+  /// Goes through a part of the piece with this number, which it halves where it must, and appends
+  /// the depths.
+  void go_through(int number, const Piece& part, bool must_halve, std::vector<int>& depths);
+
+  FullModel& model_;
+  const VaryingEquation& equation_;
+  const TimeSamples& samples_;
+  Matrix controls_;
+  const Matrix* guide_;
+  Balance balance_;
+  StageSolver solver_;
+  int sample_ = 0;
+  Moment now_;
+  Moment piece_start_;
+  /// The last formula that was out of its range in the stage at hand, as an error's text.
+  std::string fault_;
+};
+
+}  // namespace orcon::model

@@ -1,0 +1,128 @@
+#include "model/simulation/stage_solver.h"
+
+#include "model/fem/linear_solver.h"
+
+namespace orcon::model {
+
+StageSolver::StageSolver(const Balance& balance)
+    : balance_(balance),
+      equation_(balance.equation()),
+      space_(equation_.space()),
+      layout_(equation_.layout()) {
+  Triplets pattern = space_.stiffness.entries->entries();
+  for (auto& entry : pattern) entry = {entry.row(), layout_.entry_of(entry.col()), 0};
+  const bool is_direct = is_worth_factorizing(space_);
+  symmetric_ =
+      row_matrix(layout_.vertices, is_direct ? layout_.vertices : layout_.first_control(), pattern);
+  if (is_direct) factor_.emplace().analyzePattern(symmetric_.transpose());
+}
+
+Vector StageSolver::sizes(const Vector& state) const {
+  return space_.team.max(state.head(layout_.first_flow())
+                             .reshaped(layout_.vertices, layout_.quantities)
+                             .cwiseAbs()
+                             .colwise()
+                             .maxCoeff()
+                             .transpose());
+}
+
+double StageSolver::norm(const Vector& weighted) const {
+  return std::sqrt(space_.team.sum(weighted.squaredNorm()));
+}
+
+Vector StageSolver::weights_for(const Vector& state, const Vector& residual, double step) const {
+  Vector weights =
+      (equation_.is_free.array() > 0).select(balance_.diagonal(step).cwiseInverse(), 0);
+  if (layout_.quantities == 1) return weights;
+  const Vector own = sizes(state).cwiseMax(sizes(residual.cwiseProduct(weights)));
+  for (int k = 0; k < layout_.quantities; ++k)
+    weights.segment(k * layout_.vertices, layout_.vertices) /= own[k] > 0 ? own[k] : 1;
+  return weights;
+}
+
+Vector StageSolver::times(const Vector& change, double step) const {
+  const Vector all = equation_.extended_change(change, Vector::Zero(layout_.controls));
+  return (balance_.stored_change(all) - step * balance_.inflow_change(all))
+      .cwiseProduct(equation_.is_free);
+}
+
+void StageSolver::renew(double step) {
+  step_ = step;
+  if (layout_.quantities > 1) diagonal_ = balance_.diagonal(step);
+  symmetric_.coeffs().setZero();
+  balance_.add_symmetric_part(step, symmetric_);
+  const Vector is_free =
+      equation_.extended_change(equation_.is_free, Vector::Zero(layout_.controls));
+  for (int row = 0; row < symmetric_.rows(); ++row) {
+    for (RowMatrix::InnerIterator entry(symmetric_, row); entry; ++entry) {
+      if (entry.index() != row) entry.valueRef() *= is_free[row] * is_free[entry.index()];
+    }
+  }
+  if (factor_) return factor_->factorize(symmetric_.transpose());
+  multigrid_ = nullptr;
+  matrix_ = space_.stiffness.entries->with_entries(
+      [&](int row, long column) { return symmetric_.coeff(row, layout_.entry_of(column)); });
+  multigrid_ = matrix_->multigrid();
+}
+
+Vector StageSolver::precondition(const Vector& residual, double step) const {
+  // The symmetric part is itself no closer to the matrix than this.
+  constexpr double inner_tolerance = 0.03;
+  const int count = layout_.vertices;
+  Vector change = Vector::Zero(layout_.size());
+  change.head(count) = factor_ ? Vector(factor_->solve(residual.head(count)))
+                               : multigrid_(residual.head(count), inner_tolerance);
+  change.head(count).array() *= space_.is_free.array();
+  if (layout_.quantities == 1) return change;
+  const Vector left = (residual - times(change, step)).cwiseQuotient(diagonal_);
+  for (int entry = count; entry < layout_.first_flow(); ++entry)
+    change[entry] = equation_.is_free[entry] > 0 ? left[entry] : 0;
+  return change;
+}
+
+Vector StageSolver::solve(const Vector& target, const Vector& weights, double step,
+                          double tolerance) {
+  // A new preconditioner costs about as much as so many iterations.
+  constexpr int patience = 4;
+  constexpr int most_iterations = 40;
+  constexpr double similar_steps = 1.5;
+  bool is_new = !(step < similar_steps * step_ && step_ < similar_steps * step);
+  Vector residual = target.cwiseProduct(equation_.is_free);
+  Vector solution = Vector::Zero(layout_.size());
+  const Vector squares = weights.cwiseAbs2();
+  const auto dot = [&](const Vector& a, const Vector& b) {
+    return space_.team.sum(a.cwiseProduct(squares).dot(b));
+  };
+  const double allowed = tolerance * tolerance * dot(residual, residual);
+  if (!(allowed > 0)) return solution;
+  if (is_new) renew(step);
+  // Changes, with their products, which are orthonormal.
+  std::vector<std::pair<Vector, Vector>> known;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    if (iteration == patience && !is_new) renew(step);
+    Vector change = precondition(residual, step);
+    Vector product = times(change, step);
+    for (const auto& [earlier, its_product] : known) {
+      const double share = dot(product, its_product);
+      change -= share * earlier;
+      product -= share * its_product;
+    }
+    const double size = std::sqrt(dot(product, product));
+    if (!(size > 0 && size < infinity)) break;
+    change /= size;
+    product /= size;
+    const double share = dot(residual, product);
+    solution += share * change;
+    residual -= share * product;
+    if (dot(residual, residual) <= allowed) break;
+    known.emplace_back(std::move(change), std::move(product));
+  }
+  return solution;
+}
+
+void StageSolver::read_meters(const Vector& lack, Vector& state) const {
+  if (layout_.heat_flows > 0)
+    state.tail(layout_.heat_flows) = space_.team.sum(space_.meters * lack);
+}
+
+}  // namespace orcon::model
