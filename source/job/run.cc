@@ -8,6 +8,7 @@
 
 #include "job/study_run.h"
 #include "mpoc/solve/driver.h"
+#include "ocp/modal_surrogate.h"
 #include "output/heat_description.h"
 #include "output/point_description.h"
 #include "output/result_files.h"
@@ -61,9 +62,7 @@ void Run::solve_heat_problem(HeatRun& heat) {
     best_ = replay(*heat.plant(), *schedule, heat.task());
     return heat.finish(best_, nullptr);
   }
-  if (context_.job.heat->body.varies)
-    throw InputError(context_.job.heat->steps_place, "the body varies", "Use --simulate.");
-  HeatSurrogate surrogate(*heat.plant(), heat.task());
+  ModalSurrogate surrogate(*heat.plant(), heat.task());
   solve(surrogate, [&] {
     return find_conflict(surrogate.program(), [this] { return context_.deadline.has_passed(0); });
   });

@@ -22,7 +22,7 @@ double HeatCosts::objective(const Simulation& run, const RuleCheck& check) const
   return run.objective + prices(check).sum() + start_costs(check).sum() + check.penalties().sum();
 }
 
-double HeatCosts::error_scale(const ModalModel& model, const RuleCheck& check) const {
+double HeatCosts::error_scale(const ReducedModel& model, const RuleCheck& check) const {
   return model.error_scale(check.controls()) + prices(check).lpNorm<1>() +
          start_costs(check).sum() + check.penalties().sum() +
          check.negligible_penalty() / scenario_.time_tolerance;

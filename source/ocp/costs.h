@@ -21,7 +21,7 @@ class HeatCosts {
 
   [[nodiscard]] double objective(const Simulation& run, const RuleCheck& check) const;
   /// The size that an error of the objective is measured against.
-  [[nodiscard]] double error_scale(const ModalModel& model, const RuleCheck& check) const;
+  [[nodiscard]] double error_scale(const ReducedModel& model, const RuleCheck& check) const;
 
   /// The parts that depend on temperatures are scaled to the whole.
   [[nodiscard]] ObjectiveParts split(double whole, const Course& course) const;

@@ -3,39 +3,17 @@
 #include <fmt/format.h>
 
 #include "model/time/schedule.h"
-#include "mpoc/solve/driver.h"
 #include "ocp/program/hierarchy.h"
-#include "ocp/program/uniqueness.h"
 #include "ocp/rules/timeline.h"
 #include "parallel/memory.h"
 
 namespace orcon::ocp {
 namespace {
 
-/// If the full model disagrees, the reduced one is fitted this much more closely, down to this
-/// share of the user's tolerance.
-constexpr double closer_fit = 1e-2;
-constexpr double closest_fit = 1e-4;
-/// Corrections of the limits in later rounds than this come with more modes.
-constexpr int last_plain_correction = 2;
-/// The effort of the search for controls by which a study or a proof chooses its substeps.
-constexpr double scouting_effort = 0.1;
-
 void require_program_memory(const Scenario& scenario, int modes, bool with_ipopt, double memory) {
   require_memory(program_memory(scenario, modes, with_ipopt), memory,
                  fmt::format("{} steps", scenario.time.steps), scenario.steps_place,
                  "Use fewer steps or a larger Reduction/Tolerance.");
-}
-
-/// Halves the substeps while they may hide a peak that a limit bears on. It refers to the course.
-Watch watch_for(const Course& course) {
-  Watch watch;
-  if (course.program.constraints->scenario().limits_sensors()) {
-    watch.is_too_coarse = [&](const SensorHistory& history) {
-      return RuleCheck(*course.program.constraints, course.controls, history).hides_peaks();
-    };
-  }
-  return watch;
 }
 
 void measure_violations(const Course& course, Plan& plan) {
@@ -45,6 +23,16 @@ void measure_violations(const Course& course, Plan& plan) {
 }
 
 }  // namespace
+
+Watch watch_for(const Course& course) {
+  Watch watch;
+  if (course.program.constraints->scenario().limits_sensors()) {
+    watch.is_too_coarse = [&](const SensorHistory& history) {
+      return RuleCheck(*course.program.constraints, course.controls, history).hides_peaks();
+    };
+  }
+  return watch;
+}
 
 std::shared_ptr<Plant> make_plant(const std::shared_ptr<const Scenario>& scenario,
                                   const MpiTeam& team, HeatMonitor monitor,
@@ -59,16 +47,11 @@ HeatSurrogate::HeatSurrogate(Plant& plant, HeatTask task)
       scenario_(plant.model.scenario()),
       team_(plant.model.team()),
       task_(std::move(task)) {
-  const HeatMonitor& monitor = plant.model.monitor();
   program_.constraints = std::make_shared<GridConstraints>(scenario_);
-  monitor.stage(fmt::format("Reducing the model of {} vertices", plant.model.vertex_count()));
-  // A proof and a comparison of methods need a model that is right for all controls.
-  const bool starts_rough = task_.searches && !task_.options.prove_global;
-  adopt(reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls));
-  if (scenario_.scheme == Scheme::resolved && !starts_rough) adopt(with_converged_substeps());
-  monitor.stage(fmt::format("  {} modes", projection_.size));
-  if (const auto warning = warn_of_free_controls(scenario_, projection_.loads))
-    monitor.warning(*warning);
+}
+
+void HeatSurrogate::require_memory_for(int modes) const {
+  require_program_memory(scenario_, modes, !task_.searches, plant_.model.memory());
 }
 
 Matrix HeatSurrogate::controls_of(const Vector& x) const {
@@ -79,47 +62,13 @@ Matrix HeatSurrogate::controls_of(const Vector& x) const {
                         x.reshaped(length(x) / nodes, nodes).topRows(length(scenario_.controls))));
 }
 
-Projection HeatSurrogate::reduce(const std::function<Projection(Reduction&)>& choose) const {
-  Projection projection = plant_.reduce(choose);
-  require_program_memory(scenario_, projection.size, !task_.searches, plant_.model.memory());
-  return projection;
-}
-
-Projection HeatSurrogate::with_converged_substeps() const {
-  Options options;
-  options.effort = scouting_effort;
-  Monitor silent;
-  silent.stop = task_.stop;
-  Matrix controls = Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
-  team_.on_root([&] {
-    const Plan scouted =
-        solve(build_hierarchy(program_, projection_, scenario_, true), {}, options, silent, Team());
-    if (scouted.feasible()) controls = controls_of(scouted.x);
-  });
-  team_.broadcast(controls);
-  Projection projection = reduce(
-      [&](Reduction& reduction) { return reduction.resolved_for(controls, projection_.size); });
-  projection.suits_all_controls = true;
-  return projection;
-}
-
-void HeatSurrogate::adopt(Projection projection) {
-  const auto model = std::make_shared<const ModalModel>(projection, projection.size, scenario_,
-                                                        scenario_.time.steps, scenario_.scheme);
-  if (has_cuts() && !separator_) {
-    separator_.emplace(plant_, program_.constraints);
-    separator_->seed(
-        *model,
-        control_program(model, program_.constraints, separator_->model_for(*model)).units.controls);
-  }
-  if (!projection.converged && projection_.converged && !task_.verifies) {
-    plant_.model.monitor().warning(
-        "the reduced model stopped growing before its estimate met the tolerance; set "
-        "Reduction/Verify to see its error");
-  }
-  projection_ = std::move(projection);
-  program_ = control_program(model, program_.constraints,
-                             separator_ ? separator_->model_for(*model) : nullptr);
+void HeatSurrogate::plan_on(const std::shared_ptr<const ReducedModel>& model) {
+  const auto program = [&] {
+    return control_program(model, program_.constraints,
+                           separator_ ? separator_->model_for(*model) : nullptr);
+  };
+  if (separator_ && !program_.model) separator_->seed(*model, program().units.controls);
+  program_ = program();
 }
 
 Instance HeatSurrogate::problem(Use use) const {
@@ -130,7 +79,7 @@ Instance HeatSurrogate::problem(Use use) const {
     own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(weights));
     if (own.constraints->visible_count() == program_.constraints->visible_count()) return {};
   }
-  return build_hierarchy(own, projection_, scenario_, use == Use::search && task_.searches);
+  return grids_for(own, use);
 }
 
 bool HeatSurrogate::add_cuts(const Vector& x) {
@@ -147,8 +96,7 @@ std::string HeatSurrogate::keep_nearest(const Vector& x) {
 }
 
 Candidate HeatSurrogate::predict(const Plan& plan) const {
-  Course course{plan.feasible() ? controls_of(plan.x) : Matrix(), program_,
-                !projection_.is_accurate};
+  Course course{plan.feasible() ? controls_of(plan.x) : Matrix(), program_, is_rough()};
   Candidate candidate{plan};
   if (plan.feasible()) {
     if (separator_) course.prediction = separator_->predict(*program_.model, course.controls);
@@ -162,25 +110,12 @@ Candidate HeatSurrogate::predict(const Plan& plan) const {
   return candidate;
 }
 
-Candidate HeatSurrogate::simulate(Candidate predicted) {
-  // A rough model is fitted first.
-  if (!predicted.plan.feasible() || !projection_.is_accurate) return predicted;
+Candidate HeatSurrogate::held_against(Candidate predicted,
+                                      std::shared_ptr<const RecordedSimulation> simulation) const {
   Course course = *predicted.course;
   predicted.violation = 0;
-  if (!task_.simulate) return predicted;
-  if (!simulation_ || !are_alike(course.controls, simulated_controls_)) {
-    Watch watch = watch_for(course);
-    if (separator_) {
-      watch.earlier = simulation_.get();
-      watch.baseline = separator_->baseline();
-    }
-    simulation_ =
-        std::make_shared<const RecordedSimulation>(task_.simulate(course.controls, watch));
-    simulated_controls_ = course.controls;
-    if (separator_) separator_->note_simulation(course.controls);
-  }
-  course.simulation = simulation_;
-  course.sensor_time_error = simulation_->temperature_change;
+  course.sensor_time_error = simulation->temperature_change;
+  course.simulation = std::move(simulation);
   if (separator_) hold_against_limits(predicted, course);
   if (task_.verifies) hold_against_objective(predicted, course);
   judge(predicted.plan);
@@ -238,77 +173,17 @@ bool HeatSurrogate::is_misled(const Course& course) const {
              tolerance * error_scale(full);
 }
 
-bool HeatSurrogate::update(const Candidate& simulated, int round) {
-  const Plan& plan = simulated.plan;
-  const Course& course = *simulated.course;
-  if (plan.status == Status::infeasible) return fit_to_all_controls() || ease_limits();
-  if (!projection_.is_accurate && plan.feasible()) {
-    fit(course.controls, scenario_.reduction_tolerance, projection_.size);
-    return true;
-  }
-  if (!course.simulation) return false;
-  if (separator_ && team_.any(simulated.violation > 0 || (!plan.cut_short && is_misled(course)))) {
-    plant_.model.monitor().stage("Correcting the limits by that simulation");
-    if (round > last_plain_correction)
-      fit(course.controls, projection_.fitted_tolerance.value_or(scenario_.reduction_tolerance),
-          projection_.size + 1);
-    // The rows with sensors are now exact for these controls.
-    (void)separator_->add_cuts(*program_.model, course.controls);
-    program_.sensors = separator_->model_for(*program_.model);
-    return true;
-  }
-  const double closer = closer_fit * projection_.fitted_tolerance.value_or(0);
-  return course.verification && !course.verification->agrees && !plan.cut_short &&
-         closer > closest_fit / 2 * scenario_.reduction_tolerance &&
-         fit(course.controls, closer, projection_.size + 1);
-}
-
-bool HeatSurrogate::fit(const Matrix& controls, double tolerance, int least_size) {
-  Projection projection = reduce(
-      [&](Reduction& reduction) { return reduction.fitted_to(controls, tolerance, least_size); });
-  projection_.is_accurate = true;
-  projection_.fitted_tolerance = projection.fitted_tolerance = tolerance;
-  if (projection.size <= projection_.size && scenario_.scheme != Scheme::resolved) return false;
-  projection.suits_all_controls = projection_.suits_all_controls;
-  plant_.model.monitor().stage("Fitting the reduced model to these controls");
-  adopt(std::move(projection));
-  plant_.model.monitor().stage(fmt::format("  {} modes", projection_.size));
-  return true;
-}
-
-bool HeatSurrogate::fit_to_all_controls() {
-  if (!separator_ || (projection_.suits_all_controls && simulation_)) return false;
-  plant_.model.monitor().stage("Checking that with a more exact model");
-  // The rows are exact for the schedule that was simulated, and so nearly exact for any that may
-  // do.
-  if (!simulation_) {
-    simulated_controls_ = nearest_
-                              ? nearest_->controls
-                              : Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
-    simulation_ = std::make_shared<const RecordedSimulation>(plant_.model.simulate(
-        simulated_controls_, std::nullopt, false, {{}, separator_->baseline()}));
-    separator_->note_simulation(simulated_controls_);
-  }
-  Projection projection = reduce(&Reduction::for_all_controls);
-  projection.size = std::max(projection.size, projection_.size);
-  // A point that is found after all still needs its substeps.
-  projection.is_accurate = projection_.is_accurate;
-  adopt(std::move(projection));
-  return true;
-}
-
-bool HeatSurrogate::ease_limits() {
+bool HeatSurrogate::ease_limits(const Simulation& simulation) {
   // The first margin is far below what would show in a result, and each further one this much
   // wider.
   constexpr double first_share = 1e-5;
   constexpr double growth = 16;
-  if (!separator_) return false;
   const GridConstraints& constraints = *program_.constraints;
   const Matrix idle = Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
   const SensorHistory readings = separator_->predict(*program_.model, idle);
   const RuleCheck without_controls(constraints, idle, readings);
   const double error = scenario_.reduction_tolerance +
-                       team_.sum(team_.is_root() ? simulation_->temperature_change : 0);
+                       team_.sum(team_.is_root() ? simulation.temperature_change : 0);
   std::vector<double> margins(constraints.set().stated.size());
   bool widens = false;
   for (int stated = 0; stated < length(margins); ++stated) {
@@ -338,15 +213,7 @@ double HeatSurrogate::error_scale(const RuleCheck& check) const {
 }
 
 void HeatSurrogate::estimate_time_error(Course& course) {
-  if (scenario_.scheme == Scheme::resolved) {
-    course.time_error = course.verification ? course.verification->error : projection_.time_change;
-  } else if (has_cuts()) {
-    compare_with_resolved(plant_.model, course);
-  } else {
-    const double whole = error_scale(course.check());
-    course.time_error = plant_.time_error(course.controls, projection_.size) *
-                        (whole > 0 ? program_.model->error_scale(course.controls) / whole : 1);
-  }
+  course.time_error = course.simulation->objective_change;
 }
 
 void compare_with_resolved(ThermalModel& model, Course& course) {

@@ -5,6 +5,7 @@
 #include "ocp/costs.h"
 #include "ocp/separator.h"
 #include "ocp/surrogate.h"
+#include "reduce/plant.h"
 
 namespace orcon::ocp {
 
@@ -17,64 +18,70 @@ struct HeatTask {
   bool verifies = true;
   /// Runs the full model. Empty if nothing needs that.
   std::function<RecordedSimulation(const Matrix&, const Watch&)> simulate = {};
-  /// Ends the search by which a study or a proof chooses its substeps.
+  /// Ends the searches that the surrogate makes for itself.
   std::function<bool()> stop = {};
+  /// The controls, node by node, about which a body that varies is first linearised. May be empty.
+  Vector start = {};
 };
 
-/// The reduced model of a heat problem, with its limits. It refers to the plant.
-class HeatSurrogate final : public Surrogate {
+/// A reduced model of a heat problem, with its limits. It refers to the plant.
+class HeatSurrogate : public Surrogate {
  public:
-  /// Reduces the model.
-  HeatSurrogate(Plant& plant, HeatTask task);
-
-  [[nodiscard]] Instance problem(Use use) const override;
-  [[nodiscard]] bool has_cuts() const override { return scenario_.limits_sensors(); }
-  [[nodiscard]] bool add_cuts(const Vector& x) override;
+  [[nodiscard]] Instance problem(Use use) const final;
+  [[nodiscard]] bool has_cuts() const final { return scenario_.limits_sensors(); }
+  [[nodiscard]] bool add_cuts(const Vector& x) final;
   [[nodiscard]] std::string keep_nearest(const Vector& x) override;
-  [[nodiscard]] bool needs_nearest() const override { return separator_ && !simulation_; }
-  [[nodiscard]] Candidate predict(const Plan& plan) const override;
-  [[nodiscard]] Candidate simulate(Candidate predicted) override;
-  [[nodiscard]] bool update(const Candidate& simulated, int round) override;
+  [[nodiscard]] Candidate predict(const Plan& plan) const final;
 
   [[nodiscard]] const ControlProgram& program() const { return program_; }
-  /// The schedule that breaks the limits least, as the reduced model sees it. May be null.
+  /// The schedule that breaks the limits least. May be null.
   [[nodiscard]] const std::shared_ptr<const Course>& nearest() const { return nearest_; }
   /// Completes the course of a plan that was checked. It may throw Interrupted.
-  void estimate_time_error(Course& course);
+  virtual void estimate_time_error(Course& course);
 
- private:
+ protected:
+  HeatSurrogate(Plant& plant, HeatTask task);
+
+  /// The program as the solvers get it.
+  [[nodiscard]] virtual Instance grids_for(const ControlProgram& own, Use /*use*/) const {
+    return {{own.formulation()}};
+  }
+  /// Whether the model is only good enough to find branches.
+  [[nodiscard]] virtual bool is_rough() const { return false; }
+
   [[nodiscard]] Matrix controls_of(const Vector& x) const;
-  [[nodiscard]] Projection reduce(const std::function<Projection(Reduction&)>& choose) const;
-  [[nodiscard]] Projection with_converged_substeps() const;
-  void adopt(Projection projection);
-  /// Grows the model for these controls; false if it stays as it is.
-  bool fit(const Matrix& controls, double tolerance, int least_size);
-  /// Makes the rows with sensors true for all controls, as a verdict needs; false if they are.
-  bool fit_to_all_controls();
+  void require_memory_for(int modes) const;
+  /// Makes the program that of this model. The separator must be there if the surrogate has cuts.
+  void plan_on(const std::shared_ptr<const ReducedModel>& model);
   /// Widens the margins of the rows with sensors a step further towards the model's own error,
-  /// within which a verdict would show nothing; false if they have reached it.
-  bool ease_limits();
+  /// within which a verdict would show nothing; false if they have reached it. The simulation's
+  /// error of time counts too.
+  bool ease_limits(const Simulation& simulation);
   /// The size that an error of the objective is measured against.
   [[nodiscard]] double error_scale(const RuleCheck& check) const;
   /// Whether the full model's sensors differ from the prediction where that matters.
   [[nodiscard]] bool is_misled(const Course& course) const;
+  /// The prediction, judged anew by its simulation.
+  [[nodiscard]] Candidate held_against(Candidate predicted,
+                                       std::shared_ptr<const RecordedSimulation> simulation) const;
   void hold_against_limits(Candidate& candidate, const Course& course) const;
-  void hold_against_objective(Candidate& candidate, Course& course) const;
 
   Plant& plant_;
   const Scenario& scenario_;
   const MpiTeam& team_;
   HeatTask task_;
   HeatCosts costs_{scenario_};
-  Projection projection_;
   ControlProgram program_;
   /// If a rule has a sensor.
   std::optional<Separator> separator_;
-  /// The full model's last run, which serves again for the same controls.
-  std::shared_ptr<const RecordedSimulation> simulation_;
-  Matrix simulated_controls_;
   std::shared_ptr<const Course> nearest_;
+
+ private:
+  void hold_against_objective(Candidate& candidate, Course& course) const;
 };
+
+/// Halves the substeps while they may hide a peak that a limit bears on. It refers to the course.
+[[nodiscard]] Watch watch_for(const Course& course);
 
 /// The course of controls that are given. They need not obey the constraints.
 [[nodiscard]] Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task);

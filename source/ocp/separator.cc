@@ -10,40 +10,37 @@
 
 namespace orcon::ocp {
 
-Separator::Separator(Plant& plant, std::shared_ptr<const GridConstraints> constraints)
-    : plant_(plant), constraints_(std::move(constraints)) {
-  plant.model.on_workers([&] {
-    baseline_ = std::make_unique<SensorBaseline>(*plant.model.full_model(),
-                                                 constraints_->holds_sensors_inside());
-    baseline_->record_free_response(plant.model.memory());
+Separator::Separator(ThermalModel& full, Basis basis,
+                     std::shared_ptr<const GridConstraints> constraints)
+    : full_(full), basis_(std::move(basis)), constraints_(std::move(constraints)) {
+  full.on_workers([&] {
+    baseline_ =
+        std::make_unique<SensorBaseline>(*full.full_model(), constraints_->holds_sensors_inside());
   });
-  note_simulation(
-      Matrix::Zero(length(constraints_->scenario().controls), constraints_->grid().nodes()));
 }
 
 void Separator::note_simulation(const Matrix& controls) {
   SensorHistory history;
   if (baseline_) history.positions = baseline_->positions();
-  plant_.model.share(history);
+  full_.share(history);
   controls_ = controls;
   positions_ = std::move(history.positions);
 }
 
 SensorHistory Separator::shifted(const Matrix& coordinates) const {
   SensorHistory history;
-  plant_.model.on_workers([&] {
-    history = baseline_->shifted(plant_.reduction().vectors(static_cast<int>(coordinates.rows())),
-                                 coordinates);
+  full_.on_workers([&] {
+    history = baseline_->shifted(basis_(static_cast<int>(coordinates.rows())), coordinates);
   });
-  plant_.model.share(history);
+  full_.share(history);
   return history;
 }
 
-SensorHistory Separator::predict(const ModalModel& model, const Matrix& controls) const {
+SensorHistory Separator::predict(const ReducedModel& model, const Matrix& controls) const {
   return shifted(model.coordinates(controls - controls_, positions_));
 }
 
-void Separator::seed(const ModalModel& model, const Vector& control_units) {
+void Separator::seed(const ReducedModel& model, const Vector& control_units) {
   const Scenario& scenario = constraints_->scenario();
   const Bounds bounds = ControlRows(scenario, scenario.time.middle()).bounds(length(control_units));
   for (const double sign : {1.0, -1.0}) {
@@ -57,7 +54,7 @@ void Separator::seed(const ModalModel& model, const Vector& control_units) {
   }
 }
 
-bool Separator::add_cuts(const ModalModel& model, const Matrix& controls) {
+bool Separator::add_cuts(const ReducedModel& model, const Matrix& controls) {
   // The rest of each allowance is for the difference from the full model.
   constexpr double share_of_allowance = 0.25;
   const SensorHistory prediction = predict(model, controls);
@@ -74,7 +71,7 @@ bool Separator::add_cuts(const ModalModel& model, const Matrix& controls) {
   });
 }
 
-std::shared_ptr<const SensorModel> Separator::model_for(const ModalModel& model) const {
+std::shared_ptr<const SensorModel> Separator::model_for(const ReducedModel& model) const {
   const std::vector<Sensor>& sensors = constraints_->scenario().sensors;
   std::set<std::pair<int, long>> all = cuts_.vertices();
   for (int k = 0; k < length(sensors); ++k) {
@@ -85,12 +82,12 @@ std::shared_ptr<const SensorModel> Separator::model_for(const ModalModel& model)
   found->positions = positions_;
   for (const auto& probe : all) found->probes.emplace(probe, length(found->probes));
   const Matrix coordinates = model.coordinates(controls_, positions_);
-  plant_.model.on_workers([&] {
-    std::tie(found->basis, found->offsets) = baseline_->probe(
-        {all.begin(), all.end()}, plant_.reduction().vectors(static_cast<int>(coordinates.rows())));
+  full_.on_workers([&] {
+    std::tie(found->basis, found->offsets) =
+        baseline_->probe({all.begin(), all.end()}, basis_(static_cast<int>(coordinates.rows())));
   });
-  plant_.model.share(found->basis);
-  plant_.model.share(found->offsets);
+  full_.share(found->basis);
+  full_.share(found->offsets);
   lapack::multiply(found->offsets, found->basis, coordinates, lapack::Transposed::none, -1, 1);
   found->at_start = shifted(Matrix::Zero(coordinates.rows(), 1)).readings.col(0);
   return found;

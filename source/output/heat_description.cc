@@ -144,7 +144,7 @@ void describe_time_error(const Scenario& scenario, const HeatFindings& findings,
 
 /// How far the reduced model can be trusted.
 void describe_reduction(const Result& result, const Course* course, Description& description) {
-  const ModalModel* model = course != nullptr ? course->program.model.get() : nullptr;
+  const ReducedModel* model = course != nullptr ? course->program.model.get() : nullptr;
   Json& fields =
       description.fields["reduction"] = {{"modes", model != nullptr ? model->mode_count() : 0},
                                          {"relative_error", Json()},

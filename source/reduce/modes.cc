@@ -1,5 +1,7 @@
 #include "reduce/modes.h"
 
+#include "reduce/reduced_model.h"
+
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
@@ -41,14 +43,10 @@ void add_gauss_rule(double from, double to, std::vector<double>& shares,
 }  // namespace
 
 Modes::Modes(const Projection& projection, int size, const Scenario& scenario)
-    : followed(projection.lifted) {
+    : followed(followed_controls(projection.lifted, scenario.controls)) {
   using lapack::Transposed;
   const int lifts = length(projection.lifted);
   const int controls = length(scenario.controls);
-  for (int k = 0; k < controls; ++k) {
-    if (scenario.controls[k].holds && std::count(followed.begin(), followed.end(), k) == 0)
-      followed.push_back(k);
-  }
   const int own = size - lifts;
   const int all = length(followed) + own;
   rates = Vector::Zero(all);

@@ -22,15 +22,11 @@ struct Layout {
 };
 
 /// The sizes of which the variables hold the modes as multiples.
-Vector mode_units_of(const Modes& modes, const ControlUnits& units) {
-  const int followers = length(modes.followed);
-  const auto own = [&](const Matrix& weights) {
-    return max_norm(weights.diagonal().tail(modes.count() - followers));
-  };
-  const double weight = own(modes.tracked) > 0 ? own(modes.tracked) : own(modes.observed_mass);
+Vector mode_units_of(const ReducedModel& model, const ControlUnits& units) {
+  const double weight = model.mode_weight;
   Vector sizes =
-      Vector::Constant(modes.count(), weight > 0 ? std::sqrt(units.cost_rate / weight) : 1);
-  sizes.head(followers) = units.controls(modes.followed);
+      Vector::Constant(model.mode_count(), weight > 0 ? std::sqrt(units.cost_rate / weight) : 1);
+  sizes.head(length(model.followed)) = units.controls(model.followed);
   return sizes;
 }
 
@@ -51,7 +47,7 @@ struct StepEntries {
   }
 };
 
-void add_modes(QuadraticData& data, const ModalModel& model, const Stages& stages,
+void add_modes(QuadraticData& data, const ReducedModel& model, const Stages& stages,
                const StepEntries& u) {
   const Layout& layout = u.layout;
   const int n = layout.modes;
@@ -111,10 +107,10 @@ void eliminate_readings(QuadraticData& data, const Stages& stages, const StepEnt
 
 /// Where the objective is largely linear, the model's own tie of a held control's last value to the
 /// one before may be too weak.
-Stages with_firm_ties(Stages stages, const Modes& modes, const Scenario& scenario,
+Stages with_firm_ties(Stages stages, const std::vector<int>& followed, const Scenario& scenario,
                       const Vector& stiffnesses) {
-  for (int mode = 0; mode < length(modes.followed); ++mode) {
-    const int control = modes.followed[mode];
+  for (int mode = 0; mode < length(followed); ++mode) {
+    const int control = followed[mode];
     const std::array tied{mode, stages.modes() + control};
     if (scenario.controls[control].holds)
       stages.end_cost(tied, tied) += stiffnesses[control] * Eigen::Matrix2d{{1, -1}, {-1, 1}};
@@ -152,13 +148,13 @@ struct ControlFormulation final : Formulation {
       : program(own), rows(own.constraints, *own.model, own.sensors.get()) {}
 
   [[nodiscard]] Vector complete(const Vector& values) const override {
-    const ModalModel& model = *program.model;
+    const ReducedModel& model = *program.model;
     Matrix all(problem->structure().variable_count() / stages, stages);
     const int inputs = program.constraints->input_count();
     all.topRows(inputs) = with_slacks(rows, values);
     if (all.rows() > inputs)
       all.bottomRows(model.mode_count()) =
-          mode_units_of(model.modes, program.units).cwiseInverse().asDiagonal() *
+          mode_units_of(model, program.units).cwiseInverse().asDiagonal() *
           model.response(all.topRows(model.control_count()));
     return all.reshaped();
   }
@@ -208,7 +204,7 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
       Vector::Constant(visible - controls, std::sqrt(objective_unit)),
       units.slacks.replicate(constraints->slack_copies(), 1);
   const Stages stages = with_firm_ties(
-      made->rows.stages(), model->modes, scenario,
+      made->rows.stages(), model->followed, scenario,
       units.linear_share * objective_unit * units.controls.cwiseAbs2().cwiseInverse());
   Formulation& formulation = *made;
   formulation.stages = nodes;
@@ -218,7 +214,7 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
 
   QuadraticData data(nodes * layout.width() + length(stages.reading_stages));
   data.constant = model->constant;
-  const StepEntries entries{layout, visible, mode_units_of(model->modes, units)};
+  const StepEntries entries{layout, visible, mode_units_of(*model, units)};
   if (form == Form::sparse) add_modes(data, *model, stages, entries);
   auto slopes =
       data.linear.head(nodes * layout.width()).reshaped(layout.width(), nodes).topRows(controls);

@@ -31,7 +31,7 @@ struct ControlProgram {
   /// eased at all times. Empty unless the result has the staged formulation's multipliers.
   [[nodiscard]] Vector gains(const Result& result) const;
 
-  std::shared_ptr<const ModalModel> model;
+  std::shared_ptr<const ReducedModel> model;
   std::shared_ptr<const GridConstraints> constraints;
   ControlUnits units;
   /// Null if no row has a sensor.

@@ -50,7 +50,7 @@ void balance_rows(const std::vector<LinearRow>& rows, Vector& units) {
 }
 
 /// Twice the quadratic cost of a slow wave of each control, with the amplitude 1.
-Vector wave_energies(const ModalModel& model) {
+Vector wave_energies(const ReducedModel& model) {
   const TimeGrid& time = model.time;
   Vector energies(model.control_count());
   for (int control = 0; control < length(energies); ++control) {
@@ -142,7 +142,7 @@ std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& u
   return weights;
 }
 
-ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& rows) {
+ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows& rows) {
   const Scenario& scenario = rows.constraints().scenario();
   const TimeGrid& time = model.time;
   // First the amplitudes at which a slow wave of each control costs the same.

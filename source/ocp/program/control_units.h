@@ -15,7 +15,8 @@ struct ControlUnits {
 };
 
 /// They follow the user's units of length, time and temperature exactly.
-[[nodiscard]] ControlUnits estimate_control_units(const ModalModel& model, const ProgramRows& rows);
+[[nodiscard]] ControlUnits estimate_control_units(const ReducedModel& model,
+                                                  const ProgramRows& rows);
 
 /// For each limit with a sensor, or else for all, a weight with which it is as good as hard. 0 for
 /// the others.

@@ -38,7 +38,7 @@ ControlProgram control_program(const Projection& projection, const Scenario& sce
       std::make_shared<GridConstraints>(scenario), nullptr);
 }
 
-ControlProgram control_program(std::shared_ptr<const ModalModel> model,
+ControlProgram control_program(std::shared_ptr<const ReducedModel> model,
                                std::shared_ptr<const GridConstraints> constraints,
                                std::shared_ptr<const SensorModel> sensors) {
   ControlUnits units =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ocp/program/control_program.h"
+#include "reduce/modal_model.h"
 
 namespace orcon::ocp {
 
@@ -9,7 +10,7 @@ namespace orcon::ocp {
                                              const Scenario& scenario);
 
 /// The same for a model that is there already.
-[[nodiscard]] ControlProgram control_program(std::shared_ptr<const ModalModel> model,
+[[nodiscard]] ControlProgram control_program(std::shared_ptr<const ReducedModel> model,
                                              std::shared_ptr<const GridConstraints> constraints,
                                              std::shared_ptr<const SensorModel> sensors);
 

@@ -37,7 +37,7 @@ Stages widened(const Stages& stages, int width) {
 /// into a dense row. Rows whose terms are proportional share their reading.
 class ProgramRows::ReadingTable {
  public:
-  ReadingTable(const ProgramRows& owner, const ModalModel& model, const SensorModel* sensors)
+  ReadingTable(const ProgramRows& owner, const ReducedModel& model, const SensorModel* sensors)
       : owner_(owner),
         model_(model),
         sensors_(sensors),
@@ -45,8 +45,7 @@ class ProgramRows::ReadingTable {
         width_(stages_.controls()),
         own_steps_(owner.constraints().scenario().time.steps) {
     if (sensors == nullptr) return;
-    const Matrix& vectors = model.modes.vectors;
-    of_modes_ = lapack::product(sensors->basis.leftCols(vectors.rows()), vectors);
+    of_modes_ = lapack::product(sensors->basis.leftCols(model.vectors.rows()), model.vectors);
   }
 
   /// A row for each cut of `factor` times a stated row, with `more` terms in the visible variables.
@@ -139,12 +138,9 @@ class ProgramRows::ReadingTable {
     } else if (share == 0) {
       column.head(n) += coefficient * of_modes_.row(source);
     } else {
-      const auto& [decay, gain] = model_.map_at(stage - 1, share);
-      const Vector weights = coefficient * of_modes_.row(source);
-      const Vector of_controls = lapack::product(gain, weights, lapack::Transposed::left);
-      column.head(n) += decay.cwiseProduct(weights);
-      column.segment(n, m) += of_controls.head(m);
-      column.segment(n + width_, m) += of_controls.tail(m);
+      const Vector own = model_.in_step(stage - 1, share, coefficient * of_modes_.row(source));
+      column.head(n + m) += own.head(n + m);
+      column.segment(n + width_, m) += own.tail(m);
     }
   }
 
@@ -163,7 +159,7 @@ class ProgramRows::ReadingTable {
   }
 
   const ProgramRows& owner_;
-  const ModalModel& model_;
+  const ReducedModel& model_;
   const SensorModel* sensors_;
   const Stages& stages_;
   int width_;
@@ -177,7 +173,7 @@ class ProgramRows::ReadingTable {
 };
 
 ProgramRows::ProgramRows(std::shared_ptr<const GridConstraints> constraints,
-                         const ModalModel& model, const SensorModel* sensors)
+                         const ReducedModel& model, const SensorModel* sensors)
     : constraints_(std::move(constraints)),
       stages_(widened(model.stages, constraints_->visible_count())) {
   ReadingTable table(*this, model, sensors);

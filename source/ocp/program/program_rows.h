@@ -8,7 +8,7 @@
 
 #include "mip/presolve/disjunction_builder.h"
 #include "ocp/rules/cuts.h"
-#include "reduce/modal_model.h"
+#include "reduce/reduced_model.h"
 
 namespace orcon::ocp {
 
@@ -31,7 +31,7 @@ struct SensorModel {
 class ProgramRows {
  public:
   /// `sensors` may be null if no row has one.
-  ProgramRows(std::shared_ptr<const GridConstraints> constraints, const ModalModel& model,
+  ProgramRows(std::shared_ptr<const GridConstraints> constraints, const ReducedModel& model,
               const SensorModel* sensors);
 
   /// A limit's linear rows at all instants. A soft one's are weighted, and have the excess.
