@@ -1,6 +1,8 @@
 #include "job/heat_run.h"
 
 #include "model/time/schedule.h"
+#include "ocp/modal_surrogate.h"
+#include "ocp/nonlinear_surrogate.h"
 
 namespace orcon::job {
 namespace {
@@ -22,7 +24,8 @@ void HeatRun::prepare() {
 
 bool HeatRun::needs_simulation() const {
   const Job& job = context_.job;
-  return job.schedule || job.verify || job.vtk_every > 0 || !job.heat->sensors.empty();
+  return job.schedule || job.verify || job.vtk_every > 0 || !job.heat->sensors.empty() ||
+         job.heat->body.varies;
 }
 
 HeatTask HeatRun::task() {
@@ -32,7 +35,14 @@ HeatTask HeatRun::task() {
       return simulate(controls, watch);
     };
   task.stop = [this] { return context_.deadline.has_passed(0); };
+  task.start = context_.job.start;
   return task;
+}
+
+std::unique_ptr<HeatSurrogate> HeatRun::surrogate() {
+  if (!context_.job.heat->body.varies) return std::make_unique<ModalSurrogate>(*plant_, task());
+  if (plant_->model.is_linear()) return std::make_unique<LinearizedSurrogate>(*plant_, task());
+  return std::make_unique<NonlinearSurrogate>(*plant_, task());
 }
 
 double HeatRun::seconds_to_simulate() const {
@@ -50,7 +60,7 @@ RecordedSimulation HeatRun::simulate(const Matrix& controls, const Watch& watch)
   context_.terminal.line("Simulating the full model");
   plant_->model.listen(monitor(grace_to_verify));
   std::optional<FrameOutput> frames;
-  if (job.vtk_every > 0 && !frames_.folder.empty()) {
+  if (writes_frames()) {
     frames = {job.vtk_every, frames_.folder, ""};
     context_.team.on_root([&] { frames->published_folder = frames_.stage(); });
   }
@@ -77,12 +87,7 @@ void HeatRun::finish(Candidate& best, HeatSurrogate* surrogate) {
   plant_->model.listen(monitor(grace_to_verify));
   // A result stands without these.
   try {
-    if (course->simulation && !are_alike(course->controls, framed_controls_)) {
-      const auto unframed = std::make_shared<RecordedSimulation>(*course->simulation);
-      unframed->series.clear();
-      course->simulation = unframed;
-      unframed->series = simulate(course->controls, {{}, nullptr, unframed.get()}).series;
-    }
+    if (course->simulation && !are_alike(course->controls, framed_controls_)) add_frames(*course);
     if (surrogate != nullptr) surrogate->estimate_time_error(*course);
     if (context_.job.estimates_mesh_error) estimate_mesh_error(*course);
     if (surrogate == nullptr && context_.job.heat->scheme != Scheme::resolved)
@@ -92,6 +97,21 @@ void HeatRun::finish(Candidate& best, HeatSurrogate* surrogate) {
   } catch (const InputError& error) {
     const std::string message = error.what();
     terminal.warning(message.substr(0, message.find('\n')) + ", so the time error is not known");
+  }
+}
+
+void HeatRun::add_frames(Course& course) {
+  const Job& job = context_.job;
+  const auto own = std::make_shared<RecordedSimulation>(*course.simulation);
+  own->series.clear();
+  course.simulation = own;
+  if (!context_.team.any(writes_frames() || (job.report && job.heat->body.varies))) return;
+  try {
+    RecordedSimulation again = simulate(course.controls, {{}, nullptr, own.get()});
+    own->series = std::move(again.series);
+    own->picture = std::move(again.picture);
+  } catch (const Interrupted&) {
+    context_.terminal.warning("there was no time left to write the temperature field");
   }
 }
 
@@ -131,7 +151,9 @@ HeatMonitor HeatRun::monitor(double grace) {
     context_.terminal.progress(task, done, total);
     // The quickest gap between two of these calls is about one linear solve.
     const double seconds = std::exchange(since_progress_, {}).seconds();
-    if (total == 0 && (seconds_per_solve_ == 0 || seconds < seconds_per_solve_))
+    const bool has_solved =
+        context_.job.heat->body.varies ? task == "Simulating" && done > 0 : total == 0;
+    if (has_solved && (seconds_per_solve_ == 0 || seconds < seconds_per_solve_))
       seconds_per_solve_ = seconds;
   };
   monitor.stop = [this, grace] { return context_.deadline.has_passed(grace); };

@@ -27,6 +27,8 @@ class HeatRun {
   [[nodiscard]] Plant* plant() const { return plant_.get(); }
   /// It refers to this run.
   [[nodiscard]] HeatTask task();
+  /// Of the kind that the body needs. So does it.
+  [[nodiscard]] std::unique_ptr<HeatSurrogate> surrogate();
   /// About how long the full model takes.
   [[nodiscard]] double seconds_to_simulate() const;
   /// Gives the run's result its frames and, if there is time, the error of its time steps. The
@@ -36,6 +38,11 @@ class HeatRun {
  private:
   [[nodiscard]] bool needs_simulation() const;
   [[nodiscard]] RecordedSimulation simulate(const Matrix& controls, const Watch& watch);
+  [[nodiscard]] bool writes_frames() const {
+    return context_.job.vtk_every > 0 && !frames_.folder.empty();
+  }
+  /// For a course whose simulation was not the last, or has written none.
+  void add_frames(Course& course);
   /// Replays the schedule on the mesh refined once.
   void estimate_mesh_error(Course& course);
   /// Its tasks end so many seconds after the time limit.

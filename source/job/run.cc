@@ -8,7 +8,6 @@
 
 #include "job/study_run.h"
 #include "mpoc/solve/driver.h"
-#include "ocp/modal_surrogate.h"
 #include "output/heat_description.h"
 #include "output/point_description.h"
 #include "output/result_files.h"
@@ -62,7 +61,8 @@ void Run::solve_heat_problem(HeatRun& heat) {
     best_ = replay(*heat.plant(), *schedule, heat.task());
     return heat.finish(best_, nullptr);
   }
-  ModalSurrogate surrogate(*heat.plant(), heat.task());
+  const std::unique_ptr<HeatSurrogate> own = heat.surrogate();
+  HeatSurrogate& surrogate = *own;
   solve(surrogate, [&] {
     return find_conflict(surrogate.program(), [this] { return context_.deadline.has_passed(0); });
   });
@@ -89,6 +89,15 @@ void Run::solve(Surrogate& surrogate,
   // Only the root could write a point, and a study keeps its own rows.
   if (!context_.team.is_root() || job.study.starts > 0) fall_back_on(nullptr);
   const LoopSettings settings = loop_settings();
+  // The methods are compared on the linearisation about a good schedule.
+  if (job.study.starts > 0 && surrogate.is_local()) {
+    LoopSettings searching = settings;
+    searching.options = {};
+    searching.searches = true;
+    best_ = optimize(surrogate, searching, context_.team,
+                     [](const Planner& planner) { return planner.plan({}); });
+    if (best_.plan.cut_short) return;
+  }
   best_ = optimize(surrogate, settings, context_.team, [&](const Planner& planner) {
     if (job.study.starts == 0) return planner.plan(job.start);
     context_.team.on_root([&] {

@@ -126,6 +126,14 @@ bool Field::is_valid(double value) const {
                                    : value >= 0 && (range_ != Range::fraction || value <= 1);
 }
 
+bool Field::is_valid_at(const double* values) const {
+  // What a solver may leave in a control that closes a valve.
+  constexpr double slack = 1e-7;
+  const double value = formula_(values);
+  return is_valid(value) ||
+         (range_ != Range::positive && (is_valid(value + slack) || is_valid(value - slack)));
+}
+
 double Field::checked(double value, const Point& point, double time) const {
   if (is_valid(value)) return value;
   std::string where;

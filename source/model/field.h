@@ -67,7 +67,7 @@ class Field {
   /// Whether it may change during a run.
   [[nodiscard]] bool varies() const { return depends_on_time() || depends_on_state(); }
   /// Whether it is in range for these values of all variables, and the error if it is not.
-  [[nodiscard]] bool is_valid_at(const double* values) const { return is_valid(formula_(values)); }
+  [[nodiscard]] bool is_valid_at(const double* values) const;
   [[nodiscard]] bool has_range() const { return range_ != Range::any; }
   [[nodiscard]] InputError fault_at(const double* values) const;
   [[nodiscard]] bool depends_on_place() const {

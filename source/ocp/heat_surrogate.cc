@@ -207,6 +207,7 @@ bool HeatSurrogate::ease_limits(const Simulation& simulation) {
 }
 
 double HeatSurrogate::error_scale(const RuleCheck& check) const {
+  if (!program_.model) return 0;
   // Prices on controls that are zero but for rounding make an objective of no size at all.
   return costs_.error_scale(*program_.model, check) +
          solver_share * program_.units.cost_rate * scenario_.time.duration;

@@ -13,7 +13,11 @@ bool is_better(const Candidate& later, const Candidate& best) {
   if (!best.plan.feasible() || best.violation == infinity) return true;
   if (later.plan.status == Status::infeasible) return best.violation > 0;
   if (!later.plan.feasible()) return false;
-  if (later.violation != best.violation) return later.violation < best.violation;
+  const auto is_worth_repair = [](const Candidate& broken, const Candidate& sound) {
+    return broken.plan.objective + broken.repair_cost < sound.plan.objective;
+  };
+  if (later.violation < best.violation) return !is_worth_repair(best, later);
+  if (later.violation > best.violation) return is_worth_repair(later, best);
   return later.plan.status == Status::optimal ||
          later.plan.objective <= best.plan.objective + best.accuracy + later.accuracy;
 }
@@ -21,24 +25,28 @@ bool is_better(const Candidate& later, const Candidate& best) {
 void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& planner,
              const LoopSettings& settings, const Team& team) {
   const auto keep_if_better = [&](const Candidate& candidate) {
-    if (team.any(is_better(candidate, best))) best = candidate;
+    for (const Candidate* own : {surrogate.centre(), &candidate}) {
+      if (own != nullptr && team.any(is_better(*own, best))) best = *own;
+    }
     take_accounts(best.plan, candidate.plan);
   };
   for (int round = 0;; ++round) {
     if (plan.status == Status::infeasible && surrogate.needs_nearest())
       plan = planner.with_nearest(plan);
     Candidate candidate = surrogate.predict(plan);
-    if (settings.on_plan) settings.on_plan(candidate);
+    if (settings.on_plan) settings.on_plan(surrogate.is_local() ? best : candidate);
     try {
       candidate = surrogate.simulate(candidate);
       // A verdict waits for all that the surrogate can learn, which is a few rounds' worth.
-      const bool is_late = round + 1 >= most_rounds && plan.status != Status::infeasible;
+      const bool is_late =
+          round + 1 >= most_rounds && plan.status != Status::infeasible && !surrogate.is_local();
       const bool is_last = is_late || !surrogate.update(candidate, round);
       keep_if_better(candidate);
       if (is_last) return;
     } catch (const Interrupted&) {
       // A verdict of a rough surrogate shows nothing.
-      if (!plan.feasible()) candidate.plan.evidence = {Finding::nothing, Interrupted().what()};
+      if (!plan.feasible() || (surrogate.is_local() && candidate.violation == infinity))
+        candidate.plan.evidence = {Finding::nothing, Interrupted().what()};
       candidate.plan.cut_short = true;
       judge(candidate.plan);
       return keep_if_better(candidate);
@@ -76,11 +84,23 @@ void add_bound(Candidate& best, Surrogate& surrogate, const Planner& planner,
 Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Team& team,
                    const std::function<Plan(const Planner&)>& first_plan) {
   // A proof is the same loop with a larger budget. With cuts it waits until a plan has passed.
-  const bool proof_waits = settings.options.prove_global && surrogate.has_cuts();
+  const bool proves = settings.options.prove_global && !surrogate.is_local();
+  const bool proof_waits = proves && surrogate.has_cuts();
   Options options = settings.options;
-  options.prove_global = options.prove_global && !proof_waits;
+  options.prove_global = proves && !proof_waits;
   const Planner planner(surrogate, options, settings.searches, settings.monitor, team);
-  Candidate best;
+  const auto known = [&] {
+    return surrogate.centre() != nullptr ? *surrogate.centre() : Candidate();
+  };
+  try {
+    surrogate.begin();
+  } catch (const Interrupted&) {
+    Candidate start = known();
+    if (!start.plan.feasible()) throw;
+    start.plan.cut_short = true;
+    return start;
+  }
+  Candidate best = known();
   improve(best, first_plan(planner), surrogate, planner, settings, team);
   if (proof_waits && best.plan.status != Status::infeasible &&
       !(best.plan.feasible() && best.violation == infinity)) {
@@ -88,7 +108,7 @@ Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Tea
     improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
   }
   if (best.plan.status == Status::infeasible) best.plan = planner.with_nearest(best.plan);
-  add_bound(best, surrogate, planner, settings, team);
+  if (surrogate.gives_bounds()) add_bound(best, surrogate, planner, settings, team);
   return best;
 }
 

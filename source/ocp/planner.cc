@@ -64,9 +64,17 @@ Plan Planner::concluded(const Plan& last, Options options) const {
   return after(last, std::move(next));
 }
 
-Plan Planner::plan(const Vector& start) const { return complete(solved(Use::search, start, {})); }
+Plan Planner::plan(const Vector& start, const Plan& last) const {
+  return complete(solved(Use::search, start, last));
+}
+
+Plan Planner::on_branch(const Plan& last) const {
+  const Plan plan = with_cuts(adjusted(Use::adjustment, last, Scope::local));
+  return plan.feasible() ? concluded(plan, options_) : plan;
+}
 
 Plan Planner::replan(const Plan& last) const {
+  if (const std::optional<Vector> start = surrogate_.fresh_start()) return plan(*start, last);
   if (!last.feasible()) return complete(solved(Use::search, {}, last));
   return complete(adjusted(Use::adjustment, last, searches_ ? Scope::thorough : Scope::local));
 }

@@ -14,10 +14,12 @@ class Planner {
           const Team& team);
 
   [[nodiscard]] const Options& options() const { return options_; }
-  /// `start` holds the visible variables, or nothing.
-  [[nodiscard]] Plan plan(const Vector& start) const;
+  /// `start` holds the visible variables, or nothing. The work of the `last` plan counts too.
+  [[nodiscard]] Plan plan(const Vector& start, const Plan& last = {}) const;
   /// After an update of the surrogate.
   [[nodiscard]] Plan replan(const Plan& last) const;
+  /// The minimum with the same choices, and its stationarity.
+  [[nodiscard]] Plan on_branch(const Plan& last) const;
   /// Takes up a solver's plan: adds its cuts, or if it has no point tries from the least violation,
   /// and proves it if the options ask for that.
   [[nodiscard]] Plan complete(Plan plan) const;

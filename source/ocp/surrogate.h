@@ -19,6 +19,8 @@ struct Candidate {
   double accuracy = 0;
   /// Of a heat problem.
   std::shared_ptr<const Course> course = nullptr;
+  /// The most that removing the violation would add to the objective, if that is known.
+  double repair_cost = infinity;
 };
 
 /// The problem that the solvers get in the place of the true one. All ranks call each function
@@ -35,6 +37,16 @@ class Surrogate {
   };
 
   virtual ~Surrogate() = default;
+
+  /// Whether it holds only near one schedule. Its plans then count only once they are simulated,
+  /// and it ends the rounds itself.
+  [[nodiscard]] virtual bool is_local() const { return false; }
+  /// Whether its own bounds hold for the true problem.
+  [[nodiscard]] virtual bool gives_bounds() const { return true; }
+  /// Comes before the first problem. It may throw Interrupted.
+  virtual void begin() {}
+  /// The schedule that a local one is about, which need not have been a plan. May be null.
+  [[nodiscard]] virtual const Candidate* centre() const { return nullptr; }
 
   [[nodiscard]] virtual Instance problem(Use use) const = 0;
   /// Whether it leaves out rows until a point breaks them.
@@ -55,6 +67,8 @@ class Surrogate {
   /// The one place where the surrogate learns from the true model; false if nothing has changed. It
   /// may throw Interrupted.
   [[nodiscard]] virtual bool update(const Candidate& /*simulated*/, int /*round*/) { return false; }
+  /// Where a search from scratch is to start, if adjusting the last plan will not do after that.
+  [[nodiscard]] virtual std::optional<Vector> fresh_start() const { return std::nullopt; }
 };
 
 /// For an algebraic problem, a gap domain or an .nl file.

@@ -17,6 +17,7 @@ void dger_(const int*, const int*, const double*, const double*, const int*, con
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
 void dpotrs_(const char*, const int*, const int*, const double*, const int*, double*, const int*,
              int*, std::size_t);
+void dgesv_(const int*, const int*, double*, const int*, int*, double*, const int*, int*);
 void dtrsv_(const char*, const char*, const char*, const int*, const double*, const int*, double*,
             const int*, std::size_t, std::size_t, std::size_t);
 void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*,
@@ -94,6 +95,15 @@ void cholesky_solve(const In& lower, Out right) {
   int fault = 0;
   dpotrs_("L", &factor.rows, &shape.columns, lower.data(), &factor.stride, right.data(),
           &shape.stride, &fault, 1);
+}
+
+void solve(Out matrix, Out right) {
+  const Shape left(matrix);
+  const Shape shape(right);
+  std::vector<int> pivots(left.rows + 1);
+  int fault = 0;
+  dgesv_(&left.rows, &shape.columns, matrix.data(), &left.stride, pivots.data(), right.data(),
+         &shape.stride, &fault);
 }
 
 Vector diagonalize(Out matrix) {

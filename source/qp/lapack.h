@@ -23,6 +23,9 @@ void add_outer_product(Out matrix, const Eigen::Ref<const Vector>& x, double fac
 /// right <- (lower lower')^-1 right
 void cholesky_solve(const In& lower, Out right);
 
+/// right <- matrix^-1 right, with row pivoting. It overwrites the matrix.
+void solve(Out matrix, Out right);
+
 /// Overwrites a symmetric matrix with its eigenvectors, and returns the eigenvalues, ascending.
 [[nodiscard]] Vector diagonalize(Out matrix);
 

@@ -7,25 +7,8 @@ namespace {
 
 using TermKind = VaryingTerm::Kind;
 
-/// An entry of one change, or the same entry of several.
-double& item(Vector& changes, long entry) { return changes[entry]; }
-double item(const Vector& changes, long entry) { return changes[entry]; }
-auto item(Matrix& changes, long entry) { return changes.col(entry); }
-auto item(const Matrix& changes, long entry) { return changes.col(entry); }
-Vector zeros_like(const Vector& /*changes*/, long entries) { return Vector::Zero(entries); }
-Matrix zeros_like(const Matrix& changes, long entries) {
-  return Matrix::Zero(changes.rows(), entries);
-}
-
 void add_product(const RowMatrix& matrix, const Vector& x, Vector& sum, long first_row = 0) {
   if (matrix.nonZeros() > 0) sum.segment(first_row, matrix.rows()).noalias() += matrix * x;
-}
-
-void add_product(const RowMatrix& matrix, const Matrix& x, Matrix& sum, long first_row = 0) {
-  for (int row = 0; row < matrix.rows(); ++row) {
-    for (RowMatrix::InnerIterator entry(matrix, row); entry; ++entry)
-      sum.col(first_row + row) += entry.value() * x.col(entry.index());
-  }
 }
 
 template <typename Visit>
@@ -153,27 +136,31 @@ bool Balance::evaluate(const Vector& state, const Vector& controls, double time,
   return space.team.sum(is_valid ? 0 : 1) == 0;
 }
 
-template <typename Changes>
-void Balance::add_change(int term, const Changes& change, Changes& sum) const {
-  const VaryingTerm& own = terms_[term];
+void Balance::site_changes(int term, const Matrix& changes, Matrix& at_sites) const {
   const Local& local = locals_[term];
-  Changes at_sites = zeros_like(change, local.values.size());
-  for (int k = 0; k < length(local.variables); ++k) {
-    for (int site = 0; site < length(local.values); ++site)
-      item(at_sites, site) +=
-          local.slopes(k, site) * item(change, entry_of(own, local.variables[k], site));
-  }
-  add_product(own.weights, at_sites, sum, own.quantity * layout_.vertices);
-  for (const int meter : own.meters) {
-    for_each_weight(own, [&](int /*row*/, int site, double weight) {
-      item(sum, layout_.first_flow() + meter) -= weight * item(at_sites, site);
-    });
+  at_sites.setZero(changes.rows(), local.values.size());
+  for (int site = 0; site < length(local.values); ++site) {
+    for (int k = 0; k < length(local.variables); ++k)
+      at_sites.col(site) +=
+          local.slopes(k, site) * changes.col(entry_of(terms_[term], local.variables[k], site));
   }
 }
 
-template <typename Changes>
-Changes Balance::stored_change(const Changes& change) const {
-  Changes sum = zeros_like(change, layout_.size());
+void Balance::add_change(int term, const Vector& change, Vector& sum) const {
+  const VaryingTerm& own = terms_[term];
+  const Local& local = locals_[term];
+  Vector at_sites = Vector::Zero(local.values.size());
+  for (int k = 0; k < length(local.variables); ++k) {
+    for (int site = 0; site < length(local.values); ++site)
+      at_sites[site] += local.slopes(k, site) * change[entry_of(own, local.variables[k], site)];
+  }
+  add_product(own.weights, at_sites, sum, own.quantity * layout_.vertices);
+  for (const int meter : own.meters)
+    sum[layout_.first_flow() + meter] -= (own.weights * at_sites).sum();
+}
+
+Vector Balance::stored_change(const Vector& change) const {
+  Vector sum = Vector::Zero(layout_.size());
   add_product(equation_.capacities, change, sum);
   for (int k = 0; k < length(terms_); ++k) {
     if (terms_[k].kind == TermKind::storage) add_change(k, change, sum);
@@ -181,20 +168,14 @@ Changes Balance::stored_change(const Changes& change) const {
   return sum;
 }
 
-template <typename Changes>
-Changes Balance::inflow_change(const Changes& change) const {
-  Changes sum = zeros_like(change, layout_.size());
+Vector Balance::inflow_change(const Vector& change) const {
+  Vector sum = Vector::Zero(layout_.size());
   add_product(equation_.conductances, change, sum);
   for (int k = 0; k < length(terms_); ++k) {
     if (terms_[k].kind != TermKind::storage) add_change(k, change, sum);
   }
   return sum;
 }
-
-template Vector Balance::stored_change(const Vector&) const;
-template Matrix Balance::stored_change(const Matrix&) const;
-template Vector Balance::inflow_change(const Vector&) const;
-template Matrix Balance::inflow_change(const Matrix&) const;
 
 double Balance::damping(int term, int site) const {
   const VaryingTerm& own = terms_[term];

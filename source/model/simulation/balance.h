@@ -25,11 +25,12 @@ class Balance {
   /// This rank's share of what each varying term brings.
   [[nodiscard]] const Vector& term_inflows() const { return term_inflows_; }
 
-  /// The derivatives along an extended change. A matrix holds a change in each of its rows.
-  template <typename Changes>
-  [[nodiscard]] Changes stored_change(const Changes& change) const;
-  template <typename Changes>
-  [[nodiscard]] Changes inflow_change(const Changes& change) const;
+  /// The derivatives along an extended change.
+  [[nodiscard]] Vector stored_change(const Vector& change) const;
+  [[nodiscard]] Vector inflow_change(const Vector& change) const;
+  /// Those of a varying term's function, with a column for each site and a row for each row of
+  /// `changes`.
+  void site_changes(int term, const Matrix& changes, Matrix& at_sites) const;
 
   /// Of the derivative of stored - `step` inflow, without what would make it smaller.
   [[nodiscard]] Vector diagonal(double step) const;
@@ -61,8 +62,7 @@ class Balance {
   void load_site(const VaryingTerm& term, int site) const;
   void evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes);
   [[nodiscard]] bool evaluate_integral(int term);
-  template <typename Changes>
-  void add_change(int term, const Changes& change, Changes& sum) const;
+  void add_change(int term, const Vector& change, Vector& sum) const;
   /// The derivative of a flow by its own quantity at a site, if that makes the flow fall. For an
   /// exchange it is the conductance.
   [[nodiscard]] double damping(int term, int site) const;

@@ -79,6 +79,12 @@ void SensorBaseline::add(const TimeSamples& samples, int sample, const Vector& s
   });
 }
 
+void SensorBaseline::record(const Trace& trace) {
+  start(trace.samples);
+  for (int sample = 0; sample < trace.samples.count(); ++sample)
+    add(trace.samples, sample, trace.states.col(sample));
+}
+
 void SensorBaseline::record_free_response(double memory) {
   const Scenario& scenario = model_.scenario();
   double vertices = 0;

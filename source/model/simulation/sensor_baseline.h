@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "model/sensor_history.h"
-#include "model/simulation/full_model.h"
+#include "model/simulation/trace.h"
 
 namespace orcon::model {
 
@@ -20,6 +20,8 @@ class SensorBaseline {
   void start(const TimeSamples& samples);
   /// Keeps the states at the nodes, or with `keeps_pieces` at the end of each piece.
   void add(const TimeSamples& samples, int sample, const Vector& state);
+  /// Both of those for a whole trace.
+  void record(const Trace& trace);
   /// Simulates zero controls, quickly and only roughly. It may take this many bytes.
   void record_free_response(double memory);
 

@@ -367,10 +367,25 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     result = pass(watch.earlier->samples);
     result.objective_change = watch.earlier->objective_change;
     result.temperature_change = watch.earlier->temperature_change;
+    result.coarser_samples = watch.earlier->coarser_samples;
+    result.has_own_substeps = false;
     has_converged = !team.any(
         changes_between(result, *watch.earlier, model.scenario().sensors).second > similar);
   }
-  if (!has_converged) result = watched_pass(first, {});
+  const auto measure_change = [&](const Simulation& coarser) {
+    result.coarser_samples = coarser.samples;
+    result.has_own_substeps = true;
+    std::tie(result.objective_change, result.temperature_change) =
+        changes_between(result, coarser, model.scenario().sensors);
+    const double change = std::max(result.objective_change, result.temperature_change);
+    has_converged = !team.any(change > model.scenario().time_tolerance);
+    return change;
+  };
+  // In a series of similar runs, a check of the substeps at hand is cheaper than a new start.
+  const bool starts_anew = !has_converged && (watch.guide == nullptr || watch.earlier == nullptr);
+  if (starts_anew) result = watched_pass(first, {});
+  if (!has_converged && !starts_anew)
+    measure_change(watched_pass(watch.earlier->coarser_samples, {}));
   const auto hides_peaks = [&] {
     return watch.is_too_coarse &&
            length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
@@ -381,15 +396,11 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   constexpr double useful_fall = 0.75;
   double least_change = infinity;
   int idle_halvings = 0;
-  for (bool is_first = !has_converged;
+  for (bool is_first = starts_anew;
        is_first || ((!has_converged || hides_peaks()) && can_halve(result.samples));
        is_first = false) {
     const TimeSamples finer = result.samples.halved();
-    const Simulation coarser = std::exchange(result, pass(finer));
-    std::tie(result.objective_change, result.temperature_change) =
-        changes_between(result, coarser, model.scenario().sensors);
-    const double change = std::max(result.objective_change, result.temperature_change);
-    has_converged = !team.any(change > model.scenario().time_tolerance);
+    const double change = measure_change(std::exchange(result, pass(finer)));
     idle_halvings = has_converged || change < useful_fall * least_change ? 0 : idle_halvings + 1;
     least_change = std::min(least_change, change);
     if (model.varying() != nullptr && team.any(idle_halvings == most_idle_halvings)) break;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <map>
 #include <optional>
 
-#include <map>
 #include "model/simulation/extremes.h"
 #include "model/simulation/full_model.h"
 #include "model/simulation/heat_balance.h"
@@ -63,6 +63,10 @@ struct Simulation {
   /// temperature's range.
   double objective_change = 0;
   double temperature_change = 0;
+  /// The substeps before that halving.
+  TimeSamples coarser_samples;
+  /// False if it has taken all those from an earlier one.
+  bool has_own_substeps = true;
 };
 
 /// Sees the state and the desired temperatures at a time node. It may see all nodes several times,

@@ -6,6 +6,27 @@
 
 namespace orcon::model {
 
+Trace at_samples(const Trace& trace, const TimeSamples& samples, const Matrix& controls) {
+  const TimeSamples& own = trace.samples;
+  Triplets weights{{0, 0, 1}};
+  for (int sample = 1, piece = 0; sample < samples.count(); ++sample) {
+    const double position = samples.position(sample);
+    while (own.position(own.last_sample(piece)) < position) ++piece;
+    const int last = own.last_sample(piece);
+    const double back =
+        (own.position(last) - position) / (own.position(last) - own.position(last - 1));
+    weights.emplace_back(last - 1, sample, back);
+    weights.emplace_back(last, sample, 1 - back);
+  }
+  const SparseMatrix lines = row_matrix(own.count(), samples.count(), weights);
+  return {trace.memory,
+          samples,
+          controls,
+          trace.states * lines,
+          trace.errors * lines,
+          trace.deviations * lines};
+}
+
 Matrix tangent_states(FullModel& model, const Trace& trace, const Matrix& change,
                       double tolerance) {
   const VaryingEquation& equation = *model.varying();

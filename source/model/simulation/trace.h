@@ -18,6 +18,10 @@ struct Trace {
   Matrix deviations = {};
 };
 
+/// The same course at other samples, by lines between its own. `controls` has a column for each.
+[[nodiscard]] Trace at_samples(const Trace& trace, const TimeSamples& samples,
+                               const Matrix& controls);
+
 /// The derivative of the trace's states along a change of the schedule, each solved to this
 /// tolerance. All ranks call it together.
 [[nodiscard]] Matrix tangent_states(FullModel& model, const Trace& trace, const Matrix& change,

@@ -28,12 +28,12 @@ Term storage() {
     if (zone.part.type != Part::Type::material) return {};
     const Field& capacity = *zone.part.find("Heat capacity");
     const Expression whole = melting(zone.part) + capacity.formula();
+    VaryingTerm term{VaryingTerm::Kind::storage, whole, {capacity}};
+    if (const Field* latent = zone.part.find("Latent heat"); !latent->is_zero())
+      term.fields.push_back(*latent);
     const Integrand stores =
         whole.uses(variable::temperature)
-            ? at_corners(equation,
-                         equation.varying().declare({VaryingTerm::Kind::storage,
-                                                     whole,
-                                                     {capacity, *zone.part.find("Latent heat")}}))
+            ? at_corners(equation, equation.varying().declare(term))
             : [&](const Element& cell) { equation.add_storage(cell, cell.mass(capacity)); };
     return all_of({stores, [&](const Element& cell) {
                      equation.add_start(cell, capacity, *zone.part.find("Initial state"));

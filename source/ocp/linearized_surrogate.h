@@ -1,0 +1,50 @@
+#pragma once
+
+#include "ocp/heat_surrogate.h"
+#include "reduce/linearizer.h"
+
+namespace orcon::ocp {
+
+/// For a body that varies, by its linearisation about a simulated schedule, the *centre*. As it
+/// stands, it is for a body that is linear and only varies in time, so that this is the whole
+/// truth.
+class LinearizedSurrogate : public HeatSurrogate {
+ public:
+  /// Simulates the start.
+  LinearizedSurrogate(Plant& plant, HeatTask task);
+
+  [[nodiscard]] bool gives_bounds() const override {
+    return linearizer_.error() <= scenario_.time_tolerance;
+  }
+  void begin() override;
+  [[nodiscard]] bool needs_nearest() const override { return separator_ && !nearest_; }
+  [[nodiscard]] Candidate simulate(Candidate predicted) override;
+  [[nodiscard]] bool update(const Candidate& simulated, int round) override;
+
+ protected:
+  struct Trial {
+    Matrix controls;
+    std::shared_ptr<const RecordedSimulation> simulation;
+    Trace trace = {};
+  };
+
+  /// Runs the full model, without frames. The result is `trial_`.
+  void try_out(const Matrix& controls);
+  /// Makes that the centre, and uses it up. `is_near` is as in Linearizer.
+  void centre_on_trial(bool is_near);
+  /// As in Linearizer. The program follows.
+  bool confirm_model();
+  /// The range of each control, or else its usual size.
+  [[nodiscard]] Vector control_sizes() const;
+
+  Linearizer linearizer_;
+  Trial trial_;
+  /// Its trace is the linearizer's.
+  Trial centre_;
+
+ private:
+  /// The last centre whose substeps were halved until they converged.
+  std::shared_ptr<const RecordedSimulation> converged_;
+};
+
+}  // namespace orcon::ocp

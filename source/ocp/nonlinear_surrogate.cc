@@ -1,0 +1,337 @@
+#include "ocp/nonlinear_surrogate.h"
+
+#include <fmt/format.h>
+
+#include "model/time/schedule.h"
+#include "mpoc/solve/conflict.h"
+#include "ocp/planner.h"
+#include "ocp/rules/relays.h"
+#include "ocp/rules/timeline.h"
+
+namespace orcon::ocp {
+namespace {
+
+/// Some ten are usual.
+constexpr int most_newton_rounds = 80;
+/// While the centre is not shown to be stationary, ever smaller gains are worth a step, down to
+/// what the simulations' own errors would hide.
+constexpr double finer_gain = 0.1;
+constexpr double finest_gain_share = 1e-3;
+/// A step that is shorter than this share of the controls' sizes leaves the basis as it is.
+constexpr double near_share = 0.01;
+/// A step towards the limits must remove this share of the infeasibility.
+constexpr double least_repair = 0.01;
+/// Each halving of a step costs a simulation.
+constexpr double least_share = 1.0 / 16;
+
+std::shared_ptr<const GridConstraints> without_sensors(const GridConstraints& constraints) {
+  const Scenario& scenario = constraints.scenario();
+  const ConstraintSet& set = scenario.constraints;
+  std::vector<Stretch> stretches(set.statement_texts.size() + relay_rule_texts(scenario).size());
+  for (int k = 0; k < length(set.statement_texts); ++k) {
+    if (constraints.rows().uses(set.rule.parts[k]).any_sensor) stretches[k] = {infinity, 0};
+  }
+  return std::make_shared<GridConstraints>(scenario, scenario.time, scenario.at_all_times,
+                                           stretches);
+}
+
+std::string no_schedule_text(const Course* nearest) {
+  const std::string breach = nearest != nullptr ? nearest->check().worst_breach() : "";
+  return "no schedule was found that keeps the limits, although a nonlinear body may have one" +
+         (breach.empty() ? "" : "; the nearest " + breach) +
+         ". Ease a limit, move it to a 'subsection Penalty NAME', or try another Variables/Start";
+}
+
+}  // namespace
+
+NonlinearSurrogate::NonlinearSurrogate(Plant& plant, HeatTask task)
+    : LinearizedSurrogate(plant, std::move(task)),
+      control_rules_(without_sensors(*program_.constraints)) {}
+
+bool NonlinearSurrogate::keeps_control_rules(const Matrix& controls) const {
+  const SensorHistory none;
+  const RuleCheck check(*control_rules_, controls, none);
+  const Violations violations = check.violations();
+  return !team_.any(std::max(violations.of_disjunctions, violations.of_plain_rows) >
+                        scenario_.feasibility_tolerance ||
+                    !switching_breaches(scenario_, controls).empty() ||
+                    !check.broken_count().empty());
+}
+
+double NonlinearSurrogate::squared_distance(const Matrix& controls) const {
+  return damping_cost(scenario_, control_sizes().cwiseAbs2().cwiseInverse(),
+                      controls - centre_.controls);
+}
+
+Plan NonlinearSurrogate::bare_plan(const Matrix& controls) const {
+  Matrix visible = Matrix::Zero(program_.constraints->visible_count(), controls.cols());
+  visible.topRows(controls.rows()) = controls;
+  Plan plan;
+  plan.x = visible.reshaped();
+  return plan;
+}
+
+bool NonlinearSurrogate::has_choices() const {
+  return program_.constraints->has_disjunctions() || !relays_of(*program_.constraints).empty();
+}
+
+Candidate NonlinearSurrogate::judged(Plan plan, const Trial& trial) const {
+  Course course{trial.controls, program_};
+  course.simulation = trial.simulation;
+  course.sensor_time_error = trial.simulation->temperature_change;
+  plan.objective = costs_.objective(*trial.simulation, course.check());
+  plan.stationarity = {};
+  plan.lower_bound.reset();
+  plan.closure = Closure::open;
+  plan.evidence = {};
+  if (task_.options.prove_global)
+    plan.evidence.doubt = "there is no proof, since the body is nonlinear";
+  Candidate candidate{std::move(plan), 0};
+  hold_against_limits(candidate, course);
+  if (!candidate.plan.evidence.objection.empty())
+    candidate.plan.evidence.objection = no_schedule_text(&course);
+  judge(candidate.plan);
+  // The penalty is only an estimate of the limits' multipliers.
+  constexpr double safety = 10;
+  candidate.repair_cost = safety * (control_.penalty * candidate.violation + candidate.accuracy);
+  // All rounds have the same model.
+  candidate.accuracy = 0;
+  candidate.course = std::make_shared<const Course>(std::move(course));
+  return candidate;
+}
+
+void NonlinearSurrogate::begin() {
+  if (program_.model) return plan_with_damping(control_.damping = 0);
+  if (keeps_control_rules(trial_.controls)) current_ = judged(bare_plan(trial_.controls), trial_);
+  LinearizedSurrogate::begin();
+  if (!current_) return;
+  // Now with its program.
+  current_ = judged(current_->plan, centre_);
+  nearest_ = current_->course;
+}
+
+double NonlinearSurrogate::infeasibility_of(const RuleCheck& check) {
+  std::map<int, double> largest;
+  // Without its allowance, it would jump where a breach begins.
+  for (const auto& [stated, instant, excess, is_soft] : check.hard_breaches())
+    largest[stated] = std::max(largest[stated], excess - check.allowance(stated, instant));
+  double sum = 0;
+  for (const auto& [stated, excess] : largest)
+    sum +=
+        excess / reaches_.try_emplace(stated, std::max(check.reach(stated), excess)).first->second;
+  return sum;
+}
+
+Standing NonlinearSurrogate::standing_of(const Course& course) {
+  const RuleCheck check = course.check();
+  return {costs_.objective(*course.simulation, check), infeasibility_of(check)};
+}
+
+bool NonlinearSurrogate::can_try_out(const Matrix& controls) {
+  try {
+    try_out(controls);
+    return true;
+  } catch (const InputError& error) {
+    const std::string text = error.what();
+    failure_ = text.substr(0, text.find('\n'));
+    trial_ = {};
+    return false;
+  }
+}
+
+void NonlinearSurrogate::plan_with_damping(double damping) {
+  if (damping == 0) return plan_on(linearizer_.model());
+  // The sizes must not follow the damping that they weigh.
+  const ControlUnits units = program_.units;
+  plan_on(std::make_shared<LinearizedModel>(linearizer_.model()->linearization(), scenario_,
+                                            damping * control_sizes().cwiseAbs2().cwiseInverse()));
+  program_.units.controls = units.controls;
+}
+
+std::string NonlinearSurrogate::keep_nearest(const Vector& x) {
+  aim_ = controls_of(x);
+  return "";
+}
+
+Candidate NonlinearSurrogate::without_plan(Candidate predicted) {
+  found_ = Round::no_plan;
+  Plan& plan = predicted.plan;
+  if (plan.status == Status::infeasible) {
+    ControlProgram own = program_;
+    own.constraints = control_rules_;
+    Budget budget(task_.stop);
+    if (!separator_ ||
+        (aim_.size() == 0 && team_.any(is_contradictory(*own.formulation(), true, budget)))) {
+      program_ = own;
+      found_ = Round::settled;
+      return predicted;
+    }
+  }
+  if (plan.status == Status::infeasible || aim_.size() > 0)
+    plan.evidence.objection = no_schedule_text(nearest_.get());
+  plan.evidence.finding = Finding::nothing;
+  judge(plan);
+  return predicted;
+}
+
+Candidate NonlinearSurrogate::at_centre(const Plan& last) {
+  plan_with_damping(0);
+  Plan own = last;
+  const auto formulation = program_.formulation();
+  own.x = formulation->complete(formulation->visible(current_->plan.x));
+  Options options = task_.options;
+  options.polish = true;
+  options.prove_global = false;
+  options.time_limit = infinity;
+  Monitor silent;
+  silent.stop = task_.stop;
+  const Plan minimum = Planner(*this, options, false, silent, team_).on_branch(own);
+  Candidate result = judged(minimum.feasible() ? minimum : own, centre_);
+  // Earlier rounds may have had longer substeps.
+  result.accuracy = scenario_.time_tolerance * step_.scale;
+  const double gain = result.plan.objective - minimum.objective;
+  if (!team_.any(!minimum.feasible() || !linearizer_.is_accurate() || gain > result.accuracy)) {
+    StationarityReport& report = result.plan.stationarity = minimum.stationarity;
+    report.residual = std::max(report.residual, gain / step_.scale);
+    judge(result.plan);
+  }
+  return result;
+}
+
+Candidate NonlinearSurrogate::simulate(Candidate predicted) {
+  if (!predicted.plan.feasible()) return without_plan(predicted);
+  const Matrix& controls = predicted.course->controls;
+  const Course centre{centre_.controls, program_, false, {}, centre_.simulation};
+  step_ = {standing_of(centre)};
+  if (earlier_) step_.earlier = standing_of(*earlier_);
+  step_.squared_length = squared_distance(controls);
+  step_.promised = predicted.plan.objective - control_.damping * step_.squared_length / 2;
+  step_.scale = error_scale(centre.check());
+  step_.least_gain = gain_share_ * scenario_.time_tolerance * step_.scale;
+
+  const bool stays = team_.any(are_alike(controls, centre_.controls));
+  if (stays && !current_) current_ = judged(predicted.plan, centre_);
+  if (stays || team_.any(current_ && current_->violation == 0 &&
+                         step_.centre.objective - step_.promised <= step_.least_gain)) {
+    found_ = Round::new_model;
+    if (confirm_model()) return *current_;
+    Candidate result = at_centre(predicted.plan);
+    gain_share_ *= finer_gain;
+    if (result.plan.status == Status::stationary || control_.damping == 0 ||
+        gain_share_ < finest_gain_share / 2)
+      found_ = Round::settled;
+    control_.damping *= finer_gain;
+    return result;
+  }
+  found_ = Round::step;
+  if (can_try_out(controls)) return judged(predicted.plan, trial_);
+  predicted.plan.evidence = {Finding::nothing, "no schedule could be simulated: " + failure_};
+  judge(predicted.plan);
+  return predicted;
+}
+
+void NonlinearSurrogate::tell(int round, double share, const Candidate* simulated,
+                              bool is_taken) const {
+  std::string text = share == 1 ? fmt::format("Round {}: ", round + 1)
+                                : fmt::format("  1/{:g} of that step: ", 1 / share);
+  if (simulated == nullptr) {
+    text += "the simulation fails";
+  } else {
+    text += fmt::format("objective {:.7g}", simulated->plan.objective);
+    if (simulated->violation > 0)
+      text += fmt::format(", a limit broken by {:.2g}% of its range", 100 * simulated->violation);
+  }
+  plant_.model.monitor().stage(text + (is_taken ? "" : "; dropped"));
+}
+
+void NonlinearSurrogate::move_to(const Candidate& simulated) {
+  const bool is_near = team_.any(squared_distance(trial_.controls) <
+                                 near_share * near_share * scenario_.time.duration);
+  earlier_ = current_ ? current_->course : nullptr;
+  current_ = simulated;
+  nearest_ = simulated.course;
+  refused_.resize(0, 0);
+  centre_on_trial(is_near);
+}
+
+bool NonlinearSurrogate::approach(const Matrix& controls, double share, int round,
+                                  const std::function<bool(double, const Standing&)>& will_do) {
+  for (; share >= least_share; share /= 2) {
+    const Matrix between =
+        share == 1 ? controls : centre_.controls + share * (controls - centre_.controls);
+    if (share < 1 && !keeps_control_rules(between)) return false;
+    if (!can_try_out(between)) {
+      tell(round, share, nullptr, false);
+      continue;
+    }
+    const Candidate reached = judged(bare_plan(between), trial_);
+    const bool is_taken = team_.any(will_do(share, standing_of(*reached.course)));
+    tell(round, share, &reached, is_taken);
+    if (!is_taken) continue;
+    move_to(reached);
+    return true;
+  }
+  return false;
+}
+
+void NonlinearSurrogate::take_step(const Candidate& simulated, int round) {
+  const Matrix& controls = simulated.course->controls;
+  const bool has_run = trial_.simulation != nullptr;
+  if (has_run) step_.reached = standing_of(*simulated.course);
+  // A centre that breaks the control rules is no measure, and limits may force a step on any
+  // damping.
+  const bool is_forced =
+      !current_ || (step_.centre.infeasibility > 0 && are_alike(controls, refused_));
+  const bool is_taken = team_.any((is_forced && has_run) || control_.accepts(step_));
+  tell(round, 1, has_run ? &simulated : nullptr, is_taken);
+  if (is_taken) return move_to(simulated);
+  refused_ = controls;
+  approach(controls, 0.5, round, [&](double share, const Standing& reached) {
+    return !current_ || control_.accepts_part(step_, share, reached);
+  });
+}
+
+bool NonlinearSurrogate::restore(int round) {
+  const double allowed =
+      current_ ? (1 - least_repair) * standing_of(*current_->course).infeasibility : infinity;
+  const SensorHistory prediction = separator_->predict(*program_.model, aim_);
+  return team_.any(infeasibility_of({*program_.constraints, aim_, prediction}) < allowed) &&
+         approach(aim_, 1, round, [&](double /*share*/, const Standing& reached) {
+           return reached.infeasibility < allowed;
+         });
+}
+
+bool NonlinearSurrogate::update(const Candidate& simulated, int round) {
+  const HeatMonitor& monitor = plant_.model.monitor();
+  const bool is_late = round + 1 >= most_newton_rounds;
+  if (found_ == Round::settled || is_late || team_.any(simulated.plan.cut_short)) {
+    if (is_late)
+      monitor.warning(
+          fmt::format("the schedule still changed after {} rounds; give it as "
+                      "Variables/Start to go on, or raise Objective/H1 weight",
+                      round + 1));
+    if (simulated.plan.status == Status::feasible && !failure_.empty())
+      monitor.warning("a schedule that promised more could not be simulated: " + failure_);
+    return false;
+  }
+  if (found_ == Round::step) take_step(simulated, round);
+  if (found_ == Round::no_plan) {
+    const bool has_aim = aim_.size() > 0;
+    // Without curvature a linearisation may have no minimum.
+    if (!has_aim && control_.damping > 0) return false;
+    if (!has_aim) control_.damping = program_.units.cost_rate;
+    if (has_aim && !restore(round) && !confirm_model() &&
+        !(current_ && current_->plan.feasible() && ease_limits(*centre_.simulation)))
+      return false;
+  }
+  aim_.resize(0, 0);
+  plan_with_damping(control_.damping);
+  return true;
+}
+
+std::optional<Vector> NonlinearSurrogate::fresh_start() const {
+  if (task_.searches && !has_choices()) return std::nullopt;
+  return centre_.controls.reshaped();
+}
+
+}  // namespace orcon::ocp

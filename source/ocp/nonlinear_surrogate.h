@@ -1,0 +1,76 @@
+#pragma once
+
+#include "ocp/linearized_surrogate.h"
+#include "ocp/step_control.h"
+
+namespace orcon::ocp {
+
+/// For a nonlinear body. Each round is a damped step of Gauss and Newton's method with all the
+/// rules, which the full model must confirm before the centre moves.
+class NonlinearSurrogate final : public LinearizedSurrogate {
+ public:
+  NonlinearSurrogate(Plant& plant, HeatTask task);
+
+  [[nodiscard]] bool is_local() const override { return true; }
+  [[nodiscard]] bool gives_bounds() const override { return false; }
+  /// After earlier rounds it goes on from their centre.
+  void begin() override;
+  [[nodiscard]] const Candidate* centre() const override { return current_ ? &*current_ : nullptr; }
+  [[nodiscard]] bool needs_nearest() const override { return separator_.has_value(); }
+  [[nodiscard]] std::string keep_nearest(const Vector& x) override;
+  [[nodiscard]] Candidate simulate(Candidate predicted) override;
+  [[nodiscard]] bool update(const Candidate& simulated, int round) override;
+  [[nodiscard]] std::optional<Vector> fresh_start() const override;
+
+ private:
+  /// What `simulate` has found, for `update` to act on.
+  enum class Round { settled, step, new_model, no_plan };
+
+  /// The plan with the full model's objective and limits, and without a claim.
+  [[nodiscard]] Candidate judged(Plan plan, const Trial& trial) const;
+  [[nodiscard]] double infeasibility_of(const RuleCheck& check);
+  [[nodiscard]] Standing standing_of(const Course& course);
+  /// False if the full model fails under these controls.
+  [[nodiscard]] bool can_try_out(const Matrix& controls);
+  void plan_with_damping(double damping);
+  /// The centre as the result, with the stationarity that its own linearisation shows.
+  [[nodiscard]] Candidate at_centre(const Plan& last);
+  /// Only rules without sensors can show that there is no schedule.
+  [[nodiscard]] Candidate without_plan(Candidate predicted);
+  void take_step(const Candidate& simulated, int round);
+  /// Moves the centre towards `aim_` as far as that serves the limits; false if it does not.
+  [[nodiscard]] bool restore(int round);
+  /// Tries this share of the way to the controls, and then ever half as much, for as long as that
+  /// keeps the control rules. The first that `will_do` becomes the centre; false if there is none.
+  bool approach(const Matrix& controls, double share, int round,
+                const std::function<bool(double, const Standing&)>& will_do);
+  /// Makes the trial, which this candidate shows, the centre.
+  void move_to(const Candidate& simulated);
+  void tell(int round, double share, const Candidate* simulated, bool is_taken) const;
+  [[nodiscard]] bool has_choices() const;
+  [[nodiscard]] bool keeps_control_rules(const Matrix& controls) const;
+  [[nodiscard]] double squared_distance(const Matrix& controls) const;
+  /// A plan that has nothing but these controls.
+  [[nodiscard]] Plan bare_plan(const Matrix& controls) const;
+
+  /// The constraints without a sensor.
+  std::shared_ptr<const GridConstraints> control_rules_;
+  StepControl control_;
+  Round found_ = Round::step;
+  NewtonStep step_;
+  /// The centre and the one before, if they keep the control rules.
+  std::optional<Candidate> current_;
+  std::shared_ptr<const Course> earlier_;
+  /// Of each stated row, as it was when it was first broken.
+  std::map<int, double> reaches_;
+  /// The least gain that is worth a step, as a share of Time/Tolerance and of the objective.
+  double gain_share_ = 0.1;
+  /// The schedule that breaks the linearised limits least, or empty.
+  Matrix aim_;
+  /// The last plan, if it was refused.
+  Matrix refused_;
+  /// Why the full model failed last, if it has.
+  std::string failure_;
+};
+
+}  // namespace orcon::ocp

@@ -1,0 +1,69 @@
+#include "ocp/step_control.h"
+
+#include <algorithm>
+
+namespace orcon::ocp {
+namespace {
+
+/// The shares of its promise that a step must keep to be taken, to leave the damping alone, and to
+/// lower it. They are the usual ones of trust regions.
+constexpr double least_kept = 0.01;
+constexpr double poorly_kept = 0.25;
+constexpr double well_kept = 0.75;
+constexpr double damping_factor = 4;
+/// A damping that is worth so many times a step's promise cuts the step to about a tenth.
+constexpr double strongest_damping = 10;
+/// As a share of the objective, for a limit that is broken by its whole reach. More would refuse
+/// the first steps, which gain most, and break the limits most.
+constexpr double least_penalty = 0.1;
+/// The first steps may have needed far more than the limits' multipliers.
+constexpr double penalty_decay = 0.8;
+
+}  // namespace
+
+double StepControl::promise_of(const NewtonStep& step) const {
+  return std::max(merit(step.centre) - step.promised, 0.0);
+}
+
+bool StepControl::accepts_part(const NewtonStep& step, double share,
+                               const Standing& reached) const {
+  return merit(step.centre) - merit(reached) > least_kept * share * promise_of(step);
+}
+
+bool StepControl::accepts(const NewtonStep& step) {
+  const Standing& centre = step.centre;
+  const double gain = centre.objective - step.promised;
+  // Half of what the limits gain is left when the objective has paid for it.
+  const double needed = gain < 0 && centre.infeasibility > 0 ? -2 * gain / centre.infeasibility : 0;
+  penalty = std::max({needed, penalty_decay * penalty, least_penalty * step.scale});
+  const double promise = promise_of(step);
+  const auto damping_worth = [&](double cost) {
+    return step.squared_length > 0 ? 2 * cost / step.squared_length : damping;
+  };
+  const double strongest = damping_worth(strongest_damping * std::max(promise, step.least_gain));
+  if (!step.reached) {
+    damping = std::max(damping_factor * damping, strongest);
+    return false;
+  }
+  const Standing& reached = *step.reached;
+  const double kept = merit(centre) - merit(reached);
+  // A good step along a curved limit breaks that a little, which the next one mends (Maratos).
+  const bool is_taken =
+      kept > least_kept * promise || (step.earlier && reached.objective < centre.objective &&
+                                      merit(*step.earlier) - merit(reached) > least_kept * promise);
+  poor_steps_ = kept < poorly_kept * promise ? poor_steps_ + 1 : 0;
+  // One poor step is usual on the way, and several are a zigzag.
+  if (poor_steps_ > 1 || !is_taken) {
+    // This would have foreseen the loss.
+    damping = std::max((is_taken ? damping_factor / 2 : damping_factor) * damping,
+                       std::min(damping_worth(promise - kept), strongest));
+  } else if (std::abs(gain) < step.least_gain && reached.infeasibility > 0) {
+    // Only the limits are left, which the shortest steps mend soonest.
+    damping = std::max(damping, damping_worth(step.least_gain));
+  } else if (kept > well_kept * promise) {
+    damping /= damping_factor;
+  }
+  return is_taken;
+}
+
+}  // namespace orcon::ocp

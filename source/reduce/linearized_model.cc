@@ -1,0 +1,82 @@
+#include "reduce/linearized_model.h"
+
+#include "model/time/schedule.h"
+
+namespace orcon::reduce {
+namespace {
+
+/// What a step's damping weighs the squares of (w[k], w[k+1]) with.
+Vector damping_in_step(const Scenario& scenario, const Vector& weights, int step) {
+  return scenario.time.step(step) / 2 *
+         with_held_controls(weights.transpose().replicate(1, 2), scenario.controls).transpose();
+}
+
+}  // namespace
+
+double damping_cost(const Scenario& scenario, const Vector& weights, const Matrix& change) {
+  double sum = 0;
+  for (int step = 0; step < scenario.time.steps; ++step)
+    sum += damping_in_step(scenario, weights, step)
+               .dot(change.middleCols(step, 2).reshaped().cwiseAbs2());
+  return sum;
+}
+
+LinearizedModel::LinearizedModel(std::shared_ptr<const Linearization> linearization,
+                                 const Scenario& scenario, const Vector& damping)
+    : about_(std::move(linearization)), scenario_(scenario) {
+  const Linearization& own = *about_;
+  const long n = own.maps.rows();
+  const long width = own.slopes.rows();
+  time = scenario.time;
+  followed = own.followed;
+  vectors = Matrix::Identity(n, n);
+  mode_weight = own.mode_weight;
+  for (int piece = 0; piece < length(own.samples.pieces()); ++piece)
+    ends_.push_back(own.samples.position(own.samples.last_sample(piece)));
+
+  pull = Matrix::Zero(width, time.steps + 2);
+  std::vector<Matrix> transitions;
+  std::vector<Dynamics::Step> steps;
+  Vector u = Vector::Zero(width);
+  for (int step = 0; step < time.steps; ++step) {
+    const Matrix map = map_at(step, 1);
+    const auto tracking = own.costs.middleCols(step * width, width);
+    u.tail(width - n) = own.controls.middleCols(step, 2).reshaped();
+    transitions.emplace_back(map.leftCols(n));
+    steps.push_back(
+        {map.rightCols(width - n),
+         with_control_costs((tracking + tracking.transpose()) / 2, scenario, time.step(step))});
+    pull.col(step + 1) =
+        form_with_held_controls(tracking, scenario.controls) * u -
+        with_held_controls(own.slopes.col(step).transpose(), scenario.controls).transpose();
+    if (damping.size() > 0) {
+      const Vector weights = damping_in_step(scenario, damping, step);
+      steps.back().cost.diagonal().tail(width - n) += weights;
+      pull.col(step + 1).tail(width - n) += weights.cwiseProduct(u.tail(width - n));
+    }
+    u.head(n) = map * u;
+  }
+  pull.col(time.nodes()).head(n) = own.final_cost * u.head(n) - own.final_slope;
+  const Dynamics::Step last = steps.back();
+  stages.dynamics = dense_dynamics(std::move(transitions), std::move(steps));
+  stages.count = time.nodes();
+  set_final_cost(own.final_cost, last, scenario.controls);
+  constant = own.objective - objective(own.controls);
+  final_constant_ = own.final_objective - final_cost(own.controls);
+}
+
+Matrix LinearizedModel::map_at(int step, double share) const {
+  const long width = about_->slopes.rows();
+  const long piece = std::lower_bound(ends_.begin(), ends_.end() - 1, step + share) - ends_.begin();
+  const TimeSamples::Piece& own = about_->samples.pieces()[piece];
+  const double passed = std::min((step + share - own.step - own.from) / own.share(), 1.0);
+  Matrix map = passed * about_->maps.middleCols(piece * width, width);
+  if (own.from > 0) {
+    map += (1 - passed) * about_->maps.middleCols((piece - 1) * width, width);
+  } else {
+    map.diagonal().array() += 1 - passed;
+  }
+  return with_held_controls(std::move(map), scenario_.controls);
+}
+
+}  // namespace orcon::reduce
