@@ -149,7 +149,7 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
   record.objective = team_.sum(team_.is_root() ? record.objective : 0);
   share(record.history);
   if (root_works_alone_) {
-    record.has_own_substeps = !team_.any(!record.has_own_substeps);
+    record.has_converged = team_.any(record.has_converged);
     std::vector<int> depths = record.samples.depths();
     team_.broadcast(depths);
     record.samples = TimeSamples(scenario_->time, depths);

@@ -126,9 +126,7 @@ Candidate HeatSurrogate::held_against(Candidate predicted,
 void HeatSurrogate::hold_against_limits(Candidate& candidate, const Course& course) const {
   const RuleCheck full = course.check();
   measure_violations(course, candidate.plan);
-  for (const Breach& breach : full.hard_breaches())
-    candidate.violation = std::max(candidate.violation,
-                                   std::min(breach.excess / full.range(breach.stated), no_bound));
+  candidate.violation = full.relative_violation();
   if (team_.any(candidate.violation > scenario_.time_tolerance)) {
     candidate.plan.evidence.objection = "in the full model the best schedule that was found " +
                                         full.worst_breach() +

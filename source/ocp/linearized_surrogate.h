@@ -43,7 +43,7 @@ class LinearizedSurrogate : public HeatSurrogate {
   Trial centre_;
 
  private:
-  /// The last centre whose substeps were halved until they converged.
+  /// The last centre whose substeps have converged, or else the first.
   std::shared_ptr<const RecordedSimulation> converged_;
 };
 

@@ -18,13 +18,6 @@ namespace {
 /// Deviations below this share of the temperatures' range are not resolved any further.
 constexpr double negligible_deviation = 1e-3;
 
-/// The range of all temperatures, or if they hardly differ one that is well above their rounding.
-double spread_of(const ObservedHistory& observed) {
-  constexpr double share_above_rounding = 1e-4;
-  return std::max(observed.highest.maxCoeff() - observed.lowest.minCoeff(),
-                  share_above_rounding * max_norm(observed.highest));
-}
-
 /// They add up to the state. Crank-Nicolson starts the response to the data in a way of its own.
 std::vector<std::shared_ptr<Motion>> parts_of_state(FullModel& model, const TimeSamples& samples,
                                                     const Matrix& controls,
@@ -237,7 +230,7 @@ class Pass {
     result_.objective += cost.sum();
     result_.mean_deviation = std::sqrt(integral / (volume_ * end));
     result_.negligible_objective =
-        all_weights * std::pow(negligible_deviation * spread_of(result_.observed), 2) / 2;
+        all_weights * std::pow(negligible_deviation * result_.observed.spread(), 2) / 2;
     result_.warnings = reach_.warnings();
     if (watch_.trace != nullptr) watch_.trace->errors = errors_;
     if (!ledger_) return;
@@ -276,6 +269,11 @@ class Pass {
 
 }  // namespace
 
+double ObservedHistory::spread() const {
+  constexpr double share_above_rounding = 1e-4;
+  return std::max(highest.maxCoeff() - lowest.minCoeff(), share_above_rounding * max_norm(highest));
+}
+
 Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node) {
   return with_solvable_pieces(samples, [&](const TimeSamples& own) {
     const int last = own.node_samples()[node];
@@ -292,120 +290,10 @@ Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& sam
   });
 }
 
-std::pair<double, double> changes_between(const Simulation& base, const Simulation& other,
-                                          const std::vector<Sensor>& sensors) {
-  // A sensor that hardly moves shows the errors of the linear solves, and rounding.
-  constexpr double least_share_of_spread = 1e-4;
-
-  const ObservedHistory& observed = base.observed;
-  const double least_range = std::max(least_share_of_spread * spread_of(observed),
-                                      least_share_of_size * max_norm(observed.highest));
-  const auto share = [](double change, double size) { return change > 0 ? change / size : 0; };
-  // Crank-Nicolson knows nothing between the nodes.
-  const bool has_peaks = !base.samples.are_nodes() && !other.samples.are_nodes();
-  // The peak of a min is a corner, where its spot jumps, and would take many more halvings.
-  const auto change_of = [&](const Vector& before, const Vector& after, Sensor::Statistic kind) {
-    const auto at_nodes = [](const Vector& values, const Simulation& run) {
-      std::vector<int> columns;
-      for (const int sample : run.samples.node_samples())
-        columns.push_back(sample / run.samples.last_sample(0));
-      return Vector(values(columns));
-    };
-    const double of_peaks = std::max(
-        kind == Sensor::Statistic::min ? 0 : std::abs(after.maxCoeff() - before.maxCoeff()),
-        kind == Sensor::Statistic::max ? 0 : std::abs(after.minCoeff() - before.minCoeff()));
-    return std::max(max_norm(at_nodes(after, other) - at_nodes(before, base)),
-                    has_peaks ? of_peaks : 0);
-  };
-  double largest = 0;
-  for (int k = 0; k < base.sensors.rows(); ++k) {
-    // A heat flow may be unbounded just after a jump, so only its nodes count.
-    const bool is_flow = sensors[k].quantity == Sensor::Quantity::heat_flow;
-    const Vector readings = (is_flow ? base.sensors : base.history.readings).row(k);
-    const double change =
-        is_flow ? max_norm(base.sensors.row(k) - other.sensors.row(k))
-                : change_of(readings, other.history.readings.row(k), sensors[k].statistic);
-    const double own_least = sensors[k].quantity == Sensor::Quantity::temperature
-                                 ? 0
-                                 : least_share_of_spread * max_norm(readings);
-    largest = std::max(
-        largest,
-        share(change, readings.maxCoeff() - readings.minCoeff() + own_least +
-                          (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range)));
-  }
-  // With nothing else to go by, the report's curves stand in for sensors.
-  if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
-    for (const auto& [curve, kind] : {std::pair{&ObservedHistory::mean, Sensor::Statistic::mean},
-                                      {&ObservedHistory::lowest, Sensor::Statistic::min},
-                                      {&ObservedHistory::highest, Sensor::Statistic::max}})
-      largest = std::max(largest, share(change_of(observed.*curve, other.observed.*curve, kind),
-                                        spread_of(observed)));
-  }
-  return {share(std::abs(other.objective - base.objective),
-                std::max(std::abs(base.objective), base.negligible_objective)),
-          largest};
-}
-
-Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
-                             const Watch& watch) {
-  // Sensors that change by less than this share of their ranges have about the same errors.
-  constexpr double similar = 0.1;
-  // A peak that is still hidden among so many pieces of a step is a jump.
-  constexpr long most_pieces_for_peaks = 64;
-  const MpiTeam& team = model.space().team;
-  const auto watched_pass = [&](const TimeSamples& samples, const Watch& watcher) {
-    return with_solvable_pieces(
-        samples, [&](const TimeSamples& own) { return Pass(model, own, schedule, watcher).run(); });
-  };
-  const auto pass = [&](const TimeSamples& samples) { return watched_pass(samples, watch); };
-  if (watch.samples != nullptr) return pass(*watch.samples);
-  const TimeSamples first = model.samples(scheme);
-  if (first.are_nodes()) return pass(first);
-  Simulation result;
-  bool has_converged = false;
-  if (watch.earlier != nullptr) {
-    result = pass(watch.earlier->samples);
-    result.objective_change = watch.earlier->objective_change;
-    result.temperature_change = watch.earlier->temperature_change;
-    result.coarser_samples = watch.earlier->coarser_samples;
-    result.has_own_substeps = false;
-    has_converged = !team.any(
-        changes_between(result, *watch.earlier, model.scenario().sensors).second > similar);
-  }
-  const auto measure_change = [&](const Simulation& coarser) {
-    result.coarser_samples = coarser.samples;
-    result.has_own_substeps = true;
-    std::tie(result.objective_change, result.temperature_change) =
-        changes_between(result, coarser, model.scenario().sensors);
-    const double change = std::max(result.objective_change, result.temperature_change);
-    has_converged = !team.any(change > model.scenario().time_tolerance);
-    return change;
-  };
-  // In a series of similar runs, a check of the substeps at hand is cheaper than a new start.
-  const bool starts_anew = !has_converged && (watch.guide == nullptr || watch.earlier == nullptr);
-  if (starts_anew) result = watched_pass(first, {});
-  if (!has_converged && !starts_anew)
-    measure_change(watched_pass(watch.earlier->coarser_samples, {}));
-  const auto hides_peaks = [&] {
-    return watch.is_too_coarse &&
-           length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
-           team.any(watch.is_too_coarse(result.history));
-  };
-  // A front that passes the vertices one by one may spoil a halving or two.
-  constexpr int most_idle_halvings = 3;
-  constexpr double useful_fall = 0.75;
-  double least_change = infinity;
-  int idle_halvings = 0;
-  for (bool is_first = starts_anew;
-       is_first || ((!has_converged || hides_peaks()) && can_halve(result.samples));
-       is_first = false) {
-    const TimeSamples finer = result.samples.halved();
-    const double change = measure_change(std::exchange(result, pass(finer)));
-    idle_halvings = has_converged || change < useful_fall * least_change ? 0 : idle_halvings + 1;
-    least_change = std::min(least_change, change);
-    if (model.varying() != nullptr && team.any(idle_halvings == most_idle_halvings)) break;
-  }
-  return result;
+Simulation simulate_through(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
+                            const Watch& watch) {
+  return with_solvable_pieces(
+      samples, [&](const TimeSamples& own) { return Pass(model, own, schedule, watch).run(); });
 }
 
 }  // namespace orcon::model

@@ -23,6 +23,9 @@ struct TrackingCost {
 
 /// The temperatures of the observed region.
 struct ObservedHistory {
+  /// The range of all of them, or if they hardly differ one that is well above their rounding.
+  [[nodiscard]] double spread() const;
+
   /// At the positions of the sensors' history.
   Vector mean;
   Vector lowest;
@@ -65,8 +68,8 @@ struct Simulation {
   double temperature_change = 0;
   /// The substeps before that halving.
   TimeSamples coarser_samples;
-  /// False if it has taken all those from an earlier one.
-  bool has_own_substeps = true;
+  /// Whether both changes are within the tolerance, and not taken from an earlier simulation.
+  bool has_converged = false;
 };
 
 /// Sees the state and the desired temperatures at a time node. It may see all nodes several times,
@@ -81,6 +84,9 @@ struct Watch {
   const Simulation* earlier = nullptr;
   /// Whether the substeps must be halved although J and the sensors have converged.
   std::function<bool(const SensorHistory&)> is_too_coarse = {};
+  /// A change by the last halving that will do for such readings, although it is above the
+  /// tolerance.
+  std::function<double(const SensorHistory&)> tolerated_change = {};
   /// If given, there is one run through these, or through shorter ones where Newton's method needs
   /// them.
   const TimeSamples* samples = nullptr;
@@ -89,6 +95,10 @@ struct Watch {
   /// Of a similar schedule, from which Newton's method starts.
   const Trace* guide = nullptr;
 };
+
+/// One run, as with `Watch::samples`. All ranks call it together.
+[[nodiscard]] Simulation simulate_through(FullModel& model, const Matrix& schedule,
+                                          const TimeSamples& samples, const Watch& watch);
 
 /// Resolved time halves the substeps until J and the sensors converge. J leaves out prices and
 /// penalties. All ranks call it together.

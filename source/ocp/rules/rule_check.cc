@@ -219,6 +219,13 @@ std::vector<Breach> RuleCheck::hard_breaches() const {
   return found;
 }
 
+double RuleCheck::relative_violation() const {
+  double largest = 0;
+  for (const Breach& breach : hard_breaches())
+    largest = std::max(largest, std::min(breach.excess / range(breach.stated), no_bound));
+  return largest;
+}
+
 std::string RuleCheck::worst_breach() const {
   // The solvers keep rows without sensors to this share of their terms.
   constexpr double solver_error = 1e-6;

@@ -53,7 +53,9 @@ class RuleCheck {
   [[nodiscard]] std::vector<Breach> breaches(double share) const;
   /// Those of hard constraints, by more than their allowance.
   [[nodiscard]] std::vector<Breach> hard_breaches() const;
-  /// The largest of them for its range, as in "breaks 'core <= 300' by 2 at t = 60 s". May be
+  /// The largest of them, as a share of its row's range.
+  [[nodiscard]] double relative_violation() const;
+  /// That one in words, as in "breaks 'core <= 300' by 2 at t = 60 s". May be
   /// empty.
   [[nodiscard]] std::string worst_breach() const;
   /// The same for the first statement with `starts` that is broken.
