@@ -63,6 +63,10 @@ double NonlinearSurrogate::squared_distance(const Matrix& controls) const {
                       controls - centre_.controls);
 }
 
+bool NonlinearSurrogate::is_near(const Matrix& controls) const {
+  return squared_distance(controls) < near_share * near_share * scenario_.time.duration;
+}
+
 Plan NonlinearSurrogate::bare_plan(const Matrix& controls) const {
   Matrix visible = Matrix::Zero(program_.constraints->visible_count(), controls.cols());
   visible.topRows(controls.rows()) = controls;
@@ -245,13 +249,11 @@ void NonlinearSurrogate::tell(int round, double share, const Candidate* simulate
 }
 
 void NonlinearSurrogate::move_to(const Candidate& simulated) {
-  const bool is_near = team_.any(squared_distance(trial_.controls) <
-                                 near_share * near_share * scenario_.time.duration);
   earlier_ = current_ ? current_->course : nullptr;
   current_ = simulated;
   nearest_ = simulated.course;
   refused_.resize(0, 0);
-  centre_on_trial(is_near);
+  centre_on_trial(team_.any(is_near(trial_.controls)));
 }
 
 bool NonlinearSurrogate::approach(const Matrix& controls, double share, int round,
@@ -295,7 +297,9 @@ bool NonlinearSurrogate::restore(int round) {
   const double allowed =
       current_ ? (1 - least_repair) * standing_of(*current_->course).infeasibility : infinity;
   const SensorHistory prediction = separator_->predict(*program_.model, aim_);
-  return team_.any(infeasibility_of({*program_.constraints, aim_, prediction}) < allowed) &&
+  // Far away, a dose may grow by much more than its slope promises.
+  return team_.any(infeasibility_of({*program_.constraints, aim_, prediction}) < allowed ||
+                   !is_near(aim_)) &&
          approach(aim_, 1, round, [&](double /*share*/, const Standing& reached) {
            return reached.infeasibility < allowed;
          });
@@ -306,10 +310,9 @@ bool NonlinearSurrogate::update(const Candidate& simulated, int round) {
   const bool is_late = round + 1 >= most_newton_rounds;
   if (found_ == Round::settled || is_late || team_.any(simulated.plan.cut_short)) {
     if (is_late)
-      monitor.warning(
-          fmt::format("the schedule still changed after {} rounds; give it as "
-                      "Variables/Start to go on, or raise Objective/H1 weight",
-                      round + 1));
+      monitor.warning(fmt::format(
+          "the schedule still changed after {} rounds; raise Objective/H1 weight or Time/Tolerance",
+          round + 1));
     if (simulated.plan.status == Status::feasible && !failure_.empty())
       monitor.warning("a schedule that promised more could not be simulated: " + failure_);
     return false;

@@ -50,6 +50,7 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   [[nodiscard]] bool has_choices() const;
   [[nodiscard]] bool keeps_control_rules(const Matrix& controls) const;
   [[nodiscard]] double squared_distance(const Matrix& controls) const;
+  [[nodiscard]] bool is_near(const Matrix& controls) const;
   /// A plan that has nothing but these controls.
   [[nodiscard]] Plan bare_plan(const Matrix& controls) const;
 

@@ -15,7 +15,7 @@ using lapack::Transposed;
 /// The derivatives of a Balance between the modes. It refers to the equation.
 class ProjectedBalance {
  public:
-  ProjectedBalance(const VaryingEquation& equation, const Matrix& modes)
+  ProjectedBalance(const VaryingEquation& equation, const Matrix& modes, const Vector& sizes)
       : equation_(equation), balance_(equation) {
     const StateLayout& layout = equation.layout();
     const long count = modes.cols();
@@ -26,7 +26,8 @@ class ProjectedBalance {
                             : equation.extended_change(Vector::Zero(layout.size()),
                                                        Vector::Unit(layout.controls, k - count));
     }
-    Matrix tests = modes.transpose() * equation.is_free.asDiagonal();
+    Matrix tests =
+        modes.transpose() * equation.is_free.cwiseQuotient(sizes.cwiseAbs2()).asDiagonal();
     if (layout.heat_flows > 0) tests.bottomRows(layout.heat_flows) = equation.space().meters;
     constant_.resize(count, count + changes_.rows());
     constant_.leftCols(count) =
@@ -159,13 +160,28 @@ Matrix modes_around(const Matrix& vectors, const FullModel& model) {
   return modes;
 }
 
+Vector entry_sizes(const FiniteElementModel& space, const Trace& trace) {
+  // Below this share of the largest value, the probes' own errors would fill the basis.
+  constexpr double least_share = 1e-4;
+  const StateLayout& layout = space.layout;
+  Vector sizes = Vector::Ones(layout.size());
+  for (int quantity = 1; quantity < layout.quantities; ++quantity) {
+    const int first = quantity * layout.vertices;
+    const Vector own =
+        trace.states.middleRows(first, layout.vertices).cwiseAbs().rowwise().maxCoeff();
+    const double largest = space.team.max(Matrix::Constant(1, 1, max_norm(own)))(0);
+    if (largest > 0) sizes.segment(first, layout.vertices) = (own / largest).cwiseMax(least_share);
+  }
+  return sizes;
+}
+
 Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& modes) {
   const Scenario& scenario = model.scenario();
   const TimeSamples& samples = trace.samples;
   const long n = modes.cols();
   const long m = length(scenario.controls);
   const long width = n + 2 * m;
-  ProjectedBalance balance(*model.varying(), modes);
+  ProjectedBalance balance(*model.varying(), modes, entry_sizes(model.space(), trace));
   const TrackedModes tracked(model, trace, modes);
   Linearization found;
   found.samples = samples;

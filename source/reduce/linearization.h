@@ -35,8 +35,13 @@ struct Linearization {
 /// `vectors`, and the last are the heat flows.
 [[nodiscard]] Matrix modes_around(const Matrix& vectors, const FullModel& model);
 
-/// Projects each stage of the trace on those modes. It leaves out the schedule and its objectives.
-/// All ranks call it together.
+/// The size of each entry of the state, by which its errors count. That of a reaction follows its
+/// own largest value, since a dose may differ a thousandfold between the skin and the core. All
+/// others are 1. All ranks call it together.
+[[nodiscard]] Vector entry_sizes(const FiniteElementModel& space, const Trace& trace);
+
+/// Projects each stage of the trace on those modes, with each row in its entry's size. It leaves
+/// out the schedule and its objectives. All ranks call it together.
 [[nodiscard]] Linearization project_trace(FullModel& model, const Trace& trace,
                                           const Matrix& modes);
 

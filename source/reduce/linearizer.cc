@@ -19,8 +19,8 @@ constexpr double share_for_probes = 0.3;
 constexpr int most_confirmations = 6;
 
 /// The root mean square over the columns of what each sensor that counts reads in them, at its
-/// worst vertex if it has several. The last entry is for the observed region.
-Vector sizes_seen(const FullModel& model, const Matrix& states) {
+/// worst vertex for its size if it has several. The last entry is for the observed region.
+Vector sizes_seen(const FullModel& model, const Matrix& states, const Vector& entry_sizes) {
   const FiniteElementModel& space = model.space();
   const Scenario& scenario = model.scenario();
   const int count = length(scenario.sensors);
@@ -33,7 +33,10 @@ Vector sizes_seen(const FullModel& model, const Matrix& states) {
     if (sensor.statistic == Sensor::Statistic::mean) {
       means.row(k) = stencil.weights.transpose() * states(stencil.rows, Eigen::all);
     } else {
-      peaks[k] = max_norm(states(stencil.rows, Eigen::all).rowwise().norm());
+      peaks[k] = max_norm(states(stencil.rows, Eigen::all)
+                              .rowwise()
+                              .norm()
+                              .cwiseQuotient(entry_sizes(stencil.rows)));
     }
   }
   peaks = space.team.max(peaks);
@@ -80,14 +83,16 @@ Linearizer::Probe Linearizer::probe(const Vector& sizes, const Trace& trace) {
 
 void Linearizer::take_in(const Probe& probe) {
   model_.on_workers([&] {
-    basis_->add(probe.states, model_.full_model()->varying()->is_free, basis_tolerance_);
+    basis_->add(probe.states, model_.full_model()->varying()->is_free.cwiseQuotient(entry_sizes_),
+                basis_tolerance_);
   });
 }
 
 void Linearizer::project() {
   const auto own = std::make_shared<Linearization>();
   model_.on_workers([&] {
-    Matrix modes = modes_around(basis_->vectors(), *model_.full_model());
+    Matrix modes =
+        modes_around(entry_sizes_.asDiagonal() * basis_->vectors(), *model_.full_model());
     *own = project_trace(*model_.full_model(), projected_trace(), modes);
     modes_ = std::move(modes);
   });
@@ -105,20 +110,17 @@ double Linearizer::error_in(const Probe& probe) const {
   model_.on_workers([&] {
     const FullModel& full = *model_.full_model();
     Matrix states = probe.states(Eigen::all, probe.nodes);
-    Vector sizes = sizes_seen(full, states);
+    Vector sizes = sizes_seen(full, states, entry_sizes_);
+    const double largest = max_norm(states.topRows(full.space().layout.vertices).rowwise().norm());
+    const double noise =
+        least_share_of_largest * full.space().team.max(Matrix::Constant(1, 1, largest))(0);
     const std::vector<Sensor>& sensors = model_.scenario().sensors;
     for (int k = 0; k < length(sensors); ++k) {
-      if (sensors[k].quantity == Sensor::Quantity::heat_flow) continue;
-      const int count = full.space().layout.vertices;
-      const int quantity =
-          sensors[k].quantity == Sensor::Quantity::reaction ? 1 + sensors[k].number : 0;
-      const double largest = max_norm(states.middleRows(quantity * count, count).rowwise().norm());
-      sizes[k] +=
-          least_share_of_largest * full.space().team.max(Matrix::Constant(1, 1, largest))(0);
+      if (sensors[k].quantity == Sensor::Quantity::temperature) sizes[k] += noise;
     }
     lapack::multiply(states, modes_, reduced_->response(probe.change), lapack::Transposed::none, -1,
                      1);
-    const Vector missed = sizes_seen(full, states);
+    const Vector missed = sizes_seen(full, states, entry_sizes_);
     error(0) = !missed.allFinite()
                    ? infinity
                    : max_norm((sizes.array() > 0).select(missed.cwiseQuotient(sizes), 0));
@@ -142,6 +144,7 @@ void Linearizer::centre_on(const Matrix& controls, const Simulation& simulation,
                            const Vector& sizes, bool is_near) {
   trace_ = std::move(trace);
   model_.on_workers([&] {
+    entry_sizes_ = entry_sizes(model_.full_model()->space(), trace_);
     const TimeSamples& coarser = simulation.coarser_samples;
     if (is_coarse_)
       coarse_trace_ = at_samples(trace_, coarser,

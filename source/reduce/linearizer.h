@@ -61,6 +61,7 @@ class Linearizer {
   bool is_coarse_;
   Trace trace_;
   Trace coarse_trace_;
+  Vector entry_sizes_;
   Matrix modes_;
   /// The schedule with its objectives, and nothing else.
   Linearization centre_;

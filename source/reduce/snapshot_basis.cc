@@ -56,14 +56,14 @@ void SnapshotBasis::compress(Block& block, double tolerance) {
   block.gram = squares.tail(count).asDiagonal();
 }
 
-void SnapshotBasis::add(const Matrix& states, const Vector& is_free, double tolerance) {
+void SnapshotBasis::add(const Matrix& states, const Vector& weights, double tolerance) {
   // Products with this many columns run at the processor's speed, and their squares stay small.
   constexpr long batch = 32;
   const int count = space_.layout.vertices;
   for (int quantity = 0; quantity < length(blocks_); ++quantity) {
     Block& block = blocks_[quantity];
     block.vectors.conservativeResize(count, Eigen::NoChange);
-    const auto own = is_free.segment(quantity * count, count).asDiagonal() *
+    const auto own = weights.segment(quantity * count, count).asDiagonal() *
                      states.middleRows(quantity * count, count);
     const double size = std::sqrt(space_.team.sum(own.squaredNorm()));
     if (!(size > 0 && size < infinity)) continue;

@@ -12,14 +12,14 @@ class SnapshotBasis {
   explicit SnapshotBasis(const FiniteElementModel& space)
       : space_(space), blocks_(space.layout.quantities) {}
 
-  /// Takes in a response, with a column for each time. It keeps what makes up more than
-  /// `tolerance` of the responses so far, by their root mean squares.
-  void add(const Matrix& states, const Vector& is_free, double tolerance);
+  /// Takes in a response, with a column for each time and each row times its weight. It keeps what
+  /// makes up more than `tolerance` of the responses so far, by their root mean squares.
+  void add(const Matrix& states, const Vector& weights, double tolerance);
   /// Lets later responses count for more than those so far.
   void age();
 
   [[nodiscard]] int size() const;
-  /// Orthonormal states, which are zero where the equation does not govern them.
+  /// Orthonormal, and weighted as the responses were.
   [[nodiscard]] Matrix vectors() const;
 
  private:

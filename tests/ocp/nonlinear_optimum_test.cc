@@ -89,6 +89,32 @@ TEST(NonlinearOptimum, ReachesALimitThatTheFirstLinearisationDenies) {
   EXPECT_NEAR(problem.optimize().objective, 1.8, 1e-4);
 }
 
+TEST(NonlinearOptimum, GivesTheColdestSpotItsDoseFromAStartThatGivesNone) {
+  const Overrides can{"Time/Steps = 6",
+                      "Heat equation/Initial state = 60",
+                      "Heat equation/Conductivity = 1.5",
+                      "Boundary east/Type = fixed",
+                      "Control steam/Temperature of = east",
+                      "Control steam/Shape = constant",
+                      "Control steam/Price = 1",
+                      "Reaction dose/Rate = 100 * 10^((temperature - 121)/10)",
+                      "Sensor least/Quantity = dose",
+                      "Sensor least/Statistic = min",
+                      "Constraints/List = 20 <= steam <= 135; final(least) >= 6"};
+  SlabCase problem({1, true}, 4, can);
+  double too_cold = 20;
+  double enough = 135;
+  while (enough - too_cold > 1e-3) {
+    const double steam = (too_cold + enough) / 2;
+    const double dose =
+        problem.heat.simulate(Matrix::Constant(1, 7, steam), std::nullopt).sensors(0, 6);
+    (dose < 6 ? too_cold : enough) = steam;
+  }
+  const Result found = problem.optimize();
+  EXPECT_EQ(found.status, Status::stationary);
+  EXPECT_NEAR(found.objective, enough, 0.02);
+}
+
 TEST(NonlinearOptimum, IsInfeasibleOnlyByRulesWithoutSensors) {
   const auto outcome_of = [](const std::string& rule) {
     return SlabCase({1, true}, 0,

@@ -73,7 +73,8 @@ class NonlinearPlans(ProgramTest):
         self.assertLessEqual(len(re.findall(r"^Round \d+: objective", self.last.stdout, re.M)), 15)
         self.assertTrue((self.output / "solution.pvd").exists())
         self.assertIn("Temperature field", (self.output / "report.html").read_text())
-        self.assert_close(self.replayed(at_nodes("billet"))["objective"], summary["objective"], 1e-3)
+        replay = self.replayed(at_nodes("billet"))
+        self.assert_close(replay["objective"], summary["objective"], 1e-3)
 
     def test_the_hot_plate_reaches_its_reference(self):
         summary = self.solve(example("hot_plate"))

@@ -8,7 +8,7 @@ namespace orcon::input {
 
 /// A table whose argument is the temperature. Where its heading gives a unit, the temperatures are
 /// converted to the scale with this `absolute_zero`.
-[[nodiscard]] TimeTable read_temperature_table(const Sheet& sheet, const TableFormat& format,
+[[nodiscard]] TimeTable read_temperature_table(const Sheet& whole, const TableFormat& format,
                                                std::optional<double> absolute_zero,
                                                std::vector<std::string>& warnings);
 

@@ -9,7 +9,7 @@ namespace {
 constexpr int most_newton_steps = 30;
 constexpr int most_backtracks = 5;
 /// What a linear solve may leave, as a share of the residual.
-constexpr double forcing = 1e-3;
+constexpr double linear_share = 1e-3;
 /// The error of a stage, as a share of Time/Tolerance and of each quantity's size. Those of all
 /// stages must add up to less than a limit may be passed by.
 constexpr double stage_share = 1e-5;
@@ -90,7 +90,7 @@ bool NewtonTrajectory::solve_stage(Vector& state, const Vector& history, double 
   // Kinks may raise the residual once on the way to the root.
   double earlier_norm = norm;
   for (int count = 0; count < most_newton_steps; ++count) {
-    Vector change = solver_.solve(-residual, weights, step, forcing);
+    Vector change = solver_.solve(-residual, weights, step, linear_share);
     const bool is_shortened = team.sum(balance_.stop_at_peaks(change) ? 1 : 0) > 0;
     const Eigen::ArrayXd moved = solver_.sizes(change);
     Eigen::ArrayXd allowed = tolerance * solver_.sizes(state).array().max(moved);
