@@ -17,6 +17,8 @@ constexpr double allowed_share = 5e-5;
 /// Of a sensor's values and of the range of all sensors.
 constexpr double value_noise = 1e-10;
 constexpr double spread_noise = 1e-7;
+/// Newton's method leaves less than the linear solves do.
+constexpr double newton_noise = 1e-8;
 
 void measure(const Rule& rule, const std::function<double(int)>& value, Violations& violations) {
   if (rule.row < 0 && rule.needed == length(rule.parts)) {
@@ -78,6 +80,7 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
     }
     return largest;
   };
+  const double of_spread = constraints_.scenario().body.varies ? newton_noise : spread_noise;
   double low = infinity;
   double high = -infinity;
   double size = 0;
@@ -89,7 +92,7 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
       size = std::max(size, std::abs(coefficient * history_.at(reading.second, reading.first)));
       own.noise += std::abs(coefficient) *
                    (value_noise * std::abs(history_.at(reading.second, reading.first)) +
-                    spread_noise * range_of_its_kind(reading.second));
+                    of_spread * range_of_its_kind(reading.second));
     }
     found = {std::max(found.range, own.range), std::max(found.noise, own.noise)};
     low = std::min(low, value(row));
