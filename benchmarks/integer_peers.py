@@ -27,7 +27,8 @@ def python_with_peers(build: Path) -> Optional[Path]:
     python = build / "peers" / "bin" / "python"
     if not python.exists() and shutil.which("micromamba"):
         subprocess.run(["micromamba", "create", "-y", "-p", build / "peers", "-c", "conda-forge",
-                        "python=3.12", "highspy", "pyscipopt"], stdout=sys.stderr, check=True)
+                        "python=3.12", "highspy", "pyscipopt", "casadi", "scipy"],
+                       stdout=sys.stderr, check=True)
     return python if python.exists() else None
 
 

@@ -10,7 +10,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE_COMMIT = os.environ.get("ORCON_RELEASE", "906c24f")
@@ -27,6 +27,8 @@ class Run:
     wall_seconds: float
     # The schedule, or a study's objectives.
     numbers: list[float]
+    # The text of controls.csv, if there is one.
+    schedule: str = ""
 
     def seconds(self, stage: str) -> float:
         return self.wall_seconds if stage == "wall" else float(self.summary["seconds"][stage])
@@ -65,7 +67,7 @@ class Programs:
         return importlib.import_module("orcon")
 
     def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat",
-              released: bool = False) -> Run:
+              released: bool = False, schedule: str = "") -> Run:
         """With the file's own checks, frames and report, unless the settings turn them off."""
         program = self.release() if released else self.build / "orcon"
         with tempfile.TemporaryDirectory() as folder:
@@ -73,6 +75,9 @@ class Programs:
             command += [str(program), str(parameter_file(problem)), "--quiet", "--output", folder]
             for setting in settings:
                 command += ["--set", setting]
+            if schedule:
+                (Path(folder) / "schedule.csv").write_text(schedule)
+                command += ["--simulate", str(Path(folder) / "schedule.csv")]
             start = time.perf_counter()
             log = Path(folder) / "warnings.txt"
             to_log = [(os.POSIX_SPAWN_OPEN, 2, log, os.O_WRONLY | os.O_CREAT, 0o600)]
@@ -82,7 +87,9 @@ class Programs:
             if status != 0:
                 raise RuntimeError(f"{command} failed: {log.read_text()}")
             summary = json.loads((Path(folder) / "summary.json").read_text())
-            return Run(summary, usage.ru_maxrss / 1e3, seconds, numbers_in(Path(folder)))
+            controls = Path(folder) / "controls.csv"
+            return Run(summary, usage.ru_maxrss / 1e3, seconds, numbers_in(Path(folder)),
+                       controls.read_text() if controls.exists() else "")
 
     def peer(self, name: str, number: int, *settings: str,
              problem: str = "heat") -> list[dict[str, Any]]:
@@ -103,3 +110,12 @@ def ratio(title: str, first: float, second: float, aim: str, unit: str = "s") ->
 
 def typical(runs: Sequence[Run], stage: str) -> float:
     return median(run.seconds(stage) for run in runs)
+
+
+def growth(programs: Programs, title: str, small: str, large: str, aim: str,
+           problem: str = "heat", output: tuple[str, ...] = ()) -> Iterator[Row]:
+    pairs = [[programs.orcon(size, *output, problem=problem) for size in (large, small)]
+             for _ in range(3)]
+    big, little = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    yield ratio(f"{title}: time", typical(big, "total"), typical(little, "total"), aim)
+    yield ratio(f"{title}: memory", big[0].megabytes, little[0].megabytes, aim, "MB")

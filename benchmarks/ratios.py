@@ -13,7 +13,8 @@ from typing import Callable, Iterator
 from integer_peers import integer_peers
 from loop import loop
 from nl_folder import compare_on
-from programs import NO_FRAMES, PROVE, Programs, Row, Run, ratio, steps, typical
+from nonlinear import casadi, nonlinear, nonlinear_growth
+from programs import NO_FRAMES, PROVE, Programs, Row, Run, growth, ratio, steps, typical
 from relays import many_controls, relays
 from release import release, release_at_extremes
 from suite import hard_proof, suite, zero_weights
@@ -63,15 +64,6 @@ def proofs(programs: Programs) -> Iterator[Row]:
         yield (f"{title}: gap within 60 s",
                f"{run.summary['proof']['nodes']} nodes, {run.seconds('prove'):.3g} s",
                f"{gap:.1e}", "<= 1e-6")
-
-
-def growth(programs: Programs, title: str, small: str, large: str, aim: str,
-           problem: str = "heat", output: tuple[str, ...] = ()) -> Iterator[Row]:
-    pairs = [[programs.orcon(size, *output, problem=problem) for size in (large, small)]
-             for _ in range(3)]
-    big, little = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-    yield ratio(f"{title}: time", typical(big, "total"), typical(little, "total"), aim)
-    yield ratio(f"{title}: memory", big[0].megabytes, little[0].megabytes, aim, "MB")
 
 
 def long_grids(programs: Programs) -> Iterator[Row]:
@@ -129,8 +121,8 @@ def two_ranks(programs: Programs) -> Iterator[Row]:
 def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
-        limits, relays, integer_peers, many_controls, loop, large_meshes, two_ranks, release,
-        release_at_extremes]
+        limits, relays, integer_peers, many_controls, loop, nonlinear, casadi, nonlinear_growth,
+        large_meshes, two_ranks, release, release_at_extremes]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):
