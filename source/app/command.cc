@@ -61,7 +61,7 @@ int carry_out(const CommandLine& command, const MpiTeam& team) {
                     : read_job(command.file, command.overrides, command.simulated));
   });
   std::optional<MpiSession> mpi;
-  if (job->heat) {
+  if (job->heat && job->heat->body.has_mesh()) {
     mpi.emplace();
     (void)orcon_finite_elements();
     // The libraries may have set handlers of their own.

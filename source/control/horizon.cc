@@ -18,6 +18,7 @@ Horizon Horizon::moved_on(const Matrix& schedule, int steps, Vector reached) con
     next->controls[k].switching.before = run->is_on ? schedule(k, steps - 1) : 0;
     next->controls[k].switching.held_for = now - run->from;
   }
+  next->initial_state = InitialState::given;
   // A sum of equal steps would drift by rounding.
   next->time.start =
       grid.uneven ? now : grid.duration * static_cast<double>(passed_steps + steps) / grid.steps;

@@ -21,6 +21,7 @@ struct Definitions {
   /// What the formulas of a body may name beside the place, the time and the temperature.
   std::vector<std::string> controls = {};
   std::vector<std::string> sensors = {};
+  std::vector<std::string> nodes = {};
   std::vector<std::string> reactions = {};
 
   [[nodiscard]] bool has(const std::string& name) const {

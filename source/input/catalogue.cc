@@ -116,8 +116,8 @@ std::vector<SectionDeclaration> general_sections() {
         {"Desired state", "",
          "A formula in x, y, z and t. If empty, the state that the `Desired` controls produce."},
         {"Observed region", "",
-         "The region or the boundary where the state is compared with the desired one. If empty, "
-         "the whole body."},
+         "The region, the boundary or the nodes where the state is compared with the desired one. "
+         "If empty, the whole mesh, or without one all nodes."},
         {"Final weight", "0",
          "The weight of half the squared deviation at the end time, in seconds."}}},
       {"AMPL",
@@ -161,7 +161,8 @@ std::vector<SectionDeclaration> heat_sections() {
       {"Mesh",
        "",
        heat,
-       {{"File", "", "A Gmsh mesh, which also sets the dimension. Required."},
+       {{"File", "",
+         "A Gmsh mesh, which also sets the dimension. Required unless there are nodes."},
         {"Refinements", "0",
          fmt::format("How often each cell is split, up to {}.", limits::refinements)},
         {"Scale", "1",
@@ -184,6 +185,11 @@ std::vector<SectionDeclaration> heat_sections() {
        {{"End time", "", "The length of the schedule, in s. Required."},
         {"Steps", "",
          fmt::format("The number of equal time steps, up to {}. Required.", limits::steps)},
+        {"Initial state",
+         "given",
+         "Whether the temperatures start as they are given; steady, under the data at t = 0 and "
+         "each control's `Before`; or so that they end as they began.",
+         {"given", "steady", "periodic"}},
         {"Start date", "",
          "The date of t = 0, such as `2026-01-31 18:30`, to which all tables with dates are "
          "aligned. If empty, the first row of the first of them."},
@@ -257,13 +263,18 @@ std::vector<SectionDeclaration> heat_sections() {
        term_entries(
            {Part::Type::reaction},
            {{"Region", "all", "Where this quantity exists, such as a degree of cure or a dose."}})},
+      {"Node", "NAME", heat, term_entries({Part::Type::node})},
+      {"Link", "NAME", heat, term_entries({Part::Type::link}, {{"From", "", "A node. Required."}})},
+      {"Stream", "NAME", heat,
+       term_entries({Part::Type::stream},
+                    {{"Through", "", "The nodes in their order, separated by commas. Required."}})},
       {"Sensor",
        "NAME",
        heat,
        {{"Point", "",
          "Its coordinates, separated by commas. Without this, `Region` or `Boundary`, it reads the "
          "whole body."},
-        {"Region", "", "The region that it reads."},
+        {"Region", "", "The region or the nodes that it reads."},
         {"Boundary", "", "The faces that it reads."},
         {"Quantity", "temperature",
          "Or a reaction's name, or `heat flow`: the watts into the body through its `Boundary`."},
@@ -282,17 +293,18 @@ std::vector<SectionDeclaration> heat_sections() {
        "NAME",
        heat,
        {{"Region", "",
-         "The region that the control heats. Without this, `Boundary` and `Temperature of` it "
+         "The region or the nodes that the control heats. Without this, `Boundary` and "
+         "`Temperature of` it "
          "heats nothing, and a rule or a formula must name it."},
         {"Boundary", "", "The faces through which the control is a heat flux."},
         {"Temperature of", "",
          "Fixed or convective faces, to whose `Temperature` the control adds itself times `Gain`."},
         {"Gain", "1",
-         "A formula in x, y, z, t and mean or point sensors: W/m^3 in a region, or W/m^2 on a "
-         "boundary, per unit of the control."},
+         "A formula in x, y, z, t, the nodes and mean or point sensors: W/m^3 in a region, W/m^2 "
+         "on a boundary, or W in each node, per unit of the control."},
         {"Power", "",
          "In place of `Gain`: W per unit, spread evenly over the region or the boundary as it is "
-         "meshed. It may name t and those sensors."},
+         "meshed. It may name t, the nodes and those sensors."},
         {"Shape",
          "linear",
          "Whether the control is linear between the nodes, constant over each step, or one value "

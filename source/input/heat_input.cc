@@ -8,6 +8,7 @@
 #include <set>
 #include "formulas/parser.h"
 #include "input/model_input.h"
+#include "input/network_input.h"
 #include "input/switching_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
@@ -31,7 +32,7 @@ std::optional<double> divisor_of(Value gain) {
   }
 }
 
-Control read_control(Parameters& parameters, const Text& name) {
+Control read_control(Parameters& parameters, const Text& name, const Body& body) {
   const auto get = [&](const char* entry) { return parameters.get("Control", entry, name.value); };
   parameters.require_undefined(name, "control");
   if (name.value == "t")
@@ -47,7 +48,11 @@ Control read_control(Parameters& parameters, const Text& name) {
   control.name = name.value;
   control.region = region_of(places[place]);
   control.action = static_cast<Control::Action>(place);
-  control.gain = field_of(get("Gain"), Field::Range::any, dependence::of_gains);
+  if (place > 0) require_mesh_for(places[place], body);
+  control.nodes = nodes_in(get("Region"), body);
+  Dependence of_gain = dependence::of_gains;
+  of_gain.place = control.nodes.empty();
+  control.gain = field_of(get("Gain"), Field::Range::any, of_gain);
   control.intended_measure = divisor_of(get("Gain"));
   read_switching(parameters, control);
   const Value price = get("Price");
@@ -67,7 +72,7 @@ Control read_control(Parameters& parameters, const Text& name) {
 }
 
 void require_linear_sensors(const Field& strength, const Scenario& scenario) {
-  for (int k = 0; k < length(scenario.sensors); ++k) {
+  for (int k = 0; k < scenario.first_node_sensor(); ++k) {
     const Sensor& sensor = scenario.sensors[k];
     if (!strength.formula().uses(scenario.sensor_variable(k)) ||
         (sensor.statistic == Sensor::Statistic::mean &&
@@ -84,13 +89,13 @@ void read_controls(Parameters& parameters, Scenario& scenario) {
   const std::vector<const Field*> fields = scenario.body.fields();
   for (const Text& name : parameters.labels("Control")) {
     const int own = variable::first_named + length(scenario.controls);
-    scenario.controls.push_back(read_control(parameters, name));
+    scenario.controls.push_back(read_control(parameters, name, scenario.body));
     scenario.controls.back().is_in_formulas =
         std::any_of(fields.begin(), fields.end(),
                     [&](const Field* field) { return field->formula().uses(own); });
   }
+  for (const Field* field : scenario.equation_fields()) require_linear_sensors(*field, scenario);
   for (const Control& control : scenario.controls) {
-    require_linear_sensors(control.strength(), scenario);
     scenario.body.varies = scenario.body.varies || control.strength().varies();
   }
 }
@@ -141,8 +146,10 @@ void read_desired(Parameters& parameters, Control& control, const Scenario& scen
 
 void read_objective(Parameters& parameters, Scenario& scenario) {
   const auto get = [&](const char* name) { return parameters.get("Objective", name); };
-  const Value observed = get("Observed region");
+  Value observed = get("Observed region");
   if (!observed.empty()) scenario.observed_region = region_of(observed);
+  if (observed.empty() && !scenario.body.has_mesh()) observed.value = "all";
+  scenario.observed_nodes = nodes_in(observed, scenario.body);
   if (!get("Desired state").empty()) scenario.desired_state = field_of(get("Desired state"));
 
   bool has_desired = scenario.desired_state.has_value();
@@ -168,8 +175,9 @@ void read_accuracy(Parameters& parameters, Scenario& scenario) {
       static_cast<Scheme>(scheme.empty() ? (needs_resolution ? 1 : 0) : scheme.choice());
   if (scenario.body.varies) {
     if (!scheme.empty() && scenario.scheme != Scheme::resolved)
-      parameters.note_unused(
-          scheme, "for a body that is nonlinear or varies in time, whose time is always resolved");
+      parameters.note_unused(scheme,
+                             "for a body that is nonlinear, varies in time, is periodic or has "
+                             "streams or massless nodes, whose time is always resolved");
     scenario.scheme = Scheme::resolved;
   }
   scenario.time_tolerance = parameters.get("Time", "Tolerance").positive();
@@ -262,14 +270,15 @@ void read_constraints(Parameters& parameters, Scenario& scenario) {
 
 Scenario read_scenario(Parameters& parameters) {
   Scenario scenario;
-  scenario.body.mesh_file = parameters.resolve_path("Mesh", "File");
-  const Value refinements = parameters.get("Mesh", "Refinements");
-  scenario.body.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
-  scenario.body.refinements_place = refinements.place;
+
   const Value steps = parameters.get("Time", "Steps");
   scenario.time = {parameters.get("Time", "End time").positive(),
                    static_cast<int>(steps.whole_number(1, limits::steps))};
   scenario.steps_place = steps.place;
+  const Value start = parameters.get("Time", "Initial state");
+  scenario.initial_state = static_cast<InitialState>(start.choice());
+  scenario.initial_state_place = start.place;
+  scenario.body.varies = scenario.is_periodic();
   define_tables(parameters, scenario.time.duration);
 
   parameters.define_state_names();

@@ -158,9 +158,10 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
     heat = std::make_shared<const Scenario>(read_scenario(parameters));
     for (const Control& control : heat->controls) names.push_back(control.name);
     verify = parameters.get("Reduction", "Verify").flag();
-    estimates_mesh_error = parameters.get("Mesh", "Estimate error").flag();
+    estimates_mesh_error = parameters.get("Mesh", "Estimate error").flag() && heat->body.has_mesh();
     vtk_every =
         static_cast<int>(parameters.get("Output", "VTK every").whole_number(0, limits::steps));
+    if (!heat->body.has_mesh()) vtk_every = 0;
     schedule = schedule_to_simulate(parameters, *heat, simulated);
   } else if (simulated) {
     parameters.get("", "Problem")

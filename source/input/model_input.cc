@@ -6,15 +6,17 @@
 
 #include <algorithm>
 
+#include "input/network_input.h"
 #include "model/terms/term.h"
+#include "text/limits.h"
 #include "text/words.h"
 
 namespace orcon::input {
 namespace {
 
-void note_if_unset(const Value& temperature, Scenario& scenario) {
-  if (!temperature.is_given)
-    scenario.body.unset_temperatures.push_back({temperature.name, temperature.place});
+void require_above_zero(const Field* temperature, const Body& body) {
+  if (temperature != nullptr && body.unit)
+    (void)temperature->as_kelvin(body.unit->in_kelvin(temperature->formula()));
 }
 
 Geometry read_geometry(const Parameters& parameters) {
@@ -44,36 +46,9 @@ void read_entry(const Value& value, const TermEntry& entry, Part& part, Body& bo
   const Field& field = part.fields[entry.name] =
       field_of(value, entry.range.value_or(Field::Range::any),
                entry.dependence.value_or(entry.range ? dependence::none : dependence::of_data));
+  if (entry.form == TermEntry::Form::end && body.network.node_of(&field) >= 0) return;
   body.varies = body.varies || field.depends_on_state() || (entry.range && field.varies()) ||
                 (entry.form == TermEntry::Form::nonlinear && !field.is_zero());
-}
-
-/// Other formulas are checked by the temperatures that they lead to.
-void require_above_zero(const Field* temperature, const Body& body) {
-  if (temperature != nullptr && body.unit)
-    (void)temperature->as_kelvin(body.unit->in_kelvin(temperature->formula()));
-}
-
-/// Reads what the terms of the equation need. A Material need give nothing.
-Part read_part(Parameters& parameters, const std::string& section, Part part, Body& body) {
-  const auto is_boundary = [](Part::Type type) { return type < Part::Type::material; };
-  for (const Term& term : all_terms()) {
-    for (const TermEntry& entry : term.entries) {
-      const bool is_read = std::count(entry.parts.begin(), entry.parts.end(), part.type) > 0;
-      if (!is_read && !(is_boundary(part.type) && is_boundary(entry.parts[0]))) continue;
-      const Value value = parameters.get(section, entry.name, part.region.value);
-      if (!is_read) {
-        parameters.note_unused(value, entry.idle_reason);
-      } else if (entry.form == TermEntry::Form::interval) {
-        read_interval(value, part, entry.name);
-      } else if (!value.empty() || (section != "Material" && entry.fallback.empty())) {
-        read_entry(value, entry, part, body);
-      } else if (const Field* other = part.find(entry.fallback)) {
-        part.fields[entry.name] = *other;
-      }
-    }
-  }
-  return part;
 }
 
 Part read_boundary(Parameters& parameters, const Text& region, Scenario& scenario) {
@@ -88,10 +63,15 @@ Part read_boundary(Parameters& parameters, const Text& region, Scenario& scenari
            names.end();
   };
   Part part = read_part(parameters, "Boundary", {region, type}, scenario.body);
-  if (type != Part::Type::insulated && std::none_of(controls.begin(), controls.end(), drives)) {
-    note_if_unset(get("Temperature"), scenario);
-    require_above_zero(part.find("Temperature"), scenario.body);
-  }
+  if (type == Part::Type::insulated) return part;
+  const bool is_driven = std::any_of(controls.begin(), controls.end(), drives);
+  const Field* temperature = part.find("Temperature");
+  require_plain_end(get("Temperature"), *temperature, scenario.body.network);
+  if (scenario.body.network.node_of(temperature) >= 0 && type == Part::Type::fixed)
+    get("Temperature")
+        .fail("can be a node only where the Type is convective",
+              "Make it so, with a large Transfer coefficient.");
+  if (!is_driven) check_temperature(get("Temperature"), temperature, scenario.body);
   return part;
 }
 
@@ -135,6 +115,10 @@ Sensor read_sensor(Parameters& parameters, const Text& name, const Scenario& sce
     sensor.site = static_cast<Sensor::Site>(site);
     sensor.where = region_of(sites[site]);
   }
+  if (sensor.site != Sensor::Site::region) require_mesh_for(sites[site], scenario.body);
+  Value region = get("Region");
+  if (site < 0 && !scenario.body.has_mesh()) region.value = "all";
+  sensor.nodes = nodes_in(region, scenario.body);
   if (sensor.site == Sensor::Site::point) {
     sensor.coordinates = sites[0].numbers();
     if (sensor.coordinates.size() > 3)
@@ -163,7 +147,78 @@ Sensor read_sensor(Parameters& parameters, const Text& name, const Scenario& sce
   return sensor;
 }
 
+void read_mesh(Parameters& parameters, Scenario& scenario) {
+  Body& body = scenario.body;
+  body.mesh_file = parameters.resolve_path("Mesh", "File");
+  const Value refinements = parameters.get("Mesh", "Refinements");
+  body.refinements = static_cast<int>(refinements.whole_number(0, limits::refinements));
+  body.refinements_place = refinements.place;
+  body.geometry = read_geometry(parameters);
+  body.materials.push_back(
+      read_part(parameters, "Heat equation", {{}, Part::Type::material}, body));
+  for (const Text& region : parameters.labels("Material"))
+    body.materials.push_back(
+        read_part(parameters, "Material", {region, Part::Type::material}, body));
+  for (const Field* start : body.given("Initial state")) require_above_zero(start, body);
+  if (scenario.initial_state == InitialState::given)
+    check_temperature(parameters.get("Heat equation", "Initial state"), nullptr, body);
+  for (const Text& region : parameters.labels("Boundary"))
+    body.boundaries.push_back(read_boundary(parameters, region, scenario));
+  for (const Text& region : parameters.labels("Contact"))
+    body.contacts.push_back(read_part(parameters, "Contact", {region, Part::Type::contact}, body));
+  for (const Text& name : parameters.labels("Reaction")) {
+    body.reactions.push_back(
+        {read_part(parameters, "Reaction", {name, Part::Type::reaction}, body), name});
+    body.reactions.back().region =
+        region_of(parameters.get("Reaction", "Region", name.value).required());
+    body.varies = true;
+  }
+}
+
+void check_without_mesh(Parameters& parameters) {
+  for (const char* section : {"Material", "Boundary", "Contact", "Reaction"}) {
+    for (const Text& label : parameters.labels(section))
+      throw InputError(
+          label.place,
+          "the subsection " + in_quotes(section + (" " + label.value)) + " needs a mesh",
+          "Set Mesh/File, or use a Node and a Link in its place.");
+  }
+  for (const SectionDeclaration& section : catalogue()) {
+    for (const Declaration& entry : section.entries) {
+      if (section.name == "Mesh" ||
+          (section.name == "Heat equation" && entry.name != "Temperature unit"))
+        parameters.note_unused(parameters.get(section.name, entry.name), "without a mesh");
+    }
+  }
+}
+
 }  // namespace
+
+Part read_part(Parameters& parameters, const std::string& section, Part part, Body& body) {
+  const auto is_boundary = [](Part::Type type) { return type < Part::Type::material; };
+  for (const Term& term : all_terms()) {
+    for (const TermEntry& entry : term.entries) {
+      const bool is_read = std::count(entry.parts.begin(), entry.parts.end(), part.type) > 0;
+      if (!is_read && !(is_boundary(part.type) && is_boundary(entry.parts[0]))) continue;
+      const Value value = parameters.get(section, entry.name, part.region.value);
+      if (!is_read) {
+        parameters.note_unused(value, entry.idle_reason);
+      } else if (entry.form == TermEntry::Form::interval) {
+        read_interval(value, part, entry.name);
+      } else if (!value.empty() || (section != "Material" && entry.fallback.empty())) {
+        read_entry(value, entry, part, body);
+      } else if (const Field* other = part.find(entry.fallback)) {
+        part.fields[entry.name] = *other;
+      }
+    }
+  }
+  return part;
+}
+
+void check_temperature(const Value& value, const Field* temperature, Body& body) {
+  if (!value.is_given) body.unset_temperatures.push_back({value.name, value.place});
+  require_above_zero(temperature, body);
+}
 
 std::pair<double, std::optional<VaryingWeight>> weight_of(const Value& value,
                                                           const TimeGrid& grid) {
@@ -209,30 +264,23 @@ std::optional<TemperatureUnit> read_temperature_unit(const Parameters& parameter
 
 void read_model(Parameters& parameters, Scenario& scenario) {
   Body& body = scenario.body;
-  body.geometry = read_geometry(parameters);
+  const Definitions& names = parameters.definitions();
   body.unit = read_temperature_unit(parameters);
-  body.materials.push_back(
-      read_part(parameters, "Heat equation", {{}, Part::Type::material}, body));
-  for (const Text& region : parameters.labels("Material"))
-    body.materials.push_back(
-        read_part(parameters, "Material", {region, Part::Type::material}, body));
-  for (const Field* start : body.given("Initial state")) require_above_zero(start, body);
-  note_if_unset(parameters.get("Heat equation", "Initial state"), scenario);
-  for (const Text& region : parameters.labels("Boundary"))
-    body.boundaries.push_back(read_boundary(parameters, region, scenario));
-  for (const Text& region : parameters.labels("Contact"))
-    body.contacts.push_back(read_part(parameters, "Contact", {region, Part::Type::contact}, body));
-  for (const Text& name : parameters.labels("Reaction")) {
-    body.reactions.push_back(
-        {read_part(parameters, "Reaction", {name, Part::Type::reaction}, body), name});
-    body.reactions.back().region =
-        region_of(parameters.get("Reaction", "Region", name.value).required());
-    body.varies = true;
+  // Formulas tell a node by its number before it is read.
+  body.network.nodes.resize(names.nodes.size());
+  body.network.first_variable =
+      variable::first_named + length(names.controls) + length(names.sensors);
+  if (names.nodes.empty() || !parameters.get("Mesh", "File").empty()) {
+    read_mesh(parameters, scenario);
+  } else {
+    body.mesh_file.place = parameters.labels("Node")[0].place;
+    check_without_mesh(parameters);
   }
   for (const Text& name : parameters.labels("Sensor")) {
     scenario.sensors.push_back(read_sensor(parameters, name, scenario));
     body.varies = body.varies || scenario.sensors.back().quantity == Sensor::Quantity::heat_flow;
   }
+  read_network(parameters, scenario);
 }
 
 }  // namespace orcon::input

@@ -16,7 +16,14 @@ namespace orcon::input {
 
 [[nodiscard]] std::optional<TemperatureUnit> read_temperature_unit(const Parameters& parameters);
 
-/// Reads the body: its geometry, materials, boundaries, contacts, reactions and sensors.
+/// Reads what the terms of the equation need. A Material need give nothing.
+[[nodiscard]] Part read_part(Parameters& parameters, const std::string& section, Part part,
+                             Body& body);
+/// Notes one that is 0 by default alone, and refuses a number below absolute zero. Other formulas
+/// are checked by the temperatures that they lead to.
+void check_temperature(const Value& value, const Field* temperature, Body& body);
+
+/// Reads the body: its mesh with its parts, its network, and the sensors.
 void read_model(Parameters& parameters, Scenario& scenario);
 
 /// A number, or a formula in the time with its largest mean over a step as its typical size.

@@ -39,11 +39,13 @@ const Declared* find_declared(const std::vector<Declared>& list, const std::stri
   valid.reserve(section.entries.size());
   for (const Declaration& entry : section.entries) valid.push_back(entry.name);
   std::string remedy = suggest(statement.name, valid);
+  std::vector<std::string> homes;
   for (const SectionDeclaration& other : catalogue()) {
     if (other.has_free_names || find_declared(other.entries, statement.name) == nullptr) continue;
-    remedy = other.name.empty() ? "It belongs at the top level."
-                                : "It belongs in the subsection '" + other.title() + "'.";
-    break;
+    homes.push_back(other.title());
+    remedy = other.name.empty()
+                 ? "It belongs at the top level."
+                 : fmt::format("It belongs in the subsection '{}'.", fmt::join(homes, "' or '"));
   }
   throw InputError(
       statement.value.place,
@@ -96,13 +98,14 @@ Parameters::Section& Parameters::open(const Statement& statement) {
                      "Write 'subsection " + declaration->title() + "'.");
   }
   // In a file, u and U are two controls. An override means the one that exists.
-  for (const bool exactly : {true, !statement.from_command_line}) {
-    for (Section& section : sections_) {
-      const bool same_label =
-          exactly ? section.label.value == label : folded(section.label.value) == folded(label);
-      if (section.declaration == declaration && same_label) return section;
-    }
+  if (const Section* known = find(declaration->name, label))
+    return sections_[known - sections_.data()];
+  for (std::size_t k = 0; k < sections_.size() && statement.from_command_line; ++k) {
+    if (sections_[k].declaration == declaration &&
+        folded(sections_[k].label.value) == folded(label))
+      return sections_[k];
   }
+  section_places_[{declaration->name, label}] = sections_.size();
   return sections_.emplace_back(Section{declaration, {label, statement.value.place}, {}});
 }
 
@@ -170,6 +173,29 @@ void Parameters::define_table(const Text& name, TimeTable table, double end_time
   definitions_ = more;
 }
 
+void Parameters::require_node_name(const Text& name, const Definitions& others) const {
+  const auto fail = [&](const std::string& reason, const std::string& remedy) {
+    throw InputError(name.place, "a node cannot be named " + in_quotes(name.value) + reason,
+                     remedy);
+  };
+  if (!is_plain_name(name.value))
+    fail("", "A name is a letter and then letters, digits or '_', and no keyword.");
+  // Formulas would take any of these first, in any letter case.
+  if (find_name({"x", "y", "z", "t", "temperature", "all", "pi"}, name.value))
+    fail(", which has a meaning of its own", "Choose another name.");
+  if (find_name(others.names(), name.value))
+    fail(", like a constant or a table", "Rename one of them.");
+  for (const auto* names : {&others.controls, &others.reactions}) {
+    if (std::count(names->begin(), names->end(), name.value) > 0)
+      fail(", like a control or a reaction", "Rename one of them.");
+  }
+  if (find("Sensor", name.value) != nullptr)
+    fail(", like a sensor",
+         "A node is a sensor already. One with more entries needs a name of its own, and 'Region "
+         "= " +
+             name.value + "'.");
+}
+
 void Parameters::define_state_names() {
   const auto more = std::make_shared<Definitions>(*definitions_);
   for (const Text& name : labels("Control")) more->controls.push_back(name.value);
@@ -182,6 +208,10 @@ void Parameters::define_state_names() {
                        "A name is a letter and then letters, digits or '_', and is no keyword, no "
                        "control's and not 'temperature'.");
     more->reactions.push_back(name.value);
+  }
+  for (const Text& name : labels("Node")) {
+    require_node_name(name, *more);
+    more->nodes.push_back(name.value);
   }
   definitions_ = more;
 }
@@ -207,10 +237,8 @@ void Parameters::replace(Statement& kept, const Statement& statement, const std:
 
 const Parameters::Section* Parameters::find(const std::string& name,
                                             const std::string& label) const {
-  const auto found = std::find_if(sections_.begin(), sections_.end(), [&](const Section& section) {
-    return section.declaration->name == name && section.label.value == label;
-  });
-  return found == sections_.end() ? nullptr : &*found;
+  const auto found = section_places_.find({name, label});
+  return found == section_places_.end() ? nullptr : &sections_[found->second];
 }
 
 bool Parameters::applies(const SectionDeclaration& section, const Declaration& entry) const {

@@ -28,7 +28,7 @@ class Parameters {
 
   /// The constants are defined from the start. A table is for the values that are got after this.
   void define_table(const Text& name, TimeTable table, double end_time);
-  /// Lets formulas name the controls, the sensors and the reactions, from now on.
+  /// Lets formulas name the controls, the sensors, the nodes and the reactions, from now on.
   void define_state_names();
   [[nodiscard]] const Definitions& definitions() const { return *definitions_; }
   /// Refuses a name that a constant or a table has.
@@ -69,12 +69,15 @@ class Parameters {
   void replace(Statement& kept, const Statement& statement, const std::string& name);
   void define_constants();
   void require_new_name(const Text& name, const std::string& kind) const;
+  void require_node_name(const Text& name, const Definitions& others) const;
   [[nodiscard]] std::string constants_text(bool on_single_lines) const;
   [[nodiscard]] const Section* find(const std::string& name, const std::string& label) const;
   [[nodiscard]] bool applies(const SectionDeclaration& section, const Declaration& entry) const;
 
   std::filesystem::path file_;
   std::vector<Section> sections_;
+  /// The place of each there, by its name and its label.
+  std::map<std::pair<std::string, std::string>, std::size_t> section_places_;
   /// In the order of their first appearance.
   std::vector<Statement> constants_;
   std::map<std::string, std::string> implied_;

@@ -24,11 +24,15 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
   const ThermalModel& heat = plant->model;
   if (!context.job.schedule) heat.require_smooth_controls();
   const Regions& regions = heat.regions();
-  terminal.line(fmt::format("The mesh is {}-D, with {} vertices and {} cells before refinement.",
-                            regions.dimension, heat.vertex_count(), heat.cell_count()));
+  if (scenario.body.has_mesh())
+    terminal.line(fmt::format("The mesh is {}-D, with {} vertices and {} cells before refinement.",
+                              regions.dimension, heat.vertex_count(), heat.cell_count()));
   if (regions.are_entities)
     terminal.line("It has no physical groups, so its regions are Gmsh's entity numbers.");
   for (const std::string& line : heat.survey()) terminal.line("  " + line);
+  if (const Network& network = scenario.body.network; !network.nodes.empty())
+    terminal.line(fmt::format("The network has: nodes {}, links {}, streams {}.",
+                              network.nodes.size(), network.links.size(), network.streams.size()));
   for (int k = 0; k < length(heat.inflow_per_unit()); ++k) {
     const Control& control = scenario.controls[k];
     if (control.action != Control::Action::adds_to_temperature &&

@@ -24,6 +24,18 @@ constexpr double warm_share = 0.15;
 constexpr const char* short_table_remedy =
     "Give the table rows for the whole horizon, with set_table or in its file.";
 
+/// Of a formula that is linear in the state.
+bool has_varying_slope(const Expression& formula) {
+  const auto has_state = [](const Expression& own) {
+    return own.degree(variable::temperature) > 0;
+  };
+  if (!has_state(formula)) return false;
+  const bool is_sum = formula.kind == Expression::Kind::sum;
+  return std::any_of(formula.operands.begin(), formula.operands.end(), [&](const Expression& own) {
+    return has_state(own) ? has_varying_slope(own) : !is_sum && own.uses(variable::time);
+  });
+}
+
 HeatMonitor monitor_for(const Audience& audience) {
   HeatMonitor monitor;
   monitor.stop = [signal = audience.signal] { return signal && signal() != 0; };
@@ -192,11 +204,26 @@ void Session::set_table(const std::string& name, std::vector<double> times,
   horizon_ = std::make_shared<Horizon>(horizon_->with_table(table));
 }
 
+bool Session::varies_in_time() const {
+  const auto& terms = plant_->model.full_model()->space().varying_terms;
+  return std::any_of(terms.begin(), terms.end(),
+                     [](const VaryingTerm& term) { return has_varying_slope(term.formula); });
+}
+
 StateSpace Session::state_space(const Audience& audience) {
   if (scenario("state_space").body.varies) {
-    throw InputError({"state_space", 0},
-                     "the body is nonlinear or varies in time, or a sensor reads a heat flow",
-                     "Load the file with constant coefficients for a linear model near one state.");
+    if (!plant_->model.is_linear() || plant_->model.full_model()->space().layout.heat_flows > 0) {
+      throw InputError(
+          {"state_space", 0}, "the body is nonlinear, or a sensor reads a heat flow",
+          "Load the file with constant coefficients for a linear model near one state.");
+    }
+    // The response is that from a given state, whatever the first horizon starts from.
+    Horizon from_given = *horizon_;
+    const auto own = std::make_shared<Scenario>(*horizon_->scenario);
+    own->initial_state = InitialState::given;
+    from_given.scenario = own;
+    enter(from_given, audience);
+    return StateSpace(plant_->model);
   }
   // The modes do not depend on the horizon, whose tables may be too short for now.
 

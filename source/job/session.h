@@ -68,6 +68,8 @@ class Session {
   void observe(const std::map<std::string, double>& readings);
   void set_table(const std::string& name, std::vector<double> times, std::vector<double> values);
   [[nodiscard]] StateSpace state_space(const Audience& audience);
+  /// Whether a coefficient of the equation varies in time, which a state space cannot show.
+  [[nodiscard]] bool varies_in_time() const;
 
  private:
   [[nodiscard]] const Scenario& scenario(const char* call) const;

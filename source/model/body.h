@@ -1,9 +1,8 @@
 #pragma once
 
-#include <map>
 #include <optional>
 
-#include "model/field.h"
+#include "model/network.h"
 
 namespace orcon::model {
 
@@ -25,22 +24,6 @@ struct Geometry {
   }
 };
 
-/// A material, a boundary, a contact or a reaction, with the formulas that the terms of the
-/// equation read there.
-struct Part {
-  enum class Type { insulated, fixed, convective, material, contact, reaction };
-
-  /// Null unless it has the entry.
-  [[nodiscard]] const Field* find(const std::string& entry) const {
-    const auto found = fields.find(entry);
-    return found == fields.end() ? nullptr : &found->second;
-  }
-
-  Text region;
-  Type type = Type::insulated;
-  std::map<std::string, Field> fields = {};
-};
-
 /// A quantity at each point of a region, such as a degree of cure.
 struct Reaction : Part {
   Text name;
@@ -57,7 +40,9 @@ struct TemperatureUnit {
   }
 };
 
+/// A mesh with its parts, a network, or both.
 struct Body {
+  /// Empty without a mesh.
   Text mesh_file;
   int refinements = 0;
   Place refinements_place;
@@ -67,13 +52,16 @@ struct Body {
   std::vector<Part> boundaries;
   std::vector<Part> contacts;
   std::vector<Reaction> reactions;
+  Network network;
   std::optional<TemperatureUnit> unit;
-  /// Whether constant matrices cannot state its equation or its sensors: a coefficient varies in
-  /// the run, it radiates, melts or reacts, or a sensor reads a heat flow.
+  /// Whether constant, symmetric and definite matrices cannot state its equation or its sensors: a
+  /// coefficient varies in the run, it radiates, melts or reacts, it has a stream or a massless
+  /// node, its state is periodic, or a sensor reads a heat flow.
   bool varies = false;
   /// The names of the temperatures that are 0 by default alone.
   std::vector<Text> unset_temperatures;
 
+  [[nodiscard]] bool has_mesh() const { return !mesh_file.value.empty(); }
   /// The formulas of all parts.
   [[nodiscard]] std::vector<const Field*> fields() const;
   /// Those of the materials that give this entry.

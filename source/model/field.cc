@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "formulas/parser.h"
@@ -43,6 +44,11 @@ std::vector<std::string> state_names(const Definitions& definitions, const Depen
   for (const auto& [own, may] : {std::pair{&definitions.controls, allowed.controls},
                                  {&definitions.sensors, allowed.sensors},
                                  {&definitions.reactions, allowed.reactions}}) {
+    // There may be thousands of nodes, and none has a twin.
+    if (own == &definitions.reactions) {
+      names.insert(names.end(), definitions.nodes.begin(), definitions.nodes.end());
+      counts.resize(names.size());
+    }
     for (const std::string& name : *own) {
       const auto twin = std::find(names.begin(), names.end(), name) - names.begin();
       const bool yields = twin < length(names) && counts[twin] && !may;
@@ -56,28 +62,37 @@ std::vector<std::string> state_names(const Definitions& definitions, const Depen
 
 void require_dependence(const Field& field, const Definitions& definitions,
                         const Dependence& allowed) {
-  std::vector<std::pair<std::string, bool>> variables{
-      {"the time t", allowed.time}, {"the temperature", allowed.temperature}, {"", false}};
-  std::vector<std::string> others{"x, y, z"};
-  if (allowed.time) others.emplace_back("t");
-  if (allowed.temperature) others.emplace_back("temperature");
-  const auto add = [&](const std::string& kind, const std::vector<std::string>& names, bool may) {
-    for (const std::string& name : names)
-      variables.emplace_back("the " + kind + " " + in_quotes(name), may);
-    if (may) others.push_back(kind + "s");
-  };
-  add("control", definitions.controls, allowed.controls);
-  add("sensor", definitions.sensors, allowed.sensors);
-  add("reaction", definitions.reactions, allowed.reactions);
+  const std::vector<std::string> places{"x", "y", "z"};
+  const std::vector<std::string> one{""};
+  // With its name among those that may stand, and as that of one which may not.
+  const std::vector<std::tuple<const std::vector<std::string>*, bool, const char*, const char*>>
+      kinds{{&places, allowed.place, "x, y, z", "the coordinate"},
+            {&one, allowed.time, "t", "the time t"},
+            {&one, allowed.temperature, "temperature", "the temperature"},
+            {&one, false, "", ""},
+            {&definitions.controls, allowed.controls, "controls", "the control"},
+            {&definitions.sensors, allowed.sensors, "sensors", "the sensor"},
+            {&definitions.nodes, allowed.nodes, "nodes", "the node"},
+            {&definitions.reactions, allowed.reactions, "reactions", "the reaction"}};
+  std::vector<std::string> others;
+  for (const auto& [names, may, plural, singular] : kinds) {
+    if (may && (names != &definitions.nodes || !names->empty())) others.emplace_back(plural);
+  }
   for (const int used : field.formula().variables()) {
-    if (used < variable::time || variables[used - variable::time].second) continue;
-    throw InputError(field.label().place,
-                     in_quotes(field.label().value) + " cannot depend on " +
-                         variables[used - variable::time].first,
-                     fmt::format("It may name {}.{}", fmt::join(others, ", "),
-                                 used == variable::time
-                                     ? " A 'T' is read as the time too, not as the temperature."
-                                     : ""));
+    int index = used;
+    auto kind = kinds.begin();
+    for (; index >= length(*std::get<0>(*kind)); ++kind) index -= length(*std::get<0>(*kind));
+    const auto& [names, may, plural, singular] = *kind;
+    if (may) continue;
+    throw InputError(
+        field.label().place,
+        in_quotes(field.label().value) + " cannot depend on " + singular +
+            (names == &one ? "" : " " + in_quotes((*names)[index])),
+        others.empty() ? "Give a number."
+                       : fmt::format("It may name {}.{}", fmt::join(others, ", "),
+                                     used == variable::time
+                                         ? " A 'T' is read as the time too, not as the temperature."
+                                         : ""));
   }
 }
 
@@ -88,6 +103,7 @@ Field::Field(std::string name, const Text& text, Range range, const Definitions&
     : name_(std::move(name)),
       place_(text.place),
       range_(range),
+      has_place_(allowed.place),
       formula_(parse_data_formula(text, {"x", "y", "z", "t"}, definitions,
                                   state_names(definitions, allowed))) {
   require_dependence(*this, definitions, allowed);
@@ -137,7 +153,8 @@ bool Field::is_valid_at(const double* values) const {
 double Field::checked(double value, const Point& point, double time) const {
   if (is_valid(value)) return value;
   std::string where;
-  if (!is_constant()) {
+  if (!has_place_ && depends_on_time()) where = fmt::format(" at t = {:g}", time);
+  if (has_place_ && !is_constant()) {
     where = fmt::format(" at (x, y, z) = ({:g}, {:g}, {:g})", point[0], point[1], point[2]);
     if (depends_on_time()) where += fmt::format(" and t = {:g}", time);
   }
@@ -145,6 +162,8 @@ double Field::checked(double value, const Point& point, double time) const {
 }
 
 InputError Field::fault_at(const double* values) const {
+  if (!has_place_)
+    return fault(formula_(values), fmt::format(" at t = {:g}", values[variable::time]));
   return fault(formula_(values),
                fmt::format(" at (x, y, z) = ({:g}, {:g}, {:g}) and t = {:g}, where the temperature "
                            "is {:.6g}",

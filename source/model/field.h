@@ -20,17 +20,19 @@ inline constexpr int time = 3;
 inline constexpr int temperature = 4;
 /// The temperature at the other end of an exchange, which only the terms themselves name.
 inline constexpr int opposite = 5;
-/// The controls, and then the sensors and the reactions.
+/// The controls, and then the sensors, the nodes and the reactions.
 inline constexpr int first_named = 6;
 }  // namespace variable
 
-/// What a formula may depend on beside the place.
+/// What a formula may depend on.
 struct Dependence {
   bool time = false;
   bool temperature = false;
   bool controls = false;
   bool sensors = false;
   bool reactions = false;
+  bool nodes = false;
+  bool place = true;
 };
 
 namespace dependence {
@@ -38,8 +40,13 @@ inline constexpr Dependence none;
 inline constexpr Dependence of_data{true};
 inline constexpr Dependence of_properties{false, true};
 inline constexpr Dependence of_flows{true, true, true};
-inline constexpr Dependence of_gains{true, false, false, true};
+inline constexpr Dependence of_gains{true, false, false, true, false, true};
+inline constexpr Dependence of_surroundings{true, false, false, false, false, true};
 inline constexpr Dependence of_reactions{true, true, true, false, true};
+inline constexpr Dependence of_numbers{false, false, false, false, false, false, false};
+inline constexpr Dependence of_node_properties{false, true, false, false, false, false, false};
+inline constexpr Dependence of_node_sources{true, true, true, true, false, true, false};
+inline constexpr Dependence of_passages{true, false, true, true, false, true, false};
 }  // namespace dependence
 
 /// A user's formula in the place, the time and the state. A value that it must not have is an
@@ -89,6 +96,7 @@ class Field {
   std::string name_;
   Place place_;
   Range range_ = Range::any;
+  bool has_place_ = true;
   Expression formula_;
 };
 

@@ -8,18 +8,23 @@
 namespace orcon::model {
 namespace {
 
+template <typename Stated, typename Visit>
+void for_each_field(Stated& body, const Visit& visit) {
+  const auto in_all = [&](auto& parts) {
+    for (auto& part : parts) {
+      for (auto& entry : part.fields) visit(entry.second);
+    }
+  };
+  for (auto* parts : {&body.materials, &body.boundaries, &body.contacts}) in_all(*parts);
+  in_all(body.reactions);
+  for (auto* lumps : {&body.network.nodes, &body.network.links, &body.network.streams})
+    in_all(*lumps);
+}
+
 /// Visits each Field, and each Expression whose first variable is the time.
 template <typename Stated, typename OnField, typename OnFormula>
 void for_each_formula(Stated& scenario, const OnField& on_field, const OnFormula& on_formula) {
-  for (auto* parts :
-       {&scenario.body.materials, &scenario.body.boundaries, &scenario.body.contacts}) {
-    for (auto& part : *parts) {
-      for (auto& entry : part.fields) on_field(entry.second);
-    }
-  }
-  for (auto& reaction : scenario.body.reactions) {
-    for (auto& entry : reaction.fields) on_field(entry.second);
-  }
+  for_each_field(scenario.body, on_field);
   for (auto& sensor : scenario.sensors) {
     on_field(sensor.relative_to);
     if (sensor.desired) on_field(*sensor.desired);
@@ -52,14 +57,7 @@ void collect_tables(const Expression& formula, int time, std::vector<const TimeT
 
 std::vector<const Field*> Body::fields() const {
   std::vector<const Field*> all;
-  for (const auto* parts : {&materials, &boundaries, &contacts}) {
-    for (const Part& part : *parts) {
-      for (const auto& entry : part.fields) all.push_back(&entry.second);
-    }
-  }
-  for (const Reaction& reaction : reactions) {
-    for (const auto& entry : reaction.fields) all.push_back(&entry.second);
-  }
+  for_each_field(*this, [&](const Field& field) { all.push_back(&field); });
   return all;
 }
 

@@ -54,6 +54,8 @@ struct Control {
   std::string name;
   /// Empty if none was given.
   Text region;
+  /// Those that the region names, if it is none of the mesh.
+  std::vector<int> nodes;
   Action action = Action::heats_region;
   Field gain;
   /// If given, the gain is scaled so that a unit of the control brings this heat flow.
@@ -113,6 +115,8 @@ struct Sensor {
   Quantity quantity = Quantity::temperature;
   /// The number of its reaction, or its own among the heat flows.
   int number = 0;
+  /// Those that it reads, if it reads nothing of the mesh.
+  std::vector<int> nodes = {};
 };
 
 struct Penalty {
@@ -130,6 +134,8 @@ struct ObjectiveWeights {
 };
 
 enum class Scheme { crank_nicolson, resolved };
+
+enum class InitialState { given, steady, periodic };
 
 /// A heat control problem as the user states it. It is shared, and never changed once it is read.
 struct Scenario {
@@ -150,6 +156,11 @@ struct Scenario {
   [[nodiscard]] int reaction_variable(int reaction) const {
     return sensor_variable(length(sensors)) + reaction;
   }
+  /// Each node is a sensor, and these come last.
+  [[nodiscard]] int first_node_sensor() const {
+    return length(sensors) - length(body.network.nodes);
+  }
+  [[nodiscard]] bool is_periodic() const { return initial_state == InitialState::periodic; }
   /// A row for each sensor, and a column for each step of a grid.
   [[nodiscard]] Matrix sensor_weights(const TimeGrid& grid) const;
   /// Whether a rule has `starts` of this control.
@@ -160,12 +171,16 @@ struct Scenario {
   Place steps_place;
   Scheme scheme = Scheme::crank_nicolson;
   double time_tolerance = 1e-3;
+  InitialState initial_state = InitialState::given;
+  Place initial_state_place;
 
   std::vector<Control> controls;
   std::vector<Sensor> sensors;
   /// If absent, the state that the desired controls produce.
   std::optional<Field> desired_state;
   std::optional<Text> observed_region;
+  /// Not empty if the observed region is none of the mesh.
+  std::vector<int> observed_nodes;
   ObjectiveWeights weights;
 
   /// In the variables t, the controls and then the sensors. The last statements are the levels, and

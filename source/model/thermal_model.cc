@@ -6,9 +6,11 @@
 #include <utility>
 
 #include "model/fem/data_checks.h"
+#include "model/fem/heat_sinks.h"
 #include "model/mesh/body_mesh.h"
 #include "model/mesh/partition.h"
 #include "model/mesh/survey.h"
+#include "model/simulation/steady_start.h"
 #include "model/view/vtk_writer.h"
 #include "parallel/memory.h"
 
@@ -35,9 +37,12 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
   constexpr double most_cells = 2e9;
   LoadedMesh loaded;
   double cells = 0;
-  Matrix sensor_points;
-  Matrix probes;
+  const bool has_mesh = scenario.body.has_mesh();
+  Matrix sensor_points = Matrix::Zero(3, length(scenario.sensors));
+  Matrix probes = Matrix::Zero(3, 1);
   team.on_root([&] {
+    loaded.mesh.dimension = loaded.regions.dimension = 0;
+    if (!has_mesh) return;
     loaded = load_mesh(scenario.body, memory_ * team.size());
     open_contacts(loaded, scenario.body);
     sensor_points = place_sensors(loaded, scenario.sensors);
@@ -63,7 +68,7 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
   for (const std::string& warning : zones.warnings) monitor_.warning(warning);
 
   root_works_alone_ = team.any(
-      team.is_root() && (purpose == Purpose::check || regions_.dimension == 1 ||
+      team.is_root() && (purpose == Purpose::check || regions_.dimension <= 1 ||
                          cells < fewest_cells_per_rank * team.size() ||
                          (purpose == Purpose::study && cells <= most_cells_of_a_small_mesh)));
   const MpiTeam workers = root_works_alone_ ? MpiTeam(MPI_COMM_SELF) : team;
@@ -71,20 +76,24 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
     monitor_.progress(task, done, total);
     if (workers.any(monitor_.stop())) throw Interrupted();
   };
-  if (purpose != Purpose::check) monitor_.stage(fmt::format("Assembling on {:.0f} cells", cells));
+  if (purpose != Purpose::check && has_mesh)
+    monitor_.stage(fmt::format("Assembling on {:.0f} cells", cells));
   Matrix counts(3, 1);
   on_workers([&] {
-    const Mesh own = distribute(std::move(loaded.mesh),
-                                purpose == Purpose::check ? 0 : scenario.body.refinements, workers);
+    const int refinements = purpose == Purpose::check ? 0 : scenario.body.refinements;
+    const Mesh own =
+        has_mesh ? distribute(std::move(loaded.mesh), refinements, workers) : loaded.mesh;
     std::vector<Point> points;
     for (const auto& probe : probes.colwise()) points.push_back({probe[0], probe[1], probe[2]});
     full_ = std::make_unique<FullModel>(discretize(own, scenario, zones, sensor_points, workers),
                                         scenario_, points, progress);
     require_finite_data(full_->space(), scenario);
+    if (scenario.initial_state != InitialState::given) require_heat_sinks(full_->space(), scenario);
+    settle();
     inflow_per_unit_ = full_->space().inflow_per_unit;
     for (const std::string& warning : check_data(full_->space(), scenario))
       monitor_.warning(warning);
-    if (purpose != Purpose::check || scenario.body.refinements == 0) {
+    if (has_mesh && refinements == scenario.body.refinements) {
       for (const std::string& warning : check_resolution(full_->space(), scenario))
         monitor_.warning(warning);
     }
@@ -104,7 +113,22 @@ void ThermalModel::on_workers(const std::function<void()>& task) const {
 
 void ThermalModel::restart(std::shared_ptr<const Scenario> scenario, const Vector& state) {
   scenario_ = std::move(scenario);
-  on_workers([&] { full_->restart(scenario_, state); });
+  on_workers([&] {
+    full_->restart(scenario_, state);
+    settle();
+  });
+}
+
+void ThermalModel::settle() {
+  if (std::optional<Vector> state = settled_start(*full_))
+    full_->restart(scenario_, std::move(*state));
+}
+
+std::string ThermalModel::size_text() const {
+  const int nodes = length(scenario_->body.network.nodes);
+  const std::string of_mesh = fmt::format("{} vertices", vertex_count_);
+  const std::string of_nodes = fmt::format("{} node{}", nodes, nodes == 1 ? "" : "s");
+  return nodes == 0 ? of_mesh : vertex_count_ == 0 ? of_nodes : of_mesh + " and " + of_nodes;
 }
 
 void ThermalModel::require_smooth_controls() const {
@@ -141,7 +165,7 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
     static_cast<Simulation&>(record) =
         simulate_schedule(*full_, controls, scenario_->scheme, watch);
     if (writer) record.series = writer->series();
-    if (with_picture)
+    if (with_picture && vertex_count_ > 0)
       record.picture =
           draw_field(full_->space(), record.last_state.head(full_->space().layout.vertices));
     record.last_state.resize(0);

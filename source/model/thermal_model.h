@@ -37,8 +37,8 @@ struct RecordedSimulation : Simulation {
   FieldPicture picture;
 };
 
-/// A body from its mesh file to its temperatures over time. All ranks call
-/// each function together.
+/// A body from its mesh file and its network to its temperatures over time. All ranks call each
+/// function together.
 class ThermalModel {
  public:
   enum class Purpose {
@@ -68,6 +68,8 @@ class ThermalModel {
   [[nodiscard]] const std::vector<std::string>& survey() const { return survey_; }
   [[nodiscard]] long vertex_count() const { return vertex_count_; }
   [[nodiscard]] long cell_count() const { return cell_count_; }
+  /// As in "120 vertices and 1 node".
+  [[nodiscard]] std::string size_text() const;
   /// Whether the temperatures are linear in the controls.
   [[nodiscard]] bool is_linear() const { return is_linear_; }
   /// Refuses a formula that jumps in a control, as an optimiser must.
@@ -90,6 +92,8 @@ class ThermalModel {
   [[nodiscard]] FullModel* full_model() { return full_.get(); }
 
  private:
+  /// On the workers: makes the initial state steady, where it is to be.
+  void settle();
   std::shared_ptr<const Scenario> scenario_;
   MpiTeam team_;
   HeatMonitor monitor_;

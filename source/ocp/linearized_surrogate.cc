@@ -38,7 +38,8 @@ Vector resting_controls(ThermalModel& model) {
   model.on_workers([&] {
     const FiniteElementModel& space = model.full_model()->space();
     const double mean = space.team.sum(space.initial_state.head(space.layout.vertices).sum()) /
-                        static_cast<double>(space.vertex_count);
+                        space.team.sum(space.layout.vertices);
+    const std::vector<Passage> passages = scenario.body.network.passages();
     const auto is_unset = [&](const Part& boundary, const Control& control) {
       const Field* own = boundary.find("Temperature");
       const std::vector<std::string> names = split(folded(boundary.region.value), ',');
@@ -50,9 +51,15 @@ Vector resting_controls(ThermalModel& model) {
     for (int k = 0; k < length(scenario.controls); ++k) {
       const Control& control = scenario.controls[k];
       const std::vector<Part>& boundaries = scenario.body.boundaries;
-      if (control.action == Control::Action::adds_to_temperature &&
-          std::all_of(boundaries.begin(), boundaries.end(),
-                      [&](const Part& boundary) { return is_unset(boundary, control); }))
+      const auto is_control = [&](const Passage& passage) {
+        return passage.given != nullptr &&
+               passage.given->formula().kind == Expression::Kind::variable &&
+               passage.given->formula().variable == variable::first_named + k;
+      };
+      if (std::any_of(passages.begin(), passages.end(), is_control) ||
+          (control.action == Control::Action::adds_to_temperature &&
+           std::all_of(boundaries.begin(), boundaries.end(),
+                       [&](const Part& boundary) { return is_unset(boundary, control); })))
         values(k) = mean;
     }
   });
@@ -151,7 +158,7 @@ bool LinearizedSurrogate::confirm_model() {
 
 void LinearizedSurrogate::begin() {
   const HeatMonitor& monitor = plant_.model.monitor();
-  monitor.stage(fmt::format("Reducing the model of {} vertices", plant_.model.vertex_count()));
+  monitor.stage("Reducing the model of " + plant_.model.size_text());
   centre_on_trial(false);
   plan_on(linearizer_.model());
   if (!is_local()) confirm_model();

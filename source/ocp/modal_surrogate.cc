@@ -24,7 +24,7 @@ constexpr double scouting_effort = 0.1;
 ModalSurrogate::ModalSurrogate(Plant& plant, HeatTask task)
     : HeatSurrogate(plant, std::move(task)) {
   const HeatMonitor& monitor = plant.model.monitor();
-  monitor.stage(fmt::format("Reducing the model of {} vertices", plant.model.vertex_count()));
+  monitor.stage("Reducing the model of " + plant.model.size_text());
   // A proof and a comparison of methods need a model that is right for all controls.
   const bool starts_rough = task_.searches && !task_.options.prove_global;
   adopt(reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls));

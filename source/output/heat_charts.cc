@@ -85,6 +85,7 @@ std::string axis_of(const Sensor& sensor, const Body& body) {
 std::vector<Plot> sensor_charts(const Scenario& scenario, const Matrix& readings,
                                 const std::vector<double>& times) {
   std::vector<Plot> plots;
+  const std::vector<bool> shown = shown_sensors(scenario);
   std::vector<std::string> axes{with_unit("temperature", scenario.body)};
   for (const Sensor& sensor : scenario.sensors) {
     std::string axis = axis_of(sensor, scenario.body);
@@ -94,7 +95,7 @@ std::vector<Plot> sensor_charts(const Scenario& scenario, const Matrix& readings
     int count = 0;
     for (int k = 0; k < length(scenario.sensors); ++k) {
       const Sensor& sensor = scenario.sensors[k];
-      if (axis_of(sensor, scenario.body) != axis) continue;
+      if (!shown[k] || axis_of(sensor, scenario.body) != axis) continue;
       const int colour = count++ % bright_colours;
       if (colour == 0) plots.push_back({"Sensors", "", axis});
       plots.back().curves.push_back(
@@ -206,7 +207,8 @@ std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
     for (const double position : simulation->history.positions)
       all_times.push_back(scenario.time.time(position) / unit.seconds);
     plots = sensor_charts(scenario, simulation->history.readings, all_times);
-    plots.push_back(observed_chart(scenario, simulation->observed, all_times, times));
+    if (scenario.body.has_mesh() || scenario.tracks_state())
+      plots.push_back(observed_chart(scenario, simulation->observed, all_times, times));
   }
   for (Plot& plot : plots) plot.height = temperature_height;
   plots.insert(plots.end(), limits.begin(), limits.end());

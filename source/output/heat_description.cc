@@ -9,6 +9,7 @@
 #include "output/field_image.h"
 #include "output/heat_charts.h"
 #include "output/limit_description.h"
+#include "output/network_description.h"
 #include "output/report.h"
 #include "output/switch_description.h"
 #include "output/tables.h"
@@ -19,13 +20,6 @@ namespace {
 
 /// A time error above this draws a warning.
 constexpr double tolerated_time_error = 0.01;
-
-std::string energy_text(double joules) {
-  const double watt_hours = joules / 3600;
-  if (std::abs(watt_hours) < 1) return fmt::format("{:.4g} J", joules + 0.0);
-  return std::abs(watt_hours) < 1000 ? fmt::format("{:.4g} Wh", watt_hours)
-                                     : fmt::format("{:.4g} kWh", watt_hours / 1000);
-}
 
 void describe_controls(const Scenario& scenario, const HeatFindings& findings,
                        Description& description) {
@@ -100,15 +94,19 @@ void describe_terms(const Scenario& scenario, const HeatFindings& findings,
   if (whole > 0) description.tables.push_back(std::move(table));
 }
 
-void describe_balance(const HeatBalance& heat, Description& description) {
+void describe_balance(const HeatBalance& heat, const Body& body, Description& description) {
   description.fields["heat"] = {{"from_controls", heat.from_controls},
                                 {"from_sources", heat.from_sources},
                                 {"stored", heat.stored},
                                 {"lost", heat.lost}};
-  description.findings.push_back(fmt::format(
-      "Heaters and sources put in {}. The body stores {}, and {} {} through its boundaries.",
-      energy_text(heat.from_controls + heat.from_sources), energy_text(heat.stored),
-      heat.lost < 0 ? "gains" : "loses", energy_text(std::abs(heat.lost))));
+  description.findings.push_back(
+      fmt::format("Heaters and sources put in {}. The {} stores {}, and {} {} {}.",
+                  energy_text(heat.from_controls + heat.from_sources),
+                  body.network.nodes.empty() ? "body" : "system", energy_text(heat.stored),
+                  heat.lost < 0 ? "gains" : "loses", energy_text(std::abs(heat.lost)),
+                  body.network.nodes.empty() ? "through its boundaries"
+                  : heat.lost < 0            ? "from outside"
+                                             : "to the outside"));
 }
 
 void describe_time_error(const Scenario& scenario, const HeatFindings& findings,
@@ -183,7 +181,8 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
     describe_mesh_error(scenario, findings.course.mesh_error, description);
     description.warnings.insert(description.warnings.end(), simulation->warnings.begin(),
                                 simulation->warnings.end());
-    if (simulation->balance) describe_balance(*simulation->balance, description);
+    if (simulation->balance) describe_balance(*simulation->balance, scenario.body, description);
+    if (simulation->network) describe_network(scenario, *simulation->network, description);
 
     if (!simulation->series.empty())
       description.files.emplace_back("solution.pvd", simulation->series);
@@ -197,6 +196,8 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
   description.html =
       timeline + html_section("Over time",
                               history_charts(check, findings.course.controls, simulation, limits));
+  if (simulation != nullptr && simulation->network)
+    description.html += network_section(scenario, *simulation);
   if (simulation != nullptr && simulation->picture.dimension > 0) {
     description.html +=
         "<h2>Temperature field</h2>\n" +

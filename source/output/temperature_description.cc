@@ -24,7 +24,9 @@ void describe_deviation(const Scenario& scenario, const Simulation& simulation,
   }
   description.findings.push_back(fmt::format(
       "The temperature of {} stays between {} and {}{}{}.",
-      scenario.observed_region ? scenario.observed_region->value : "the body",
+      scenario.observed_region   ? scenario.observed_region->value
+      : scenario.body.has_mesh() ? "the body"
+                                 : "the nodes",
       figure(observed.lowest.minCoeff()), figure(observed.highest.maxCoeff()),
       scenario.body.unit ? " " : "", scenario.body.unit ? scenario.body.unit->symbol : ""));
   if (scenario.body.unit)
@@ -37,6 +39,7 @@ void describe_sensors(const Scenario& scenario, const Simulation& simulation,
   if (scenario.sensors.empty()) return;
   WordTable table{{"Sensor", "Least", "Most", "At the end"}};
   std::vector<std::string> names;
+  const std::vector<bool> shown = shown_sensors(scenario);
   for (int k = 0; k < length(scenario.sensors); ++k) {
     const Sensor& sensor = scenario.sensors[k];
     const Vector own = readings.row(k);
@@ -49,6 +52,7 @@ void describe_sensors(const Scenario& scenario, const Simulation& simulation,
                                                                        {"trough", trough},
                                                                        {"peak", peak},
                                                                        {"final", last}};
+    if (!shown[k]) continue;
     table.push_back({with_unit(sensor.name.value, scenario.body, sensor.quantity), figure(trough),
                      figure(peak), figure(last)});
     if (!sensor.desired) continue;
@@ -60,6 +64,8 @@ void describe_sensors(const Scenario& scenario, const Simulation& simulation,
     table.back().insert(table.back().end(),
                         {fmt::format("{:.4g}", mean), fmt::format("{:.4g}", max_norm(errors))});
   }
+  if (const auto hidden = std::count(shown.begin(), shown.end(), false); hidden > 0)
+    description.findings.push_back(fmt::format("{} more nodes are in sensors.csv.", hidden));
   description.tables.push_back(std::move(table));
   description.files.emplace_back("sensors.csv", history_csv(names, scenario.time, readings));
 }
@@ -73,18 +79,42 @@ void describe_spots(const Scenario& scenario, const Simulation& simulation, int 
                      fmt::format("({:.4g})", fmt::join(point, ", "))});
     return {{"value", spot.value}, {"time", spot.time}, {"point", point}};
   };
-  description.fields["hot_spot"] = add("hot spot", simulation.observed.hot_spot);
-  description.fields["cold_spot"] = add("cold spot", simulation.observed.cold_spot);
+  // A node has no place.
+  if (scenario.observed_nodes.empty()) {
+    description.fields["hot_spot"] = add("hot spot", simulation.observed.hot_spot);
+    description.fields["cold_spot"] = add("cold spot", simulation.observed.cold_spot);
+  }
   for (const auto& [sensor, spot] : simulation.sensor_spots) {
     const std::string& name = scenario.sensors[sensor].name.value;
-    description.fields["sensors"][name]["spot"] = add("of " + name, spot);
+    if (scenario.sensors[sensor].nodes.empty())
+      description.fields["sensors"][name]["spot"] = add("of " + name, spot);
   }
-  description.tables.push_back(std::move(table));
+  if (table.size() > 1) description.tables.push_back(std::move(table));
 }
 
 }  // namespace
 
 std::string figure(double value) { return fmt::format("{:.5g}", value + 0.0); }
+
+std::string energy_text(double joules) {
+  const double watt_hours = joules / 3600;
+  if (std::abs(watt_hours) < 1) return fmt::format("{:.4g} J", joules + 0.0);
+  return std::abs(watt_hours) < 1000 ? fmt::format("{:.4g} Wh", watt_hours)
+                                     : fmt::format("{:.4g} kWh", watt_hours / 1000);
+}
+
+std::vector<bool> shown_sensors(const Scenario& scenario) {
+  // About what a terminal shows at once.
+  int room = 20;
+  std::vector<bool> shown(scenario.first_node_sensor(), true);
+  shown.resize(scenario.sensors.size());
+  for (const bool limited : {true, false}) {
+    for (int k = scenario.first_node_sensor(); k < length(shown); ++k) {
+      if (scenario.sensors[k].is_limited == limited) shown[k] = room-- > 0;
+    }
+  }
+  return shown;
+}
 
 std::string with_unit(const std::string& label, const Body& body, Sensor::Quantity quantity) {
   if (quantity == Sensor::Quantity::heat_flow) return label + " [W]";

@@ -132,10 +132,12 @@ void define_session(py::module_& module) {
                               [&](const Audience&) { own.set_table(name, times, values); });
            })
       .def("state_space", [](Session& own) {
-        const StateSpace system =
-            called([&](const Audience& audience) { return own.state_space(audience); });
-        return std::tuple(Numbers(system.rates.begin(), system.rates.end()), rows_of(system.inputs),
-                          rows_of(system.outputs), rows_of(system.feedthrough));
+        const auto [system, varies] = called([&](const Audience& audience) {
+          StateSpace found = own.state_space(audience);
+          return std::pair(std::move(found), own.varies_in_time());
+        });
+        return std::tuple(rows_of(system.rates), rows_of(system.inputs), rows_of(system.outputs),
+                          rows_of(system.feedthrough), varies);
       });
 }
 

@@ -29,7 +29,8 @@ double basis_tolerance(const FullModel& model) {
   const std::vector<const Field*> capacities = scenario.body.given("Heat capacity");
   const bool is_same_norm = !scenario.has_given_target() && !scenario.limits_sensors() &&
                             !scenario.observed_region && model.space().lifted.empty() &&
-                            capacities.size() == 1 && capacities[0]->is_constant();
+                            scenario.body.network.nodes.empty() && capacities.size() == 1 &&
+                            capacities[0]->is_constant();
   return is_same_norm ? 1e-2 * std::sqrt(model.solver_tolerance()) : model.solver_tolerance() / 10;
 }
 
@@ -72,8 +73,7 @@ class Reduction::Basis {
   Basis(FullModel& model, double memory)
       : model_(model),
         space_(model.space()),
-        most_vectors_(memory * space_.team.size() /
-                      (8.0 * static_cast<double>(space_.vertex_count))),
+        most_vectors_(memory * space_.team.size() / (8.0 * space_.team.sum(length(space_.points)))),
         shifts_(model),
         sources_(space_.drive.colwise().begin(), space_.drive.colwise().end()),
         subspace_(space_) {

@@ -34,18 +34,21 @@ class ProjectedBalance {
         lapack::product(tests * equation.capacities, changes_.topRows(count), Transposed::right);
     constant_.rightCols(changes_.rows()) =
         lapack::product(tests * equation.conductances, changes_, Transposed::right);
+    Matrix of_nodes = Matrix::Zero(count, length(equation.scenario().body.network.nodes));
+    of_nodes.leftCols(layout.nodes) = tests.middleCols(layout.first_node(), layout.nodes);
+    of_nodes = equation.space().team.sum(of_nodes);
     for (const VaryingTerm& term : equation.space().varying_terms) {
       Matrix& own = tested_weights_.emplace_back(
           tests.middleCols(term.quantity * layout.vertices, layout.vertices) * term.weights);
-      for (const int meter : term.meters)
-        own -= tests.col(layout.first_flow() + meter) *
-               (Eigen::RowVectorXd::Ones(layout.vertices) * term.weights);
+      if (term.meters.empty() && term.paying_node < 0) continue;
+      const Eigen::RowVectorXd sums = Eigen::RowVectorXd::Ones(layout.vertices) * term.weights;
+      for (const int meter : term.meters) own -= tests.col(layout.first_flow() + meter) * sums;
+      if (term.paying_node >= 0) own -= of_nodes.col(term.paying_node) * sums;
     }
     at_sites_.resize(tested_weights_.size());
   }
 
-  /// A row for each mode. The columns are those of the stored heat by the modes, and of the inflow
-  /// by the modes and by the controls.
+  /// As in `project_start`.
   [[nodiscard]] Matrix at(const Trace& trace, int sample) {
     (void)balance_.evaluate(trace.states.col(sample), trace.controls.col(sample),
                             trace.samples.time(sample), Balance::Slopes::by_controls_too);
@@ -143,7 +146,7 @@ void Linearization::share(const ThermalModel& model) {
   for (std::vector<int>* list : {&depths, &followed}) model.team().broadcast(*list);
   samples = TimeSamples(model.scenario().time, depths);
   Matrix numbers = Eigen::Vector3d(objective, final_objective, mode_weight);
-  for (Matrix* matrix : {&numbers, &maps, &costs, &slopes, &final_cost, &final_slope})
+  for (Matrix* matrix : {&numbers, &maps, &costs, &slopes, &final_cost, &final_slope, &repeats})
     model.share(*matrix);
   std::tie(objective, final_objective, mode_weight) = std::tie(numbers(0), numbers(1), numbers(2));
 }
@@ -175,6 +178,10 @@ Vector entry_sizes(const FiniteElementModel& space, const Trace& trace) {
   return sizes;
 }
 
+Matrix project_start(const FullModel& model, const Trace& trace, const Matrix& modes) {
+  return ProjectedBalance(*model.varying(), modes, entry_sizes(model.space(), trace)).at(trace, 0);
+}
+
 Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& modes) {
   const Scenario& scenario = model.scenario();
   const TimeSamples& samples = trace.samples;
@@ -190,8 +197,18 @@ Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& 
   found.costs.setZero(width, width * scenario.time.steps);
   found.slopes.setZero(width, scenario.time.steps);
 
-  // Nothing has changed at the start, so any capacity will do there.
+  // Unless the state is periodic, nothing has changed at the start, and any capacity will do there.
   Matrix derivatives = Matrix::Zero(n, n);
+  if (scenario.is_periodic()) {
+    derivatives = balance.at(trace, 0);
+    const StateLayout& layout = model.space().layout;
+    const Matrix of_reactions = model.space().team.sum(
+        modes.middleRows(layout.vertices, layout.first_flow() - layout.vertices)
+            .colwise()
+            .squaredNorm()
+            .transpose());
+    found.repeats = (of_reactions.array() == 0).cast<double>();
+  }
   Matrix stored;
   Matrix form;
   for (int number = 0; number < length(samples.pieces()); ++number) {

@@ -23,6 +23,8 @@ struct Linearization {
   /// The same for the cost at the end time, in the modes.
   Matrix final_cost;
   Matrix final_slope;
+  /// If the state is periodic: a column as in Cycle.
+  Matrix repeats;
   /// The schedule that it is about, with its objective and that at the end time.
   Matrix controls;
   double objective = 0;
@@ -39,6 +41,11 @@ struct Linearization {
 /// own largest value, since a dose may differ a thousandfold between the skin and the core. All
 /// others are 1. All ranks call it together.
 [[nodiscard]] Vector entry_sizes(const FiniteElementModel& space, const Trace& trace);
+
+/// The derivatives of the equation between those modes at the trace's start, with a row for each
+/// mode. The columns are those of the stored heat by the modes, and of the inflow by the modes and
+/// by the controls. All ranks call it together.
+[[nodiscard]] Matrix project_start(const FullModel& model, const Trace& trace, const Matrix& modes);
 
 /// Projects each stage of the trace on those modes, with each row in its entry's size. It leaves
 /// out the schedule and its objectives. All ranks call it together.

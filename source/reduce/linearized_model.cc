@@ -34,33 +34,37 @@ LinearizedModel::LinearizedModel(std::shared_ptr<const Linearization> linearizat
   for (int piece = 0; piece < length(own.samples.pieces()); ++piece)
     ends_.push_back(own.samples.position(own.samples.last_sample(piece)));
 
-  pull = Matrix::Zero(width, time.steps + 2);
   std::vector<Matrix> transitions;
   std::vector<Dynamics::Step> steps;
-  Vector u = Vector::Zero(width);
+  const auto tracking_in = [&](int step) { return own.costs.middleCols(step * width, width); };
   for (int step = 0; step < time.steps; ++step) {
     const Matrix map = map_at(step, 1);
-    const auto tracking = own.costs.middleCols(step * width, width);
-    u.tail(width - n) = own.controls.middleCols(step, 2).reshaped();
     transitions.emplace_back(map.leftCols(n));
-    steps.push_back(
-        {map.rightCols(width - n),
-         with_control_costs((tracking + tracking.transpose()) / 2, scenario, time.step(step))});
-    pull.col(step + 1) =
-        form_with_held_controls(tracking, scenario.controls) * u -
-        with_held_controls(own.slopes.col(step).transpose(), scenario.controls).transpose();
-    if (damping.size() > 0) {
-      const Vector weights = damping_in_step(scenario, damping, step);
-      steps.back().cost.diagonal().tail(width - n) += weights;
-      pull.col(step + 1).tail(width - n) += weights.cwiseProduct(u.tail(width - n));
-    }
-    u.head(n) = map * u;
+    steps.push_back({map.rightCols(width - n),
+                     with_control_costs((tracking_in(step) + tracking_in(step).transpose()) / 2,
+                                        scenario, time.step(step))});
+    if (damping.size() > 0)
+      steps.back().cost.diagonal().tail(width - n) += damping_in_step(scenario, damping, step);
   }
-  pull.col(time.nodes()).head(n) = own.final_cost * u.head(n) - own.final_slope;
   const Dynamics::Step last = steps.back();
   stages.dynamics = dense_dynamics(std::move(transitions), std::move(steps));
   stages.count = time.nodes();
   set_final_cost(own.final_cost, last, scenario.controls);
+  if (own.repeats.size() > 0) cycle.emplace(stages, own.repeats);
+
+  const Matrix centre = steps_of(own.controls);
+  pull = Matrix::Zero(width, time.steps + 2);
+  for (int step = 0; step < time.steps; ++step) {
+    const auto u = centre.col(step);
+    pull.col(step + 1) =
+        form_with_held_controls(tracking_in(step), scenario.controls) * u -
+        with_held_controls(own.slopes.col(step).transpose(), scenario.controls).transpose();
+    if (damping.size() > 0)
+      pull.col(step + 1).tail(width - n) +=
+          damping_in_step(scenario, damping, step).cwiseProduct(u.tail(width - n));
+  }
+  pull.col(time.nodes()).head(n) =
+      own.final_cost * centre.col(time.steps).head(n) - own.final_slope;
   constant = own.objective - objective(own.controls);
   final_constant_ = own.final_objective - final_cost(own.controls);
 }

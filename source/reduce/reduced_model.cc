@@ -68,7 +68,15 @@ void ReducedModel::set_final_cost(Matrix form, const Dynamics::Step& last,
 }
 
 Matrix ReducedModel::steps_of(const Matrix& controls) const {
-  return stages.trajectory(controls.reshaped()).rightCols(time.nodes());
+  Matrix all = stages.trajectory(controls.reshaped());
+  if (cycle) cycle->add_echo(all);
+  return all.rightCols(time.nodes());
+}
+
+Matrix ReducedModel::descent() const {
+  Matrix forces = pull;
+  if (cycle) cycle->pull_back_echo(forces);
+  return stages.pulled_back(std::move(forces)).reshaped(control_count(), time.nodes());
 }
 
 Matrix ReducedModel::coordinates(const Matrix& controls,
@@ -86,7 +94,7 @@ Matrix ReducedModel::coordinates(const Matrix& controls,
 
 double ReducedModel::energy(const Matrix& controls) const {
   const Vector x = controls.reshaped();
-  return x.dot(stages.times(x));
+  return x.dot(costed_stages().times(x));
 }
 
 double ReducedModel::final_cost(const Matrix& controls) const {

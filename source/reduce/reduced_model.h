@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "model/scenario.h"
-#include "qp/stages.h"
+#include "reduce/cycle.h"
 
 namespace orcon::reduce {
 
-/// How a few modes respond to controls on a time grid, from rest, and what that costs. The
-/// objective is that of `stages`, minus the products of `pull` with their trajectory, plus
-/// `constant`. It leaves out prices and penalties.
+/// How a few modes respond to controls on a time grid, from rest or in a cycle, and what that
+/// costs. The objective is that of `costed_stages`, minus the products of `pull` with their
+/// trajectory, plus `constant`. It leaves out prices and penalties.
 ///
 /// Functions of time have a column for each node. The last value of a control that holds has no
 /// effect, so a cost ties it to the one before.
@@ -24,6 +24,7 @@ class ReducedModel {
 
   [[nodiscard]] int mode_count() const { return stages.modes(); }
   [[nodiscard]] int control_count() const { return stages.controls(); }
+  [[nodiscard]] const Stages& costed_stages() const { return cycle ? cycle->stages : stages; }
   /// The u of each step, and one more column whose head is the last z.
   [[nodiscard]] Matrix steps_of(const Matrix& controls) const;
   [[nodiscard]] Matrix response(const Matrix& controls) const {
@@ -36,9 +37,7 @@ class ReducedModel {
   /// Twice the quadratic part of the objective.
   [[nodiscard]] double energy(const Matrix& controls) const;
   /// The objective's gradient at zero controls, negated.
-  [[nodiscard]] Matrix descent() const {
-    return stages.pulled_back(pull).reshaped(control_count(), time.nodes());
-  }
+  [[nodiscard]] Matrix descent() const;
   [[nodiscard]] double objective(const Matrix& controls) const {
     return energy(controls) / 2 - descent().cwiseProduct(controls).sum() + constant;
   }
@@ -54,7 +53,10 @@ class ReducedModel {
   }
 
   TimeGrid time;
+  /// From rest.
   Stages stages;
+  /// If the state is periodic.
+  std::optional<Cycle> cycle;
   Matrix pull;
   double constant = 0;
   /// The control that each of the first modes equals at all times.

@@ -2,10 +2,15 @@
 
 #include <cmath>
 
+#include "model/time/schedule.h"
+#include "reduce/linearizer.h"
+
 namespace orcon::reduce {
 
-StateSpace::StateSpace(const FullModel& model, const Projection& projection,
-                       const Eigen::Ref<const Matrix>& basis) {
+namespace {
+
+/// What the mean and point sensors read in each vector.
+Matrix mean_readings(const FullModel& model, const Eigen::Ref<const Matrix>& basis) {
   const Scenario& scenario = model.scenario();
   Matrix readings(0, basis.cols());
   for (int k = 0; k < length(scenario.sensors); ++k) {
@@ -14,10 +19,75 @@ StateSpace::StateSpace(const FullModel& model, const Projection& projection,
     readings.conservativeResize(readings.rows() + 1, Eigen::NoChange);
     readings.bottomRows(1) = stencil.weights.transpose() * basis(stencil.rows, Eigen::all);
   }
-  readings = model.space().team.sum(readings);
+  return model.space().team.sum(readings);
+}
+
+}  // namespace
+
+StateSpace::StateSpace(ThermalModel& model) {
+  // What a massless node has of the largest capacity is rounding.
+  constexpr double least_capacity = 1e-13;
+  const Scenario& scenario = model.scenario();
+  const FullModel& full = *model.full_model();
+  const int controls = length(scenario.controls);
+  Matrix basis = Matrix::Zero(full.space().layout.size(), 0);
+  Matrix equation = Matrix::Zero(0, controls);
+  std::vector<int> followed;
+  if (controls > 0) {
+    const Matrix idle = Matrix::Zero(controls, scenario.time.nodes());
+    Trace trace;
+    Watch watch;
+    watch.trace = &trace;
+    const Simulation simulation = model.simulate(idle, std::nullopt, false, watch);
+    Linearizer linearizer(model, scenario.reduction_tolerance);
+    linearizer.centre_on(idle, simulation, std::move(trace), {}, false);
+    basis = linearizer.modes();
+    followed = linearizer.model()->followed;
+    equation = project_start(full, linearizer.trace(), basis);
+  }
+  const long count = basis.cols();
+  const long own = count - length(followed);
+  // The first modes are controls, so the others z obey (E z + F w)' = A z + B w.
+  Matrix axes = equation.block(count - own, count - own, own, own);
+  const Vector capacities = own > 0 ? lapack::diagonalize(axes) : Vector();
+  const long massive = (capacities.array() > least_capacity * max_norm(capacities)).count();
+  const long massless = own - massive;
+  equation = axes.transpose() * equation.bottomRows(own);
+
+  // Each mode as a function of the controls and of the state E^-1 (E z + F w), along those axes.
+  Matrix modes = Matrix::Zero(count, massive + controls);
+  for (int k = 0; k < length(followed); ++k) modes(k, massive + followed[k]) = 1;
+  const Vector inverses = capacities.tail(massive).cwiseInverse();
+  modes.bottomRows(own) =
+      axes.rightCols(massive) *
+      (Matrix::Identity(massive, modes.cols()) -
+       inverses.asDiagonal() * equation.bottomLeftCorner(massive, count) * modes);
+  const auto inflows = [&] {
+    Matrix all = equation.middleCols(count, count) * modes;
+    all.rightCols(controls) += equation.rightCols(controls);
+    return all;
+  };
+  if (massless > 0) {
+    Matrix slopes = equation.block(0, 2 * count - own, massless, own) * axes.leftCols(massless);
+    Matrix excess = inflows().topRows(massless);
+    lapack::solve(slopes, excess);
+    modes.bottomRows(own) -= axes.leftCols(massless) * excess;
+  }
+  const Matrix changes = inverses.asDiagonal() * inflows().bottomRows(massive);
+  const Matrix readings = mean_readings(full, basis) * modes;
+  rates = -changes.leftCols(massive);
+  inputs = changes.rightCols(controls);
+  outputs = readings.leftCols(massive);
+  feedthrough = readings.rightCols(controls);
+}
+
+StateSpace::StateSpace(const FullModel& model, const Projection& projection,
+                       const Eigen::Ref<const Matrix>& basis) {
+  const Scenario& scenario = model.scenario();
+  const Matrix readings = mean_readings(model, basis);
   const Modes modes(projection, static_cast<int>(basis.cols()), scenario);
   const int own = modes.count() - length(modes.followed);
-  rates = modes.rates.tail(own);
+  rates = modes.rates.tail(own).asDiagonal();
   inputs = modes.loads.bottomRows(own);
   outputs = readings * modes.vectors.rightCols(own);
   feedthrough = Matrix::Zero(readings.rows(), length(scenario.controls));
@@ -25,7 +95,7 @@ StateSpace::StateSpace(const FullModel& model, const Projection& projection,
 }
 
 Matrix StateSpace::step_response(double time) const {
-  const Vector gains = rates.unaryExpr(
+  const Vector gains = rates.diagonal().unaryExpr(
       [&](double rate) { return rate > 0 ? -std::expm1(-rate * time) / rate : time; });
   return outputs * gains.asDiagonal() * inputs + feedthrough;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/simulation/full_model.h"
+#include "model/thermal_model.h"
 #include "reduce/modes.h"
 
 namespace orcon::reduce {
@@ -12,10 +12,14 @@ struct StateSpace {
   StateSpace(const FullModel& model, const Projection& projection,
              const Eigen::Ref<const Matrix>& basis);
 
-  /// Of each sensor, this long after each control has jumped to 1.
+  /// Of a linear body that varies, with the coefficients that it has at the start of the horizon.
+  /// On one rank.
+  explicit StateSpace(ThermalModel& model);
+
+  /// Of each sensor, this long after each control has jumped to 1. `rates` must be diagonal.
   [[nodiscard]] Matrix step_response(double time) const;
 
-  Vector rates;
+  Matrix rates;
   Matrix inputs;
   Matrix outputs;
   Matrix feedthrough;

@@ -21,7 +21,8 @@ Epetra_Vector view_of(const Epetra_Map& map, const Vector& values) {
 
 class Multigrid {
  public:
-  explicit Multigrid(const Epetra_CrsMatrix& matrix) : matrix_(matrix) {
+  Multigrid(const Epetra_CrsMatrix& matrix, SparseOperator::Addition addition)
+      : matrix_(matrix), addition_(std::move(addition)) {
     right_side_.reinit(dealii::IndexSet(matrix.DomainMap()),
                        dynamic_cast<const Epetra_MpiComm&>(matrix.Comm()).Comm());
     solution_.reinit(right_side_);
@@ -32,6 +33,9 @@ class Multigrid {
 
   void vmult(TrilinosVector& result, const TrilinosVector& x) const {
     matrix_.Multiply(false, x.trilinos_vector(), result.trilinos_vector());
+    if (!addition_) return;
+    Eigen::Map<Vector> product(result.begin(), matrix_.NumMyRows());
+    addition_(Eigen::Map<const Vector>(x.begin(), product.size()), product);
   }
 
   Vector solve(const Vector& b, double relative_tolerance) {
@@ -51,6 +55,7 @@ class Multigrid {
 
  private:
   const Epetra_CrsMatrix& matrix_;
+  SparseOperator::Addition addition_;
   dealii::TrilinosWrappers::PreconditionAMG preconditioner_;
   TrilinosVector right_side_;
   TrilinosVector solution_;
@@ -114,10 +119,9 @@ class TrilinosOperator final : public SparseOperator {
     return result;
   }
 
-  [[nodiscard]] Solver multigrid() const override {
-    return [own = std::make_shared<Multigrid>(matrix_)](const Vector& b, double tolerance) {
-      return own->solve(b, tolerance);
-    };
+  [[nodiscard]] Solver multigrid(Addition addition) const override {
+    return [own = std::make_shared<Multigrid>(matrix_, std::move(addition))](
+               const Vector& b, double tolerance) { return own->solve(b, tolerance); };
   }
 
  private:

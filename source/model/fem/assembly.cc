@@ -5,6 +5,17 @@
 namespace orcon::model {
 namespace {
 
+/// Of a network alone, which needs no deal.II.
+struct EmptySpace final : FunctionSpace {
+  void for_each_element(const Visitor& /*visit*/) const override {}
+  void couple(const Dofs& /*rows*/, const Dofs& /*columns*/) override {}
+  [[nodiscard]] std::shared_ptr<SparseOperator> new_matrix() override { return nullptr; }
+  [[nodiscard]] std::function<Vector(const Vector&)> fetcher(
+      const Dofs& /*wanted*/) const override {
+    return [](const Vector& /*own*/) { return Vector(); };
+  }
+};
+
 void select(const FunctionSpace& space, const Elements& elements, int index, Element& element) {
   element.vertices.assign(elements[index], elements[index] + elements.corners);
   element.dofs.clear();
@@ -67,7 +78,8 @@ MeshPiece cut_piece(const Mesh& mesh, const FunctionSpace& space, const ZoneData
 FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario, const ZoneData& zones,
                               const Matrix& sensor_points, const MpiTeam& team) {
   const std::unique_ptr<FunctionSpace> space =
-      orcon_finite_elements()->make_space(mesh, team.communicator());
+      scenario.body.has_mesh() ? orcon_finite_elements()->make_space(mesh, team.communicator())
+                               : std::make_unique<EmptySpace>();
   Element element{mesh, scenario.body.geometry};
   const std::vector<Dofs> partners = seam_partners(*space, element, team);
   for (const Elements* elements : {&mesh.cells, &mesh.seams}) {
@@ -84,6 +96,7 @@ FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario, const 
   for (const std::vector<Zone>* all : {&zones.cells, &zones.facets, &zones.seams}) {
     for (const Zone& zone : *all) {
       for (const Term& term : all_terms()) {
+        if (term.in_zone == nullptr) continue;
         if (Integrand own = term.in_zone(zone, equation))
           integrands[&zone].push_back(std::move(own));
       }
@@ -103,7 +116,13 @@ FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario, const 
   };
   team.together([&] { space->for_each_element(add); });
   model.piece = cut_piece(mesh, *space, zones, team.rank());
-  equation.finish(zones, sensor_points);
+  equation.finish_mesh(zones);
+  NodeRows rows(scenario, model);
+  for (const Term& term : all_terms()) {
+    if (term.in_network != nullptr) term.in_network(scenario.body.network, rows);
+  }
+  rows.finish();
+  equation.finish(sensor_points);
   return model;
 }
 

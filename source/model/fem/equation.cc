@@ -22,15 +22,16 @@ Equation::Equation(const Mesh& mesh, const Scenario& scenario, FunctionSpace& sp
       model_(model),
       varying_(scenario, space, model),
       readings_(scenario.sensors.size()) {
-  const int count = space.own_count;
+  const int count = model.layout.vertices;
   model.vertex_count = space.vertex_count;
   model.cell_count = space.cell_count;
   model.points.resize(count);
   for (int vertex = 0; vertex < length(mesh.vertices); ++vertex) {
     if (row_of(vertex) >= 0) model.points[row_of(vertex)] = mesh.vertices[vertex];
   }
-  for (DistributedMatrix* matrix : {&model.mass, &model.stiffness, &model.observed_mass})
-    matrix->entries = space.new_matrix();
+  // Formulas are taken at all points, and must be valid there.
+  std::fill(model.points.begin() + space.own_count, model.points.end(),
+            mesh.vertices.empty() ? Point{} : mesh.vertices[0]);
   model.drive = Matrix::Zero(count, length(scenario.controls));
   model.is_free = Vector::Ones(count);
   model.initial_state = Vector::Zero(count);
@@ -48,11 +49,11 @@ int Equation::declare(DataTerm::Kind kind, const Field& field) {
   return length(weights_) - 1;
 }
 
-void Equation::add(DistributedMatrix& matrix, const Element& element, const ElementMatrix& values,
-                   const Dofs& columns) const {
+void Equation::add(const std::shared_ptr<SparseOperator>& matrix, const Element& element,
+                   const ElementMatrix& values, const Dofs& columns) const {
   for (int i = 0; i < length(element.vertices); ++i) {
     if (row_of(element.vertices[i]) >= 0)
-      matrix.entries->add(element.dofs[i], columns, values.row(i).data());
+      matrix->add(element.dofs[i], columns, values.row(i).data());
   }
 }
 
@@ -65,7 +66,7 @@ Expression Equation::surroundings(const Zone& zone) const {
 }
 
 void Equation::add_storage(const Element& element, const ElementMatrix& capacity) {
-  add(model_.mass, element, capacity, element.dofs);
+  add(mass_, element, capacity, element.dofs);
 }
 
 void Equation::add_start(const Element& element, const Field& capacity, const Field& start) {
@@ -86,12 +87,21 @@ void Equation::add_start(const Element& element, const Field& capacity, const Fi
 }
 
 void Equation::add_outflow(const Element& element, const ElementMatrix& conductance) {
-  add(model_.stiffness, element, conductance, element.dofs);
+  add(stiffness_, element, conductance, element.dofs);
 }
 
 void Equation::add_exchange(const Element& element, const ElementMatrix& conductance) {
   add_outflow(element, conductance);
-  add(model_.stiffness, element, -conductance, element.partners);
+  add(stiffness_, element, -conductance, element.partners);
+}
+
+void Equation::add_node_exchange(int node, const Element& element,
+                                 const ElementMatrix& conductance) {
+  add_outflow(element, conductance);
+  for (int i = 0; i < length(element.vertices); ++i) {
+    if (const int row = row_of(element.vertices[i]); row >= 0)
+      to_nodes_.emplace_back(row, node, -conductance.row(i).sum());
+  }
 }
 
 void Equation::add_data(int number, const std::vector<int>& vertices, const ElementMatrix& matrix) {
@@ -147,7 +157,7 @@ void Equation::add_zone(const Zone& zone, const Element& element) {
   }
   if (!zone.observed && zone.sensors.empty()) return;
   const ElementMatrix plain = element.mass();
-  if (zone.observed) add(model_.observed_mass, element, plain, element.dofs);
+  if (zone.observed) add(observed_mass_, element, plain, element.dofs);
   for (const int sensor : zone.sensors) {
     for (int i = 0; i < length(element.vertices); ++i) {
       if (const int row = row_of(element.vertices[i]); row >= 0)
@@ -205,7 +215,7 @@ void Equation::finish_controls() {
     const bool heats = control.action != Control::Action::adds_to_temperature;
     (heats ? model_.inflow_per_unit : model_.ambient_per_unit)[k] = sums[k];
     if (!control.power) continue;
-    std::vector<RowMatrix*> varying;
+    std::vector<SparseMatrix*> varying;
     double measure = sums[k];
     for (VaryingTerm& term : model_.varying_terms) {
       if (term.account != VaryingTerm::Account::heater || term.controls[0] != k) continue;
@@ -213,7 +223,7 @@ void Equation::finish_controls() {
       measure += model_.team.sum(term.weights.sum());
     }
     if (!(measure > 0)) fail_without_area(control.region);
-    for (RowMatrix* weights : varying) *weights /= measure;
+    for (SparseMatrix* weights : varying) *weights /= measure;
     if (control.power->varies()) continue;
     model_.drive.col(k) *= (*control.power)({}) / measure;
     model_.inflow_per_unit[k] = (*control.power)({}) * (sums[k] / measure);
@@ -263,6 +273,9 @@ void Equation::finish_sensors(const Matrix& sensor_points) {
     const Sensor& sensor = scenario_.sensors[k];
     const bool is_point = sensor.site == Sensor::Site::point;
     if (is_point) read_at_point(k, sensor_points.col(k));
+    for (const int node : sensor.nodes) {
+      if (model_.layout.nodes > 0) readings_[k][model_.layout.first_node() + node] = 1;
+    }
     const Point centre{sensor_points(0, k), sensor_points(1, k), sensor_points(2, k)};
     SensorStencil& stencil = model_.sensors.emplace_back();
     stencil.weights.resize(length(readings_[k]));
@@ -286,18 +299,30 @@ void Equation::finish_lifts() {
     model_.drive.col(model_.lifted[k]) -= model_.stiffness * model_.lifts.col(k);
 }
 
-void Equation::finish(const ZoneData& zones, const Matrix& sensor_points) {
-  for (DistributedMatrix* matrix : {&model_.mass, &model_.stiffness, &model_.observed_mass})
-    matrix->entries->compress();
+void Equation::finish_mesh(const ZoneData& zones) {
+  const int nodes = length(scenario_.body.network.nodes);
+  const auto completed = [&](const std::shared_ptr<SparseOperator>& entries,
+                             const Triplets& to_nodes) {
+    if (entries) entries->compress();
+    return DistributedMatrix{
+        model_.team, entries, row_matrix(space_.own_count, nodes, to_nodes), {}};
+  };
+  model_.mass = completed(mass_, {});
+  model_.stiffness = completed(stiffness_, to_nodes_);
+  model_.observed_mass = completed(observed_mass_, {});
   model_.team.together([&] {
     fix_vertices(zones);
     finish_data();
+    if (!scenario_.body.has_mesh()) return;
     model_.initial_state =
         capacities_.size() > 0
             ? Vector(model_.initial_state.cwiseQuotient(capacities_))
             : scenario_.body.materials[0].find("Initial state")->at(model_.points, 0);
   });
   varying_.finish();
+}
+
+void Equation::finish(const Matrix& sensor_points) {
   finish_controls();
   finish_sensors(sensor_points);
   finish_lifts();

@@ -33,6 +33,8 @@ class Equation {
   void add_outflow(const Element& element, const ElementMatrix& conductance);
   /// It loses the matrix times their excess over those of its partners.
   void add_exchange(const Element& element, const ElementMatrix& conductance);
+  /// The same for their excess over a node's, which gains that. Only in a body that does not vary.
+  void add_node_exchange(int node, const Element& element, const ElementMatrix& conductance);
   /// The vertices gain the matrix times a formula's values at them.
   void add_data(int number, const std::vector<int>& vertices, const ElementMatrix& matrix);
   /// It gains the matrix times the control's value at each corner.
@@ -45,8 +47,9 @@ class Equation {
   void add_transfer(int number, const Element& element, const ElementMatrix& transfer);
   /// What is no term: fixed temperatures, the observed region and the sensors.
   void add_zone(const Zone& zone, const Element& element);
-  /// All ranks call it together.
-  void finish(const ZoneData& zones, const Matrix& sensor_points);
+  /// All ranks call these together: the first after the elements, and the second after the nodes.
+  void finish_mesh(const ZoneData& zones);
+  void finish(const Matrix& sensor_points);
 
  private:
   /// A vertex's place among this rank's own, or -1.
@@ -54,8 +57,8 @@ class Equation {
     const long row = space_.dof_of_vertex[vertex] - space_.first_dof;
     return row >= 0 && row < space_.own_count ? static_cast<int>(row) : -1;
   }
-  void add(DistributedMatrix& matrix, const Element& element, const ElementMatrix& values,
-           const Dofs& columns) const;
+  void add(const std::shared_ptr<SparseOperator>& matrix, const Element& element,
+           const ElementMatrix& values, const Dofs& columns) const;
   void fix_vertices(const ZoneData& zones);
   void finish_data();
   void finish_controls();
@@ -67,9 +70,15 @@ class Equation {
 
   const Mesh& mesh_;
   const Scenario& scenario_;
-  const FunctionSpace& space_;
+  FunctionSpace& space_;
   FiniteElementModel& model_;
   VaryingAssembly varying_;
+  /// Among the vertices.
+  std::shared_ptr<SparseOperator> mass_ = space_.new_matrix();
+  std::shared_ptr<SparseOperator> stiffness_ = space_.new_matrix();
+  std::shared_ptr<SparseOperator> observed_mass_ = space_.new_matrix();
+  /// The stiffness, by own row and node.
+  Triplets to_nodes_;
   /// For each data term, by own row and mesh vertex.
   std::vector<Triplets> weights_;
   /// For each fixed vertex, the last boundary that fixes it and that boundary's zone there.

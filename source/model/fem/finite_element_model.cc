@@ -18,10 +18,18 @@ Vector FiniteElementModel::data_at(DataTerm::Kind kind, double time) const {
   if (!has(kind, false)) return sum;
   team.together([&] {
     for (const DataTerm& term : data) {
-      if (term.kind == kind) sum += term.weights * term.field.at(term.points, time);
+      if (term.kind == kind) sum.noalias() += term.weights * term.field.at(term.points, time);
     }
   });
   return sum;
+}
+
+Vector FiniteElementModel::open_vertices() const {
+  constexpr double rounding = 1e-13;
+  // Only there does a uniform temperature make heat flow.
+  const Vector exchange = stiffness * Vector::Ones(length(points));
+  return (exchange.cwiseAbs() - rounding * stiffness.diagonal()).cwiseMax(0).array() +
+         (1 - is_free.array());
 }
 
 Matrix FiniteElementModel::lifts_of(Matrix values) const {
@@ -48,8 +56,7 @@ void FiniteElementModel::begin_at(const Scenario& scenario) {
   const Vector imbalance =
       data_at(Kind::inflow, time) + data_at(Kind::ambient, time) - stiffness * start;
   const double noise =
-      number_rounding *
-      std::sqrt(team.sum(stiffness.entries->diagonal().cwiseProduct(start).squaredNorm()));
+      number_rounding * std::sqrt(team.sum(stiffness.diagonal().cwiseProduct(start).squaredNorm()));
   is_at_rest = !has(Kind::inflow, true) && !has(Kind::ambient, true) && !has(Kind::fixed, true) &&
                std::sqrt(team.sum(imbalance.cwiseProduct(is_free).squaredNorm())) <= noise / 10;
 }

@@ -5,20 +5,13 @@
 #include <vector>
 
 #include <map>
-#include "model/fem/library.h"
+#include "model/fem/distributed_matrix.h"
 #include "model/fem/varying_term.h"
 #include "model/fem/zone_data.h"
 #include "model/mesh/mesh.h"
 #include "parallel/mpi_team.h"
 
 namespace orcon::model {
-
-/// The vectors that it acts on hold the values at a rank's own vertices.
-struct DistributedMatrix {
-  std::shared_ptr<SparseOperator> entries;
-
-  [[nodiscard]] Vector operator*(const Vector& x) const { return entries->times(x); }
-};
 
 /// A formula's share of the equation: `weights` times its values at `points`.
 struct DataTerm {
@@ -77,12 +70,12 @@ struct FiniteElementModel {
   MpiTeam team;
   long vertex_count = 0;
   long cell_count = 0;
-  /// This rank's own vertices.
+  /// This rank's own vertices. On the root a point follows for each node, and has no meaning.
   std::vector<Point> points;
 
   /// With the heat capacity.
   DistributedMatrix mass;
-  /// With the conductivity, the contacts and the convective boundaries.
+  /// With the conductivity, the contacts, the convective boundaries, the links and the streams.
   DistributedMatrix stiffness;
   DistributedMatrix observed_mass;
   /// 0 at the fixed vertices and 1 elsewhere.
@@ -133,10 +126,13 @@ struct FiniteElementModel {
     return (is_free.array() > 0).select(initial_state, state);
   }
   [[nodiscard]] bool has(DataTerm::Kind kind, bool varying_only) const;
+  /// Positive where a vertex is fixed, or the stiffness lets it lose heat to given surroundings.
+  /// All ranks call it together.
+  [[nodiscard]] Vector open_vertices() const;
 };
 
-/// Continuous elements of degree 1 on a distributed mesh. `sensor_points` has a column for each
-/// sensor.
+/// Continuous elements of degree 1 on a distributed mesh, which may be empty, and the network.
+/// `sensor_points` has a column for each sensor.
 [[nodiscard]] FiniteElementModel discretize(const Mesh& mesh, const Scenario& scenario,
                                             const ZoneData& zones, const Matrix& sensor_points,
                                             const MpiTeam& team);

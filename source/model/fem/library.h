@@ -14,11 +14,15 @@ namespace orcon::model {
 /// The numbers of vertices in the whole mesh.
 using Dofs = std::vector<long>;
 
-/// A sparse matrix, of which each rank holds the rows of its own vertices. So do the vectors.
+/// A sparse matrix, of which each rank holds the rows of its own vertices. So do the vectors, which
+/// may go on with entries that it leaves alone.
 class SparseOperator {
  public:
   /// Takes a right-hand side and the relative size of the residual that may be left.
   using Solver = std::function<Vector(const Vector&, double)>;
+
+  /// Adds to a product what a further symmetric matrix makes of the vector.
+  using Addition = std::function<void(const Eigen::Ref<const Vector>&, Eigen::Ref<Vector>)>;
 
   virtual ~SparseOperator() = default;
 
@@ -36,8 +40,9 @@ class SparseOperator {
   /// The same pattern with other values, which are asked for in that way.
   [[nodiscard]] virtual std::shared_ptr<const SparseOperator> with_entries(
       const std::function<double(int, long)>& value_at) const = 0;
-  /// Conjugate gradients with algebraic multigrid. It refers to the matrix.
-  [[nodiscard]] virtual Solver multigrid() const = 0;
+  /// Conjugate gradients with algebraic multigrid, which does not see an `addition` of low rank.
+  /// It refers to the matrix.
+  [[nodiscard]] virtual Solver multigrid(Addition addition) const = 0;
 };
 
 /// Its values and gradients are those of the shape functions at an element's corners.

@@ -11,10 +11,15 @@ VaryingAssembly::VaryingAssembly(const Scenario& scenario, const FunctionSpace& 
   const auto flows = std::count_if(
       scenario.sensors.begin(), scenario.sensors.end(),
       [](const Sensor& sensor) { return sensor.quantity == Sensor::Quantity::heat_flow; });
-  layout_ = {space.own_count,          1 + length(scenario.body.reactions),
-             static_cast<int>(flows),  length(scenario.controls),
-             length(scenario.sensors), space.first_dof};
-  model.reaction_volumes.setZero(space.own_count, length(scenario.body.reactions));
+  const int nodes = model.team.is_root() ? length(scenario.body.network.nodes) : 0;
+  layout_ = {space.own_count + nodes,
+             nodes,
+             1 + length(scenario.body.reactions),
+             static_cast<int>(flows),
+             length(scenario.controls),
+             length(scenario.sensors),
+             space.first_dof};
+  model.reaction_volumes.setZero(layout_.vertices, length(scenario.body.reactions));
   metered_areas_.resize(flows);
 }
 
@@ -28,8 +33,13 @@ int VaryingAssembly::declare_inflow(const Zone& zone, Expression formula, std::v
                                     VaryingTerm::Account account, std::vector<int> controls) {
   // What enters a fixed face leaves it at once, and the flow there is found from its vertices.
   const bool is_fixed = zone.part.type == Part::Type::fixed;
-  return declare({VaryingTerm::Kind::flow, std::move(formula), std::move(fields), account,
-                  std::move(controls), is_fixed ? std::vector<int>() : zone.meters});
+  VaryingTerm term{VaryingTerm::Kind::flow, std::move(formula),
+                   std::move(fields),       account,
+                   std::move(controls),     is_fixed ? std::vector<int>() : zone.meters};
+  if (account == VaryingTerm::Account::surroundings)
+    term.paying_node = scenario_.body.network.node_of(zone.part.find("Temperature"));
+  if (term.paying_node >= 0) term.account = VaryingTerm::Account::internal;
+  return declare(std::move(term));
 }
 
 int VaryingAssembly::declare_exchange(const Field& conductance) {
@@ -136,7 +146,7 @@ void VaryingAssembly::finish_meters() {
 void VaryingAssembly::finish() {
   if (!scenario_.body.varies) return;
   std::set<long> neighbours;
-  for (const auto& entry : model_.stiffness.entries->entries()) {
+  for (const auto& entry : model_.stiffness.vertex_entries()) {
     if (!layout_.owns(entry.col())) neighbours.insert(entry.col());
   }
   layout_.neighbours.assign(neighbours.begin(), neighbours.end());

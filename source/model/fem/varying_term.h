@@ -31,6 +31,10 @@ struct VaryingTerm {
   std::vector<int> meters = {};
   /// Above 0 if it drives a reaction and not the heat, as in StateLayout.
   int quantity = 0;
+  /// The node that loses what it brings to the mesh, or -1.
+  int paying_node = -1;
+  /// Whether its weights are those of nodes. It then has one site.
+  bool is_at_nodes = false;
 
   /// For each site, its vertex and that of `variable::opposite`, as entries of an extended state.
   std::vector<int> vertices = {};
@@ -38,14 +42,16 @@ struct VaryingTerm {
   /// Halfway between the two.
   std::vector<Point> points = {};
   /// With a row for each of this rank's vertices and a column for each site.
-  RowMatrix weights = {};
+  SparseMatrix weights = {};
 };
 
 /// Where things are in a rank's *state*. It has a *quantity* at each of the rank's vertices for the
 /// temperature and then for each reaction, and after those all heat flows. An *extended* state goes
 /// on with the temperatures of the neighbours on other ranks, the controls and the sensors.
 struct StateLayout {
+  /// On the root, the last `nodes` of them stand for the nodes.
   int vertices = 0;
+  int nodes = 0;
   int quantities = 1;
   int heat_flows = 0;
   int controls = 0;
@@ -54,12 +60,15 @@ struct StateLayout {
   long first_dof = 0;
   std::vector<long> neighbours = {};
 
+  [[nodiscard]] int first_node() const { return vertices - nodes; }
   [[nodiscard]] int first_flow() const { return quantities * vertices; }
   [[nodiscard]] int size() const { return first_flow() + heat_flows; }
   [[nodiscard]] int first_control() const { return size() + length(neighbours); }
   [[nodiscard]] int first_sensor() const { return first_control() + controls; }
   [[nodiscard]] int extended_size() const { return first_sensor() + sensors; }
-  [[nodiscard]] bool owns(long dof) const { return dof >= first_dof && dof < first_dof + vertices; }
+  [[nodiscard]] bool owns(long dof) const {
+    return dof >= first_dof && dof < first_dof + first_node();
+  }
   /// Of the temperature at a vertex of the whole mesh.
   [[nodiscard]] int entry_of(long dof) const {
     if (owns(dof)) return static_cast<int>(dof - first_dof);

@@ -46,18 +46,29 @@ std::vector<int> zones_in(const Regions& regions, const Text& region, bool on_bo
   return zones;
 }
 
+/// Whether a region is one of nodes, which no group of the mesh may then be taken for.
+bool is_of_nodes(const std::vector<int>& nodes, const Text& region, const Regions& regions) {
+  if (nodes.empty() || region.value.empty() || !regions.has(region, false)) return !nodes.empty();
+  throw InputError(region.place,
+                   in_quotes(region.value) + " is both a node and a region of the mesh",
+                   "Rename the node.");
+}
+
 void place_control(ZoneData& data, const Scenario& scenario, const Regions& regions, int index) {
   const Control& control = scenario.controls[index];
+  if (is_of_nodes(control.nodes, control.region, regions)) return;
   const bool on_boundary = control.action != Control::Action::heats_region;
   const std::optional<Text> region = region_of(control, regions, data.warnings);
   if (!region) return;
   std::set<Part::Type> types;
+  bool has_node = false;
   for (const int zone : zones_in(regions, *region, on_boundary, data.warnings)) {
     if (!on_boundary) {
       data.cells[zone].heaters.push_back(index);
       continue;
     }
     Zone& facets = data.facets[zone];
+    has_node = has_node || scenario.body.network.node_of(facets.part.find("Temperature")) >= 0;
     (control.action == Control::Action::heats_boundary ? facets.heaters : facets.drivers)
         .push_back(index);
     if (std::count(regions.outer_zones.begin(), regions.outer_zones.end(), zone) > 0)
@@ -68,6 +79,12 @@ void place_control(ZoneData& data, const Scenario& scenario, const Regions& regi
                             " has no effect where the temperature is fixed");
   }
   if (control.action != Control::Action::adds_to_temperature) return;
+  if (has_node) {
+    throw InputError(control.region.place,
+                     "the control " + in_quotes(control.name) +
+                         " is the temperature of faces that exchange heat with a node",
+                     "Let it heat that node, or link the node to it.");
+  }
   if (types.count(Part::Type::insulated) > 0) {
     throw InputError(control.region.place,
                      "the control " + in_quotes(control.name) +
@@ -108,7 +125,8 @@ ZoneData::ZoneData(const Scenario& scenario, const Regions& regions)
       for (const auto& [entry, field] : upper.fields) zone.part.fields[entry] = field;
     });
   }
-  if (const auto& observed = scenario.observed_region) {
+  if (const auto& observed = scenario.observed_region;
+      observed && !is_of_nodes(scenario.observed_nodes, *observed, regions)) {
     for_zones_in(*observed, !regions.has(*observed, false) && regions.has(*observed, true),
                  [](Zone& zone) { zone.observed = true; });
   }
@@ -126,6 +144,7 @@ ZoneData::ZoneData(const Scenario& scenario, const Regions& regions)
   }
   for (int k = 0; k < length(scenario.sensors); ++k) {
     const Sensor& sensor = scenario.sensors[k];
+    if (is_of_nodes(sensor.nodes, sensor.where, regions)) continue;
     const bool needs_reaction =
         sensor.quantity == Sensor::Quantity::reaction && sensor.site == Sensor::Site::region;
     const auto add = [&](Zone& zone) {

@@ -7,15 +7,15 @@ namespace {
 
 using TermKind = VaryingTerm::Kind;
 
-void add_product(const RowMatrix& matrix, const Vector& x, Vector& sum, long first_row = 0) {
-  if (matrix.nonZeros() > 0) sum.segment(first_row, matrix.rows()).noalias() += matrix * x;
+void add_product(const RowMatrix& matrix, const Vector& x, Vector& sum) {
+  if (matrix.nonZeros() > 0) sum.noalias() += matrix * x;
 }
 
 template <typename Visit>
 void for_each_weight(const VaryingTerm& term, const Visit& visit) {
-  for (int row = 0; row < term.weights.rows(); ++row) {
-    for (RowMatrix::InnerIterator weight(term.weights, row); weight; ++weight)
-      visit(row, static_cast<int>(weight.index()), weight.value());
+  for (int site = 0; site < term.weights.cols(); ++site) {
+    for (SparseMatrix::InnerIterator weight(term.weights, site); weight; ++weight)
+      visit(static_cast<int>(weight.index()), site, weight.value());
   }
 }
 
@@ -39,6 +39,7 @@ Balance::Balance(const VaryingEquation& equation)
     local.values.setZero(length(term.vertices));
     local.slopes.setZero(length(local.variables), length(term.vertices));
     local.hints.assign(term.vertices.size(), 0);
+    if (term.paying_node >= 0) charges_.setZero(length(equation.scenario().body.network.nodes));
   }
 }
 
@@ -99,6 +100,29 @@ bool Balance::evaluate_integral(int term) {
   return (local.slopes.array() > 0).all();
 }
 
+double Balance::add_term(const VaryingTerm& term, const Vector& at_sites, Vector& sum) const {
+  auto rows = sum.segment(term.quantity * layout_.vertices, layout_.vertices);
+  if (term.kind != TermKind::flow) {
+    rows.noalias() += term.weights * at_sites;
+    return 0;
+  }
+  double whole = 0;
+  for_each_weight(term, [&](int row, int site, double weight) {
+    rows[row] += weight * at_sites[site];
+    whole += weight * at_sites[site];
+  });
+  for (const int meter : term.meters) sum[layout_.first_flow() + meter] -= whole;
+  if (term.paying_node >= 0) charges_[term.paying_node] += whole;
+  return whole;
+}
+
+void Balance::charge_nodes(Vector& sum) const {
+  if (charges_.size() == 0) return;
+  const Vector all = equation_.space().team.sum(charges_);
+  sum.segment(layout_.first_node(), layout_.nodes) -= all.head(layout_.nodes);
+  charges_.setZero();
+}
+
 bool Balance::evaluate(const Vector& state, const Vector& controls, double time, Slopes slopes) {
   using Kind = DataTerm::Kind;
   const FiniteElementModel& space = equation_.space();
@@ -122,16 +146,14 @@ bool Balance::evaluate(const Vector& state, const Vector& controls, double time,
     Local& local = locals_[k];
     if (term.kind != TermKind::flow) {
       is_valid = evaluate_integral(k) && is_valid;
-      add_product(term.weights, local.values, term.kind == TermKind::storage ? stored_ : inflow_);
+      add_term(term, local.values, term.kind == TermKind::storage ? stored_ : inflow_);
       continue;
     }
     evaluate_flow(term, local, slopes);
-    const Vector gained = term.weights * local.values;
-    inflow_.segment(term.quantity * layout_.vertices, layout_.vertices) += gained;
-    term_inflows_[k] = gained.sum();
-    for (const int meter : term.meters) inflow_[layout_.first_flow() + meter] -= term_inflows_[k];
+    term_inflows_[k] = add_term(term, local.values, inflow_);
     is_valid = is_valid && std::isfinite(local.slopes.sum());
   }
+  charge_nodes(inflow_);
   is_valid = is_valid && std::isfinite(stored_.sum() + inflow_.sum());
   return space.team.sum(is_valid ? 0 : 1) == 0;
 }
@@ -154,9 +176,7 @@ void Balance::add_change(int term, const Vector& change, Vector& sum) const {
     for (int site = 0; site < length(local.values); ++site)
       at_sites[site] += local.slopes(k, site) * change[entry_of(own, local.variables[k], site)];
   }
-  add_product(own.weights, at_sites, sum, own.quantity * layout_.vertices);
-  for (const int meter : own.meters)
-    sum[layout_.first_flow() + meter] -= (own.weights * at_sites).sum();
+  add_term(own, at_sites, sum);
 }
 
 Vector Balance::stored_change(const Vector& change) const {
@@ -174,6 +194,7 @@ Vector Balance::inflow_change(const Vector& change) const {
   for (int k = 0; k < length(terms_); ++k) {
     if (terms_[k].kind != TermKind::storage) add_change(k, change, sum);
   }
+  charge_nodes(sum);
   return sum;
 }
 
@@ -202,11 +223,53 @@ Vector Balance::diagonal(double step) const {
           (term.kind == TermKind::flow ? -damping(k, site) : locals_[k].slopes(0, site));
     });
   }
+  auto of_nodes = sum.segment(layout_.first_node(), layout_.nodes).setZero();
+  for (const auto& entry : node_block(step)) {
+    if (entry.row() == entry.col()) of_nodes[entry.row()] += std::abs(entry.value());
+  }
   return sum;
 }
 
+Triplets Balance::node_block(double step) const {
+  const int first = layout_.first_node();
+  // The nodes are also the last of the sensors.
+  const int first_named = layout_.first_sensor() + equation_.scenario().first_node_sensor();
+  Triplets block;
+  const auto add = [&](int row, int entry, double value) {
+    if (entry >= first_named || (entry >= first && entry < layout_.vertices))
+      block.emplace_back(row - first, entry - (entry >= first_named ? first_named : first), value);
+  };
+  for (int row = first; row < layout_.vertices; ++row) {
+    for (RowMatrix::InnerIterator entry(equation_.capacities, row); entry; ++entry)
+      add(row, entry.index(), entry.value());
+    for (RowMatrix::InnerIterator entry(equation_.conductances, row); entry; ++entry)
+      add(row, entry.index(), -step * entry.value());
+  }
+  Vector paid = Vector::Zero(charges_.size());
+  for (int k = 0; k < length(terms_); ++k) {
+    const VaryingTerm& term = terms_[k];
+    if (!term.is_at_nodes && term.paying_node < 0) continue;
+    const double factor = term.kind == TermKind::storage ? 1 : -step;
+    for_each_weight(term, [&](int row, int site, double weight) {
+      for (int own = 0; own < length(locals_[k].variables); ++own) {
+        const int entry = entry_of(term, locals_[k].variables[own], site);
+        const double slope = factor * weight * locals_[k].slopes(own, site);
+        if (term.is_at_nodes) {
+          add(row, entry, slope);
+        } else if (entry == first_named + term.paying_node) {
+          paid[term.paying_node] -= slope;
+        }
+      }
+    });
+  }
+  if (paid.size() > 0) paid = equation_.space().team.sum(paid);
+  for (int node = 0; node < std::min(length(paid), layout_.nodes); ++node)
+    block.emplace_back(node, node, paid[node]);
+  return block;
+}
+
 void Balance::add_symmetric_part(double step, RowMatrix& matrix) const {
-  for (int row = 0; row < layout_.vertices; ++row) {
+  for (int row = 0; row < layout_.first_node(); ++row) {
     for (RowMatrix::InnerIterator entry(equation_.capacities, row); entry; ++entry)
       matrix.coeffRef(row, entry.index()) += entry.value();
     for (RowMatrix::InnerIterator entry(equation_.conductances, row);
@@ -215,7 +278,7 @@ void Balance::add_symmetric_part(double step, RowMatrix& matrix) const {
   }
   for (int k = 0; k < length(terms_); ++k) {
     const VaryingTerm& term = terms_[k];
-    if (term.quantity > 0) continue;
+    if (term.quantity > 0 || term.is_at_nodes) continue;
     if (term.kind == TermKind::flow) {
       for_each_weight(term, [&](int row, int site, double weight) {
         const double conductance = step * weight * damping(k, site);

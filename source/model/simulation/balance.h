@@ -34,9 +34,11 @@ class Balance {
 
   /// Of the derivative of stored - `step` inflow, without what would make it smaller.
   [[nodiscard]] Vector diagonal(double step) const;
-  /// Adds a symmetric and definite likeness of that derivative's block in the temperatures to a
-  /// matrix that has the mesh's pattern.
+  /// Adds a symmetric and definite likeness of that derivative's block in the mesh's temperatures
+  /// to a matrix that has the mesh's pattern.
   void add_symmetric_part(double step, RowMatrix& matrix) const;
+  /// Its block in the nodes, on the root. All ranks call this and `diagonal` together.
+  [[nodiscard]] Triplets node_block(double step) const;
 
   /// Shortens a change wherever it would store far more heat than the derivative says, as on
   /// entering a melting range. Tells whether it did on this rank.
@@ -62,6 +64,10 @@ class Balance {
   void load_site(const VaryingTerm& term, int site) const;
   void evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes);
   [[nodiscard]] bool evaluate_integral(int term);
+  /// Adds a term with these values at its sites, and returns what it brings in all. What nodes pay
+  /// for it waits in `charges_`.
+  double add_term(const VaryingTerm& term, const Vector& at_sites, Vector& sum) const;
+  void charge_nodes(Vector& sum) const;
   void add_change(int term, const Vector& change, Vector& sum) const;
   /// The derivative of a flow by its own quantity at a site, if that makes the flow fall. For an
   /// exchange it is the conductance.
@@ -80,6 +86,8 @@ class Balance {
   Vector stored_;
   Vector inflow_;
   Vector term_inflows_;
+  /// For each node, or empty if none pays for a term.
+  mutable Vector charges_;
 };
 
 }  // namespace orcon::model

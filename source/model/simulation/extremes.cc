@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "text/words.h"
+
 namespace orcon::model {
 namespace {
 
@@ -38,21 +40,18 @@ Spot SpotFinder::spot(const MpiTeam& team) const {
 }
 
 PhysicalRange::PhysicalRange(const FiniteElementModel& model, const Scenario& scenario)
-    : model_(model), team_(model.team), unit_(scenario.body.unit) {
-  constexpr double rounding = 1e-13;
-  // Only where heat is exchanged with the surroundings does a uniform temperature make it flow.
-  const Vector exchange = model.stiffness * Vector::Ones(length(model.points));
-  Vector drives =
-      (exchange.cwiseAbs() - rounding * model.stiffness.entries->diagonal()).cwiseMax(0).array() +
-      (1 - model.is_free.array());
+    : model_(model), team_(model.team), unit_(scenario.body.unit), network_(scenario.body.network) {
+  Vector drives = model.open_vertices();
+  drives.tail(model.layout.nodes).setOnes();
   for (const DataTerm& term : model.data)
-    drives += term.weights.cwiseAbs() * Vector::Ones(term.weights.cols());
+    drives.noalias() += term.weights.cwiseAbs() * Vector::Ones(term.weights.cols());
   for (int k = 0; k < length(scenario.controls); ++k) {
     if (scenario.controls[k].action != Control::Action::adds_to_temperature)
       drives += model.drive.col(k).cwiseAbs();
   }
   for (const VaryingTerm& term : model.varying_terms) {
-    if (term.account != VaryingTerm::Account::internal) drives(term.vertices).array() += 1;
+    if (term.account != VaryingTerm::Account::internal || term.paying_node >= 0)
+      drives(term.vertices).array() += 1;
   }
   for (int row = 0; row < length(drives); ++row) {
     if (drives[row] > 0) driven_rows_.push_back(row);
@@ -67,11 +66,14 @@ void PhysicalRange::require_above_zero(const Vector& state, double time, bool an
     for (int k = 0; k < (anywhere ? length(model_.points) : length(driven_rows_)); ++k) {
       const int row = anywhere ? k : driven_rows_[k];
       if (state[row] >= unit_->absolute_zero - noise) continue;
+      const int node = row - model_.layout.first_node();
+      const std::string where =
+          node >= 0 ? "in the node " + in_quotes(network_.nodes[node].name.value) + " at"
+                    : fmt::format("at (x, y, z) = ({:g}) and", fmt::join(model_.points[row], ", "));
       throw InputError(
           unit_->place,
-          fmt::format("the temperature is {:.6g} {} at (x, y, z) = ({:g}) and t = {:g}, which is "
-                      "below absolute zero",
-                      state[row], unit_->symbol, fmt::join(model_.points[row], ", "), time),
+          fmt::format("the temperature is {:.6g} {} {} t = {:g}, which is below absolute zero",
+                      state[row], unit_->symbol, where, time),
           "Check the Temperature unit and the signs of the sources, and bound any control that "
           "cools.");
     }

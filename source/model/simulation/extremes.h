@@ -52,6 +52,7 @@ class PhysicalRange {
   const FiniteElementModel& model_;
   const MpiTeam& team_;
   const std::optional<TemperatureUnit>& unit_;
+  const Network& network_;
   std::vector<int> driven_rows_;
   /// The highest temperature, and the negative of the lowest.
   Eigen::Vector2d ends_ = Eigen::Vector2d::Constant(-infinity);

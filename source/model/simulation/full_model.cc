@@ -29,11 +29,10 @@ double FullModel::solver_tolerance() const {
 
 void FullModel::restart(std::shared_ptr<const Scenario> scenario, Vector state) {
   scenario_ = std::move(scenario);
-  for (const Field* field : scenario_->body.fields()) {
-    for (DataTerm& term : space_.data) {
-      if (term.field.label().value == field->label().value) term.field = *field;
-    }
-  }
+  std::map<std::string, const Field*> fields;
+  for (const Field* field : scenario_->body.fields()) fields[field->label().value] = field;
+  for (DataTerm& term : space_.data) term.field = *fields.at(term.field.label().value);
+  cycle_start.resize(0);
   if (varying_) {
     const Substitution tables{{}, scenario_->tables()};
     for (VaryingTerm& term : space_.varying_terms) {

@@ -52,6 +52,9 @@ class FullModel {
   /// At this rank's vertices. All ranks call it together.
   [[nodiscard]] Vector values_of(const Field& field, double time) const;
 
+  /// The last periodic start that was found, from which the next is sought. May be empty.
+  Vector cycle_start;
+
  private:
   void remember(const Vector& solution);
 
@@ -62,7 +65,7 @@ class FullModel {
   std::optional<VaryingEquation> varying_;
   std::optional<TimeSamples> substeps_;
 
-  Vector conductances_ = space_.stiffness.entries->diagonal();
+  Vector conductances_ = space_.stiffness.diagonal();
   Subspace solutions_{space_};
   Matrix mass_on_solutions_;
   /// With their shifts, from the one that was used last.

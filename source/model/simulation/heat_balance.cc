@@ -19,6 +19,7 @@ HeatLedger::HeatLedger(const FiniteElementModel& model, const TimeSamples& sampl
 double HeatLedger::weight_of(int sample) const {
   constexpr double share = TimeSamples::inner_share;
   if (samples_.are_nodes()) return samples_.grid().around(sample);
+  if (sample == 0) return 0;
   return samples_.duration(samples_.piece_of(sample)) *
          (samples_.ends_piece(sample) ? share : 1 - share);
 }
@@ -89,13 +90,27 @@ Vector HeatLedger::left_at_fixed(const Vector& last_state) const {
 HeatBalance HeatLedger::balance(const Vector& last_state) const {
   using Account = VaryingTerm::Account;
   const MpiTeam& team = model_.team;
-  // Conduction and contacts only move heat, so the sum of this is what convection takes.
+  // Conduction, contacts and links only move heat, so the sum of this is what leaves.
   const Vector outflow = model_.stiffness * state_;
   return {model_.inflow_per_unit.dot(controls_) + team.sum(sum_of(Account::heater)),
           team.sum(inflow_.sum() + sum_of(Account::source)), team.sum(stored(last_state).sum()),
           team.sum(outflow.sum() - ambient_.sum() + left_at_fixed(last_state).sum() -
                    sum_of(Account::surroundings)) -
               model_.ambient_per_unit.dot(controls_)};
+}
+
+Vector HeatLedger::from_nodes() const {
+  const SparseMatrix& faces = model_.stiffness.to_nodes;
+  const Vector nodes = model_.stiffness.at_nodes(state_);
+  Vector heat = Vector::Zero(nodes.size());
+  for (int node = 0; node < length(nodes); ++node) {
+    for (SparseMatrix::InnerIterator entry(faces, node); entry; ++entry)
+      heat[node] += entry.value() * (state_[entry.index()] - nodes[node]);
+  }
+  for (int k = 0; k < length(of_terms_); ++k) {
+    if (const int node = model_.varying_terms[k].paying_node; node >= 0) heat[node] += of_terms_[k];
+  }
+  return model_.team.sum(heat);
 }
 
 Vector HeatLedger::by_control(const Vector& last_state) const {

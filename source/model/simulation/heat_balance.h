@@ -10,7 +10,7 @@ struct HeatBalance {
   double from_controls = 0;
   double from_sources = 0;
   double stored = 0;
-  /// Through the fixed and the convective boundaries.
+  /// To given temperatures, through boundaries and links, and with the streams.
   double lost = 0;
 };
 
@@ -34,8 +34,12 @@ class HeatLedger {
   /// For each heater of a body that varies, the heat flow of the largest size that it brings.
   [[nodiscard]] const Vector& peak_powers() const { return peak_powers_; }
 
- private:
+  /// What each node gives to the mesh.
+  [[nodiscard]] Vector from_nodes() const;
+  /// In an integral over time.
   [[nodiscard]] double weight_of(int sample) const;
+
+ private:
   /// The sum over the varying terms of an account, of this rank's values for each.
   [[nodiscard]] double sum_of(VaryingTerm::Account account) const;
   /// What each vertex has gained.

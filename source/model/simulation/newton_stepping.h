@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/simulation/stage_solver.h"
+#include "model/simulation/newton_stage.h"
 #include "model/simulation/time_stepping.h"
 
 namespace orcon::model {
@@ -27,14 +27,14 @@ class NewtonTrajectory final : public Motion {
  public:
   /// The controls have a column for each sample. So has the `guide`, unless it is null: the states
   /// under similar controls.
-  NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls,
+  NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls, Vector start,
                    const Matrix* guide = nullptr);
 
   /// It may throw PiecesTooLong, or a Breakdown.
   void advance() override;
   [[nodiscard]] Vector state() const override { return now_.state; }
   /// At that state. The heat at the start is that before any control has fixed a temperature.
-  [[nodiscard]] const Balance& balance() const { return balance_; }
+  [[nodiscard]] const Balance& balance() const { return stage_.balance(); }
   [[nodiscard]] const Vector& stored() const { return now_.stored; }
 
  private:
@@ -51,27 +51,20 @@ class NewtonTrajectory final : public Motion {
   /// end. `guided` is the guide's change, or empty.
   [[nodiscard]] bool take_stage(const Piece& piece, bool to_end, const Vector& controls,
                                 const Vector& guided);
-  [[nodiscard]] bool solve_stage(Vector& state, const Vector& history, double step, double time,
-                                 const Vector& controls);
-  /// Notes the fault unless the balance can be evaluated.
-  [[nodiscard]] bool try_state(const Vector& state, const Vector& controls, double time);
-  [[nodiscard]] bool note_fault(bool thorough);
+
   /// Goes through a part of the piece with this number, which it halves where it must, and appends
   /// the depths.
   void go_through(int number, const Piece& part, bool must_halve, std::vector<int>& depths);
 
   FullModel& model_;
-  const VaryingEquation& equation_;
+
   const TimeSamples& samples_;
   Matrix controls_;
   const Matrix* guide_;
-  Balance balance_;
-  StageSolver solver_;
+  NewtonStage stage_;
   int sample_ = 0;
   Moment now_;
   Moment piece_start_;
-  /// The last formula that was out of its range in the stage at hand, as an error's text.
-  std::string fault_;
 };
 
 }  // namespace orcon::model

@@ -9,6 +9,34 @@ Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const
   return values;
 }
 
+std::vector<int> sensors_in(const std::vector<const Expression*>& formulas,
+                            const Scenario& scenario) {
+  std::vector<int> named;
+  for (const Expression* formula : formulas) {
+    for (const int index : formula->variables()) {
+      const int sensor = index - scenario.sensor_variable(0);
+      if (sensor >= 0 && sensor < length(scenario.sensors)) named.push_back(sensor);
+    }
+  }
+  return united(std::move(named), {});
+}
+
+Vector named_readings(const FiniteElementModel& model, const Scenario& scenario,
+                      const std::vector<int>& named, const Vector& state, double time) {
+  Vector readings = Vector::Zero(length(scenario.sensors));
+  model.team.together([&] {
+    for (const int k : named) {
+      const SensorStencil& stencil = model.sensors[k];
+      if (stencil.rows.empty()) continue;
+      readings[k] =
+          k >= scenario.first_node_sensor()
+              ? state[stencil.rows[0]]
+              : stencil.weights.dot(relative_values(scenario.sensors[k], stencil, state, time));
+    }
+  });
+  return model.team.sum(std::move(readings));
+}
+
 Vector read_sensors(const FiniteElementModel& model, const Scenario& scenario, const Vector& state,
                     double time) {
   using Statistic = Sensor::Statistic;

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "model/simulation/newton_stepping.h"
+#include "model/simulation/periodic_start.h"
 #include "model/simulation/sensors.h"
 #include "model/simulation/table_reach.h"
 #include "model/time/schedule.h"
@@ -26,6 +27,7 @@ std::vector<std::shared_ptr<Motion>> parts_of_state(FullModel& model, const Time
   if (model.varying() != nullptr) {
     const bool fits = guide != nullptr && guide->samples.depths() == samples.depths();
     return {std::make_shared<NewtonTrajectory>(model, samples, controls,
+                                               start_under(model, samples, controls),
                                                fits ? &guide->states : nullptr)};
   }
   if (!samples.are_nodes()) return {shared(Trajectory::of_data(model, samples, controls))};
@@ -70,12 +72,14 @@ class Pass {
         (scenario_.tracks_state() || scenario_.has_desired_controls())) {
       const Matrix desired = sample_desired_controls(scenario_, samples);
       if (model.varying() != nullptr) {
-        desired_.emplace(model, samples, desired);
+        desired_.emplace(model, samples, desired, start_under(model, samples, desired));
       } else {
         deviation_.emplace(Trajectory::of_controls(model, samples, controls_ - desired));
       }
     }
     if (!samples.are_nodes() || !space_.driven_faces.empty()) ledger_.emplace(space_, samples);
+    if (!samples.are_nodes() && !scenario_.body.network.nodes.empty())
+      network_.emplace(space_, scenario_);
     ObservedHistory& observed = result_.observed;
     for (Vector* history : {&observed.mean, &observed.lowest, &observed.highest})
       history->resize(1 + length(samples.pieces()));
@@ -153,6 +157,7 @@ class Pass {
     }
     errors_.col(sample) = tracking_errors(space_, scenario_, state, time);
     if (ledger_) ledger_->add(sample, state, controls_.col(sample));
+    if (network_) network_->add(ledger_->weight_of(sample), time, state, controls_.col(sample));
 
     const int node = samples_.node_at(sample);
     if (node < 0 && !samples_.ends_piece(sample)) return;
@@ -235,6 +240,7 @@ class Pass {
     if (watch_.trace != nullptr) watch_.trace->errors = errors_;
     if (!ledger_) return;
     if (!samples_.are_nodes()) result_.balance = ledger_->balance(result_.last_state);
+    if (network_) result_.network = network_->heat(*ledger_);
     result_.heat_by_control = ledger_->by_control(result_.last_state);
     result_.peak_powers = ledger_->peak_powers();
   }
@@ -263,6 +269,7 @@ class Pass {
   ObservedNorm norm_;
   Matrix errors_;
   std::optional<HeatLedger> ledger_;
+  std::optional<NetworkLedger> network_;
 
   Simulation result_;
 };

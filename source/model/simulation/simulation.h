@@ -5,7 +5,7 @@
 
 #include "model/simulation/extremes.h"
 #include "model/simulation/full_model.h"
-#include "model/simulation/heat_balance.h"
+#include "model/simulation/network_heat.h"
 #include "model/simulation/sensor_baseline.h"
 #include "model/simulation/trace.h"
 
@@ -58,6 +58,8 @@ struct Simulation {
 
   /// Only where time is resolved.
   std::optional<HeatBalance> balance;
+  /// The same, if there are nodes.
+  std::optional<NetworkHeat> network;
   /// As in HeatLedger. With Crank-Nicolson only those of temperatures count.
   Vector heat_by_control;
   Vector peak_powers;

@@ -1,19 +1,25 @@
 #include "model/simulation/stage_solver.h"
 
+#include <Eigen/SparseLU>
+
 #include "model/fem/linear_solver.h"
 
 namespace orcon::model {
 
-StageSolver::StageSolver(const Balance& balance)
+struct StageSolver::NodeFactor : Eigen::SparseLU<SparseMatrix> {};
+
+StageSolver::StageSolver(const Balance& balance, Vector is_free)
     : balance_(balance),
       equation_(balance.equation()),
       space_(equation_.space()),
-      layout_(equation_.layout()) {
-  Triplets pattern = space_.stiffness.entries->entries();
+      layout_(equation_.layout()),
+      is_free_(std::move(is_free)) {
+  if (space_.vertex_count == 0) return;
+  Triplets pattern = space_.stiffness.vertex_entries();
   for (auto& entry : pattern) entry = {entry.row(), layout_.entry_of(entry.col()), 0};
   const bool is_direct = is_worth_factorizing(space_);
-  symmetric_ =
-      row_matrix(layout_.vertices, is_direct ? layout_.vertices : layout_.first_control(), pattern);
+  const int rows = layout_.first_node();
+  symmetric_ = row_matrix(rows, is_direct ? rows : layout_.first_control(), pattern);
   if (is_direct) factor_.emplace().analyzePattern(symmetric_.transpose());
 }
 
@@ -31,8 +37,7 @@ double StageSolver::norm(const Vector& weighted) const {
 }
 
 Vector StageSolver::weights_for(const Vector& state, const Vector& residual, double step) const {
-  Vector weights =
-      (equation_.is_free.array() > 0).select(balance_.diagonal(step).cwiseInverse(), 0);
+  Vector weights = (is_free_.array() > 0).select(balance_.diagonal(step).cwiseInverse(), 0);
   if (layout_.quantities == 1) return weights;
   const Vector own = sizes(state).cwiseMax(sizes(residual.cwiseProduct(weights)));
   for (int k = 0; k < layout_.quantities; ++k)
@@ -42,17 +47,36 @@ Vector StageSolver::weights_for(const Vector& state, const Vector& residual, dou
 
 Vector StageSolver::times(const Vector& change, double step) const {
   const Vector all = equation_.extended_change(change, Vector::Zero(layout_.controls));
-  return (balance_.stored_change(all) - step * balance_.inflow_change(all))
-      .cwiseProduct(equation_.is_free);
+  return (balance_.stored_change(all) - step * balance_.inflow_change(all)).cwiseProduct(is_free_);
 }
 
 void StageSolver::renew(double step) {
   step_ = step;
   if (layout_.quantities > 1) diagonal_ = balance_.diagonal(step);
+  if (space_.vertex_count > 0) renew_mesh(step);
+  renew_nodes(step);
+}
+
+void StageSolver::renew_nodes(double step) {
+  Triplets block = balance_.node_block(step);
+  if (layout_.nodes == 0) return;
+  const auto is_free = is_free_.segment(layout_.first_node(), layout_.nodes);
+  for (auto& entry : block)
+    entry = {entry.row(), entry.col(), entry.value() * is_free[entry.row()] * is_free[entry.col()]};
+  for (int node = 0; node < layout_.nodes; ++node)
+    block.emplace_back(node, node, 1 - is_free[node]);
+  const SparseMatrix matrix = row_matrix(layout_.nodes, layout_.nodes, block);
+  if (!node_factor_) {
+    node_factor_ = std::make_shared<NodeFactor>();
+    node_factor_->analyzePattern(matrix);
+  }
+  node_factor_->factorize(matrix);
+}
+
+void StageSolver::renew_mesh(double step) {
   symmetric_.coeffs().setZero();
   balance_.add_symmetric_part(step, symmetric_);
-  const Vector is_free =
-      equation_.extended_change(equation_.is_free, Vector::Zero(layout_.controls));
+  const Vector is_free = equation_.extended_change(is_free_, Vector::Zero(layout_.controls));
   for (int row = 0; row < symmetric_.rows(); ++row) {
     for (RowMatrix::InnerIterator entry(symmetric_, row); entry; ++entry) {
       if (entry.index() != row) entry.valueRef() *= is_free[row] * is_free[entry.index()];
@@ -62,21 +86,30 @@ void StageSolver::renew(double step) {
   multigrid_ = nullptr;
   matrix_ = space_.stiffness.entries->with_entries(
       [&](int row, long column) { return symmetric_.coeff(row, layout_.entry_of(column)); });
-  multigrid_ = matrix_->multigrid();
+  multigrid_ = matrix_->multigrid({});
 }
 
 Vector StageSolver::precondition(const Vector& residual, double step) const {
   // The symmetric part is itself no closer to the matrix than this.
   constexpr double inner_tolerance = 0.03;
-  const int count = layout_.vertices;
+  const int count = layout_.first_node();
+  const bool has_mesh = space_.vertex_count > 0;
   Vector change = Vector::Zero(layout_.size());
-  change.head(count) = factor_ ? Vector(factor_->solve(residual.head(count)))
-                               : multigrid_(residual.head(count), inner_tolerance);
-  change.head(count).array() *= space_.is_free.array();
+  if (has_mesh) {
+    change.head(count) = factor_ ? Vector(factor_->solve(residual.head(count)))
+                                 : multigrid_(residual.head(count), inner_tolerance);
+    change.array() *= is_free_.array();
+  }
+  if (!equation_.scenario().body.network.nodes.empty()) {
+    const Vector left = has_mesh ? Vector(residual - times(change, step)) : residual;
+    if (node_factor_ && node_factor_->info() == Eigen::Success)
+      change.segment(count, layout_.nodes) =
+          Vector(node_factor_->solve(Vector(left.segment(count, layout_.nodes))));
+  }
   if (layout_.quantities == 1) return change;
   const Vector left = (residual - times(change, step)).cwiseQuotient(diagonal_);
-  for (int entry = count; entry < layout_.first_flow(); ++entry)
-    change[entry] = equation_.is_free[entry] > 0 ? left[entry] : 0;
+  for (int entry = layout_.vertices; entry < layout_.first_flow(); ++entry)
+    change[entry] = is_free_[entry] > 0 ? left[entry] : 0;
   return change;
 }
 
@@ -87,7 +120,7 @@ Vector StageSolver::solve(const Vector& target, const Vector& weights, double st
   constexpr int most_iterations = 40;
   constexpr double similar_steps = 1.5;
   bool is_new = !(step < similar_steps * step_ && step_ < similar_steps * step);
-  Vector residual = target.cwiseProduct(equation_.is_free);
+  Vector residual = target.cwiseProduct(is_free_);
   Vector solution = Vector::Zero(layout_.size());
   const Vector squares = weights.cwiseAbs2();
   const auto dot = [&](const Vector& a, const Vector& b) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCholesky>
+#include <memory>
 
 #include "model/simulation/balance.h"
 
@@ -8,11 +9,12 @@ namespace orcon::model {
 
 /// Solves the linearisation of an implicit stage, stored - step inflow = history, by generalised
 /// conjugate residuals. The preconditioner is a Cholesky factor or multigrid for the symmetric
-/// part, and is kept while it serves. All ranks call each function together. It refers to the
-/// balance.
+/// part of the mesh, and then an LU factor for the nodes. It is kept while it serves. All ranks
+/// call each function together. It refers to the balance.
 class StageSolver {
  public:
-  explicit StageSolver(const Balance& balance);
+  /// It changes the entries where `is_free` is 1, which the equation must govern.
+  StageSolver(const Balance& balance, Vector is_free);
 
   /// The weights that make a residual's rows comparable, as shares of the size of their quantity.
   [[nodiscard]] Vector weights_for(const Vector& state, const Vector& residual, double step) const;
@@ -30,12 +32,15 @@ class StageSolver {
  private:
   [[nodiscard]] Vector times(const Vector& change, double step) const;
   void renew(double step);
+  void renew_mesh(double step);
+  void renew_nodes(double step);
   [[nodiscard]] Vector precondition(const Vector& residual, double step) const;
 
   const Balance& balance_;
   const VaryingEquation& equation_;
   const FiniteElementModel& space_;
   const StateLayout& layout_;
+  Vector is_free_;
   RowMatrix symmetric_;
   /// The step that the preconditioner is for, or 0.
   double step_ = 0;
@@ -43,6 +48,8 @@ class StageSolver {
   std::optional<Eigen::SimplicialLDLT<SparseMatrix>> factor_;
   std::shared_ptr<const SparseOperator> matrix_;
   SparseOperator::Solver multigrid_;
+  struct NodeFactor;
+  std::shared_ptr<NodeFactor> node_factor_;
 };
 
 }  // namespace orcon::model

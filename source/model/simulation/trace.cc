@@ -1,5 +1,6 @@
 #include "model/simulation/trace.h"
 
+#include "model/simulation/periodic_start.h"
 #include "model/simulation/stage_solver.h"
 #include "model/simulation/time_stepping.h"
 #include "model/time/schedule.h"
@@ -27,15 +28,19 @@ Trace at_samples(const Trace& trace, const TimeSamples& samples, const Matrix& c
           trace.deviations * lines};
 }
 
-Matrix tangent_states(FullModel& model, const Trace& trace, const Matrix& change,
-                      double tolerance) {
+namespace {
+
+/// The controls have a column for each sample.
+Matrix tangents_from(const Vector& start, FullModel& model, const Trace& trace,
+                     const Matrix& controls, double tolerance) {
   const VaryingEquation& equation = *model.varying();
   const TimeSamples& samples = trace.samples;
-  const Matrix controls = sample_schedule(model.scenario().controls, change, samples);
   Balance balance(equation);
-  StageSolver solver(balance);
-  Matrix states = Matrix::Zero(trace.states.rows(), samples.count());
-  Vector stored = states.col(0);
+  StageSolver solver(balance, equation.is_free);
+  Matrix states(trace.states.rows(), samples.count());
+  states.col(0) = start;
+  (void)balance.evaluate(trace.states.col(0), trace.controls.col(0), samples.time(0));
+  Vector stored = balance.stored_change(equation.extended_change(start, controls.col(0)));
   Vector at_piece_start = stored;
   for (int sample = 1; sample < samples.count(); ++sample) {
     const bool to_end = samples.ends_piece(sample);
@@ -58,6 +63,22 @@ Matrix tangent_states(FullModel& model, const Trace& trace, const Matrix& change
     model.progress()("Linearising", sample, samples.count() - 1);
   }
   return states;
+}
+
+}  // namespace
+
+Matrix tangent_states(FullModel& model, const Trace& trace, const Matrix& change,
+                      double tolerance) {
+  const Matrix controls = sample_schedule(model.scenario().controls, change, trace.samples);
+  Vector start = Vector::Zero(trace.states.rows());
+  if (model.scenario().is_periodic()) {
+    // The errors of the stages add up over a cycle.
+    constexpr double share_for_stages = 0.01;
+    start = repeating_state(model, start, tolerance, [&](const Vector& own) -> Vector {
+      return tangents_from(own, model, trace, controls, share_for_stages * tolerance).rightCols(1);
+    });
+  }
+  return tangents_from(start, model, trace, controls, tolerance);
 }
 
 }  // namespace orcon::model

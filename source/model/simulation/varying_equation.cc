@@ -10,10 +10,12 @@ namespace {
 
 void append_matrix(Triplets& all, const DistributedMatrix& matrix, double factor,
                    const StateLayout& layout) {
-  for (const auto& entry : matrix.entries->entries()) {
+  for (const auto& entry : matrix.vertex_entries()) {
     if (entry.value() != 0)
       all.emplace_back(entry.row(), layout.entry_of(entry.col()), factor * entry.value());
   }
+  for (const auto& entry : matrix.node_entries())
+    all.emplace_back(entry.row(), entry.col(), factor * entry.value());
 }
 
 std::string name_of_variable(const Scenario& scenario, int index) {
@@ -77,13 +79,12 @@ VaryingEquation::VaryingEquation(const FiniteElementModel& space, const Scenario
   capacities = row_matrix(own.size(), own.extended_size(), stored);
   conductances = row_matrix(own.size(), own.extended_size(), conducted);
 
+  std::vector<const Expression*> formulas;
   for (const VaryingTerm& term : space.varying_terms) {
     add_integrals(term);
-    for (int sensor = 0; sensor < own.sensors; ++sensor) {
-      if (term.formula.uses(scenario.sensor_variable(sensor)))
-        named_sensors_ = united(std::move(named_sensors_), {sensor});
-    }
+    formulas.push_back(&term.formula);
   }
+  named_sensors_ = sensors_in(formulas, scenario);
   require_continuity(variable::temperature, variable::first_named);
   require_continuity(scenario.sensor_variable(0), scenario.reaction_variable(own.quantities - 1));
 }
@@ -117,12 +118,13 @@ bool VaryingEquation::is_linear() const {
 }
 
 void VaryingEquation::require_continuity(int first, int last) const {
+  // Neither 0 nor 1, at which a factor would hide a jump.
+  std::vector<double> values(scenario_->reaction_variable(layout().quantities - 1), 0.5);
   space_.team.together([&] {
     for (const VaryingTerm& term : space_.varying_terms) {
       // The integrals of storage and conduction are continuous anyway.
       if (term.kind != VaryingTerm::Kind::flow || term.points.empty()) continue;
-      // Neither 0 nor 1, at which a factor would hide a jump.
-      std::vector<double> values(scenario_->reaction_variable(layout().quantities - 1), 0.5);
+
       std::copy_n(term.points[term.points.size() / 2].begin(), 3, values.begin());
       values[variable::temperature] = space_.initial_state[term.vertices[0]];
       for (const Field& field : term.fields) {
@@ -146,7 +148,8 @@ Vector VaryingEquation::extended_change(const Vector& change, const Vector& cont
   if (named_sensors_.empty()) return all;
   for (const int sensor : named_sensors_) {
     const SensorStencil& stencil = space_.sensors[sensor];
-    all[own.first_sensor() + sensor] = stencil.weights.dot(change(stencil.rows));
+    for (int k = 0; k < length(stencil.rows); ++k)
+      all[own.first_sensor() + sensor] += stencil.weights[k] * change[stencil.rows[k]];
   }
   all.tail(own.sensors) = space_.team.sum(all.tail(own.sensors));
   return all;
@@ -154,8 +157,8 @@ Vector VaryingEquation::extended_change(const Vector& change, const Vector& cont
 
 Vector VaryingEquation::extended(const Vector& state, const Vector& controls, double time) const {
   Vector all = extended_change(state, controls);
-  if (!named_sensors_.empty())
-    all.tail(layout().sensors) = read_sensors(space_, *scenario_, state, time);
+  if (!named_sensors_.empty() && named_sensors_[0] < scenario_->first_node_sensor())
+    all.tail(layout().sensors) = named_readings(space_, *scenario_, named_sensors_, state, time);
   return all;
 }
 

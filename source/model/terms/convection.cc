@@ -10,7 +10,8 @@ Term convection() {
     const auto has_varying_gain = [&](int control) {
       return equation.controls()[control].gain.varies();
     };
-    if (coefficient->varies() || !zone.meters.empty() ||
+    const int node = equation.body().network.node_of(zone.part.find("Temperature"));
+    if (coefficient->varies() || !zone.meters.empty() || (node >= 0 && equation.body().varies) ||
         std::any_of(zone.drivers.begin(), zone.drivers.end(), has_varying_gain)) {
       const Expression excess =
           equation.surroundings(zone) - Expression::unknown(variable::temperature);
@@ -18,6 +19,11 @@ Term convection() {
                                       zone, coefficient->formula() * excess,
                                       {*coefficient, *zone.part.find("Temperature")},
                                       VaryingTerm::Account::surroundings, zone.drivers));
+    }
+    if (node >= 0) {
+      return [&equation, node, coefficient](const Element& face) {
+        equation.add_node_exchange(node, face, face.mass(*coefficient));
+      };
     }
     const int ambient = equation.declare(DataTerm::Kind::ambient, *zone.part.find("Temperature"));
     const int driven = zone.drivers.empty() ? -1 : equation.declare_driven(zone, ambient);
@@ -28,23 +34,27 @@ Term convection() {
       if (driven >= 0) equation.add_transfer(driven, face, transfer);
     };
   };
-  return {{{"Temperature",
-            {Part::Type::fixed, Part::Type::convective},
-            "0",
-            "Of a fixed boundary, or of a convective one's surroundings: a formula in x, y, z and "
-            "t, in K.",
-            {},
-            "on an insulated boundary; set its Type"},
-           {"Transfer coefficient",
-            {Part::Type::convective},
-            "",
-            "Required for a convective boundary, and may be 0: a formula like a `Source`, in "
-            "W/(m^2 K).",
-            Field::Range::non_negative,
-            "unless the Type is convective",
-            "",
-            dependence::of_flows}},
-          in_zone};
+  return {
+      {{"Temperature",
+        {Part::Type::fixed, Part::Type::convective},
+        "0",
+        "Of a fixed boundary, or of a convective one's surroundings: a formula in x, y, z and "
+        "t, in K. Convective faces may name a node instead, with which they then exchange heat.",
+        {},
+        "on an insulated boundary; set its Type",
+        "",
+        dependence::of_surroundings,
+        TermEntry::Form::end},
+       {"Transfer coefficient",
+        {Part::Type::convective},
+        "",
+        "Required for a convective boundary, and may be 0: a formula like a `Source`, in "
+        "W/(m^2 K).",
+        Field::Range::non_negative,
+        "unless the Type is convective",
+        "",
+        dependence::of_flows}},
+      in_zone};
 }
 
 }  // namespace orcon::model

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "model/fem/equation.h"
+#include "model/fem/node_rows.h"
 
 namespace orcon::model {
 
@@ -27,6 +28,8 @@ struct TermEntry {
     formula,
     /// A formula that makes the body vary unless it is zero.
     nonlinear,
+    /// A formula, or the name of a node that is then the other end of an exchange.
+    end,
     /// Two ascending numbers, which become the fields NAME and NAME end. It may be empty.
     interval
   };
@@ -45,7 +48,8 @@ using Integrand = std::function<void(const Element&)>;
 struct Term {
   std::vector<TermEntry> entries;
   /// Null where it does not act. The result refers to the arguments.
-  Integrand (*in_zone)(const Zone& zone, Equation& equation);
+  Integrand (*in_zone)(const Zone& zone, Equation& equation) = nullptr;
+  void (*in_network)(const Network& network, NodeRows& rows) = nullptr;
 };
 
 /// In the order of their entries in the manual.

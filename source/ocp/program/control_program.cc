@@ -187,8 +187,9 @@ std::shared_ptr<const Formulation> ControlProgram::for_ipopt() const {
   const double inputs = constraints->input_count();
   const double dense = std::pow(nodes * inputs, 3) / 3;
   const double banded = nodes * std::pow(2.0 * model->mode_count() + inputs, 3) / 2;
-  return formulation(dense < banded || nodes * inputs <= always_dense ? Form::condensed
-                                                                      : Form::sparse);
+  return formulation(dense < banded || model->cycle || nodes * inputs <= always_dense
+                         ? Form::condensed
+                         : Form::sparse);
 }
 
 std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const {

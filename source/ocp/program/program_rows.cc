@@ -33,8 +33,9 @@ Stages widened(const Stages& stages, int width) {
 
 }  // namespace
 
-/// Turns the terms of a row with sensors into one reading, or if they reach over more than a step,
-/// into a dense row. Rows whose terms are proportional share their reading.
+/// Turns the terms of a row with sensors into one reading, or if they reach over more than a step
+/// or the state is periodic, into a dense row. Rows whose terms are proportional share their
+/// reading.
 class ProgramRows::ReadingTable {
  public:
   ReadingTable(const ProgramRows& owner, const ReducedModel& model, const SensorModel* sensors)
@@ -100,7 +101,7 @@ class ProgramRows::ReadingTable {
     for (const auto& [reading, coefficient] : row.sensors) {
       const auto [position, sensor] = reading;
       const long chosen = *vertex++;
-      if (position == 0) {
+      if (position == 0 && !model_.cycle) {
         known.constant += coefficient * sensors_->at_start[sensor];
         continue;
       }
@@ -114,7 +115,7 @@ class ProgramRows::ReadingTable {
       terms.emplace_back(variable / width_, -1 - variable % width_, coefficient);
     std::sort(terms.begin(), terms.end());
     const int stage = static_cast<int>(std::ceil(std::get<0>(terms.back())));
-    if (std::get<0>(terms[0]) < stage - 1) return dense_row(terms, known.constant);
+    if (std::get<0>(terms[0]) < stage - 1 || model_.cycle) return dense_row(terms, known.constant);
 
     const double leading = std::get<2>(terms[0]);
     for (Term& term : terms) std::get<2>(term) /= leading;
@@ -133,13 +134,15 @@ class ProgramRows::ReadingTable {
     const double share = position - (stage - 1);
     const int n = stages_.modes();
     const int m = model_.control_count();
+    const int own_modes = model_.mode_count();
     if (source < 0) {
       column[n + (share > 0 ? width_ : 0) - 1 - source] += coefficient;
     } else if (share == 0) {
-      column.head(n) += coefficient * of_modes_.row(source);
+      column.head(own_modes) += coefficient * of_modes_.row(source);
     } else {
       const Vector own = model_.in_step(stage - 1, share, coefficient * of_modes_.row(source));
-      column.head(n + m) += own.head(n + m);
+      column.head(own_modes) += own.head(own_modes);
+      column.segment(n, m) += own.segment(own_modes, m);
       column.segment(n + width_, m) += own.tail(m);
     }
   }
@@ -150,6 +153,7 @@ class ProgramRows::ReadingTable {
       const int stage = std::max(static_cast<int>(std::ceil(std::get<0>(term))), 1);
       add(term, stage, forces.col(stage));
     }
+    if (model_.cycle) model_.cycle->pull_back_echo(forces);
     const Vector entries = stages_.pulled_back(std::move(forces));
     LinearRow row{{}, constant};
     for (int k = 0; k < length(entries); ++k) {
@@ -175,7 +179,7 @@ class ProgramRows::ReadingTable {
 ProgramRows::ProgramRows(std::shared_ptr<const GridConstraints> constraints,
                          const ReducedModel& model, const SensorModel* sensors)
     : constraints_(std::move(constraints)),
-      stages_(widened(model.stages, constraints_->visible_count())) {
+      stages_(widened(model.costed_stages(), constraints_->visible_count())) {
   ReadingTable table(*this, model, sensors);
   for (const Limit& limit : constraints_->limits()) add_limit(limit, table);
   for (int statement = 0; statement < length(constraints_->timings()); ++statement) {

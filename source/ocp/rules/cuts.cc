@@ -12,7 +12,8 @@ constexpr double share_of_a_new_spot = 0.01;
 constexpr std::size_t most_spots = 8;
 
 bool is_extreme(const Scenario& scenario, const GroundRow::Reading& reading) {
-  return reading.first > 0 && scenario.sensors[reading.second].statistic != Sensor::Statistic::mean;
+  return (reading.first > 0 || scenario.is_periodic()) &&
+         scenario.sensors[reading.second].statistic != Sensor::Statistic::mean;
 }
 
 template <typename VertexOf>

@@ -49,6 +49,8 @@ bool GridConstraints::split(const Rule& rule, Limit pattern, std::vector<Limit>&
 }
 
 void GridConstraints::waive_start(const Rule& rule) {
+  // The controls then decide the start too.
+  if (scenario_.is_periodic()) return;
   if (rule.row < 0 && rule.needed == length(rule.parts)) {
     for (const Rule& part : rule.parts) waive_start(part);
     return;

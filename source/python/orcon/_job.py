@@ -2,6 +2,7 @@
 
 import operator
 import sys
+import warnings
 from typing import Any, Mapping, Optional
 
 import numpy as np
@@ -87,12 +88,15 @@ class Job:
     def state_space(self) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D of z' = A z + B u, y = C z + D u, in continuous time.
 
-        u holds the controls, and y the mean and point sensors, both in the file's order. From
-        z = 0, y is what the controls add to the readings of simulate().
+        u holds the controls, and y the mean and point sensors and then the nodes, all in the
+        file's order. From z = 0, y is what the controls add to the readings of simulate().
         """
-        rates, inputs, outputs, feedthrough = self._session.state_space()
+        rates, inputs, outputs, feedthrough, varies = self._session.state_space()
+        if varies:
+            warnings.warn("a coefficient varies in time, and is taken at the horizon's start",
+                          stacklevel=2)
         modes, controls, sensors = len(rates), len(self._session.controls()), len(outputs)
-        return (-np.diag(rates), np.reshape(inputs, (modes, controls)),
+        return (-np.reshape(rates, (modes, modes)), np.reshape(inputs, (modes, controls)),
                 np.reshape(outputs, (sensors, modes)), np.reshape(feedthrough, (sensors, controls)))
 
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "model/simulation/heat_balance.h"
+
+namespace orcon::model {
+
+/// Heat over the whole horizon.
+struct NetworkHeat {
+  /// What the node of each of the network's passages gains through it.
+  Vector passages;
+  /// What each node gains from its source, and what it gives to the mesh.
+  Vector sources;
+  Vector to_mesh;
+};
+
+/// Sums that up as a HeatLedger does. It refers to its arguments, and all ranks use it together.
+class NetworkLedger {
+ public:
+  NetworkLedger(const FiniteElementModel& model, const Scenario& scenario);
+
+  /// Takes each sample, with its weight in an integral over time.
+  void add(double weight, double time, const Vector& state, const Vector& controls);
+  [[nodiscard]] NetworkHeat heat(const HeatLedger& ledger) const;
+
+ private:
+  const FiniteElementModel& model_;
+  const Scenario& scenario_;
+  /// Of the passages, and then of the sources.
+  std::vector<Expression> gains_;
+  std::vector<int> named_sensors_;
+  std::vector<double> variables_;
+  Vector passed_;
+};
+
+}  // namespace orcon::model
