@@ -223,8 +223,9 @@ void compare_with_resolved(ThermalModel& model, Course& course) {
   for (Simulation* run : {&own, &resolved})
     run->objective =
         costs.objective(*run, {*course.program.constraints, course.controls, run->history});
-  std::tie(course.time_error.emplace(), course.sensor_time_error) =
-      changes_between(own, resolved, model.scenario().sensors);
+  const Changes changes(own, resolved, model.scenario().sensors);
+  course.time_error = changes.objective;
+  course.sensor_time_error = changes.temperature();
 }
 
 Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task) {

@@ -112,9 +112,18 @@ struct Watch {
 [[nodiscard]] Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
                               int node);
 
-/// How much two simulations differ, as in `objective_change` and `temperature_change`.
-[[nodiscard]] std::pair<double, double> changes_between(const Simulation& base,
-                                                        const Simulation& other,
-                                                        const std::vector<Sensor>& sensors);
+/// How much two simulations differ, in shares as in `objective_change` and `temperature_change`.
+struct Changes {
+  Changes() = default;
+  Changes(const Simulation& base, const Simulation& other, const std::vector<Sensor>& sensors);
+
+  [[nodiscard]] double temperature() const;
+  [[nodiscard]] double largest() const { return std::max(objective, temperature()); }
+
+  double objective = 0;
+  double at_nodes = 0;
+  /// That of each peak and trough, and a position just after it.
+  std::vector<std::pair<double, double>> peaks;
+};
 
 }  // namespace orcon::model

@@ -1,6 +1,6 @@
 // Halves the substeps of a simulation until it stops changing.
 
-#include <tuple>
+#include <cmath>
 
 #include "model/simulation/simulation.h"
 #include "model/time/substeps.h"
@@ -17,20 +17,47 @@ constexpr long most_pieces_for_peaks = 64;
 constexpr double useful_fall = 0.75;
 constexpr int most_idle_halvings = 3;
 
-/// Sets a run's changes, and returns the larger.
-double compare(Simulation& run, const Simulation& coarser, const FullModel& model) {
-  run.coarser_samples = coarser.samples;
-  std::tie(run.objective_change, run.temperature_change) =
-      changes_between(run, coarser, model.scenario().sensors);
-  const double change = std::max(run.objective_change, run.temperature_change);
-  run.has_converged = !model.space().team.any(change > model.scenario().time_tolerance);
-  return change;
+/// Sets a run's changes, which are at least the `known` ones.
+Changes compare(Simulation& run, const Simulation& coarser, const FullModel& model,
+                const Changes& known = {}) {
+  Changes changes(run, coarser, model.scenario().sensors);
+  changes.objective = std::max(changes.objective, known.objective);
+  changes.at_nodes = std::max(changes.at_nodes, known.temperature());
+  run.objective_change = changes.objective;
+  run.temperature_change = changes.temperature();
+  run.has_converged = !model.space().team.any(changes.largest() > model.scenario().time_tolerance);
+  return changes;
+}
+
+/// Removes the peaks that have changed too much, and returns for each step the share of it that
+/// leads up to them.
+Vector take_open_peaks(Changes& changes, double tolerance, int steps) {
+  Vector shares = Vector::Zero(steps);
+  for (auto& [change, position] : changes.peaks) {
+    if (change <= tolerance) continue;
+    const int step = static_cast<int>(std::ceil(position)) - 1;
+    shares[step] = std::max(shares[step], position - step);
+    change = 0;
+  }
+  return shares;
+}
+
+/// The columns of the history that are nodes.
+std::vector<int> node_columns(const Simulation& run) {
+  std::vector<int> columns = run.samples.node_samples();
+  for (int& column : columns) column /= run.samples.last_sample(0);
+  return columns;
 }
 
 }  // namespace
 
-std::pair<double, double> changes_between(const Simulation& base, const Simulation& other,
-                                          const std::vector<Sensor>& sensors) {
+double Changes::temperature() const {
+  return std::max(at_nodes,
+                  peaks.empty() ? 0 : std::max_element(peaks.begin(), peaks.end())->first);
+}
+
+Changes::Changes(const Simulation& base, const Simulation& other,
+                 const std::vector<Sensor>& sensors) {
   // A sensor that hardly moves shows the errors of the linear solves, and rounding.
   constexpr double least_share_of_spread = 1e-4;
 
@@ -40,47 +67,45 @@ std::pair<double, double> changes_between(const Simulation& base, const Simulati
   const auto share = [](double change, double size) { return change > 0 ? change / size : 0; };
   // Crank-Nicolson knows nothing between the nodes.
   const bool has_peaks = !base.samples.are_nodes() && !other.samples.are_nodes();
-  // The peak of a min is a corner, where its spot jumps, and would take many more halvings.
-  const auto change_of = [&](const Vector& before, const Vector& after, Sensor::Statistic kind) {
-    const auto at_nodes = [](const Vector& values, const Simulation& run) {
-      std::vector<int> columns;
-      for (const int sample : run.samples.node_samples())
-        columns.push_back(sample / run.samples.last_sample(0));
-      return Vector(values(columns));
-    };
-    const double of_peaks = std::max(
-        kind == Sensor::Statistic::min ? 0 : std::abs(after.maxCoeff() - before.maxCoeff()),
-        kind == Sensor::Statistic::max ? 0 : std::abs(after.minCoeff() - before.minCoeff()));
-    return std::max(max_norm(at_nodes(after, other) - at_nodes(before, base)),
-                    has_peaks ? of_peaks : 0);
+  const std::vector<int> own_nodes = node_columns(base);
+  const std::vector<int> other_nodes = node_columns(other);
+  const auto add_peak = [&](const Vector& before, const Vector& after, double range) {
+    int column = 0;
+    const double change = share(std::abs(after.maxCoeff() - before.maxCoeff(&column)), range);
+    peaks.emplace_back(change, base.history.positions[std::min(column + 1, length(before) - 1)]);
   };
-  double largest = 0;
+  // The peak of a min is a corner, where its spot jumps, and would take many more halvings.
+  const auto add = [&](const Vector& before, const Vector& after, Sensor::Statistic kind,
+                       double range) {
+    at_nodes = std::max(at_nodes, share(max_norm(after(other_nodes) - before(own_nodes)), range));
+    if (has_peaks && kind != Sensor::Statistic::min) add_peak(before, after, range);
+    if (has_peaks && kind != Sensor::Statistic::max) add_peak(-before, -after, range);
+  };
   for (int k = 0; k < base.sensors.rows(); ++k) {
     // A heat flow may be unbounded just after a jump, so only its nodes count.
     const bool is_flow = sensors[k].quantity == Sensor::Quantity::heat_flow;
     const Vector readings = (is_flow ? base.sensors : base.history.readings).row(k);
-    const double change =
-        is_flow ? max_norm(base.sensors.row(k) - other.sensors.row(k))
-                : change_of(readings, other.history.readings.row(k), sensors[k].statistic);
-    const double own_least = sensors[k].quantity == Sensor::Quantity::temperature
-                                 ? 0
-                                 : least_share_of_spread * max_norm(readings);
-    largest = std::max(
-        largest,
-        share(change, readings.maxCoeff() - readings.minCoeff() + own_least +
-                          (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range)));
+    const double range = readings.maxCoeff() - readings.minCoeff() +
+                         (sensors[k].quantity == Sensor::Quantity::temperature
+                              ? 0
+                              : least_share_of_spread * max_norm(readings)) +
+                         (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range);
+    if (is_flow) {
+      at_nodes =
+          std::max(at_nodes, share(max_norm(base.sensors.row(k) - other.sensors.row(k)), range));
+    } else {
+      add(readings, other.history.readings.row(k), sensors[k].statistic, range);
+    }
   }
   // With nothing else to go by, the report's curves stand in for sensors.
   if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
     for (const auto& [curve, kind] : {std::pair{&ObservedHistory::mean, Sensor::Statistic::mean},
                                       {&ObservedHistory::lowest, Sensor::Statistic::min},
                                       {&ObservedHistory::highest, Sensor::Statistic::max}})
-      largest = std::max(largest, share(change_of(observed.*curve, other.observed.*curve, kind),
-                                        observed.spread()));
+      add(observed.*curve, other.observed.*curve, kind, observed.spread());
   }
-  return {share(std::abs(other.objective - base.objective),
-                std::max(std::abs(base.objective), base.negligible_objective)),
-          largest};
+  objective = share(std::abs(other.objective - base.objective),
+                    std::max(std::abs(base.objective), base.negligible_objective));
 }
 
 Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
@@ -100,31 +125,39 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     result.objective_change = earlier->objective_change;
     result.temperature_change = earlier->temperature_change;
     result.coarser_samples = earlier->coarser_samples;
-    is_similar = !team.any(changes_between(result, *earlier, model.scenario().sensors).second >
+    is_similar = !team.any(Changes(result, *earlier, model.scenario().sensors).temperature() >
                            similar_share);
   }
-  double change = 0;
+  Changes changes;
   if (!is_similar) {
     // In a series of runs, a check of the substeps at hand is cheaper than a new start.
     const bool checks = watch.earlier != nullptr && watch.guide != nullptr;
     const Simulation coarser =
         simulate_through(model, schedule, checks ? result.coarser_samples : first, {});
     if (!checks) result = pass(coarser.samples.halved());
-    change = compare(result, coarser, model);
+    result.coarser_samples = coarser.samples;
+    changes = compare(result, coarser, model);
   }
-  const auto needs_halving = [&] {
-    const double tolerance = model.scenario().time_tolerance;
-    const double tolerated = watch.tolerated_change ? watch.tolerated_change(result.history) : 0;
-    return change > std::max(tolerance, tolerated) ||
-           (tolerated <= tolerance && watch.is_too_coarse &&
-            length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
-            watch.is_too_coarse(result.history));
-  };
-  double least_change = is_similar ? infinity : change;
-  for (int idle = 0;
-       idle < most_idle_halvings && team.any(needs_halving()) && can_halve(result.samples);) {
-    const Simulation coarser = std::exchange(result, pass(result.samples.halved()));
-    change = compare(result, coarser, model);
+  const double tolerance = model.scenario().time_tolerance;
+  double least_change = is_similar ? infinity : changes.largest();
+  for (int idle = 0; idle < most_idle_halvings && can_halve(result.samples);) {
+    const double allowed =
+        std::max(tolerance, watch.tolerated_change ? watch.tolerated_change(result.history) : 0);
+    const bool halves_all = team.any(
+        std::max(changes.objective, changes.at_nodes) > allowed ||
+        (allowed <= tolerance && watch.is_too_coarse &&
+         length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
+         watch.is_too_coarse(result.history)));
+    if (!halves_all && !team.any(changes.temperature() > allowed)) break;
+    // A peak soon after a jump needs far shorter pieces than the rest does.
+    const TimeSamples before_halving =
+        halves_all ? result.samples
+                   : result.coarser_samples.halved_before(
+                         team.max(take_open_peaks(changes, allowed, first.grid().steps)));
+    const Simulation coarser = std::exchange(result, pass(before_halving.halved()));
+    result.coarser_samples = before_halving;
+    changes = compare(result, coarser, model, halves_all ? Changes() : changes);
+    const double change = changes.largest();
     const bool is_idle = model.varying() != nullptr && !result.has_converged &&
                          team.any(change >= useful_fall * least_change);
     idle = is_idle ? idle + 1 : 0;

@@ -21,9 +21,14 @@ std::vector<int> TimeSamples::depths() const {
   return all;
 }
 
-TimeSamples TimeSamples::halved() const {
+TimeSamples TimeSamples::halved() const { return halved_before(Vector::Ones(grid_.steps)); }
+
+TimeSamples TimeSamples::halved_before(const Vector& shares) const {
   std::vector<int> deeper;
-  for (const Piece& piece : pieces_) deeper.insert(deeper.end(), 2, piece.depth + 1);
+  for (const Piece& piece : pieces_) {
+    const int cuts = piece.from < shares[piece.step] ? 1 : 0;
+    deeper.insert(deeper.end(), 1 + cuts, piece.depth + cuts);
+  }
   return TimeSamples(grid_, deeper);
 }
 

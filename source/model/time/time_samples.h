@@ -35,6 +35,8 @@ class TimeSamples {
   [[nodiscard]] std::vector<int> depths() const;
   /// With each piece cut in two. The samples must not be the nodes.
   [[nodiscard]] TimeSamples halved() const;
+  /// The same for those that begin before a share of their step, of which there is one for each.
+  [[nodiscard]] TimeSamples halved_before(const Vector& shares) const;
 
   [[nodiscard]] const TimeGrid& grid() const { return grid_; }
   [[nodiscard]] bool are_nodes() const { return are_nodes_; }
