@@ -256,7 +256,8 @@ StateSpace Reduction::state_space() {
   const auto system_of = [&](int size) {
     return StateSpace(model_, basis_->projection, vectors(size));
   };
-  return system_of(first_size(0, [&](int size, int larger) {
+  const int whole = StateSpace::is_exact_for(scenario.body) ? model_.space().layout.size() : 0;
+  return system_of(first_size(whole, [&](int size, int larger) {
     return response_difference(system_of(size), system_of(larger), scenario.time) <=
            limit_share * scenario.time_tolerance;
   }));

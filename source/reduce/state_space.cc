@@ -24,6 +24,12 @@ Matrix mean_readings(const FullModel& model, const Eigen::Ref<const Matrix>& bas
 
 }  // namespace
 
+bool StateSpace::is_exact_for(const Body& body) {
+  // About as many modes as a mesh gets.
+  constexpr int most_nodes = 50;
+  return !body.has_mesh() && length(body.network.nodes) <= most_nodes;
+}
+
 StateSpace::StateSpace(ThermalModel& model) {
   // What a massless node has of the largest capacity is rounding.
   constexpr double least_capacity = 1e-13;
@@ -39,11 +45,15 @@ StateSpace::StateSpace(ThermalModel& model) {
     Watch watch;
     watch.trace = &trace;
     const Simulation simulation = model.simulate(idle, std::nullopt, false, watch);
-    Linearizer linearizer(model, scenario.reduction_tolerance);
-    linearizer.centre_on(idle, simulation, std::move(trace), {}, false);
-    basis = linearizer.modes();
-    followed = linearizer.model()->followed;
-    equation = project_start(full, linearizer.trace(), basis);
+    if (is_exact_for(scenario.body)) {
+      basis = modes_around(Matrix::Identity(basis.rows(), basis.rows()), full);
+    } else {
+      Linearizer linearizer(model, scenario.reduction_tolerance);
+      linearizer.centre_on(idle, simulation, trace, {}, false);
+      basis = linearizer.modes();
+    }
+    followed = followed_controls(full.space().lifted, scenario.controls);
+    equation = project_start(full, trace, basis);
   }
   const long count = basis.cols();
   const long own = count - length(followed);

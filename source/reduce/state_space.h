@@ -16,6 +16,9 @@ struct StateSpace {
   /// On one rank.
   explicit StateSpace(ThermalModel& model);
 
+  /// Whether it gets all its modes, and so is exact beyond the horizon too.
+  [[nodiscard]] static bool is_exact_for(const Body& body);
+
   /// Of each sensor, this long after each control has jumped to 1. `rates` must be diagonal.
   [[nodiscard]] Matrix step_response(double time) const;
 
