@@ -163,6 +163,15 @@ Expression operator*(const Expression& left, const Expression& right) {
   return Expression::apply(Expression::Kind::product, {left, right});
 }
 
+bool operator==(const Expression& left, const Expression& right) {
+  return left.kind == right.kind && left.number == right.number &&
+         left.variable == right.variable && left.table == right.table &&
+         left.operands == right.operands &&
+         (left.symbol == right.symbol ||
+          (left.symbol && right.symbol && left.symbol->name == right.symbol->name &&
+           left.symbol->formula == right.symbol->formula));
+}
+
 Expression operator-(const Expression& left, const Expression& right) {
   using Kind = Expression::Kind;
   if (right.is_zero()) return left;

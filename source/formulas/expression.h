@@ -121,6 +121,8 @@ inline constexpr const char* not_finite_remedy =
 /// 3 is 0. Otherwise the value itself.
 [[nodiscard]] double without_noise(double value, double error);
 
+/// Whether they are written alike, with the same constants and tables.
+[[nodiscard]] bool operator==(const Expression& left, const Expression& right);
 [[nodiscard]] Expression operator-(const Expression& left, const Expression& right);
 [[nodiscard]] Expression operator+(const Expression& left, const Expression& right);
 [[nodiscard]] Expression operator*(const Expression& left, const Expression& right);

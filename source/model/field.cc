@@ -130,6 +130,7 @@ double Field::operator()(const Point& point, double time) const {
 }
 
 Vector Field::at(const std::vector<Point>& points, double time) const {
+  if (points.size() == 1) return Vector::Constant(1, (*this)(points[0], time));
   Vector values = at_all(formula_.with_value(variable::time, time), points);
   if (range_ == Range::any && values.allFinite()) return values;
   for (int i = 0; i < length(points); ++i) (void)checked(values[i], points[i], time);
@@ -182,8 +183,11 @@ InputError Field::fault(double value, const std::string& where) const {
   const std::array wishes{"", "zero or positive", "positive", "from 0 to 1"};
   const char* wanted = wishes.at(static_cast<std::size_t>(range_));
   return {place_, fmt::format("'{}' must be {}, but is {:g}{}", name_, wanted, value, where),
-          fmt::format("Give a value that is {} everywhere{}.", wanted,
-                      depends_on_state() ? " that the run goes, as with max(..., ...)" : "")};
+          fmt::format("Give a value that is {}{}.", wanted,
+                      depends_on_state() ? " everywhere that the run goes, as with max(..., ...)"
+                      : has_place_       ? " everywhere"
+                      : varies()         ? " at all times"
+                                         : "")};
 }
 
 }  // namespace orcon::model

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "core/algebra.h"
@@ -34,6 +35,16 @@ struct SensorHistory {
 
   [[nodiscard]] double at(int sensor, double position) const {
     return value_at(readings, sensor, positions, position);
+  }
+  /// The least and the most that each sensor reads.
+  [[nodiscard]] std::pair<Vector, Vector> extremes() const {
+    // Row by row would stride through the memory.
+    std::pair<Vector, Vector> found(readings.col(0), readings.col(0));
+    for (const auto& column : readings.colwise()) {
+      found.first = found.first.cwiseMin(column);
+      found.second = found.second.cwiseMax(column);
+    }
+    return found;
   }
   [[nodiscard]] long vertex_at(int sensor, double position) const {
     auto nearest = std::lower_bound(positions.begin(), positions.end() - 1, position);

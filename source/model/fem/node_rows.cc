@@ -1,5 +1,7 @@
 #include "model/fem/node_rows.h"
 
+#include <algorithm>
+
 namespace orcon::model {
 
 SparseMatrix NodeRows::column_of(const std::vector<std::pair<int, double>>& weights) const {
@@ -18,8 +20,12 @@ void NodeRows::set_start(int node, double temperature) {
 
 void NodeRows::add_data(DataTerm::Kind kind, const Field& field, int node, double weight) {
   if (field.is_zero()) return;
-  model_.data.push_back(
-      {kind, field, std::vector<Point>(layout_.nodes > 0 ? 1 : 0), column_of({{node, weight}})});
+  // Many links lead to the same weather, which is then evaluated once.
+  auto same = std::find_if(data_.begin(), data_.end(), [&](const Data& other) {
+    return other.kind == kind && other.field->formula() == field.formula();
+  });
+  if (same == data_.end()) same = data_.insert(same, {kind, &field, {}});
+  same->weights.emplace_back(node, weight);
 }
 
 void NodeRows::add_drive(int control, int node, double gain) {
@@ -38,6 +44,9 @@ void NodeRows::add_varying(VaryingTerm term, const std::vector<std::pair<int, do
 void NodeRows::finish() {
   const int count = length(scenario_.body.network.nodes);
   if (count == 0) return;
+  for (const auto& [kind, field, weights] : data_)
+    model_.data.push_back(
+        {kind, *field, std::vector<Point>(layout_.nodes > 0 ? 1 : 0), column_of(weights)});
   // What the faces take from the nodes, the nodes lose.
   const Vector faces =
       model_.team.sum(model_.stiffness.to_nodes.transpose() * Vector::Ones(layout_.first_node()));

@@ -21,7 +21,7 @@ class NodeRows {
   void add_outflow(int node, int other, double conductance) {
     conductances_.emplace_back(node, other, conductance);
   }
-  /// It gains the weight times a formula in the time.
+  /// It gains the weight times a formula in the time, which must last until the end.
   void add_data(DataTerm::Kind kind, const Field& field, int node, double weight);
   void add_drive(int control, int node, double gain);
   /// Each node gains its weight times the term's function. `temperature` is that of the first.
@@ -38,6 +38,12 @@ class NodeRows {
   const StateLayout& layout_;
   Triplets capacities_;
   Triplets conductances_;
+  struct Data {
+    DataTerm::Kind kind;
+    const Field* field;
+    std::vector<std::pair<int, double>> weights;
+  };
+  std::vector<Data> data_;
 };
 
 }  // namespace orcon::model

@@ -1,5 +1,6 @@
 #include "model/simulation/balance.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace orcon::model {
@@ -223,6 +224,10 @@ Vector Balance::diagonal(double step) const {
           (term.kind == TermKind::flow ? -damping(k, site) : locals_[k].slopes(0, site));
     });
   }
+  const auto is_at_nodes = [](const VaryingTerm& term) {
+    return term.is_at_nodes || term.paying_node >= 0;
+  };
+  if (std::none_of(terms_.begin(), terms_.end(), is_at_nodes)) return sum;
   auto of_nodes = sum.segment(layout_.first_node(), layout_.nodes).setZero();
   for (const auto& entry : node_block(step)) {
     if (entry.row() == entry.col()) of_nodes[entry.row()] += std::abs(entry.value());

@@ -23,13 +23,20 @@ class NetworkLedger {
   [[nodiscard]] NetworkHeat heat(const HeatLedger& ledger) const;
 
  private:
+  /// Adds the factor times a formula to a gain.
+  void add_part(int gain, double factor, const Expression& formula, Triplets& factors);
+
   const FiniteElementModel& model_;
   const Scenario& scenario_;
-  /// Of the passages, and then of the sources.
-  std::vector<Expression> gains_;
+  /// The gains of the passages and then of the sources are these factors times the nodes'
+  /// temperatures and then these formulas.
+  RowMatrix factors_;
+  std::vector<Expression> formulas_;
   std::vector<int> named_sensors_;
   std::vector<double> variables_;
-  Vector passed_;
+  /// Of this rank's temperatures of the nodes, and of the formulas.
+  Vector of_nodes_;
+  Vector of_formulas_;
 };
 
 }  // namespace orcon::model

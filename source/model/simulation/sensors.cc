@@ -46,7 +46,11 @@ Vector read_sensors(const FiniteElementModel& model, const Scenario& scenario, c
   Vector peaks = Vector::Constant(count, -infinity);
   if (count == 0) return means;
   model.team.together([&] {
-    for (int k = 0; k < count; ++k) {
+    const int first = scenario.first_node_sensor();
+    for (int node = 0; node < model.layout.nodes; ++node)
+      means[first + node] =
+          state[model.layout.first_node() + node] + scenario.sensors[first + node].offset;
+    for (int k = 0; k < first; ++k) {
       const Vector values = relative_values(scenario.sensors[k], model.sensors[k], state, time);
       if (values.size() == 0) continue;
       means[k] = model.sensors[k].weights.dot(values);
@@ -56,7 +60,7 @@ Vector read_sensors(const FiniteElementModel& model, const Scenario& scenario, c
   });
   Vector readings = model.team.sum(means);
   peaks = model.team.max(peaks);
-  for (int k = 0; k < count; ++k) {
+  for (int k = 0; k < scenario.first_node_sensor(); ++k) {
     const Statistic statistic = scenario.sensors[k].statistic;
     if (statistic != Statistic::mean)
       readings[k] = statistic == Statistic::min ? -peaks[k] : peaks[k];

@@ -30,8 +30,12 @@ struct Signal {
 /// The largest parts of a field's formula that have the time, but not the state.
 void collect_data(const Expression& formula, std::vector<const Expression*>& data) {
   if (!formula.uses(variable::time)) return;
-  if (formula.degree(variable::temperature) == 0) return data.push_back(&formula);
-  for (const Expression& operand : formula.operands) collect_data(operand, data);
+  if (formula.degree(variable::temperature) > 0) {
+    for (const Expression& operand : formula.operands) collect_data(operand, data);
+  } else if (std::none_of(data.begin(), data.end(),
+                          [&](const Expression* known) { return *known == formula; })) {
+    data.push_back(&formula);
+  }
 }
 
 std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point>& probes) {

@@ -69,16 +69,19 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
       found.range += std::abs(coefficient) * sizes[entry % sizes.size()];
     return found;
   }
-  const Vector ranges =
-      history_.readings.rowwise().maxCoeff() - history_.readings.rowwise().minCoeff();
+  if (ranges_.size() == 0) {
+    const auto [least, most] = history_.extremes();
+    ranges_ = most - least;
+  }
+  const std::vector<Sensor>& sensors = constraints_.scenario().sensors;
+  double of_temperatures = 0;
+  for (int k = 0; k < length(sensors); ++k) {
+    if (sensors[k].quantity == Sensor::Quantity::temperature)
+      of_temperatures = std::max(of_temperatures, ranges_[k]);
+  }
   const auto range_of_its_kind = [&](int sensor) {
-    const std::vector<Sensor>& all = constraints_.scenario().sensors;
-    if (all[sensor].quantity != Sensor::Quantity::temperature) return ranges[sensor];
-    double largest = 0;
-    for (int k = 0; k < length(all); ++k) {
-      if (all[k].quantity == Sensor::Quantity::temperature) largest = std::max(largest, ranges[k]);
-    }
-    return largest;
+    return sensors[sensor].quantity == Sensor::Quantity::temperature ? of_temperatures
+                                                                     : ranges_[sensor];
   };
   const double of_spread = constraints_.scenario().body.varies ? newton_noise : spread_noise;
   double low = infinity;
@@ -88,7 +91,7 @@ const RuleCheck::Scales& RuleCheck::scales(int stated) const {
     const GroundRow row{{}, rows.at(stated, instant).sensors};
     Scales own;
     for (const auto& [reading, coefficient] : row.sensors) {
-      own.range += std::abs(coefficient) * ranges[reading.second];
+      own.range += std::abs(coefficient) * ranges_[reading.second];
       size = std::max(size, std::abs(coefficient * history_.at(reading.second, reading.first)));
       own.noise += std::abs(coefficient) *
                    (value_noise * std::abs(history_.at(reading.second, reading.first)) +

@@ -98,6 +98,8 @@ class RuleCheck {
   const Matrix& controls_;
   const SensorHistory& history_;
   mutable std::map<int, Scales> scales_;
+  /// Of each sensor, once a scale has needed them.
+  mutable Vector ranges_;
 };
 
 }  // namespace orcon::ocp
