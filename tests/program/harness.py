@@ -68,6 +68,10 @@ class ProgramTest(unittest.TestCase):
         with open(self.output / name, newline="", encoding="utf-8") as file:
             return list(csv.reader(file))
 
+    def column(self, name, file="sensors.csv"):
+        head, *rows = self.table(file)
+        return [float(row[head.index(name)]) for row in rows]
+
     def rows_without_times(self):
         return [row[:-1] for row in self.table("study.csv")]
 

@@ -6,10 +6,6 @@ from harness import ProgramTest, example
 
 
 class NonlinearTest(ProgramTest):
-    def column(self, name):
-        head, *rows = self.table("sensors.csv")
-        return [float(row[head.index(name)]) for row in rows]
-
     def assert_near(self, values, expected, delta):
         self.assertEqual(len(values), len(expected))
         for value, wanted in zip(values, expected):

@@ -32,15 +32,11 @@ class SimulationTest(ProgramTest):
         self.last = self.execute(command, status)
         return self.summary() if status == 0 else self.last.stderr
 
-    def column(self, file, name):
-        head, *rows = self.table(file)
-        return [float(row[head.index(name)]) for row in rows]
-
     def test_the_nafems_benchmarks(self):
         for name, value in (("nafems_t3", 36.60), ("nafems_t4", 18.25)):
             summary = self.solve(example(name))
             self.assertEqual(summary["status"], "simulated")
-            self.assert_close(self.column("sensors.csv", "probe")[-1], value, 3e-3)
+            self.assert_close(self.column("probe")[-1], value, 3e-3)
 
     def test_resolved_time_gives_the_reference_values(self):
         for settings, value in (((), 0.2332173), (STEPS, 0.2576984), (TRACKING, 0.03956792)):
@@ -105,9 +101,9 @@ class SimulationTest(ProgramTest):
                     "Boundary hot face/Temperature = air(mod(t, hour/2))",
                     "Sensor cold/Boundary = cold face", "Sensor hot/Boundary = hot face")
         summary = self.solve(example("nafems_t3"), *settings)
-        for value, wanted in zip(self.column("sensors.csv", "cold"), (10, 11, 12, 11.5, 11, 13)):
+        for value, wanted in zip(self.column("cold"), (10, 11, 12, 11.5, 11, 13)):
             self.assert_close(value, wanted)
-        self.assert_close(self.column("sensors.csv", "hot")[3], 11)
+        self.assert_close(self.column("hot")[3], 11)
         self.assert_close(summary["heat"]["from_sources"], 0.1 * 1500 * 1800)
         stored = self.folder / "stored.prm"
         stored.write_text((self.output / "parameters.prm").read_text())
@@ -178,7 +174,7 @@ class SimulationTest(ProgramTest):
                 self.assertEqual(summary["warnings"], [])
                 results.append([summary["objective"], summary["mesh"]["vertices"]] + [
                     value for name in ("core", "hottest", "skin")
-                    for value in self.column("sensors.csv", name)])
+                    for value in self.column(name)])
             for serial, parallel in zip(*results):
                 self.assert_close(parallel, serial, 1e-4)
 

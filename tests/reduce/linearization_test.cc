@@ -7,8 +7,9 @@ namespace {
 
 /// The slabs with every effect, linearised about their desired controls on a whole basis.
 struct WholeLinearization {
-  explicit WholeLinearization(const CellShape& shape)
-      : problem(shape, 1, with_every_effect({probe_in(shape), "Time/Tolerance = 1e-8"})) {
+  explicit WholeLinearization(const CellShape& shape, const Overrides& more = {})
+      : problem(shape, 1,
+                with_every_effect(with_more({probe_in(shape), "Time/Tolerance = 1e-8"}, more))) {
     FullModel& full = *problem.heat.full_model();
     const Trace trace = trace_of(problem, schedule, samples);
     SnapshotBasis basis(full.space());
@@ -33,24 +34,51 @@ struct WholeLinearization {
   std::shared_ptr<Linearization> about = std::make_shared<Linearization>();
 };
 
+void expect_gradient_of_differences(const CellShape& shape, const Overrides& more = {}) {
+  WholeLinearization own(shape, more);
+  const LinearizedModel model(own.about, own.problem.scenario);
+  EXPECT_NEAR(model.objective(own.schedule) / own.about->objective, 1, 1e-12);
+  for (int control = 0; control < own.schedule.rows(); ++control) {
+    Matrix change = 0 * own.schedule;
+    change.row(control) = 1e-4 * wavy_like(own.schedule).row(control);
+    change = with_held_ends(own.problem.scenario.controls, change);
+    const double expected = own.simulate(own.schedule + change).objective -
+                            own.simulate(own.schedule - change).objective;
+    EXPECT_NEAR(model.objective(own.schedule + change) - model.objective(own.schedule - change),
+                expected, 1e-5 * std::abs(expected))
+        << shape.name() << ", control " << control;
+  }
+}
+
+/// The east face sees a jacket, which a valve cools by a stream through a massless pipe.
+const Overrides with_a_network{"Node jacket/Heat capacity = 20 + temperature/10",
+                               "Node jacket/Initial state = 350",
+                               "Node jacket/Source = 3*gas - valve*temperature",
+                               "Node pipe/Heat capacity = 0",
+                               "Link wall/From = pipe",
+                               "Link wall/To = jacket",
+                               "Link wall/Conductance = 30 + jacket/20 + probe/10",
+                               "Stream oil/Inlet temperature = 200 + plate",
+                               "Stream oil/Through = pipe, jacket",
+                               "Stream oil/Capacity rate = 10 + 80*valve",
+                               "Boundary east/Temperature = jacket",
+                               "Control gas/Temperature of =",
+                               "Control pump/Power = 1e4 * (2 - pipe/400)"};
+
 }  // namespace
 
 TEST(Linearization, HasTheGradientThatDifferencesGive) {
-  for (const CellShape& shape : {all_shapes[0], all_shapes[1], all_shapes[4]}) {
-    WholeLinearization own(shape);
-    const LinearizedModel model(own.about, own.problem.scenario);
-    EXPECT_NEAR(model.objective(own.schedule) / own.about->objective, 1, 1e-12);
-    for (int control = 0; control < own.schedule.rows(); ++control) {
-      Matrix change = 0 * own.schedule;
-      change.row(control) = 1e-4 * wavy_like(own.schedule).row(control);
-      change = with_held_ends(own.problem.scenario.controls, change);
-      const double expected = own.simulate(own.schedule + change).objective -
-                              own.simulate(own.schedule - change).objective;
-      EXPECT_NEAR(model.objective(own.schedule + change) - model.objective(own.schedule - change),
-                  expected, 1e-5 * std::abs(expected))
-          << shape.name() << ", control " << control;
-    }
-  }
+  for (const CellShape& shape : {all_shapes[0], all_shapes[1], all_shapes[4]})
+    expect_gradient_of_differences(shape);
+}
+
+TEST(Linearization, HasThatGradientWithANetwork) {
+  expect_gradient_of_differences(all_shapes[1], with_a_network);
+}
+
+TEST(Linearization, HasThatGradientInAPeriodicState) {
+  expect_gradient_of_differences(all_shapes[0],
+                                 with_more(with_a_network, {"Time/Initial state = periodic"}));
 }
 
 TEST(Linearization, PredictsTheStateAtTheEndOfEachSubstep) {
