@@ -44,7 +44,8 @@ def main() -> None:
     # The variables are the three temperatures after each step, the pump, and its starts.
     same, earlier = sparse.eye(steps), sparse.eye(steps, k=-1)
     blocks = [[sparse.eye(3 * steps) - sparse.kron(earlier, transition),
-               -sparse.block_diag(list(of_pump[:, :, None])), sparse.csr_matrix((3 * steps, steps))]]
+               -sparse.diags(of_pump.ravel()) @ sparse.kron(same, np.ones((3, 1))),
+               sparse.csr_matrix((3 * steps, steps))]]
     if is_relay:
         recent = sum(sparse.eye(steps, k=-k) for k in range(round(LEAST_ON / 3600 / times[1])))
         blocks += [[None, same - earlier, -same], [None, -same, recent]]
