@@ -16,6 +16,7 @@ from networks import network_growth, node_on_mesh, tank
 from nl_folder import compare_on
 from nonlinear import casadi, nonlinear, nonlinear_growth
 from programs import NO_FRAMES, PROVE, Programs, Row, Run, growth, ratio, steps, typical
+from recipes import bisection, cure_by_casadi, recipes
 from relays import many_controls, relays
 from release import release, release_at_extremes
 from suite import hard_proof, suite, zero_weights
@@ -123,7 +124,8 @@ def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
         limits, relays, integer_peers, many_controls, loop, nonlinear, casadi, nonlinear_growth,
-        tank, network_growth, node_on_mesh, large_meshes, two_ranks, release, release_at_extremes]
+        tank, network_growth, node_on_mesh, recipes, bisection, cure_by_casadi, large_meshes,
+        two_ranks, release, release_at_extremes]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
     if not set(names) <= set(benchmarks):

@@ -4,14 +4,17 @@ Usage: tank_peer.py TABLE HOURS STEPS [SECONDS]
 With a time limit the pump is a relay, which runs for an hour at least and pays for each start.
 """
 
+import importlib
 import json
 import sys
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import expm
-from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+sparse: Any = importlib.import_module("scipy.sparse")
+linalg: Any = importlib.import_module("scipy.linalg")
+optimize: Any = importlib.import_module("scipy.optimize")
 
 CAPACITIES = np.array([2.1e6, 3e6, 3e7])
 CONDUCTANCES = np.array([[150, -150, 0], [-150, 820, -600], [0, -600, 660]])
@@ -25,7 +28,7 @@ def dynamics(outdoor: Any, length: float) -> tuple[Any, Any, Any]:
     generator[:3, :3] = -CONDUCTANCES / CAPACITIES[:, None] * length
     generator[:3, 3:6] = np.diag(length / CAPACITIES)
     generator[3:6, 6:] = np.eye(3)
-    transition, of_start, of_rise = np.hsplit(expm(generator)[:3], 3)
+    transition, of_start, of_rise = np.hsplit(linalg.expm(generator)[:3], 3)
 
     def response(loads: Any) -> Any:
         return loads[:-1] @ of_start.T + np.diff(loads, axis=0) @ of_rise.T
@@ -53,13 +56,12 @@ def main() -> None:
     lower = np.tile([30, 0, -np.inf], (steps, 1))
     lower[:, 1] = np.interp(times[1:], hours, comfort) - 1
     paid = np.interp(times, hours, np.append(0, np.cumsum(tariff[:-1] * np.diff(hours))))
-    result = milp(
+    result = optimize.milp(
         np.concatenate([np.zeros(3 * steps), POWER * np.diff(paid), np.full(steps, START_COST)]),
-        constraints=LinearConstraint(sparse.bmat(blocks),
-                                     np.append(of_data, np.full(rules, -np.inf)),
-                                     np.append(of_data, np.zeros(rules))),
-        bounds=Bounds(np.append(lower, np.zeros(2 * steps)),
-                      np.append(np.tile([55, 24, np.inf], steps), np.ones(2 * steps))),
+        constraints=(sparse.bmat(blocks), np.append(of_data, np.full(rules, -np.inf)),
+                     np.append(of_data, np.zeros(rules))),
+        bounds=(np.append(lower, np.zeros(2 * steps)),
+                np.append(np.tile([55, 24, np.inf], steps), np.ones(2 * steps))),
         integrality=np.repeat([0, is_relay, 0], [3 * steps, steps, steps]),
         options={"time_limit": float(sys.argv[4])} if is_relay else {})
     print(json.dumps([result.fun, result.mip_dual_bound]))

@@ -29,7 +29,7 @@ def main() -> None:
             break
     as_warm = "; ".join(f"final({name}) >= {values[-1]}" for name, values in usual.sensors.items())
     best = orcon.load(TANK, {**COP, "Constraints/List": f"{LIMITS}; {as_warm}"}).solve()
-    print(f"The lowest set point that keeps the limits, {set_point} C, costs {usual.objective:.2f}.")
+    print(f"The lowest set point within the limits, {set_point} C, costs {usual.objective:.2f}.")
     print(f"The best schedule that ends as warm costs {best.objective:.2f}.")
 
 

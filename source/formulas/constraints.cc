@@ -155,18 +155,22 @@ bool ConstraintSet::names(const Rule& part, int variable) const {
 ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>& names,
                                 Language language, const Definitions& definitions,
                                 const std::vector<Text>& penalties,
-                                const std::vector<LevelStatement>& levels) {
+                                const std::vector<LevelStatement>& levels,
+                                const std::vector<Text>& phases) {
   PairReduction reduction;
   ConstraintSet& set = reduction.set;
   set.first_derived = set.first_slack = length(names);
   for (const LevelStatement& statement : levels)
     set.first_slack += statement.levels.empty() ? 1 : 0;
-  for (int penalty = -1; penalty < length(penalties) && language == Language::in_time; ++penalty)
-    set.first_slack += calls_in(penalty < 0 ? list : penalties[penalty]);
+  for (const std::vector<Text>& lists : {std::vector{list}, phases, penalties}) {
+    for (const Text& own : lists)
+      set.first_slack += language == Language::in_time ? calls_in(own) : 0;
+  }
 
-  for (int penalty = -1; penalty < length(penalties); ++penalty) {
-    TokenStream tokens(penalty < 0 ? list : penalties[penalty]);
+  const auto read = [&](const Text& own, int phase, int penalty) {
+    TokenStream tokens(own);
     ClauseParser clauses(tokens, names, language, definitions, set);
+    const int known = length(set.derived);
     while (tokens.peek().kind != Token::Kind::end) {
       if (tokens.accept(";")) continue;
       const Token& first = tokens.peek();
@@ -186,12 +190,19 @@ ConstraintSet parse_constraints(const Text& list, const std::vector<std::string>
                         " rows and pairs; use fewer 'and' and 'or' clauses.");
       }
     }
-    for (int k = 0; k < length(levels) && penalty < 0; ++k) {
-      Clause clause = clause_of(levels[k], set);
-      set.row_texts.resize(set.stated.size(), levels[k].text);
-      reduction.add_statement(std::move(clause), levels[k].text);
-    }
+    set.row_phases.resize(set.stated.size(), phase);
+    for (int k = known; k < length(set.derived); ++k) set.derived[k].phase = phase;
+  };
+  read(list, -1, -1);
+  for (int phase = 0; phase < length(phases); ++phase) read(phases[phase], phase, -1);
+  for (const LevelStatement& statement : levels) {
+    Clause clause = clause_of(statement, set);
+    set.row_texts.resize(set.stated.size(), statement.text);
+    reduction.add_statement(std::move(clause), statement.text);
   }
+  set.row_phases.resize(set.stated.size(), -1);
+  for (int penalty = 0; penalty < length(penalties); ++penalty)
+    read(penalties[penalty], -1, penalty);
   return std::move(set);
 }
 

@@ -22,6 +22,8 @@ struct DerivedQuantity {
   double span = 0;
   /// The whole call.
   Text text = {};
+  /// The phase whose list it stands in, or -1.
+  int phase = -1;
 };
 
 /// A list of constraints as it was stated, and reduced to plain rows and pairs. Its variables are
@@ -30,12 +32,14 @@ struct ConstraintSet {
   /// Its parts are the statements.
   Rule rule;
   std::vector<Text> statement_texts;
-  /// How many of them come from the list. Each of the others keeps a variable to its levels,
-  /// or constant.
+  /// How many of them come from the list and those of the phases. Each of the others keeps a
+  /// variable to its levels, or constant.
   int listed = 0;
   /// The rows that rules refer to, each with the comparison that it comes from.
   std::vector<Expression> stated;
   std::vector<Text> row_texts;
+  /// The phase in whose list each stands, or -1.
+  std::vector<int> row_phases;
   std::vector<DerivedQuantity> derived;
 
   /// A statement that may be broken at a cost.
@@ -97,12 +101,14 @@ struct LevelStatement {
 };
 
 /// Reads the constraint language. Small alternatives are multiplied out and larger ones get
-/// slacks, so the result grows linearly with the text. `penalties` are lists of soft statements.
+/// slacks, so the result grows linearly with the text. `penalties` are lists of soft statements,
+/// and `phases` lists that hold for a time.
 [[nodiscard]] ConstraintSet parse_constraints(const Text& list,
                                               const std::vector<std::string>& names,
                                               Language language = Language::algebraic,
                                               const Definitions& definitions = {},
                                               const std::vector<Text>& penalties = {},
-                                              const std::vector<LevelStatement>& levels = {});
+                                              const std::vector<LevelStatement>& levels = {},
+                                              const std::vector<Text>& phases = {});
 
 }  // namespace orcon::formulas

@@ -42,7 +42,7 @@ Sloped with_slope(const Expression& formula, std::vector<double>& values, int va
 }
 
 std::optional<double> find_jump(const Expression& formula, const std::vector<double>& values,
-                                int variable, double reach) {
+                                int variable, double reach, double least) {
   constexpr double harmless_share = 0.01;
   // As shares of the reach. Between these distances a jump keeps its height, and a root does not.
   constexpr double near = 1e-12;
@@ -51,7 +51,8 @@ std::optional<double> find_jump(const Expression& formula, const std::vector<dou
     return own == variable ? Expression::unknown(0) : Expression::constant(values[own]);
   });
   const auto at = [&](double place) { return line(&place); };
-  for (const double place : break_times(line, -reach, reach)) {
+  for (const double place : break_times(line, std::max(least, -reach), reach)) {
+    if (place - far * reach < least || place + far * reach > reach) continue;
     const double before = at(place - near * reach);
     const double after = at(place + near * reach);
     const double height = std::abs(after - before);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -18,10 +19,11 @@ struct Sloped {
 [[nodiscard]] Sloped with_slope(const Expression& formula, std::vector<double>& values,
                                 int variable);
 
-/// A value of the variable within +-`reach` at which the formula jumps, while the others keep their
-/// values. Pieces that meet as closely as published fits do are no jump.
-[[nodiscard]] std::optional<double> find_jump(const Expression& formula,
-                                              const std::vector<double>& values, int variable,
-                                              double reach);
+/// A value of the variable within +-`reach`, and above the `least`, at which the formula jumps,
+/// while the others keep their values. Pieces that meet as closely as published fits do are no
+/// jump.
+[[nodiscard]] std::optional<double> find_jump(
+    const Expression& formula, const std::vector<double>& values, int variable, double reach,
+    double least = -std::numeric_limits<double>::infinity());
 
 }  // namespace orcon::formulas

@@ -109,7 +109,7 @@ std::vector<SectionDeclaration> general_sections() {
         {"State weight", "",
          "The weight of half the integral of the squared deviation from the desired state. If "
          "empty 1, or 0 where there is no desired state or control but a sensor's `Desired`, a "
-         "`Price` or a penalty."},
+         "`Price`, a penalty or a `Time weight`."},
         {"L2 weight", "0", "The weight of half the integral of each control's square."},
         {"H1 weight", "0",
          "The weight of half the integral of the square of each control's rate of change."},
@@ -119,7 +119,8 @@ std::vector<SectionDeclaration> general_sections() {
          "The region, the boundary or the nodes where the state is compared with the desired one. "
          "If empty, the whole mesh, or without one all nodes."},
         {"Final weight", "0",
-         "The weight of half the squared deviation at the end time, in seconds."}}},
+         "The weight of half the squared deviation at the end time, in seconds."},
+        {"Time weight", "0", "The objective gains this times the end time."}}},
       {"AMPL",
        "",
        {ProblemKind::ampl},
@@ -182,9 +183,10 @@ std::vector<SectionDeclaration> heat_sections() {
       {"Time",
        "",
        heat,
-       {{"End time", "", "The length of the schedule, in s. Required."},
+       {{"End time", "", "The length of the schedule, in s. Required unless there are phases."},
         {"Steps", "",
-         fmt::format("The number of equal time steps, up to {}. Required.", limits::steps)},
+         fmt::format("The number of equal time steps, up to {}. Required unless there are phases.",
+                     limits::steps)},
         {"Initial state",
          "given",
          "Whether the temperatures start as they are given; steady, under the data at t = 0 and "
@@ -195,12 +197,23 @@ std::vector<SectionDeclaration> heat_sections() {
          "aligned. If empty, the first row of the first of them."},
         {"Scheme",
          "",
-         "If empty, `resolved` where there is a sensor or a control in `steps`, and otherwise "
+         "If empty, `resolved` where there is a sensor, a phase or a control in `steps`, and "
+         "otherwise "
          "`Crank-Nicolson`.",
          {"Crank-Nicolson", "resolved"}},
         {"Tolerance", "1e-3",
          "The error that resolved time may leave, as a share of the objective and of each sensor's "
          "range."}}},
+      {"Phase",
+       "NAME",
+       heat,
+       {{"Duration", "",
+         "In s: a number, or a range such as `600 to 14400` from which orcon chooses. Phases "
+         "follow each other in the file's order. Required."},
+        {"Steps", "1", "The number of its steps, which are equal."},
+        {"List", "",
+         "Constraints that hold within it, both ends included. Here `initial`, `final` and "
+         "`integral` refer to the phase."}}},
       {"Table",
        "NAME",
        heat,

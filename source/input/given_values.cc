@@ -29,13 +29,30 @@ void require_finite_entries(const Vector& values, const std::string& what, const
   }
 }
 
+TimeGrid given_grid(const Scenario& scenario, const std::map<std::string, double>& given,
+                    const Place& place) {
+  std::vector<std::string> names;
+  for (const Phase& phase : scenario.phases) names.push_back(phase.name.value);
+  for (const auto& entry : given) (void)number_among(names, entry.first, "phase", place);
+  Vector durations(length(names));
+  for (int k = 0; k < length(names); ++k) {
+    const Phase& phase = scenario.phases[k];
+    const auto own = given.find(names[k]);
+    if (own == given.end() && phase.is_free())
+      throw InputError(place, "the duration of the phase " + in_quotes(names[k]) + " is missing",
+                       "Pass 'durations', such as those of a result.");
+    durations[k] = own == given.end() ? phase.duration.lower : phase.fitting(own->second, place);
+  }
+  return names.empty() ? scenario.time : grid_of(scenario.phases, durations);
+}
+
 }  // namespace
 
 Matrix given_schedule(const Scenario& scenario, const std::map<std::string, Vector>& controls,
-                      const Place& place) {
-  const TimeGrid& grid = scenario.time;
-  std::vector<std::string> names;
-  for (const Control& control : scenario.controls) names.push_back(control.name);
+                      const std::map<std::string, double>& durations, const Place& place) {
+  if (controls.empty() && durations.empty()) return idle_schedule(scenario);
+  const TimeGrid grid = given_grid(scenario, durations, place);
+  const std::vector<std::string> names = scenario.control_names();
   Matrix schedule = Matrix::Zero(length(names), grid.nodes());
   for (const auto& [name, values] : controls) {
     const int k = number_among(names, name, "control", place);
@@ -56,7 +73,7 @@ Matrix given_schedule(const Scenario& scenario, const std::map<std::string, Vect
       throw InputError(place, "the control " + in_quotes(name) + " is missing",
                        "Give it values, or 0 to keep it off.");
   }
-  return with_held_ends(scenario.controls, schedule);
+  return with_held_ends(scenario.controls, scenario.schedule_on(grid, schedule));
 }
 
 std::map<int, double> given_readings(const Scenario& scenario,

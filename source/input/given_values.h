@@ -10,9 +10,10 @@
 namespace orcon::input {
 
 /// Each control has one value, one for each node, or if it holds one for each step. Without any,
-/// all are zero.
+/// all are zero. Phases with a free duration need one, unless nothing at all is given.
 [[nodiscard]] Matrix given_schedule(const Scenario& scenario,
                                     const std::map<std::string, Vector>& controls,
+                                    const std::map<std::string, double>& durations,
                                     const Place& place);
 
 /// By the sensors' numbers.

@@ -9,6 +9,7 @@
 #include "formulas/parser.h"
 #include "input/model_input.h"
 #include "input/network_input.h"
+#include "input/phase_input.h"
 #include "input/switching_input.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
@@ -94,6 +95,7 @@ void read_controls(Parameters& parameters, Scenario& scenario) {
         std::any_of(fields.begin(), fields.end(),
                     [&](const Field* field) { return field->formula().uses(own); });
   }
+  add_duration_controls(scenario);
   for (const Field* field : scenario.equation_fields()) require_linear_sensors(*field, scenario);
   for (const Control& control : scenario.controls) {
     scenario.body.varies = scenario.body.varies || control.strength().varies();
@@ -120,7 +122,7 @@ void read_desired(Parameters& parameters, Control& control, const Scenario& scen
   constexpr int probed_steps = 10'000;
   const Value value = parameters.get("Control", "Desired", control.name);
   const TimeGrid& time = scenario.time;
-  control.desired = desired_of(parameters, control, time.duration);
+  control.desired = desired_of(parameters, control, scenario.longest_duration());
   control.desired_place = value.place;
   const auto sample = [&](const TimeGrid& grid) {
     Vector samples(grid.nodes());
@@ -153,31 +155,34 @@ void read_objective(Parameters& parameters, Scenario& scenario) {
   if (!get("Desired state").empty()) scenario.desired_state = field_of(get("Desired state"));
 
   bool has_desired = scenario.desired_state.has_value();
-  for (Control& control : scenario.controls) {
+  for (int k = 0; k < scenario.stated_controls(); ++k) {
+    Control& control = scenario.controls[k];
     read_desired(parameters, control, scenario);
     has_desired |= !parameters.get("Control", "Desired", control.name).empty();
   }
+  scenario.weights.time = get("Time weight").non_negative();
   const double usual_weight = has_desired || !scenario.has_own_terms() ? 1 : 0;
   scenario.weights = {
       get("State weight").empty() ? usual_weight : get("State weight").non_negative(),
       get("L2 weight").non_negative(), get("H1 weight").non_negative(),
-      get("Final weight").non_negative()};
+      get("Final weight").non_negative(), scenario.weights.time};
 }
 
 void read_accuracy(Parameters& parameters, Scenario& scenario) {
   // The modes then add little to the error of the substeps.
   constexpr double share_for_reduction = 0.01;
   const Value scheme = parameters.get("Time", "Scheme");
-  const bool needs_resolution = !scenario.sensors.empty() ||
+  const bool needs_resolution = !scenario.sensors.empty() || !scenario.phases.empty() ||
                                 std::any_of(scenario.controls.begin(), scenario.controls.end(),
                                             [](const Control& control) { return control.holds; });
   scenario.scheme =
       static_cast<Scheme>(scheme.empty() ? (needs_resolution ? 1 : 0) : scheme.choice());
   if (scenario.body.varies) {
     if (!scheme.empty() && scenario.scheme != Scheme::resolved)
-      parameters.note_unused(scheme,
-                             "for a body that is nonlinear, varies in time, is periodic or has "
-                             "streams or massless nodes, whose time is always resolved");
+      parameters.note_unused(
+          scheme,
+          "for a body that is nonlinear, varies in time, is periodic or has "
+          "streams, massless nodes or free durations, whose time is always resolved");
     scenario.scheme = Scheme::resolved;
   }
   scenario.time_tolerance = parameters.get("Time", "Tolerance").positive();
@@ -199,7 +204,7 @@ bool names_variable(const ConstraintSet& set, int variable) {
 void check_memories(const Scenario& scenario, std::vector<std::string>& warnings) {
   using Kind = DerivedQuantity::Kind;
   const int controls = length(scenario.controls);
-  for (const auto& [kind, operand, span, text] : scenario.constraints.derived) {
+  for (const auto& [kind, operand, span, text, phase] : scenario.constraints.derived) {
     for (int k = 0; k < length(scenario.sensors) && kind == Kind::past; ++k) {
       if (operand.uses(1 + controls + k))
         throw InputError(text.place,
@@ -232,7 +237,7 @@ void warn_of_capital_t(Parameters& parameters) {
 void read_constraints(Parameters& parameters, Scenario& scenario) {
   const Value list = parameters.get("Constraints", "List");
   std::vector<std::string> variables{"t"};
-  for (const Control& control : scenario.controls) variables.push_back(control.name);
+  for (const std::string& name : list.definitions->controls) variables.push_back(name);
   for (const Sensor& sensor : scenario.sensors) variables.push_back(sensor.name.value);
   std::vector<Text> soft_lists;
   for (const Text& name : parameters.labels("Penalty")) {
@@ -249,16 +254,23 @@ void read_constraints(Parameters& parameters, Scenario& scenario) {
   for (int k = 0; k < length(scenario.controls); ++k) {
     if (const auto& text = scenario.controls[k].constancy) levels.push_back({1 + k, {}, *text});
   }
-  scenario.constraints =
-      parse_constraints(list, variables, Language::in_time, *list.definitions, soft_lists, levels);
+  std::vector<Text> phase_lists;
+  for (const Phase& phase : scenario.phases) {
+    phase_lists.push_back(parameters.get("Phase", "List", phase.name.value));
+    if (phase.is_free())
+      levels.push_back({1 + phase.control, {phase.duration}, phase.duration_text});
+  }
+  scenario.constraints = parse_constraints(list, variables, Language::in_time, *list.definitions,
+                                           soft_lists, levels, phase_lists);
   for (int k = 0; k < length(scenario.sensors); ++k)
     scenario.sensors[k].is_limited =
         names_variable(scenario.constraints, 1 + length(scenario.controls) + k);
   for (int k = 0; k < length(scenario.controls); ++k) {
     Control& control = scenario.controls[k];
     control.may_lack_a_place =
-        !control.power && !parameters.get("Control", "Gain", control.name).changed &&
-        (control.is_in_formulas || names_variable(scenario.constraints, 1 + k));
+        k >= scenario.stated_controls() ||
+        (!control.power && !parameters.get("Control", "Gain", control.name).changed &&
+         (control.is_in_formulas || names_variable(scenario.constraints, 1 + k)));
   }
   check_memories(scenario, parameters.warnings);
   scenario.constraints_place = list.place;
@@ -271,22 +283,20 @@ void read_constraints(Parameters& parameters, Scenario& scenario) {
 Scenario read_scenario(Parameters& parameters) {
   Scenario scenario;
 
-  const Value steps = parameters.get("Time", "Steps");
-  scenario.time = {parameters.get("Time", "End time").positive(),
-                   static_cast<int>(steps.whole_number(1, limits::steps))};
-  scenario.steps_place = steps.place;
+  read_time_grid(parameters, scenario);
   const Value start = parameters.get("Time", "Initial state");
   scenario.initial_state = static_cast<InitialState>(start.choice());
   scenario.initial_state_place = start.place;
   scenario.body.varies = scenario.is_periodic();
-  define_tables(parameters, scenario.time.duration);
+  define_tables(parameters, scenario.longest_duration());
 
-  parameters.define_state_names();
+  parameters.define_state_names(scenario.free_durations());
   read_model(parameters, scenario);
   read_controls(parameters, scenario);
   read_accuracy(parameters, scenario);
   read_constraints(parameters, scenario);
   read_objective(parameters, scenario);
+  require_smoothness_in_durations(scenario);
   warn_of_capital_t(parameters);
   return scenario;
 }

@@ -118,6 +118,8 @@ void require_search_for_relays(const Job& job) {
                             : std::pair{parameters.get("Solver", "Schedule"), "automatic"};
   if (job.study.starts == 0 && relies_on_search(job.options)) return;
   std::vector<const Text*> links;
+  for (const Phase& phase : job.heat->phases)
+    links.push_back(phase.is_free() && job.study.starts > 0 ? &phase.duration_text : nullptr);
   for (const Control& control : job.heat->controls) links.push_back(control.switching.first_link());
   for (const DerivedQuantity& derived : job.heat->constraints.derived)
     links.push_back(derived.kind == DerivedQuantity::Kind::starts ? &derived.text : nullptr);
@@ -139,8 +141,7 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const Scenari
     }
     return read_schedule(*file, scenario, parameters);
   }
-  if (file || scenario.controls.empty())
-    return Matrix::Zero(length(scenario.controls), scenario.time.nodes());
+  if (file || scenario.controls.empty()) return idle_schedule(scenario);
   if (!scenario.desired_state && !scenario.has_own_terms() && scenario.weights.state > 0 &&
       desired_controls(scenario).isZero(0)) {
     parameters.warnings.emplace_back(
@@ -156,7 +157,7 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
     : parameters(std::move(read)) {
   if (parameters.problem() == ProblemKind::heat_control) {
     heat = std::make_shared<const Scenario>(read_scenario(parameters));
-    for (const Control& control : heat->controls) names.push_back(control.name);
+    names = heat->control_names();
     verify = parameters.get("Reduction", "Verify").flag();
     estimates_mesh_error = parameters.get("Mesh", "Estimate error").flag() && heat->body.has_mesh();
     vtk_every =
@@ -190,6 +191,10 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
   const int count = length(names) * (heat ? heat->time.nodes() : 1);
   options = read_options(parameters);
   start = read_point(parameters.get("Variables", "Start"), length(names), count);
+  if (heat && start.size() > 0)
+    start = heat->schedule_on(heat->time, start.reshaped(length(names), heat->time.nodes()))
+                .reshaped()
+                .eval();
   if (ampl && start.size() == 0) start = ampl->start;
   study = read_study(parameters, length(names), count);
   if (schedule) study.starts = 0;

@@ -196,9 +196,10 @@ void Parameters::require_node_name(const Text& name, const Definitions& others) 
              name.value + "'.");
 }
 
-void Parameters::define_state_names() {
+void Parameters::define_state_names(int nameless_controls) {
   const auto more = std::make_shared<Definitions>(*definitions_);
   for (const Text& name : labels("Control")) more->controls.push_back(name.value);
+  more->controls.resize(more->controls.size() + nameless_controls);
   for (const Text& name : labels("Sensor")) more->sensors.push_back(name.value);
   for (const Text& name : labels("Reaction")) {
     require_new_name(name, "reaction");

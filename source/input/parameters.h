@@ -28,8 +28,9 @@ class Parameters {
 
   /// The constants are defined from the start. A table is for the values that are got after this.
   void define_table(const Text& name, TimeTable table, double end_time);
-  /// Lets formulas name the controls, the sensors, the nodes and the reactions, from now on.
-  void define_state_names();
+  /// Lets formulas name the controls, the sensors, the nodes and the reactions, from now on. So
+  /// many further controls have no name.
+  void define_state_names(int nameless_controls);
   [[nodiscard]] const Definitions& definitions() const { return *definitions_; }
   /// Refuses a name that a constant or a table has.
   void require_undefined(const Text& name, const std::string& kind) const;

@@ -40,27 +40,7 @@ bool has_dash_between_digits(const std::string& text) {
 }
 
 std::vector<Range> read_levels(const Value& typed) {
-  if (has_dash_between_digits(typed.value))
-    typed.fail("has a '-' between two numbers, which may be meant as a range", levels_example);
-  Value list = typed;
-  const std::vector<bool> joins = replace_range_words(list);
-  const std::vector<double> numbers = list.numbers();
-  if (length(joins) == length(numbers) && !joins.empty() && joins.back())
-    typed.fail("ends with 'to'", levels_example);
-  std::vector<Range> ranges;
-  for (int k = 0; k < length(numbers); ++k) {
-    const double number = numbers[k] + 0.0;
-    if (k == 0 || !joins[k - 1]) {
-      ranges.push_back({number, number});
-    } else if (k > 1 && joins[k - 2]) {
-      typed.fail("has a range with more than two ends", levels_example);
-    } else if (number < ranges.back().lower) {
-      typed.fail(fmt::format("has the falling range {} to {}", ranges.back().lower, number),
-                 "Give its lower end first.");
-    } else {
-      ranges.back().upper = number;
-    }
-  }
+  std::vector<Range> ranges = read_ranges(typed, levels_example);
   std::sort(ranges.begin(), ranges.end(),
             [](const Range& a, const Range& b) { return a.lower < b.lower; });
   std::vector<Range> levels;
@@ -75,6 +55,31 @@ std::vector<Range> read_levels(const Value& typed) {
 }
 
 }  // namespace
+
+std::vector<Range> read_ranges(const Value& typed, const char* example) {
+  if (has_dash_between_digits(typed.value))
+    typed.fail("has a '-' between two numbers, which may be meant as a range", example);
+  Value list = typed;
+  const std::vector<bool> joins = replace_range_words(list);
+  const std::vector<double> numbers = list.numbers();
+  if (length(joins) == length(numbers) && !joins.empty() && joins.back())
+    typed.fail("ends with 'to'", example);
+  std::vector<Range> ranges;
+  for (int k = 0; k < length(numbers); ++k) {
+    const double number = numbers[k] + 0.0;
+    if (k == 0 || !joins[k - 1]) {
+      ranges.push_back({number, number});
+    } else if (k > 1 && joins[k - 2]) {
+      typed.fail("has a range with more than two ends", example);
+    } else if (number < ranges.back().lower) {
+      typed.fail(fmt::format("has the falling range {} to {}", ranges.back().lower, number),
+                 "Give its lower end first.");
+    } else {
+      ranges.back().upper = number;
+    }
+  }
+  return ranges;
+}
 
 void require_gap(const Switching& switching, const Text& rule) {
   const std::vector<Range>& levels = switching.levels.value;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "input/model_input.h"
+#include "input/recipe_input.h"
 #include "input/table/reader.h"
 #include "input/table/temperature_table.h"
 #include "input/text_file.h"
@@ -199,6 +200,37 @@ std::optional<double> time_of_misfit(const TimeTable& table, const Vector& value
   return worst_time;
 }
 
+TimeTable schedule_table(const std::string& text, const std::string& file, const Scenario& scenario,
+                         int control, double end_time, const Parameters& parameters,
+                         std::vector<std::string>& warnings) {
+  const Control& own = scenario.controls[control];
+  return read_table(
+      text, file,
+      {own.name, TableFormat::Use::schedule, own.holds, scenario.stated_controls() == 1},
+      parameters.start_date, end_time, warnings);
+}
+
+/// Free durations are those between the rows of a table that has one for each node.
+TimeGrid grid_in(const std::string& text, const std::string& file, const Scenario& scenario,
+                 const Parameters& parameters) {
+  if (!scenario.has_free_durations()) return scenario.time;
+  std::vector<std::string> repeated_later;
+  const std::vector<double> times =
+      scenario.stated_controls() == 0
+          ? std::vector<double>()
+          : schedule_table(text, file, scenario, 0, 0, parameters, repeated_later).times;
+  const char* remedy =
+      "Give a file like recipe.csv, or like controls.csv with a row for each node.";
+  if (length(times) != scenario.time.nodes())
+    throw InputError({file, 0}, "it does not tell the free durations", remedy);
+  Vector durations(length(scenario.phases));
+  for (int k = 0; k < length(durations); ++k) {
+    const Phase& phase = scenario.phases[k];
+    durations[k] = phase.fitting(times[phase.last()] - times[phase.first], {file, 0});
+  }
+  return grid_of(scenario.phases, durations);
+}
+
 }  // namespace
 
 TimeTable read_desired_table(Parameters& parameters, const Control& control, double end_time) {
@@ -213,14 +245,16 @@ TimeTable read_desired_table(Parameters& parameters, const Control& control, dou
 
 Matrix read_schedule(const std::string& file, const Scenario& scenario, Parameters& parameters) {
   const std::string text = read_text(file, {"command line", 0});
-  const TimeGrid& grid = scenario.time;
-  Matrix schedule(length(scenario.controls), grid.nodes());
+  if (!scenario.phases.empty()) {
+    if (auto recipe = read_recipe(text, file, scenario, parameters.warnings)) return *recipe;
+  }
+  const TimeGrid grid = grid_in(text, file, scenario, parameters);
+  Matrix schedule(scenario.stated_controls(), grid.nodes());
   std::vector<std::string> warnings;
   for (int k = 0; k < schedule.rows(); ++k) {
     const Control& control = scenario.controls[k];
-    const TimeTable table = read_table(
-        text, file, {control.name, TableFormat::Use::schedule, control.holds, schedule.rows() == 1},
-        parameters.start_date, grid.duration, warnings);
+    const TimeTable table =
+        schedule_table(text, file, scenario, k, grid.duration, parameters, warnings);
     parameters.table_accounts.push_back(fmt::format("Control {}: {}", control.name, table.account));
     table.require_cover(grid.duration);
     for (int node = 0; node < grid.nodes(); ++node)
@@ -240,7 +274,7 @@ Matrix read_schedule(const std::string& file, const Scenario& scenario, Paramete
     if (std::count(parameters.warnings.begin(), parameters.warnings.end(), warning) == 0)
       parameters.warnings.push_back(warning);
   }
-  return with_held_ends(scenario.controls, schedule);
+  return with_held_ends(scenario.controls, scenario.schedule_on(grid, schedule));
 }
 
 void define_tables(Parameters& parameters, double end_time) {

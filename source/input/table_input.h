@@ -13,7 +13,7 @@ void define_tables(Parameters& parameters, double end_time);
                                            double end_time);
 
 /// The controls at the nodes, from a CSV file with a column for each. One that holds gets its mean
-/// over each step.
+/// over each step. With phases it may also be a recipe.
 [[nodiscard]] Matrix read_schedule(const std::string& file, const Scenario& scenario,
                                    Parameters& parameters);
 

@@ -33,6 +33,11 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
   if (const Network& network = scenario.body.network; !network.nodes.empty())
     terminal.line(fmt::format("The network has: nodes {}, links {}, streams {}.",
                               network.nodes.size(), network.links.size(), network.streams.size()));
+  for (const Phase& phase : scenario.phases)
+    terminal.line(
+        fmt::format("  phase {}: {} {}, {} step{}", phase.name.value,
+                    phase.is_free() ? "from " + span_text(phase.duration.lower) + " to" : "for",
+                    span_text(phase.duration.upper), phase.steps, phase.steps > 1 ? "s" : ""));
   for (int k = 0; k < length(heat.inflow_per_unit()); ++k) {
     const Control& control = scenario.controls[k];
     if (control.action != Control::Action::adds_to_temperature &&
@@ -41,12 +46,15 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
                                 heat.inflow_per_unit()[k]));
   }
   if (!heat.is_linear())
-    terminal.line("The body is nonlinear, so a result has no bound and no proof.");
+    terminal.line(fmt::format(
+        "{}, so a result has no bound and no proof.",
+        scenario.has_free_durations() ? "A duration is free" : "The body is nonlinear"));
   const ConstraintSet& set = scenario.constraints;
   terminal.line(fmt::format(
       "At each of {} time nodes: controls {}, plain rows {}, or-constraints {}, slacks {}.",
-      scenario.time.nodes(), scenario.controls.size(),
-      set.inequalities.size() + set.equalities.size(), set.pairs.size(), set.slacks.size()));
+      scenario.time.nodes(), scenario.stated_controls(),
+      length(set.inequalities) + length(set.equalities) - 3 * scenario.free_durations(),
+      set.pairs.size(), set.slacks.size()));
 }
 
 }  // namespace

@@ -96,7 +96,8 @@ TimeGrid Session::grid() const { return scenario("times").time; }
 void Session::enter(const Horizon& horizon, const Audience& audience) {
   const Scenario& scenario = *horizon.scenario;
   for (const TimeTable* table : scenario.current_tables())
-    table->require_cover(scenario.time.start, scenario.time.end(), short_table_remedy);
+    table->require_cover(scenario.time.start, scenario.time.start + scenario.longest_duration(),
+                         short_table_remedy);
   (void)evaluate_desired_controls(scenario.controls, TimeSamples(scenario.time));
   plant_->model.listen(monitor_for(audience));
   plant_->restart(horizon.scenario, horizon.state);
@@ -112,6 +113,7 @@ Answer Session::run(Job job, const Audience& audience) {
   Run run(context, {}, title_);
   Answer answer{run.execute(), plant_ ? grid() : TimeGrid(), {}, horizon_};
   if (answer.outcome.result.feasible()) answer.course = run.course();
+  if (answer.course) answer.grid = job.heat->grid_of(answer.course->controls);
   return answer;
 }
 
@@ -126,9 +128,10 @@ Answer Session::solve(std::optional<double> effort, const Audience& audience) {
   return run(std::move(job), audience);
 }
 
-Answer Session::simulate(const std::map<std::string, Vector>& controls, const Audience& audience) {
+Answer Session::simulate(const std::map<std::string, Vector>& controls,
+                         const std::map<std::string, double>& durations, const Audience& audience) {
   Job job = job_;
-  job.schedule = given_schedule(scenario("simulate"), controls, {"simulate", 0});
+  job.schedule = given_schedule(scenario("simulate"), controls, durations, {"simulate", 0});
   return run(std::move(job), audience);
 }
 
@@ -159,6 +162,9 @@ void Session::write(const Answer& answer, const std::filesystem::path& folder,
 void Session::advance(const Answer& answer, const std::vector<std::string>& names, long steps,
                       const Audience& audience) {
   const Scenario& own = scenario("advance");
+  if (!own.phases.empty() || (answer.horizon && !answer.horizon->scenario->phases.empty()))
+    throw InputError({"advance", 0}, "a horizon with phases cannot move on",
+                     "State it by Time/End time and Time/Steps.");
   if (!answer.horizon || names != job_.names)
     throw InputError(
         {"advance", 0}, "the result has other controls than the job",
@@ -200,7 +206,8 @@ void Session::set_table(const std::string& name, std::vector<double> times,
                                                              {"set_table " + in_quotes(name), 0}));
   if (std::any_of(current.begin(), current.end(),
                   [&](const TimeTable* own) { return own->name == name; }))
-    table->require_cover(grid().start, grid().end(), short_table_remedy);
+    table->require_cover(grid().start, grid().start + horizon_->scenario->longest_duration(),
+                         short_table_remedy);
   horizon_ = std::make_shared<Horizon>(horizon_->with_table(table));
 }
 
@@ -211,6 +218,9 @@ bool Session::varies_in_time() const {
 }
 
 StateSpace Session::state_space(const Audience& audience) {
+  if (scenario("state_space").has_free_durations())
+    throw InputError({"state_space", 0}, "a Duration is free",
+                     "Load the file with a number for each.");
   if (scenario("state_space").body.varies) {
     if (!plant_->model.is_linear() || plant_->model.full_model()->space().layout.heat_flows > 0) {
       throw InputError(

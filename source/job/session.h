@@ -56,9 +56,9 @@ class Session {
   /// Writes the files of the command line. The answer must be this session's.
   void write(const Answer& answer, const std::filesystem::path& folder, const Audience& audience);
 
-  /// Each control has one value, one for each node, or if it holds one for each step. Without any,
-  /// all are zero.
+  /// As in `given_schedule`.
   [[nodiscard]] Answer simulate(const std::map<std::string, Vector>& controls,
+                                const std::map<std::string, double>& durations,
                                 const Audience& audience);
   /// Applies the next steps of a schedule, which may be one of an earlier horizon or of a session
   /// with the same controls and steps.

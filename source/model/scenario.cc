@@ -104,6 +104,53 @@ bool Scenario::counts_starts_of(int control) const {
       });
 }
 
+int Scenario::free_durations() const {
+  return static_cast<int>(std::count_if(phases.begin(), phases.end(),
+                                        [](const Phase& phase) { return phase.is_free(); }));
+}
+
+std::vector<std::string> Scenario::control_names() const {
+  std::vector<std::string> names(stated_controls());
+  for (int k = 0; k < length(names); ++k) names[k] = controls[k].name;
+  return names;
+}
+
+Scenario Scenario::as_run(const Matrix& schedule) const {
+  Scenario run = *this;
+  run.time = grid_of(schedule);
+  run.controls.resize(stated_controls());
+  for (Phase& phase : run.phases) phase.control = -1;
+  return run;
+}
+
+bool Scenario::is_duration_row(int stated) const {
+  const auto last = constraints.statement_ends.end() - 1;
+  return stated < last->stated && stated >= last[-2L * free_durations()].stated;
+}
+
+TimeGrid Scenario::grid_of(const Matrix& schedule) const {
+  if (!has_free_durations()) return time;
+  Vector durations(length(phases));
+  for (int k = 0; k < length(phases); ++k)
+    durations[k] = phases[k].is_free() ? schedule(phases[k].control, 0) : phases[k].duration.lower;
+  return model::grid_of(phases, durations);
+}
+
+Matrix Scenario::schedule_on(const TimeGrid& grid, const Matrix& stated) const {
+  Matrix schedule(length(controls), stated.cols());
+  schedule.topRows(stated_controls()) = stated.topRows(stated_controls());
+  for (const Phase& phase : phases) {
+    if (phase.is_free()) schedule.row(phase.control).setConstant(phase.duration_in(grid));
+  }
+  return schedule;
+}
+
+double Scenario::longest_duration() const {
+  double sum = phases.empty() ? time.duration : 0;
+  for (const Phase& phase : phases) sum += phase.duration.upper;
+  return sum;
+}
+
 Scenario Scenario::substituted(const Substitution& changes) const {
   Scenario other = *this;
   const auto change = [&](auto& formula) { formula = formula.substituted(changes); };

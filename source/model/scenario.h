@@ -11,7 +11,7 @@
 #include "formulas/constraints.h"
 #include "model/body.h"
 #include "model/field.h"
-#include "model/time/time_grid.h"
+#include "model/time/phases.h"
 
 namespace orcon::model {
 
@@ -131,6 +131,7 @@ struct ObjectiveWeights {
   double l2 = 0;
   double h1 = 0;
   double final_state = 0;
+  double time = 0;
 };
 
 enum class Scheme { crank_nicolson, resolved };
@@ -166,8 +167,31 @@ struct Scenario {
   /// Whether a rule has `starts` of this control.
   [[nodiscard]] bool counts_starts_of(int control) const;
 
+  /// Each free duration is a constant control without a place, and these come last.
+  [[nodiscard]] int free_durations() const;
+  [[nodiscard]] bool has_free_durations() const { return free_durations() > 0; }
+  [[nodiscard]] int stated_controls() const { return length(controls) - free_durations(); }
+  /// Of the stated ones.
+  [[nodiscard]] std::vector<std::string> control_names() const;
+  /// Whether a stated row keeps a free duration constant, or within its range.
+  [[nodiscard]] bool is_duration_row(int stated) const;
+  /// The one in whose list a stated row stands, or null.
+  [[nodiscard]] const Phase* phase_of(int stated) const {
+    const std::vector<int>& all = constraints.row_phases;
+    return stated < length(all) && all[stated] >= 0 ? &phases[all[stated]] : nullptr;
+  }
+  /// With the durations that a schedule has.
+  [[nodiscard]] TimeGrid grid_of(const Matrix& schedule) const;
+  /// The same as a schedule, whose first rows are these values of the stated controls.
+  [[nodiscard]] Matrix schedule_on(const TimeGrid& grid, const Matrix& stated) const;
+  [[nodiscard]] double longest_duration() const;
+  /// For describing a schedule: with its durations as the only ones, and without their controls.
+  [[nodiscard]] Scenario as_run(const Matrix& schedule) const;
+
   Body body;
+  /// With each free duration in the middle of its range.
   TimeGrid time;
+  std::vector<Phase> phases;
   Place steps_place;
   Scheme scheme = Scheme::crank_nicolson;
   double time_tolerance = 1e-3;
@@ -183,8 +207,8 @@ struct Scenario {
   std::vector<int> observed_nodes;
   ObjectiveWeights weights;
 
-  /// In the variables t, the controls and then the sensors. The last statements are the levels, and
-  /// then those that keep a control constant.
+  /// In the variables t, the controls and then the sensors. The last statements are the levels,
+  /// then those that keep a control constant, and then the ranges of the free durations.
   ConstraintSet constraints;
   std::vector<Penalty> penalties;
   Place constraints_place;
@@ -223,7 +247,8 @@ struct Scenario {
   }
   /// Whether the objective has an aim beside the state.
   [[nodiscard]] bool has_own_terms() const {
-    return tracks_sensors() || has_prices() || has_start_costs() || !penalties.empty();
+    return tracks_sensors() || has_prices() || has_start_costs() || !penalties.empty() ||
+           weights.time > 0;
   }
   /// Whether the objective compares with values that no controls may be able to produce.
   [[nodiscard]] bool has_given_target() const { return desired_state || tracks_sensors(); }

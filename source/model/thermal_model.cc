@@ -104,7 +104,7 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
   team.broadcast(counts);
   vertex_count_ = std::lround(counts(0));
   cell_count_ = std::lround(counts(1));
-  is_linear_ = counts(2) > 0;
+  is_linear_ = counts(2) > 0 && !scenario.has_free_durations();
 }
 
 void ThermalModel::on_workers(const std::function<void()>& task) const {
@@ -152,14 +152,15 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
                                           const std::optional<FrameOutput>& frames,
                                           bool with_picture, Watch watch) {
   RecordedSimulation record;
+  const TimeGrid grid = scenario_->grid_of(controls);
   on_workers([&] {
     std::optional<VtkWriter> writer;
     if (frames) {
       writer.emplace(full_->space(), scenario_->body, frames->folder, frames->published_folder);
       watch.observer = [&, every = frames->every, into = &*writer](int node, const Vector& state,
                                                                    const Vector& desired) {
-        if (node % every == 0 || node == scenario_->time.steps)
-          into->write_frame(node, scenario_->time.time(node), state, desired);
+        if (node % every == 0 || node == grid.steps)
+          into->write_frame(node, grid.time(node), state, desired);
       };
     }
     static_cast<Simulation&>(record) =
@@ -176,7 +177,7 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
     record.has_converged = team_.any(record.has_converged);
     std::vector<int> depths = record.samples.depths();
     team_.broadcast(depths);
-    record.samples = TimeSamples(scenario_->time, depths);
+    record.samples = TimeSamples(grid, depths);
   }
   return record;
 }

@@ -70,7 +70,7 @@ class ThermalModel {
   [[nodiscard]] long cell_count() const { return cell_count_; }
   /// As in "120 vertices and 1 node".
   [[nodiscard]] std::string size_text() const;
-  /// Whether the temperatures are linear in the controls.
+  /// Whether the temperatures are linear in the controls, which they never are in a duration.
   [[nodiscard]] bool is_linear() const { return is_linear_; }
   /// Refuses a formula that jumps in a control, as an optimiser must.
   void require_smooth_controls() const;

@@ -38,11 +38,11 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   const int listed = constraints.set().listed;
   Budget budget(stop);
   const bool may_branch = !is_contradictory(*program.formulation(), false, budget);
+  const GridConstraints stated = constraints.eased({});
   const auto contradict = [&](std::vector<Stretch> stretches) {
     if (budget.stopped() || budget.spent() > most_work) return false;
     ControlProgram part = program;
-    part.constraints = std::make_shared<GridConstraints>(
-        constraints.scenario(), grid, constraints.at_all_times(), std::move(stretches));
+    part.constraints = std::make_shared<GridConstraints>(stated.within(std::move(stretches)));
     return is_contradictory(*part.formulation(), may_branch, budget);
   };
   const auto only = [&](const std::vector<int>& statements, double end) {
@@ -60,7 +60,11 @@ std::vector<Conflicting> find_conflict(const ControlProgram& program,
   std::vector<Conflicting> found;
   for (const int statement : kept) {
     if (statement >= listed) {
-      if (!texts[statement].value.empty()) found.push_back({texts[statement], std::nullopt});
+      // A free duration is constant, and within its range.
+      const bool is_known =
+          !found.empty() && found.back().statement.value == texts[statement].value;
+      if (!texts[statement].value.empty() && !is_known)
+        found.push_back({texts[statement], std::nullopt});
       continue;
     }
     const auto narrowed = [&](int first, int last) {

@@ -3,12 +3,34 @@
 #include <algorithm>
 
 #include "model/time/schedule.h"
+#include "ocp/rules/duration_slopes.h"
 #include "ocp/rules/timeline.h"
 
 namespace orcon::ocp {
 
 HeatCosts::HeatCosts(const Scenario& scenario)
     : scenario_(scenario), price_weights_(price_weights(scenario.controls, scenario.time)) {}
+
+Vector HeatCosts::prices(const RuleCheck& check) const {
+  return (scenario_.has_free_durations()
+              ? price_weights(scenario_.controls, check.constraints().grid())
+              : price_weights_)
+      .cwiseProduct(check.controls())
+      .rowwise()
+      .sum();
+}
+
+Vector HeatCosts::duration_slopes(const RuleCheck& check) const {
+  const auto cost_of = [&](const Matrix& schedule) {
+    const GridConstraints constraints = check.constraints().timed_by(schedule);
+    const RuleCheck own(constraints, schedule, check.history());
+    return ControlCost(scenario_, schedule).sum() + prices(own).sum() + own.penalties().sum();
+  };
+  Vector slopes = Vector::Zero(length(scenario_.controls));
+  for (const Nudge& nudge : Nudge::all_of(scenario_, check.controls()))
+    slopes[nudge.control] = (cost_of(nudge.longer) - cost_of(nudge.shorter)) / nudge.width();
+  return slopes.tail(scenario_.free_durations());
+}
 
 Vector HeatCosts::start_costs(const RuleCheck& check) const {
   Vector costs(length(scenario_.controls));

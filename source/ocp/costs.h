@@ -23,14 +23,16 @@ class HeatCosts {
   /// The size that an error of the objective is measured against.
   [[nodiscard]] double error_scale(const ReducedModel& model, const RuleCheck& check) const;
 
+  /// For each control that is a duration, the slope of all costs but those of tracking, while the
+  /// other controls and the readings stay.
+  [[nodiscard]] Vector duration_slopes(const RuleCheck& check) const;
+
   /// The parts that depend on temperatures are scaled to the whole.
   [[nodiscard]] ObjectiveParts split(double whole, const Course& course) const;
 
  private:
   /// For each control.
-  [[nodiscard]] Vector prices(const RuleCheck& check) const {
-    return price_weights_.cwiseProduct(check.controls()).rowwise().sum();
-  }
+  [[nodiscard]] Vector prices(const RuleCheck& check) const;
   [[nodiscard]] Vector start_costs(const RuleCheck& check) const;
 
   const Scenario& scenario_;

@@ -65,7 +65,7 @@ Matrix HeatSurrogate::controls_of(const Vector& x) const {
 void HeatSurrogate::plan_on(const std::shared_ptr<const ReducedModel>& model) {
   const auto program = [&] {
     return control_program(model, program_.constraints,
-                           separator_ ? separator_->model_for(*model) : nullptr);
+                           separator_ ? separator_->model_for(*model) : nullptr, program_);
   };
   if (separator_ && !program_.model) separator_->seed(*model, program().units.controls);
   program_ = program();
@@ -74,9 +74,9 @@ void HeatSurrogate::plan_on(const std::shared_ptr<const ReducedModel>& model) {
 Instance HeatSurrogate::problem(Use use) const {
   ControlProgram own = program_;
   if (use == Use::least_violation) {
-    const std::vector<double> weights =
-        stiff_weights(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units);
-    own.constraints = std::make_shared<GridConstraints>(own.constraints->softened(weights));
+    own.constraints = std::make_shared<GridConstraints>(
+        with_stiff_penalties(ProgramRows(own.constraints, *own.model, own.sensors.get()), own.units,
+                             own.centre, own.reaches));
     if (own.constraints->visible_count() == program_.constraints->visible_count()) return {};
   }
   return grids_for(own, use);
@@ -177,7 +177,7 @@ bool HeatSurrogate::ease_limits(const Simulation& simulation) {
   constexpr double first_share = 1e-5;
   constexpr double growth = 16;
   const GridConstraints& constraints = *program_.constraints;
-  const Matrix idle = Matrix::Zero(length(scenario_.controls), scenario_.time.nodes());
+  const Matrix idle = scenario_.schedule_on(constraints.grid(), idle_schedule(scenario_));
   const SensorHistory readings = separator_->predict(*program_.model, idle);
   const RuleCheck without_controls(constraints, idle, readings);
   const double error = scenario_.reduction_tolerance +
@@ -230,7 +230,8 @@ void compare_with_resolved(ThermalModel& model, Course& course) {
 
 Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task) {
   const Scenario& scenario = plant.model.scenario();
-  Course course{controls, {nullptr, std::make_shared<GridConstraints>(scenario), {}}};
+  Course course{controls,
+                {nullptr, timed_by(std::make_shared<GridConstraints>(scenario), controls), {}}};
   course.simulation =
       std::make_shared<const RecordedSimulation>(task.simulate(controls, watch_for(course)));
   course.sensor_time_error = course.simulation->temperature_change;

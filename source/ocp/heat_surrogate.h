@@ -28,7 +28,9 @@ struct HeatTask {
 class HeatSurrogate : public Surrogate {
  public:
   [[nodiscard]] Instance problem(Use use) const final;
-  [[nodiscard]] bool has_cuts() const final { return scenario_.limits_sensors(); }
+  [[nodiscard]] bool has_cuts() const final {
+    return scenario_.limits_sensors() || scenario_.has_free_durations();
+  }
   [[nodiscard]] bool add_cuts(const Vector& x) final;
   [[nodiscard]] std::string keep_nearest(const Vector& x) override;
   [[nodiscard]] Candidate predict(const Plan& plan) const final;
@@ -72,7 +74,7 @@ class HeatSurrogate : public Surrogate {
   HeatTask task_;
   HeatCosts costs_{scenario_};
   ControlProgram program_;
-  /// If a rule has a sensor.
+  /// If a rule may be approximate.
   std::optional<Separator> separator_;
   std::shared_ptr<const Course> nearest_;
 

@@ -4,6 +4,7 @@
 
 #include "model/time/schedule.h"
 #include "ocp/rules/control_rows.h"
+#include "ocp/rules/duration_slopes.h"
 
 namespace orcon::ocp {
 namespace {
@@ -69,7 +70,7 @@ Vector resting_controls(ThermalModel& model) {
 
 /// From the most promising to the safest. The middle of a control's range is least far from any
 /// optimum, and there a valve is open and a flame burns, so that each has an effect.
-std::vector<Matrix> starts_for(ThermalModel& model, const Vector& given) {
+std::vector<Matrix> starts_for(ThermalModel& model, const Vector& given, const TimeGrid& grid) {
   const Scenario& scenario = model.scenario();
   const auto [lower, upper] = bounds_at_nodes(scenario);
   const Matrix rest = resting_controls(model).replicate(1, lower.cols());
@@ -79,7 +80,8 @@ std::vector<Matrix> starts_for(ThermalModel& model, const Vector& given) {
   starts.emplace_back(((upper - lower).array() < no_bound).select((lower + upper) / 2, rest));
   starts.push_back(rest);
   for (Matrix& start : starts)
-    start = with_held_ends(scenario.controls, start.cwiseMax(lower).cwiseMin(upper));
+    start = scenario.schedule_on(
+        grid, with_held_ends(scenario.controls, start.cwiseMax(lower).cwiseMin(upper)));
   return starts;
 }
 
@@ -93,10 +95,17 @@ LinearizedSurrogate::LinearizedSurrogate(Plant& plant, HeatTask task)
   model.require_smooth_controls();
   if (has_cuts())
     separator_.emplace(
-        model, [this](int /*size*/) -> Eigen::Ref<const Matrix> { return linearizer_.modes(); },
+        model,
+        [this](int size) -> Eigen::Ref<const Matrix> { return linearizer_.modes().leftCols(size); },
         program_.constraints);
   model.monitor().stage("Simulating the start");
-  const std::vector<Matrix> starts = starts_for(model, task_.start);
+  try_start(scenario_.time);
+}
+
+void LinearizedSurrogate::try_start(const TimeGrid& grid) {
+  // The substeps of another start's result may be far too many for this one.
+  converged_ = nullptr;
+  const std::vector<Matrix> starts = starts_for(plant_.model, task_.start, grid);
   for (const Matrix& start : starts) {
     try {
       try_out(start);
@@ -111,7 +120,7 @@ void LinearizedSurrogate::try_out(const Matrix& controls) {
   // The centre has a trace too, and so has a probe.
   constexpr double share_of_memory = 0.25;
   trial_ = {controls, nullptr, {share_of_memory * plant_.model.memory()}};
-  const Course course{controls, {nullptr, program_.constraints, {}}};
+  const Course course{controls, {nullptr, timed_by(program_.constraints, controls), {}}};
   Watch watch = watch_for(course);
   watch.trace = &trial_.trace;
   watch.earlier = converged_.get();
@@ -121,8 +130,9 @@ void LinearizedSurrogate::try_out(const Matrix& controls) {
     watch.tolerated_change = [&](const SensorHistory& history) {
       constexpr double share_of_violation = 0.1;
       return share_of_violation *
-             std::min(RuleCheck(*program_.constraints, controls, history).relative_violation(),
-                      1.0);
+             std::min(
+                 RuleCheck(*course.program.constraints, controls, history).relative_violation(),
+                 1.0);
     };
   }
   trial_.simulation = std::make_shared<const RecordedSimulation>(
@@ -132,6 +142,7 @@ void LinearizedSurrogate::try_out(const Matrix& controls) {
 void LinearizedSurrogate::centre_on_trial(bool is_near) {
   const Vector sizes = program_.model ? control_sizes() : Vector();
   centre_ = std::exchange(trial_, {});
+
   if (!converged_ || centre_.simulation->has_converged) converged_ = centre_.simulation;
   linearizer_.centre_on(centre_.controls, *centre_.simulation, std::move(centre_.trace), sizes,
                         is_near);
@@ -139,6 +150,20 @@ void LinearizedSurrogate::centre_on_trial(bool is_near) {
   if (!separator_) return;
   plant_.model.on_workers([&] { separator_->baseline()->record(linearizer_.trace()); });
   separator_->note_simulation(centre_.controls);
+  if (!scenario_.has_free_durations()) return;
+  linearize_durations({});
+  separator_->follow_peaks();
+}
+
+void LinearizedSurrogate::linearize_durations(const Matrix& reach) {
+  const GridConstraints timed = program_.constraints->timed_by(centre_.controls);
+  const std::shared_ptr<const SensorHistory> history(centre_.simulation,
+                                                     &centre_.simulation->history);
+  program_.centre = centre_.controls;
+  program_.duration_slopes = costs_.duration_slopes({timed, centre_.controls, *history});
+  program_.constraints = std::make_shared<GridConstraints>(timed.linearized(
+      std::make_shared<DurationSlopes>(scenario_, centre_.controls, history, reach)));
+  separator_->hold_to(program_.constraints);
 }
 
 Vector LinearizedSurrogate::control_sizes() const {
@@ -147,7 +172,12 @@ Vector LinearizedSurrogate::control_sizes() const {
   const Eigen::ArrayXd ranges = bounds.upper - bounds.lower;
   const Vector usual =
       program_.units.controls.cwiseMax(centre_.controls.cwiseAbs().rowwise().maxCoeff());
-  return (ranges > 0 && ranges < no_bound).select(ranges, usual);
+  Vector sizes = (ranges > 0 && ranges < no_bound).select(ranges, usual);
+
+  // A duration's range may be far wider than the changes that matter.
+  const int durations = scenario_.free_durations();
+  sizes.tail(durations) = program_.units.controls.tail(durations);
+  return sizes;
 }
 
 bool LinearizedSurrogate::confirm_model() {

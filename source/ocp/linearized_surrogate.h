@@ -28,10 +28,15 @@ class LinearizedSurrogate : public HeatSurrogate {
     Trace trace = {};
   };
 
+  /// Simulates the first start with these durations for which that succeeds.
+  void try_start(const TimeGrid& grid);
   /// Runs the full model, without frames. The result is `trial_`.
   void try_out(const Matrix& controls);
   /// Makes that the centre, and uses it up. `is_near` is as in Linearizer.
   void centre_on_trial(bool is_near);
+  /// With free durations, takes the rules and the costs about the centre. `reach` is as in
+  /// DurationSlopes.
+  void linearize_durations(const Matrix& reach);
   /// As in Linearizer. The program follows.
   bool confirm_model();
   /// The range of each control, or else its usual size.

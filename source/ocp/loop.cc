@@ -55,6 +55,32 @@ void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& pl
   }
 }
 
+/// Tries the surrogate's further starts.
+void compare_starts(Candidate& best, Surrogate& surrogate, const Planner& planner,
+                    const LoopSettings& settings, const Team& team) {
+  LoopSettings quiet = settings;
+  // What is written on a stop is the best of all starts.
+  if (settings.on_plan && best.plan.feasible()) {
+    settings.on_plan(best);
+    quiet.on_plan = nullptr;
+  }
+  try {
+    while (!team.any(best.plan.cut_short) && surrogate.begin_elsewhere(best)) {
+      Candidate other = surrogate.centre() != nullptr ? *surrogate.centre() : Candidate();
+      improve(other, planner.plan({}, best.plan), surrogate, planner, quiet, team);
+      take_accounts(best.plan, other.plan);
+      const bool is_lower = other.plan.objective < best.plan.objective - best.accuracy;
+      if (team.any(
+              !best.plan.feasible() ||
+              (other.plan.feasible() &&
+               (other.violation == best.violation ? is_lower : other.violation < best.violation))))
+        best = other;
+    }
+  } catch (const Interrupted&) {
+    best.plan.cut_short = true;
+  }
+}
+
 /// Gives the best plan a bound on the final surrogate. If the search for that bound comes upon a
 /// better plan, the loop takes that up first.
 void add_bound(Candidate& best, Surrogate& surrogate, const Planner& planner,
@@ -102,6 +128,7 @@ Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Tea
   }
   Candidate best = known();
   improve(best, first_plan(planner), surrogate, planner, settings, team);
+  if (surrogate.is_local()) compare_starts(best, surrogate, planner, settings, team);
   if (proof_waits && best.plan.status != Status::infeasible &&
       !(best.plan.feasible() && best.violation == infinity)) {
     const Planner prover(surrogate, settings.options, settings.searches, settings.monitor, team);

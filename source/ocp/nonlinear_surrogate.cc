@@ -19,38 +19,56 @@ constexpr double finer_gain = 0.1;
 constexpr double finest_gain_share = 1e-3;
 /// A step that is shorter than this share of the controls' sizes leaves the basis as it is.
 constexpr double near_share = 0.01;
-/// A step towards the limits must remove this share of the infeasibility.
+/// With free durations, the gain that shows a centre not to be stationary must lie within this
+/// share of those sizes. Further away, any slope along a curved limit would.
+constexpr double stationary_share = 0.1;
+/// A step towards the limits must remove this share of the infeasibility, or of its worst part so
+/// many times what it has promised, as a dose does that has hardly begun.
+constexpr double gathering_pace = 1.2;
 constexpr double least_repair = 0.01;
 /// Each halving of a step costs a simulation.
 constexpr double least_share = 1.0 / 16;
 
-std::shared_ptr<const GridConstraints> without_sensors(const GridConstraints& constraints) {
+std::vector<Stretch> of_exact_rules(const GridConstraints& constraints) {
   const Scenario& scenario = constraints.scenario();
   const ConstraintSet& set = scenario.constraints;
   std::vector<Stretch> stretches(set.statement_texts.size() + relay_rule_texts(scenario).size());
   for (int k = 0; k < length(set.statement_texts); ++k) {
-    if (constraints.rows().uses(set.rule.parts[k]).any_sensor) stretches[k] = {infinity, 0};
+    if (constraints.rows().uses(set.rule.parts[k]).is_approximate) stretches[k] = {infinity, 0};
   }
-  return std::make_shared<GridConstraints>(scenario, scenario.time, scenario.at_all_times,
-                                           stretches);
+  return stretches;
 }
 
-std::string no_schedule_text(const Course* nearest) {
+std::string no_schedule_text(const Scenario& scenario, const Course* nearest) {
   const std::string breach = nearest != nullptr ? nearest->check().worst_breach() : "";
-  return "no schedule was found that keeps the limits, although a nonlinear body may have one" +
-         (breach.empty() ? "" : "; the nearest " + breach) +
-         ". Ease a limit, move it to a 'subsection Penalty NAME', or try another Variables/Start";
+  const bool are_free = scenario.has_free_durations();
+  return fmt::format(
+      "{}{}. Ease a limit, move it to a 'subsection Penalty NAME', or {}",
+      are_free ? "no durations were found within their ranges that keep the limits, although "
+                 "there may be some"
+               : "no schedule was found that keeps the limits, although a nonlinear body may have "
+                 "one",
+      breach.empty() ? "" : "; the nearest " + breach,
+      are_free ? "widen a Duration" : "try another Variables/Start");
 }
 
 }  // namespace
 
 NonlinearSurrogate::NonlinearSurrogate(Plant& plant, HeatTask task)
     : LinearizedSurrogate(plant, std::move(task)),
-      control_rules_(without_sensors(*program_.constraints)) {}
+      control_rules_(std::make_shared<GridConstraints>(
+          program_.constraints->within(of_exact_rules(*program_.constraints)))) {}
+
+ControlProgram NonlinearSurrogate::program_for(const Matrix& controls) const {
+  ControlProgram own = program_;
+  if (!are_alike(controls, centre_.controls)) own.constraints = timed_by(own.constraints, controls);
+  return own;
+}
 
 bool NonlinearSurrogate::keeps_control_rules(const Matrix& controls) const {
   const SensorHistory none;
-  const RuleCheck check(*control_rules_, controls, none);
+  const std::shared_ptr<const GridConstraints> rules = timed_by(control_rules_, controls);
+  const RuleCheck check(*rules, controls, none);
   const Violations violations = check.violations();
   return !team_.any(std::max(violations.of_disjunctions, violations.of_plain_rows) >
                         scenario_.feasibility_tolerance ||
@@ -80,7 +98,7 @@ bool NonlinearSurrogate::has_choices() const {
 }
 
 Candidate NonlinearSurrogate::judged(Plan plan, const Trial& trial) const {
-  Course course{trial.controls, program_};
+  Course course{trial.controls, program_for(trial.controls)};
   course.simulation = trial.simulation;
   course.sensor_time_error = trial.simulation->temperature_change;
   plan.objective = costs_.objective(*trial.simulation, course.check());
@@ -89,11 +107,13 @@ Candidate NonlinearSurrogate::judged(Plan plan, const Trial& trial) const {
   plan.closure = Closure::open;
   plan.evidence = {};
   if (task_.options.prove_global)
-    plan.evidence.doubt = "there is no proof, since the body is nonlinear";
+    plan.evidence.doubt = scenario_.has_free_durations()
+                              ? "there is no proof, since a Duration is free"
+                              : "there is no proof, since the body is nonlinear";
   Candidate candidate{std::move(plan), 0};
   hold_against_limits(candidate, course);
   if (!candidate.plan.evidence.objection.empty())
-    candidate.plan.evidence.objection = no_schedule_text(&course);
+    candidate.plan.evidence.objection = no_schedule_text(scenario_, &course);
   judge(candidate.plan);
   // The penalty is only an estimate of the limits' multipliers.
   constexpr double safety = 10;
@@ -106,29 +126,67 @@ Candidate NonlinearSurrogate::judged(Plan plan, const Trial& trial) const {
 
 void NonlinearSurrogate::begin() {
   if (program_.model) return plan_with_damping(control_.damping = 0);
-  if (keeps_control_rules(trial_.controls)) current_ = judged(bare_plan(trial_.controls), trial_);
-  LinearizedSurrogate::begin();
-  if (!current_) return;
-  // Now with its program.
-  current_ = judged(current_->plan, centre_);
-  nearest_ = current_->course;
+  start_from_trial();
 }
 
-double NonlinearSurrogate::infeasibility_of(const RuleCheck& check) {
-  std::map<int, double> largest;
-  // Without its allowance, it would jump where a breach begins.
-  for (const auto& [stated, instant, excess, is_soft] : check.hard_breaches())
-    largest[stated] = std::max(largest[stated], excess - check.allowance(stated, instant));
-  double sum = 0;
-  for (const auto& [stated, excess] : largest)
-    sum +=
-        excess / reaches_.try_emplace(stated, std::max(check.reach(stated), excess)).first->second;
-  return sum;
+bool NonlinearSurrogate::begin_elsewhere(const Candidate& best) {
+  if (best.plan.status == Status::infeasible) return false;
+  if (current_ && current_->violation == 0)
+    starts_.note_minimum(current_->course->controls, current_->plan.objective);
+  while (const std::optional<TimeGrid> grid = starts_.next()) {
+    plant_.model.monitor().stage(
+        fmt::format("Start {} of {}, from other durations", starts_.number(), starts_.count()));
+    try {
+      try_start(*grid);
+    } catch (const InputError&) {
+      continue;
+    }
+    control_ = {};
+    moves_ = {};
+    current_.reset();
+    earlier_ = nullptr;
+    measure_ = {};
+    program_.reaches.resize(0);
+    gain_share_ = first_gain_share;
+    aim_ = refused_ = Matrix();
+    start_from_trial();
+    return true;
+  }
+  return false;
+}
+
+void NonlinearSurrogate::move_onto_control_rules() {
+  // The objective then moves the schedule by no more than a hundredth of its size.
+  constexpr double strong = 100;
+  const std::shared_ptr<const GridConstraints> all = program_.constraints;
+  program_.constraints = std::make_shared<GridConstraints>(all->within(of_exact_rules(*all)));
+  plan_with_damping(strong * program_.units.cost_rate);
+  Monitor silent;
+  silent.stop = task_.stop;
+  const Plan nearest = solve(problem(Use::search), {}, own_options(), silent, team_);
+  program_.constraints = all;
+  if (!nearest.feasible()) return;
+  const Matrix controls = controls_of(nearest.x);
+  if (keeps_control_rules(controls) && can_try_out(controls))
+    move_to(judged(bare_plan(controls), trial_));
+}
+
+void NonlinearSurrogate::start_from_trial() {
+  if (keeps_control_rules(trial_.controls)) current_ = judged(bare_plan(trial_.controls), trial_);
+  LinearizedSurrogate::begin();
+  if (current_) {
+    // Now with its program.
+    current_ = judged(current_->plan, centre_);
+    nearest_ = current_->course;
+  }
+  if (!scenario_.has_free_durations()) return;
+  if (!current_) move_onto_control_rules();
+  plan_next_step();
 }
 
 Standing NonlinearSurrogate::standing_of(const Course& course) {
   const RuleCheck check = course.check();
-  return {costs_.objective(*course.simulation, check), infeasibility_of(check)};
+  return measure_.standing(check, costs_.objective(*course.simulation, check));
 }
 
 bool NonlinearSurrogate::can_try_out(const Matrix& controls) {
@@ -152,6 +210,28 @@ void NonlinearSurrogate::plan_with_damping(double damping) {
   program_.units.controls = units.controls;
 }
 
+void NonlinearSurrogate::plan_next_step() {
+  // Until a centre keeps the control rules, there may be no plan near it.
+  if (scenario_.has_free_durations() && current_) {
+    program_.reaches = measure_.widen(current_->course->check());
+    plan_on(linearizer_.model());
+    moves_.centre_on(program_, *separator_, centre_.simulation->history, control_sizes());
+    Matrix reach = moves_.reach();
+    // Another alternative may lie far away.
+    if (has_choices()) reach.topRows(scenario_.stated_controls()).setConstant(infinity);
+    linearize_durations(reach);
+  }
+  plan_with_damping(control_.damping);
+}
+
+Options NonlinearSurrogate::own_options() const {
+  Options options = task_.options;
+  options.polish = true;
+  options.prove_global = false;
+  options.time_limit = infinity;
+  return options;
+}
+
 std::string NonlinearSurrogate::keep_nearest(const Vector& x) {
   aim_ = controls_of(x);
   return "";
@@ -162,7 +242,8 @@ Candidate NonlinearSurrogate::without_plan(Candidate predicted) {
   Plan& plan = predicted.plan;
   if (plan.status == Status::infeasible) {
     ControlProgram own = program_;
-    own.constraints = control_rules_;
+    own.constraints = std::make_shared<GridConstraints>(
+        program_.constraints->within(of_exact_rules(*control_rules_)));
     Budget budget(task_.stop);
     if (!separator_ ||
         (aim_.size() == 0 && team_.any(is_contradictory(*own.formulation(), true, budget)))) {
@@ -172,24 +253,22 @@ Candidate NonlinearSurrogate::without_plan(Candidate predicted) {
     }
   }
   if (plan.status == Status::infeasible || aim_.size() > 0)
-    plan.evidence.objection = no_schedule_text(nearest_.get());
+    plan.evidence.objection = no_schedule_text(scenario_, nearest_.get());
   plan.evidence.finding = Finding::nothing;
   judge(plan);
   return predicted;
 }
 
 Candidate NonlinearSurrogate::at_centre(const Plan& last) {
+  if (scenario_.has_free_durations())
+    linearize_durations((stationary_share * control_sizes()).replicate(1, scenario_.time.nodes()));
   plan_with_damping(0);
   Plan own = last;
   const auto formulation = program_.formulation();
   own.x = formulation->complete(formulation->visible(current_->plan.x));
-  Options options = task_.options;
-  options.polish = true;
-  options.prove_global = false;
-  options.time_limit = infinity;
   Monitor silent;
   silent.stop = task_.stop;
-  const Plan minimum = Planner(*this, options, false, silent, team_).on_branch(own);
+  const Plan minimum = Planner(*this, own_options(), false, silent, team_).on_branch(own);
   Candidate result = judged(minimum.feasible() ? minimum : own, centre_);
   // Earlier rounds may have had longer substeps.
   result.accuracy = scenario_.time_tolerance * step_.scale;
@@ -213,6 +292,10 @@ Candidate NonlinearSurrogate::simulate(Candidate predicted) {
   step_.scale = error_scale(centre.check());
   step_.least_gain = gain_share_ * scenario_.time_tolerance * step_.scale;
 
+  if (current_ && team_.any(starts_.is_in_vain(step_, controls))) {
+    found_ = Round::settled;
+    return *current_;
+  }
   const bool stays = team_.any(are_alike(controls, centre_.controls));
   if (stays && !current_) current_ = judged(predicted.plan, centre_);
   if (stays || team_.any(current_ && current_->violation == 0 &&
@@ -221,7 +304,8 @@ Candidate NonlinearSurrogate::simulate(Candidate predicted) {
     if (confirm_model()) return *current_;
     Candidate result = at_centre(predicted.plan);
     gain_share_ *= finer_gain;
-    if (result.plan.status == Status::stationary || control_.damping == 0 ||
+    if (result.plan.status == Status::stationary ||
+        (control_.damping == 0 && !scenario_.has_free_durations()) ||
         gain_share_ < finest_gain_share / 2)
       found_ = Round::settled;
     control_.damping *= finer_gain;
@@ -249,6 +333,7 @@ void NonlinearSurrogate::tell(int round, double share, const Candidate* simulate
 }
 
 void NonlinearSurrogate::move_to(const Candidate& simulated) {
+  if (scenario_.has_free_durations() && current_) moves_.note(trial_.controls - centre_.controls);
   earlier_ = current_ ? current_->course : nullptr;
   current_ = simulated;
   nearest_ = simulated.course;
@@ -258,6 +343,10 @@ void NonlinearSurrogate::move_to(const Candidate& simulated) {
 
 bool NonlinearSurrogate::approach(const Matrix& controls, double share, int round,
                                   const std::function<bool(double, const Standing&)>& will_do) {
+  const auto shrink_moves = [&](double taken) {
+    if (scenario_.has_free_durations() && current_)
+      moves_.shrink(controls - centre_.controls, taken);
+  };
   for (; share >= least_share; share /= 2) {
     const Matrix between =
         share == 1 ? controls : centre_.controls + share * (controls - centre_.controls);
@@ -270,9 +359,11 @@ bool NonlinearSurrogate::approach(const Matrix& controls, double share, int roun
     const bool is_taken = team_.any(will_do(share, standing_of(*reached.course)));
     tell(round, share, &reached, is_taken);
     if (!is_taken) continue;
+    if (share < 1) shrink_moves(share);
     move_to(reached);
     return true;
   }
+  shrink_moves(share);
   return false;
 }
 
@@ -294,15 +385,21 @@ void NonlinearSurrogate::take_step(const Candidate& simulated, int round) {
 }
 
 bool NonlinearSurrogate::restore(int round) {
-  const double allowed =
-      current_ ? (1 - least_repair) * standing_of(*current_->course).infeasibility : infinity;
+  const Standing before = current_ ? standing_of(*current_->course) : Standing{0, infinity};
   const SensorHistory prediction = separator_->predict(*program_.model, aim_);
+  const Standing promised = measure_.standing({*program_.constraints, aim_, prediction}, 0);
+  const double allowed = (1 - least_repair) * before.infeasibility;
+  const auto will_do = [&](double share, const Standing& reached) {
+    const double expected = share * (before.worst - promised.worst);
+    if (reached.infeasibility >= allowed &&
+        !(expected > 0 && before.worst - reached.worst > gathering_pace * expected))
+      return false;
+    control_.note_restoration(before, reached);
+    return true;
+  };
   // Far away, a dose may grow by much more than its slope promises.
-  return team_.any(infeasibility_of({*program_.constraints, aim_, prediction}) < allowed ||
-                   !is_near(aim_)) &&
-         approach(aim_, 1, round, [&](double /*share*/, const Standing& reached) {
-           return reached.infeasibility < allowed;
-         });
+  return team_.any(promised.infeasibility < allowed || !is_near(aim_)) &&
+         approach(aim_, 1, round, will_do);
 }
 
 bool NonlinearSurrogate::update(const Candidate& simulated, int round) {
@@ -328,7 +425,7 @@ bool NonlinearSurrogate::update(const Candidate& simulated, int round) {
       return false;
   }
   aim_.resize(0, 0);
-  plan_with_damping(control_.damping);
+  plan_next_step();
   return true;
 }
 

@@ -1,12 +1,15 @@
 #pragma once
 
+#include "ocp/duration_starts.h"
+#include "ocp/limit_measure.h"
 #include "ocp/linearized_surrogate.h"
+#include "ocp/move_limits.h"
 #include "ocp/step_control.h"
 
 namespace orcon::ocp {
 
-/// For a nonlinear body. Each round is a damped step of Gauss and Newton's method with all the
-/// rules, which the full model must confirm before the centre moves.
+/// For a nonlinear body, and for free durations. Each round is a damped step of Gauss and Newton's
+/// method with all the rules, which the full model must confirm before the centre moves.
 class NonlinearSurrogate final : public LinearizedSurrogate {
  public:
   NonlinearSurrogate(Plant& plant, HeatTask task);
@@ -15,6 +18,8 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   [[nodiscard]] bool gives_bounds() const override { return false; }
   /// After earlier rounds it goes on from their centre.
   void begin() override;
+  /// Only free durations have further starts.
+  [[nodiscard]] bool begin_elsewhere(const Candidate& best) override;
   [[nodiscard]] const Candidate* centre() const override { return current_ ? &*current_ : nullptr; }
   [[nodiscard]] bool needs_nearest() const override { return separator_.has_value(); }
   [[nodiscard]] std::string keep_nearest(const Vector& x) override;
@@ -26,13 +31,23 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   /// What `simulate` has found, for `update` to act on.
   enum class Round { settled, step, new_model, no_plan };
 
+  /// Moves a start to the nearest schedule that keeps the control rules, if there is one.
+  void move_onto_control_rules();
+  /// Those of the solves that it makes for itself.
+  [[nodiscard]] Options own_options() const;
+  /// Makes the trial the centre, whatever it is like.
+  void start_from_trial();
+  /// The program with the rules as they are under these controls.
+  [[nodiscard]] ControlProgram program_for(const Matrix& controls) const;
   /// The plan with the full model's objective and limits, and without a claim.
   [[nodiscard]] Candidate judged(Plan plan, const Trial& trial) const;
-  [[nodiscard]] double infeasibility_of(const RuleCheck& check);
+
   [[nodiscard]] Standing standing_of(const Course& course);
   /// False if the full model fails under these controls.
   [[nodiscard]] bool can_try_out(const Matrix& controls);
   void plan_with_damping(double damping);
+  /// The same with the damping and the move limits at hand.
+  void plan_next_step();
   /// The centre as the result, with the stationarity that its own linearisation shows.
   [[nodiscard]] Candidate at_centre(const Plan& last);
   /// Only rules without sensors can show that there is no schedule.
@@ -49,27 +64,32 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   void tell(int round, double share, const Candidate* simulated, bool is_taken) const;
   [[nodiscard]] bool has_choices() const;
   [[nodiscard]] bool keeps_control_rules(const Matrix& controls) const;
+
   [[nodiscard]] double squared_distance(const Matrix& controls) const;
   [[nodiscard]] bool is_near(const Matrix& controls) const;
   /// A plan that has nothing but these controls.
   [[nodiscard]] Plan bare_plan(const Matrix& controls) const;
 
-  /// The constraints without a sensor.
+  /// The constraints that are not approximate.
   std::shared_ptr<const GridConstraints> control_rules_;
   StepControl control_;
+  /// These two serve free durations alone.
+  MoveLimits moves_;
+  DurationStarts starts_{scenario_, task_.options.effort};
   Round found_ = Round::step;
   NewtonStep step_;
   /// The centre and the one before, if they keep the control rules.
   std::optional<Candidate> current_;
   std::shared_ptr<const Course> earlier_;
-  /// Of each stated row, as it was when it was first broken.
-  std::map<int, double> reaches_;
+  LimitMeasure measure_;
   /// The least gain that is worth a step, as a share of Time/Tolerance and of the objective.
-  double gain_share_ = 0.1;
+  static constexpr double first_gain_share = 0.1;
+  double gain_share_ = first_gain_share;
   /// The schedule that breaks the linearised limits least, or empty.
   Matrix aim_;
   /// The last plan, if it was refused.
   Matrix refused_;
+
   /// Why the full model failed last, if it has.
   std::string failure_;
 };

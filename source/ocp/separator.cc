@@ -27,6 +27,12 @@ void Separator::note_simulation(const Matrix& controls) {
   positions_ = std::move(history.positions);
 }
 
+void Separator::follow_peaks() {
+  const SensorHistory history = shifted(Matrix::Zero(1, length(positions_)));
+  const RuleCheck check(*constraints_, controls_, history);
+  cuts_.follow(check, check.peaks_inside());
+}
+
 SensorHistory Separator::shifted(const Matrix& coordinates) const {
   SensorHistory history;
   full_.on_workers([&] {
@@ -44,9 +50,9 @@ void Separator::seed(const ReducedModel& model, const Vector& control_units) {
   const Scenario& scenario = constraints_->scenario();
   const Bounds bounds = ControlRows(scenario, scenario.time.middle()).bounds(length(control_units));
   for (const double sign : {1.0, -1.0}) {
-    for (int control = 0; control < length(control_units); ++control) {
+    for (int control = 0; control < scenario.stated_controls(); ++control) {
       if (sign * (sign > 0 ? bounds.upper : bounds.lower)[control] <= 0) continue;
-      Matrix controls = Matrix::Zero(controls_.rows(), controls_.cols());
+      Matrix controls = scenario.schedule_on(model.time, 0 * controls_);
       controls.row(control).setConstant(sign * control_units[control]);
       const SensorHistory history = predict(model, controls);
       cuts_.seed(RuleCheck(*constraints_, controls, history));

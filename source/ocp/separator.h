@@ -32,6 +32,10 @@ class Separator {
   [[nodiscard]] SensorBaseline* baseline() { return baseline_.get(); }
   void note_simulation(const Matrix& controls);
 
+  /// A peak moves through its step as the durations change, which linear rows beside it would take
+  /// for a rise. So the baseline's own peaks alone get cuts there.
+  void follow_peaks();
+
   [[nodiscard]] SensorHistory predict(const ReducedModel& model, const Matrix& controls) const;
   [[nodiscard]] std::shared_ptr<const SensorModel> model_for(const ReducedModel& model) const;
 

@@ -21,6 +21,14 @@ constexpr double penalty_decay = 0.8;
 
 }  // namespace
 
+void StepControl::note_restoration(const Standing& from, const Standing& to) {
+  const double repair = from.infeasibility - to.infeasibility;
+  // A dose that has hardly begun would make it enormous.
+  if (repair > 0)
+    penalty = std::max(
+        penalty, std::min(2 * (to.objective - from.objective) / repair, std::abs(to.objective)));
+}
+
 double StepControl::promise_of(const NewtonStep& step) const {
   return std::max(merit(step.centre) - step.promised, 0.0);
 }
@@ -55,8 +63,10 @@ bool StepControl::accepts(const NewtonStep& step) {
   // One poor step is usual on the way, and several are a zigzag.
   if (poor_steps_ > 1 || !is_taken) {
     // This would have foreseen the loss.
-    damping = std::max((is_taken ? damping_factor / 2 : damping_factor) * damping,
-                       std::min(damping_worth(promise - kept), strongest));
+    const double wanted = std::max((is_taken ? damping_factor / 2 : damping_factor) * damping,
+                                   damping_worth(promise - kept));
+    // No damping shortens a step that the limits force.
+    damping = std::min(wanted, strongest);
   } else if (std::abs(gain) < step.least_gain && reached.infeasibility > 0) {
     // Only the limits are left, which the shortest steps mend soonest.
     damping = std::max(damping, damping_worth(step.least_gain));

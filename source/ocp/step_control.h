@@ -9,6 +9,8 @@ struct Standing {
   double objective = 0;
   /// The sum over the limits of their largest excesses, each as a share of its reach.
   double infeasibility = 0;
+  /// The largest of those shares.
+  double worst = 0;
 };
 
 /// A step from the centre of a linearisation to a plan on it.
@@ -35,6 +37,9 @@ class StepControl {
   /// After a refusal: the same for what a share of that step has reached.
   [[nodiscard]] bool accepts_part(const NewtonStep& step, double share,
                                   const Standing& reached) const;
+
+  /// After a step that served the limits alone, which no later one may then undo.
+  void note_restoration(const Standing& from, const Standing& to);
 
   double damping = 0;
   /// What a unit of infeasibility counts as.

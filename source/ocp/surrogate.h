@@ -45,6 +45,9 @@ class Surrogate {
   [[nodiscard]] virtual bool gives_bounds() const { return true; }
   /// Comes before the first problem. It may throw Interrupted.
   virtual void begin() {}
+  /// Moves a local one to a start from which it may find another minimum than the best so far;
+  /// false if none is left. It may throw Interrupted.
+  [[nodiscard]] virtual bool begin_elsewhere(const Candidate& /*best*/) { return false; }
   /// The schedule that a local one is about, which need not have been a plan. May be null.
   [[nodiscard]] virtual const Candidate* centre() const { return nullptr; }
 

@@ -147,9 +147,9 @@ std::vector<Plot> price_charts(const Scenario& scenario) {
   return plots;
 }
 
-std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
+std::vector<Plot> control_charts(const Scenario& scenario, const RuleCheck& check,
                                  const std::vector<double>& times) {
-  const Scenario& scenario = check.constraints().scenario();
+  const Matrix& controls = check.controls();
   std::vector<Plot> plots;
   for (int k = 0; k < length(scenario.controls); ++k) {
     const Control& control = scenario.controls[k];
@@ -163,7 +163,6 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
           {"desired", times, row_of(desired_controls(scenario), k), Curve::Style::dashed, grey});
     plot.band_label = "held by a rule with 'or'";
   }
-  const double step = times[1] - times[0];
   // Levels always hold a control.
   const std::vector<Rule>& statements = scenario.constraints.rule.parts;
   const Rule listed =
@@ -176,10 +175,14 @@ std::vector<Plot> control_charts(const RuleCheck& check, const Matrix& controls,
     for (int k = 0; k < length(plots); ++k) {
       if (!held[k]) continue;
       auto& bands = plots[k].bands;
-      const double centre = times[node] + (scenario.controls[k].holds ? step / 2 : 0);
-      const double from = std::max(centre - step / 2, times[0]);
-      if (bands.empty() || bands.back().second < from - step / 2) bands.emplace_back(from, from);
-      bands.back().second = std::min(centre + step / 2, times.back());
+      const auto time_at = [&](double lead) {
+        const double position = node + lead + (scenario.controls[k].holds ? 0.5 : 0);
+        return scenario.time.time(std::clamp<double>(position, 0, scenario.time.steps)) /
+               TimeUnit(scenario.time.duration).seconds;
+      };
+      if (bands.empty() || bands.back().second < time_at(-0.5))
+        bands.emplace_back(time_at(-0.5), 0);
+      bands.back().second = time_at(0.5);
     }
   }
   return plots;
@@ -194,9 +197,8 @@ Vector desired_readings(const Field& desired, const TimeGrid& grid) {
   return values;
 }
 
-std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
+std::vector<Plot> history_charts(const Scenario& scenario, const RuleCheck& check,
                                  const Simulation* simulation, const std::vector<Plot>& limits) {
-  const Scenario& scenario = check.constraints().scenario();
   const TimeUnit unit(scenario.time.duration);
   std::vector<double> times(scenario.time.nodes());
   for (int node = 0; node < length(times); ++node)
@@ -213,7 +215,11 @@ std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
   for (Plot& plot : plots) plot.height = temperature_height;
   plots.insert(plots.end(), limits.begin(), limits.end());
   for (Plot& plot : price_charts(scenario)) plots.push_back(std::move(plot));
-  for (Plot& plot : control_charts(check, controls, times)) plots.push_back(std::move(plot));
+  for (Plot& plot : control_charts(scenario, check, times)) plots.push_back(std::move(plot));
+  for (Plot& plot : plots) {
+    for (const Phase& phase : scenario.phases)
+      plot.phases.emplace_back(times[phase.first], phase.name.value);
+  }
   if (!plots.empty()) plots.back().x_label = "time [" + unit.name + "]";
   return plots;
 }

@@ -15,8 +15,8 @@ namespace orcon::output {
 
 /// On one time axis: the temperatures against their targets if there is a `simulation`, the plots
 /// of the `limits`, the prices, and each control against its desired one, shaded where an
-/// or-constraint holds it.
-[[nodiscard]] std::vector<Plot> history_charts(const RuleCheck& check, const Matrix& controls,
+/// or-constraint holds it. The scenario is as it was run.
+[[nodiscard]] std::vector<Plot> history_charts(const Scenario& scenario, const RuleCheck& check,
                                                const Simulation* simulation,
                                                const std::vector<Plot>& limits);
 

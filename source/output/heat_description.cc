@@ -10,6 +10,7 @@
 #include "output/heat_charts.h"
 #include "output/limit_description.h"
 #include "output/network_description.h"
+#include "output/recipe_description.h"
 #include "output/report.h"
 #include "output/switch_description.h"
 #include "output/tables.h"
@@ -23,19 +24,17 @@ constexpr double tolerated_time_error = 0.01;
 
 void describe_controls(const Scenario& scenario, const HeatFindings& findings,
                        Description& description) {
-  const Matrix& controls = findings.course.controls;
+  const Matrix controls = findings.course.controls.topRows(length(scenario.controls));
   if (controls.rows() == 0) return;
   const Matrix means =
       (controls.leftCols(scenario.time.steps) + step_ends(scenario.controls, controls)) / 2;
   Vector integrals = Vector::Zero(controls.rows());
   for (int k = 0; k < means.cols(); ++k) integrals += scenario.time.step(k) * means.col(k);
   WordTable table{{"Control", "Least", "Most", "Peak power", "Energy"}};
-  std::vector<std::string> names;
   for (int k = 0; k < controls.rows(); ++k) {
     const Control& control = scenario.controls[k];
     const double least = controls.row(k).minCoeff();
     const double most = controls.row(k).maxCoeff();
-    names.push_back(control.name);
     Json& fields = description.fields["controls"][control.name] = {{"min", least}, {"max", most}};
     table.push_back({control.name, figure(least), figure(most)});
     if (control.region.value.empty() && findings.inflow_per_unit[k] == 0) continue;
@@ -57,7 +56,8 @@ void describe_controls(const Scenario& scenario, const HeatFindings& findings,
                         {fmt::format("{:.4g} W", power + 0.0), energy_text(energy)});
   }
   description.tables.push_back(std::move(table));
-  description.files.emplace_back("controls.csv", history_csv(names, scenario.time, controls));
+  description.files.emplace_back("controls.csv",
+                                 history_csv(scenario.control_names(), scenario.time, controls));
 }
 
 void describe_terms(const Scenario& scenario, const HeatFindings& findings,
@@ -73,11 +73,12 @@ void describe_terms(const Scenario& scenario, const HeatFindings& findings,
   }
   if (weights.l2 > 0) terms.emplace_back("L2", cost.l2);
   if (weights.h1 > 0) terms.emplace_back("H1", cost.h1);
-  for (int k = 0; k < length(findings.prices); ++k) {
+  if (weights.time > 0) terms.emplace_back("time", cost.time);
+  for (int k = 0; k < length(scenario.controls); ++k) {
     if (!scenario.controls[k].price.is_zero())
       terms.emplace_back("price " + scenario.controls[k].name, findings.prices[k]);
   }
-  for (int k = 0; k < length(findings.start_costs); ++k) {
+  for (int k = 0; k < length(scenario.controls); ++k) {
     if (scenario.controls[k].switching.start_cost.value > 0)
       terms.emplace_back("starts " + scenario.controls[k].name, findings.start_costs[k]);
   }
@@ -174,7 +175,7 @@ void describe_reduction(const Result& result, const Course* course, Description&
 
 void describe_course(const HeatFindings& findings, bool with_report, Description& description) {
   const RuleCheck check = findings.course.check();
-  const Scenario& scenario = check.constraints().scenario();
+  const Scenario scenario = check.constraints().scenario().as_run(findings.course.controls);
   const RecordedSimulation* simulation = findings.course.simulation.get();
   if (simulation != nullptr) {
     describe_temperatures(scenario, *simulation, findings.dimension, description);
@@ -188,14 +189,14 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
       description.files.emplace_back("solution.pvd", simulation->series);
   }
   describe_controls(scenario, findings, description);
+  describe_recipe(findings, description);
   const std::string timeline = describe_switches(scenario, findings.course.controls, description);
   const std::vector<Plot> limits = describe_limits(check, findings, with_report, description);
   describe_terms(scenario, findings, description);
   describe_time_error(scenario, findings, description);
   if (!with_report) return;
   description.html =
-      timeline + html_section("Over time",
-                              history_charts(check, findings.course.controls, simulation, limits));
+      timeline + html_section("Over time", history_charts(scenario, check, simulation, limits));
   if (simulation != nullptr && simulation->network)
     description.html += network_section(scenario, *simulation);
   if (simulation != nullptr && simulation->picture.dimension > 0) {
@@ -213,20 +214,19 @@ void describe_course(const HeatFindings& findings, bool with_report, Description
 /// Apart from all that describes a result.
 void describe_nearest(const Course& nearest, bool with_report, Description& description) {
   const RuleCheck check = nearest.check();
-  const Scenario& scenario = check.constraints().scenario();
+  const Scenario scenario = check.constraints().scenario().as_run(nearest.controls);
   Description own;
   const std::vector<Plot> limits = describe_limits(check, {{}, nearest, {}, {}}, with_report, own);
   description.fields["nearest"] = {{"limits", own.fields["limits"]}};
   description.tables = std::move(own.tables);
   description.findings.emplace_back(
       "The schedule that comes nearest is in nearest.csv. It is no result, as its limits show:");
-  std::vector<std::string> names;
-  for (const Control& control : scenario.controls) names.push_back(control.name);
   description.files.emplace_back("nearest.csv",
-                                 history_csv(names, scenario.time, nearest.controls));
+                                 history_csv(scenario.control_names(), scenario.time,
+                                             nearest.controls.topRows(length(scenario.controls))));
   if (with_report)
-    description.html = html_section("The nearest schedule",
-                                    history_charts(check, nearest.controls, nullptr, limits));
+    description.html =
+        html_section("The nearest schedule", history_charts(scenario, check, nullptr, limits));
 }
 
 }  // namespace
@@ -245,13 +245,14 @@ Description describe_heat(const Result& result, const ThermalModel* model, const
     describe_nearest(*nearest, with_report, description);
   if (!result.feasible() || model == nullptr || course == nullptr) return description;
   const GridConstraints& constraints = *course->program.constraints;
-  // Multipliers say nothing about what other levels would gain.
+  const Scenario& scenario = constraints.scenario();
   const bool has_gains = result.stationarity.kind != Stationarity::none &&
-                         has_limits_to_show(constraints) && !constraints.scenario().has_levels();
-  describe_course({HeatCosts(constraints.scenario()).split(result.objective, *course), *course,
-                   model->inflow_per_unit(), has_gains ? course->program.gains(result) : Vector(),
-                   model->regions().dimension},
-                  with_report, description);
+                         (scenario.has_free_durations() ||
+                          (has_limits_to_show(constraints) && !scenario.has_levels()));
+  describe_course(
+      {HeatCosts(scenario).split(result.objective, *course), *course, model->inflow_per_unit(),
+       has_gains ? course->program.gains(result) : Matrix(), model->regions().dimension},
+      with_report, description);
   return description;
 }
 

@@ -14,7 +14,7 @@ struct HeatFindings : ObjectiveParts {
   /// The heat flow that a unit of each control brings.
   Vector inflow_per_unit;
   /// As in ControlProgram, or empty.
-  Vector gains;
+  Matrix gains;
   int dimension = 0;
 
   /// Whether the controls were given, and so need not obey the constraints.

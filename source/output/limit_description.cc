@@ -31,7 +31,9 @@ std::vector<ShownLimit> limits_to_show(const GridConstraints& constraints) {
   std::vector<ShownLimit> shown;
   const Grounder& rows = constraints.rows();
   for (const Limit& limit : constraints.limits()) {
-    if (!rows.uses(limit.stated).is_known()) shown.push_back({limit});
+    if (!rows.uses(limit.stated).is_known() &&
+        !constraints.scenario().is_duration_row(limit.stated))
+      shown.push_back({limit});
   }
   for (int statement = 0; statement < constraints.set().listed; ++statement) {
     const Timing timing = constraints.timings()[statement];
@@ -175,6 +177,12 @@ void add_to_plots(const RuleCheck& check, const ShownLimit& shown, std::vector<P
 
 }  // namespace
 
+std::string row_title(const Scenario& scenario, int stated) {
+  const Phase* phase = scenario.phase_of(stated);
+  return scenario.constraints.row_texts[stated].value +
+         (phase != nullptr ? " (" + phase->name.value + ")" : "");
+}
+
 bool has_limits_to_show(const GridConstraints& constraints) {
   return !limits_to_show(constraints).empty();
 }
@@ -184,26 +192,35 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
   const GridConstraints& constraints = check.constraints();
   describe_violations(check, findings.is_simulation(), description);
   WordTable table{{"Limit", "Active"}};
-  if (findings.is_simulation() || findings.gains.size() > 0)
+  // Multipliers say nothing about what other levels would gain.
+  const bool has_gains = findings.gains.size() > 0 && !constraints.scenario().has_levels();
+  if (findings.is_simulation() || has_gains)
     table[0].emplace_back(findings.is_simulation() ? "Broken by" : "One unit more gains");
   std::vector<Plot> plots;
   Json& list = description.fields["limits"] = Json::array();
   std::vector<ShownLimit> all = limits_to_show(constraints);
   for (auto shown = all.begin(); shown != all.end(); ++shown) {
     follow(check, *shown);
-    if (with_plots) add_to_plots(check, *shown, plots);
     const int stated = shown->limit.stated;
+    // That a control is constant is its shape, and no limit to look at.
+    const bool is_shape =
+        !shown->limit.is_soft() &&
+        stated >= constraints.set().statement_ends[constraints.set().listed].stated;
+    if (with_plots && !is_shape) add_to_plots(check, *shown, plots);
     const Text& text = constraints.set().row_texts[stated];
-    const bool has_gain = findings.gains.size() > 0 && !shown->limit.is_soft();
-    double gain = has_gain ? findings.gains[stated] : 0;
+    const bool has_gain = has_gains && !shown->limit.is_soft();
+    // The bounds of a control may have stood in for its move limits.
+    const bool is_idle = shown->active.empty() && constraints.scenario().has_free_durations();
+    double gain = has_gain && !is_idle ? findings.gains(stated, 0) : 0;
     // An equation is two rows.
-    const bool has_twin = shown + 1 != all.end() && shown[1].limit.stated == stated + 1 &&
-                          constraints.set().row_texts[stated + 1].value == text.value;
+    const bool has_twin =
+        shown + 1 != all.end() && shown[1].limit.stated == stated + 1 &&
+        row_title(constraints.scenario(), stated + 1) == row_title(constraints.scenario(), stated);
     if (has_twin) {
       follow(check, shown[1]);
       shown->excess = std::max(shown->excess, shown[1].excess);
       shown->is_broken = shown->is_broken || shown[1].is_broken;
-      gain = has_gain ? std::abs(gain - findings.gains[stated + 1]) : 0;
+      gain = has_gain ? std::abs(gain - findings.gains(stated + 1, 0)) : 0;
     }
     list.push_back({{"constraint", text.value},
                     {"place", text.place.text()},
@@ -211,13 +228,17 @@ std::vector<Plot> describe_limits(const RuleCheck& check, const HeatFindings& fi
                     {"active", shown->active},
                     {"excess", shown->excess},
                     {"gain", has_gain ? Json(gain) : Json()}});
+    if (const Phase* phase = constraints.scenario().phase_of(stated))
+      list.back()["phase"] = phase->name.value;
     const RowUses& uses = constraints.rows().uses(stated);
-    if (!shown->active.empty() || uses.any_sensor || uses.rate || uses.horizon) {
-      table.push_back({text.value + (shown->limit.is_soft() ? " (soft)" : ""),
-                       activity_text(*shown, constraints.grid()) +
-                           (shown->is_broken && !findings.is_simulation()
-                                ? fmt::format(", broken by {:.3g}", shown->excess)
-                                : "")});
+    if (is_shape ? shown->is_broken
+                 : !shown->active.empty() || uses.any_sensor || uses.rate || uses.horizon) {
+      table.push_back(
+          {row_title(constraints.scenario(), stated) + (shown->limit.is_soft() ? " (soft)" : ""),
+           activity_text(*shown, constraints.grid()) +
+               (shown->is_broken && !findings.is_simulation()
+                    ? fmt::format(", broken by {:.3g}", shown->excess)
+                    : "")});
       if (findings.is_simulation() || has_gain)
         table.back().push_back(fmt::format("{:.4g}", has_gain ? gain : shown->excess));
     }

@@ -16,4 +16,7 @@ namespace orcon::output {
                                                 const HeatFindings& findings, bool with_plots,
                                                 Description& description);
 
+/// The comparison as it was typed, with its phase.
+[[nodiscard]] std::string row_title(const Scenario& scenario, int stated);
+
 }  // namespace orcon::output

@@ -158,6 +158,23 @@ std::string draw_legend(const Plot& plot) {
   return svg;
 }
 
+std::string draw_phases(const Plot& plot, const Axis& x) {
+  constexpr double letter_width = 5.5;
+  std::string svg;
+  for (int k = 0; k < length(plot.phases); ++k) {
+    const auto& [start, name] = plot.phases[k];
+    const double left = x.pixel(start);
+    const double right =
+        k + 1 < length(plot.phases) ? x.pixel(plot.phases[k + 1].first) : frame_right;
+    svg += fmt::format(
+        "<path class=\"phase\" d=\"M{:.1f} {}v{}\" stroke=\"#888\" stroke-dasharray=\"2 3\"/>\n",
+        left, frame_top, plot.height);
+    if (letter_width * (length(name) + 1) < right - left)
+      svg += label(left + 3, frame_top + plot.height - 4, R"(font-size="10" fill="#666")", name);
+  }
+  return svg;
+}
+
 std::string image_head(const std::string& title, double height) {
   return fmt::format(
              "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {} {}\" role=\"img\" "
@@ -204,7 +221,7 @@ std::string to_svg(const Plot& plot) {
         fmt::format("<path class=\"band\" d=\"M{:.1f} {}H{:.1f}V{}H{:.1f}z\" fill=\"#fde9c0\"/>\n",
                     x.pixel(from), frame_top, x.pixel(to), frame_bottom, x.pixel(from));
   }
-  svg += draw_grid(plot, x, &y);
+  svg += draw_grid(plot, x, &y) + draw_phases(plot, x);
   for (const Curve& curve : plot.curves) svg += draw_curve(curve, x, y);
   svg += draw_legend(plot);
   svg += label((frame_left + frame_right) / 2, image_height - 10, R"(text-anchor="middle")",

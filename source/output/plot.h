@@ -28,6 +28,8 @@ struct Plot {
   bool log_y = false;
   /// Of the frame, in pixels. Without an `x_label` the plot shares the x axis of the one below it.
   double height = 234;
+  /// Where each named stretch of x begins.
+  std::vector<std::pair<double, std::string>> phases = {};
 };
 
 /// A whole SVG image. Points that are not finite, or not positive on a log axis, are left out, and

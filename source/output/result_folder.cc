@@ -23,9 +23,9 @@ namespace fs = std::filesystem;
 constexpr const char* staging_name = ".unfinished";
 /// Two names take turns, so that solution.pvd never points to frames of another run.
 constexpr std::array frame_folders{"solution-frames", "solution-frames-2"};
-constexpr std::array result_files{"solution.pvd",   "controls.csv", "sensors.csv", "switches.csv",
-                                  "nearest.csv",    "study.csv",    "profile.csv", "profile.svg",
-                                  "parameters.prm", "report.html",  "summary.json"};
+constexpr std::array result_files{"solution.pvd", "controls.csv",   "sensors.csv", "switches.csv",
+                                  "recipe.csv",   "nearest.csv",    "study.csv",   "profile.csv",
+                                  "profile.svg",  "parameters.prm", "report.html", "summary.json"};
 
 std::string whole_text(const fs::path& file) {
   std::string text;

@@ -57,8 +57,10 @@ void describe_sensors(const Scenario& scenario, const Simulation& simulation,
                      figure(peak), figure(last)});
     if (!sensor.desired) continue;
     const Vector errors = own - desired_readings(*sensor.desired, scenario.time);
-    const double ends = (errors[0] * errors[0] + errors.tail(1).squaredNorm()) / 2;
-    const double mean = std::sqrt((errors.squaredNorm() - ends) / scenario.time.steps);
+    double integral = 0;
+    for (int node = 0; node < length(errors); ++node)
+      integral += scenario.time.around(node) * errors[node] * errors[node];
+    const double mean = std::sqrt(integral / scenario.time.duration);
     fields["deviation"] = {{"mean", mean}, {"peak", max_norm(errors)}};
     table[0] = {"Sensor", "Least", "Most", "At the end", "Mean deviation", "Peak deviation"};
     table.back().insert(table.back().end(),

@@ -100,11 +100,15 @@ void define_session(py::module_& module) {
                            print);
            })
       .def("simulate",
-           [](Session& own, const std::map<std::string, Numbers>& given, const py::object& print) {
+           [](Session& own, const std::map<std::string, Numbers>& given,
+              const std::map<std::string, double>& durations, const py::object& print) {
              std::map<std::string, Vector> controls;
              for (const auto& [name, values] : given) controls[name] = to_vector(values);
              return called(
-                 [&](const Audience& audience) { return own.simulate(controls, audience); }, print);
+                 [&](const Audience& audience) {
+                   return own.simulate(controls, durations, audience);
+                 },
+                 print);
            })
       .def("report",
            [](const Session& own, const Answer& answer) {

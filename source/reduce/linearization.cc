@@ -6,6 +6,7 @@
 #include "model/simulation/time_stepping.h"
 #include "qp/lapack.h"
 #include "reduce/reduced_model.h"
+#include "reduce/tracking_by_time.h"
 
 namespace orcon::reduce {
 namespace {
@@ -26,7 +27,7 @@ class ProjectedBalance {
                             : equation.extended_change(Vector::Zero(layout.size()),
                                                        Vector::Unit(layout.controls, k - count));
     }
-    Matrix tests =
+    Matrix& tests = tests_ =
         modes.transpose() * equation.is_free.cwiseQuotient(sizes.cwiseAbs2()).asDiagonal();
     if (layout.heat_flows > 0) tests.bottomRows(layout.heat_flows) = equation.space().meters;
     constant_.resize(count, count + changes_.rows());
@@ -50,10 +51,16 @@ class ProjectedBalance {
 
   /// As in `project_start`.
   [[nodiscard]] Matrix at(const Trace& trace, int sample) {
-    (void)balance_.evaluate(trace.states.col(sample), trace.controls.col(sample),
-                            trace.samples.time(sample), Balance::Slopes::by_controls_too);
     Matrix all = constant_;
     const long count = all.rows();
+    if (sample == 0) {
+      (void)balance_.evaluate(trace.states.col(0), trace.controls.col(0), trace.samples.time(0),
+                              Balance::Slopes::by_controls_too);
+    } else if (const Matrix forces = linearize_at(trace, sample, balance_); forces.size() > 0) {
+      lapack::multiply(all.rightCols(equation_.layout().controls), lapack::product(tests_, forces),
+                       time_slopes_at(equation_.scenario(), trace.samples, sample),
+                       Transposed::none, 1, 1);
+    }
     for (int term = 0; term < length(tested_weights_); ++term) {
       const bool stores = equation_.space().varying_terms[term].kind == VaryingTerm::Kind::storage;
       const long width = stores ? count : changes_.rows();
@@ -69,6 +76,8 @@ class ProjectedBalance {
   Balance balance_;
   /// The extended change for each mode and then for each control, as a row.
   Matrix changes_;
+  /// The rows of the equation that each mode's is made of.
+  Matrix tests_;
   Matrix constant_;
   std::vector<Matrix> tested_weights_;
   std::vector<Matrix> at_sites_;
@@ -80,7 +89,7 @@ class TrackedModes {
   TrackedModes(const FullModel& model, const Trace& trace, const Matrix& modes)
       : scenario_(model.scenario()),
         errors_(trace.errors),
-        weights_(scenario_.sensor_weights(scenario_.time)),
+        weights_(scenario_.sensor_weights(trace.samples.grid())),
         sensors_(errors_.rows(), modes.cols()),
         mass_(Matrix::Zero(modes.cols(), modes.cols())),
         deviations_(Matrix::Zero(modes.cols(), errors_.cols())) {
@@ -144,7 +153,7 @@ Matrix modes_after_stage(const Matrix& derivatives, const Matrix& history, const
 void Linearization::share(const ThermalModel& model) {
   std::vector<int> depths = samples.depths();
   for (std::vector<int>* list : {&depths, &followed}) model.team().broadcast(*list);
-  samples = TimeSamples(model.scenario().time, depths);
+  samples = TimeSamples(model.scenario().grid_of(controls), depths);
   Matrix numbers = Eigen::Vector3d(objective, final_objective, mode_weight);
   for (Matrix* matrix : {&numbers, &maps, &costs, &slopes, &final_cost, &final_slope, &repeats})
     model.share(*matrix);
@@ -249,6 +258,8 @@ Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& 
         std::max(found.mode_weight, max_norm(form.diagonal().tail(n - length(found.followed))));
     model.progress()("Linearising", number + 1, length(samples.pieces()));
   }
+  if (scenario.has_free_durations())
+    found.slopes.middleRows(n, m) += tracking_by_time(model, trace);
   found.final_cost = tracked.final_form();
   found.final_slope = tracked.final_slope();
   return found;

@@ -27,7 +27,7 @@ LinearizedModel::LinearizedModel(std::shared_ptr<const Linearization> linearizat
   const Linearization& own = *about_;
   const long n = own.maps.rows();
   const long width = own.slopes.rows();
-  time = scenario.time;
+  time = own.samples.grid();
   followed = own.followed;
   vectors = Matrix::Identity(n, n);
   mode_weight = own.mode_weight;

@@ -31,7 +31,8 @@ class LinearizedModel final : public ReducedModel {
   std::vector<double> ends_;
 };
 
-/// The integral over time of each control's weight times its squared change, by the nodes.
+/// The integral over the scenario's own grid of each control's weight times its squared change, by
+/// the nodes.
 [[nodiscard]] double damping_cost(const Scenario& scenario, const Vector& weights,
                                   const Matrix& change);
 

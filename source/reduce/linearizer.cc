@@ -72,6 +72,8 @@ Linearizer::Probe Linearizer::probe(const Vector& sizes, const Trace& trace) {
       found.change(control, node) = sizes[control] * (walk + draw());
     }
   }
+  auto durations = found.change.bottomRows(model_.scenario().free_durations());
+  durations = durations.col(0).replicate(1, nodes).eval();
   found.change = with_held_ends(model_.scenario().controls, found.change);
   model_.on_workers([&] {
     found.nodes = trace.samples.node_samples();

@@ -72,7 +72,7 @@ ModalModel::ModalModel(const Projection& projection, int size, const Scenario& s
       with_held_controls(terms.pull.transpose(), scenario.controls).transpose();
   pull.col(steps + 1).head(mode_count()) = terms.end_pull;
   final_constant_ = terms.end_constant;
-  constant = terms.constant + terms.end_constant;
+  constant = terms.constant + terms.end_constant + scenario.weights.time * time.duration;
 }
 
 }  // namespace orcon::reduce

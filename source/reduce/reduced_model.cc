@@ -33,10 +33,11 @@ Matrix with_control_costs(Matrix cost, const Scenario& scenario, double duration
     return std::array{cost.rows() - 2 * count + control, cost.rows() - count + control};
   };
   const Eigen::Matrix2d square{{2, 1}, {1, 2}};
-  for (int k = 0; k < count; ++k)
+  const int stated = scenario.stated_controls();
+  for (int k = 0; k < stated; ++k)
     cost(both_ends(k), both_ends(k)) += scenario.weights.l2 * duration / 6 * square;
   cost = form_with_held_controls(cost, scenario.controls);
-  for (int k = 0; k < count; ++k)
+  for (int k = 0; k < stated; ++k)
     cost(both_ends(k), both_ends(k)) += scenario.weights.h1 / duration * difference();
   return cost;
 }

@@ -103,10 +103,12 @@ std::string suggest(std::string_view name, const std::vector<std::string>& valid
     least = distance;
     remedy = "Did you mean " + in_quotes(candidate) + "? ";
   }
-  const std::size_t shown = std::min<std::size_t>(valid.size(), 30);
+  std::vector<std::string> names = valid;
+  names.erase(std::remove(names.begin(), names.end(), ""), names.end());
+  const std::size_t shown = std::min<std::size_t>(names.size(), 30);
   remedy += "Valid here: ";
-  for (std::size_t i = 0; i < shown; ++i) remedy += (i > 0 ? ", " : "") + valid[i];
-  return remedy + (shown < valid.size() ? ", ..." : ".");
+  for (std::size_t i = 0; i < shown; ++i) remedy += (i > 0 ? ", " : "") + names[i];
+  return remedy + (shown < names.size() ? ", ..." : ".");
 }
 
 std::string in_quotes(std::string_view text) {

@@ -1,5 +1,6 @@
 #include "formulas/antiderivative.h"
 
+#include "formulas/batch_slopes.h"
 #include "formulas/parser.h"
 #include "support/properties.h"
 #include "support/random_programs.h"
@@ -77,6 +78,29 @@ TEST(Antiderivative, HasItsIntegrandAsItsSlope) {
     EXPECT_NEAR(slope, data_formula("2 + sin(x) + peak(x)")(&x), 1e-5 * slope);
     EXPECT_NEAR(slope, (integral(x + 1e-6, hint).value - integral(x - 1e-6, hint).value) / 2e-6,
                 1e-6 * slope);
+  }
+}
+
+TEST(Slopes, ABatchOfSitesGetsThoseOfEachAlone) {
+  const std::vector<int> all{0, 1, 2};
+  for (const char* text : {"3*exp(-8/(x + 2))*(0.1 + y)*(1 - y)^2 - z^4", "10^((x - 1)/y)/z",
+                           "sqrt(x - 0.5)*y + max(x, z)^2.5", "x < 2 ? sin(x*y) : -z/x"}) {
+    const Expression formula = parse_data_formula({text, {}}, {"x", "y", "z"}, {});
+    std::vector<double> values(3);
+    const auto load = [&](int site) {
+      values = {0.5 + 0.1 * site, 0.3 + 0.01 * site, 3 - 0.05 * site};
+    };
+    Vector results(37);
+    Matrix slopes(3, 37);
+    with_slopes(formula, all, all, values, load, results, slopes);
+    for (int site = 0; site < length(results); ++site) {
+      load(site);
+      for (const int variable : all) {
+        const Sloped own = with_slope(formula, values, variable);
+        EXPECT_NEAR(results[site], own.value, 1e-13 * std::abs(own.value)) << text;
+        EXPECT_NEAR(slopes(variable, site), own.slope, 1e-12 * std::abs(own.slope)) << text;
+      }
+    }
   }
 }
 

@@ -11,6 +11,7 @@
 #include "formulas/constraints.h"
 #include "formulas/parser.h"
 #include "input/parameters.h"
+#include "input/recipe_input.h"
 #include "input/table/reader.h"
 #include "input/table/temperature_table.h"
 #include "input/text_file.h"
@@ -59,6 +60,16 @@ void differentiate_nl(const std::string& bytes) {
 }
 
 /// The length of the text picks the entries.
+void read_any_recipe(const std::string& text) {
+  Scenario scenario;
+  scenario.phases = {{{"up", {}}, {1, 9}, {}, 0, 2, 1}, {{"hold", {}}, {1, 1}, {}, 2}};
+  scenario.controls.resize(2);
+  scenario.controls[0].name = "u";
+  std::vector<std::string> warnings;
+  const std::optional<Matrix> schedule = read_recipe(text, "fuzz", scenario, warnings);
+  if (schedule && schedule->cols() != 4) std::abort();
+}
+
 void read_any_table(const std::string& text) {
   const auto every = [&](std::size_t period) { return text.size() % period == 0; };
   TableFormat format{"u", every(5) ? TableFormat::Use::desired : TableFormat::Use::data, every(2)};
@@ -113,6 +124,8 @@ void read_any(const std::string& parser, const std::string& bytes) {
       return find_jump(formula, {1}, 0, 1e4).value_or(Antiderivative(formula, 20)(50, hint).value);
     });
     read_formulas(text);
+  } else if (parser == "recipe") {
+    read_any_recipe(text);
   } else if (parser == "table") {
     read_any_table(text);
   } else {

@@ -73,9 +73,9 @@ TEST(Session, GoesOnFromTheTemperaturesThatAScheduleHasReached) {
   Session session(project_file("tests/data/sensors.prm"), {}, {});
   const std::vector<std::string>& names = session.job().names;
   const std::map<std::string, Vector> constant{{"u", Vector::Ones(1)}, {"v", Vector::Zero(1)}};
-  const Answer whole = session.simulate(constant, {});
+  const Answer whole = session.simulate(constant, {}, {});
   session.advance(whole, names, 2, {});
-  const Answer rest = session.simulate(constant, {});
+  const Answer rest = session.simulate(constant, {}, {});
   EXPECT_NEAR(rest.grid.start, whole.grid.time(2), 1e-12);
   const Matrix& before = whole.course->simulation->sensors;
   EXPECT_LT(max_norm(rest.course->simulation->sensors.col(0) - before.col(2)),

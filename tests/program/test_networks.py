@@ -152,8 +152,8 @@ class OnAMesh(NetworkTest):
 
     def test_a_periodic_plan_is_the_middle_of_a_long_one(self):
         settings = (*self.IN_A_ROOM, "Link vent/To = 10 + 9*sin(pi*t)", "Time/Tolerance = 1e-4",
-                    "Control fan/Region = air", "Control fan/Power = 20", "Sensor face/Desired = 22",
-                    "Objective/L2 weight = 1", "Sensor hottest/Statistic = max",
+                    "Control fan/Region = air", "Control fan/Power = 20", "Objective/L2 weight = 1",
+                    "Sensor face/Desired = 22", "Sensor hottest/Statistic = max",
                     "Control fan/Shape = steps", "Constraints/List = fan >= 0; hottest <= 23")
         self.run_with(*settings, "Time/End time = 40", "Time/Steps = 160")
         late = self.column("fan", "controls.csv")[120:128]

@@ -13,7 +13,7 @@ STEPS, STEP = 6, 50.0
 
 
 class Network:
-    """capacities T' = conductances T + loads (1, t, heater), where the heater holds in each step."""
+    """capacities T' = conductances T + loads (1, t, heater), with the heater in steps."""
 
     def __init__(self, seed):
         self.random = random = np.random.default_rng(seed)
@@ -145,8 +145,8 @@ class RandomNetworks(ProgramTest):
             network = Network(seed)
             a, b, c, d = self.load(network).state_space()
             for rate in (0, 0.003j, 0.03j):
-                expected = np.linalg.solve(rate * np.diag(network.capacities) - network.conductances,
-                                           network.loads[:, 2:])
+                expected = np.linalg.solve(
+                    rate * np.diag(network.capacities) - network.conductances, network.loads[:, 2:])
                 np.testing.assert_allclose(c @ np.linalg.solve(rate * np.eye(len(a)) - a, b) + d,
                                            expected, atol=1e-7 * abs(expected).max(), err_msg=seed)
 

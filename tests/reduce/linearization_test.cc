@@ -7,9 +7,10 @@ namespace {
 
 /// The slabs with every effect, linearised about their desired controls on a whole basis.
 struct WholeLinearization {
-  explicit WholeLinearization(const CellShape& shape, const Overrides& more = {})
+  explicit WholeLinearization(const CellShape& shape, const Overrides& more = {}, int halvings = 0)
       : problem(shape, 1,
                 with_every_effect(with_more({probe_in(shape), "Time/Tolerance = 1e-8"}, more))) {
+    for (int k = 0; k < halvings; ++k) samples = samples.halved();
     FullModel& full = *problem.heat.full_model();
     const Trace trace = trace_of(problem, schedule, samples);
     SnapshotBasis basis(full.space());
@@ -29,7 +30,9 @@ struct WholeLinearization {
 
   SlabCase problem;
   TimeSamples samples{problem.scenario.time, {1, 1, 0, 2, 2, 1, 0}};
-  Matrix schedule = with_held_ends(problem.scenario.controls, desired_controls(problem.scenario));
+  Matrix schedule = problem.scenario.schedule_on(
+      problem.scenario.time,
+      with_held_ends(problem.scenario.controls, desired_controls(problem.scenario)));
   Matrix modes;
   std::shared_ptr<Linearization> about = std::make_shared<Linearization>();
 };
@@ -41,6 +44,7 @@ void expect_gradient_of_differences(const CellShape& shape, const Overrides& mor
   for (int control = 0; control < own.schedule.rows(); ++control) {
     Matrix change = 0 * own.schedule;
     change.row(control) = 1e-4 * wavy_like(own.schedule).row(control);
+    if (control >= own.problem.scenario.stated_controls()) change.row(control).setConstant(1e-5);
     change = with_held_ends(own.problem.scenario.controls, change);
     const double expected = own.simulate(own.schedule + change).objective -
                             own.simulate(own.schedule - change).objective;
@@ -74,6 +78,31 @@ TEST(Linearization, HasTheGradientThatDifferencesGive) {
 
 TEST(Linearization, HasThatGradientWithANetwork) {
   expect_gradient_of_differences(all_shapes[1], with_a_network);
+}
+
+TEST(Linearization, HasThatGradientByFreeDurations) {
+  // The slope in time is exact for data that are parabolas, and the controls' costs have their own.
+  expect_gradient_of_differences(all_shapes[1],
+                                 {"Phase up/Duration = 0.1 to 0.4", "Phase level/Duration = 0.3",
+                                  "Phase down/Duration = 0.3 to 0.9", "Phase down/Steps = 2",
+                                  "Heat equation/Source = 2e3*t*(2 - t) - 1e-2*valve*temperature^2",
+                                  "Objective/L2 weight = 0", "Objective/H1 weight = 0"});
+}
+
+TEST(Linearization, FollowsTargetsThatMoveWithTheDurations) {
+  WholeLinearization own(
+      all_shapes[0],
+      {"Phase up/Duration = 0.1 to 0.4", "Phase down/Duration = 0.3 to 0.9", "Phase down/Steps = 3",
+       "Objective/Desired state = 380 - 90*t*t", "Sensor probe/Desired = 300 + 200*sin(4*t)",
+       "Objective/L2 weight = 0", "Objective/H1 weight = 0"},
+      6);
+  const LinearizedModel model(own.about, own.problem.scenario);
+  Matrix change = 0 * own.schedule;
+  change.row(5).setConstant(1e-5);
+  EXPECT_NEAR((model.objective(own.schedule + change) - model.objective(own.schedule - change)) /
+                  (own.simulate(own.schedule + change).objective -
+                   own.simulate(own.schedule - change).objective),
+              1, 1e-3);
 }
 
 TEST(Linearization, HasThatGradientInAPeriodicState) {

@@ -3,10 +3,15 @@
 #include <algorithm>
 #include <numeric>
 
+#include "formulas/batch_slopes.h"
+
 namespace orcon::model {
 namespace {
 
 using TermKind = VaryingTerm::Kind;
+
+/// Up to here, one site after the other is quicker than a batch.
+constexpr int few_sites = 2;
 
 void add_product(const RowMatrix& matrix, const Vector& x, Vector& sum) {
   if (matrix.nonZeros() > 0) sum.noalias() += matrix * x;
@@ -32,7 +37,8 @@ Balance::Balance(const VaryingEquation& equation)
   for (const VaryingTerm& term : terms_) {
     Local& local = locals_.emplace_back();
     local.is_uniform = true;
-    for (const int index : term.formula.variables()) {
+    local.used = term.formula.variables();
+    for (const int index : local.used) {
       if (index >= variable::temperature) local.variables.push_back(index);
       if (index != variable::time && (index < variable::first_named || index >= first_reaction))
         local.is_uniform = false;
@@ -69,10 +75,17 @@ void Balance::evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes
            (slopes == Slopes::by_state && index >= variable::first_named &&
             index < variable::first_named + layout_.controls);
   };
-  const Expression formula = term.formula.with_variables([&](int index) {
+  const bool has_given = std::any_of(local.used.begin(), local.used.end(), is_given);
+  const Expression folded = !has_given ? Expression() : term.formula.with_variables([&](int index) {
     return is_given(index) ? Expression::constant(variables_[index]) : Expression::unknown(index);
   });
+  const Expression& formula = has_given ? folded : term.formula;
   const bool has_slopes = !std::all_of(local.variables.begin(), local.variables.end(), is_given);
+  if (has_slopes && !local.is_uniform && length(local.values) > few_sites) {
+    return with_slopes(
+        formula, local.used, local.variables, variables_, [&](int site) { load_site(term, site); },
+        local.values, local.slopes);
+  }
   for (int site = 0; site < length(local.values); ++site) {
     if (local.is_uniform && site > 0) {
       local.values[site] = local.values[0];

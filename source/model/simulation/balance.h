@@ -51,6 +51,8 @@ class Balance {
   struct Local {
     /// The variables of the state that the formula has.
     std::vector<int> variables;
+    /// All that it has.
+    std::vector<int> used;
     /// With an entry or a column for each site, and a row for each of those variables.
     Vector values;
     Matrix slopes;

@@ -48,8 +48,15 @@ void FullModel::restart(std::shared_ptr<const Scenario> scenario, Vector state) 
 
 TimeSamples FullModel::samples(Scheme scheme) {
   if (scheme == Scheme::crank_nicolson) return TimeSamples(scenario_->time);
-  if (!substeps_) substeps_ = first_substeps(*scenario_, probes_, space_.is_at_rest);
+  if (!substeps_)
+    substeps_ = first_substeps(*scenario_, scenario_->time, probes_, space_.is_at_rest);
   return *substeps_;
+}
+
+TimeSamples FullModel::samples(Scheme scheme, const Matrix& schedule) {
+  return scenario_->has_free_durations()
+             ? first_substeps(*scenario_, scenario_->grid_of(schedule), probes_, space_.is_at_rest)
+             : samples(scheme);
 }
 
 const ShiftedSolver& FullModel::solver(double shift) {

@@ -39,6 +39,8 @@ class FullModel {
 
   /// The nodes, or the first substeps.
   [[nodiscard]] TimeSamples samples(Scheme scheme);
+  /// The same with the durations of a schedule.
+  [[nodiscard]] TimeSamples samples(Scheme scheme, const Matrix& schedule);
 
   /// It lasts until the next call.
   [[nodiscard]] const ShiftedSolver& solver(double shift);

@@ -225,11 +225,11 @@ class Pass {
   void conclude() {
     gather_observations();
     const ObjectiveWeights& weights = scenario_.weights;
-    const double end = scenario_.time.duration;
+    const double end = samples_.grid().duration;
     const double integral = std::max(norm_.integral(), 0.0);
     TrackingCost& cost = result_.tracking;
     cost = {weights.state * integral / 2, weights.final_state * norm_.last_square() / 2,
-            samples_.square_integrals(errors_, scenario_.sensor_weights(scenario_.time)) / 2};
+            samples_.square_integrals(errors_, scenario_.sensor_weights(samples_.grid())) / 2};
     double all_weights = volume_ * (weights.state * end + weights.final_state);
     for (const Sensor& sensor : scenario_.sensors) all_weights += sensor.weight * end;
     result_.objective += cost.sum();
@@ -299,8 +299,11 @@ Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& sam
 
 Simulation simulate_through(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
                             const Watch& watch) {
+  const Scenario& scenario = model.scenario();
   return with_solvable_pieces(
-      samples, [&](const TimeSamples& own) { return Pass(model, own, schedule, watch).run(); });
+      scenario.has_free_durations() ? TimeSamples(scenario.grid_of(schedule), samples.depths())
+                                    : samples,
+      [&](const TimeSamples& own) { return Pass(model, own, schedule, watch).run(); });
 }
 
 }  // namespace orcon::model

@@ -98,7 +98,8 @@ struct Watch {
   const Trace* guide = nullptr;
 };
 
-/// One run, as with `Watch::samples`. All ranks call it together.
+/// One run, as with `Watch::samples`, whose grid gets the schedule's durations.  All ranks call it
+/// together.
 [[nodiscard]] Simulation simulate_through(FullModel& model, const Matrix& schedule,
                                           const TimeSamples& samples, const Watch& watch);
 

@@ -8,8 +8,10 @@
 namespace orcon::model {
 namespace {
 
-/// Sensors that change by less than this share of their ranges have about the same errors.
+/// Sensors that change by less than this share of their ranges have about the same errors. In a
+/// nonlinear body a few degrees can start a reaction.
 constexpr double similar_share = 0.1;
+constexpr double similar_share_if_nonlinear = 0.01;
 /// A peak that is still hidden among so many pieces of a step is a jump.
 constexpr long most_pieces_for_peaks = 64;
 /// A halving is idle unless it cuts the least change so far to this share. A front that passes the
@@ -115,23 +117,28 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     return simulate_through(model, schedule, samples, watch);
   };
   if (watch.samples != nullptr) return pass(*watch.samples);
-  const TimeSamples first = model.samples(scheme);
+  const TimeSamples first = model.samples(scheme, schedule);
   if (first.are_nodes()) return pass(first);
 
   Simulation result;
   bool is_similar = false;
-  if (const Simulation* earlier = watch.earlier) {
+  // Other durations move the jumps of the data out of the short pieces.
+  const bool fits = watch.earlier != nullptr && (!model.scenario().has_free_durations() ||
+                                                 watch.earlier->coarser_samples.refines(first));
+  if (const Simulation* earlier = watch.earlier; fits) {
     result = pass(earlier->samples);
     result.objective_change = earlier->objective_change;
     result.temperature_change = earlier->temperature_change;
-    result.coarser_samples = earlier->coarser_samples;
+    result.coarser_samples = TimeSamples(first.grid(), earlier->coarser_samples.depths());
+    const bool may_be_result = watch.tolerated_change && watch.tolerated_change(result.history) <=
+                                                             model.scenario().time_tolerance;
     is_similar = !team.any(Changes(result, *earlier, model.scenario().sensors).temperature() >
-                           similar_share);
+                           (may_be_result ? similar_share_if_nonlinear : similar_share));
   }
   Changes changes;
   if (!is_similar) {
     // In a series of runs, a check of the substeps at hand is cheaper than a new start.
-    const bool checks = watch.earlier != nullptr && watch.guide != nullptr;
+    const bool checks = fits && watch.guide != nullptr;
     const Simulation coarser =
         simulate_through(model, schedule, checks ? result.coarser_samples : first, {});
     if (!checks) result = pass(coarser.samples.halved());

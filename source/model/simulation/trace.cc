@@ -1,5 +1,7 @@
 #include "model/simulation/trace.h"
 
+#include <array>
+
 #include "model/simulation/periodic_start.h"
 #include "model/simulation/stage_solver.h"
 #include "model/simulation/time_stepping.h"
@@ -28,6 +30,47 @@ Trace at_samples(const Trace& trace, const TimeSamples& samples, const Matrix& c
           trace.deviations * lines};
 }
 
+Matrix linearize_at(const Trace& trace, int sample, Balance& balance) {
+  const TimeSamples& samples = trace.samples;
+  const VaryingEquation& equation = balance.equation();
+  const auto inflow_at = [&](int other) -> const Vector& {
+    (void)balance.evaluate(
+        trace.states.col(sample), trace.controls.col(sample), samples.time(other),
+        other == sample ? Balance::Slopes::by_controls_too : Balance::Slopes::by_state);
+    return balance.inflow();
+  };
+  if (!equation.scenario().has_free_durations()) {
+    (void)inflow_at(sample);
+    return {};
+  }
+  Matrix forces = Matrix::Zero(trace.states.rows(), 2);
+  // The slope in time is that of the parabola through a piece. Its integral is right at a jump too.
+  constexpr double inner = TimeSamples::inner_share;
+  const int last = sample + sample % 2;
+  const double share = sample == last ? 1 : inner;
+  const std::array weights{(2 * share - inner - 1) / inner, (2 * share - 1) / (inner * (inner - 1)),
+                           (2 * share - inner) / (1 - inner)};
+  for (const int other : {last - 2, 2 * last - 1 - sample, sample}) {
+    if (equation.varies_in_time()) {
+      forces.col(1) += weights.at(other - last + 2) / samples.duration(samples.piece_of(sample)) *
+                       inflow_at(other);
+    } else if (other == sample) {
+      (void)inflow_at(sample);
+    }
+  }
+  forces.col(0) = balance.inflow();
+  // A heat flow is what the rows lack, divided by the length of the stage.
+  const int flows = equation.layout().heat_flows;
+  if (equation.space().team.is_root())
+    forces.col(0).tail(flows) += trace.states.col(sample).tail(flows);
+  return forces;
+}
+
+Matrix time_slopes_at(const Scenario& scenario, const TimeSamples& samples, int sample) {
+  return time_slopes(scenario.phases, samples.grid(), length(scenario.controls),
+                     samples.piece_of(sample).step, samples.share_of_step(sample));
+}
+
 namespace {
 
 /// The controls have a column for each sample.
@@ -46,9 +89,10 @@ Matrix tangents_from(const Vector& start, FullModel& model, const Trace& trace,
     const bool to_end = samples.ends_piece(sample);
     const double step = TimeSamples::inner_share * samples.duration(samples.piece_of(sample));
     if (!to_end) at_piece_start = stored;
-    const Vector history = stage_history(at_piece_start, stored, to_end);
-    (void)balance.evaluate(trace.states.col(sample), trace.controls.col(sample),
-                           samples.time(sample), Balance::Slopes::by_controls_too);
+    Vector history = stage_history(at_piece_start, stored, to_end);
+    if (const Matrix forces = linearize_at(trace, sample, balance); forces.size() > 0)
+      history += step * forces *
+                 (time_slopes_at(model.scenario(), samples, sample) * controls.col(sample));
     Vector state = states.col(sample - 1);
     const auto lack = [&]() -> Vector {
       const Vector all = equation.extended_change(state, controls.col(sample));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/simulation/balance.h"
 #include "model/simulation/full_model.h"
 
 namespace orcon::model {
@@ -21,6 +22,15 @@ struct Trace {
 /// The same course at other samples, by lines between its own. `controls` has a column for each.
 [[nodiscard]] Trace at_samples(const Trace& trace, const TimeSamples& samples,
                                const Matrix& controls);
+
+/// Evaluates the balance at a sample after the first, with all its slopes. With free durations the
+/// result times their `time_slopes` is what they add to the inflow of that stage; otherwise it is
+/// empty. All ranks call it together.
+[[nodiscard]] Matrix linearize_at(const Trace& trace, int sample, Balance& balance);
+
+/// Those `time_slopes`.
+[[nodiscard]] Matrix time_slopes_at(const Scenario& scenario, const TimeSamples& samples,
+                                    int sample);
 
 /// The derivative of the trace's states along a change of the schedule, each solved to this
 /// tolerance. All ranks call it together.

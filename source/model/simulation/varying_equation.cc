@@ -85,6 +85,8 @@ VaryingEquation::VaryingEquation(const FiniteElementModel& space, const Scenario
     formulas.push_back(&term.formula);
   }
   named_sensors_ = sensors_in(formulas, scenario);
+  for (const Field* field : scenario.equation_fields())
+    varies_in_time_ = varies_in_time_ || field->depends_on_time();
   require_continuity(variable::temperature, variable::first_named);
   require_continuity(scenario.sensor_variable(0), scenario.reaction_variable(own.quantities - 1));
 }

@@ -20,6 +20,8 @@ class VaryingEquation {
 
   /// Whether it is linear in the state and the controls together.
   [[nodiscard]] bool is_linear() const;
+  /// Whether any of its formulas names the time.
+  [[nodiscard]] bool varies_in_time() const { return varies_in_time_; }
   /// Refuses a formula that jumps in a variable from `first` to before `last`, by which it needs a
   /// derivative.
   void require_continuity(int first, int last) const;
@@ -50,6 +52,7 @@ class VaryingEquation {
 
   const FiniteElementModel& space_;
   const Scenario* scenario_;
+  bool varies_in_time_ = false;
   std::vector<int> named_sensors_;
   std::vector<std::vector<Antiderivative>> integrals_;
 };

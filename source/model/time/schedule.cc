@@ -46,7 +46,12 @@ Matrix step_ends(const std::vector<Control>& controls, const Matrix& schedule) {
 }
 
 Matrix with_exact_levels(const Scenario& scenario, Matrix schedule) {
-  for (int k = 0; k < length(scenario.controls); ++k) {
+  for (const Phase& phase : scenario.phases) {
+    if (!phase.is_free()) continue;
+    auto own = schedule.row(phase.control);
+    own.setConstant(std::clamp(own(phase.first), phase.duration.lower, phase.duration.upper));
+  }
+  for (int k = 0; k < scenario.stated_controls(); ++k) {
     const double mean = schedule.row(k).mean();
     if (scenario.controls[k].constancy &&
         (schedule.row(k).array() - mean).abs().maxCoeff() <= scenario.feasibility_tolerance)
@@ -140,12 +145,15 @@ Matrix price_weights(const std::vector<Control>& controls, const TimeGrid& grid)
 }
 
 ControlCost::ControlCost(const Scenario& scenario, const Matrix& schedule) {
-  const TimeGrid grid = scenario.time.with_steps(static_cast<int>(schedule.cols()) - 1);
-  const Matrix ends = step_ends(scenario.controls, schedule);
-  const Matrix held = with_held_ends(scenario.controls, schedule);
+  const TimeGrid grid =
+      scenario.grid_of(schedule).with_steps(static_cast<int>(schedule.cols()) - 1);
+  const int count = scenario.stated_controls();
+  const Matrix ends = step_ends(scenario.controls, schedule).topRows(count);
+  const Matrix held = with_held_ends(scenario.controls, schedule).topRows(count);
+  time = scenario.weights.time * grid.duration;
   for (int k = 0; k < grid.steps; ++k) {
-    const double square = (ends.col(k) + schedule.col(k)).squaredNorm() / 4 +
-                          (ends.col(k) - schedule.col(k)).squaredNorm() / 12;
+    const double square = (ends.col(k) + held.col(k)).squaredNorm() / 4 +
+                          (ends.col(k) - held.col(k)).squaredNorm() / 12;
     l2 += scenario.weights.l2 * grid.step(k) * square / 2;
     h1 += scenario.weights.h1 / grid.step(k) * (held.col(k + 1) - held.col(k)).squaredNorm() / 2;
   }

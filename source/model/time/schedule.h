@@ -17,8 +17,15 @@ namespace orcon::model {
 /// With the last value of each control that holds set to the one before.
 [[nodiscard]] Matrix with_held_ends(const std::vector<Control>& controls, const Matrix& schedule);
 
-/// With each value that is within the feasibility tolerance of one of its levels moved into that.
+/// With each value that is within the feasibility tolerance of one of its levels moved into that,
+/// and each duration into its range.
 [[nodiscard]] Matrix with_exact_levels(const Scenario& scenario, Matrix schedule);
+
+/// With all stated controls at zero.
+[[nodiscard]] inline Matrix idle_schedule(const Scenario& scenario) {
+  return scenario.schedule_on(scenario.time,
+                              Matrix::Zero(length(scenario.controls), scenario.time.nodes()));
+}
 
 /// A column for each sample. Samples at the nodes alone give the schedule itself.
 [[nodiscard]] Matrix sample_schedule(const std::vector<Control>& controls, const Matrix& schedule,
@@ -40,14 +47,15 @@ namespace orcon::model {
 /// What a unit of each entry of a schedule costs.
 [[nodiscard]] Matrix price_weights(const std::vector<Control>& controls, const TimeGrid& grid);
 
-/// The objective's quadratic terms in the controls alone.
+/// The objective's quadratic terms in the controls alone, and that of the end time.
 struct ControlCost {
   ControlCost(const Scenario& scenario, const Matrix& schedule);
 
   double l2 = 0;
   double h1 = 0;
+  double time = 0;
 
-  [[nodiscard]] double sum() const { return l2 + h1; }
+  [[nodiscard]] double sum() const { return l2 + h1 + time; }
 };
 
 }  // namespace orcon::model

@@ -14,6 +14,8 @@ using Piece = TimeSamples::Piece;
 constexpr int deepest_cut = 12;
 /// The first piece after a rough start. Its error, which is of first order, is then negligible.
 constexpr int depth_at_start = 5;
+/// A step of a phase may be most of the horizon, in which two or four pieces agree by chance.
+constexpr int fewest_pieces_with_phases = 12;
 /// Sensors are read at the edge of a window on a line through a piece this short.
 constexpr int depth_at_edge = 5;
 constexpr int fewest_probes_per_piece = 8;
@@ -75,9 +77,8 @@ std::vector<Signal> signals_of(const Scenario& scenario, const std::vector<Point
 }
 
 /// The positions at which windows open and close, if sensors are limited.
-std::set<double> window_edges(const Scenario& scenario) {
+std::set<double> window_edges(const Scenario& scenario, const TimeGrid& grid) {
   std::set<double> edges;
-  const TimeGrid& grid = scenario.time;
   for (const Expression& row : scenario.constraints.stated) {
     if (!scenario.limits_sensors() || !row.uses(0) || row.degree(1) > 0) continue;
     for (const double time : edges_of_test(row, grid.start, grid.end()))
@@ -88,13 +89,15 @@ std::set<double> window_edges(const Scenario& scenario) {
 
 class Cutter {
  public:
-  Cutter(const Scenario& scenario, const std::vector<Point>& probes, bool at_rest)
-      : grid_(scenario.time),
+  Cutter(const Scenario& scenario, TimeGrid grid, const std::vector<Point>& probes, bool at_rest)
+      : grid_(std::move(grid)),
         tolerance_(std::max(scenario.time_tolerance, least_tolerance)),
         at_rest_(at_rest),
+        longest_(scenario.phases.empty() ? infinity : grid_.duration / fewest_pieces_with_phases),
         probes_per_step_(std::max(probed_times / grid_.steps, fewest_probes_per_piece)),
         signals_(signals_of(scenario, probes)),
-        edges_(window_edges(scenario)) {
+        edges_(window_edges(scenario, grid_)) {
+    if (signals_.empty()) return;
     const TimeGrid probed = grid_.with_steps(probed_times);
     for (Signal& signal : signals_) {
       double low = infinity;
@@ -118,6 +121,7 @@ class Cutter {
     const bool has_edge = edge != edges_.end() && *edge < start + piece.share() - time_rounding;
     if (!(is_first && !at_rest_ && piece.depth < depth_at_start) &&
         !(has_edge && piece.depth < depth_at_edge) &&
+        grid_.step(piece.step) * piece.share() <= longest_ &&
         (piece.depth == deepest_cut ||
          std::none_of(signals_.begin(), signals_.end(), misses_signal)))
       return depths.push_back(piece.depth);
@@ -150,6 +154,7 @@ class Cutter {
   TimeGrid grid_;
   double tolerance_;
   bool at_rest_;
+  double longest_;
   int probes_per_step_;
   std::vector<Signal> signals_;
   std::set<double> edges_;
@@ -157,12 +162,12 @@ class Cutter {
 
 }  // namespace
 
-TimeSamples first_substeps(const Scenario& scenario, const std::vector<Point>& probes,
-                           bool at_rest) {
-  const Cutter cutter(scenario, probes, at_rest);
+TimeSamples first_substeps(const Scenario& scenario, const TimeGrid& grid,
+                           const std::vector<Point>& probes, bool at_rest) {
+  const Cutter cutter(scenario, grid, probes, at_rest);
   std::vector<int> depths;
-  for (int step = 0; step < scenario.time.steps; ++step) cutter.cut({step, 0, 0}, depths);
-  return TimeSamples(scenario.time, depths);
+  for (int step = 0; step < grid.steps; ++step) cutter.cut({step, 0, 0}, depths);
+  return TimeSamples(grid, depths);
 }
 
 bool can_halve(const TimeSamples& samples) {

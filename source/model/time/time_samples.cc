@@ -21,6 +21,15 @@ std::vector<int> TimeSamples::depths() const {
   return all;
 }
 
+bool TimeSamples::refines(const TimeSamples& other) const {
+  auto outer = other.pieces_.begin();
+  for (const Piece& piece : pieces_) {
+    if (piece.step + piece.from >= outer->step + outer->from + outer->share()) ++outer;
+    if (piece.depth < outer->depth) return false;
+  }
+  return true;
+}
+
 TimeSamples TimeSamples::halved() const { return halved_before(Vector::Ones(grid_.steps)); }
 
 TimeSamples TimeSamples::halved_before(const Vector& shares) const {

@@ -33,6 +33,8 @@ class TimeSamples {
   explicit TimeSamples(const TimeGrid& grid, const std::vector<int>& depths = {});
 
   [[nodiscard]] std::vector<int> depths() const;
+  /// Whether each piece lies within one of the other's, on a grid with as many steps.
+  [[nodiscard]] bool refines(const TimeSamples& other) const;
   /// With each piece cut in two. The samples must not be the nodes.
   [[nodiscard]] TimeSamples halved() const;
   /// The same for those that begin before a share of their step, of which there is one for each.

@@ -210,7 +210,7 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
   Formulation& formulation = *made;
   formulation.stages = nodes;
   formulation.visible_per_stage = visible;
-  formulation.is_bounded = !scenario.has_prices();
+  formulation.is_bounded = !scenario.has_prices() && !scenario.has_free_durations();
   formulation.relays = relays_of(*constraints);
 
   QuadraticData data(nodes * layout.width() + length(stages.reading_stages));
@@ -221,6 +221,12 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
       data.linear.head(nodes * layout.width()).reshaped(layout.width(), nodes).topRows(controls);
   if (form != Form::sparse) slopes = -model->descent();
   if (scenario.has_prices()) slopes += price_weights(scenario.controls, model->time);
+  for (const Phase& phase : scenario.phases) {
+    if (!phase.is_free()) continue;
+    const double slope = duration_slopes[phase.control - scenario.stated_controls()];
+    slopes.row(phase.control).head(nodes - 1).array() += slope / (nodes - 1);
+    data.constant -= slope * phase.duration_in(model->time);
+  }
   if (form == Form::condensed) add_dense(data, stages.dense(), visible, layout);
   add_pairs(made->rows, layout.width(), data);
 
@@ -238,7 +244,7 @@ std::shared_ptr<const Formulation> ControlProgram::formulation(Form form) const 
   return made;
 }
 
-Vector ControlProgram::gains(const Result& result) const {
+Matrix ControlProgram::gains(const Result& result) const {
   const ProgramRows rows(constraints, *model, sensors.get());
   QuadraticData data(length(result.x) + length(rows.stages().reading_stages));
   std::vector<RowOrigin> origins;
@@ -253,14 +259,28 @@ Vector ControlProgram::gains(const Result& result) const {
     of_rows[data.pairs[k].first] += report.pairs[k].mu;
     of_rows[data.pairs[k].second] += report.pairs[k].nu;
   }
-  Vector sums = Vector::Zero(length(constraints->set().stated));
+  // How the variables, with the readings, and the rows move with each duration.
+  const Scenario& scenario = constraints->scenario();
+  const int durations = scenario.free_durations();
+  Matrix moves = Matrix::Zero(data.linear.size(), durations);
+  for (int k = 0; k < durations; ++k) {
+    Matrix change = Matrix::Zero(constraints->input_count(), model->time.nodes());
+    change.row(scenario.stated_controls() + k).setOnes();
+    moves.col(k) << change.reshaped(),
+        rows.extended(change.topRows(constraints->visible_count()).reshaped())
+            .tail(moves.rows() - change.size());
+  }
+  const Matrix rises = row_matrix(length(of_rows), length(data.linear), data.jacobian) * moves;
+  Matrix sums = Matrix::Zero(length(constraints->set().stated), 1 + durations);
   for (const auto& [stated, row, variable, coefficient, constant] : origins) {
     double& multiplier = row >= 0 ? of_rows[row] : of_bounds[variable];
     const Vector& bounds = coefficient > 0 ? data.variables.upper : data.variables.lower;
     const bool is_the_bound = row >= 0 || std::abs(coefficient * bounds[variable] + constant) <=
                                               number_rounding * std::abs(constant);
-    if (is_the_bound && multiplier / coefficient > 0)
-      sums[stated] += std::exchange(multiplier, 0) / coefficient;
+    if (!is_the_bound || !(multiplier / coefficient > 0)) continue;
+    sums.row(stated).tail(durations) -=
+        multiplier * (row >= 0 ? rises.row(row) : std::as_const(moves).row(variable));
+    sums(stated, 0) += std::exchange(multiplier, 0) / coefficient;
   }
   return sums;
 }

@@ -28,14 +28,21 @@ struct ControlProgram {
   [[nodiscard]] std::shared_ptr<const Formulation> for_ipopt() const;
 
   /// For each stated row, by how much the objective would fall for each unit by which the row is
-  /// eased at all times. Empty unless the result has the staged formulation's multipliers.
-  [[nodiscard]] Vector gains(const Result& result) const;
+  /// eased at all times. Further columns have the same for the easing that a second more of each
+  /// free duration brings. Empty unless the result has the staged formulation's multipliers.
+  [[nodiscard]] Matrix gains(const Result& result) const;
 
   std::shared_ptr<const ReducedModel> model;
   std::shared_ptr<const GridConstraints> constraints;
   ControlUnits units;
   /// Null if no row has a sensor.
   std::shared_ptr<const SensorModel> sensors = nullptr;
+  /// These are for free durations. The schedule that the model is about.
+  Matrix centre = {};
+  /// For each stated row, what its excess counts as a share of.
+  Vector reaches = {};
+  /// As in HeatCosts, about that schedule.
+  Vector duration_slopes = {};
 };
 
 }  // namespace orcon::ocp

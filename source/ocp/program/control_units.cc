@@ -97,6 +97,44 @@ double size_for_limits(const ProgramRows& rows, int control) {
   return to_meet < infinity ? to_meet : to_reach;
 }
 
+/// Turns the `sizes` of the limits from the effects of the controls into ones with which the
+/// squared excesses fall, near the centre, as their sum does in shares of the reaches. A dose that
+/// has hardly begun lacks far more than its slopes can make up for, and is eased to a few effects.
+GridConstraints weighed_at(const Matrix& centre, const Vector& reaches, const ProgramRows& rows,
+                           Vector& sizes) {
+  constexpr double few = 3;
+  // A limit that holds counts as broken by this share of all excesses.
+  constexpr double share_if_kept = 0.05;
+  // Stiffer penalties would spoil the solvers' accuracy.
+  constexpr double least_share_of_effect = 0.01;
+  Matrix visible = Matrix::Zero(rows.stages().controls(), centre.cols());
+  visible.topRows(centre.rows()) = centre;
+  const Vector all = rows.extended(visible.reshaped());
+  std::vector<double> margins(reaches.size());
+  Eigen::ArrayXd own_reaches(sizes.size());
+  Eigen::ArrayXd shares(sizes.size());
+  for (int k = 0; k < length(sizes); ++k) {
+    const ProgramRows::LimitRows& limit = rows.limits()[k];
+    double excess = 0;
+    for (const LinearRow& row : limit.rows) excess = std::max(excess, limit.is_soft ? 0 : row(all));
+    const double kept = sizes[k] > 0 ? std::min(excess, few * sizes[k]) : 0;
+    margins[limit.stated] = rows.constraints().margin(limit.stated) + excess - kept;
+    own_reaches[k] = reaches[limit.stated];
+    shares[k] = own_reaches[k] > 0 ? kept / own_reaches[k] : 0;
+  }
+  if (const double sum = shares.sum(); sum > 0) {
+    const Vector weighed = own_reaches * (sum * shares.max(share_if_kept * sum)).sqrt();
+    int worst = 0;
+    shares.maxCoeff(&worst);
+    sizes = (sizes.array() > 0)
+                .select((std::max(sizes[worst] / weighed[worst], 1.0) * weighed)
+                            .cwiseMax(least_share_of_effect * sizes),
+                        0)
+                .eval();
+  }
+  return rows.constraints().eased(std::move(margins));
+}
+
 /// Of the penalties at zero controls.
 double penalty_rate(const ProgramRows& rows) {
   double largest = 0;
@@ -124,37 +162,49 @@ Vector slack_units_for(const ControlRows& rows, int slacks, const Vector& units)
 
 }  // namespace
 
-std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& units) {
+GridConstraints with_stiff_penalties(const ProgramRows& rows, const ControlUnits& units,
+                                     const Matrix& centre, const Vector& reaches) {
   // An excess of this share of what a control can do costs as much as the whole objective.
   constexpr double costly_share = 1e-3;
   Vector largest = Vector::Zero(length(rows.limits()));
   for (int control = 0; control < length(units.controls); ++control)
     largest = largest.cwiseMax(units.controls[control] * to_vector(effects_of(rows, control)));
+  const GridConstraints constraints =
+      reaches.size() > 0 ? weighed_at(centre, reaches, rows, largest) : rows.constraints();
   std::vector<double> weights(largest.size(), 0);
-  const auto has_sensor = [&](const ProgramRows::LimitRows& limit) {
-    return !limit.is_soft && rows.constraints().rows().uses(limit.stated).any_sensor;
+  const auto is_approximate = [&](const ProgramRows::LimitRows& limit) {
+    return !limit.is_soft && rows.constraints().rows().uses(limit.stated).is_approximate;
   };
-  const bool spares_controls = std::any_of(rows.limits().begin(), rows.limits().end(), has_sensor);
+  const bool spares_controls =
+      rows.constraints().scenario().has_free_durations() ||
+      std::any_of(rows.limits().begin(), rows.limits().end(), is_approximate);
   for (int k = 0; k < length(weights); ++k) {
-    if (largest[k] > 0 && (!spares_controls || has_sensor(rows.limits()[k])))
+    if (largest[k] > 0 && (!spares_controls || is_approximate(rows.limits()[k])))
       weights[k] = units.cost_rate / std::pow(costly_share * largest[k], 2);
   }
-  return weights;
+  return constraints.softened(weights);
 }
 
-ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows& rows) {
+ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows& rows,
+                                    const Vector& duration_slopes) {
   const Scenario& scenario = rows.constraints().scenario();
   const TimeGrid& time = model.time;
   // First the amplitudes at which a slow wave of each control costs the same.
   const Vector energies = wave_energies(model);
   Vector units = (energies.array() > 0).select((time.duration / energies.array()).sqrt(), 1);
   // Then their common size, from one exact step of steepest descent.
-  const Matrix descent = model.descent();
+  Matrix descent = model.descent();
+  const int durations = scenario.free_durations();
+  const Vector by_durations =
+      duration_slopes.cwiseAbs() + descent.bottomRows(durations).rowwise().sum().cwiseAbs();
+  descent.bottomRows(durations).setZero();
   const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
   const double energy = model.energy(direction);
   const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
   const int middle_node = time.steps / 2;
-  const ControlRows plain(scenario, time.time(middle_node));
+  ControlRows plain(scenario, (durations > 0 ? scenario.time : time).time(middle_node));
+  // The ranges of the durations come last, and say nothing about the other controls.
+  plain.inequalities.resize(plain.inequalities.size() - 2L * durations);
   double size = step * (units.asDiagonal() * descent).cwiseAbs().maxCoeff();
   balance_rows(plain.stated, units);
   size = std::max(size, forced_size(plain, scenario.constraints.pairs, units));
@@ -164,21 +214,32 @@ ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows
 
   if (step == 0 && (scenario.has_prices() || !rows.limits().empty())) {
     const Bounds bounds = plain.bounds(length(units));
-    for (int control = 0; control < length(units); ++control) {
+    for (int control = 0; control < scenario.stated_controls(); ++control) {
       // A schedule may need several times the constant value that would do.
       constexpr double peak_to_constant = 10;
       const double bound = std::max(-bounds.lower[control], bounds.upper[control]);
-      const double needed = size_for_limits(rows, control);
+      // At durations of zero the rows mean nothing.
+      const double needed =
+          durations > 0 && bound < infinity ? infinity : size_for_limits(rows, control);
       const double own = bound < infinity ? std::min(bound, peak_to_constant * needed) : needed;
       if (own > 0 && own < infinity) units[control] = own;
     }
-    rate = energies.cwiseProduct(units.cwiseAbs2()).maxCoeff() / time.duration;
+    rate = max_norm(energies.cwiseProduct(units.cwiseAbs2()).head(scenario.stated_controls())) /
+           time.duration;
   }
-  const double price_rate =
+  double price_rate =
       scenario.has_prices()
           ? max_norm((units.asDiagonal() * price_weights(scenario.controls, time)).reshaped()) /
                 time.mean_step()
           : 0;
+  for (const Phase& phase : scenario.phases) {
+    if (!phase.is_free()) continue;
+    // A phase that has nearly vanished may come back.
+    constexpr double least_share_of_horizon = 0.05;
+    units[phase.control] =
+        std::max(phase.duration_in(time), least_share_of_horizon * time.duration);
+    price_rate = std::max(price_rate, by_durations[phase.control - scenario.stated_controls()]);
+  }
   const Vector slacks = slack_units_for(plain, length(scenario.constraints.slacks), units);
   const double own_rate = std::max(rate, price_rate);
   if (own_rate > 0) return {units, slacks, own_rate, price_rate / own_rate};

@@ -14,12 +14,16 @@ struct ControlUnits {
   double linear_share = 0;
 };
 
-/// They follow the user's units of length, time and temperature exactly.
+/// They follow the user's units of length, time and temperature exactly. `duration_slopes` are as
+/// in ControlProgram.
 [[nodiscard]] ControlUnits estimate_control_units(const ReducedModel& model,
-                                                  const ProgramRows& rows);
+                                                  const ProgramRows& rows,
+                                                  const Vector& duration_slopes);
 
-/// For each limit with a sensor, or else for all, a weight with which it is as good as hard. 0 for
-/// the others.
-[[nodiscard]] std::vector<double> stiff_weights(const ProgramRows& rows, const ControlUnits& units);
+/// With each approximate limit, or on a fixed grid without one with each limit, made a penalty that
+/// is as good as hard. The last two are as in ControlProgram, and may be empty.
+[[nodiscard]] GridConstraints with_stiff_penalties(const ProgramRows& rows,
+                                                   const ControlUnits& units, const Matrix& centre,
+                                                   const Vector& reaches);
 
 }  // namespace orcon::ocp

@@ -40,10 +40,12 @@ ControlProgram control_program(const Projection& projection, const Scenario& sce
 
 ControlProgram control_program(std::shared_ptr<const ReducedModel> model,
                                std::shared_ptr<const GridConstraints> constraints,
-                               std::shared_ptr<const SensorModel> sensors) {
-  ControlUnits units =
-      estimate_control_units(*model, ProgramRows(constraints, *model, sensors.get()));
-  return {std::move(model), std::move(constraints), std::move(units), std::move(sensors)};
+                               std::shared_ptr<const SensorModel> sensors,
+                               const ControlProgram& about) {
+  ControlUnits units = estimate_control_units(
+      *model, ProgramRows(constraints, *model, sensors.get()), about.duration_slopes);
+  return {std::move(model), std::move(constraints), std::move(units),     std::move(sensors),
+          about.centre,     about.reaches,          about.duration_slopes};
 }
 
 Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
@@ -61,6 +63,8 @@ Instance build_hierarchy(const ControlProgram& finest, const Projection& project
   };
   if (projection.size > 2 * projection.rough_size)
     prepend(scenario.time.steps, scenario.at_all_times);
+  // Phases would end inside the steps of a coarse grid.
+  if (!scenario.phases.empty()) return instance;
   // Rules that hold between a coarse grid's nodes hold at a fine one's, and a switch costs alike.
   const auto at_nodes = [&](const Matrix& values) -> Matrix {
     return values.size() == 0 ? values

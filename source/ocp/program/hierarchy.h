@@ -12,7 +12,8 @@ namespace orcon::ocp {
 /// The same for a model that is there already.
 [[nodiscard]] ControlProgram control_program(std::shared_ptr<const ReducedModel> model,
                                              std::shared_ptr<const GridConstraints> constraints,
-                                             std::shared_ptr<const SensorModel> sensors);
+                                             std::shared_ptr<const SensorModel> sensors,
+                                             const ControlProgram& about = {});
 
 /// That program as the finest grid, preceded by versions with fewer steps and modes if
 /// `coarse_grids` are wanted and worth their cost.

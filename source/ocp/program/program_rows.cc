@@ -60,6 +60,7 @@ class ProgramRows::ReadingTable {
     LinearRow own = owner_.in_visible(row.controls);
     own.coefficients.insert(more.begin(), more.end());
     if (row.sensors.empty()) return {own};
+    own.constant += factor * sensors_->cuts.lift(stated, instant);
     std::vector<LinearRow> all;
     for (const Cuts::Vertices& cut :
          sensors_->cuts.of(constraints.scenario(), stated, instant, row, is_own_grid()))

@@ -34,15 +34,19 @@ double peak_shortfall(const Rule& rule, const std::vector<int>& rows, const Vect
   return peak;
 }
 
-/// The top of the parabola through three points of which the middle one is the highest.
-double peak_through(const Eigen::Vector2d& left, const Eigen::Vector2d& middle,
-                    const Eigen::Vector2d& right) {
+/// The top of the parabola through three points, or else the middle one. Before the end of a step
+/// it need not lie beside the highest.
+Eigen::Vector2d peak_through(const Eigen::Vector2d& left, const Eigen::Vector2d& middle,
+                             const Eigen::Vector2d& right) {
   const double rise = (middle.y() - left.y()) / (middle.x() - left.x());
   const double fall = (middle.y() - right.y()) / (right.x() - middle.x());
-  if (rise <= 0 || fall <= 0) return middle.y();
   const double bend = (rise + fall) / (right.x() - left.x());
   const double slope = rise - bend * (middle.x() - left.x());
-  return middle.y() + slope * slope / (4 * bend);
+  const double top = middle.x() + slope / (2 * bend);
+  // Just after a jump at the step's start, no parabola fits.
+  const bool is_top = (rise > 0 && fall > 0) || (right.x() == 1 && top > middle.x() && top < 1);
+  return bend > 0 && is_top ? Eigen::Vector2d(top, middle.y() + slope * slope / (4 * bend))
+                            : middle;
 }
 
 }  // namespace
@@ -109,6 +113,32 @@ std::vector<Breach> RuleCheck::limits_between_nodes() const {
   return found;
 }
 
+std::vector<Breach> RuleCheck::peaks_inside() const {
+  std::vector<Breach> found;
+  for (const Limit& limit : constraints_.limits()) {
+    if (limit.is_soft() || !constraints_.rows().uses(limit.stated).sensor) continue;
+    for (int step = 0; step < constraints_.grid().steps; ++step) {
+      std::vector<Eigen::Vector2d> points{{0, value(limit.stated, {step})}};
+      for (const Instant& instant : inside(step))
+        points.emplace_back(instant.share, value(limit.stated, instant));
+      points.emplace_back(1, value(limit.stated, Instant::end_of(step)));
+      const auto top = std::max_element(points.begin(), points.end(),
+                                        [](const auto& a, const auto& b) { return a.y() < b.y(); });
+      const Instant instant{step, top->x()};
+      // A bump that rounding has made is none.
+      if (top->y() <=
+              std::max(points[0].y(), points.back().y()) + allowance(limit.stated, instant) ||
+          !constraints_.holds_inside(limit, instant) || !constraints_.is_due(limit, instant))
+        continue;
+      // At an edge the row has a corner.
+      const Eigen::Vector2d peak =
+          inside(step, false).empty() ? peak_through(top[-1], *top, top[1]) : *top;
+      found.push_back({limit.stated, {step, peak.x()}, peak.y()});
+    }
+  }
+  return found;
+}
+
 bool RuleCheck::hides_peaks() const {
   // An excess that is only reported need not be exact.
   constexpr double tolerated_share_of_excess = 0.1;
@@ -132,7 +162,7 @@ bool RuleCheck::hides_peaks() const {
         seen = std::max(seen, points.back().y());
         if (points.size() > 2)
           hidden =
-              std::max(hidden, peak_through(points.end()[-3], points.end()[-2], points.back()));
+              std::max(hidden, peak_through(points.end()[-3], points.end()[-2], points.back()).y());
       }
     }
     if (hidden - seen > std::max(constraints_.scenario().time_tolerance / 4 * range(limit.stated),

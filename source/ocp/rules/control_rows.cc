@@ -9,7 +9,11 @@ namespace orcon::ocp {
 ControlRows::ControlRows(const Scenario& scenario, double time) {
   const ConstraintSet& set = scenario.constraints;
   const int controls = length(scenario.controls);
-  const auto linear_row = [&](const Expression& formula) {
+  const auto linear_row = [&](const Expression& formula, int row_number) {
+    if (const Phase* phase = scenario.phase_of(row_number);
+        phase != nullptr &&
+        (time < scenario.time.time(phase->first) || time >= scenario.time.time(phase->last())))
+      return LinearRow();
     const SmoothFunction function(formula.with_value(0, time));
     LinearRow row{{}, function.constant()};
     for (const auto& [variable, coefficient] : function.coefficients()) {
@@ -19,10 +23,12 @@ ControlRows::ControlRows(const Scenario& scenario, double time) {
     }
     return std::isfinite(row.constant) ? row : LinearRow();
   };
-  for (const Expression& row : set.stated) stated.push_back(linear_row(row));
-  for (const auto& row : set.inequalities) inequalities.push_back(linear_row(set.formula_of(row)));
-  for (const auto& row : set.equalities) equalities.push_back(linear_row(set.formula_of(row)));
-  for (const auto& row : set.sides) sides.push_back(linear_row(set.formula_of(row)));
+  for (const Expression& row : set.stated) stated.push_back(linear_row(row, length(stated)));
+  for (const auto& [rows, reduced] : {std::pair{&inequalities, &set.inequalities},
+                                      {&equalities, &set.equalities},
+                                      {&sides, &set.sides}}) {
+    for (const auto& row : *reduced) rows->push_back(linear_row(set.formula_of(row), row.stated));
+  }
 }
 
 Bounds ControlRows::bounds(int controls) const {

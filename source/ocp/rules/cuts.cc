@@ -26,6 +26,14 @@ Cuts::Vertices vertices_for(const Scenario& scenario, const GroundRow& row,
   return vertices;
 }
 
+Cuts::Vertices worst_vertices(const RuleCheck& check, const Breach& breach) {
+  return vertices_for(check.constraints().scenario(),
+                      check.constraints().rows().at(breach.stated, breach.instant),
+                      [&](const GroundRow::Reading& reading) {
+                        return check.history().vertex_at(reading.second, reading.first);
+                      });
+}
+
 }  // namespace
 
 std::set<Cuts::Vertices> Cuts::of(const Scenario& scenario, int stated, const Instant& instant,
@@ -122,6 +130,24 @@ std::vector<Cuts::Vertices> Cuts::runners_up(const RuleCheck& check, const Breac
   return found;
 }
 
+void Cuts::follow(const RuleCheck& check, const std::vector<Breach>& peaks) {
+  for (auto cuts = at_instants_.begin(); cuts != at_instants_.end();)
+    cuts = cuts->first.second.is_inside() ? at_instants_.erase(cuts) : std::next(cuts);
+  followed_.clear();
+  for (const Breach& peak : peaks) {
+    add_at(check, peak, worst_vertices(check, peak));
+    followed_[{peak.stated, peak.instant.step}] =
+        peak.excess - check.value(peak.stated, peak.instant);
+  }
+}
+
+void Cuts::add_at(const RuleCheck& check, const Breach& breach, const Vertices& vertices) {
+  at_instants_[{breach.stated, breach.instant}].insert(vertices);
+  auto vertex = vertices.begin();
+  for (const auto& term : check.constraints().rows().at(breach.stated, breach.instant).sensors)
+    vertices_.emplace(term.first.second, *vertex++);
+}
+
 void Cuts::seed(const RuleCheck& check) {
   const GridConstraints& constraints = check.constraints();
   const Instant last = Instant::of_node(constraints.grid(), constraints.grid().steps);
@@ -135,10 +161,10 @@ bool Cuts::add(const RuleCheck& check, const std::vector<Breach>& breaches, cons
   const Scenario& scenario = check.constraints().scenario();
   std::map<int, std::vector<std::pair<Breach, Vertices>>> uncovered;
   for (const Breach& breach : breaches) {
+    if (breach.instant.is_inside() && followed_.count({breach.stated, breach.instant.step}) > 0)
+      continue;
     const GroundRow row = check.constraints().rows().at(breach.stated, breach.instant);
-    Vertices vertices = vertices_for(scenario, row, [&](const GroundRow::Reading& reading) {
-      return check.history().vertex_at(reading.second, reading.first);
-    });
+    Vertices vertices = worst_vertices(check, breach);
     if (of(scenario, breach.stated, breach.instant, row, true).count(vertices) == 0)
       uncovered[breach.stated].emplace_back(breach, std::move(vertices));
   }
@@ -159,12 +185,7 @@ bool Cuts::add(const RuleCheck& check, const std::vector<Breach>& breaches, cons
         added.emplace_back(breach, std::move(other));
     }
   }
-  for (const auto& [breach, vertices] : added) {
-    at_instants_[{breach.stated, breach.instant}].insert(vertices);
-    auto vertex = vertices.begin();
-    for (const auto& term : check.constraints().rows().at(breach.stated, breach.instant).sensors)
-      vertices_.emplace(term.first.second, *vertex++);
-  }
+  for (const auto& [breach, vertices] : added) add_at(check, breach, vertices);
   return true;
 }
 

@@ -8,8 +8,7 @@
 
 namespace orcon::ocp {
 
-Edges::Edges(const Scenario& scenario, const Grounder& rows) {
-  const TimeGrid& grid = scenario.time;
+Edges::Edges(const Scenario& scenario, const TimeGrid& grid, const Grounder& rows) {
   std::vector<int> in_time;
   for (int stated = 0; stated < length(scenario.constraints.stated); ++stated) {
     if (!rows.uses(stated).time) continue;

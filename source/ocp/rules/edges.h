@@ -16,7 +16,7 @@ class Edges {
  public:
   /// None, as for a grid that only guides the search.
   Edges() = default;
-  Edges(const Scenario& scenario, const Grounder& rows);
+  Edges(const Scenario& scenario, const TimeGrid& grid, const Grounder& rows);
 
   /// Ascending.
   [[nodiscard]] std::vector<Instant> of(const std::vector<int>& rows) const;

@@ -9,14 +9,13 @@
 
 namespace orcon::ocp {
 
-GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times,
-                                 std::vector<Stretch> stretches)
+GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times)
     : scenario_(scenario),
       grid_(grid),
       rows_(scenario, grid),
-      edges_(grid.steps == scenario.time.steps ? Edges(scenario, rows_) : Edges()),
+      edges_(grid.steps == scenario.time.steps ? Edges(scenario, grid, rows_) : Edges()),
       at_all_times_(at_all_times),
-      stretches_(std::move(stretches)),
+
       statement_of_(set().stated.size(), -1),
       skips_start_(set().stated.size(), false) {
   for (int statement = 0; statement < length(set().rule.parts); ++statement)
@@ -74,7 +73,7 @@ void GridConstraints::add_statement(int statement) {
   };
   const std::vector<int> rows = rule.rows();
   if (!uses.starts &&
-      (uses.any_sensor || uses.rate || uses.horizon || uses.past || uses.window > 0 ||
+      (uses.is_approximate || uses.rate || uses.horizon || uses.past || uses.window > 0 ||
        (scenario_.at_all_times && std::any_of(rows.begin(), rows.end(), bulges_somewhere))) &&
       split(rule, {}, own)) {
     for (Limit& limit : own) {
@@ -123,6 +122,31 @@ void GridConstraints::soften(Limit& limit, double weight) {
     limit.timing = rows_.uses(limit.stated).rate ? Timing::steps : Timing::nodes;
   limit.excess = excess_count_++;
   limit.weight = weight;
+}
+
+GridConstraints GridConstraints::within(std::vector<Stretch> stretches) const {
+  GridConstraints part = *this;
+  part.stretches_ = std::move(stretches);
+  return part;
+}
+
+GridConstraints GridConstraints::timed_by(const Matrix& schedule) const {
+  GridConstraints other(scenario_, scenario_.grid_of(schedule), at_all_times_);
+  other.stretches_ = stretches_;
+  other.margins_ = margins_;
+  return other;
+}
+
+GridConstraints GridConstraints::linearized(std::shared_ptr<const DurationSlopes> slopes) const {
+  GridConstraints sloped = *this;
+  sloped.rows_.duration_slopes = std::move(slopes);
+  return sloped;
+}
+
+std::shared_ptr<const GridConstraints> timed_by(std::shared_ptr<const GridConstraints> constraints,
+                                                const Matrix& schedule) {
+  if (!constraints->scenario().has_free_durations()) return constraints;
+  return std::make_shared<GridConstraints>(constraints->timed_by(schedule));
 }
 
 GridConstraints GridConstraints::eased(std::vector<double> margins) const {
@@ -227,9 +251,21 @@ void GridConstraints::for_each_site(const std::function<void(const Site&)>& visi
   visit_all(Timing::once, instants(Timing::once));
 }
 
+bool GridConstraints::is_outside_its_phase(int stated, const Instant& instant) const {
+  if (scenario_.phase_of(stated) == nullptr) return false;
+  const Phase& phase = *scenario_.phase_of(stated);
+  const RowUses& uses = rows_.uses(stated);
+  const Timing timing = timing_of(uses);
+  if (timing == Timing::once) return false;
+  if (timing == Timing::nodes)
+    return instant.position() < phase.first || instant.position() > phase.last();
+  return instant.step < phase.first || instant.step + (uses.held_rate ? 1 : 0) >= phase.last();
+}
+
 bool GridConstraints::is_waived(int stated, const Instant& instant) const {
   const double position = instant.position();
   const int statement = statement_of_[stated];
+  if (is_outside_its_phase(stated, instant)) return true;
   if (!stretches_.empty() && (statement < 0 || position < stretches_[statement].first ||
                               position > stretches_[statement].last))
     return true;
@@ -242,7 +278,8 @@ bool GridConstraints::is_waived(int stated, const Instant& instant) const {
 void GridConstraints::validate() const {
   // Rows that do not use the time are alike from the second step on.
   const auto is_new = [&](int stated, const Instant& instant) {
-    return rows_.uses(stated).time || instant.step < 2 || instant.step + 1 == grid_.steps;
+    return rows_.uses(stated).time || !scenario_.phases.empty() || instant.step < 2 ||
+           instant.step + 1 == grid_.steps;
   };
   for (const Limit& limit : limits_) {
     const std::vector<Instant> due = instants(limit);

@@ -63,14 +63,18 @@ struct Stretch {
 class GridConstraints {
  public:
   /// With `at_all_times`, one alternative of each disjunction holds at both ends of each step.
-  /// `stretches` is empty, or has one for each statement and then for each rule of a relay. Those
-  /// rules and the levels count throughout or never.
-  GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times,
-                  std::vector<Stretch> stretches = {});
+  GridConstraints(const Scenario& scenario, const TimeGrid& grid, bool at_all_times);
   /// As the user asks for them.
   explicit GridConstraints(const Scenario& scenario)
       : GridConstraints(scenario, scenario.time, scenario.at_all_times) {}
 
+  /// There is a stretch for each statement and then for each rule of a relay. Those rules and the
+  /// levels count throughout or never.
+  [[nodiscard]] GridConstraints within(std::vector<Stretch> stretches) const;
+  /// On the grid of a schedule's durations.
+  [[nodiscard]] GridConstraints timed_by(const Matrix& schedule) const;
+  /// With terms in the durations, about the schedule that has this grid.
+  [[nodiscard]] GridConstraints linearized(std::shared_ptr<const DurationSlopes> slopes) const;
   /// With each stated row allowed to exceed its limit by its margin.
   [[nodiscard]] GridConstraints eased(std::vector<double> margins) const;
   /// With each hard limit that has a positive weight made soft.
@@ -116,8 +120,8 @@ class GridConstraints {
   void for_each_site(const std::function<void(const Site&)>& visit) const;
 
   /// Whether a row counts as met there, whatever its value. No control can change what a sensor
-  /// reads at t = 0, a control that holds has no rate in the last step, and a moving window must
-  /// lie within the horizon.
+  /// reads at t = 0, a control that holds has no rate in the last step, a moving window must
+  /// lie within the horizon, and a phase's rule counts within that phase.
   [[nodiscard]] bool is_waived(int stated, const Instant& instant) const;
 
   /// Takes each row wherever it holds, which may find a fault in the input.
@@ -127,6 +131,7 @@ class GridConstraints {
 
  private:
   [[nodiscard]] Timing timing_of(const RowUses& uses) const;
+  [[nodiscard]] bool is_outside_its_phase(int stated, const Instant& instant) const;
   /// Appends the rule's limits; false if it leaves a disjunction.
   bool split(const Rule& rule, Limit pattern, std::vector<Limit>& limits) const;
   /// The instants at which the ends of a step are taken.
@@ -161,5 +166,9 @@ class GridConstraints {
   /// May be empty.
   std::vector<double> margins_;
 };
+
+/// The same ones, unless the durations are free.
+[[nodiscard]] std::shared_ptr<const GridConstraints> timed_by(
+    std::shared_ptr<const GridConstraints> constraints, const Matrix& schedule);
 
 }  // namespace orcon::ocp

@@ -6,6 +6,7 @@
 
 #include "formulas/smooth_function.h"
 #include "model/time/schedule.h"
+#include "ocp/rules/duration_slopes.h"
 #include "text/words.h"
 
 namespace orcon::ocp {
@@ -72,11 +73,18 @@ void GroundRow::add(const GroundRow& other, double factor) {
     add_term(starts, entry, factor * coefficient);
 }
 
+double GroundRow::value(const Matrix& schedule, const SensorHistory& history) const {
+  double sum = controls(schedule.reshaped());
+  for (const auto& [reading, coefficient] : sensors)
+    sum += coefficient * history.at(reading.second, reading.first);
+  return sum;
+}
+
 RowUses& RowUses::operator|=(const RowUses& other) {
-  for (const auto flag :
-       {&RowUses::time, &RowUses::held_control, &RowUses::linear_control, &RowUses::sensor,
-        &RowUses::rate, &RowUses::held_rate, &RowUses::horizon, &RowUses::present_control,
-        &RowUses::past, &RowUses::starts, &RowUses::any_sensor})
+  for (const auto flag : {&RowUses::time, &RowUses::held_control, &RowUses::linear_control,
+                          &RowUses::sensor, &RowUses::rate, &RowUses::held_rate, &RowUses::horizon,
+                          &RowUses::present_control, &RowUses::past, &RowUses::starts,
+                          &RowUses::any_sensor, &RowUses::inner_time, &RowUses::is_approximate})
     this->*flag = this->*flag || other.*flag;
   window = std::max(window, other.window);
   return *this;
@@ -98,13 +106,24 @@ Grounder::Grounder(const Scenario& scenario, const TimeGrid& grid)
   const ConstraintSet& set = scenario.constraints;
   for (const DerivedQuantity& derived : set.derived) {
     const Formula& operand = operands_.emplace_back(derived.operand);
+    const auto [first, last] = scope_of(derived);
     if (derived.kind == DerivedQuantity::Kind::integral && derived.span == 0)
-      integrals_[length(operands_) - 1] = integral_of(operand, 0, grid.steps);
+      integrals_[length(operands_) - 1] = integral_of(operand, first, last);
   }
   for (const Expression& row : set.stated) {
     stated_.emplace_back(row);
-    uses_.push_back(uses_of(row));
+    RowUses& uses = uses_.emplace_back(uses_of(row));
+    // Times the length of its step, a row of rates alone is linear in that.
+    const bool bends =
+        uses.time || uses.inner_time || (uses.rate && (uses.present_control || uses.horizon));
+    uses.is_approximate = uses.any_sensor || (bends && scenario.has_free_durations());
   }
+}
+
+std::pair<int, int> Grounder::scope_of(const DerivedQuantity& derived) const {
+  if (derived.phase < 0) return {0, grid_.steps};
+  const Phase& phase = scenario_.phases[derived.phase];
+  return {phase.first, phase.last()};
 }
 
 RowUses Grounder::uses_of(const Expression& formula) const {
@@ -141,6 +160,7 @@ RowUses Grounder::uses_of(const Expression& formula) const {
     }
     uses.held_rate = uses.rate && inner.held_control;
     uses.any_sensor = inner.any_sensor;
+    uses.inner_time = inner.time || derived.kind == DerivedQuantity::Kind::integral;
   }
   return uses;
 }
@@ -176,7 +196,7 @@ GroundRow Grounder::ground(const Formula& formula, const Instant& instant) const
 
 GroundRow Grounder::derived_at(int index, const Instant& instant) const {
   using Kind = DerivedQuantity::Kind;
-  const auto& [kind, operand, span, text] = scenario_.constraints.derived[index];
+  const auto& [kind, operand, span, text, phase] = scenario_.constraints.derived[index];
   const auto at_node = [&](int node) {
     return ground(operands_[index], Instant::of_node(grid_, node));
   };
@@ -190,7 +210,10 @@ GroundRow Grounder::derived_at(int index, const Instant& instant) const {
     return count;
   }
   if (kind == Kind::integral) return integrals_.at(index);
-  if (kind != Kind::rate) return at_node(kind == Kind::initial ? 0 : grid_.steps);
+  const auto [first, last] = scope_of(scenario_.constraints.derived[index]);
+  if (kind == Kind::initial) return at_node(first);
+  // A phase ends with the value that has held until then.
+  if (kind == Kind::final) return ground(operands_[index], {last - 1, 1, last < grid_.steps});
   GroundRow rate;
   rate.add(at_node(instant.step + 1), 1 / grid_.step(instant.step));
   rate.add(at_node(instant.step), -1 / grid_.step(instant.step));
@@ -276,6 +299,7 @@ GroundRow Grounder::at(int stated, const Instant& instant) const {
                 uses_[stated].rate && !scenario_.constraints.stated[stated].uses(variable));
   }
   if (is_finite && uses_[stated].starts) require_plain_count(row, text);
+  if (is_finite && duration_slopes) duration_slopes->add_to(row, stated, instant);
   if (is_finite) return row;
   throw InputError(text.place,
                    fmt::format("a constraint is not finite at t = {:g}", instant.time(grid_)),

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "model/scenario.h"
+#include "model/sensor_history.h"
 
 namespace orcon::ocp {
 
@@ -47,6 +49,8 @@ struct GroundRow {
   std::map<int, double> starts = {};
 
   void add(const GroundRow& other, double factor);
+  /// Without the starts.
+  [[nodiscard]] double value(const Matrix& schedule, const SensorHistory& history) const;
 };
 
 /// What a stated row depends on.
@@ -69,6 +73,11 @@ struct RowUses {
   bool starts = false;
   /// In any of those ways.
   bool any_sensor = false;
+  /// An integral, or the time inside a derived quantity.
+  bool inner_time = false;
+  /// Whether only a simulation shows if it holds: it has a sensor, or is not linear in the free
+  /// durations.
+  bool is_approximate = false;
   /// The slack that the row is, or -1.
   int slack = -1;
 
@@ -77,6 +86,8 @@ struct RowUses {
   }
   RowUses& operator|=(const RowUses& other);
 };
+
+class DurationSlopes;
 
 /// Takes the stated rows at instants of a grid. It refers to the scenario.
 class Grounder {
@@ -89,6 +100,9 @@ class Grounder {
   /// Refuses a row that is not finite, that limits a max or a min where that is not convex, or
   /// that does more with starts than count them.
   [[nodiscard]] GroundRow at(int stated, const Instant& instant) const;
+
+  /// If not null, the rows have terms in the free durations.
+  std::shared_ptr<const DurationSlopes> duration_slopes = nullptr;
 
  private:
   /// A formula, with its coefficients if they do not change in time.
@@ -107,6 +121,8 @@ class Grounder {
   [[nodiscard]] GroundRow derived_at(int index, const Instant& instant) const;
   [[nodiscard]] GroundRow past_of(const Formula& operand, const Instant& instant,
                                   double span) const;
+  /// The first and the last node of what a derived quantity is about.
+  [[nodiscard]] std::pair<int, int> scope_of(const DerivedQuantity& derived) const;
   /// The position so many seconds before an instant. One that is nearly a node is that node.
   [[nodiscard]] double position_before(const Instant& instant, double span) const;
   /// Between two positions.

@@ -32,9 +32,7 @@ void measure(const Rule& rule, const std::function<double(int)>& value, Violatio
 }  // namespace
 
 double RuleCheck::value(const GroundRow& row) const {
-  double sum = row.controls(controls_.reshaped());
-  for (const auto& [reading, coefficient] : row.sensors)
-    sum += coefficient * history_.at(reading.second, reading.first);
+  double sum = row.value(controls_, history_);
   for (const auto& [entry, coefficient] : row.starts) {
     const auto values = controls_.reshaped();
     const double before = entry < controls_.rows()
@@ -117,7 +115,9 @@ double RuleCheck::reach(int stated) const {
 
 double RuleCheck::allowance(int stated, const Instant& instant) const {
   const Scenario& scenario = constraints_.scenario();
-  if (!constraints_.rows().uses(stated).any_sensor) return scenario.feasibility_tolerance;
+  if (const RowUses& uses = constraints_.rows().uses(stated); !uses.any_sensor)
+    return std::max(scenario.feasibility_tolerance,
+                    uses.is_approximate ? newton_noise * range(stated) : 0);
   const auto [size, noise] = scales(stated);
   const double at_nodes =
       std::max({std::min(allowed_share * size, scenario.feasibility_tolerance),
@@ -178,8 +178,8 @@ void RuleCheck::add_breaches(const Site& site, double share, std::vector<Breach>
   for (const int row : rule.rows()) {
     for (const Instant& instant : site.instants) {
       const double own = excess(row, instant);
-      const bool has_sensor = constraints_.rows().uses(row).any_sensor;
-      if (own > (has_sensor ? share : 1) * allowance(row, instant))
+      if (own >
+          (constraints_.rows().uses(row).is_approximate ? share : 1) * allowance(row, instant))
         by_row[row].push_back({row, instant, own});
     }
     if (site.instants.size() > 1)
@@ -189,7 +189,7 @@ void RuleCheck::add_breaches(const Site& site, double share, std::vector<Breach>
   const std::function<void(const Rule&)> collect = [&](const Rule& part) {
     if (part.shortfall(is_broken) <= 0) return;
     for (const Rule& inner : part.parts) collect(inner);
-    if (part.row >= 0 && constraints_.rows().uses(part.row).any_sensor)
+    if (part.row >= 0 && constraints_.rows().uses(part.row).is_approximate)
       found.insert(found.end(), by_row[part.row].begin(), by_row[part.row].end());
   };
   collect(rule);
@@ -198,7 +198,7 @@ void RuleCheck::add_breaches(const Site& site, double share, std::vector<Breach>
 std::vector<Breach> RuleCheck::breaches(double share) const {
   std::vector<Breach> found;
   for (const Limit& limit : constraints_.limits()) {
-    if (!constraints_.rows().uses(limit.stated).any_sensor) continue;
+    if (!constraints_.rows().uses(limit.stated).is_approximate) continue;
     for (const Instant& instant : constraints_.instants(limit)) {
       const double own = excess(limit.stated, instant);
       if (own > share * allowance(limit.stated, instant))
@@ -209,11 +209,11 @@ std::vector<Breach> RuleCheck::breaches(double share) const {
         add_worst_inside(limit, step, share, found);
     }
   }
-  std::vector<bool> has_sensor;
+  std::vector<bool> is_approximate;
   for (const Rule& statement : constraints_.set().rule.parts)
-    has_sensor.push_back(constraints_.rows().uses(statement).any_sensor);
+    is_approximate.push_back(constraints_.rows().uses(statement).is_approximate);
   constraints_.for_each_site([&](const Site& site) {
-    if (has_sensor[site.statement]) add_breaches(site, share, found);
+    if (is_approximate[site.statement]) add_breaches(site, share, found);
   });
   return found;
 }

@@ -14,7 +14,7 @@ struct Violations {
   double of_plain_rows = 0;
 };
 
-/// A row with sensors that is broken, and that no other alternative makes up for.
+/// An approximate row that is broken, and that no other alternative makes up for.
 struct Breach {
   int stated = 0;
   Instant instant;
@@ -72,6 +72,9 @@ class RuleCheck {
   /// The worst breach of each hard limit, and of each plain row that varies in time, between the
   /// nodes.
   [[nodiscard]] std::vector<Breach> limits_between_nodes() const;
+  /// For each hard limit that is held inside a step, its top there if that is above both ends. It
+  /// may lie between the positions of the history.
+  [[nodiscard]] std::vector<Breach> peaks_inside() const;
   /// Whether a limit may be broken by much more between two positions of the history than at any.
   [[nodiscard]] bool hides_peaks() const;
 

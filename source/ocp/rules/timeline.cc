@@ -11,7 +11,7 @@ namespace orcon::ocp {
 
 Timeline::Timeline(const Scenario& scenario, int control, const Matrix& schedule)
     : rules_(scenario.controls[control].switching),
-      grid_(scenario.time),
+      grid_(scenario.grid_of(schedule)),
       runs_{{rules_.before != 0, grid_.start - rules_.held_for, grid_.start}} {
   const double noise = rules_.has_levels() ? 0 : solver_share * max_norm(schedule.row(control));
   for (int step = 0; step < grid_.steps; ++step) {

@@ -44,15 +44,18 @@ class Job:
         return Result(self._session, self._session.solve(work, _show if verbose else None))
 
     def simulate(self, controls: Optional[Mapping[str, ArrayLike]] = None, *,
-                 verbose: bool = False) -> Result:
+                 durations: Optional[Mapping[str, float]] = None, verbose: bool = False) -> Result:
         """Runs the full model over the horizon, and does not move on.
 
         Each control has one number, one for each node, or with 'Shape = steps' one for each step.
-        Without `controls`, all are zero.
+        Without `controls`, all are zero. `durations` has the seconds of each phase that is free.
         """
         given = {encoded(name): numbers_of("simulate", repr(name), values)
                  for name, values in items_of("simulate", {} if controls is None else controls)}
-        return Result(self._session, self._session.simulate(given, _show if verbose else None))
+        seconds = {encoded(name): number_of("simulate", repr(name), value) for name, value in
+                   items_of("simulate", {} if durations is None else durations)}
+        return Result(self._session,
+                      self._session.simulate(given, seconds, _show if verbose else None))
 
     def advance(self, result: Result, steps: int = 1) -> None:
         """Applies the next steps of a result: the time, the temperatures and the relays move on.

@@ -28,6 +28,7 @@ class Result:
     times        of a heat problem's nodes, in seconds from the first start
     controls     by name, with an entry for each node; empty without a feasible point
     sensors      the same, from the full model
+    durations    of the phases, by name, in seconds
     variables    by name, for the other kinds of problem
 
     The arrays are read-only. To try a changed schedule, pass copies to Job.simulate.
@@ -42,6 +43,8 @@ class Result:
         self.gap: Optional[float] = self.summary["gap"]
         self.warnings: list[str] = self.summary["warnings"]
         self.variables: dict[str, float] = self.summary.get("variables") or {}
+        self.durations: dict[str, float] = {
+            name: phase["duration"] for name, phase in self.summary.get("phases", {}).items()}
         self.times = _constant(answer.times())
         self.controls = dict(zip(session.controls(), map(_constant, answer.controls())))
         self.sensors = dict(zip(session.sensors(), map(_constant, answer.sensors())))

@@ -1,0 +1,52 @@
+#include "ocp/duration_starts.h"
+
+#include <cmath>
+
+namespace orcon::ocp {
+
+int DurationStarts::count() const {
+  // For each unit of Solver/Effort.
+  constexpr double several = 3;
+  constexpr double most = 1e6;
+  // One duration is pushed down until a limit stops it, from wherever it starts.
+  const bool needs_several = scenario_.free_durations() > 1 || minima_.empty();
+  return static_cast<int>(std::ceil(std::min((needs_several ? several : 1) * effort_, most)));
+}
+
+std::optional<TimeGrid> DurationStarts::next() {
+  if (!scenario_.has_free_durations() || number_ >= count()) return std::nullopt;
+  // The points of Roberts' sequence lie evenly in any number of dimensions.
+  constexpr int iterations_to_rounding = 40;
+  double root = 2;
+  for (int count = 0; count < iterations_to_rounding; ++count)
+    root = std::pow(1 + root, 1.0 / (scenario_.free_durations() + 1));
+  Vector durations(length(scenario_.phases));
+  double stride = 1;
+  for (int k = 0; k < length(durations); ++k) {
+    const Phase& phase = scenario_.phases[k];
+    if (phase.is_free()) stride /= root;
+    durations[k] = phase.duration_at(std::fmod(0.5 + number_ * stride, 1));
+  }
+  ++number_;
+  return grid_of(scenario_.phases, durations);
+}
+
+bool DurationStarts::is_in_vain(const NewtonStep& step, const Matrix& plan) const {
+  // It ends in a known minimum once it differs from that by less than these shares of the horizon
+  // and of the objective.
+  constexpr double same_durations = 0.1;
+  constexpr double same_objective = 0.01;
+  // Near the limits, it is given up if so many steps at its pace would not bring it below one.
+  constexpr double small_infeasibility = 0.01;
+  constexpr double most_steps = 10;
+  const double pace = std::abs(step.centre.objective - step.promised);
+  return std::any_of(minima_.begin(), minima_.end(), [&](const Minimum& minimum) {
+    const Vector apart = (plan - minimum.schedule).col(0).tail(scenario_.free_durations());
+    return (apart.lpNorm<1>() < same_durations * scenario_.grid_of(minimum.schedule).duration &&
+            std::abs(step.promised - minimum.objective) < same_objective * step.scale) ||
+           (step.centre.infeasibility < small_infeasibility &&
+            step.centre.objective - most_steps * pace > minimum.objective);
+  });
+}
+
+}  // namespace orcon::ocp
