@@ -81,10 +81,22 @@ TEST(Antiderivative, HasItsIntegrandAsItsSlope) {
   }
 }
 
+TEST(Slopes, ABatchHasAFiniteOneAtARootOfZero) {
+  std::vector<double> values{0};
+  Vector results(3);
+  Matrix slopes(1, 3);
+  with_slopes(
+      parse_data_formula({"2*sqrt(x)", {}}, {"x"}), {0}, {0}, values,
+      [&](int site) { values[0] = site; }, results, slopes);
+  EXPECT_TRUE(slopes.allFinite());
+  EXPECT_GT(slopes(0), 100);
+  EXPECT_DOUBLE_EQ(slopes(1), 1);
+}
+
 TEST(Slopes, ABatchOfSitesGetsThoseOfEachAlone) {
   const std::vector<int> all{0, 1, 2};
   for (const char* text : {"3*exp(-8/(x + 2))*(0.1 + y)*(1 - y)^2 - z^4", "10^((x - 1)/y)/z",
-                           "sqrt(x - 0.5)*y + max(x, z)^2.5", "x < 2 ? sin(x*y) : -z/x"}) {
+                           "sqrt(x - 0.4)*y + max(x, z)^2.5", "x < 2 ? sin(x*y) : -z/x"}) {
     const Expression formula = parse_data_formula({text, {}}, {"x", "y", "z"}, {});
     std::vector<double> values(3);
     const auto load = [&](int site) {

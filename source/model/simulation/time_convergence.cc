@@ -18,6 +18,8 @@ constexpr long most_pieces_for_peaks = 64;
 /// vertices one by one may spoil one or two.
 constexpr double useful_fall = 0.75;
 constexpr int most_idle_halvings = 3;
+/// Each costs a whole run. A peak that still changes after so many is unbounded.
+constexpr int most_halvings_for_peaks = 12;
 
 /// Sets a run's changes, which are at least the `known` ones.
 Changes compare(Simulation& run, const Simulation& coarser, const FullModel& model,
@@ -147,7 +149,7 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   }
   const double tolerance = model.scenario().time_tolerance;
   double least_change = is_similar ? infinity : changes.largest();
-  for (int idle = 0; idle < most_idle_halvings && can_halve(result.samples);) {
+  for (int idle = 0, for_peaks = 0; idle < most_idle_halvings && can_halve(result.samples);) {
     const double allowed =
         std::max(tolerance, watch.tolerated_change ? watch.tolerated_change(result.history) : 0);
     const bool halves_all = team.any(
@@ -155,7 +157,9 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
         (allowed <= tolerance && watch.is_too_coarse &&
          length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
          watch.is_too_coarse(result.history)));
-    if (!halves_all && !team.any(changes.temperature() > allowed)) break;
+    if (!halves_all &&
+        (!team.any(changes.temperature() > allowed) || ++for_peaks > most_halvings_for_peaks))
+      break;
     // A peak soon after a jump needs far shorter pieces than the rest does.
     const TimeSamples before_halving =
         halves_all ? result.samples
