@@ -11,7 +11,7 @@ from programs import ROOT, Programs, Row, parameter_file, ratio, typical
 
 # As close as the result of the free duration must be.
 SAME_OBJECTIVE = 1.01
-PEER_SECONDS = 120
+PEER_SECONDS = 60
 
 
 def recipes(programs: Programs) -> Iterator[Row]:

@@ -34,7 +34,7 @@ Vector named_readings(const FiniteElementModel& model, const Scenario& scenario,
               : stencil.weights.dot(relative_values(scenario.sensors[k], stencil, state, time));
     }
   });
-  return model.team.sum(std::move(readings));
+  return model.team.sum(readings);
 }
 
 Vector read_sensors(const FiniteElementModel& model, const Scenario& scenario, const Vector& state,
