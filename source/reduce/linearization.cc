@@ -133,6 +133,7 @@ class TrackedModes {
 Matrix modes_after_stage(const Matrix& derivatives, const Matrix& history, const Matrix& controls,
                          double step, const std::vector<int>& followed, int heat_flows) {
   const long count = derivatives.rows();
+  if (count == 0) return history;
   Matrix left = derivatives.leftCols(count) - step * derivatives.middleCols(count, count);
   Matrix right = history;
   lapack::multiply(right, derivatives.rightCols(controls.rows()), controls, Transposed::none, step,
@@ -254,8 +255,8 @@ Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& 
       found.slopes.col(piece.step) +=
           weight * map.transpose() * (inner * slopes[0] + last * slopes[1]);
     }
-    found.mode_weight =
-        std::max(found.mode_weight, max_norm(form.diagonal().tail(n - length(found.followed))));
+    found.mode_weight = std::max(
+        found.mode_weight, max_norm(Vector(form.diagonal()).tail(n - length(found.followed))));
     model.progress()("Linearising", number + 1, length(samples.pieces()));
   }
   if (scenario.has_free_durations())
