@@ -95,8 +95,7 @@ void HeatRun::finish(Candidate& best, HeatSurrogate* surrogate) {
   } catch (const Interrupted&) {
     terminal.warning("there was no time left to estimate the time error");
   } catch (const InputError& error) {
-    const std::string message = error.what();
-    terminal.warning(message.substr(0, message.find('\n')) + ", so the time error is not known");
+    terminal.warning(error.without_remedy() + ", so the time error is not known");
   }
 }
 
@@ -137,8 +136,7 @@ void HeatRun::estimate_mesh_error(Course& course) {
   } catch (const Interrupted&) {
     terminal.warning("there was no time left to estimate the mesh error");
   } catch (const InputError& error) {
-    const std::string message = error.what();
-    terminal.warning(message.substr(0, message.find('\n')) + ", so the mesh error is not known");
+    terminal.warning(error.without_remedy() + ", so the mesh error is not known");
   }
 }
 

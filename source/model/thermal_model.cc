@@ -25,6 +25,14 @@ double bytes_per_cell(const Mesh& mesh) {
 
 }  // namespace
 
+struct ThermalModel::Meshes {
+  /// On the root, as it was read.
+  LoadedMesh loaded;
+  /// A worker's part, refined.
+  Mesh own;
+  std::vector<Point> probes;
+};
+
 ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam& team,
                            HeatMonitor monitor, Purpose purpose)
     : scenario_(std::move(given)),
@@ -35,17 +43,16 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
   constexpr double fewest_cells_per_rank = 16;
   constexpr double most_cells_of_a_small_mesh = 2e5;
   constexpr double most_cells = 2e9;
-  LoadedMesh loaded;
+  const auto meshes = std::make_shared<Meshes>();
+  LoadedMesh& loaded = meshes->loaded;
   double cells = 0;
   const bool has_mesh = scenario.body.has_mesh();
-  Matrix sensor_points = Matrix::Zero(3, length(scenario.sensors));
   Matrix probes = Matrix::Zero(3, 1);
   team.on_root([&] {
     loaded.mesh.dimension = loaded.regions.dimension = 0;
     if (!has_mesh) return;
     loaded = load_mesh(scenario.body, memory_ * team.size());
     open_contacts(loaded, scenario.body);
-    sensor_points = place_sensors(loaded, scenario.sensors);
     probes = spread_points(loaded.mesh);
     if (purpose == Purpose::check) survey_ = survey_regions(loaded.mesh, loaded.regions);
     cells =
@@ -59,10 +66,13 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
                        "Lower Mesh/Refinements.");
     }
   });
-  regions_ = std::move(loaded.regions);
+  const Matrix points = sensor_points(*meshes);
+  regions_ = loaded.regions;
   broadcast(regions_, team);
-  team.broadcast(sensor_points);
   team.broadcast(probes);
+  for (const auto& probe : probes.colwise())
+    meshes->probes.push_back({probe[0], probe[1], probe[2]});
+  if (purpose == Purpose::fit) meshes_ = meshes;
   const ZoneData zones(scenario, regions_);
   for (const std::string& warning : loaded.warnings) monitor_.warning(warning);
   for (const std::string& warning : zones.warnings) monitor_.warning(warning);
@@ -71,22 +81,14 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
       team.is_root() && (purpose == Purpose::check || regions_.dimension <= 1 ||
                          cells < fewest_cells_per_rank * team.size() ||
                          (purpose == Purpose::study && cells <= most_cells_of_a_small_mesh)));
-  const MpiTeam workers = root_works_alone_ ? MpiTeam(MPI_COMM_SELF) : team;
-  const auto progress = [this, workers](const std::string& task, int done, int total) {
-    monitor_.progress(task, done, total);
-    if (workers.any(monitor_.stop())) throw Interrupted();
-  };
   if (purpose != Purpose::check && has_mesh)
     monitor_.stage(fmt::format("Assembling on {:.0f} cells", cells));
   Matrix counts(3, 1);
   on_workers([&] {
     const int refinements = purpose == Purpose::check ? 0 : scenario.body.refinements;
-    const Mesh own =
-        has_mesh ? distribute(std::move(loaded.mesh), refinements, workers) : loaded.mesh;
-    std::vector<Point> points;
-    for (const auto& probe : probes.colwise()) points.push_back({probe[0], probe[1], probe[2]});
-    full_ = std::make_unique<FullModel>(discretize(own, scenario, zones, sensor_points, workers),
-                                        scenario_, points, progress);
+    Mesh whole = meshes_ ? Mesh(loaded.mesh) : std::move(loaded.mesh);
+    meshes->own = has_mesh ? distribute(std::move(whole), refinements, workers()) : whole;
+    build(*meshes, zones, points);
     require_finite_data(full_->space(), scenario);
     if (scenario.initial_state != InitialState::given) require_heat_sinks(full_->space(), scenario);
     settle();
@@ -107,6 +109,35 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
   is_linear_ = counts(2) > 0 && !scenario.has_free_durations();
 }
 
+Matrix ThermalModel::sensor_points(Meshes& meshes) const {
+  Matrix points;
+  team_.on_root([&] { points = place_sensors(meshes.loaded, scenario_->sensors); });
+  team_.broadcast(points);
+  return points;
+}
+
+void ThermalModel::build(const Meshes& meshes, const ZoneData& zones, const Matrix& sensor_points) {
+  const auto progress = [this, own = workers()](const std::string& task, int done, int total) {
+    monitor_.progress(task, done, total);
+    if (own.any(monitor_.stop())) throw Interrupted();
+  };
+  full_.reset();
+  full_ = std::make_unique<FullModel>(
+      discretize(meshes.own, *scenario_, zones, sensor_points, workers()), scenario_, meshes.probes,
+      progress);
+}
+
+void ThermalModel::rebuild(std::shared_ptr<const Scenario> scenario) {
+  scenario_ = std::move(scenario);
+  const Matrix points = sensor_points(*meshes_);
+  meshes_->loaded.warnings.clear();
+  const ZoneData zones(*scenario_, regions_);
+  on_workers([&] {
+    build(*meshes_, zones, points);
+    settle();
+  });
+}
+
 void ThermalModel::on_workers(const std::function<void()>& task) const {
   root_works_alone_ ? team_.on_root(task) : task();
 }
@@ -115,7 +146,8 @@ void ThermalModel::restart(std::shared_ptr<const Scenario> scenario, const Vecto
   scenario_ = std::move(scenario);
   on_workers([&] {
     full_->restart(scenario_, state);
-    settle();
+    // A state that a run has reached is settled already.
+    if (scenario_->time.start == 0) settle();
   });
 }
 
@@ -148,6 +180,13 @@ void ThermalModel::share(SensorHistory& history) const {
   share(history.vertices);
 }
 
+void ThermalModel::share(TimeSamples& samples, const TimeGrid& grid) const {
+  if (!root_works_alone_ || team_.size() == 1) return;
+  std::vector<int> depths = samples.depths();
+  team_.broadcast(depths);
+  samples = TimeSamples(grid, depths);
+}
+
 RecordedSimulation ThermalModel::simulate(const Matrix& controls,
                                           const std::optional<FrameOutput>& frames,
                                           bool with_picture, Watch watch) {
@@ -173,13 +212,25 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
   });
   record.objective = team_.sum(team_.is_root() ? record.objective : 0);
   share(record.history);
-  if (root_works_alone_) {
-    record.has_converged = team_.any(record.has_converged);
-    std::vector<int> depths = record.samples.depths();
-    team_.broadcast(depths);
-    record.samples = TimeSamples(grid, depths);
-  }
+  if (root_works_alone_) record.has_converged = team_.any(record.has_converged);
+  share(record.samples, grid);
   return record;
+}
+
+TimeSamples ThermalModel::first_substeps() {
+  TimeSamples samples;
+  on_workers([&] { samples = full_->samples(Scheme::resolved); });
+  share(samples, scenario_->time);
+  return samples;
+}
+
+Matrix ThermalModel::read_along(TimeSamples& samples, const std::vector<int>& sensors,
+                                const SampledControls& controls) {
+  Matrix readings;
+  on_workers([&] { readings = model::read_along(*full_, samples, sensors, controls); });
+  share(readings);
+  share(samples, samples.grid());
+  return readings;
 }
 
 Simulation ThermalModel::simulate_resolved(const Matrix& controls) {

@@ -47,7 +47,9 @@ class ThermalModel {
     solve,
     /// As solve, but a small mesh stays on the root, so that the model does not depend on the
     /// number of ranks even in its last bits.
-    study
+    study,
+    /// As solve, but the mesh is kept, so that the model can be rebuilt.
+    fit
   };
 
   /// Reads, checks, distributes and discretises the mesh.
@@ -57,6 +59,9 @@ class ThermalModel {
   void listen(HeatMonitor monitor) { monitor_ = std::move(monitor); }
   /// As in FullModel. The mesh and the factors are kept.
   void restart(std::shared_ptr<const Scenario> scenario, const Vector& state);
+
+  /// For a fit: discretises a scenario with other constants on the same mesh.
+  void rebuild(std::shared_ptr<const Scenario> scenario);
 
   [[nodiscard]] const Scenario& scenario() const { return *scenario_; }
   [[nodiscard]] const MpiTeam& team() const { return team_; }
@@ -83,6 +88,12 @@ class ThermalModel {
   /// With time resolved, whatever the scheme. Only the root knows the result.
   [[nodiscard]] Simulation simulate_resolved(const Matrix& controls);
 
+  /// As in FullModel, where time is resolved.
+  [[nodiscard]] TimeSamples first_substeps();
+  /// As the function of that name, for all ranks.
+  [[nodiscard]] Matrix read_along(TimeSamples& samples, const std::vector<int>& sensors,
+                                  const SampledControls& controls);
+
   /// Runs a task on the ranks that hold the mesh.
   void on_workers(const std::function<void()>& task) const;
   /// Gives what such a task has found to the other ranks.
@@ -92,8 +103,18 @@ class ThermalModel {
   [[nodiscard]] FullModel* full_model() { return full_.get(); }
 
  private:
-  /// On the workers: makes the initial state steady, where it is to be.
+  struct Meshes;
+
+  [[nodiscard]] MpiTeam workers() const {
+    return root_works_alone_ ? MpiTeam(MPI_COMM_SELF) : team_;
+  }
+  /// All ranks get a column for each sensor.
+  [[nodiscard]] Matrix sensor_points(Meshes& meshes) const;
+  /// These two run on the workers.
+  void build(const Meshes& meshes, const ZoneData& zones, const Matrix& sensor_points);
+  /// Makes the initial state steady, or that of the massless nodes, where it is to be.
   void settle();
+  void share(TimeSamples& samples, const TimeGrid& grid) const;
   std::shared_ptr<const Scenario> scenario_;
   MpiTeam team_;
   HeatMonitor monitor_;
@@ -105,6 +126,8 @@ class ThermalModel {
   long cell_count_ = 0;
   bool is_linear_ = true;
   Vector inflow_per_unit_;
+  /// Only for a fit.
+  std::shared_ptr<Meshes> meshes_;
   std::unique_ptr<FullModel> full_;
 };
 

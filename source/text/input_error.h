@@ -25,6 +25,12 @@ class InputError : public std::runtime_error {
 
   /// An error that another rank has already put into words.
   explicit InputError(const std::string& message) : std::runtime_error(message) {}
+
+  /// The place and the cause.
+  [[nodiscard]] std::string without_remedy() const {
+    const std::string message = what();
+    return message.substr(0, message.find('\n'));
+  }
 };
 
 /// A value as the user wrote it.

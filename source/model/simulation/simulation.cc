@@ -297,6 +297,29 @@ Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& sam
   });
 }
 
+Matrix read_along(FullModel& model, TimeSamples& samples, const std::vector<int>& sensors,
+                  const SampledControls& controls) {
+  const FiniteElementModel& space = model.space();
+  Matrix readings;
+  samples = with_solvable_pieces(samples, [&](const TimeSamples& own) {
+    const std::shared_ptr<Motion> motion = parts_of_state(model, own, controls(own))[0];
+    const auto read = [&](const Vector& state, int sample) {
+      readings.col(sample / 2) =
+          read_sensors(space, model.scenario(), state, own.reading_time(sample))(sensors);
+    };
+    readings.resize(length(sensors), 1 + length(own.pieces()));
+    read(model.varying() != nullptr ? motion->state() : space.shown_at_start(motion->state()), 0);
+    for (int sample = 1; sample < own.count(); ++sample) {
+      motion->advance();
+      if (!own.ends_piece(sample)) continue;
+      read(motion->state(), sample);
+      model.progress()("Simulating", sample, own.count() - 1);
+    }
+    return own;
+  });
+  return readings;
+}
+
 Simulation simulate_through(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
                             const Watch& watch) {
   const Scenario& scenario = model.scenario();

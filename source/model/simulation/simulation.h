@@ -113,6 +113,14 @@ struct Watch {
 [[nodiscard]] Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
                               int node);
 
+/// The controls with a column for each sample.
+using SampledControls = std::function<Matrix(const TimeSamples&)>;
+
+/// What some sensors read at the start and at the end of each piece, and nothing else. The samples
+/// become shorter where Newton's method needs that. All ranks call it together.
+[[nodiscard]] Matrix read_along(FullModel& model, TimeSamples& samples,
+                                const std::vector<int>& sensors, const SampledControls& controls);
+
 /// How much two simulations differ, in shares as in `objective_change` and `temperature_change`.
 struct Changes {
   Changes() = default;

@@ -72,9 +72,7 @@ std::optional<Vector> settled_start(const FullModel& model) {
   }
   for (int node = 0; node < layout.nodes; ++node)
     is_free[layout.first_node() + node] = scenario.body.network.is_massless(node) ? 1 : 0;
-  // A state that a run has reached is settled already.
-  if (scenario.time.start > 0 || scenario.is_periodic() || space.team.sum(is_free.sum()) == 0)
-    return std::nullopt;
+  if (scenario.is_periodic() || space.team.sum(is_free.sum()) == 0) return std::nullopt;
   return (is_free.array() > 0)
       .select(steady_by_long_steps(model, is_free, before), space.initial_state);
 }
