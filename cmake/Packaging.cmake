@@ -9,7 +9,7 @@ install(EXPORT orconTargets NAMESPACE orcon:: DESTINATION ${package_directory})
 write_basic_package_version_file(orconConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/orconConfig.cmake cmake/FindClp.cmake cmake/FindGMP.cmake cmake/FindIpopt.cmake
               ${PROJECT_BINARY_DIR}/orconConfigVersion.cmake DESTINATION ${package_directory})
-install(DIRECTORY parameters meshes examples DESTINATION ${CMAKE_INSTALL_DATADIR}/orcon
+install(DIRECTORY parameters meshes data examples DESTINATION ${CMAKE_INSTALL_DATADIR}/orcon
         PATTERN extensions EXCLUDE)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY doc TYPE DOC)

@@ -16,8 +16,8 @@ namespace reduce { using namespace model; }
 namespace ocp { using namespace reduce; using namespace mpoc; }
 namespace control { using namespace ocp; }
 namespace input { using namespace model; using namespace mpoc; using namespace ampl; }
-namespace output { using namespace ocp; using namespace input; }
-namespace job { using namespace control; using namespace output; }
+namespace output { using namespace control; using namespace input; }
+namespace job { using namespace output; }
 namespace app { using namespace job; }
 namespace python { using namespace job; }
 }  // namespace orcon

@@ -56,12 +56,11 @@ void give_up(Run& run, const CommandLine& command, const RunContext& context) {
 int carry_out(const CommandLine& command, const MpiTeam& team) {
   std::optional<Job> job;
   team.together([&] {
-    job.emplace(command.ampl_settings
-                    ? read_nl_job(command.file, *command.ampl_settings)
-                    : read_job(command.file, command.overrides, command.simulated));
+    job.emplace(command.ampl_settings ? read_nl_job(command.file, *command.ampl_settings)
+                                      : read_job(command.file, command.overrides, command.request));
   });
   std::optional<MpiSession> mpi;
-  if (job->heat && job->heat->body.has_mesh()) {
+  if (job->has_mesh()) {
     mpi.emplace();
     (void)orcon_finite_elements();
     // The libraries may have set handlers of their own.

@@ -30,13 +30,17 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
                   "Override a parameter, as in --set 'Time/Steps = 480'; may be repeated")
       ->allow_extra_args(false)
       ->type_name("SETTING");
-  const CLI::Option* simulate =
+  CLI::Option* simulate =
       parser
           .add_option("--simulate", schedule,
                       "Run these controls, or zero, through the model, and optimise nothing")
           ->expected(0, 1)
           ->allow_extra_args(false)
           ->type_name("[CONTROLS.csv]");
+  parser
+      .add_flag("--fit", command.request.fits,
+                "Fit the unknown constants to the logs of the experiments, and write fitted.prm")
+      ->excludes(simulate);
   parser.add_flag("--check", command.check,
                   "Validate the input, and print the problem and the mesh's regions");
   parser.add_flag("-q,--quiet", command.quiet, "Print only warnings and errors");
@@ -46,7 +50,7 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   parser.footer(
       "As a solver for AMPL, Pyomo and JuMP: orcon STUB -AMPL [name=value]...\n"
       "It writes STUB.sol, and orcon -= lists its options.\n\n"
-      "Exit status: 0 a feasible result or a simulation was written,\n"
+      "Exit status: 0 a feasible result, a simulation or a fit was written,\n"
       " 1 no feasible point was found, 2 bad input,\n"
       "3 any other failure, 128 + signal after SIGINT or SIGTERM.");
   parser.allow_extras();
@@ -66,14 +70,14 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
     if (extra == "--") continue;
     throw InputError(place, "unexpected argument " + in_quotes(extra),
                      extra[0] == '-'
-                         ? suggest(extra, {"--output", "--set", "--simulate", "--check", "--quiet",
-                                           "--parameters", "--version", "--help"})
+                         ? suggest(extra, {"--output", "--set", "--simulate", "--fit", "--check",
+                                           "--quiet", "--parameters", "--version", "--help"})
                          : usage);
   }
   if (simulate->count() > 0) {
-    command.simulated = schedule.empty() ? "" : schedule[0];
+    command.request.simulated = schedule.empty() ? "" : schedule[0];
     // In "--simulate FILE.prm" the option has no value.
-    if (file.empty()) std::swap(file, *command.simulated);
+    if (file.empty()) std::swap(file, *command.request.simulated);
   }
   if (wants_parameters) command.reply = parameter_reference();
   if (wants_version) command.reply = "orcon " ORCON_VERSION "\n";

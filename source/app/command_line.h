@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "input/prm_syntax.h"
+#include "input/job.h"
 
 namespace orcon::app {
 
@@ -15,8 +15,7 @@ struct CommandLine {
   std::filesystem::path file;
   std::filesystem::path output;
   std::vector<std::string> overrides;
-  /// The file of the controls to simulate, which is empty for zero controls.
-  std::optional<std::string> simulated;
+  Request request;
   /// Set for a call as an AMPL solver, whose `output` may be empty.
   std::optional<std::vector<Statement>> ampl_settings;
   bool check = false;

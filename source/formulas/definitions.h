@@ -2,6 +2,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,8 +15,8 @@ namespace orcon::formulas {
 struct Definitions {
   std::map<std::string, Expression> constants;
   std::map<std::string, std::shared_ptr<const TimeTable>> tables;
-  /// How far a table must reach where it stands for its value at the time t.
-  double end_time = 0;
+  /// How far a table must reach where it stands for its value at the time t, if that is checked.
+  std::optional<double> end_time = 0;
   /// If not null, it is told of each place where a capital T is read as the time.
   std::shared_ptr<std::vector<Place>> capital_times = nullptr;
   /// What the formulas of a body may name beside the place, the time and the temperature.

@@ -218,7 +218,7 @@ Expression FormulaParser::defined(const Token& token, const std::string& name) {
     tokens_.fail(token, "the table " + in_quotes(name) + " varies in time, and this value cannot",
                  "For its value at the start, write " + name + "(0).");
   }
-  table->require_cover(definitions_.end_time);
+  if (definitions_.end_time) table->require_cover(*definitions_.end_time);
   return Expression::look_up(table, Expression::unknown(time->second));
 }
 

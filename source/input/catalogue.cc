@@ -156,6 +156,38 @@ std::vector<Declaration> material_entries() {
   return entries;
 }
 
+/// Appends the entries that tell how a file with rows in time is read.
+std::vector<Declaration> with_format_entries(std::vector<Declaration> entries) {
+  entries.insert(
+      entries.end(),
+      {{"Lines", "",
+        "The lines that hold the headings and the data, as in `18 to 8778`, or the first of "
+        "them."},
+       {"Where", "",
+        "Picks one series of several, as in `station = roof`, with `;` between conditions."},
+       {"Time column", "",
+        "A heading, or a number from 1; or several, as in `year, month, day, hour`."},
+       {"Time format", "",
+        "As for `strptime`, with `%f` for a fraction, and a blank between columns; or `unix`; or "
+        "`spreadsheet` for days since 1900."},
+       {"Time unit", "",
+        "Of times that are plain numbers: `us`, `ms`, `s`, `min`, `h`, `d`, `week`, or a number "
+        "of seconds. If empty, the heading's, as in `time [h]`, or else `s`."},
+       {"Date order",
+        "automatic",
+        "How a date like 01/02/26 is read.",
+        {"automatic", "day first", "month first", "year first"}},
+       {"Time zone", "", "Of dates without an offset, such as `Europe/Berlin` or `UTC+1`."},
+       {"Decimal mark",
+        "automatic",
+        "The other may separate thousands.",
+        {"automatic", "point", "comma"}},
+       {"Missing", "",
+        "What marks a missing reading, beside an empty cell and words like `NaN`; or `none`. If "
+        "empty, a number like -9999 that leaps out of the data."}});
+  return entries;
+}
+
 std::vector<SectionDeclaration> heat_sections() {
   const std::vector heat{ProblemKind::heat_control};
   return {
@@ -214,50 +246,27 @@ std::vector<SectionDeclaration> heat_sections() {
         {"List", "",
          "Constraints that hold within it, both ends included. Here `initial`, `final` and "
          "`integral` refer to the phase."}}},
-      {"Table",
-       "NAME",
-       heat,
-       {{"File", "",
-         "A CSV file with a column for the time. NAME is then a function of the time in formulas. "
-         "It needs this or `Rows`."},
-        {"Rows", "", "Times and values in place of a file, as in `0, 1.5; 200, 0.7`."},
-        {"Argument",
-         "t",
-         "With `temperature`, the first column or the `Time column` holds temperatures, and NAME "
-         "stands for its value at the local one. It is constant beyond its ends.",
-         {"t", "temperature"}},
-        {"Interpolation",
-         "linear",
-         "With `steps` a row holds until the next.",
-         {"linear", "steps"}},
-        {"Lines", "",
-         "The lines that hold the headings and the data, as in `18 to 8778`, or the first of "
-         "them."},
-        {"Where", "",
-         "Picks one series of several, as in `station = roof`, with `;` between conditions."},
-        {"Time column", "",
-         "A heading, or a number from 1; or several, as in `year, month, day, hour`."},
-        {"Time format", "",
-         "As for `strptime`, with `%f` for a fraction, and a blank between columns; or `unix`; or "
-         "`spreadsheet` for days since 1900."},
-        {"Time unit", "",
-         "Of times that are plain numbers: `us`, `ms`, `s`, `min`, `h`, `d`, `week`, or a number "
-         "of seconds. If empty, the heading's, as in `time [h]`, or else `s`."},
-        {"Date order",
-         "automatic",
-         "How a date like 01/02/26 is read.",
-         {"automatic", "day first", "month first", "year first"}},
-        {"Time zone", "", "Of dates without an offset, such as `Europe/Berlin` or `UTC+1`."},
-        {"Column", "",
-         "The heading of the values, or their column's number from 1. If empty, NAME, or else the "
-         "only other column with numbers."},
-        {"Decimal mark",
-         "automatic",
-         "The other may separate thousands.",
-         {"automatic", "point", "comma"}},
-        {"Missing", "",
-         "What marks a missing reading, beside an empty cell and words like `NaN`; or `none`. If "
-         "empty, a number like -9999 that leaps out of the data."}}},
+      {"Table", "NAME", heat,
+       with_format_entries(
+           {{"File", "",
+             "A CSV file with a column for the time. NAME is then a function of the time in "
+             "formulas. "
+             "It needs this or `Rows`."},
+            {"Rows", "", "Times and values in place of a file, as in `0, 1.5; 200, 0.7`."},
+            {"Argument",
+             "t",
+             "With `temperature`, the first column or the `Time column` holds temperatures, and "
+             "NAME "
+             "stands for its value at the local one. It is constant beyond its ends.",
+             {"t", "temperature"}},
+            {"Interpolation",
+             "linear",
+             "With `steps` a row holds until the next.",
+             {"linear", "steps"}},
+            {"Column", "",
+             "The heading of the values, or their column's number from 1. If empty, NAME, or else "
+             "the "
+             "only other column with numbers."}})},
       {"Heat equation", "", heat,
        term_entries({Part::Type::material}, {{"Temperature unit",
                                               "",
@@ -291,6 +300,7 @@ std::vector<SectionDeclaration> heat_sections() {
         {"Boundary", "", "The faces that it reads."},
         {"Quantity", "temperature",
          "Or a reaction's name, or `heat flow`: the watts into the body through its `Boundary`."},
+        {"Noise", "1", "The deviation of a reading. A fit weighs each by one over it."},
         {"Statistic",
          "mean",
          "The mean over the volume or the area, or an extreme over the vertices.",
@@ -344,6 +354,32 @@ std::vector<SectionDeclaration> heat_sections() {
         {"Before", "0",
          "Its value before t = 0. It implies `Shape = steps` unless a `Shape` is given."},
         {"Held for", "for ever", "Seconds for which it has been on, or off, at t = 0."}}},
+      {"Unknown",
+       "NAME",
+       heat,
+       {{"Lower", "none",
+         "NAME is a constant, or several with commas between them, that `--fit` finds. It starts "
+         "from their values, and keeps them above this."},
+        {"Upper", "none", "And below this."},
+        {"Deviation", "none", "How well the value is known already."},
+        {"Drift", "0",
+         "The deviation that it gains in one second, which grows as the root of the time. Only a "
+         "closed loop's `estimate` uses it."}}},
+      {"Experiment", "NAME", heat,
+       with_format_entries(
+           {{"File", "",
+             "A log for `--fit`: a CSV file with columns for the time, each control, and any of "
+             "the "
+             "sensors, nodes and tables. Required."},
+            {"Columns", "",
+             "The headings or numbers of those whose names are not the headings, as in `heater: "
+             "Q1, "
+             "probe: T1`."},
+            {"Constants", "",
+             "Values for this experiment alone, as in `ambient: 22.2`. A control that is not "
+             "logged "
+             "may get one too."},
+            {"Use", "fit", "A `check` only tests the fitted model.", {"fit", "check"}}})},
       {"Reduction",
        "",
        heat,

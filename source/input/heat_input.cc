@@ -91,22 +91,18 @@ void read_controls(Parameters& parameters, Scenario& scenario) {
   for (const Text& name : parameters.labels("Control")) {
     const int own = variable::first_named + length(scenario.controls);
     scenario.controls.push_back(read_control(parameters, name, scenario.body));
-    scenario.controls.back().is_in_formulas =
-        std::any_of(fields.begin(), fields.end(),
-                    [&](const Field* field) { return field->formula().uses(own); });
+    Control& control = scenario.controls.back();
+    control.is_in_formulas = std::any_of(fields.begin(), fields.end(), [&](const Field* field) {
+      return field->formula().uses(own);
+    });
+    control.may_lack_a_place =
+        !control.power && !parameters.get("Control", "Gain", control.name).changed;
   }
   add_duration_controls(scenario);
   for (const Field* field : scenario.equation_fields()) require_linear_sensors(*field, scenario);
   for (const Control& control : scenario.controls) {
     scenario.body.varies = scenario.body.varies || control.strength().varies();
   }
-}
-
-bool names_a_table(const std::string& value) {
-  std::string name = folded(value);
-  if (!name.empty() && name.back() == '"') name.pop_back();
-  const std::string extension = std::filesystem::path(name).extension().string();
-  return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat";
 }
 
 /// A formula in the time.
@@ -269,7 +265,7 @@ void read_constraints(Parameters& parameters, Scenario& scenario) {
     Control& control = scenario.controls[k];
     control.may_lack_a_place =
         k >= scenario.stated_controls() ||
-        (!control.power && !parameters.get("Control", "Gain", control.name).changed &&
+        (control.may_lack_a_place &&
          (control.is_in_formulas || names_variable(scenario.constraints, 1 + k)));
   }
   check_memories(scenario, parameters.warnings);
@@ -279,6 +275,23 @@ void read_constraints(Parameters& parameters, Scenario& scenario) {
 }
 
 }  // namespace
+
+Scenario read_plant(Parameters& parameters, const TimeGrid& grid, bool varies) {
+  Scenario scenario;
+  scenario.time = grid;
+  scenario.scheme = Scheme::resolved;
+  // A log does not end as it began.
+  const Value start = parameters.get("Time", "Initial state");
+  if (static_cast<InitialState>(start.choice()) == InitialState::steady)
+    scenario.initial_state = InitialState::steady;
+  scenario.initial_state_place = start.place;
+  scenario.body.varies = varies;
+  parameters.define_state_names(0);
+  read_model(parameters, scenario);
+  read_controls(parameters, scenario);
+  warn_of_capital_t(parameters);
+  return scenario;
+}
 
 Scenario read_scenario(Parameters& parameters) {
   Scenario scenario;

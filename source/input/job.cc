@@ -8,6 +8,7 @@
 
 #include "formulas/tokens.h"
 #include "input/ampl_input.h"
+#include "input/fit_input.h"
 #include "input/heat_input.h"
 #include "input/ipopt_input.h"
 #include "input/table_input.h"
@@ -132,6 +133,22 @@ void require_search_for_relays(const Job& job) {
   }
 }
 
+/// A plan reads no log, and a fit not every table. The written parameters must still find them.
+void resolve_files(Parameters& parameters, bool fits) {
+  const auto resolve = [&](const char* section, const char* entry, const Text& label) {
+    if (!parameters.get(section, entry, label.value).empty())
+      (void)parameters.resolve_path(section, entry, label.value);
+  };
+  for (const Text& label : parameters.labels("Experiment")) resolve("Experiment", "File", label);
+  if (!fits) return;
+  resolve("Mesh", "File", {});
+  for (const Text& label : parameters.labels("Table")) resolve("Table", "File", label);
+  for (const Text& label : parameters.labels("Control")) {
+    if (names_a_table(parameters.get("Control", "Desired", label.value).value))
+      resolve("Control", "Desired", label);
+  }
+}
+
 std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const Scenario& scenario,
                                            const std::optional<std::string>& file) {
   if (file && !file->empty()) {
@@ -153,8 +170,15 @@ std::optional<Matrix> schedule_to_simulate(Parameters& parameters, const Scenari
 
 }  // namespace
 
-Job::Job(Parameters read, const std::optional<std::string>& simulated)
-    : parameters(std::move(read)) {
+Job::Job(Parameters read, const Request& request) : parameters(std::move(read)) {
+  const std::optional<std::string>& simulated = request.simulated;
+  report = parameters.get("Output", "Report").flag();
+  resolve_files(parameters, request.fits);
+  if (request.fits) {
+    fit = std::make_shared<const FitProblem>(read_fit_problem(parameters));
+    options = read_options(parameters);
+    return;
+  }
   if (parameters.problem() == ProblemKind::heat_control) {
     heat = std::make_shared<const Scenario>(read_scenario(parameters));
     names = heat->control_names();
@@ -199,8 +223,6 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
   study = read_study(parameters, length(names), count);
   if (schedule) study.starts = 0;
   if (heat && !schedule) require_search_for_relays(*this);
-  report = parameters.get("Output", "Report").flag();
-
   if (options.prove_global && !heat && !is_provable(instance.finest())) {
     parameters.get("Solver", "Prove global")
         .fail(std::string("needs a convex quadratic objective and linear constraints, but ") +
@@ -213,19 +235,19 @@ Job::Job(Parameters read, const std::optional<std::string>& simulated)
 }
 
 Job read_nl_job(const std::filesystem::path& file, const std::vector<Statement>& settings,
-                const std::optional<std::string>& simulated) {
+                const Request& request) {
   std::vector<Statement> statements = statements_for_nl(file);
   statements.insert(statements.end(), settings.begin(), settings.end());
-  return Job(Parameters(statements, file), simulated);
+  return Job(Parameters(statements, file), request);
 }
 
 Job read_job(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-             const std::optional<std::string>& simulated) {
+             const Request& request) {
   if (is_nl_file(file)) {
     std::vector<Statement> settings;
     std::transform(overrides.begin(), overrides.end(), std::back_inserter(settings),
                    parse_override);
-    return read_nl_job(file, settings, simulated);
+    return read_nl_job(file, settings, request);
   }
   const std::string text = read_text(file, {"command line", 0});
   const auto job_of = [&](PrmContent content) {
@@ -234,7 +256,7 @@ Job read_job(const std::filesystem::path& file, const std::vector<std::string>& 
     Parameters parameters(content.statements, file);
     parameters.warnings.insert(parameters.warnings.begin(), content.warnings.begin(),
                                content.warnings.end());
-    return Job(std::move(parameters), simulated);
+    return Job(std::move(parameters), request);
   };
   const PrmContent content = parse_prm(text, file);
   try {

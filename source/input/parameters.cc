@@ -14,9 +14,12 @@ namespace {
 
 template <typename Declared>
 const Declared* find_declared(const std::vector<Declared>& list, const std::string& name) {
-  const auto found = std::find_if(list.begin(), list.end(), [&](const Declared& item) {
-    return folded(item.name) == folded(name);
-  });
+  auto found = std::find_if(list.begin(), list.end(),
+                            [&](const Declared& item) { return item.name == name; });
+  if (found == list.end()) {
+    found = std::find_if(list.begin(), list.end(),
+                         [&](const Declared& item) { return folded(item.name) == folded(name); });
+  }
   return found == list.end() ? nullptr : &*found;
 }
 
@@ -164,11 +167,38 @@ void Parameters::define_constants() {
   }
 }
 
-void Parameters::define_table(const Text& name, TimeTable table, double end_time) {
-  require_new_name(name, "table");
+void Parameters::set_constants(const std::map<std::string, double>& values) {
+  for (Statement& constant : constants_) {
+    if (const auto value = values.find(constant.name); value != values.end())
+      constant.value.value = digits_of(value->second);
+  }
+  define_constants();
+  warnings.clear();
+  table_accounts.clear();
+  start_date.reset();
+}
+
+void Parameters::unset(const std::string& section, const std::string& name) {
+  for (Section& own : sections_) {
+    if (own.declaration->name == section) own.entries.erase(name);
+  }
+}
+
+std::vector<Value> Parameters::given_in(const std::string& section) const {
+  std::vector<Value> values;
+  for (const Section& own : sections_) {
+    if (own.declaration->name != section) continue;
+    for (const auto& entry : own.entries)
+      values.push_back(get(section, entry.first, own.label.value));
+  }
+  return values;
+}
+
+void Parameters::define_table(const Place& place, std::shared_ptr<const TimeTable> table,
+                              std::optional<double> end_time) {
+  require_new_name({table->name, place}, "table");
   const auto more = std::make_shared<Definitions>(*definitions_);
-  table.name = name.value;
-  more->tables[name.value] = std::make_shared<TimeTable>(std::move(table));
+  more->tables[table->name].swap(table);
   more->end_time = end_time;
   definitions_ = more;
 }
@@ -299,6 +329,10 @@ Text Parameters::resolve_path(const std::string& section, const std::string& nam
     path = base / with_slashes;
   statement.value.value = fs::weakly_canonical(fs::absolute(path), ignored).string();
   return {path.string(), statement.value.place};
+}
+
+void Parameters::warn_once(const std::string& warning) {
+  if (std::count(warnings.begin(), warnings.end(), warning) == 0) warnings.push_back(warning);
 }
 
 void Parameters::note_unused(const Value& value, const std::string& reason) {

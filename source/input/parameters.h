@@ -27,7 +27,15 @@ class Parameters {
   [[nodiscard]] std::vector<Text> labels(const std::string& section) const;
 
   /// The constants are defined from the start. A table is for the values that are got after this.
-  void define_table(const Text& name, TimeTable table, double end_time);
+  /// It must have its name. `end_time` is as in Definitions.
+  void define_table(const Place& place, std::shared_ptr<const TimeTable> table,
+                    std::optional<double> end_time);
+  /// Gives constants other values, and forgets all that has been defined and read since.
+  void set_constants(const std::map<std::string, double>& values);
+  /// Takes an entry back to its default, in all subsections of that name.
+  void unset(const std::string& section, const std::string& name);
+  /// Those that the user has set in the subsections of that name.
+  [[nodiscard]] std::vector<Value> given_in(const std::string& section) const;
   /// Lets formulas name the controls, the sensors, the nodes and the reactions, from now on. So
   /// many further controls have no name.
   void define_state_names(int nameless_controls);
@@ -44,6 +52,13 @@ class Parameters {
   [[nodiscard]] std::string text(const std::vector<std::string>& left_out = {},
                                  bool changes_only = false) const;
 
+  /// The same text, read with the names that are defined here.
+  [[nodiscard]] Value with_definitions(Value value) const {
+    value.definitions = definitions_;
+    return value;
+  }
+
+  void warn_once(const std::string& warning);
   /// Notes that a value has no effect, if the user set it to anything but its default.
   void note_unused(const Value& value, const std::string& reason);
   /// Notes what other entries have made of a default, which the full text must then say.

@@ -27,11 +27,6 @@ std::optional<double> time_unit_of(const Value& value) {
   }
 }
 
-std::string unquoted(const std::string& text) {
-  const bool is_quoted = text.size() > 1 && text.front() == '"' && text.back() == '"';
-  return is_quoted ? text.substr(1, text.size() - 2) : text;
-}
-
 /// Split at the commas that are not in quotes.
 std::vector<std::string> list_of(const Value& value) {
   std::vector<std::string> items;
@@ -80,10 +75,12 @@ std::string time_format_of(const Value& value) {
              "Give 'unix', 'spreadsheet', or a format of strptime such as '%d.%m.%Y %H:%M'.");
 }
 
-TableFormat format_of(const Parameters& parameters, const std::string& name) {
-  const auto get = [&](const char* entry) { return parameters.get("Table", entry, name); };
-  TableFormat format{name, TableFormat::Use::data, get("Interpolation").choice() == 1};
-  for (const Text& other : parameters.labels("Table")) format.table_names.push_back(other.value);
+}  // namespace
+
+TableFormat read_format(const Parameters& parameters, const std::string& section,
+                        const std::string& name) {
+  const auto get = [&](const char* entry) { return parameters.get(section, entry, name); };
+  TableFormat format{name};
   read_lines(get("Lines"), format);
   format.where = conditions_of(get("Where"));
   format.time_columns = list_of(get("Time column"));
@@ -98,13 +95,14 @@ TableFormat format_of(const Parameters& parameters, const std::string& name) {
                 "Give a name of the tz database, such as Europe/Berlin, or an offset such as "
                 "UTC+1. Names need the package tzdata.");
   }
-  format.column = get("Column").value;
   if (const int mark = get("Decimal mark").choice(); mark > 0)
     format.decimal_mark = static_cast<DecimalMark>(mark - 1);
   if (const Value missing = get("Missing"); !missing.empty())
     format.missing = missing.is_none() ? std::vector<std::string>() : list_of(missing);
   return format;
 }
+
+namespace {
 
 /// Each row has a time, which may be a date or a clock, and a value.
 Sheet sheet_of_rows(const Value& rows) {
@@ -131,7 +129,10 @@ Sheet sheet_of_rows(const Value& rows) {
 /// From its file, or from its own rows.
 std::pair<Sheet, TableFormat> sheet_of(Parameters& parameters, const std::string& name) {
   const auto get = [&](const char* entry) { return parameters.get("Table", entry, name); };
-  const TableFormat format = format_of(parameters, name);
+  TableFormat format = read_format(parameters, "Table", name);
+  format.holds = get("Interpolation").choice() == 1;
+  format.column = get("Column").value;
+  for (const Text& other : parameters.labels("Table")) format.table_names.push_back(other.value);
   if (get("Rows").empty()) {
     const Text file = parameters.resolve_path("Table", "File", name);
     return {find_data_block(read_text(file.value, file.place), file.value, format), format};
@@ -233,6 +234,11 @@ TimeGrid grid_in(const std::string& text, const std::string& file, const Scenari
 
 }  // namespace
 
+bool names_a_table(const std::string& value) {
+  const std::string extension = std::filesystem::path(unquoted(folded(value))).extension().string();
+  return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat";
+}
+
 TimeTable read_desired_table(Parameters& parameters, const Control& control, double end_time) {
   const Text file = parameters.resolve_path("Control", "Desired", control.name);
   TimeTable table = read_table(read_text(file.value, file.place), file.value,
@@ -270,17 +276,23 @@ Matrix read_schedule(const std::string& file, const Scenario& scenario, Paramete
     }
   }
   // What is doubtful about the times is so for each control.
-  for (const std::string& warning : warnings) {
-    if (std::count(parameters.warnings.begin(), parameters.warnings.end(), warning) == 0)
-      parameters.warnings.push_back(warning);
-  }
+  for (const std::string& warning : warnings) parameters.warn_once(warning);
   return with_held_ends(scenario.controls, scenario.schedule_on(grid, schedule));
+}
+
+TimeTable read_table_alone(Parameters& parameters, const std::string& name, double end_time) {
+  if (parameters.get("Table", "Argument", name).choice() == 1)
+    return temperature_table_of(parameters, name);
+  const Series series = series_of(parameters, name);
+  return table_of(series, origin_of(series, parameters.start_date, end_time, parameters.warnings),
+                  end_time, parameters.warnings);
 }
 
 void define_tables(Parameters& parameters, double end_time) {
   const auto define = [&](const Text& name, TimeTable table) {
     parameters.table_accounts.push_back(fmt::format("Table {}: {}", name.value, table.account));
-    parameters.define_table(name, std::move(table), end_time);
+    table.name = name.value;
+    parameters.define_table(name.place, std::make_shared<TimeTable>(std::move(table)), end_time);
   };
   std::vector<Text> names;
   for (const Text& name : parameters.labels("Table")) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
 #include "formulas/parser.h"
@@ -127,6 +128,48 @@ std::vector<double> Value::numbers() const {
     }
   }
   return list;
+}
+
+std::vector<std::string> Value::names_among(const std::vector<std::string>& names) const {
+  std::string words = with_plain_minus(value);
+  std::replace_if(
+      words.begin(), words.end(),
+      [](unsigned char sign) { return sign < 0x80 && std::isalnum(sign) == 0 && sign != '_'; },
+      ' ');
+  std::vector<std::string> found;
+  for (const std::string& word : split(single_spaced(words), ' ')) {
+    if (const std::optional<int> index = find_name(names, word)) found.push_back(names[*index]);
+  }
+  return found;
+}
+
+std::map<std::string, Value> Value::pairs(const std::vector<std::string>& names,
+                                          const std::string& kinds) const {
+  std::vector<std::string> items;
+  for (const std::string& piece : split(value, ',')) {
+    const bool is_in_quotes =
+        !items.empty() && std::count(items.back().begin(), items.back().end(), '"') % 2 == 1;
+    if (items.empty() || (piece.find(':') != std::string::npos && !is_in_quotes)) {
+      items.push_back(piece);
+    } else if (!piece.empty()) {
+      items.back() += (is_in_quotes ? ", " : ",") + piece;
+    }
+  }
+  std::map<std::string, Value> found;
+  for (const std::string& item : items) {
+    const std::size_t colon = item.find(':');
+    Value own = *this;
+    own.value = colon == std::string::npos ? "" : unquoted(trimmed(item.substr(colon + 1)));
+    if (own.empty())
+      fail("cannot hold " + in_quotes(item),
+           "Write each item like 'name: value', with commas between them.");
+    const std::string typed = trimmed(item.substr(0, colon));
+    const std::optional<int> known = find_name(names, typed);
+    if (!known) fail("names " + in_quotes(typed) + ", which is no " + kinds, suggest(typed, names));
+    if (!found.emplace(names[*known], own).second)
+      fail("holds " + in_quotes(typed) + " twice", "Remove one.");
+  }
+  return found;
 }
 
 int Value::choice() const {

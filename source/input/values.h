@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -31,6 +32,13 @@ struct Value : Text {
   [[nodiscard]] double positive() const;
   [[nodiscard]] long whole_number(long least, long most) const;
   [[nodiscard]] std::vector<double> numbers() const;
+
+  /// The items of a list like `heater: Q1, probe: T1`, by the valid name that each has. `kinds`
+  /// says what those are.
+  [[nodiscard]] std::map<std::string, Value> pairs(const std::vector<std::string>& names,
+                                                   const std::string& kinds) const;
+  /// Those that stand in its text as words.
+  [[nodiscard]] std::vector<std::string> names_among(const std::vector<std::string>& names) const;
 
   /// The index among the choices, in any letter case.
   [[nodiscard]] int choice() const;

@@ -57,13 +57,31 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
       set.pairs.size(), set.slacks.size()));
 }
 
+void check_fit(const RunContext& context, const FitProblem& problem, Terminal& terminal) {
+  HeatMonitor monitor;
+  monitor.warning = [&](const std::string& text) { terminal.warning(text); };
+  for (const Experiment& experiment : problem.experiments) {
+    const ThermalModel model(
+        std::make_shared<Scenario>(experiment.scenario_with(starts_of(problem.unknowns))),
+        context.team, monitor, ThermalModel::Purpose::check);
+    terminal.line(fmt::format("The experiment {} has {} steps in {}, on {}.", experiment.name.value,
+                              experiment.grid.steps, span_text(experiment.grid.duration),
+                              model.size_text()));
+  }
+}
+
 }  // namespace
 
 void check_job(const RunContext& context) {
   const Job& job = context.job;
   context.terminal.line(job.parameters.text({}, true));
   for (const std::string& account : job.parameters.table_accounts) context.terminal.line(account);
-  job.heat ? check_heat(context, *job.heat, context.terminal) : check_stated(job, context.terminal);
+  if (job.fit) {
+    check_fit(context, *job.fit, context.terminal);
+  } else {
+    job.heat ? check_heat(context, *job.heat, context.terminal)
+             : check_stated(job, context.terminal);
+  }
   context.terminal.line("The input is valid.");
 }
 

@@ -8,6 +8,7 @@
 
 #include "job/study_run.h"
 #include "mpoc/solve/driver.h"
+#include "output/fit_description.h"
 #include "output/heat_description.h"
 #include "output/point_description.h"
 #include "output/result_files.h"
@@ -20,9 +21,11 @@ Run::Run(const RunContext& context, std::filesystem::path output, std::string ti
   context.terminal.sense = context.job.maximizes() ? -1 : 1;
   if (context.job.heat) heat_.emplace(context, frame_target());
   outcome_.ranks = context.team.size();
-  outcome_.is_simulation = context.job.schedule.has_value();
-  best_.plan.evidence.objection =
-      outcome_.is_simulation ? "stopped before the simulation ended" : Interrupted().what();
+  if (context.job.schedule) outcome_.task = Outcome::Task::simulation;
+  if (context.job.fit) outcome_.task = Outcome::Task::fit;
+  best_.plan.evidence.objection = outcome_.task == Outcome::Task::optimization
+                                      ? Interrupted().what()
+                                      : "stopped before the simulation ended";
   best_.plan.cut_short = true;
   judge(best_.plan);
   fall_back_on(&best_);
@@ -31,7 +34,11 @@ Run::Run(const RunContext& context, std::filesystem::path output, std::string ti
 const Outcome& Run::execute() {
   const MpiTeam& team = context_.team;
   try {
-    heat_ ? solve_heat_problem(*heat_) : solve_stated_problem();
+    if (context_.job.fit) {
+      fit(*context_.job.fit);
+    } else {
+      heat_ ? solve_heat_problem(*heat_) : solve_stated_problem();
+    }
   } catch (const Interrupted&) {
     // There is no plan yet, as the result says.
   }
@@ -80,6 +87,35 @@ void Run::solve_stated_problem() {
     return find_conflict(list, job.names, *list.definitions,
                          [this] { return context_.deadline.has_passed(0); });
   });
+}
+
+void Run::fit(const FitProblem& problem) {
+  Terminal& terminal = context_.terminal;
+  open_folder();
+  HeatMonitor monitor;
+  monitor.stage = [&](const std::string& text) { terminal.line(text); };
+  monitor.warning = [&](const std::string& text) {
+    // The experiments share a mesh, and its faults.
+    const std::vector<std::string>& known = terminal.warnings();
+    if (std::count(known.begin(), known.end(), text) == 0) terminal.warning(text);
+  };
+  monitor.progress = [&](const std::string& task, int done, int total) {
+    terminal.progress(task, done, total);
+  };
+  monitor.stop = [this] { return context_.deadline.has_passed(); };
+  // From its first simulation on, a fit answers a stop itself.
+  fit_ = fit_constants(problem, context_.job.options.effort, context_.team, monitor, [this] {
+    outcome_.model_seconds = context_.deadline.seconds();
+    fall_back_on(nullptr);
+  });
+  Plan& plan = best_.plan = {};
+  plan.objective = fit_->objective;
+  plan.or_violation = plan.constraint_violation = 0;
+  plan.iterations = fit_->steps;
+  plan.variable_count = length(problem.unknowns);
+  plan.cut_short = fit_->is_cut_short;
+  plan.optimize_seconds = context_.deadline.seconds() - outcome_.model_seconds;
+  judge(plan);
 }
 
 void Run::solve(Surrogate& surrogate,
@@ -181,12 +217,18 @@ std::optional<Outcome> Run::abandon() {
   return outcome;
 }
 
+Description Run::describe(const Outcome& outcome, const Course* course,
+                          const ThermalModel* model) const {
+  const Job& job = context_.job;
+  if (job.fit) return fit_ ? describe_fit(*job.fit, *fit_, job.report) : Description();
+  return heat_ ? describe_heat(outcome.result, model, course, outcome.nearest.get(), job.report)
+               : describe_point(outcome.result, job);
+}
+
 void Run::write(Outcome& outcome, const Course* course, const ThermalModel* model,
                 Terminal& terminal) {
   const Plan& result = outcome.result;
-  outcome.description =
-      heat_ ? describe_heat(result, model, course, outcome.nearest.get(), context_.job.report)
-            : describe_point(result, context_.job);
+  outcome.description = describe(outcome, course, model);
   if (const auto warning = warn_of_gap(result)) outcome.description.warnings.push_back(*warning);
   for (const std::string& warning : outcome.description.warnings)
     outcome.warnings.push_back(warning);
@@ -208,7 +250,7 @@ void Run::write(Outcome& outcome, const Course* course, const ThermalModel* mode
   stage_results(folder, title_, context_.job, outcome);
   outcome.total_seconds = context_.deadline.seconds();
   folder.stage("summary.json", summary_json(outcome));
-  folder.publish(result.feasible());
+  folder.publish(result.feasible(), logs_of(context_.job));
   outcome.is_written = true;
 }
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "control/fit/fit.h"
 #include "job/heat_run.h"
 #include "mpoc/solve/driver.h"
 #include "ocp/loop.h"
@@ -42,6 +43,7 @@ class Run {
   [[nodiscard]] LoopSettings loop_settings();
   void solve_heat_problem(HeatRun& heat);
   void solve_stated_problem();
+  void fit(const FitProblem& problem);
   void solve(Surrogate& surrogate, const std::function<std::vector<Conflicting>()>& find_conflict);
   [[nodiscard]] const ThermalModel* model() const {
     return heat_ && heat_->plant() != nullptr ? &heat_->plant()->model : nullptr;
@@ -49,6 +51,8 @@ class Run {
   /// With null, the run must not be abandoned.
   void fall_back_on(const Candidate* candidate);
   void open_folder();
+  [[nodiscard]] Description describe(const Outcome& outcome, const Course* course,
+                                     const ThermalModel* model) const;
   void write(Outcome& outcome, const Course* course, const ThermalModel* model, Terminal& terminal);
 
   const RunContext& context_;
@@ -56,6 +60,7 @@ class Run {
   std::string title_;
   std::optional<HeatRun> heat_;
   Candidate best_;
+  std::optional<Fit> fit_;
   Outcome outcome_;
   /// Where a study's journal is.
   std::filesystem::path journal_;

@@ -70,7 +70,12 @@ std::string headline(const Outcome& outcome) {
   }
   const std::string value = fmt::format("{:.10g}", result.objective);
   const std::string but = description.breach.empty() ? "" : ", but it " + description.breach;
-  if (outcome.is_simulation)
+  if (outcome.task == Outcome::Task::fit)
+    return fmt::format(
+        "{} The objective is {:.6g}.",
+        result.cut_short ? "These are the best constants so far." : "The fit is done.",
+        result.objective);
+  if (outcome.task == Outcome::Task::simulation)
     return "The simulation is done" +
            (but.empty() ? "" : ", and the schedule " + description.breach) + ". The objective is " +
            value + ".";
@@ -111,8 +116,9 @@ void turn_to_maximum(Outcome& outcome) {
 }
 
 std::string status_of(const Outcome& outcome) {
-  return outcome.is_simulation && outcome.result.feasible() ? "simulated"
-                                                            : to_string(outcome.result.status);
+  if (outcome.task == Outcome::Task::optimization || !outcome.result.feasible())
+    return to_string(outcome.result.status);
+  return outcome.task == Outcome::Task::fit ? "fitted" : "simulated";
 }
 
 std::optional<std::string> warn_of_gap(const Plan& result) {
@@ -172,7 +178,7 @@ Account::Account(const Outcome& outcome) {
   opening.insert(opening.end(), description.findings.begin(), description.findings.end());
   closing.push_back(result.feasible() ? status : "Status " + status_of(outcome) + ".");
   if (!result.feasible()) return;
-  if (!outcome.is_simulation) {
+  if (outcome.task == Outcome::Task::optimization) {
     for (std::string& sentence : stationarity_sentences(result))
       (description.is_physical ? details : closing).push_back(std::move(sentence));
     closing.push_back(proof_sentence(result, outcome.maximizes));
@@ -192,6 +198,7 @@ std::vector<std::string> table_lines(const WordTable& table) {
       const std::string padding(widths[k] - width_of(row[k]), ' ');
       line += "  " + (k == 0 ? row[k] + padding : padding + row[k]);
     }
+    line.erase(line.find_last_not_of(' ') + 1);
   }
   return lines;
 }

@@ -59,8 +59,9 @@ struct Outcome {
   std::shared_ptr<const Course> nearest;
   std::vector<std::string> warnings;
   int ranks = 1;
-  /// The result is then that of given controls, and need not obey the constraints.
-  bool is_simulation = false;
+  /// A simulation is that of given controls, and need not obey the constraints.
+  enum class Task { optimization, simulation, fit };
+  Task task = Task::optimization;
   /// Whether the objectives are those of a maximisation, whose `lower_bound` is an upper one.
   bool maximizes = false;
   /// Whether the result files have been replaced.

@@ -18,4 +18,12 @@ void stage_results(ResultFolder& folder, const std::string& title, const Job& jo
   if (job.report) folder.stage("report.html", report_html(title, job, outcome));
 }
 
+std::vector<std::filesystem::path> logs_of(const Job& job) {
+  std::vector<std::filesystem::path> files;
+  for (const Text& name : job.parameters.labels("Experiment")) {
+    if (job.fit) files.emplace_back(job.parameters.get("Experiment", "File", name.value).value);
+  }
+  return files;
+}
+
 }  // namespace orcon::output

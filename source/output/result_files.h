@@ -13,4 +13,7 @@ namespace orcon::output {
 void stage_results(ResultFolder& folder, const std::string& title, const Job& job,
                    const Outcome& outcome, const std::string& preface = "");
 
+/// The files that a fit has read, which may be the results of a simulation.
+[[nodiscard]] std::vector<std::filesystem::path> logs_of(const Job& job);
+
 }  // namespace orcon::output

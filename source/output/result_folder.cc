@@ -25,7 +25,8 @@ constexpr const char* staging_name = ".unfinished";
 constexpr std::array frame_folders{"solution-frames", "solution-frames-2"};
 constexpr std::array result_files{"solution.pvd", "controls.csv",   "sensors.csv", "switches.csv",
                                   "recipe.csv",   "nearest.csv",    "study.csv",   "profile.csv",
-                                  "profile.svg",  "parameters.prm", "report.html", "summary.json"};
+                                  "profile.svg",  "comparison.csv", "fitted.prm",  "parameters.prm",
+                                  "report.html",  "summary.json"};
 
 std::string whole_text(const fs::path& file) {
   std::string text;
@@ -112,11 +113,17 @@ std::string ResultFolder::stage_frames() {
   return frames_name_ = frame_folders.at(first_is_used ? 1 : 0);
 }
 
-void ResultFolder::move_aside(bool everything) {
+void ResultFolder::move_aside(bool everything, const std::vector<fs::path>& inputs) {
   const fs::path aside = path_ / "earlier";
   for (const std::string name : result_files) {
     const bool is_replaced = std::count(staged_.begin(), staged_.end(), name) > 0;
-    if (!fs::exists(path_ / name) || (is_replaced && !everything)) continue;
+    const bool is_input = std::any_of(inputs.begin(), inputs.end(), [&](const fs::path& input) {
+      std::error_code ignored;
+      return fs::equivalent(input, path_ / name, ignored);
+    });
+    if (!fs::exists(path_ / name) || (is_replaced && !everything) || is_input ||
+        name == "fitted.prm")
+      continue;
     fs::create_directory(aside);
     fs::rename(path_ / name, aside / name);
     if (name != "solution.pvd") continue;
@@ -127,11 +134,11 @@ void ResultFolder::move_aside(bool everything) {
   }
 }
 
-void ResultFolder::publish(bool feasible) {
+void ResultFolder::publish(bool feasible, const std::vector<fs::path>& inputs) {
   const bool earlier_was_feasible =
       has_result() &&
       whole_text(path_ / "summary.json").find("\n  \"objective\": null") == std::string::npos;
-  move_aside(earlier_was_feasible && !feasible);
+  move_aside(earlier_was_feasible && !feasible, inputs);
   const bool has_frames = std::count(staged_.begin(), staged_.end(), "solution.pvd") > 0;
   if (has_frames) move_frames(staged_frames(path_), path_ / frames_name_);
   // The summary comes last, so a new summary means that all its files are there.

@@ -27,11 +27,12 @@ class ResultFolder {
   [[nodiscard]] static std::filesystem::path staged_frames(const std::filesystem::path& folder);
 
   /// Earlier files that are not replaced move to the subfolder "earlier". So does a whole earlier
-  /// result, unless the new one is `feasible`.
-  void publish(bool feasible);
+  /// result, unless the new one is `feasible`. The `inputs` stay where they are, and so does
+  /// fitted.prm, which a parameter file may include.
+  void publish(bool feasible, const std::vector<std::filesystem::path>& inputs = {});
 
  private:
-  void move_aside(bool everything);
+  void move_aside(bool everything, const std::vector<std::filesystem::path>& inputs);
 
   std::filesystem::path path_;
   std::vector<std::filesystem::path> created_;

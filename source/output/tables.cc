@@ -85,7 +85,7 @@ std::string summary_json(const Outcome& outcome) {
                         {"output", outcome.total_seconds - outcome.model_seconds -
                                        result.optimize_seconds - result.prove_seconds}};
   summary["warnings"] = outcome.warnings;
-  if (result.feasible() && !outcome.is_simulation)
+  if (result.feasible() && outcome.task == Outcome::Task::optimization)
     summary["stationarity_check"] =
         stationarity_json(result.stationarity, outcome.description.multipliers);
   return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

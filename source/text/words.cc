@@ -60,6 +60,11 @@ std::string folded(std::string_view text) {
   return result;
 }
 
+std::string unquoted(std::string_view text) {
+  const bool is_quoted = text.size() > 1 && text.front() == '"' && text.back() == '"';
+  return std::string(is_quoted ? text.substr(1, text.size() - 2) : text);
+}
+
 bool has_letters(std::string_view text) {
   return std::any_of(text.begin(), text.end(), [](char letter) {
     return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z');

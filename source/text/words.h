@@ -17,6 +17,9 @@ namespace orcon::text {
 /// Single-spaced and in lower case, for comparing names.
 [[nodiscard]] std::string folded(std::string_view text);
 
+/// Without double quotes around it.
+[[nodiscard]] std::string unquoted(std::string_view text);
+
 [[nodiscard]] bool has_letters(std::string_view text);
 /// The trimmed pieces between separators; none for blank text.
 [[nodiscard]] std::vector<std::string> split(std::string_view text, char separator);

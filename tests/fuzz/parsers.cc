@@ -131,6 +131,7 @@ void read_any(const std::string& parser, const std::string& bytes) {
   } else {
     const Value value{{text, {}}, "value", {}, true};
     ignoring_refusal([&] { return value.numbers(); });
+    ignoring_refusal([&] { return value.pairs(value.names_among({"u", "probe"}), "name"); });
     (void)value.whole_number(0, 100);
   }
 }

@@ -20,13 +20,8 @@ class Coverage {
  public:
   Coverage(const Series& series, double origin, double end_time, std::vector<std::string>& warnings)
       : series_(series), values_(series.readings.values), end_time_(end_time), warnings_(warnings) {
-    // A date of this century has no more digits.
-    constexpr double ticks_per_second = 1e6;
-    for (const double time : series.time.times) {
-      times_.push_back(series.time.has_dates()
-                           ? std::round((time - origin) * ticks_per_second) / ticks_per_second
-                           : time - origin);
-    }
+    for (int row = 0; row < length(series.time.times); ++row)
+      times_.push_back(series.time.since(origin, row));
   }
 
   TimeTable table() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -25,6 +26,12 @@ struct RowTimes {
 
   [[nodiscard]] bool has_dates() const { return kind == Kind::dated || kind == Kind::yearless; }
   [[nodiscard]] double local_time(int row) const { return times[row] + offsets[row]; }
+  /// A date of this century has no digits beyond a microsecond.
+  [[nodiscard]] double since(double origin, int row) const {
+    constexpr double ticks_per_second = 1e6;
+    const double time = times[row] - origin;
+    return has_dates() ? std::round(time * ticks_per_second) / ticks_per_second : time;
+  }
   /// The first row that is earlier than the one above.
   [[nodiscard]] std::optional<int> backward_row() const;
 
