@@ -23,19 +23,34 @@ Horizon Horizon::moved_on(const Matrix& schedule, int steps, Vector reached) con
   next->time.start =
       grid.uneven ? now : grid.duration * static_cast<double>(passed_steps + steps) / grid.steps;
   return {next, std::move(reached), passed_steps + steps,
-          schedule_from(schedule, steps, grid.nodes())};
+          schedule_from(schedule, steps, grid.nodes()), given};
 }
 
 Horizon Horizon::with_table(std::shared_ptr<const TimeTable> table) const {
-  Substitution changes;
-  changes.tables[table->name].swap(table);
-  return {std::make_shared<Scenario>(scenario->substituted(changes)), state, passed_steps, plan};
+  Horizon next = *this;
+  next.given.tables[table->name].swap(table);
+  next.scenario = std::make_shared<Scenario>(scenario->substituted(next.given));
+  return next;
+}
+
+Horizon Horizon::restated(const Scenario& read, const Vector& initial) const {
+  const auto next = std::make_shared<Scenario>(read.substituted(given));
+  for (int k = 0; k < length(next->sensors); ++k)
+    next->sensors[k].offset = scenario->sensors[k].offset;
+  if (passed_steps == 0) return {next, initial, 0, plan, given};
+  next->initial_state = InitialState::given;
+  next->time.start = scenario->time.start;
+  for (int k = 0; k < length(next->controls); ++k) {
+    next->controls[k].switching.before = scenario->controls[k].switching.before;
+    next->controls[k].switching.held_for = scenario->controls[k].switching.held_for;
+  }
+  return {next, state, passed_steps, plan, given};
 }
 
 Horizon Horizon::with_offsets(const Vector& offsets) const {
   const auto next = std::make_shared<Scenario>(*scenario);
   for (int k = 0; k < length(offsets); ++k) next->sensors[k].offset = offsets[k];
-  return {next, state, passed_steps, plan};
+  return {next, state, passed_steps, plan, given};
 }
 
 Matrix schedule_from(const Matrix& schedule, long first, int nodes) {

@@ -42,6 +42,11 @@ HeatMonitor monitor_for(const Audience& audience) {
   return monitor;
 }
 
+Parameters with_constants(Parameters parameters, const std::map<std::string, double>& constants) {
+  parameters.set_constants(constants);
+  return parameters;
+}
+
 /// The part of an answer's schedule that lies ahead on this grid, with its last values held.
 Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
   const Place place{"advance", 0};
@@ -74,15 +79,26 @@ Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
 Session::Session(const std::filesystem::path& file, const std::vector<std::string>& overrides,
                  const Audience& audience)
     : title_(as_utf8(file.filename().string())),
-      job_(read_job(file, overrides)),
+      job_(std::make_shared<Job>(read_job(file, overrides))) {
+  begin(audience);
+}
 
-      warnings_(job_.parameters.warnings) {
-  if (!job_.heat) return;
+Session::Session(const Session& earlier, const std::map<std::string, double>& constants,
+                 const Audience& audience)
+    : title_(earlier.title_),
+      job_(std::make_shared<Job>(with_constants(earlier.job_->parameters, constants))) {
+  begin(audience);
+  horizon_ = std::make_shared<Horizon>(earlier.horizon_->restated(*job_->heat, horizon_->state));
+}
+
+void Session::begin(const Audience& audience) {
+  warnings_ = job_->parameters.warnings;
+  if (!job_->heat) return;
   HeatMonitor monitor = monitor_for(audience);
   monitor.warning = [this](const std::string& text) { warnings_.push_back(text); };
-  plant_ = make_plant(job_.heat, team_, monitor, ThermalModel::Purpose::solve);
+  plant_ = make_plant(job_->heat, team_, monitor, ThermalModel::Purpose::solve);
   horizon_ = std::make_shared<Horizon>(
-      Horizon{job_.heat, plant_->model.full_model()->space().initial_state});
+      Horizon{job_->heat, plant_->model.full_model()->space().initial_state});
 }
 
 const Scenario& Session::scenario(const char* call) const {
@@ -105,13 +121,13 @@ void Session::enter(const Horizon& horizon, const Audience& audience) {
 
 Answer Session::run(Job job, const Audience& audience) {
   if (horizon_) job.heat = horizon_->scenario;
-  const Deadline deadline(job_.options.time_limit, audience.signal);
+  const Deadline deadline(job_->options.time_limit, audience.signal);
   if (plant_) enter(*horizon_, audience);
   Terminal terminal(audience.listener);
   for (const std::string& warning : warnings_) terminal.warning(warning);
   const RunContext context{job, team_, terminal, deadline, plant_};
   Run run(context, {}, title_);
-  Answer answer{run.execute(), plant_ ? grid() : TimeGrid(), {}, horizon_};
+  Answer answer{run.execute(), job_, plant_ ? grid() : TimeGrid(), {}, horizon_};
   if (answer.outcome.result.feasible()) answer.course = run.course();
   if (answer.course) answer.grid = job.heat->grid_of(answer.course->controls);
   return answer;
@@ -122,7 +138,7 @@ Answer Session::solve(std::optional<double> effort, const Audience& audience) {
     throw InputError({"solve", 0}, fmt::format("'effort' is {}", *effort),
                      "Give a positive number.");
   const bool is_warm = horizon_ && horizon_->plan.size() > 0;
-  Job job = job_;
+  Job job = *job_;
   if (is_warm) job.start = horizon_->plan.reshaped();
   job.options.effort = effort.value_or(job.options.effort * (is_warm ? warm_share : 1));
   return run(std::move(job), audience);
@@ -130,33 +146,43 @@ Answer Session::solve(std::optional<double> effort, const Audience& audience) {
 
 Answer Session::simulate(const std::map<std::string, Vector>& controls,
                          const std::map<std::string, double>& durations, const Audience& audience) {
-  Job job = job_;
+  Job job = *job_;
   job.schedule = given_schedule(scenario("simulate"), controls, durations, {"simulate", 0});
   return run(std::move(job), audience);
 }
 
+Answer Session::fit(const Audience& audience) {
+  const auto job =
+      std::make_shared<Job>(with_constants(job_->parameters, {}), Request{std::nullopt, true});
+  const Deadline deadline(job->options.time_limit, audience.signal);
+  Terminal terminal(audience.listener);
+  for (const std::string& warning : job->parameters.warnings) terminal.warning(warning);
+  const RunContext context{*job, team_, terminal, deadline};
+  return {Run(context, {}, title_).execute(), job, {}, {}, {}};
+}
+
 std::string Session::report(const Answer& answer) const {
-  return report_html(title_, job_, answer.outcome);
+  return report_html(title_, *answer.job, answer.outcome);
 }
 
 void Session::write(const Answer& answer, const std::filesystem::path& folder,
                     const Audience& audience) {
   ResultFolder target(folder);
-  if (answer.course && answer.course->simulation && job_.vtk_every > 0) {
+  if (answer.course && answer.course->simulation && job_->vtk_every > 0) {
     enter(*answer.horizon, audience);
     Watch watch;
     watch.earlier = answer.course->simulation.get();
-    const FrameOutput frames{job_.vtk_every, ResultFolder::staged_frames(folder),
+    const FrameOutput frames{job_->vtk_every, ResultFolder::staged_frames(folder),
                              target.stage_frames()};
     target.stage("solution.pvd",
                  plant_->model.simulate(answer.course->controls, frames, false, watch).series);
   }
-  stage_results(target, title_, job_, answer.outcome,
-                answer.horizon && answer.horizon->scenario != job_.heat
+  stage_results(target, title_, *answer.job, answer.outcome,
+                answer.horizon && answer.horizon->scenario != job_->heat
                     ? "# As loaded. The result is from another start, readings or tables.\n"
                     : "");
   target.stage("summary.json", summary_json(answer.outcome));
-  target.publish(answer.outcome.result.feasible());
+  target.publish(answer.outcome.result.feasible(), logs_of(*answer.job));
 }
 
 void Session::advance(const Answer& answer, const std::vector<std::string>& names, long steps,
@@ -165,7 +191,7 @@ void Session::advance(const Answer& answer, const std::vector<std::string>& name
   if (!own.phases.empty() || (answer.horizon && !answer.horizon->scenario->phases.empty()))
     throw InputError({"advance", 0}, "a horizon with phases cannot move on",
                      "State it by Time/End time and Time/Steps.");
-  if (!answer.horizon || names != job_.names)
+  if (!answer.horizon || names != job_->names)
     throw InputError(
         {"advance", 0}, "the result has other controls than the job",
         "Pass a result of this job, or of one with the same controls in the same order.");
@@ -201,7 +227,7 @@ void Session::observe(const std::map<std::string, double>& readings) {
 void Session::set_table(const std::string& name, std::vector<double> times,
                         std::vector<double> values) {
   const std::vector<const TimeTable*> current = scenario("set_table").current_tables();
-  const auto table = std::make_shared<TimeTable>(given_table(job_.parameters.definitions(), name,
+  const auto table = std::make_shared<TimeTable>(given_table(job_->parameters.definitions(), name,
                                                              std::move(times), std::move(values),
                                                              {"set_table " + in_quotes(name), 0}));
   if (std::any_of(current.begin(), current.end(),

@@ -28,6 +28,8 @@ struct Audience {
 /// A result of a session, which stays valid when that moves on.
 struct Answer {
   Outcome outcome;
+  /// Of a fit, its own.
+  std::shared_ptr<const Job> job;
   /// These are for a heat problem. The course is null unless the result is feasible.
   TimeGrid grid;
   std::shared_ptr<const Course> course;
@@ -40,10 +42,13 @@ class Session {
  public:
   Session(const std::filesystem::path& file, const std::vector<std::string>& overrides,
           const Audience& audience);
+  /// Goes on where another one is, with other values of some constants.
+  Session(const Session& earlier, const std::map<std::string, double>& constants,
+          const Audience& audience);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
 
-  [[nodiscard]] const Job& job() const { return job_; }
+  [[nodiscard]] const Job& job() const { return *job_; }
   /// Those about the input.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   /// That of the horizon at hand. This and all from `simulate` on need a heat problem.
@@ -52,6 +57,8 @@ class Session {
   /// Once the horizon has moved on, it starts from the last schedule, and searches less unless
   /// `effort` is given.
   [[nodiscard]] Answer solve(std::optional<double> effort, const Audience& audience);
+  /// Fits the unknowns to the experiments. The session keeps its own values.
+  [[nodiscard]] Answer fit(const Audience& audience);
   [[nodiscard]] std::string report(const Answer& answer) const;
   /// Writes the files of the command line. The answer must be this session's.
   void write(const Answer& answer, const std::filesystem::path& folder, const Audience& audience);
@@ -73,6 +80,8 @@ class Session {
 
  private:
   [[nodiscard]] const Scenario& scenario(const char* call) const;
+  /// Builds the model of the job, at its first horizon.
+  void begin(const Audience& audience);
   /// Makes the model that of a horizon, and ready to go through it.
   void enter(const Horizon& horizon, const Audience& audience);
   /// The job is the file's, with what the call changes.
@@ -80,7 +89,7 @@ class Session {
 
   MpiTeam team_{MPI_COMM_SELF};
   std::string title_;
-  const Job job_;
+  const std::shared_ptr<const Job> job_;
   std::vector<std::string> warnings_;
   std::shared_ptr<Plant> plant_;
   std::shared_ptr<const Horizon> horizon_;

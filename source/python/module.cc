@@ -110,6 +110,16 @@ void define_session(py::module_& module) {
                  },
                  print);
            })
+      .def("fit",
+           [](Session& own, const py::object& print) {
+             return called([&](const Audience& audience) { return own.fit(audience); }, print);
+           })
+      .def("with_constants",
+           [](const Session& own, const std::map<std::string, double>& constants) {
+             return Holder(called([&](const Audience& audience) {
+                             return std::make_unique<Session>(own, constants, audience);
+                           }).release());
+           })
       .def("report",
            [](const Session& own, const Answer& answer) {
              return py::bytes(called([&](const Audience&) { return own.report(answer); }));

@@ -57,6 +57,16 @@ class Job:
         return Result(self._session,
                       self._session.simulate(given, seconds, _show if verbose else None))
 
+    def fit(self, *, verbose: bool = False) -> Result:
+        """Fits the unknown constants to the logs of the experiments, and takes their values on.
+
+        The result has them as `constants`, and their deviations in summary["fit"].
+        """
+        result = Result(self._session, self._session.fit(_show if verbose else None))
+        if result.constants:
+            self._session = self._session.with_constants(result.constants)
+        return result
+
     def advance(self, result: Result, steps: int = 1) -> None:
         """Applies the next steps of a result: the time, the temperatures and the relays move on.
 

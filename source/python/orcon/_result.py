@@ -17,9 +17,10 @@ def _constant(values: list[float]) -> Array:
 
 
 class Result:
-    """What Job.solve and Job.simulate return. It stays valid when its job moves on.
+    """What solve, simulate and fit return. It stays valid when its job moves on.
 
-    status       "optimal", "stationary", "feasible", "infeasible", "failed" or "simulated"
+    status       "optimal", "stationary", "feasible", "infeasible", "failed", "simulated" or
+                 "fitted"
     objective    None without a feasible point
     lower_bound  no feasible point has a lower objective; None if no bound is known
     gap          (objective - lower_bound) / |objective|, or None
@@ -29,6 +30,7 @@ class Result:
     controls     by name, with an entry for each node; empty without a feasible point
     sensors      the same, from the full model
     durations    of the phases, by name, in seconds
+    constants    of a fit, by name
     variables    by name, for the other kinds of problem
 
     The arrays are read-only. To try a changed schedule, pass copies to Job.simulate.
@@ -45,6 +47,9 @@ class Result:
         self.variables: dict[str, float] = self.summary.get("variables") or {}
         self.durations: dict[str, float] = {
             name: phase["duration"] for name, phase in self.summary.get("phases", {}).items()}
+        self.constants: dict[str, float] = {
+            name: own["value"]
+            for name, own in self.summary.get("fit", {}).get("constants", {}).items()}
         self.times = _constant(answer.times())
         self.controls = dict(zip(session.controls(), map(_constant, answer.controls())))
         self.sensors = dict(zip(session.sensors(), map(_constant, answer.sensors())))
