@@ -67,28 +67,32 @@ class Programs:
         return importlib.import_module("orcon")
 
     def orcon(self, *settings: str, ranks: int = 1, problem: str = "heat",
-              released: bool = False, schedule: str = "") -> Run:
+              released: bool = False, schedule: str = "", fits: bool = False) -> Run:
         """With the file's own checks, frames and report, unless the settings turn them off."""
         program = self.release() if released else self.build / "orcon"
         with tempfile.TemporaryDirectory() as folder:
-            command = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
+            # A direct child would count this script's memory as its own.
+            memory = Path(folder) / "kilobytes.txt"
+            command = ["time", "--format=%M", f"--output={memory}"]
+            command += ["mpirun", "-np", str(ranks)] if ranks > 1 else []
             command += [str(program), str(parameter_file(problem)), "--quiet", "--output", folder]
             for setting in settings:
                 command += ["--set", setting]
+            command += ["--fit"] if fits else []
             if schedule:
                 (Path(folder) / "schedule.csv").write_text(schedule)
                 command += ["--simulate", str(Path(folder) / "schedule.csv")]
             start = time.perf_counter()
             log = Path(folder) / "warnings.txt"
             to_log = [(os.POSIX_SPAWN_OPEN, 2, log, os.O_WRONLY | os.O_CREAT, 0o600)]
-            _, status, usage = os.wait4(
+            _, status = os.waitpid(
                 os.posix_spawnp(command[0], command, os.environ, file_actions=to_log), 0)
             seconds = time.perf_counter() - start
             if status != 0:
                 raise RuntimeError(f"{command} failed: {log.read_text()}")
             summary = json.loads((Path(folder) / "summary.json").read_text())
             controls = Path(folder) / "controls.csv"
-            return Run(summary, usage.ru_maxrss / 1e3, seconds, numbers_in(Path(folder)),
+            return Run(summary, int(memory.read_text()) / 1e3, seconds, numbers_in(Path(folder)),
                        controls.read_text() if controls.exists() else "")
 
     def peer(self, name: str, number: int, *settings: str,
