@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import Callable, Iterator
 
+from fits import fits, long_logs
 from integer_peers import integer_peers
 from loop import loop
 from networks import network_growth, node_on_mesh, tank
@@ -124,7 +125,8 @@ def main() -> None:
     known: list[Callable[[Programs], Iterator[Row]]] = [
         suite, zero_weights, hard_proof, solve, bonmin, proofs, long_grids, resolved_time,
         limits, relays, integer_peers, many_controls, loop, nonlinear, casadi, nonlinear_growth,
-        tank, network_growth, node_on_mesh, recipes, bisection, cure_by_casadi, large_meshes,
+        tank, network_growth, node_on_mesh, recipes, bisection, cure_by_casadi, fits,
+        long_logs, large_meshes,
         two_ranks, release, release_at_extremes]
     benchmarks = {function.__name__: function for function in known}
     names = sys.argv[2:] or list(benchmarks)
