@@ -22,7 +22,8 @@ bool is_better(const Candidate& later, const Candidate& best) {
          later.plan.objective <= best.plan.objective + best.accuracy + later.accuracy;
 }
 
-void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& planner,
+/// False if a simulation was stopped. The surrogate then has only its last problem to offer.
+bool improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& planner,
              const LoopSettings& settings, const Team& team) {
   const auto keep_if_better = [&](const Candidate& candidate) {
     for (const Candidate* own : {surrogate.centre(), &candidate}) {
@@ -42,14 +43,15 @@ void improve(Candidate& best, Plan plan, Surrogate& surrogate, const Planner& pl
           round + 1 >= most_rounds && plan.status != Status::infeasible && !surrogate.is_local();
       const bool is_last = is_late || !surrogate.update(candidate, round);
       keep_if_better(candidate);
-      if (is_last) return;
+      if (is_last) return true;
     } catch (const Interrupted&) {
       // A verdict of a rough surrogate shows nothing.
       if (!plan.feasible() || (surrogate.is_local() && candidate.violation == infinity))
         candidate.plan.evidence = {Finding::nothing, Interrupted().what()};
       candidate.plan.cut_short = true;
       judge(candidate.plan);
-      return keep_if_better(candidate);
+      keep_if_better(candidate);
+      return false;
     }
     plan = planner.replan(plan);
   }
@@ -82,10 +84,10 @@ void compare_starts(Candidate& best, Surrogate& surrogate, const Planner& planne
 }
 
 /// Gives the best plan a bound on the final surrogate. If the search for that bound comes upon a
-/// better plan, the loop takes that up first.
+/// better plan, and it `may_improve`, the loop takes that up first.
 void add_bound(Candidate& best, Surrogate& surrogate, const Planner& planner,
-               const LoopSettings& settings, const Team& team) {
-  for (bool may_improve = settings.searches;; may_improve = false) {
+               const LoopSettings& settings, const Team& team, bool may_improve) {
+  for (;; may_improve = false) {
     if (!best.plan.feasible() || !team.any(!best.plan.lower_bound)) return;
     const Plan bounded = planner.bounded(best.plan);
     const bool has_moved = team.any(bounded.x != best.plan.x);
@@ -127,15 +129,17 @@ Candidate optimize(Surrogate& surrogate, const LoopSettings& settings, const Tea
     return start;
   }
   Candidate best = known();
-  improve(best, first_plan(planner), surrogate, planner, settings, team);
+  bool is_whole = improve(best, first_plan(planner), surrogate, planner, settings, team);
   if (surrogate.is_local()) compare_starts(best, surrogate, planner, settings, team);
-  if (proof_waits && best.plan.status != Status::infeasible &&
+  if (is_whole && proof_waits && best.plan.status != Status::infeasible &&
       !(best.plan.feasible() && best.violation == infinity)) {
     const Planner prover(surrogate, settings.options, settings.searches, settings.monitor, team);
-    improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
+    is_whole = improve(best, prover.complete(best.plan), surrogate, prover, settings, team);
   }
-  if (best.plan.status == Status::infeasible) best.plan = planner.with_nearest(best.plan);
-  if (surrogate.gives_bounds()) add_bound(best, surrogate, planner, settings, team);
+  if (is_whole && best.plan.status == Status::infeasible)
+    best.plan = planner.with_nearest(best.plan);
+  if (surrogate.gives_bounds())
+    add_bound(best, surrogate, planner, settings, team, is_whole && settings.searches);
   return best;
 }
 
