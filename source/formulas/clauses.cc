@@ -22,7 +22,8 @@ std::vector<Rule> rules_of(const std::vector<Clause>& clauses) {
 }  // namespace
 
 std::optional<DerivedQuantity::Kind> derived_kind_of(const Token& name) {
-  const std::array<std::string, 6> names{"rate", "integral", "initial", "final", "past", "starts"};
+  const std::array<std::string, 7> names{"rate", "integral", "initial", "final",
+                                         "past", "starts",   "total"};
   const auto* found = std::find(names.begin(), names.end(), folded(name.text));
   if (name.kind != Token::Kind::name || found == names.end()) return std::nullopt;
   return static_cast<DerivedQuantity::Kind>(found - names.begin());
@@ -209,9 +210,10 @@ std::optional<Expression> ClauseParser::derived(const Token& name) {
   const auto kind = derived_kind_of(name);
   if (!kind) return std::nullopt;
   if (std::exchange(is_deriving_, true)) {
-    tokens_.fail(name,
-                 "rate, integral, initial, final, past and starts cannot stand inside each other",
-                 "Apply one of them to a formula in controls and sensors.");
+    tokens_.fail(
+        name,
+        "rate, integral, total, initial, final, past and starts cannot stand inside each other",
+        "Apply one of them to a formula in controls and sensors.");
   }
   tokens_.expect("(");
   DerivedQuantity quantity{*kind, formula()};

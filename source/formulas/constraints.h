@@ -15,7 +15,7 @@ namespace orcon::formulas {
 /// A linear formula's change over a step, its integral, its value at one end of the horizon or some
 /// time ago, or how often a control has been turned on.
 struct DerivedQuantity {
-  enum class Kind { rate, integral, initial, final, past, starts };
+  enum class Kind { rate, integral, initial, final, past, starts, total };
   Kind kind = Kind::rate;
   Expression operand;
   /// The seconds that it looks back. 0 for an integral over the horizon.
@@ -24,6 +24,9 @@ struct DerivedQuantity {
   Text text = {};
   /// The phase whose list it stands in, or -1.
   int phase = -1;
+
+  /// A total is one that counts a closed loop's past too.
+  [[nodiscard]] bool is_integral() const { return kind == Kind::integral || kind == Kind::total; }
 };
 
 /// A list of constraints as it was stated, and reduced to plain rows and pairs. Its variables are

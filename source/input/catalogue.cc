@@ -39,7 +39,7 @@ std::vector<SectionDeclaration> general_sections() {
        {{"List", "",
          "Constraints separated by `;`, with `and`, `or`, `complements` and `at most k of (...)`. "
          "In heat control they are linear in the controls and sensors, and may use the time t, "
-         "`rate`, `integral`, `initial` and `final`."},
+         "`rate`, `integral`, `total`, `initial` and `final`."},
         {"Enforced at",
          "nodes",
          "Whether or-constraints and limits on sensors also hold between the time nodes.",
@@ -224,6 +224,8 @@ std::vector<SectionDeclaration> heat_sections() {
          "Whether the temperatures start as they are given; steady, under the data at t = 0 and "
          "each control's `Before`; or so that they end as they began.",
          {"given", "steady", "periodic"}},
+        {"State", "",
+         "A file with the saved state of a closed loop, from which the horizon starts."},
         {"Start date", "",
          "The date of t = 0, such as `2026-01-31 18:30`, to which all tables with dates are "
          "aligned. If empty, the first row of the first of them."},
@@ -251,7 +253,7 @@ std::vector<SectionDeclaration> heat_sections() {
            {{"File", "",
              "A CSV file with a column for the time. NAME is then a function of the time in "
              "formulas. "
-             "It needs this or `Rows`."},
+             "It needs this or `Rows`, unless Python's `set_table` fills it."},
             {"Rows", "", "Times and values in place of a file, as in `0, 1.5; 200, 0.7`."},
             {"Argument",
              "t",
@@ -300,7 +302,8 @@ std::vector<SectionDeclaration> heat_sections() {
         {"Boundary", "", "The faces that it reads."},
         {"Quantity", "temperature",
          "Or a reaction's name, or `heat flow`: the watts into the body through its `Boundary`."},
-        {"Noise", "1", "The deviation of a reading. A fit weighs each by one over it."},
+        {"Noise", "1",
+         "The deviation of a reading. A fit and an estimate weigh each by one over it."},
         {"Statistic",
          "mean",
          "The mean over the volume or the area, or an extreme over the vertices.",
@@ -351,8 +354,10 @@ std::vector<SectionDeclaration> heat_sections() {
         {"Most off time", "none", "The same for staying at zero."},
         {"Most switches", "none", "A limit on how often it is turned on or off. Each counts."},
         {"Start cost", "0", "What the objective gains each time that it is turned on."},
-        {"Before", "0",
-         "Its value before t = 0. It implies `Shape = steps` unless a `Shape` is given."},
+        {"Before", "",
+         "Its value before t = 0, from which its `rate` and the H1 term then start. If empty, it "
+         "is "
+         "0 and they are free. Any other value implies `Shape = steps` unless a `Shape` is given."},
         {"Held for", "for ever", "Seconds for which it has been on, or off, at t = 0."}}},
       {"Unknown",
        "NAME",

@@ -52,6 +52,7 @@ struct PlantReader {
 
   [[nodiscard]] Parameters parameters_with(const Vector& values) const {
     Parameters own = parameters;
+    own.warnings.clear();
     std::map<std::string, double> numbers = named_values(unknowns, values);
     own.set_constants(numbers);
     for (const auto& [name, formula] : constants)
@@ -202,7 +203,7 @@ class ExperimentReader {
       rows->name = table.value;
       return rows;
     }
-    if (entry("File").empty() && entry("Rows").empty() && entry("Argument").choice() == 0)
+    if (is_without_rows(own, table.value) && entry("Argument").choice() == 0)
       fail_without("column for the table " + in_quotes(table.value), log_.remedy_for(table.value));
     return entry("Rows").empty() ? plant_.own_table(own, table) : nullptr;
   }

@@ -29,6 +29,17 @@ void require_finite_entries(const Vector& values, const std::string& what, const
   }
 }
 
+/// One for each of the steps if the control holds, and otherwise for each of their nodes.
+Vector values_over(const Control& control, const Vector& values, int steps, const Place& place) {
+  const int count = control.holds ? steps : steps + 1;
+  require_finite_entries(values, in_quotes(control.name), place);
+  if (length(values) == 1) return Vector::Constant(count, values[0]);
+  if (length(values) == count || length(values) == steps + 1) return values.head(count);
+  throw InputError(place, fmt::format("{} has {} values", in_quotes(control.name), length(values)),
+                   fmt::format("Give one number, or one for each of the {} nodes{}.", steps + 1,
+                               control.holds ? " or for each step" : ""));
+}
+
 TimeGrid given_grid(const Scenario& scenario, const std::map<std::string, double>& given,
                     const Place& place) {
   std::vector<std::string> names;
@@ -56,17 +67,8 @@ Matrix given_schedule(const Scenario& scenario, const std::map<std::string, Vect
   Matrix schedule = Matrix::Zero(length(names), grid.nodes());
   for (const auto& [name, values] : controls) {
     const int k = number_among(names, name, "control", place);
-    const bool holds = scenario.controls[k].holds;
-    require_finite_entries(values, in_quotes(name), place);
-    if (length(values) == 1) {
-      schedule.row(k).setConstant(values[0]);
-    } else if (length(values) == grid.nodes() || (holds && length(values) == grid.steps)) {
-      schedule.row(k).head(length(values)) = values;
-    } else {
-      throw InputError(place, fmt::format("{} has {} values", in_quotes(name), length(values)),
-                       fmt::format("Give one number, or one for each of the {} nodes{}.",
-                                   grid.nodes(), holds ? " or for each step" : ""));
-    }
+    const Vector own = values_over(scenario.controls[k], values, grid.steps, place);
+    schedule.row(k).head(own.size()) = own;
   }
   for (const std::string& name : names) {
     if (!controls.empty() && controls.count(name) == 0)
@@ -74,6 +76,63 @@ Matrix given_schedule(const Scenario& scenario, const std::map<std::string, Vect
                        "Give it values, or 0 to keep it off.");
   }
   return with_held_ends(scenario.controls, scenario.schedule_on(grid, schedule));
+}
+
+Matrix schedule_ahead(const Scenario& scenario, const GivenPlan& plan, long steps,
+                      const Place& place) {
+  const TimeGrid& grid = scenario.time;
+  const auto require_steps = [&](long most) {
+    if (steps < 1 || steps > most)
+      throw InputError(place, fmt::format("'steps' is {}", steps),
+                       fmt::format("Give a number from 1 to {}.", most));
+  };
+  if (plan.times.empty()) {
+    require_steps(grid.steps);
+    return {};
+  }
+  if (plan.names != scenario.control_names())
+    throw InputError(
+        place, "the result has other controls than the job",
+        "Pass a result of this job, or of one with the same controls in the same order.");
+  const TimeGrid own = TimeGrid::through(plan.times);
+  if (std::abs(own.mean_step() / grid.mean_step() - 1) > time_rounding) {
+    throw InputError(place,
+                     fmt::format("the result has steps of {:g} s, and the job of {:g} s",
+                                 own.mean_step(), grid.mean_step()),
+                     "Give both the same ratio of Time/End time to Time/Steps.");
+  }
+  const long passed = std::lround((grid.start - own.start) / grid.mean_step());
+  if (passed < 0 || passed >= own.steps) {
+    throw InputError(
+        place,
+        fmt::format("the result runs from t = {:g} to {:g}, and the job is at t = {:g}", own.start,
+                    own.end(), grid.start),
+        "Pass a result of the horizon at hand.");
+  }
+  require_steps(std::min<long>(own.steps - passed, grid.steps));
+  Matrix rest(length(plan.names), grid.nodes());
+  for (int node = 0; node < grid.nodes() && !plan.names.empty(); ++node)
+    rest.col(node) = plan.controls.col(std::min<long>(passed + node, own.steps));
+  return with_held_ends(scenario.controls, rest);
+}
+
+Matrix with_applied(const Scenario& scenario, Matrix planned,
+                    const std::map<std::string, Vector>& applied, int steps, const Place& place) {
+  const std::vector<std::string> names = scenario.control_names();
+  const bool has_plan = planned.cols() > 0;
+  if (!has_plan) planned.resize(length(names), scenario.time.nodes());
+  for (const auto& [name, values] : applied) {
+    const int k = number_among(names, name, "control", place);
+    const Vector own = values_over(scenario.controls[k], values, steps, place);
+    if (!has_plan) planned.row(k).setConstant(own[own.size() - 1]);
+    planned.row(k).head(own.size()) = own;
+  }
+  for (const std::string& name : names) {
+    if (!has_plan && applied.count(name) == 0)
+      throw InputError(place, "there is no schedule for " + in_quotes(name),
+                       "Pass a result that has one, or give all controls as 'applied'.");
+  }
+  return with_held_ends(scenario.controls, planned);
 }
 
 std::map<int, double> given_readings(const Scenario& scenario,

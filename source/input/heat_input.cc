@@ -216,7 +216,8 @@ void check_memories(const Scenario& scenario, std::vector<std::string>& warnings
     }
     if (kind != Kind::past && span > scenario.time.duration * (1 + time_rounding))
       warnings.push_back(text.place.text() + ": the window of " + in_quotes(text.value) +
-                         " is longer than the horizon, so its rule never counts");
+                         " is longer than the horizon, so its rule never counts before a closed "
+                         "loop has applied the rest");
   }
 }
 

@@ -11,17 +11,30 @@
 #include "input/fit_input.h"
 #include "input/heat_input.h"
 #include "input/ipopt_input.h"
+#include "input/state_file.h"
 #include "input/table_input.h"
 #include "input/text_file.h"
 #include "model/time/schedule.h"
 #include "mpoc/problems/algebraic.h"
 #include "mpoc/problems/gap_domain.h"
 #include "mpoc/solve/driver.h"
+#include "parallel/files.h"
 #include "text/limits.h"
 #include "text/words.h"
 
 namespace orcon::input {
 namespace {
+
+/// The share of the effort for a horizon that mostly overlaps with the last one. The searches of
+/// successive horizons add up, since each starts from the best schedule of the one before.
+constexpr double warm_share = 0.15;
+
+std::shared_ptr<const LoopState> state_in(Parameters& parameters) {
+  if (parameters.get("Time", "State").empty()) return nullptr;
+  const Text file = parameters.resolve_path("Time", "State");
+  return std::make_shared<const LoopState>(
+      read_state(read_bytes(file.value, file.place, limits::state_bytes), file.value));
+}
 
 std::vector<std::string> read_names(const Value& value) {
   std::vector<std::string> names = split(value.required().value, ',');
@@ -180,7 +193,15 @@ Job::Job(Parameters read, const Request& request) : parameters(std::move(read)) 
     return;
   }
   if (parameters.problem() == ProblemKind::heat_control) {
-    heat = std::make_shared<const Scenario>(read_scenario(parameters));
+    const std::shared_ptr<const LoopState> saved =
+        request.state ? request.state : state_in(parameters);
+    if (saved || request.is_from_a_program)
+      parameters.given_tables = saved ? saved->tables : LoopState().tables;
+    if (saved) parameters.set_constants(saved->constants);
+    heat = as_read = std::make_shared<const Scenario>(read_scenario(parameters));
+    unknowns = read_unknowns(parameters);
+    if (saved) move_to(saved->matched_to(*as_read));
+    if (!request.is_from_a_program) require_tables(*this);
     names = heat->control_names();
     verify = parameters.get("Reduction", "Verify").flag();
     estimates_mesh_error = parameters.get("Mesh", "Estimate error").flag() && heat->body.has_mesh();
@@ -220,6 +241,7 @@ Job::Job(Parameters read, const Request& request) : parameters(std::move(read)) 
                 .reshaped()
                 .eval();
   if (ampl && start.size() == 0) start = ampl->start;
+  if (state) move_to(*state);
   study = read_study(parameters, length(names), count);
   if (schedule) study.starts = 0;
   if (heat && !schedule) require_search_for_relays(*this);
@@ -232,6 +254,41 @@ Job::Job(Parameters read, const Request& request) : parameters(std::move(read)) 
                        : "the objective is not quadratic or a constraint is not linear"),
               "Set it to false for a local solution; a study compares many starts.");
   }
+}
+
+void Job::move_to(LoopState now) {
+  if (now.time > 0 && !as_read->phases.empty())
+    throw InputError(as_read->phases[0].name.place, "a horizon with phases cannot move on",
+                     "State it by Time/End time and Time/Steps.");
+  state = std::make_shared<const LoopState>(std::move(now));
+  heat = std::make_shared<const Scenario>(state->horizon_of(*as_read));
+  if (state->plan.size() == 0) return;
+  start = state->plan_on(*heat).reshaped();
+  options.effort = warm_share * parameters.get("Solver", "Effort").positive();
+}
+
+void Job::set_effort(double effort) {
+  options.effort = effort;
+  const double share = state && state->plan.size() > 0 ? warm_share : 1;
+  parameters.note_implied(parameters.get("Solver", "Effort"), digits_of(effort / share));
+}
+
+void require_rows(const Job& job) {
+  for (const Text& name : job.parameters.labels("Table")) {
+    if (is_without_rows(job.parameters, name.value) &&
+        (!job.state || job.state->tables.count(name.value) == 0))
+      throw InputError(name.place, "the table " + in_quotes(name.value) + " has no rows yet",
+                       "Give it a File or Rows, or call set_table.");
+  }
+}
+
+void require_tables(const Job& job) {
+  require_rows(job);
+  if (!job.state) return;
+  const TimeGrid& grid = job.heat->time;
+  for (const TimeTable* table : job.heat->current_tables())
+    table->require_cover(grid.start, grid.start + job.heat->longest_duration(), short_table_remedy);
+  (void)evaluate_desired_controls(job.heat->controls, TimeSamples(grid));
 }
 
 Job read_nl_job(const std::filesystem::path& file, const std::vector<Statement>& settings,
@@ -249,7 +306,11 @@ Job read_job(const std::filesystem::path& file, const std::vector<std::string>& 
                    parse_override);
     return read_nl_job(file, settings, request);
   }
-  const std::string text = read_text(file, {"command line", 0});
+  return parse_job(read_text(file, {"command line", 0}), file, overrides, request);
+}
+
+Job parse_job(const std::string& text, const std::filesystem::path& file,
+              const std::vector<std::string>& overrides, const Request& request) {
   const auto job_of = [&](PrmContent content) {
     for (const std::string& argument : overrides)
       content.statements.push_back(parse_override(argument));

@@ -35,9 +35,10 @@ LogFile::LogFile(Parameters& parameters, const Text& experiment,
   const std::map<std::string, Value> headings =
       columns.pairs(names, "control, sensor, node or table");
   if (!headings.empty()) format.column = headings.begin()->second.value;
+  const std::string text = read_text(file.value, file.place);
   std::optional<Sheet> sheet;
   in_own_words([&](std::vector<std::string>& /*warnings*/) {
-    sheet = find_data_block(read_text(file.value, file.place), file.value, format);
+    sheet = find_data_block(text, file.value, format);
   });
   read_columns(*sheet, format, headings, names);
   if (columns_.empty()) return;

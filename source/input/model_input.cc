@@ -129,6 +129,7 @@ Sensor read_sensor(Parameters& parameters, const Text& name, const Scenario& sce
     sensor.statistic = static_cast<Sensor::Statistic>(get("Statistic").choice());
   }
   read_quantity(get("Quantity"), scenario, sensor);
+  sensor.noise = get("Noise").positive();
   sensor.relative_to = field_of(get("Relative to"));
   const Value desired = get("Desired");
   if (desired.empty()) {

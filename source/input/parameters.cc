@@ -67,6 +67,10 @@ std::string full_name(const std::string& section, const std::string& label,
 
 Parameters::Parameters(const std::vector<Statement>& statements, std::filesystem::path file)
     : file_(std::move(file)) {
+  apply(statements);
+}
+
+void Parameters::apply(const std::vector<Statement>& statements) {
   for (const Statement& statement : statements) {
     Section& section = open(statement);
     if (statement.name.empty()) continue;
@@ -74,7 +78,8 @@ Parameters::Parameters(const std::vector<Statement>& statements, std::filesystem
   }
   const Value problem = get("", "Problem");
   problem_ = static_cast<ProblemKind>(problem.choice());
-  define_constants();
+  kept_tables.reset();
+  set_constants({});
   for (const Section& section : sections_) {
     for (const Declaration& entry : section.declaration->entries) {
       const auto set = section.entries.find(entry.name);
@@ -173,7 +178,7 @@ void Parameters::set_constants(const std::map<std::string, double>& values) {
       constant.value.value = digits_of(value->second);
   }
   define_constants();
-  warnings.clear();
+  implied_.clear();
   table_accounts.clear();
   start_date.reset();
 }

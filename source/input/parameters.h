@@ -30,8 +30,10 @@ class Parameters {
   /// It must have its name. `end_time` is as in Definitions.
   void define_table(const Place& place, std::shared_ptr<const TimeTable> table,
                     std::optional<double> end_time);
-  /// Gives constants other values, and forgets all that has been defined and read since.
+  /// Gives constants other values, and forgets all that has been defined since.
   void set_constants(const std::map<std::string, double>& values);
+  /// The same with further statements. The tables are then read anew.
+  void apply(const std::vector<Statement>& statements);
   /// Takes an entry back to its default, in all subsections of that name.
   void unset(const std::string& section, const std::string& name);
   /// Those that the user has set in the subsections of that name.
@@ -71,6 +73,15 @@ class Parameters {
   std::vector<std::string> table_accounts;
   /// Once the tables are read, if it is given or one of them has dates.
   std::optional<StartDate> start_date;
+  /// The tables of the time as they were read, which other constants seldom change.
+  struct KeptTables {
+    std::map<std::string, std::shared_ptr<const TimeTable>> tables;
+    std::vector<std::string> accounts;
+    std::optional<StartDate> start_date;
+  };
+  std::shared_ptr<const KeptTables> kept_tables;
+  /// Set by a program, which may leave the rows of a table for later: those that it has given.
+  std::optional<std::map<std::string, std::shared_ptr<const TimeTable>>> given_tables;
 
  private:
   struct Section {

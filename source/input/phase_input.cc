@@ -65,7 +65,7 @@ void check_rules(const Scenario& scenario, const Refusal& refuse) {
   for (const DerivedQuantity& derived : set.derived) {
     if (derived.span > 0)
       refuse(derived.text, "looks back by a fixed time", "Use the 'integral' of a Phase");
-    if (derived.kind != DerivedQuantity::Kind::integral && jumps(derived.operand))
+    if (!derived.is_integral() && jumps(derived.operand))
       refuse(derived.text, "jumps in time", "Let it change over a range");
   }
   for (int row = 0; row < length(set.stated); ++row) {

@@ -114,7 +114,8 @@ void read_switching(Parameters& parameters, Control& control) {
   if (const Value most = get("Most switches"); !most.is_none())
     switching.most_switches = {static_cast<int>(most.whole_number(0, limits::steps)),
                                as_typed(most)};
-  switching.before = get("Before").number();
+  const Value before = get("Before");
+  switching.before = before.empty() ? 0 : before.number();
   const Value held = get("Held for");
   const std::string word = folded(held.value);
   if (!held.empty() && word != "for ever" && word != "forever")
@@ -132,7 +133,10 @@ void read_switching(Parameters& parameters, Control& control) {
   const bool is_from_an_earlier_run = get("Held for").is_given && get("Start cost").is_given &&
                                       get("Levels").is_given && get("Desired").is_given &&
                                       !get("Most on time").is_given;
-  const bool has_past = get("Before").changed || held.changed;
+  const bool has_value = !before.empty() && before.value != "0";
+  switching.knows_before = has_value || (!before.empty() && !is_from_an_earlier_run);
+  if (!switching.knows_before) parameters.note_implied(before, "");
+  const bool has_past = has_value || held.changed;
   const bool is_implied = has_past && !shape.changed && (!shape.is_given || is_from_an_earlier_run);
   if (is_implied) parameters.note_implied(shape, "steps");
   control.holds = shape.choice() == 1 || switching.has_levels() || is_implied;

@@ -260,9 +260,10 @@ Matrix read_schedule(const std::string& file, const Scenario& scenario, Paramete
   for (int k = 0; k < schedule.rows(); ++k) {
     const Control& control = scenario.controls[k];
     const TimeTable table =
-        schedule_table(text, file, scenario, k, grid.duration, parameters, warnings);
+        schedule_table(text, file, scenario, k, grid.end(), parameters, warnings);
     parameters.table_accounts.push_back(fmt::format("Control {}: {}", control.name, table.account));
-    table.require_cover(grid.duration);
+    grid.start > 0 ? table.require_cover(grid.start, grid.end(), "Add rows for the whole horizon.")
+                   : table.require_cover(grid.duration);
     for (int node = 0; node < grid.nodes(); ++node)
       schedule(k, node) =
           control.holds ? table.mean(grid.time(node), grid.time(node + 1)) : table(grid.time(node));
@@ -288,30 +289,85 @@ TimeTable read_table_alone(Parameters& parameters, const std::string& name, doub
                   end_time, parameters.warnings);
 }
 
-void define_tables(Parameters& parameters, double end_time) {
-  const auto define = [&](const Text& name, TimeTable table) {
-    parameters.table_accounts.push_back(fmt::format("Table {}: {}", name.value, table.account));
-    table.name = name.value;
-    parameters.define_table(name.place, std::make_shared<TimeTable>(std::move(table)), end_time);
+bool is_without_rows(const Parameters& parameters, const std::string& table) {
+  return parameters.get("Table", "File", table).empty() &&
+         parameters.get("Table", "Rows", table).empty();
+}
+
+namespace {
+
+/// With its first and its last value held, so that it covers the first horizon.
+TimeTable stretched(TimeTable table, double end_time) {
+  if (table.times[0] > 0) {
+    table.times.insert(table.times.begin(), 0);
+    table.values.insert(table.values.begin(), double{table.values[0]});
+  }
+  if (table.times.back() < end_time) {
+    table.times.push_back(end_time);
+    table.values.push_back(table.values.back());
+    table.end.reset();
+  }
+  return table;
+}
+
+/// One that a program replaces need not cover the first horizon, and may have no rows of its own.
+Parameters::KeptTables read_time_tables(Parameters& parameters, const std::vector<Text>& names,
+                                        double end_time) {
+  Parameters::KeptTables kept;
+  const auto& given = parameters.given_tables;
+  const auto keep = [&](const std::string& name, TimeTable table) {
+    if (!table.account.empty())
+      kept.accounts.push_back(fmt::format("Table {}: {}", name, table.account));
+    table.name = name;
+    kept.tables[name] = std::make_shared<TimeTable>(
+        given && given->count(name) > 0 ? stretched(std::move(table), end_time) : std::move(table));
   };
+  std::vector<Series> all;
+  for (const auto& [name, place] : names) {
+    if (!given || !is_without_rows(parameters, name)) {
+      all.push_back(series_of(parameters, name));
+      continue;
+    }
+    // Any formula can take a 1 until the rows come.
+    const bool holds = parameters.get("Table", "Interpolation", name).choice() == 1;
+    keep(name, given->count(name) > 0 ? *given->at(name)
+                                      : TimeTable{{0, end_time}, {1, 1}, holds, place, place});
+  }
+  kept.start_date = find_start_date(given_start(parameters.get("Time", "Start date")), all);
+  if (kept.start_date) kept.accounts.push_back("t = 0 is " + kept.start_date->text() + ".");
+  for (const Series& series : all) {
+    const double origin = origin_of(series, kept.start_date, end_time, parameters.warnings);
+    keep(series.format.name, table_of(series, origin, end_time, parameters.warnings));
+  }
+  return kept;
+}
+
+}  // namespace
+
+void define_tables(Parameters& parameters, double end_time) {
   std::vector<Text> names;
+  bool have_constants = false;
   for (const Text& name : parameters.labels("Table")) {
     if (parameters.get("Table", "Argument", name.value).choice() == 0) {
       names.push_back(name);
-    } else {
-      define(name, temperature_table_of(parameters, name.value));
+      const Value rows = parameters.get("Table", "Rows", name.value);
+      have_constants = have_constants || !rows.names_among(rows.definitions->names()).empty();
+      continue;
     }
+    const auto table = std::make_shared<TimeTable>(temperature_table_of(parameters, name.value));
+    table->name = name.value;
+    parameters.table_accounts.push_back(fmt::format("Table {}: {}", name.value, table->account));
+    parameters.define_table(name.place, table, end_time);
   }
-  std::vector<Series> all;
-  all.reserve(names.size());
-  for (const Text& name : names) all.push_back(series_of(parameters, name.value));
-  parameters.start_date = find_start_date(given_start(parameters.get("Time", "Start date")), all);
-  if (parameters.start_date)
-    parameters.table_accounts.push_back("t = 0 is " + parameters.start_date->text() + ".");
-  for (int k = 0; k < length(all); ++k) {
-    const double origin = origin_of(all[k], parameters.start_date, end_time, parameters.warnings);
-    define(names[k], table_of(all[k], origin, end_time, parameters.warnings));
-  }
+  if (!parameters.kept_tables || have_constants)
+    parameters.kept_tables =
+        std::make_shared<Parameters::KeptTables>(read_time_tables(parameters, names, end_time));
+  const auto& [tables, accounts, start_date] = *parameters.kept_tables;
+  parameters.start_date = start_date;
+  parameters.table_accounts.insert(parameters.table_accounts.end(), accounts.begin(),
+                                   accounts.end());
+  for (const Text& name : names)
+    parameters.define_table(name.place, tables.at(name.value), end_time);
 }
 
 }  // namespace orcon::input

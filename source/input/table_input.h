@@ -6,6 +6,9 @@
 
 namespace orcon::input {
 
+/// Whether it has neither a File nor Rows.
+[[nodiscard]] bool is_without_rows(const Parameters& parameters, const std::string& table);
+
 /// Reads each `Table` subsection, and defines its name for formulas.
 void define_tables(Parameters& parameters, double end_time);
 

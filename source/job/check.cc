@@ -20,7 +20,7 @@ void check_heat(const RunContext& context, const Scenario& scenario, Terminal& t
   HeatMonitor monitor;
   monitor.warning = [&](const std::string& text) { terminal.warning(text); };
   const std::shared_ptr<Plant> plant =
-      make_plant(context.job.heat, context.team, monitor, ThermalModel::Purpose::check);
+      make_plant(context.job.as_read, context.team, monitor, ThermalModel::Purpose::check);
   const ThermalModel& heat = plant->model;
   if (!context.job.schedule) heat.require_smooth_controls();
   const Regions& regions = heat.regions();

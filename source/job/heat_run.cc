@@ -10,15 +10,41 @@ namespace {
 /// Seconds past the time limit in which a small model can still be built, and a result verified.
 constexpr double grace_to_build = 0.5;
 constexpr double grace_to_verify = 1.2;
+/// As a share of the limit.
+constexpr double grace_in_a_loop = 0.2;
 
 }  // namespace
 
+std::shared_ptr<Plant> plant_for(const Job& job, const MpiTeam& team, HeatMonitor monitor) {
+  using Purpose = ThermalModel::Purpose;
+  const Purpose purpose = job.state              ? Purpose::resume
+                          : job.study.starts > 0 ? Purpose::study
+                                                 : Purpose::solve;
+  std::shared_ptr<Plant> plant = make_plant(job.as_read, team, std::move(monitor), purpose);
+  if (!job.state) return plant;
+  team.on_root([&] {
+    const LoopState& state = *job.state;
+    const std::string own = plant->model.fingerprint();
+    const long quantities = plant->model.full_model()->space().layout.first_flow();
+    const long spread = state.belief.spread.rows();
+    if (state.body == own &&
+        (state.temperatures.size() == 0 || state.temperatures.size() >= quantities) &&
+        (spread == 0 ||
+         spread == quantities + length(state.sensors) + length(state.belief.unknowns)))
+      return;
+    throw InputError(
+        job.parameters.get("Time", "State").place,
+        "the state is of another model: it has " + state.body + ", and this one has " + own,
+        "Keep the mesh, its refinements, the nodes and the reactions as they were, or start "
+        "without the state.");
+  });
+  return plant;
+}
+
 void HeatRun::prepare() {
   const Job& job = context_.job;
-  plant_ = context_.plant ? context_.plant
-                          : make_plant(job.heat, context_.team, monitor(grace_to_build),
-                                       job.study.starts > 0 ? ThermalModel::Purpose::study
-                                                            : ThermalModel::Purpose::solve);
+  plant_ = context_.plant ? context_.plant : plant_for(job, context_.team, monitor(grace_to_build));
+  if (job.state && !context_.plant) plant_->restart(job.heat, job.state->temperatures);
   plant_->model.listen(monitor(grace_to_build));
 }
 
@@ -36,6 +62,8 @@ HeatTask HeatRun::task() {
     };
   task.stop = [this] { return context_.deadline.has_passed(0); };
   task.start = context_.job.start;
+  if (context_.job.state && context_.job.state->plan.size() > 0)
+    task.modes = context_.job.state->modes;
   return task;
 }
 
@@ -119,7 +147,7 @@ void HeatRun::estimate_mesh_error(Course& course) {
   const auto finer = std::make_shared<Scenario>(*context_.job.heat);
   if (finer->sensors.empty() || !course.simulation)
     return terminal.warning("'Mesh/Estimate error' has no effect without a Sensor");
-  if (finer->time.start > 0)
+  if (context_.job.state && context_.job.state->temperatures.size() > 0)
     return terminal.warning("the mesh error is not estimated once the horizon has moved on");
   terminal.line("Simulating on a finer mesh");
   ++finer->body.refinements;
@@ -154,6 +182,9 @@ HeatMonitor HeatRun::monitor(double grace) {
     if (has_solved && (seconds_per_solve_ == 0 || seconds < seconds_per_solve_))
       seconds_per_solve_ = seconds;
   };
+  // A program that runs a plant counts on its limit.
+  if (const double limit = context_.deadline.time_limit(); context_.plant && limit > 0)
+    grace = std::min(grace, grace_in_a_loop * limit);
   monitor.stop = [this, grace] { return context_.deadline.has_passed(grace); };
   return monitor;
 }

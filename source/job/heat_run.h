@@ -13,6 +13,10 @@ struct FrameTarget {
   std::function<std::string()> stage;
 };
 
+/// Builds the model as it was read. It refuses the job's state if that is another model's.
+[[nodiscard]] std::shared_ptr<Plant> plant_for(const Job& job, const MpiTeam& team,
+                                               HeatMonitor monitor);
+
 /// Ties the full model to a run: to its terminal, its deadline and its frames. All ranks call each
 /// function together, and the long ones throw Interrupted at the deadline. It refers to the
 /// context.

@@ -247,10 +247,11 @@ void Run::write(Outcome& outcome, const Course* course, const ThermalModel* mode
   if (outcome.signal != 0 && !result.feasible() && folder.has_result())
     return terminal.line("The earlier result is left as it was.");
 
-  stage_results(folder, title_, context_.job, outcome);
+  for (const auto& [name, content] : result_files(title_, context_.job, outcome))
+    folder.stage(name, content);
   outcome.total_seconds = context_.deadline.seconds();
   folder.stage("summary.json", summary_json(outcome));
-  folder.publish(result.feasible(), logs_of(context_.job));
+  folder.publish(result.feasible(), inputs_of(context_.job));
   outcome.is_written = true;
 }
 

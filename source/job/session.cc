@@ -1,28 +1,21 @@
+// A session's runs and their results. Its closed loop is in session_loop.cc.
+
 #include "job/session.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "input/given_values.h"
 #include "job/run.h"
-#include "model/simulation/sensors.h"
-#include "model/time/schedule.h"
 #include "output/report.h"
-#include "output/result_files.h"
 #include "output/tables.h"
 #include "text/words.h"
 
 namespace orcon::job {
 namespace {
-
-/// The share of the effort for a horizon that mostly overlaps with the last one. The searches of
-/// successive horizons add up, since each starts from the best schedule of the one before.
-constexpr double warm_share = 0.15;
-constexpr const char* short_table_remedy =
-    "Give the table rows for the whole horizon, with set_table or in its file.";
 
 /// Of a formula that is linear in the state.
 bool has_varying_slope(const Expression& formula) {
@@ -36,100 +29,128 @@ bool has_varying_slope(const Expression& formula) {
   });
 }
 
+/// A state that is loaded must have come from the same problem.
+void require_same_controls(const Job& job, const LoopState& saved, const Place& place) {
+  if (!job.heat)
+    throw InputError(place, "only a heat control problem has a state", "Load it without one.");
+  const std::vector<std::string>& own = job.state->controls;
+  if (std::is_permutation(own.begin(), own.end(), saved.controls.begin(), saved.controls.end()))
+    return;
+  throw InputError(
+      place,
+      fmt::format("the state is of another model: it has the controls {}, and this one has {}",
+                  saved.controls, own),
+      "Load it with the file and the settings that it was saved with. job.set can change them "
+      "afterwards.");
+}
+
+/// What a step returns when its time has run out before it has any schedule.
+void fall_back_on_last_plan(Answer& answer) {
+  Plan& result = answer.outcome.result;
+  const Job& job = *answer.job;
+  if (!result.cut_short || result.feasible() || job.schedule || job.state->plan.size() == 0) return;
+  answer.controls = job.state->plan_on(*job.heat);
+  const std::string text =
+      "the time ran out, so the controls are those of the last plan, shifted on and not checked";
+  result.message = text;
+  answer.outcome.warnings.push_back(text);
+}
+
+}  // namespace
+
 HeatMonitor monitor_for(const Audience& audience) {
   HeatMonitor monitor;
   monitor.stop = [signal = audience.signal] { return signal && signal() != 0; };
   return monitor;
 }
 
-Parameters with_constants(Parameters parameters, const std::map<std::string, double>& constants) {
-  parameters.set_constants(constants);
-  return parameters;
-}
-
-/// The part of an answer's schedule that lies ahead on this grid, with its last values held.
-Matrix schedule_ahead(const Answer& answer, const TimeGrid& grid, long steps) {
-  const Place place{"advance", 0};
-  const TimeGrid& own = answer.grid;
-  const double lead = (grid.start - own.start) / grid.mean_step();
-  if (std::abs(own.mean_step() / grid.mean_step() - 1) > time_rounding) {
-    throw InputError(place,
-                     fmt::format("the result has steps of {:g} s, and the job of {:g} s",
-                                 own.mean_step(), grid.mean_step()),
-                     "Give both the same ratio of Time/End time to Time/Steps.");
-  }
-  const long passed = std::lround(lead);
-  if (passed < 0 || passed >= own.steps) {
-    throw InputError(
-        place,
-        fmt::format("the result runs from t = {:g} to {:g}, and the job is at t = {:g}", own.start,
-                    own.end(), grid.start),
-        "Pass a result of the horizon at hand.");
-  }
-  const long most = std::min<long>(own.steps - passed, grid.steps);
-  if (steps < 1 || steps > most) {
-    throw InputError(place, fmt::format("'steps' is {}", steps),
-                     fmt::format("Give a number from 1 to {}.", most));
-  }
-  return schedule_from(answer.course->controls, passed, grid.nodes());
-}
-
-}  // namespace
-
-Session::Session(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+Session::Session(const std::filesystem::path& file, const std::optional<std::string>& text,
+                 const std::vector<std::string>& overrides, std::shared_ptr<const LoopState> state,
                  const Audience& audience)
-    : title_(as_utf8(file.filename().string())),
-      job_(std::make_shared<Job>(read_job(file, overrides))) {
-  begin(audience);
+    : title_(as_utf8(file.filename().string())) {
+  const Request request{std::nullopt, false, std::move(state), true};
+  Job job = text ? parse_job(*text, file, overrides, request) : read_job(file, overrides, request);
+  if (request.state) require_same_controls(job, *request.state, {file.string(), 0});
+  adopt(std::move(job), audience);
 }
 
-Session::Session(const Session& earlier, const std::map<std::string, double>& constants,
-                 const Audience& audience)
-    : title_(earlier.title_),
-      job_(std::make_shared<Job>(with_constants(earlier.job_->parameters, constants))) {
-  begin(audience);
-  horizon_ = std::make_shared<Horizon>(earlier.horizon_->restated(*job_->heat, horizon_->state));
-}
-
-void Session::begin(const Audience& audience) {
-  warnings_ = job_->parameters.warnings;
-  if (!job_->heat) return;
+void Session::adopt(Job job, const Audience& audience) {
+  std::vector<std::string> warnings;
   HeatMonitor monitor = monitor_for(audience);
-  monitor.warning = [this](const std::string& text) { warnings_.push_back(text); };
-  plant_ = make_plant(job_->heat, team_, monitor, ThermalModel::Purpose::solve);
-  horizon_ = std::make_shared<Horizon>(
-      Horizon{job_->heat, plant_->model.full_model()->space().initial_state});
+  monitor.warning = [&](const std::string& text) {
+    if (std::count(warnings.begin(), warnings.end(), text) == 0) warnings.push_back(text);
+  };
+  for (const std::string& text : job.parameters.warnings) monitor.warning(text);
+  job.parameters.warnings = warnings;
+  if (job.heat) {
+    const std::shared_ptr<Plant> plant = plant_for(job, team_, monitor);
+    plant->model.listen({});
+    if (!job.state) {
+      LoopState first = LoopState::first_of(*job.as_read);
+      first.body = plant->model.fingerprint();
+      job.move_to(std::move(first));
+    }
+    plant_ = plant;
+  }
+  job_ = std::make_shared<const Job>(std::move(job));
+  warnings_ = std::move(warnings);
+}
+
+void Session::reload(Parameters parameters, const LoopState& state, const Audience& audience) {
+  parameters.set_constants({});
+  adopt(Job(std::move(parameters), {std::nullopt, false, std::make_shared<LoopState>(state), true}),
+        audience);
+}
+
+void Session::set(const std::vector<std::string>& overrides, const Audience& audience) {
+  std::vector<Statement> statements;
+  std::transform(overrides.begin(), overrides.end(), std::back_inserter(statements),
+                 parse_override);
+  Parameters parameters = job_->parameters;
+  parameters.apply(statements);
+  if (parameters.problem() != job_->parameters.problem())
+    throw InputError({"set", 0}, "the kind of problem cannot change", "Load the other one anew.");
+  if (!job_->heat) return adopt(Job(std::move(parameters)), audience);
+  // The parameters have the values that were fitted or estimated, unless these replace them.
+  LoopState state = *job_->state;
+  for (auto& [name, value] : state.constants) {
+    const auto& constants = parameters.definitions().constants;
+    if (constants.count(name) > 0) value = constants.at(name).number;
+  }
+  reload(std::move(parameters), state, audience);
+  variant_.reset();
 }
 
 const Scenario& Session::scenario(const char* call) const {
-  if (horizon_) return *horizon_->scenario;
+  if (job_->heat) return *job_->heat;
   throw InputError({call, 0}, in_quotes(title_) + " is no heat control problem",
                    "Other problems can only be solved.");
 }
 
-TimeGrid Session::grid() const { return scenario("times").time; }
-
-void Session::enter(const Horizon& horizon, const Audience& audience) {
-  const Scenario& scenario = *horizon.scenario;
-  for (const TimeTable* table : scenario.current_tables())
-    table->require_cover(scenario.time.start, scenario.time.start + scenario.longest_duration(),
-                         short_table_remedy);
-  (void)evaluate_desired_controls(scenario.controls, TimeSamples(scenario.time));
+void Session::enter(const Audience& audience) {
+  require_tables(*job_);
   plant_->model.listen(monitor_for(audience));
-  plant_->restart(horizon.scenario, horizon.state);
+  plant_->restart(job_->heat, job_->state->temperatures);
 }
 
 Answer Session::run(Job job, const Audience& audience) {
-  if (horizon_) job.heat = horizon_->scenario;
-  const Deadline deadline(job_->options.time_limit, audience.signal);
-  if (plant_) enter(*horizon_, audience);
+  const Deadline deadline(job.options.time_limit, audience.signal);
+  if (job.heat) enter(audience);
   Terminal terminal(audience.listener);
-  for (const std::string& warning : warnings_) terminal.warning(warning);
-  const RunContext context{job, team_, terminal, deadline, plant_};
+  for (const std::string& warning : job.fit ? job.parameters.warnings : warnings_)
+    terminal.warning(warning);
+  Answer answer{{}, std::make_shared<const Job>(std::move(job))};
+  const RunContext context{*answer.job, team_, terminal, deadline, plant_};
   Run run(context, {}, title_);
-  Answer answer{run.execute(), job_, plant_ ? grid() : TimeGrid(), {}, horizon_};
-  if (answer.outcome.result.feasible()) answer.course = run.course();
-  if (answer.course) answer.grid = job.heat->grid_of(answer.course->controls);
+  answer.outcome = run.execute();
+  if (!answer.job->heat) return answer;
+  answer.grid = job_->heat->time;
+  if (answer.outcome.result.feasible()) {
+    answer.course = run.course();
+    answer.controls = answer.course->controls;
+    answer.grid = job_->heat->grid_of(answer.controls);
+  }
+  fall_back_on_last_plan(answer);
   return answer;
 }
 
@@ -137,10 +158,8 @@ Answer Session::solve(std::optional<double> effort, const Audience& audience) {
   if (effort && !(*effort > 0 && std::isfinite(*effort)))
     throw InputError({"solve", 0}, fmt::format("'effort' is {}", *effort),
                      "Give a positive number.");
-  const bool is_warm = horizon_ && horizon_->plan.size() > 0;
   Job job = *job_;
-  if (is_warm) job.start = horizon_->plan.reshaped();
-  job.options.effort = effort.value_or(job.options.effort * (is_warm ? warm_share : 1));
+  if (effort) job.set_effort(*effort);
   return run(std::move(job), audience);
 }
 
@@ -152,89 +171,58 @@ Answer Session::simulate(const std::map<std::string, Vector>& controls,
 }
 
 Answer Session::fit(const Audience& audience) {
-  const auto job =
-      std::make_shared<Job>(with_constants(job_->parameters, {}), Request{std::nullopt, true});
-  const Deadline deadline(job->options.time_limit, audience.signal);
-  Terminal terminal(audience.listener);
-  for (const std::string& warning : job->parameters.warnings) terminal.warning(warning);
-  const RunContext context{*job, team_, terminal, deadline};
-  return {Run(context, {}, title_).execute(), job, {}, {}, {}};
+  Parameters parameters = job_->parameters;
+  parameters.set_constants({});
+  parameters.warnings.clear();
+  Answer answer = run(Job(std::move(parameters), {std::nullopt, true}), audience);
+  if (!answer.outcome.result.feasible() || (audience.signal && audience.signal() != 0))
+    return answer;
+  LoopState state = *job_->state;
+  state.belief.spread = {};
+  state.belief.unknowns.clear();
+  state.belief.fitted_deviations.clear();
+  for (const auto& [name, own] : answer.outcome.description.fields["fit"]["constants"].items()) {
+    state.constants[name] = own["value"];
+    if (!own["deviation"].is_null()) state.belief.fitted_deviations[name] = own["deviation"];
+  }
+  reload(job_->parameters, state, audience);
+  return answer;
 }
 
 std::string Session::report(const Answer& answer) const {
   return report_html(title_, *answer.job, answer.outcome);
 }
 
+Files Session::files(const Answer& answer) const {
+  Files all = result_files(title_, *answer.job, answer.outcome);
+  all.emplace_back("summary.json", summary_json(answer.outcome));
+  return all;
+}
+
+void write_files(const Files& files, bool is_feasible, const std::filesystem::path& folder) {
+  ResultFolder target(folder);
+  for (const auto& [name, content] : files) target.stage(name, content);
+  target.publish(is_feasible);
+}
+
 void Session::write(const Answer& answer, const std::filesystem::path& folder,
                     const Audience& audience) {
   ResultFolder target(folder);
-  if (answer.course && answer.course->simulation && job_->vtk_every > 0) {
-    enter(*answer.horizon, audience);
+  const Job& job = *answer.job;
+  if (answer.course && answer.course->simulation && job.vtk_every > 0) {
+    const std::shared_ptr<Plant> plant =
+        job.as_read == job_->as_read ? plant_ : plant_for(job, team_, monitor_for(audience));
+    plant->model.listen(monitor_for(audience));
+    plant->restart(job.heat, job.state->temperatures);
     Watch watch;
     watch.earlier = answer.course->simulation.get();
-    const FrameOutput frames{job_->vtk_every, ResultFolder::staged_frames(folder),
+    const FrameOutput frames{job.vtk_every, ResultFolder::staged_frames(folder),
                              target.stage_frames()};
     target.stage("solution.pvd",
-                 plant_->model.simulate(answer.course->controls, frames, false, watch).series);
+                 plant->model.simulate(answer.controls, frames, false, watch).series);
   }
-  stage_results(target, title_, *answer.job, answer.outcome,
-                answer.horizon && answer.horizon->scenario != job_->heat
-                    ? "# As loaded. The result is from another start, readings or tables.\n"
-                    : "");
-  target.stage("summary.json", summary_json(answer.outcome));
-  target.publish(answer.outcome.result.feasible(), logs_of(*answer.job));
-}
-
-void Session::advance(const Answer& answer, const std::vector<std::string>& names, long steps,
-                      const Audience& audience) {
-  const Scenario& own = scenario("advance");
-  if (!own.phases.empty() || (answer.horizon && !answer.horizon->scenario->phases.empty()))
-    throw InputError({"advance", 0}, "a horizon with phases cannot move on",
-                     "State it by Time/End time and Time/Steps.");
-  if (!answer.horizon || names != job_->names)
-    throw InputError(
-        {"advance", 0}, "the result has other controls than the job",
-        "Pass a result of this job, or of one with the same controls in the same order.");
-  if (!answer.outcome.result.feasible())
-    throw InputError({"advance", 0}, "the result has no schedule: " + answer.outcome.result.message,
-                     "Pass the last result that had one, or one of simulate.");
-  const Matrix schedule = with_held_ends(own.controls, schedule_ahead(answer, grid(), steps));
-  enter(*horizon_, audience);
-  FullModel& model = *plant_->model.full_model();
-  const auto& known = answer.course->simulation;
-  const TimeSamples samples = own.scheme == Scheme::crank_nicolson ? TimeSamples(own.time)
-                              : known && answer.horizon == horizon_
-                                  ? known->samples
-                                  : simulate_schedule(model, schedule, own.scheme, {}).samples;
-  const auto count = static_cast<int>(steps);
-  horizon_ = std::make_shared<Horizon>(
-      horizon_->moved_on(schedule, count, state_at(model, schedule, samples, count)));
-}
-
-void Session::observe(const std::map<std::string, double>& readings) {
-  const Scenario& own = scenario("observe");
-  Vector offsets = Vector::Zero(length(own.sensors));
-  FullModel& model = *plant_->model.full_model();
-  model.restart(horizon_->with_offsets(offsets).scenario, horizon_->state);
-  const Vector predicted =
-      read_sensors(model.space(), model.scenario(), model.space().initial_state, own.time.start);
-  for (int k = 0; k < length(offsets); ++k) offsets[k] = own.sensors[k].offset;
-  for (const auto& [sensor, reading] : given_readings(own, readings, {"observe", 0}))
-    offsets[sensor] = reading - predicted[sensor];
-  horizon_ = std::make_shared<Horizon>(horizon_->with_offsets(offsets));
-}
-
-void Session::set_table(const std::string& name, std::vector<double> times,
-                        std::vector<double> values) {
-  const std::vector<const TimeTable*> current = scenario("set_table").current_tables();
-  const auto table = std::make_shared<TimeTable>(given_table(job_->parameters.definitions(), name,
-                                                             std::move(times), std::move(values),
-                                                             {"set_table " + in_quotes(name), 0}));
-  if (std::any_of(current.begin(), current.end(),
-                  [&](const TimeTable* own) { return own->name == name; }))
-    table->require_cover(grid().start, grid().start + horizon_->scenario->longest_duration(),
-                         short_table_remedy);
-  horizon_ = std::make_shared<Horizon>(horizon_->with_table(table));
+  for (const auto& [name, content] : files(answer)) target.stage(name, content);
+  target.publish(answer.outcome.result.feasible(), inputs_of(job));
 }
 
 bool Session::varies_in_time() const {
@@ -247,25 +235,17 @@ StateSpace Session::state_space(const Audience& audience) {
   if (scenario("state_space").has_free_durations())
     throw InputError({"state_space", 0}, "a Duration is free",
                      "Load the file with a number for each.");
-  if (scenario("state_space").body.varies) {
-    if (!plant_->model.is_linear() || plant_->model.full_model()->space().layout.heat_flows > 0) {
-      throw InputError(
-          {"state_space", 0}, "the body is nonlinear, or a sensor reads a heat flow",
-          "Load the file with constant coefficients for a linear model near one state.");
-    }
-    // The response is that from a given state, whatever the first horizon starts from.
-    Horizon from_given = *horizon_;
-    const auto own = std::make_shared<Scenario>(*horizon_->scenario);
-    own->initial_state = InitialState::given;
-    from_given.scenario = own;
-    enter(from_given, audience);
-    return StateSpace(plant_->model);
+  if (!plant_->model.is_linear() || plant_->model.full_model()->space().layout.heat_flows > 0) {
+    throw InputError({"state_space", 0}, "the body is nonlinear, or a sensor reads a heat flow",
+                     "Load the file with constant coefficients for a linear model near one state.");
   }
-  // The modes do not depend on the horizon, whose tables may be too short for now.
-
+  // Only the start counts, so the tables may be too short for the horizon.
   plant_->model.listen(monitor_for(audience));
-  plant_->restart(horizon_->scenario, horizon_->state);
-  return plant_->reduction().state_space();
+  plant_->model.restart(job_->heat, job_->state->temperatures);
+  const auto from_given = std::make_shared<Scenario>(*job_->heat);
+  from_given->initial_state = InitialState::given;
+  plant_->model.restart(from_given, Vector(plant_->model.full_model()->space().initial_state));
+  return state_space_of(plant_->model);
 }
 
 }  // namespace orcon::job

@@ -1,5 +1,8 @@
 #include "job/study_run.h"
 
+#include "input/state_file.h"
+#include "ocp/rules/grid_constraints.h"
+
 #include <fmt/format.h>
 #include <zlib.h>
 
@@ -45,13 +48,23 @@ StudySettings complete_study(const Job& job, const Instance& instance) {
 std::string data_read(const Job& job, std::vector<std::string>& replaced) {
   const auto content_of = [&](const Value& file, long most_bytes) {
     replaced.push_back(file.name);
-    return read_bytes(file.value, file.place, most_bytes);
+    return file.empty() ? "" : read_bytes(file.value, file.place, most_bytes);
   };
   if (!job.heat)
     return job.ampl ? content_of(job.parameters.get("AMPL", "File"), limits::text_file_bytes) : "";
   constexpr long any_size = std::numeric_limits<long>::max();
   for (const std::string& name : job.names) replaced.push_back("Control " + name + "/Desired");
   std::string data = content_of(job.parameters.get("Mesh", "File"), any_size);
+  // A Before of 0 says no more than its default, unless the start is tied to it.
+  if (!job.heat->start_weights(job.heat->time).isZero(0) || GridConstraints(*job.heat).has_lead()) {
+    data += "tied";
+  } else {
+    for (const Control& control : job.heat->controls) {
+      if (job.parameters.get("Control", "Before", control.name).value == "0")
+        replaced.push_back("Control " + control.name + "/Before");
+    }
+  }
+  if (job.state) data += state_bytes(*job.state);
   const Matrix desired = desired_controls(*job.heat);
   for (const double value : desired.reshaped()) data += fmt::format("{:a}", value);
   for (const Text& table : job.parameters.labels("Table"))

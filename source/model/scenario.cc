@@ -104,6 +104,29 @@ bool Scenario::counts_starts_of(int control) const {
       });
 }
 
+Vector Scenario::start_weights(const TimeGrid& grid) const {
+  // A linear control cannot jump. It is held as if it had to change within this share of a step.
+  constexpr double instant = 1e-4;
+  Vector all = Vector::Zero(length(controls));
+  for (int k = 0; k < length(all); ++k) {
+    if (controls[k].switching.knows_before && !controls[k].constancy)
+      all[k] = weights.h1 / (step_before(grid) * (controls[k].holds ? 1 : instant));
+  }
+  return all;
+}
+
+Vector Scenario::controls_before() const {
+  Vector before(length(controls));
+  for (int k = 0; k < length(before); ++k) before[k] = controls[k].switching.before;
+  return before;
+}
+
+double Scenario::total_so_far(const DerivedQuantity& total) const {
+  if (const auto known = past.totals.find(total.text.value); known != past.totals.end())
+    return known->second;
+  return past.is_empty() ? 0 : past.integral(total.operand, past.times[0]);
+}
+
 int Scenario::free_durations() const {
   return static_cast<int>(std::count_if(phases.begin(), phases.end(),
                                         [](const Phase& phase) { return phase.is_free(); }));

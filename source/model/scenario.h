@@ -11,6 +11,7 @@
 #include "formulas/constraints.h"
 #include "model/body.h"
 #include "model/field.h"
+#include "model/past.h"
 #include "model/time/phases.h"
 
 namespace orcon::model {
@@ -36,6 +37,8 @@ struct Switching {
   /// Its value before the horizon, and for how long it has been on or off by then.
   double before = 0;
   double held_for = infinity;
+  /// Whether that value was given or applied, so that its rate and the H1 term start from it.
+  bool knows_before = false;
 
   [[nodiscard]] bool has_levels() const { return !levels.value.empty(); }
   /// The first of the entries that bear on several steps, or null.
@@ -106,6 +109,10 @@ struct Sensor {
   Field relative_to;
   /// Added to what it reads, so that it meets a measurement.
   double offset = 0;
+  /// The deviation of a reading.
+  double noise = 1;
+  /// Over the steps that a closed loop has applied.
+  double range_so_far = 0;
   std::optional<Field> desired;
   /// 0 without a desired value. If it varies, this is only its typical size.
   double weight = 0;
@@ -167,6 +174,16 @@ struct Scenario {
   /// Whether a rule has `starts` of this control.
   [[nodiscard]] bool counts_starts_of(int control) const;
 
+  /// The step before the first, which is as long unless one was applied.
+  [[nodiscard]] double step_before(const TimeGrid& grid) const {
+    return past.is_empty() ? grid.step(0) : past.times.back() - past.times.end()[-2];
+  }
+  /// For each control, the H1 term's weight on half the square of its change at the start.
+  [[nodiscard]] Vector start_weights(const TimeGrid& grid) const;
+  [[nodiscard]] Vector controls_before() const;
+  /// What a `total` has come to before the horizon.
+  [[nodiscard]] double total_so_far(const DerivedQuantity& total) const;
+
   /// Each free duration is a constant control without a place, and these come last.
   [[nodiscard]] int free_durations() const;
   [[nodiscard]] bool has_free_durations() const { return free_durations() > 0; }
@@ -210,6 +227,7 @@ struct Scenario {
   /// In the variables t, the controls and then the sensors. The last statements are the levels,
   /// then those that keep a control constant, and then the ranges of the free durations.
   ConstraintSet constraints;
+  Past past;
   std::vector<Penalty> penalties;
   Place constraints_place;
   bool at_all_times = false;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <zlib.h>
+
 #include <cmath>
 #include <utility>
 
@@ -78,8 +80,8 @@ ThermalModel::ThermalModel(std::shared_ptr<const Scenario> given, const MpiTeam&
   for (const std::string& warning : zones.warnings) monitor_.warning(warning);
 
   root_works_alone_ = team.any(
-      team.is_root() && (purpose == Purpose::check || regions_.dimension <= 1 ||
-                         cells < fewest_cells_per_rank * team.size() ||
+      team.is_root() && (purpose == Purpose::check || purpose == Purpose::resume ||
+                         regions_.dimension <= 1 || cells < fewest_cells_per_rank * team.size() ||
                          (purpose == Purpose::study && cells <= most_cells_of_a_small_mesh)));
   if (purpose != Purpose::check && has_mesh)
     monitor_.stage(fmt::format("Assembling on {:.0f} cells", cells));
@@ -122,6 +124,7 @@ void ThermalModel::build(const Meshes& meshes, const ZoneData& zones, const Matr
     if (own.any(monitor_.stop())) throw Interrupted();
   };
   full_.reset();
+  built_state_.resize(0);
   full_ = std::make_unique<FullModel>(
       discretize(meshes.own, *scenario_, zones, sensor_points, workers()), scenario_, meshes.probes,
       progress);
@@ -145,7 +148,11 @@ void ThermalModel::on_workers(const std::function<void()>& task) const {
 void ThermalModel::restart(std::shared_ptr<const Scenario> scenario, const Vector& state) {
   scenario_ = std::move(scenario);
   on_workers([&] {
-    full_->restart(scenario_, state);
+    if (built_state_.size() == 0) built_state_ = full_->space().initial_state;
+    // The heat flows come last, and may be others.
+    Vector start = state.size() > 0 ? state : built_state_;
+    start.conservativeResizeLike(Vector::Zero(built_state_.size()));
+    full_->restart(scenario_, std::move(start));
     // A state that a run has reached is settled already.
     if (scenario_->time.start == 0) settle();
   });
@@ -161,6 +168,23 @@ std::string ThermalModel::size_text() const {
   const std::string of_mesh = fmt::format("{} vertices", vertex_count_);
   const std::string of_nodes = fmt::format("{} node{}", nodes, nodes == 1 ? "" : "s");
   return nodes == 0 ? of_mesh : vertex_count_ == 0 ? of_nodes : of_mesh + " and " + of_nodes;
+}
+
+std::string ThermalModel::fingerprint() const {
+  uLong sum = 0;
+  const auto add = [&](const void* bytes, std::size_t count) {
+    sum = crc32_z(sum, static_cast<const Bytef*>(bytes), count);
+  };
+  for (int row = 0; full_ && row < full_->space().layout.first_node(); ++row) {
+    // The last digits may differ between machines.
+    const Eigen::Vector3f point = Eigen::Vector3d(full_->space().points[row].data()).cast<float>();
+    add(point.data(), sizeof(point));
+  }
+  for (const Lump& node : scenario_->body.network.nodes)
+    add(node.name.value.c_str(), node.name.value.size() + 1);
+  for (const Reaction& reaction : scenario_->body.reactions)
+    add(reaction.name.value.c_str(), reaction.name.value.size() + 1);
+  return fmt::format("{} (checksum {:08x})", size_text(), sum);
 }
 
 void ThermalModel::require_smooth_controls() const {

@@ -49,7 +49,9 @@ class ThermalModel {
     /// number of ranks even in its last bits.
     study,
     /// As solve, but the mesh is kept, so that the model can be rebuilt.
-    fit
+    fit,
+    /// As solve, but on the root alone, since a saved state is in its order.
+    resume
   };
 
   /// Reads, checks, distributes and discretises the mesh.
@@ -57,7 +59,8 @@ class ThermalModel {
                Purpose purpose);
 
   void listen(HeatMonitor monitor) { monitor_ = std::move(monitor); }
-  /// As in FullModel. The mesh and the factors are kept.
+  /// As in FullModel. The mesh and the factors are kept. An empty state is the one that it was
+  /// built with.
   void restart(std::shared_ptr<const Scenario> scenario, const Vector& state);
 
   /// For a fit: discretises a scenario with other constants on the same mesh.
@@ -75,6 +78,9 @@ class ThermalModel {
   [[nodiscard]] long cell_count() const { return cell_count_; }
   /// As in "120 vertices and 1 node".
   [[nodiscard]] std::string size_text() const;
+  /// That text, with a checksum of the vertices and the names of the nodes and the reactions.
+  /// States of models with the same one mean the same. Only for a model that the root holds alone.
+  [[nodiscard]] std::string fingerprint() const;
   /// Whether the temperatures are linear in the controls, which they never are in a duration.
   [[nodiscard]] bool is_linear() const { return is_linear_; }
   /// Refuses a formula that jumps in a control, as an optimiser must.
@@ -126,6 +132,8 @@ class ThermalModel {
   long cell_count_ = 0;
   bool is_linear_ = true;
   Vector inflow_per_unit_;
+  /// Empty until the first restart.
+  Vector built_state_;
   /// Only for a fit.
   std::shared_ptr<Meshes> meshes_;
   std::unique_ptr<FullModel> full_;

@@ -22,6 +22,8 @@ struct HeatTask {
   std::function<bool()> stop = {};
   /// The controls, node by node, about which a body that varies is first linearised. May be empty.
   Vector start = {};
+  /// The size of the reduced model that those controls have needed in an earlier horizon, or 0.
+  int modes = 0;
 };
 
 /// A reduced model of a heat problem, with its limits. It refers to the plant.

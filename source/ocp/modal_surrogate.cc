@@ -27,7 +27,12 @@ ModalSurrogate::ModalSurrogate(Plant& plant, HeatTask task)
   monitor.stage("Reducing the model of " + plant.model.size_text());
   // A proof and a comparison of methods need a model that is right for all controls.
   const bool starts_rough = task_.searches && !task_.options.prove_global;
-  adopt(reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls));
+  // The full model tells if an earlier size no longer does.
+  if (starts_rough && task_.modes > 0 && task_.verifies) {
+    adopt(inherited_for(controls_of(task_.start)));
+  } else {
+    adopt(reduce(starts_rough ? &Reduction::rough : &Reduction::for_all_controls));
+  }
   if (scenario_.scheme == Scheme::resolved && !starts_rough) adopt(with_converged_substeps());
   monitor.stage(fmt::format("  {} modes", projection_.size));
   if (const auto warning = warn_of_free_controls(scenario_, projection_.loads))
@@ -37,6 +42,14 @@ ModalSurrogate::ModalSurrogate(Plant& plant, HeatTask task)
 Projection ModalSurrogate::reduce(const std::function<Projection(Reduction&)>& choose) const {
   Projection projection = plant_.reduce(choose);
   require_memory_for(projection.size);
+  return projection;
+}
+
+Projection ModalSurrogate::inherited_for(const Matrix& controls) const {
+  Projection projection =
+      reduce([&](Reduction& reduction) { return reduction.as_before(controls, task_.modes); });
+  projection.fitted_tolerance = scenario_.reduction_tolerance;
+  projection.is_inherited = true;
   return projection;
 }
 
@@ -79,10 +92,21 @@ void ModalSurrogate::adopt(Projection projection) {
 }
 
 Instance ModalSurrogate::grids_for(const ControlProgram& own, Use use) const {
-  return build_hierarchy(own, projection_, scenario_, use == Use::search && task_.searches);
+  if (formulated_.model != own.model || formulated_.constraints != own.constraints ||
+      formulated_.sensors != own.sensors) {
+    formulation_ = nullptr;
+    formulation_ = own.formulation();
+    formulated_ = own;
+  }
+  return build_hierarchy(own, projection_, scenario_, use == Use::search && task_.searches,
+                         formulation_);
 }
 
 Candidate ModalSurrogate::simulate(Candidate predicted) {
+  if (predicted.plan.feasible() && projection_.is_inherited && !simulation_) {
+    projection_.is_accurate = inherited_for(predicted.course->controls).target.samples.count() ==
+                              projection_.target.samples.count();
+  }
   // A rough model is fitted first.
   if (!predicted.plan.feasible() || !projection_.is_accurate) return predicted;
   const Course& course = *predicted.course;
@@ -129,8 +153,11 @@ bool ModalSurrogate::update(const Candidate& simulated, int round) {
 }
 
 bool ModalSurrogate::fit(const Matrix& controls, double tolerance, int least_size) {
-  Projection projection = reduce(
-      [&](Reduction& reduction) { return reduction.fitted_to(controls, tolerance, least_size); });
+  const bool has_size = projection_.is_inherited && !projection_.is_accurate;
+  Projection projection = reduce([&](Reduction& reduction) {
+    return has_size ? reduction.as_before(controls, least_size)
+                    : reduction.fitted_to(controls, tolerance, least_size);
+  });
   projection_.is_accurate = true;
   projection_.fitted_tolerance = projection.fitted_tolerance = tolerance;
   if (projection.size <= projection_.size && scenario_.scheme != Scheme::resolved) return false;

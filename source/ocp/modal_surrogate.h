@@ -20,6 +20,7 @@ class ModalSurrogate final : public HeatSurrogate {
   [[nodiscard]] bool is_rough() const override { return !projection_.is_accurate; }
   [[nodiscard]] Projection reduce(const std::function<Projection(Reduction&)>& choose) const;
   [[nodiscard]] Projection with_converged_substeps() const;
+  [[nodiscard]] Projection inherited_for(const Matrix& controls) const;
   void adopt(Projection projection);
   /// Grows the model for these controls; false if it stays as it is.
   bool fit(const Matrix& controls, double tolerance, int least_size);
@@ -27,6 +28,9 @@ class ModalSurrogate final : public HeatSurrogate {
   bool fit_to_all_controls();
 
   Projection projection_;
+  /// The last program that the solvers got, since its bound needs the same Hessian.
+  mutable ControlProgram formulated_;
+  mutable std::shared_ptr<const Formulation> formulation_;
   /// The full model's last run, which serves again for the same controls.
   std::shared_ptr<const RecordedSimulation> simulation_;
   Matrix simulated_controls_;

@@ -194,8 +194,7 @@ bool NonlinearSurrogate::can_try_out(const Matrix& controls) {
     try_out(controls);
     return true;
   } catch (const InputError& error) {
-    const std::string text = error.what();
-    failure_ = text.substr(0, text.find('\n'));
+    failure_ = error.without_remedy();
     trial_ = {};
     return false;
   }

@@ -4,16 +4,16 @@
 
 #include "input/job.h"
 #include "output/outcome.h"
-#include "output/result_folder.h"
 
 namespace orcon::output {
 
-/// All files of an outcome but the frames and summary.json. `title` heads the report, and
-/// `preface` the parameters.
-void stage_results(ResultFolder& folder, const std::string& title, const Job& job,
-                   const Outcome& outcome, const std::string& preface = "");
+/// Names and contents.
+using Files = std::vector<std::pair<std::string, std::string>>;
 
-/// The files that a fit has read, which may be the results of a simulation.
-[[nodiscard]] std::vector<std::filesystem::path> logs_of(const Job& job);
+/// All but the frames and the summary.
+[[nodiscard]] Files result_files(const std::string& title, const Job& job, const Outcome& outcome);
+
+/// The files that a job has read, and that may be the results of another.
+[[nodiscard]] std::vector<std::filesystem::path> inputs_of(const Job& job);
 
 }  // namespace orcon::output

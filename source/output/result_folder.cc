@@ -23,10 +23,10 @@ namespace fs = std::filesystem;
 constexpr const char* staging_name = ".unfinished";
 /// Two names take turns, so that solution.pvd never points to frames of another run.
 constexpr std::array frame_folders{"solution-frames", "solution-frames-2"};
-constexpr std::array result_files{"solution.pvd", "controls.csv",   "sensors.csv", "switches.csv",
-                                  "recipe.csv",   "nearest.csv",    "study.csv",   "profile.csv",
-                                  "profile.svg",  "comparison.csv", "fitted.prm",  "parameters.prm",
-                                  "report.html",  "summary.json"};
+constexpr std::array result_names{"solution.pvd",   "controls.csv",   "sensors.csv", "switches.csv",
+                                  "recipe.csv",     "nearest.csv",    "study.csv",   "profile.csv",
+                                  "profile.svg",    "comparison.csv", "fitted.prm",  "start.orcon",
+                                  "parameters.prm", "report.html",    "summary.json"};
 
 std::string whole_text(const fs::path& file) {
   std::string text;
@@ -115,7 +115,7 @@ std::string ResultFolder::stage_frames() {
 
 void ResultFolder::move_aside(bool everything, const std::vector<fs::path>& inputs) {
   const fs::path aside = path_ / "earlier";
-  for (const std::string name : result_files) {
+  for (const std::string name : result_names) {
     const bool is_replaced = std::count(staged_.begin(), staged_.end(), name) > 0;
     const bool is_input = std::any_of(inputs.begin(), inputs.end(), [&](const fs::path& input) {
       std::error_code ignored;
@@ -142,7 +142,7 @@ void ResultFolder::publish(bool feasible, const std::vector<fs::path>& inputs) {
   const bool has_frames = std::count(staged_.begin(), staged_.end(), "solution.pvd") > 0;
   if (has_frames) move_frames(staged_frames(path_), path_ / frames_name_);
   // The summary comes last, so a new summary means that all its files are there.
-  for (const std::string name : result_files) {
+  for (const std::string name : result_names) {
     if (std::count(staged_.begin(), staged_.end(), name) > 0)
       fs::rename(path_ / staging_name / name, path_ / name);
   }

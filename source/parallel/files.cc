@@ -15,12 +15,16 @@
 namespace orcon::parallel {
 
 std::string read_bytes(const std::filesystem::path& path, const Place& named_at, long most_bytes) {
+  const std::string lead = "cannot read '" + as_utf8(path.string()) + "': ";
   const auto fail = [&](const std::string& reason, const std::string& remedy) {
-    throw InputError(named_at, "cannot read '" + as_utf8(path.string()) + "': " + reason, remedy);
+    throw InputError(named_at, lead + reason, remedy);
   };
   const auto fail_with_errno = [&] {
-    fail(std::generic_category().message(errno),
-         "Check the name. Paths in a parameter file are relative to that file.");
+    const int number = errno;
+    const std::string cause = lead + std::generic_category().message(number);
+    const char* remedy = "Check the name. Paths in a parameter file are relative to that file.";
+    if (number == ENOENT) throw MissingFile(named_at, cause, remedy);
+    throw InputError(named_at, cause, remedy);
   };
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
                                                              std::fclose);

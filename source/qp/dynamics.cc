@@ -23,15 +23,16 @@ class DiagonalDynamics final : public Dynamics {
   [[nodiscard]] Matrix free_cost(int first, int last,
                                  const std::function<Matrix(const Step&)>& cost,
                                  Matrix end) const override {
-    Matrix sum = cost(step(0));
+    const int alike = std::max(first, std::min(length(steps()) - 1, last));
+    Matrix sum = cost(step(alike));
     Matrix factor = products_;
-    for (int steps = last - first; steps > 0; steps /= 2) {
+    for (int steps = last - alike; steps > 0; steps /= 2) {
       if (steps % 2 == 1) end = sum + factor.cwiseProduct(end);
       sum += factor.cwiseProduct(sum);
       drop_negligible(factor);
       factor = factor.cwiseAbs2();
     }
-    return end;
+    return Dynamics::free_cost(first, alike, cost, std::move(end));
   }
 
   /// A unit that comes a step earlier has only decayed once more.
@@ -90,10 +91,18 @@ std::shared_ptr<const Dynamics> Dynamics::changed(const std::function<void(Step&
 
 void Dynamics::add_products(Matrix Step::*matrix, Transposed transposed, int first,
                             const lapack::In& columns, lapack::Out sums) const {
-  const long batch = steps_.size() == 1 ? columns.cols() : 1;
-  for (int k = 0; k < columns.cols(); k += static_cast<int>(batch))
+  for (int k = 0, batch = 1; k < columns.cols(); k += batch) {
+    if (first + k + 1 >= length(steps_)) batch = static_cast<int>(columns.cols()) - k;
     lapack::multiply(sums.middleCols(k, batch), step(first + k).*matrix,
                      columns.middleCols(k, batch), transposed, 1, 1);
+  }
+}
+
+std::shared_ptr<const Dynamics> Dynamics::with_first_cost(const Vector& weights) const {
+  std::shared_ptr<Dynamics> other = copy();
+  if (steps_.size() == 1) other->steps_.push_back(steps_[0]);
+  other->steps_[0].cost.diagonal().segment(states(), controls()) += weights;
+  return other;
 }
 
 Matrix Dynamics::free_cost(int first, int last, const std::function<Matrix(const Step&)>& cost,

@@ -25,12 +25,14 @@ class Dynamics {
 
   [[nodiscard]] int states() const { return static_cast<int>(steps_[0].gain.rows()); }
   [[nodiscard]] int controls() const { return static_cast<int>(steps_[0].gain.cols()) / 2; }
-  [[nodiscard]] const Step& step(int k) const { return steps_[steps_.size() == 1 ? 0 : k]; }
-  /// All steps, or one that stands for all.
+  [[nodiscard]] const Step& step(int k) const { return steps_[std::min(k, length(steps_) - 1)]; }
+  /// The last of them stands for all later ones.
   [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
   /// The same A, with each gain and cost changed alike.
   [[nodiscard]] std::shared_ptr<const Dynamics> changed(
       const std::function<void(Step&)>& change) const;
+  /// The same with more on the diagonal of the first step's cost, for its w[0].
+  [[nodiscard]] std::shared_ptr<const Dynamics> with_first_cost(const Vector& weights) const;
   /// Adds to each column of `sums` a matrix of its step times that column of `columns`. The first
   /// column belongs to step `first`.
   void add_products(Matrix Step::*matrix, lapack::Transposed transposed, int first,

@@ -78,6 +78,7 @@ class Reduction::Basis {
         sources_(space_.drive.colwise().begin(), space_.drive.colwise().end()),
         subspace_(space_) {
     projection.lifted = space_.lifted;
+    projection.spectra = std::make_shared<std::map<int, std::pair<Vector, Matrix>>>();
     projection.loads.resize(0, space_.drive.cols());
     projection.sensors.resize(length(space_.sensors), 0);
     for (int k = 0; k < space_.lifts.cols(); ++k) {
@@ -160,7 +161,30 @@ Reduction::~Reduction() = default;
 
 void Reduction::restart() {
   if (!basis_ || basis_->is_growing) basis_ = std::make_unique<Basis>(model_, memory_);
-  target_ = std::make_unique<Target>(model_, model_.samples(model_.scenario().scheme), true);
+  targets_.clear();
+  resolved_models_.clear();
+  level_ = 0;
+}
+
+Target& Reduction::target(int level) {
+  if (level < length(targets_)) return *targets_[level];
+  const bool is_halved = level > 0 && !targets_.back()->samples().are_nodes();
+  return *targets_.emplace_back(std::make_unique<Target>(
+      model_,
+      is_halved ? targets_.back()->samples().halved()
+                : model_.samples(level == 0 ? model_.scenario().scheme : Scheme::resolved),
+      level == 0));
+}
+
+const ModalModel& Reduction::resolved_model(int level, int size) {
+  if (std::exchange(resolved_size_, size) != size) resolved_models_.clear();
+  if (const auto known = resolved_models_.find(level); known != resolved_models_.end())
+    return known->second;
+  basis_->project(target(level));
+  const Scenario& scenario = model_.scenario();
+  return resolved_models_
+      .try_emplace(level, basis_->projection, size, scenario, scenario.time.steps, Scheme::resolved)
+      .first->second;
 }
 
 int Reduction::converged_size(double tolerance, int steps) {
@@ -181,7 +205,7 @@ void Reduction::find_rough_size(double tolerance) {
 }
 
 Projection Reduction::of_size(int size, bool is_accurate) {
-  basis_->project(*target_);
+  basis_->project(target());
   Projection projection = basis_->projection;
   projection.size = size;
   projection.rough_size = std::min(rough_size_, size);
@@ -205,7 +229,7 @@ Projection Reduction::for_all_controls() {
 Projection Reduction::rough() {
   const Scenario& scenario = model_.scenario();
   // Each later growth would cost another simulation.
-  if (!target_->grows_cheaply()) {
+  if (!target().grows_cheaply()) {
     Projection projection = for_all_controls();
     projection.is_accurate = scenario.scheme == Scheme::crank_nicolson;
     return projection;
@@ -232,7 +256,7 @@ int Reduction::size_for(const Matrix& controls, Scheme scheme, int least_size,
                         const Allowance& allowed) {
   std::optional<double> value;
   return first_size(least_size, [&](int size, int larger) {
-    basis_->project(*target_);
+    basis_->project(target());
     const double before = value ? *value : basis_->model_of(size, scheme).objective(controls);
     value = basis_->model_of(larger, scheme).objective(controls);
     return std::abs(*value - before) <= allowed(*value);
@@ -251,16 +275,12 @@ int Reduction::size_for_limits(const std::vector<Matrix>& schedules, double tole
   return std::max(first_size(least_size, is_enough), least_size);
 }
 
-StateSpace Reduction::state_space() {
-  const Scenario& scenario = model_.scenario();
-  const auto system_of = [&](int size) {
-    return StateSpace(model_, basis_->projection, vectors(size));
-  };
-  const int whole = StateSpace::is_exact_for(scenario.body) ? model_.space().layout.size() : 0;
-  return system_of(first_size(whole, [&](int size, int larger) {
-    return response_difference(system_of(size), system_of(larger), scenario.time) <=
-           limit_share * scenario.time_tolerance;
-  }));
+Projection Reduction::as_before(const Matrix& controls, int size) {
+  for (int block = 0; basis_->size() < size && basis_->reaches(block);) ++block;
+  rough_size_ = size = std::min(size, basis_->size());
+  level_ = 0;
+  return model_.scenario().scheme == Scheme::resolved ? resolved_for(controls, size)
+                                                      : of_size(size, true);
 }
 
 Eigen::Ref<const Matrix> Reduction::vectors(int size) const { return basis_->vectors(size); }
@@ -272,16 +292,11 @@ void Reduction::guide_solves() {
 
 Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size,
                                                 const Allowance& allowed) {
-  const auto objective_for = [&](Target& target) {
-    basis_->project(target);
-    return basis_->model_of(size, Scheme::resolved).objective(controls);
-  };
-  Resolution found{nullptr, objective_for(*target_), 0};
-  for (const TimeSamples* samples = &target_->samples();
-       samples->are_nodes() || can_halve(*samples); samples = &found.target->samples()) {
-    found.target = std::make_unique<Target>(
-        model_, samples->are_nodes() ? model_.samples(Scheme::resolved) : samples->halved(), false);
-    const double before = std::exchange(found.objective, objective_for(*found.target));
+  Resolution found{level_, resolved_model(level_, size).objective(controls), 0};
+  for (const TimeSamples* samples = &target().samples();
+       samples->are_nodes() || can_halve(*samples); samples = &targets_[found.level]->samples()) {
+    const double before =
+        std::exchange(found.objective, resolved_model(++found.level, size).objective(controls));
     found.change = std::abs(found.objective - before);
     if (found.change <= allowed(found.objective)) break;
   }
@@ -289,7 +304,7 @@ Reduction::Resolution Reduction::resolve_target(const Matrix& controls, int size
 }
 
 double Reduction::error_scale(const Matrix& controls, int size) {
-  basis_->project(*target_);
+  basis_->project(target());
   return basis_->model_of(std::min(size, basis_->size()), model_.scenario().scheme)
       .error_scale(controls);
 }
@@ -308,20 +323,20 @@ Projection Reduction::fitted_to(const Matrix& controls, double tolerance, int le
 Projection Reduction::resolved_for(const Matrix& controls, int size) {
   // The other half is for the full model's own substeps.
   const double allowed = model_.scenario().time_tolerance / 2;
-  basis_->project(*target_);
-  const double negligible = basis_->model_of(size, Scheme::resolved).negligible_objective(controls);
-  Resolution found = resolve_target(
+  const double negligible = resolved_model(level_, size).negligible_objective(controls);
+  const Resolution found = resolve_target(
       controls, size, [&](double value) { return allowed * std::max(value, negligible); });
-  if (found.target) target_ = std::move(found.target);
+  level_ = found.level;
   Projection projection = of_size(size, true);
-  projection.time_change = found.change > 0 ? found.change / error_scale(controls, size) : 0;
+  projection.time_change =
+      found.change > 0 ? found.change / resolved_model(level_, size).error_scale(controls) : 0;
   return projection;
 }
 
 double Reduction::time_error(const Matrix& controls, int size) {
   // Of the error itself, or else of the time tolerance.
   constexpr double accuracy = 0.1;
-  basis_->project(*target_);
+  basis_->project(target());
   const ModalModel own = basis_->model_of(size, Scheme::crank_nicolson);
   const double objective = own.objective(controls);
   const double scale = own.error_scale(controls);
@@ -329,7 +344,7 @@ double Reduction::time_error(const Matrix& controls, int size) {
     return accuracy *
            std::max(std::abs(value - objective), model_.scenario().time_tolerance * scale);
   };
-  if (target_->grows_cheaply()) size = size_for(controls, Scheme::resolved, size, allowed);
+  if (target().grows_cheaply()) size = size_for(controls, Scheme::resolved, size, allowed);
   const double change = std::abs(resolve_target(controls, size, allowed).objective - objective);
   return change > 0 ? change / scale : 0;
 }

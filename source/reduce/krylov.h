@@ -5,7 +5,6 @@
 
 #include "model/simulation/full_model.h"
 #include "reduce/modal_model.h"
-#include "reduce/state_space.h"
 
 namespace orcon::reduce {
 
@@ -33,8 +32,9 @@ class Reduction {
   /// controls converges.
   [[nodiscard]] Projection resolved_for(const Matrix& controls, int size);
 
-  /// The smallest in which each mean and point sensor meets the time tolerance.
-  [[nodiscard]] StateSpace state_space();
+  /// In place of `rough` and of `fitted_to`, for a horizon like one that has needed this size.
+  /// Where time is resolved, it has the fewest substeps that will do for these controls.
+  [[nodiscard]] Projection as_before(const Matrix& controls, int size);
 
   /// The first vectors of the basis, at this rank's vertices.
   [[nodiscard]] Eigen::Ref<const Matrix> vectors(int size) const;
@@ -50,8 +50,8 @@ class Reduction {
   using Allowance = std::function<double(double)>;
 
   struct Resolution {
-    /// Null if the present one cannot be halved.
-    std::unique_ptr<Target> target;
+    /// The number of its target.
+    int level = 0;
     double objective = 0;
     double change = 0;
   };
@@ -70,12 +70,22 @@ class Reduction {
   /// The smallest size whose responses on a grid with these steps stop changing.
   [[nodiscard]] int converged_size(double tolerance, int steps);
   void find_rough_size(double tolerance);
+  /// It is made when it is first needed.
+  [[nodiscard]] Target& target(int level);
+  [[nodiscard]] Target& target() { return target(level_); }
+  /// With time resolved, for that target. It lasts until one of another size is asked for.
+  [[nodiscard]] const ModalModel& resolved_model(int level, int size);
   [[nodiscard]] Projection of_size(int size, bool is_accurate);
 
   FullModel& model_;
   double memory_;
   std::unique_ptr<Basis> basis_;
-  std::unique_ptr<Target> target_;
+  /// With ever finer substeps. The one in use has the number `level_`.
+  std::vector<std::unique_ptr<Target>> targets_;
+  int level_ = 0;
+  /// By their levels, all of one size.
+  std::map<int, ModalModel> resolved_models_;
+  int resolved_size_ = 0;
   int rough_size_ = 0;
 };
 

@@ -49,7 +49,8 @@ class ProjectedBalance {
     at_sites_.resize(tested_weights_.size());
   }
 
-  /// As in `project_start`.
+  /// The derivatives of the equation at a sample, with a row for each mode. The columns are those
+  /// of the stored heat by the modes, and of the inflow by the modes and by the controls.
   [[nodiscard]] Matrix at(const Trace& trace, int sample) {
     Matrix all = constant_;
     const long count = all.rows();
@@ -186,10 +187,6 @@ Vector entry_sizes(const FiniteElementModel& space, const Trace& trace) {
     if (largest > 0) sizes.segment(first, layout.vertices) = (own / largest).cwiseMax(least_share);
   }
   return sizes;
-}
-
-Matrix project_start(const FullModel& model, const Trace& trace, const Matrix& modes) {
-  return ProjectedBalance(*model.varying(), modes, entry_sizes(model.space(), trace)).at(trace, 0);
 }
 
 Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& modes) {

@@ -42,11 +42,6 @@ struct Linearization {
 /// others are 1. All ranks call it together.
 [[nodiscard]] Vector entry_sizes(const FiniteElementModel& space, const Trace& trace);
 
-/// The derivatives of the equation between those modes at the trace's start, with a row for each
-/// mode. The columns are those of the stored heat by the modes, and of the inflow by the modes and
-/// by the controls. All ranks call it together.
-[[nodiscard]] Matrix project_start(const FullModel& model, const Trace& trace, const Matrix& modes);
-
 /// Projects each stage of the trace on those modes, with each row in its entry's size. It leaves
 /// out the schedule and its objectives. All ranks call it together.
 [[nodiscard]] Linearization project_trace(FullModel& model, const Trace& trace,

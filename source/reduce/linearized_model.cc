@@ -50,6 +50,7 @@ LinearizedModel::LinearizedModel(std::shared_ptr<const Linearization> linearizat
   stages.dynamics = dense_dynamics(std::move(transitions), std::move(steps));
   stages.count = time.nodes();
   set_final_cost(own.final_cost, last, scenario.controls);
+  const Vector tie = tie_start(scenario).cwiseProduct(scenario.controls_before());
   if (own.repeats.size() > 0) cycle.emplace(stages, own.repeats);
 
   const Matrix centre = steps_of(own.controls);
@@ -63,6 +64,7 @@ LinearizedModel::LinearizedModel(std::shared_ptr<const Linearization> linearizat
       pull.col(step + 1).tail(width - n) +=
           damping_in_step(scenario, damping, step).cwiseProduct(u.tail(width - n));
   }
+  pull.col(1).segment(n, control_count()) += tie;
   pull.col(time.nodes()).head(n) =
       own.final_cost * centre.col(time.steps).head(n) - own.final_slope;
   constant = own.objective - objective(own.controls);

@@ -13,7 +13,7 @@ ModalResponse::ModalResponse(const Projection& projection, int size, const Scena
   vectors = modes.vectors;
   for (const Matrix* weights : {&modes.tracked, &modes.observed_mass}) {
     if (mode_weight == 0)
-      mode_weight = max_norm(weights->diagonal().tail(modes.count() - length(followed)));
+      mode_weight = max_norm(Vector(weights->diagonal()).tail(modes.count() - length(followed)));
   }
   std::vector<Matrix> transitions;
   std::vector<Dynamics::Step> all;
@@ -72,7 +72,11 @@ ModalModel::ModalModel(const Projection& projection, int size, const Scenario& s
       with_held_controls(terms.pull.transpose(), scenario.controls).transpose();
   pull.col(steps + 1).head(mode_count()) = terms.end_pull;
   final_constant_ = terms.end_constant;
-  constant = terms.constant + terms.end_constant + scenario.weights.time * time.duration;
+  const Vector before = scenario.controls_before();
+  const Vector tie = tie_start(scenario).cwiseProduct(before);
+  pull.col(1).segment(mode_count(), control_count()) += tie;
+  constant = terms.constant + terms.end_constant + scenario.weights.time * time.duration +
+             tie.dot(before) / 2;
 }
 
 }  // namespace orcon::reduce

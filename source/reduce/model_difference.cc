@@ -59,7 +59,8 @@ double model_difference(const Projection& projection, int smaller_size, int larg
       const Matrix fine = probes_of(larger, controls);
       const Matrix coarse = probes_of(smaller, controls);
       const double norm = norm_of(larger, fine);
-      const double energy = norm + 2 * ControlCost(scenario, controls).sum();
+      const ControlCost cost(scenario, controls);
+      const double energy = norm + 2 * (cost.sum() - cost.at_start);
       if (!(norm > 0)) continue;
       const double error =
           scenario.has_given_target()

@@ -55,8 +55,13 @@ Modes::Modes(const Projection& projection, int size, const Scenario& scenario)
   vectors.topLeftCorner(lifts, lifts).setIdentity();
   for (int k = 0; k < length(followed); ++k) loads(k, followed[k]) = 1;
   if (own > 0) {
-    Matrix eigenvectors = projection.stiffness.block(lifts, lifts, own, own);
-    rates.tail(own) = lapack::diagonalize(eigenvectors).cwiseMax(0);
+    std::pair<Vector, Matrix> unshared;
+    auto& [eigenvalues, eigenvectors] = projection.spectra ? (*projection.spectra)[size] : unshared;
+    if (eigenvalues.size() == 0) {
+      eigenvectors = projection.stiffness.block(lifts, lifts, own, own);
+      eigenvalues = lapack::diagonalize(eigenvectors);
+    }
+    rates.tail(own) = eigenvalues.cwiseMax(0);
     loads.bottomRows(own) = eigenvectors.transpose() * projection.loads.middleRows(lifts, own);
     vectors.bottomRightCorner(own, own) = eigenvectors;
   }

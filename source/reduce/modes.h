@@ -29,6 +29,12 @@ struct Projection {
   std::optional<double> fitted_tolerance = {};
   /// What the last halving of the target's substeps changed, as a share of the objective.
   double time_change = 0;
+  /// Whether the size is that of an earlier horizon, and the substeps suit that one's plan.
+  bool is_inherited = false;
+
+  /// The eigenvalues and eigenvectors of the stiffness, by the size, as far as they have been
+  /// needed. Projections on one basis share them. May be null.
+  std::shared_ptr<std::map<int, std::pair<Vector, Matrix>>> spectra = nullptr;
 };
 
 /// A reduced model in its eigenvectors, where z' = -rates z + loads w. The first modes instead

@@ -68,6 +68,12 @@ void ReducedModel::set_final_cost(Matrix form, const Dynamics::Step& last,
   }
 }
 
+Vector ReducedModel::tie_start(const Scenario& scenario) {
+  Vector weights = scenario.start_weights(time);
+  if (!weights.isZero(0)) stages.dynamics = stages.dynamics->with_first_cost(weights);
+  return weights;
+}
+
 Matrix ReducedModel::steps_of(const Matrix& controls) const {
   Matrix all = stages.trajectory(controls.reshaped());
   if (cycle) cycle->add_echo(all);

@@ -70,6 +70,9 @@ class ReducedModel {
   /// The term at the end time is z' form z / 2, less the last pull, plus this constant.
   void set_final_cost(Matrix form, const Dynamics::Step& last,
                       const std::vector<Control>& controls);
+  /// Adds the H1 term of the change at the start to the stages, before a cycle is made of them, and
+  /// returns the weight of each control there.
+  Vector tie_start(const Scenario& scenario);
   double final_constant_ = 0;
 
  private:

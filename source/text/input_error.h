@@ -33,6 +33,12 @@ class InputError : public std::runtime_error {
   }
 };
 
+/// One about a file that does not exist.
+class MissingFile : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 /// A value as the user wrote it.
 struct Text {
   std::string value;

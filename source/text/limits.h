@@ -19,5 +19,6 @@ inline constexpr long nl_dependences = 100'000'000;
 inline constexpr int include_depth = 16;
 inline constexpr int included_files = 1000;
 inline constexpr long text_file_bytes = 256L << 20;
+inline constexpr long state_bytes = 16L << 30;
 
 }  // namespace orcon::text::limits

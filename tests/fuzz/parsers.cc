@@ -1,6 +1,9 @@
 // A libFuzzer target for everything that orcon parses. ORCON_PARSER in the environment names the
 // parser. Any outcome but a result or an InputError is a finding.
 
+#include <fmt/format.h>
+#include <zlib.h>
+
 #include <cstdint>
 #include <cstdlib>
 #include <string>
@@ -12,6 +15,7 @@
 #include "formulas/parser.h"
 #include "input/parameters.h"
 #include "input/recipe_input.h"
+#include "input/state_file.h"
 #include "input/table/reader.h"
 #include "input/table/temperature_table.h"
 #include "input/text_file.h"
@@ -126,6 +130,17 @@ void read_any(const std::string& parser, const std::string& bytes) {
     read_formulas(text);
   } else if (parser == "recipe") {
     read_any_recipe(text);
+  } else if (parser == "state") {
+    // The checksum is made to fit, or nothing behind it would be reached.
+    const LoopState state = read_state(
+        text + fmt::format("\n{:08x}\n",
+                           crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size())),
+        "state");
+    Scenario scenario;
+    scenario.controls.emplace_back().name = "pump";
+    scenario.sensors.emplace_back().name.value = "room";
+    const LoopState matched = state.matched_to(scenario);
+    (void)matched.plan_on(matched.horizon_of(scenario));
   } else if (parser == "table") {
     read_any_table(text);
   } else {

@@ -70,11 +70,13 @@ TEST(Run, HoldsALimitOnTheFullModel) {
 }
 
 TEST(Session, GoesOnFromTheTemperaturesThatAScheduleHasReached) {
-  Session session(project_file("tests/data/sensors.prm"), {}, {});
+  Session session(project_file("tests/data/sensors.prm"), std::nullopt, {}, nullptr, {});
   const std::vector<std::string>& names = session.job().names;
   const std::map<std::string, Vector> constant{{"u", Vector::Ones(1)}, {"v", Vector::Zero(1)}};
   const Answer whole = session.simulate(constant, {}, {});
-  session.advance(whole, names, 2, {});
+  std::vector<double> times(whole.grid.nodes());
+  for (int node = 0; node < length(times); ++node) times[node] = whole.grid.time(node);
+  session.advance({names, times, whole.controls}, &whole, {}, 2, {});
   const Answer rest = session.simulate(constant, {}, {});
   EXPECT_NEAR(rest.grid.start, whole.grid.time(2), 1e-12);
   const Matrix& before = whole.course->simulation->sensors;

@@ -281,17 +281,26 @@ double ObservedHistory::spread() const {
   return std::max(highest.maxCoeff() - lowest.minCoeff(), share_above_rounding * max_norm(highest));
 }
 
-Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node) {
+Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples, int node,
+                Matrix* readings) {
+  const Scenario& scenario = model.scenario();
+  if (readings != nullptr) readings->resize(length(scenario.sensors), node + 1);
   return with_solvable_pieces(samples, [&](const TimeSamples& own) {
     const int last = own.node_samples()[node];
-    Vector state = Vector::Zero(model.space().layout.size());
-    for (const std::shared_ptr<Motion>& part :
-         parts_of_state(model, own, sample_schedule(model.scenario().controls, schedule, own))) {
-      for (int sample = 1; sample <= last; ++sample) {
-        part->advance();
-        model.progress()("Simulating", sample, last);
+    const auto parts =
+        parts_of_state(model, own, sample_schedule(scenario.controls, schedule, own));
+    Vector state;
+    for (int sample = 0; sample <= last; ++sample) {
+      for (const std::shared_ptr<Motion>& part : parts) {
+        if (sample > 0) part->advance();
       }
-      state += part->state();
+      model.progress()("Simulating", sample, std::max(last, 1));
+      if (own.node_at(sample) < 0) continue;
+      state.setZero(model.space().layout.size());
+      for (const std::shared_ptr<Motion>& part : parts) state += part->state();
+      if (readings != nullptr)
+        readings->col(own.node_at(sample)) =
+            read_sensors(model.space(), scenario, state, own.reading_time(sample));
     }
     return state;
   });

@@ -108,10 +108,10 @@ struct Watch {
 [[nodiscard]] Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
                                            const Watch& watch);
 
-/// The temperatures at a node, as a simulation through these samples has them. All ranks call it
-/// together.
+/// The temperatures at a node, as a simulation through these samples has them. `readings` may get
+/// what the sensors read at each node up to it. All ranks call it together.
 [[nodiscard]] Vector state_at(FullModel& model, const Matrix& schedule, const TimeSamples& samples,
-                              int node);
+                              int node, Matrix* readings = nullptr);
 
 /// The controls with a column for each sample.
 using SampledControls = std::function<Matrix(const TimeSamples&)>;

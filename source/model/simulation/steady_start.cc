@@ -58,8 +58,7 @@ std::optional<Vector> settled_start(const FullModel& model) {
   const Scenario& scenario = model.scenario();
   const FiniteElementModel& space = model.space();
   const StateLayout& layout = space.layout;
-  Vector before(length(scenario.controls));
-  for (int k = 0; k < length(before); ++k) before[k] = scenario.controls[k].switching.before;
+  const Vector before = scenario.controls_before();
   const bool is_steady = scenario.initial_state == InitialState::steady;
   if (model.varying() == nullptr) {
     if (!is_steady) return std::nullopt;

@@ -64,6 +64,9 @@ Changes::Changes(const Simulation& base, const Simulation& other,
                  const std::vector<Sensor>& sensors) {
   // A sensor that hardly moves shows the errors of the linear solves, and rounding.
   constexpr double least_share_of_spread = 1e-4;
+  // One that a closed loop now holds within this share of its way there keeps that way as its
+  // range.
+  constexpr double held_still = 0.1;
 
   const ObservedHistory& observed = base.observed;
   const double least_range = std::max(least_share_of_spread * observed.spread(),
@@ -89,11 +92,13 @@ Changes::Changes(const Simulation& base, const Simulation& other,
     // A heat flow may be unbounded just after a jump, so only its nodes count.
     const bool is_flow = sensors[k].quantity == Sensor::Quantity::heat_flow;
     const Vector readings = (is_flow ? base.sensors : base.history.readings).row(k);
-    const double range = readings.maxCoeff() - readings.minCoeff() +
-                         (sensors[k].quantity == Sensor::Quantity::temperature
-                              ? 0
-                              : least_share_of_spread * max_norm(readings)) +
-                         (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range);
+    const double own = readings.maxCoeff() - readings.minCoeff();
+    const double range =
+        (own < held_still * sensors[k].range_so_far ? sensors[k].range_so_far : own) +
+        (sensors[k].quantity == Sensor::Quantity::temperature
+             ? 0
+             : least_share_of_spread * max_norm(readings)) +
+        (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range);
     if (is_flow) {
       at_nodes =
           std::max(at_nodes, share(max_norm(base.sensors.row(k) - other.sensors.row(k)), range));

@@ -129,7 +129,9 @@ Matrix price_weights(const std::vector<Control>& controls, const TimeGrid& grid)
     const Control& control = controls[k];
     for (int step = 0; step < grid.steps && !control.price.is_zero(); ++step) {
       const Eigen::Vector2d moments =
-          step_moments([&](double time) { return control.price(&time); }, grid, step);
+          control.price.uses(0)
+              ? step_moments([&](double time) { return control.price(&time); }, grid, step)
+              : Eigen::Vector2d::Constant(control.price.number * grid.step(step) / 2);
       if (!moments.allFinite()) {
         throw InputError(
             control.price_place,
@@ -151,6 +153,9 @@ ControlCost::ControlCost(const Scenario& scenario, const Matrix& schedule) {
   const Matrix ends = step_ends(scenario.controls, schedule).topRows(count);
   const Matrix held = with_held_ends(scenario.controls, schedule).topRows(count);
   time = scenario.weights.time * grid.duration;
+  h1 = at_start =
+      scenario.start_weights(grid).dot((schedule.col(0) - scenario.controls_before()).cwiseAbs2()) /
+      2;
   for (int k = 0; k < grid.steps; ++k) {
     const double square = (ends.col(k) + held.col(k)).squaredNorm() / 4 +
                           (ends.col(k) - held.col(k)).squaredNorm() / 12;

@@ -53,6 +53,8 @@ struct ControlCost {
 
   double l2 = 0;
   double h1 = 0;
+  /// The part of that which is for the change at the start.
+  double at_start = 0;
   double time = 0;
 
   [[nodiscard]] double sum() const { return l2 + h1 + time; }

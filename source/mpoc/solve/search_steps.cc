@@ -70,9 +70,10 @@ void take_result(Solving& solving, const Search& search) {
     solving.move_to(search.incumbent.x.cwiseProduct(
         solving.formulation().visible(solving.scaled.units().variables)));
     solving.multipliers = search.incumbent.multipliers;
-    // A model in time may still change, and its bound would cost a search each time.
+    // A model in time may still change, and its bound would cost a search each time, unless this
+    // one has closed.
     if (!solving.options.prove_global && !solving.is_in_doubt &&
-        (solving.formulation().is_stated_in_full() || !program.has_choices()))
+        (solving.formulation().is_stated_in_full() || !program.has_choices() || search.is_closed()))
       take_bound(solving, search);
   } else if (search.is_infeasible()) {
     solving.finding = Finding::infeasible;

@@ -49,8 +49,10 @@ ControlProgram control_program(std::shared_ptr<const ReducedModel> model,
 }
 
 Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
-                         const Scenario& scenario, bool coarse_grids) {
-  Instance instance{{finest.formulation()}, !projection.is_accurate};
+                         const Scenario& scenario, bool coarse_grids,
+                         std::shared_ptr<const Formulation> formulated) {
+  Instance instance{{formulated ? std::move(formulated) : finest.formulation()},
+                    !projection.is_accurate};
   // A schedule of levels does not carry over from one grid to another.
   if (!coarse_grids || !finest.constraints->has_disjunctions() || scenario.has_levels())
     return instance;

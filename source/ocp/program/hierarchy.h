@@ -16,9 +16,10 @@ namespace orcon::ocp {
                                              const ControlProgram& about = {});
 
 /// That program as the finest grid, preceded by versions with fewer steps and modes if
-/// `coarse_grids` are wanted and worth their cost.
+/// `coarse_grids` are wanted and worth their cost. The program's formulation may be given.
 [[nodiscard]] Instance build_hierarchy(const ControlProgram& finest, const Projection& projection,
-                                       const Scenario& scenario, bool coarse_grids);
+                                       const Scenario& scenario, bool coarse_grids,
+                                       std::shared_ptr<const Formulation> formulated = nullptr);
 
 /// About the most memory that solving the problem takes, in bytes, by the search or by Ipopt.
 [[nodiscard]] double program_memory(const Scenario& scenario, int modes, bool with_ipopt);

@@ -17,6 +17,11 @@ int first_slack(const GridConstraints& constraints, const Instant& instant) {
          (is_late ? (constraints.slack_copies() - 1) * length(constraints.set().slacks) : 0);
 }
 
+/// For a statement about steps. The last node begins none, so it has room for the lead's.
+int slack_node_of(const Instant& instant, const TimeGrid& grid) {
+  return instant.is_lead() ? grid.steps : instant.step;
+}
+
 bool are_opposite(const LinearRow& a, const LinearRow& b) {
   const auto opposes = [](const auto& x, const auto& y) {
     return x.first == y.first && x.second == -y.second;
@@ -40,6 +45,9 @@ class PairWriter {
 
   void write() {
     add_node_statements();
+    for (const Timing timing : {Timing::steps, Timing::step_ends}) {
+      if (constraints_.has_lead()) add_statements(timing, {Instant::lead()});
+    }
     for (int step = 0; step < grid_.steps; ++step) {
       add_statements(Timing::steps, {{step}});
       add_statements(Timing::step_ends, {{step}, Instant::end_of(step)});
@@ -141,7 +149,8 @@ class PairWriter {
     if (std::count(timings.begin(), timings.end(), timing) == 0) return;
     std::vector<std::vector<HalfSpace>> sides;
     sides.reserve(ends.size());
-    for (const Instant& end : ends) sides.push_back(add_rows(timing, end, end.step));
+    for (const Instant& end : ends)
+      sides.push_back(add_rows(timing, end, slack_node_of(end, grid_)));
     for (const int k : indices(timing, &Sizes::pairs)) {
       for (const std::vector<HalfSpace>& own : sides) {
         for (const std::vector<HalfSpace>& other : sides) {
@@ -235,7 +244,9 @@ Matrix with_slacks(const ProgramRows& rows, const Vector& visible) {
   const auto set_least = [&](const Site& site) {
     const Instant& last = site.instants.back();
     const bool is_at_nodes = constraints.timings()[site.statement] == Timing::nodes;
-    auto slacks = inputs.col(is_at_nodes ? static_cast<int>(last.position()) : last.step)
+    auto slacks = inputs
+                      .col(is_at_nodes ? static_cast<int>(last.position())
+                                       : slack_node_of(last, constraints.grid()))
                       .segment(first_slack(constraints, last), length(set.slacks));
     const auto value = [&](int stated) -> double {
       if (const int own = constraints.rows().uses(stated).slack; own >= 0) return slacks[own];

@@ -188,7 +188,7 @@ ProgramRows::ProgramRows(std::shared_ptr<const GridConstraints> constraints,
       if (!constraints_->rows().uses(stated).any_sensor) continue;
       for (const Instant& instant : constraints_->instants(constraints_->timings()[statement])) {
         std::vector<LinearRow>& own = sensor_rows_[{stated, instant}] = table.rows(stated, instant);
-        if (!instant.is_limit) continue;
+        if (!instant.is_limit || instant.is_lead()) continue;
         for (const Instant& inner : table.inside(stated, instant.step)) {
           for (LinearRow& row : table.rows(stated, inner)) own.push_back(std::move(row));
         }
@@ -220,8 +220,9 @@ void ProgramRows::add_limit(const Limit& limit, ReadingTable& table) {
     double factor = 1;
     std::map<int, double> excess;
     if (limit.is_soft()) {
-      const int node = static_cast<int>(instant.position()) +
-                       (limit.timing == Timing::steps || instant.is_inside() ? 1 : 0);
+      const int node =
+          static_cast<int>(instant.position()) +
+          ((limit.timing == Timing::steps && !instant.is_lead()) || instant.is_inside() ? 1 : 0);
       const double counted = node == 0 || node == steps ? 0.5 : 1;
       factor = std::sqrt(constraints_->weight_of(limit, instant) / counted);
       excess[node * stages_.controls() + length(scenario.controls) + limit.excess] = -1;

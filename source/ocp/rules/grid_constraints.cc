@@ -17,7 +17,8 @@ GridConstraints::GridConstraints(const Scenario& scenario, const TimeGrid& grid,
       at_all_times_(at_all_times),
 
       statement_of_(set().stated.size(), -1),
-      skips_start_(set().stated.size(), false) {
+      skips_start_(set().stated.size(), false),
+      has_lead_(skips_start_) {
   for (int statement = 0; statement < length(set().rule.parts); ++statement)
     add_statement(statement);
   for (const ConstraintSet::Soft& statement : set().soft) add_soft(statement);
@@ -56,7 +57,17 @@ void GridConstraints::waive_start(const Rule& rule) {
   }
   const RowUses uses = rows_.uses(rule);
   for (const int row : rule.rows())
-    skips_start_[row] = uses.sensor && !uses.present_control && !uses.rate && !uses.horizon;
+    skips_start_[row] =
+        (uses.sensor || uses.window > 0) && !uses.present_control && !uses.rate && !uses.horizon;
+}
+
+void GridConstraints::note_leads(const Rule& rule) {
+  if (rule.row < 0 && rule.needed == length(rule.parts)) {
+    for (const Rule& part : rule.parts) note_leads(part);
+    return;
+  }
+  const bool counts = rows_.uses(rule).has_lead();
+  for (const int row : rule.rows()) has_lead_[row] = counts;
 }
 
 void GridConstraints::add_statement(int statement) {
@@ -64,6 +75,7 @@ void GridConstraints::add_statement(int statement) {
   const RowUses uses = rows_.uses(rule);
   for (const int row : rule.rows()) statement_of_[row] = statement;
   waive_start(rule);
+  note_leads(rule);
   std::vector<Limit> own;
   const auto bulges_somewhere = [&](int row) {
     const std::vector<Instant> edges = edges_.of({row});
@@ -78,6 +90,7 @@ void GridConstraints::add_statement(int statement) {
       split(rule, {}, own)) {
     for (Limit& limit : own) {
       waive_start(Rule::of_row(limit.stated));
+      note_leads(Rule::of_row(limit.stated));
       find_inner_instants(limit);
     }
     limits_.insert(limits_.end(), own.begin(), own.end());
@@ -109,6 +122,7 @@ void GridConstraints::add_soft(const ConstraintSet::Soft& statement) {
   }
   for (Limit& limit : own) {
     limit.penalty = statement.penalty;
+    note_leads(Rule::of_row(limit.stated));
     soften(limit, scenario_.penalties[statement.penalty].weight);
     // A penalty counts at the nodes alone.
     find_inner_instants(limit);
@@ -181,6 +195,7 @@ std::vector<Instant> GridConstraints::instants(Timing timing) const {
   std::vector<Instant> all;
   for (int step = 0; step < grid_.steps && timing < Timing::once; ++step) {
     all.push_back({step});
+    if (step == 0 && timing != Timing::nodes && has_lead()) all.push_back(Instant::lead());
     if (timing == Timing::step_ends) all.push_back(Instant::end_of(step));
   }
   if (timing == Timing::nodes || timing == Timing::once)
@@ -238,6 +253,9 @@ void GridConstraints::for_each_site(const std::function<void(const Site&)>& visi
     visit_all(Timing::nodes,
               at_all_times_ ? std::vector<Instant>{{node - 1}, own} : std::vector{own});
   }
+  for (const Timing timing : {Timing::steps, Timing::step_ends}) {
+    if (has_lead()) visit_all(timing, {Instant::lead()});
+  }
   for (int step = 0; step < grid_.steps; ++step) {
     const Instant start{step};
     visit_all(Timing::steps, {start});
@@ -257,6 +275,7 @@ bool GridConstraints::is_outside_its_phase(int stated, const Instant& instant) c
   const RowUses& uses = rows_.uses(stated);
   const Timing timing = timing_of(uses);
   if (timing == Timing::once) return false;
+  if (instant.is_lead()) return phase.first > 0;
   if (timing == Timing::nodes)
     return instant.position() < phase.first || instant.position() > phase.last();
   return instant.step < phase.first || instant.step + (uses.held_rate ? 1 : 0) >= phase.last();
@@ -270,8 +289,10 @@ bool GridConstraints::is_waived(int stated, const Instant& instant) const {
                               position > stretches_[statement].last))
     return true;
   const double window = rows_.uses(stated).window;
+  const double known_from = scenario_.past.is_empty() ? grid_.start : scenario_.past.times[0];
+  if (window > 0 && grid_.time(position) - known_from < window * (1 - time_rounding)) return true;
+  if (instant.is_lead()) return !has_lead_[stated];
   return (position == 0 && skips_start_[stated]) ||
-         (window > 0 && grid_.time(position) - grid_.start < window * (1 - time_rounding)) ||
          (rows_.uses(stated).held_rate && instant.step + 1 == grid_.steps);
 }
 

@@ -105,6 +105,11 @@ class GridConstraints {
   /// Two if some slacks are needed at both ends of a step apart.
   [[nodiscard]] int slack_copies() const { return slack_copies_; }
 
+  /// Whether some rule counts at the lead.
+  [[nodiscard]] bool has_lead() const {
+    return std::find(has_lead_.begin(), has_lead_.end(), true) != has_lead_.end();
+  }
+
   [[nodiscard]] std::vector<Instant> instants(Timing timing) const;
   /// Those at which it is due.
   [[nodiscard]] std::vector<Instant> instants(const Limit& limit) const;
@@ -121,7 +126,8 @@ class GridConstraints {
 
   /// Whether a row counts as met there, whatever its value. No control can change what a sensor
   /// reads at t = 0, a control that holds has no rate in the last step, a moving window must
-  /// lie within the horizon, and a phase's rule counts within that phase.
+  /// lie within what is known, a phase's rule counts within that phase, and only a rule with a rate
+  /// counts at the lead.
   [[nodiscard]] bool is_waived(int stated, const Instant& instant) const;
 
   /// Takes each row wherever it holds, which may find a fault in the input.
@@ -147,6 +153,7 @@ class GridConstraints {
   void add_soft(const ConstraintSet::Soft& statement);
   void soften(Limit& limit, double weight);
   void waive_start(const Rule& rule);
+  void note_leads(const Rule& rule);
 
   const Scenario& scenario_;
   TimeGrid grid_;
@@ -161,6 +168,7 @@ class GridConstraints {
   /// For each stated row. Soft ones have no statement.
   std::vector<int> statement_of_;
   std::vector<bool> skips_start_;
+  std::vector<bool> has_lead_;
   /// A row and a step.
   std::set<std::pair<int, int>> failing_tests_;
   /// May be empty.

@@ -81,10 +81,11 @@ double GroundRow::value(const Matrix& schedule, const SensorHistory& history) co
 }
 
 RowUses& RowUses::operator|=(const RowUses& other) {
-  for (const auto flag : {&RowUses::time, &RowUses::held_control, &RowUses::linear_control,
-                          &RowUses::sensor, &RowUses::rate, &RowUses::held_rate, &RowUses::horizon,
-                          &RowUses::present_control, &RowUses::past, &RowUses::starts,
-                          &RowUses::any_sensor, &RowUses::inner_time, &RowUses::is_approximate})
+  for (const auto flag :
+       {&RowUses::time, &RowUses::held_control, &RowUses::linear_control, &RowUses::sensor,
+        &RowUses::rate, &RowUses::held_rate, &RowUses::loose_rate, &RowUses::horizon,
+        &RowUses::present_control, &RowUses::past, &RowUses::starts, &RowUses::any_sensor,
+        &RowUses::inner_time, &RowUses::is_approximate})
     this->*flag = this->*flag || other.*flag;
   window = std::max(window, other.window);
   return *this;
@@ -107,8 +108,10 @@ Grounder::Grounder(const Scenario& scenario, const TimeGrid& grid)
   for (const DerivedQuantity& derived : set.derived) {
     const Formula& operand = operands_.emplace_back(derived.operand);
     const auto [first, last] = scope_of(derived);
-    if (derived.kind == DerivedQuantity::Kind::integral && derived.span == 0)
-      integrals_[length(operands_) - 1] = integral_of(operand, first, last);
+    if (!derived.is_integral() || derived.span > 0) continue;
+    GroundRow& integral = integrals_[length(operands_) - 1] = integral_of(operand, first, last);
+    if (derived.kind == DerivedQuantity::Kind::total)
+      integral.controls.constant += scenario.total_so_far(derived);
   }
   for (const Expression& row : set.stated) {
     stated_.emplace_back(row);
@@ -159,8 +162,14 @@ RowUses Grounder::uses_of(const Expression& formula) const {
       (derived.kind == DerivedQuantity::Kind::rate ? uses.rate : uses.horizon) = true;
     }
     uses.held_rate = uses.rate && inner.held_control;
+    for (int k = 0; k < controls_ && uses.rate; ++k) {
+      const Control& control = scenario_.controls[k];
+      uses.loose_rate |=
+          derived.operand.uses(1 + k) && (!control.switching.knows_before || control.constancy);
+    }
+    uses.loose_rate |= uses.rate && (inner.any_sensor || !inner.present_control);
     uses.any_sensor = inner.any_sensor;
-    uses.inner_time = inner.time || derived.kind == DerivedQuantity::Kind::integral;
+    uses.inner_time = inner.time || derived.is_integral();
   }
   return uses;
 }
@@ -173,6 +182,10 @@ RowUses Grounder::uses(const Rule& rule) const {
 
 void Grounder::add_control(LinearRow& row, int control, const Instant& instant,
                            double factor) const {
+  if (instant.is_lead()) {
+    row.constant += factor * scenario_.controls[control].switching.before;
+    return;
+  }
   const double share = scenario_.controls[control].holds ? 0 : instant.share;
   const int entry = instant.step * controls_ + control;
   if (share < 1) add_term(row.coefficients, entry, (1 - share) * factor);
@@ -201,23 +214,56 @@ GroundRow Grounder::derived_at(int index, const Instant& instant) const {
     return ground(operands_[index], Instant::of_node(grid_, node));
   };
   if (kind == Kind::past) return past_of(operands_[index], instant, span);
-  if (span > 0) {
-    const double from = std::max(position_before(instant, span), 0.0);
-    if (kind == Kind::integral) return integral_of(operands_[index], from, instant.position());
-    GroundRow count;
-    for (int step = static_cast<int>(from); step < instant.position(); ++step)
-      count.starts[step * controls_ + operand.variable - 1] = 1;
-    return count;
-  }
-  if (kind == Kind::integral) return integrals_.at(index);
+  if (span > 0) return window_of(index, instant);
+  if (kind == Kind::integral || kind == Kind::total) return integrals_.at(index);
   const auto [first, last] = scope_of(scenario_.constraints.derived[index]);
   if (kind == Kind::initial) return at_node(first);
   // A phase ends with the value that has held until then.
   if (kind == Kind::final) return ground(operands_[index], {last - 1, 1, last < grid_.steps});
+  if (instant.is_lead()) return rate_at_lead(operands_[index]);
   GroundRow rate;
   rate.add(at_node(instant.step + 1), 1 / grid_.step(instant.step));
   rate.add(at_node(instant.step), -1 / grid_.step(instant.step));
   return rate;
+}
+
+GroundRow Grounder::rate_at_lead(const Formula& operand) const {
+  GroundRow rate;
+  rate.add(ground(operand, {}), 1 / scenario_.step_before(grid_));
+  rate.add(ground(operand, Instant::lead()), -1 / scenario_.step_before(grid_));
+  return rate;
+}
+
+GroundRow Grounder::jump_in(const Formula& formula) const {
+  const std::vector<DerivedQuantity>& derived = scenario_.constraints.derived;
+  GroundRow row;
+  for (const auto& [variable, coefficient] : formula.at(grid_.start).coefficients) {
+    const int index = variable - first_derived_;
+    if (index >= 0 && index < length(derived) && derived[index].kind == DerivedQuantity::Kind::rate)
+      row.add(rate_at_lead(operands_[index]), coefficient);
+  }
+  return row;
+}
+
+GroundRow Grounder::window_of(int index, const Instant& instant) const {
+  const DerivedQuantity& derived = scenario_.constraints.derived[index];
+  const int control = derived.operand.variable - 1;
+  const double begin = position_before(instant, derived.span);
+  const double from = std::max(begin, 0.0);
+  GroundRow row;
+  if (derived.is_integral()) row = integral_of(operands_[index], from, instant.position());
+  for (int step = static_cast<int>(from); !derived.is_integral() && step < instant.position();
+       ++step)
+    row.starts[step * controls_ + control] = 1;
+  const Past& past = scenario_.past;
+  if (begin >= 0 || past.is_empty()) return row;
+  const double time = grid_.time(instant.position()) - derived.span;
+  const auto [place, is_new] = of_past_.try_emplace({index, time});
+  if (is_new)
+    place->second = derived.is_integral() ? past.integral(derived.operand, time)
+                                          : past.turned_on(control, time);
+  row.controls.constant += place->second;
+  return row;
 }
 
 double Grounder::position_before(const Instant& instant, double span) const {
@@ -238,8 +284,14 @@ GroundRow Grounder::past_of(const Formula& operand, const Instant& instant, doub
                             instant.is_limit});
   const LinearRow linear = operand.at(instant.time(grid_) - span);
   GroundRow row{{{}, linear.constant}, {}};
-  for (const auto& [variable, coefficient] : linear.coefficients)
-    row.controls.constant += coefficient * scenario_.controls[variable - 1].switching.before;
+  const Past& past = scenario_.past;
+  for (const auto& [variable, coefficient] : linear.coefficients) {
+    row.controls.constant +=
+        coefficient * (past.is_empty()
+                           ? scenario_.controls[variable - 1].switching.before
+                           : past.value(variable - 1, grid_.time(instant.position()) - span,
+                                        instant.share == 1 || instant.is_limit));
+  }
   return row;
 }
 
@@ -285,7 +337,8 @@ GroundRow Grounder::integral_in(const Formula& operand, int step, double from, d
 }
 
 GroundRow Grounder::at(int stated, const Instant& instant) const {
-  GroundRow row = ground(stated_[stated], instant);
+  const bool is_jump = instant.is_lead() && uses_[stated].rate && !uses_[stated].held_rate;
+  GroundRow row = is_jump ? jump_in(stated_[stated]) : ground(stated_[stated], instant);
   const Text& text = scenario_.constraints.row_texts[stated];
   bool is_finite = std::isfinite(row.controls.constant);
   for (const auto& term : row.controls.coefficients) is_finite &= std::isfinite(term.second);

@@ -24,6 +24,10 @@ struct Instant {
   }
   [[nodiscard]] static Instant end_of(int step) { return {step, 1, true}; }
 
+  /// The end of the step before the horizon, whose rate leads to the first values.
+  [[nodiscard]] static Instant lead() { return {0, 0, true}; }
+  [[nodiscard]] bool is_lead() const { return is_limit && step == 0 && share == 0; }
+
   /// The time in steps.
   [[nodiscard]] double position() const { return step + share; }
   [[nodiscard]] double time(const TimeGrid& grid) const {
@@ -63,6 +67,8 @@ struct RowUses {
   bool rate = false;
   /// A rate of a control that holds, which the last step does not have.
   bool held_rate = false;
+  /// A rate with a sensor, or with a control whose value before the horizon is not known.
+  bool loose_rate = false;
   /// An integral, or an initial or final value.
   bool horizon = false;
   /// A control at the instant itself, and one at an earlier time.
@@ -84,6 +90,7 @@ struct RowUses {
   [[nodiscard]] bool is_known() const {
     return !held_control && !linear_control && !sensor && !rate && !horizon && window == 0;
   }
+  [[nodiscard]] bool has_lead() const { return rate && !loose_rate; }
   RowUses& operator|=(const RowUses& other);
 };
 
@@ -119,6 +126,11 @@ class Grounder {
   [[nodiscard]] GroundRow ground(const Formula& formula, const Instant& instant) const;
   void add_control(LinearRow& row, int control, const Instant& instant, double factor) const;
   [[nodiscard]] GroundRow derived_at(int index, const Instant& instant) const;
+  [[nodiscard]] GroundRow rate_at_lead(const Formula& operand) const;
+  /// A linear control does not jump, so only the rates of such a row count at the lead.
+  [[nodiscard]] GroundRow jump_in(const Formula& formula) const;
+  /// Over a moving window, with what has been applied before the horizon.
+  [[nodiscard]] GroundRow window_of(int index, const Instant& instant) const;
   [[nodiscard]] GroundRow past_of(const Formula& operand, const Instant& instant,
                                   double span) const;
   /// The first and the last node of what a derived quantity is about.
@@ -140,6 +152,8 @@ class Grounder {
   std::vector<RowUses> uses_;
   /// For each derived quantity that is an integral over the horizon.
   std::map<int, GroundRow> integrals_;
+  /// Of the past, by the derived quantity and the time from which it counts.
+  mutable std::map<std::pair<int, double>, double> of_past_;
   /// Over whole steps, which moving windows share.
   mutable std::map<std::pair<const Expression*, int>, GroundRow> of_steps_;
 };

@@ -11,8 +11,11 @@ it was.
 # NumPy comes first. An environment with its own BLAS would otherwise get the system's, and crash.
 import numpy  # noqa: F401
 
-from ._core import InputError, version as __version__
-from ._job import Job, load
+from ._core import InputError, MissingFileError, version as __version__
+from ._job import Job, load, loads
+from ._models import Estimate, StateSpace
 from ._result import Result
+from ._state import State
 
-__all__ = ["InputError", "Job", "Result", "__version__", "load"]
+__all__ = ["Estimate", "InputError", "Job", "MissingFileError", "Result", "State", "StateSpace",
+           "__version__", "load", "loads"]

@@ -36,15 +36,20 @@ def items_of(call: str, mapping: Any) -> list[tuple[Any, Any]]:
     return list(mapping.items())
 
 
-def setting_of(name: object, value: object) -> bytes:
+def _setting_of(call: str, name: object, value: object) -> bytes:
     """As the option --set takes it."""
     if "=" in str(name):
-        refuse("load", f"the name {name!r} holds an '='", "Write it like {'Time/Steps': 480}.")
+        refuse(call, f"the name {name!r} holds an '='", "Write it like {'Time/Steps': 480}.")
     if isinstance(value, np.ndarray):
         value = value.ravel().tolist()
     if isinstance(value, (list, tuple)):
         value = ("; " if str(name).lower().endswith("list") else ", ").join(map(str, value))
     return encoded(f"{name} = {value}")
+
+
+def settings_of(call: str, settings: Any) -> list[bytes]:
+    given = items_of(call, {} if settings is None else settings)
+    return [_setting_of(call, *item) for item in given]
 
 
 def numbers_of(call: str, what: str, values: Any) -> list[float]:
@@ -64,3 +69,8 @@ def number_of(call: str, what: str, value: object) -> float:
     if len(numbers) != 1:
         refuse(call, f"{what} has {len(numbers)} values", "Give one number.")
     return numbers[0]
+
+
+def lists_of(call: str, controls: Any) -> dict[bytes, list[float]]:
+    return {encoded(name): numbers_of(call, repr(name), values)
+            for name, values in items_of(call, {} if controls is None else controls)}
