@@ -164,7 +164,8 @@ class Logs(FitTest):
         fit = self.fit(file, columns + ', weather: "Out"', *table)
         self.assert_constants(fit, {"loss": 2, "mass": 500}, 1e-5)
 
-        self.assertIn("no column for the table 'weather'", self.fit(file, columns, *table, status=2))
+        self.assertIn("no column for the table 'weather'",
+                      self.fit(file, columns, *table, status=2))
         self.assertRegex(self.fit(file, columns, *table, "Table weather/Rows = 0, 20; 100, 20",
                                   status=2), "(?s)does not cover 0 to 1200.*experiment 'test'")
         self.fit(file, columns, *table, "Table weather/Rows = 0, 20; 1200, 20")
@@ -227,7 +228,7 @@ class Logs(FitTest):
                 (file, ["Constants/span = 2 * mass", "Time/End time = span"],
                  "'mass' cannot be unknown, since it sets 'Time/End time'"),
                 (plate, ["Mesh/Depth = transfer / 100"], "'transfer' cannot.*'Mesh/Depth'"),
-                (file, ["Experiment test/Columns = block: blok"], "column 'blok'.*log.csv.*'block'"),
+                (file, ["Experiment test/Columns = block: blok"], "'blok'.*log.csv.*'block'"),
                 (file, ["Experiment test/Columns = blok: 3"], "names 'blok', which is no control"),
                 (file, ["Experiment test/Columns = block"], "like 'name: value'"),
                 (file, ["Experiment test/Constants = air: 22,2"], "decimal comma"),
