@@ -73,7 +73,8 @@ def fits(programs: Programs) -> Iterator[Row]:
         readings = write_log(orcon, "fit_plate", {"conductivity": 15, "capacity": 3.9e6,
                                                   "transfer": 80}, heater, 0.2, file)
         yield against_scipy(orcon, "fit_plate", {"Experiment test/File": file},
-                            {"conductivity": 30, "capacity": 2e6, "transfer": 150}, heater, readings)
+                            {"conductivity": 30, "capacity": 2e6, "transfer": 150}, heater,
+                            readings)
         furnace = {"furnace": np.interp(np.arange(481), [0, 120, 300, 400, 480],
                                         [400, 1100, 1100, 100, 100])}
         readings = write_log(orcon, "fit_billet", {"emissivity": 0.8, "transfer": 25, "cold": 50,

@@ -2,6 +2,7 @@
 
 import resource
 import time
+from collections import Counter
 from pathlib import Path
 from statistics import mean, median
 from typing import Any, Iterator
@@ -18,15 +19,15 @@ def resident_megabytes() -> float:
 
 
 def time_steps(module: Any, problem: str, settings: dict[str, int], count: int,
-               aim: str) -> Iterator[Row]:
+               aim: str, lead: int = 1) -> Iterator[Row]:
     start = time.perf_counter()
     job = module.load(parameter_file(problem), settings)
     result = job.solve()
     first = time.perf_counter() - start
     seconds, excesses = [], []
-    for _ in range(count):
+    for number in range(count):
         start = time.perf_counter()
-        job.advance(result)
+        job.advance(result, lead if number == 0 else 1)
         result = job.solve()
         seconds.append(time.perf_counter() - start)
         excesses.append(result.objective / job.solve(effort=1).objective)
@@ -36,25 +37,55 @@ def time_steps(module: Any, problem: str, settings: dict[str, int], count: int,
            f"{mean(excesses):.4f}", "")
 
 
-def thousand_steps(module: Any) -> Row:
-    job = module.load(parameter_file("floor"), DAY)
+def many_steps(module: Any) -> Iterator[Row]:
+    """With forecasts, readings, an unknown that drifts, and rules that look back."""
+    job = module.load(parameter_file("tank"), {
+        "Time/End time": 6 * 3600, "Time/Steps": 12, "Unknown gains/Deviation": 300,
+        "Unknown gains/Drift": 1, "Output/Report": False,
+        "Constraints/List": "0 <= pump <= 3; abs(rate(pump)) <= 1/1800; total(pump) <= 1e9; "
+                            "integral(pump, 8*3600) <= 16*3600",
+        "Penalty limits/List": "30 <= tank <= 55; comfort - 1 <= room <= 24"})
     rows = np.loadtxt(ROOT / "parameters" / "floor.csv", delimiter=",", skiprows=1)[:24]
-    sizes = []
-    for _ in range(1100):
-        hours = np.arange(26) + int(job.times[0] // 3600)
+    random = np.random.default_rng(0)
+    sizes, seconds = [], []
+    for _ in range(10_000):
+        start = time.perf_counter()
+        hours = np.arange(8) + int(job.times[0] // 3600)
         for column, name in enumerate(("outdoor", "comfort", "tariff"), 1):
             job.set_table(name, 3600 * hours, rows[hours % 24, column])
         result = job.solve()
         job.advance(result)
-        job.observe({"north_floor": result.sensors["north_floor"][1]})
+        job.estimate({"room": result.sensors["room"][1] + random.normal(0, 0.1)})
+        seconds.append(time.perf_counter() - start)
         sizes.append(resident_megabytes())
-    return ratio("floor: memory after 1,100 / 100 steps", sizes[-1], sizes[99], "1", "MB")
+    title = "tank, the last / the second 500 of 10,000 steps"
+    yield ratio(f"{title}: time", median(seconds[-500:]), median(seconds[500:1000]), "1")
+    yield ratio(f"{title}: memory", sizes[-1], sizes[999], "1", "MB")
+
+
+def deadlines(module: Any) -> Iterator[Row]:
+    for problem in ("floor", "platen", "billet", "hot_plate"):
+        job = module.load(parameter_file(problem), DAY if problem == "floor" else {})
+        job.advance(job.solve())
+        job.set({"Solver/Time limit": 0.1})
+        seconds, origins = [], Counter[str]()
+        for _ in range(12):
+            start = time.perf_counter()
+            result = job.solve()
+            seconds.append(time.perf_counter() - start)
+            origins[result.origin] += 1
+            job.advance(result)
+        counts = ", ".join(f"{count} {origin}" for origin, count in origins.items())
+        yield ratio(f"{problem}, {counts}: the slowest step / its limit", max(seconds), 0.1,
+                    "<= 1.5")
 
 
 def loop(programs: Programs) -> Iterator[Row]:
     module = programs.module()
     # MPI's start is not counted.
     module.load(parameter_file("disjunctive"))
+    yield from time_steps(module, "barrel", {}, 24, "<= 0.5, aim 0.1", lead=30)
     yield from time_steps(module, "floor", DAY, 48, "<= 0.5, aim 0.1")
     yield from time_steps(module, "platen", {}, 8, "")
-    yield thousand_steps(module)
+    yield from deadlines(module)
+    yield from many_steps(module)
