@@ -60,7 +60,12 @@ class Relay:
                 yield list(levels), cost
 
 
-def random_rule(chance, y):
+def changes(control, before):
+    """From step to step, and from a `Before` that is given."""
+    return np.diff(control if before is None else [before * ONE, *control], axis=0)
+
+
+def random_rule(chance, y, before):
     """A statement, and a function from what is on to the rows that must then be at most zero."""
     level, point = round(chance.uniform(0.3, 1.6), 2), chance.randrange(VERTICES)
     own, steps = y[point], range(STEPS)
@@ -76,7 +81,7 @@ def random_rule(chance, y):
          always([*(own[1:] - level * ONE), *(level / 3 * STEP * k * ONE - own[k]
                                              for k in range(1, STEPS + 1))])),
         (f"rate(y{point}) <= {2 * level}", always(own[1:] - own[:-1] - 2 * level * STEP * ONE)),
-        (f"rate(a) >= -{8 * level}", always(A[:-1] - A[1:] - 8 * level * STEP * ONE)),
+        (f"rate(a) >= -{8 * level}", always(-changes(A, before) - 8 * level * STEP * ONE)),
         (f"integral(a + b) >= {level}", always([level * ONE - STEP * (A + B).sum(0)])),
         (f"integral(y{point}) <= {level / 2}", always([TRAPEZOID @ own - level / 2 * ONE])),
         (f"final(y{point}) >= {level}", always([level * ONE - own[-1]])),
@@ -98,7 +103,8 @@ class Problem:
                 [(0, 0), (1, 1), (3, 3)], [(-1, -1), (0, 0), (2, 2)], [(1, 1), (2, 2)]])),
             Relay(chance, "b", two)]
         self.most_c = chance.choice((0, 1, 3)) if is_mixed else 0
-        self.rules = [random_rule(chance, y) for _ in range(chance.randint(1, 3))]
+        before = [relay.before for relay in self.relays]
+        self.rules = [random_rule(chance, y, before[0]) for _ in range(chance.randint(1, 3))]
         l2, h1 = chance.choice((0, 0.2)), chance.choice((0, 0, 0.01))
         price, weight = chance.choice((-1, 0.3)), chance.choice((0, 8))
         self.settings = [
@@ -111,7 +117,7 @@ class Problem:
         self.prices = STEP * (price * A.sum(0) + (STEP * np.arange(0.5, STEPS) - 0.7) @ B
                               + 0.1 * C.sum(0))
         self.squares = np.vstack([math.sqrt(l2 * STEP) * UNITS[:-1], *(
-            math.sqrt(h1 / STEP) * (w[1:] - w[:-1]) for w in (A, B, C))])
+            math.sqrt(h1 / STEP) * changes(*own) for own in zip((A, B, C), (*before, None)))])
         self.soft = np.sqrt(weight * TRAPEZOID)[:, None] * (
             np.outer(STEP * np.arange(STEPS + 1), ONE) - y[2])
 
