@@ -102,7 +102,9 @@ class Job:
             count = max(min(operator.index(steps), sys.maxsize), -sys.maxsize)
         except TypeError:
             refuse("advance", f"'steps' is {steps!r}", "Give a whole number.")
-        if result is None or (result.origin is None and applied is not None):
+        # A result without times is of another kind of problem, which the session refuses.
+        if result is None or (result.origin is None
+                              and (applied is not None or len(result.times) == 0)):
             return self._session.advance([], [], [], 0, None, given, count)
         if result.origin is None:
             refuse("advance", f"the result has no schedule: {result.summary['message']}",
