@@ -169,9 +169,9 @@ class Problem:
             self.require(f"integral({name}) <= {total * unit * self.step}",
                          lambda w: w[name].sum() / unit - total)
         if chance.random() < 0.2:
-            jump = np.abs(np.diff(planted)).max() + 0.001
+            jump = np.abs(np.diff(planted, prepend=control.before / unit)).max() + 0.001
             self.require(f"abs(rate({name})) <= {jump * unit / self.step}",
-                         lambda w: np.abs(np.diff(w[name])) / unit - jump)
+                         lambda w: np.abs(np.diff(w[name], prepend=control.before)) / unit - jump)
 
     def add_sensor_rules(self, sensors):
         chance = self.chance
