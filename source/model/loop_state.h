@@ -64,7 +64,7 @@ struct LoopState {
   /// The last schedule that was applied, with a column for each of its times.
   std::vector<double> plan_times = {};
   Matrix plan = {};
-  /// The size of the reduced model that it needed, or 0.
+  /// The modes that it needed, as the summary counts them, or 0.
   int modes = 0;
 };
 

@@ -22,7 +22,7 @@ struct HeatTask {
   std::function<bool()> stop = {};
   /// The controls, node by node, about which a body that varies is first linearised. May be empty.
   Vector start = {};
-  /// The size of the reduced model that those controls have needed in an earlier horizon, or 0.
+  /// The modes that those controls have needed in an earlier horizon, or 0.
   int modes = 0;
 };
 

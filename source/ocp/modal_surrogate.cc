@@ -46,8 +46,9 @@ Projection ModalSurrogate::reduce(const std::function<Projection(Reduction&)>& c
 }
 
 Projection ModalSurrogate::inherited_for(const Matrix& controls) const {
-  Projection projection =
-      reduce([&](Reduction& reduction) { return reduction.as_before(controls, task_.modes); });
+  Projection projection = reduce([&](Reduction& reduction) {
+    return reduction.as_before(controls, reduction.size_with(task_.modes));
+  });
   projection.fitted_tolerance = scenario_.reduction_tolerance;
   projection.is_inherited = true;
   return projection;

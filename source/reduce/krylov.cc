@@ -283,6 +283,12 @@ Projection Reduction::as_before(const Matrix& controls, int size) {
                                                       : of_size(size, true);
 }
 
+int Reduction::size_with(int modes) const {
+  const std::vector<int>& lifted = basis_->projection.lifted;
+  const int followed = length(followed_controls(lifted, model_.scenario().controls));
+  return length(lifted) + std::max(modes - followed, 1);
+}
+
 Eigen::Ref<const Matrix> Reduction::vectors(int size) const { return basis_->vectors(size); }
 
 void Reduction::guide_solves() {

@@ -35,6 +35,8 @@ class Reduction {
   /// In place of `rough` and of `fitted_to`, for a horizon like one that has needed this size.
   /// Where time is resolved, it has the fewest substeps that will do for these controls.
   [[nodiscard]] Projection as_before(const Matrix& controls, int size);
+  /// The size of a model with so many modes, some of which only follow a control.
+  [[nodiscard]] int size_with(int modes) const;
 
   /// The first vectors of the basis, at this rank's vertices.
   [[nodiscard]] Eigen::Ref<const Matrix> vectors(int size) const;

@@ -91,6 +91,16 @@ class Advance(ModuleTest):
             in_turns.advance(plan)
         self.assert_same_sensors(in_turns.simulate(), at_once.simulate(), 1e-4)
 
+    def test_a_plant_at_its_set_points_keeps_its_modes(self):
+        job = orcon.load(ROOT / "benchmarks" / "problems" / "barrel.prm")
+        job.advance(job.solve(), 30)
+        modes = set()
+        for _ in range(4):
+            result = job.solve()
+            modes.add(result.summary["reduction"]["modes"])
+            job.advance(result)
+        self.assertEqual(len(modes), 1, modes)
+
     def test_a_day_of_the_floor_keeps_its_rules(self):
         job = orcon.load(at_nodes("floor"), {"Time/End time": 86400, "Time/Steps": 48})
         applied = []
