@@ -30,9 +30,10 @@ class HeatCosts {
   /// The parts that depend on temperatures are scaled to the whole.
   [[nodiscard]] ObjectiveParts split(double whole, const Course& course) const;
 
- private:
   /// For each control.
   [[nodiscard]] Vector prices(const RuleCheck& check) const;
+
+ private:
   [[nodiscard]] Vector start_costs(const RuleCheck& check) const;
 
   const Scenario& scenario_;

@@ -91,7 +91,7 @@ class Advance(ModuleTest):
             in_turns.advance(plan)
         self.assert_same_sensors(in_turns.simulate(), at_once.simulate(), 1e-4)
 
-    def test_a_plant_at_its_set_points_keeps_its_modes(self):
+    def test_a_plant_at_its_set_points_keeps_its_modes_and_its_accuracy(self):
         job = orcon.load(ROOT / "benchmarks" / "problems" / "barrel.prm")
         job.advance(job.solve(), 30)
         modes = set()
@@ -100,6 +100,11 @@ class Advance(ModuleTest):
             modes.add(result.summary["reduction"]["modes"])
             job.advance(result)
         self.assertEqual(len(modes), 1, modes)
+        # Prices are nearly all of J here, so the check takes few substeps.
+        result = job.solve()
+        job.set({"Time/Tolerance": 1e-6})
+        exact = job.simulate({name: values[:-1] for name, values in result.controls.items()})
+        self.assertAlmostEqual(result.objective / exact.objective, 1, delta=1e-4)
 
     def test_a_day_of_the_floor_keeps_its_rules(self):
         job = orcon.load(at_nodes("floor"), {"Time/End time": 86400, "Time/Steps": 48})

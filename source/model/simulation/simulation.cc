@@ -147,7 +147,7 @@ class Pass {
       state += part->state();
     }
     const Vector deviation = next_deviation(sample, state);
-    norm_.add(deviation);
+    if (scenario_.desired_state || deviation_ || desired_) norm_.add(deviation);
     const auto* varying = dynamic_cast<const NewtonTrajectory*>(parts_[0].get());
     if (varying != nullptr)
       ledger_->add_varying(sample, varying->balance(), varying->stored(), controls_.col(sample));
@@ -235,7 +235,8 @@ class Pass {
     result_.objective += cost.sum();
     result_.mean_deviation = std::sqrt(integral / (volume_ * end));
     result_.negligible_objective =
-        all_weights * std::pow(negligible_deviation * result_.observed.spread(), 2) / 2;
+        std::max(watch_.prices,
+                 all_weights * std::pow(negligible_deviation * result_.observed.spread(), 2) / 2);
     result_.warnings = reach_.warnings();
     if (watch_.trace != nullptr) watch_.trace->errors = errors_;
     if (!ledger_) return;

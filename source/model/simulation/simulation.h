@@ -51,7 +51,8 @@ struct Simulation {
   /// For each sensor that is a max or a min.
   std::map<int, Spot> sensor_spots;
   TimeSamples samples;
-  /// What J would be for deviations that are too small to count beside the temperatures' range.
+  /// What J would be for deviations that are too small to count beside the temperatures' range, or
+  /// the watch's prices if they are more.
   double negligible_objective = 0;
   /// At this rank's vertices.
   Vector last_state;
@@ -89,6 +90,8 @@ struct Watch {
   /// A change by the last halving that will do for such readings, although it is above the
   /// tolerance.
   std::function<double(const SensorHistory&)> tolerated_change = {};
+  /// The size of the prices in J. A change of the rest counts as a share of at least this.
+  double prices = 0;
   /// If given, there is one run through these, or through shorter ones where Newton's method needs
   /// them.
   const TimeSamples* samples = nullptr;
