@@ -3,6 +3,7 @@
 import resource
 import time
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 from statistics import mean, median
 from typing import Any, Iterator
@@ -11,7 +12,8 @@ import numpy as np
 
 from programs import ROOT, Programs, Row, parameter_file, ratio
 
-DAY = {"Time/End time": 86400, "Time/Steps": 48}
+DAY_STEPS = 48
+DAY = {"Time/End time": 86400, "Time/Steps": DAY_STEPS}
 
 
 def resident_megabytes() -> float:
@@ -37,8 +39,8 @@ def time_steps(module: Any, problem: str, settings: dict[str, int], count: int,
            f"{mean(excesses):.4f}", "")
 
 
-def many_steps(module: Any) -> Iterator[Row]:
-    """With forecasts, readings, an unknown that drifts, and rules that look back."""
+def tank_steps(module: Any) -> Iterator[float]:
+    """Each one's seconds, with forecasts, readings, a drift and rules that look back."""
     job = module.load(parameter_file("tank"), {
         "Time/End time": 6 * 3600, "Time/Steps": 12, "Unknown gains/Deviation": 300,
         "Unknown gains/Drift": 1, "Output/Report": False,
@@ -47,8 +49,7 @@ def many_steps(module: Any) -> Iterator[Row]:
         "Penalty limits/List": "30 <= tank <= 55; comfort - 1 <= room <= 24"})
     rows = np.loadtxt(ROOT / "parameters" / "floor.csv", delimiter=",", skiprows=1)[:24]
     random = np.random.default_rng(0)
-    sizes, seconds = [], []
-    for _ in range(10_000):
+    while True:
         start = time.perf_counter()
         hours = np.arange(8) + int(job.times[0] // 3600)
         for column, name in enumerate(("outdoor", "comfort", "tariff"), 1):
@@ -56,11 +57,17 @@ def many_steps(module: Any) -> Iterator[Row]:
         result = job.solve()
         job.advance(result)
         job.estimate({"room": result.sensors["room"][1] + random.normal(0, 0.1)})
-        seconds.append(time.perf_counter() - start)
-        sizes.append(resident_megabytes())
-    title = "tank, the last / the second 500 of 10,000 steps"
-    yield ratio(f"{title}: time", median(seconds[-500:]), median(seconds[500:1000]), "1")
-    yield ratio(f"{title}: memory", sizes[-1], sizes[999], "1", "MB")
+        yield time.perf_counter() - start
+
+
+def many_steps(module: Any) -> Iterator[Row]:
+    old, young = tank_steps(module), tank_steps(module)
+    sizes = [resident_megabytes() for _ in islice(old, 208 * DAY_STEPS)]
+    # In turns, so that the machine's drift cancels, and at the same hours of the day.
+    pairs = list(zip(islice(old, 4 * DAY_STEPS), islice(young, 2 * DAY_STEPS, None)))
+    late, early = np.median(pairs, axis=0)
+    yield ratio("tank: a step after 10,000 / after 200", late, early, "1")
+    yield ratio("tank: memory after 10,000 / 1,000 steps", sizes[-1], sizes[999], "1", "MB")
 
 
 def deadlines(module: Any) -> Iterator[Row]:
