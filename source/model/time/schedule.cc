@@ -153,9 +153,8 @@ ControlCost::ControlCost(const Scenario& scenario, const Matrix& schedule) {
   const Matrix ends = step_ends(scenario.controls, schedule).topRows(count);
   const Matrix held = with_held_ends(scenario.controls, schedule).topRows(count);
   time = scenario.weights.time * grid.duration;
-  h1 = at_start =
-      scenario.start_weights(grid).dot((schedule.col(0) - scenario.controls_before()).cwiseAbs2()) /
-      2;
+  const Vector jumps = schedule.col(0).head(length(scenario.controls)) - scenario.controls_before();
+  h1 = at_start = scenario.start_weights(grid).dot(jumps.cwiseAbs2()) / 2;
   for (int k = 0; k < grid.steps; ++k) {
     const double square = (ends.col(k) + held.col(k)).squaredNorm() / 4 +
                           (ends.col(k) - held.col(k)).squaredNorm() / 12;
