@@ -27,6 +27,9 @@ include(Dependencies)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-maybe-uninitialized
                     $<$<BOOL:${ORCON_WARNINGS_AS_ERRORS}>:-Werror>)
 
+# Otherwise GCC inlines no function of position-independent code that another file could call.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+
 add_subdirectory(source)
 if(ORCON_BUILD_TESTS)
   enable_testing()
