@@ -70,10 +70,15 @@ void Terminal::proof(const ProofStep& step) {
 }
 
 void Terminal::progress(const std::string& task, long done, long total, long head_start) {
+  // The line takes longer to word than a small model takes for a substep.
+  constexpr double least_seconds = 0.01;
   if (task != task_) {
     task_ = task;
     task_clock_ = {};
+  } else if (done != total && since_progress_.seconds() < least_seconds) {
+    return;
   }
+  since_progress_ = {};
   if (total == 0) return status(fmt::format("  {} {}", task, done));
   constexpr long width = 24;
   const auto filled = static_cast<std::size_t>(width * done / total);

@@ -50,6 +50,7 @@ class Terminal {
   std::string task_;
   Stopwatch task_clock_;
   Stopwatch since_status_;
+  Stopwatch since_progress_;
   std::vector<std::string> warnings_;
 };
 
