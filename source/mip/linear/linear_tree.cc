@@ -67,9 +67,8 @@ bool wants_linear_model(const Search& search) {
 }
 
 bool wants_linear_start(const Search& search) {
-  const bool has_paths = !search.program.relays.empty() && Domains(search.program).are_finite();
   return wants_linear_model(search) &&
-         !(has_paths && search.incumbent.found() && search.effort <= 1);
+         !(has_finite_paths(search.program) && search.incumbent.found() && search.effort <= 1);
 }
 
 SearchState search_linear_tree(Search& search, double relative_gap, const Team& team,
@@ -97,7 +96,7 @@ SearchState search_linear_tree(Search& search, double relative_gap, const Team& 
 
 void branch_on_linear_model(Search& search) {
   if (!wants_linear_start(search)) return;
-  // A tree that has not halved the gap early on is unlikely to close it.
+  // A tree that has not cut the gap by this share early on is unlikely to close it.
   constexpr double worthwhile_narrowing = 0.25;
   Patience patience(search, worthwhile_narrowing);
   const double first_bound = search.lower_bound;

@@ -79,6 +79,11 @@ class ModelWriter {
   std::vector<double> row_upper_;
 };
 
+/// Adds the variables within these bounds and at these costs, and the rows of the limits, the
+/// relays and the disjunctions.
+void write_choices(ModelWriter& writer, const RowMatrix& directions, const Vector& centre,
+                   const Bounds& bounds, const Vector& slopes);
+
 /// Adds the squares of the objective about the centre, as `linear_model_of` describes them. The
 /// variables must have the objective's slopes there as their costs.
 void write_squares(ModelWriter& writer, const Vector& centre, double size, Budget& budget);

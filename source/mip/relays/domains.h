@@ -36,4 +36,9 @@ class Domains {
   std::vector<bool> is_inert_;
 };
 
+/// Whether it has relays, and nothing else to decide.
+[[nodiscard]] inline bool has_finite_paths(const DisjunctiveQp& program) {
+  return !program.relays.empty() && Domains(program).are_finite();
+}
+
 }  // namespace orcon::mip

@@ -117,7 +117,7 @@ void search_relay_tree(Search& search) {
 
 void bound_by_tree(Search& search) {
   const DisjunctiveQp& program = search.program;
-  if (search.is_spent() || (!program.relays.empty() && Domains(program).are_finite())) return;
+  if (search.is_spent() || has_finite_paths(program)) return;
   if (suits_linear_model(search)) {
     search_linear_tree(search, default_gap, Team(), [&] { return search.is_spent(); });
   } else if (program.relays.empty() && search.incumbent.found()) {
