@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "formulas/slopes.h"
 
@@ -14,131 +15,149 @@ using Lanes = Eigen::Array<double, batch_sites, 1>;
 
 /// With the slopes by two variables.
 struct Jets {
-  Jets& chain(const Lanes& result, const Lanes& slope) {
+  void chain(const Lanes& result, const Lanes& slope) {
     for (Lanes& own : slopes) own *= slope;
     value = result;
-    return *this;
+  }
+  void scale(double factor) {
+    for (Lanes& own : slopes) own *= factor;
+    value *= factor;
   }
 
   Lanes value;
-  std::array<Lanes, 2> slopes{Lanes::Zero(), Lanes::Zero()};
+  std::array<Lanes, 2> slopes;
 };
 
-/// Some sites, of which the last may fill the remaining lanes.
+/// Some sites, of which the first fills the remaining lanes.
 struct Batch {
-  [[nodiscard]] Jets of(const Expression& formula) const;
-  [[nodiscard]] Jets of_sum(const std::vector<Expression>& operands) const;
-  [[nodiscard]] Jets of_product(const std::vector<Expression>& operands) const;
-  [[nodiscard]] Jets site_by_site(const Expression& formula) const;
+  void evaluate(const Expression& formula, Jets& jets) const;
+  void add(const std::vector<Expression>& operands, Jets& sum) const;
+  void multiply(const std::vector<Expression>& operands, Jets& product) const;
+  void site_by_site(const Expression& formula, Jets& jets) const;
 
   const std::vector<int>& used;
-  std::vector<double>& values;
-  const std::function<void(int)>& load;
-  /// A column for each variable that is used.
-  Eigen::Array<double, batch_sites, Eigen::Dynamic> inputs{batch_sites, length(used)};
+  const Matrix& inputs;
   std::array<int, 2> moving{};
   int first = 0;
   int count = 0;
 };
 
-Jets Batch::of_sum(const std::vector<Expression>& operands) const {
-  Jets sum = of(operands[0]);
-  for (auto operand = operands.begin() + 1; operand != operands.end(); ++operand) {
-    if (operand->kind == Expression::Kind::number) {
-      sum.value += operand->number;
+void Batch::add(const std::vector<Expression>& operands, Jets& sum) const {
+  double constant = 0;
+  Jets next;
+  Jets* target = &sum;
+  for (const Expression& operand : operands) {
+    if (operand.kind == Expression::Kind::number) {
+      constant += operand.number;
       continue;
     }
-    const Jets next = of(*operand);
+    evaluate(operand, *target);
+    if (std::exchange(target, &next) == &sum) continue;
     sum.value += next.value;
     for (const int k : {0, 1}) sum.slopes.at(k) += next.slopes.at(k);
   }
-  return sum;
+  sum.value += constant;
 }
 
-Jets Batch::of_product(const std::vector<Expression>& operands) const {
-  Jets product = of(operands[0]);
-  for (auto operand = operands.begin() + 1; operand != operands.end(); ++operand) {
-    const bool divides = operand->kind == Expression::Kind::reciprocal;
-    const Jets next = of(divides ? operand->operands[0] : *operand);
-    const Lanes result = divides ? Lanes(product.value / next.value) : product.value * next.value;
-    const Lanes by_first = divides ? Lanes(next.value.inverse()) : next.value;
-    const Lanes by_next = divides ? Lanes(-result * by_first) : product.value;
+void Batch::multiply(const std::vector<Expression>& operands, Jets& product) const {
+  double constant = 1;
+  Jets next;
+  Jets* target = &product;
+  for (const Expression& operand : operands) {
+    if (operand.kind == Expression::Kind::number) {
+      constant *= operand.number;
+      continue;
+    }
+    evaluate(operand, *target);
+    if (std::exchange(target, &next) == &product) continue;
     for (const int k : {0, 1})
-      product.slopes.at(k) = by_first * product.slopes.at(k) + by_next * next.slopes.at(k);
-    product.value = result;
+      product.slopes.at(k) = next.value * product.slopes.at(k) + product.value * next.slopes.at(k);
+    product.value *= next.value;
   }
-  return product;
+  if (constant != 1) product.scale(constant);
 }
 
-Jets Batch::site_by_site(const Expression& formula) const {
-  Jets all{Lanes::Ones()};
+void Batch::site_by_site(const Expression& formula, Jets& jets) const {
+  jets = {Lanes::Ones(), {Lanes::Zero(), Lanes::Zero()}};
+  std::vector<double> values(used.back() + 1);
   for (int lane = 0; lane < count; ++lane) {
-    load(first + lane);
+    for (int k = 0; k < length(used); ++k) values[used[k]] = inputs(first + lane, k);
     for (int k = 0; k < (moving[1] < 0 ? 1 : 2); ++k) {
       const Sloped own = with_slope(formula, values, moving.at(k));
-      all.value[lane] = own.value;
-      all.slopes.at(k)[lane] = own.slope;
+      jets.value[lane] = own.value;
+      jets.slopes.at(k)[lane] = own.slope;
     }
   }
-  return all;
 }
 
-Jets Batch::of(const Expression& formula) const {
+void Batch::evaluate(const Expression& formula, Jets& jets) const {
   using Kind = Expression::Kind;
   const std::vector<Expression>& operands = formula.operands;
-  if (formula.kind == Kind::number) return {Lanes::Constant(formula.number)};
   if (formula.kind == Kind::variable) {
-    Jets own{
-        inputs.col(std::lower_bound(used.begin(), used.end(), formula.variable) - used.begin())};
+    const auto column =
+        inputs.col(std::lower_bound(used.begin(), used.end(), formula.variable) - used.begin());
+    if (count == batch_sites) {
+      jets.value = column.segment<batch_sites>(first);
+    } else {
+      jets.value.setConstant(column[first]).head(count) = column.segment(first, count);
+    }
     for (const int k : {0, 1})
-      own.slopes.at(k).setConstant(formula.variable == moving.at(k) ? 1 : 0);
-    return own;
+      jets.slopes.at(k).setConstant(formula.variable == moving.at(k) ? 1 : 0);
+    return;
   }
-  if (formula.kind == Kind::sum && operands.size() > 1) return of_sum(operands);
-  if (formula.kind == Kind::product && operands.size() > 1) return of_product(operands);
-  const auto exponential = [](Jets jets, double factor) {
+  if (std::all_of(operands.begin(), operands.end(),
+                  [](const Expression& operand) { return operand.kind == Kind::number; })) {
+    jets = {Lanes::Constant(formula(nullptr)), {Lanes::Zero(), Lanes::Zero()}};
+    return;
+  }
+  if (formula.kind == Kind::sum) return add(operands, jets);
+  if (formula.kind == Kind::product) return multiply(operands, jets);
+  const auto exponential = [&](const Expression& exponent, double factor) {
+    evaluate(exponent, jets);
     const Lanes result = (factor * jets.value).unaryExpr([](double x) { return std::exp(x); });
-    return jets.chain(result, factor * result);
+    jets.chain(result, factor * result);
   };
-  if (formula.kind == Kind::exp) return exponential(of(operands[0]), 1);
+  if (formula.kind == Kind::exp) return exponential(operands[0], 1);
   if (formula.kind == Kind::negation) {
-    Jets own = of(operands[0]);
-    return own.chain(-own.value, Lanes::Constant(-1));
+    evaluate(operands[0], jets);
+    return jets.scale(-1);
   }
-  if (formula.kind != Kind::power || operands.size() != 2) return site_by_site(formula);
+  if (formula.kind == Kind::reciprocal) {
+    evaluate(operands[0], jets);
+    const Lanes inverse = jets.value.inverse();
+    return jets.chain(inverse, -inverse.square());
+  }
+  if (formula.kind != Kind::power || operands.size() != 2) return site_by_site(formula, jets);
   if (operands[0].kind == Kind::number && operands[0].number > 0)
-    return exponential(of(operands[1]), std::log(operands[0].number));
+    return exponential(operands[1], std::log(operands[0].number));
   // Radiation has the highest power that is usual.
   constexpr double highest = 4;
   const double exponent = operands[1].number;
   if (operands[1].kind != Kind::number ||
       exponent != std::clamp(std::trunc(exponent), 1.0, highest))
-    return site_by_site(formula);
-  Jets base = of(operands[0]);
+    return site_by_site(formula, jets);
+  evaluate(operands[0], jets);
   Lanes lower = Lanes::Ones();
-  for (int power = 1; power < exponent; ++power) lower *= base.value;
-  return base.chain(lower * base.value, exponent * lower);
+  for (int power = 1; power < exponent; ++power) lower *= jets.value;
+  jets.chain(lower * jets.value, exponent * lower);
 }
 
 }  // namespace
 
 void with_slopes(const Expression& formula, const std::vector<int>& used,
-                 const std::vector<int>& moving, std::vector<double>& values,
-                 const std::function<void(int)>& load, Vector& results, Matrix& slopes) {
-  Batch batch{used, values, load};
+                 const std::vector<int>& moving, const Matrix& inputs, Vector& results,
+                 Matrix& slopes) {
+  Batch batch{used, inputs};
+  Jets jets;
   for (; batch.first < length(results); batch.first += batch_sites) {
     const int first = batch.first;
     const int count = batch.count = std::min(batch_sites, length(results) - first);
-    for (int lane = 0; lane < batch_sites; ++lane) {
-      if (lane < count) load(first + lane);
-      for (int k = 0; k < length(used); ++k) batch.inputs(lane, k) = values[used[k]];
-    }
     for (int k = 0; k < length(moving); k += 2) {
       batch.moving = {moving[k], k + 1 < length(moving) ? moving[k + 1] : -1};
-      Jets jets = batch.of(formula);
+      batch.evaluate(formula, jets);
       // Only the whole formula shows what stands in for an infinite slope.
-      if (!(jets.slopes[0] + jets.slopes[1]).head(count).allFinite())
-        jets = batch.site_by_site(formula);
+      if (!std::isfinite((jets.slopes[0] + jets.slopes[1]).head(count).sum()))
+        batch.site_by_site(formula, jets);
       results.segment(first, count) = jets.value.head(count);
       for (int own = k; own < std::min(k + 2, length(moving)); ++own)
         slopes.row(own).segment(first, count) = jets.slopes.at(own - k).head(count).transpose();

@@ -52,7 +52,10 @@ Matrix MpiTeam::max(Matrix own) const {
   return own;
 }
 
-double MpiTeam::sum(double own) const { return sum(Matrix::Constant(1, 1, own))(0, 0); }
+double MpiTeam::sum(double own) const {
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_DOUBLE, MPI_SUM, communicator_);
+  return own;
+}
 
 void MpiTeam::broadcast(std::string& text, int root) const {
   if (size_ == 1) return;

@@ -82,12 +82,10 @@ TEST(Antiderivative, HasItsIntegrandAsItsSlope) {
 }
 
 TEST(Slopes, ABatchHasAFiniteOneAtARootOfZero) {
-  std::vector<double> values{0};
   Vector results(3);
   Matrix slopes(1, 3);
-  with_slopes(
-      parse_data_formula({"2*sqrt(x)", {}}, {"x"}), {0}, {0}, values,
-      [&](int site) { values[0] = site; }, results, slopes);
+  with_slopes(parse_data_formula({"2*sqrt(x)", {}}, {"x"}), {0}, {0}, Eigen::Vector3d(0, 1, 2),
+              results, slopes);
   EXPECT_TRUE(slopes.allFinite());
   EXPECT_GT(slopes(0), 100);
   EXPECT_DOUBLE_EQ(slopes(1), 1);
@@ -95,18 +93,18 @@ TEST(Slopes, ABatchHasAFiniteOneAtARootOfZero) {
 
 TEST(Slopes, ABatchOfSitesGetsThoseOfEachAlone) {
   const std::vector<int> all{0, 1, 2};
-  for (const char* text : {"3*exp(-8/(x + 2))*(0.1 + y)*(1 - y)^2 - z^4", "10^((x - 1)/y)/z",
-                           "sqrt(x - 0.4)*y + max(x, z)^2.5", "x < 2 ? sin(x*y) : -z/x"}) {
+  for (const char* text :
+       {"3*exp(-8/(x + 2))*(0.1 + y)*(1 - y)^2 - z^4", "10^((x - 1)/y)/z",
+        "sqrt(x - 0.4)*y + max(x, z)^2.5", "x < 2 ? sin(x*y) : -z/x", "2 + x*3/7 + 5 - 1/y/z"}) {
     const Expression formula = parse_data_formula({text, {}}, {"x", "y", "z"}, {});
-    std::vector<double> values(3);
-    const auto load = [&](int site) {
-      values = {0.5 + 0.1 * site, 0.3 + 0.01 * site, 3 - 0.05 * site};
-    };
+    Matrix inputs(37, 3);
+    for (int site = 0; site < inputs.rows(); ++site)
+      inputs.row(site) << 0.5 + 0.1 * site, 0.3 + 0.01 * site, 3 - 0.05 * site;
     Vector results(37);
     Matrix slopes(3, 37);
-    with_slopes(formula, all, all, values, load, results, slopes);
+    with_slopes(formula, all, all, inputs, results, slopes);
     for (int site = 0; site < length(results); ++site) {
-      load(site);
+      std::vector<double> values(inputs.row(site).begin(), inputs.row(site).end());
       for (const int variable : all) {
         const Sloped own = with_slope(formula, values, variable);
         EXPECT_NEAR(results[site], own.value, 1e-13 * std::abs(own.value)) << text;

@@ -52,6 +52,11 @@ int VaryingAssembly::declare_exchange(const Field& conductance) {
   return declare({VaryingTerm::Kind::flow, at_mean * (opposite - own), {conductance}});
 }
 
+void VaryingAssembly::note_multiple(int number, double factor, int original) {
+  model_.varying_terms[number].factor = factor;
+  model_.varying_terms[number].original = original;
+}
+
 void VaryingAssembly::add_shares(Triplets& entries, const Element& element,
                                  const Dofs& columns) const {
   const ElementMatrix mass = element.mass();

@@ -18,6 +18,8 @@ class VaryingAssembly {
   /// The same for the conductance times the opposite temperature less the own. The conductance is
   /// taken at their mean.
   [[nodiscard]] int declare_exchange(const Field& conductance);
+  /// Spares a term the evaluation of its formula. See VaryingTerm::original.
+  void note_multiple(int number, double factor, int original);
 
   /// Each corner is a site, with its share of the element as the weight.
   void add_corners(int number, const Element& element);

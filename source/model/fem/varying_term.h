@@ -35,6 +35,9 @@ struct VaryingTerm {
   int paying_node = -1;
   /// Whether its weights are those of nodes. It then has one site.
   bool is_at_nodes = false;
+  /// An earlier term with the same sites, whose formula times `factor` is this one's, or -1.
+  int original = -1;
+  double factor = 1;
 
   /// For each site, its vertex and that of `variable::opposite`, as entries of an extended state.
   std::vector<int> vertices = {};

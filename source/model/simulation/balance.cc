@@ -13,8 +13,15 @@ using TermKind = VaryingTerm::Kind;
 /// Up to here, one site after the other is quicker than a batch.
 constexpr int few_sites = 2;
 
-void add_product(const RowMatrix& matrix, const Vector& x, Vector& sum) {
-  if (matrix.nonZeros() > 0) sum.noalias() += matrix * x;
+void add_product(const RowMatrix& matrix, const Vector& x, double factor, Vector& sum) {
+  if (matrix.nonZeros() == 0 || factor == 0) return;
+  const int* ends = matrix.outerIndexPtr() + 1;
+  for (int row = 0, entry = 0; row < matrix.rows(); ++row) {
+    double own = 0;
+    for (; entry < ends[row]; ++entry)
+      own += matrix.valuePtr()[entry] * x[matrix.innerIndexPtr()[entry]];
+    sum[row] += factor * own;
+  }
 }
 
 template <typename Visit>
@@ -31,6 +38,8 @@ Balance::Balance(const VaryingEquation& equation)
     : equation_(equation),
       terms_(equation.space().varying_terms),
       layout_(equation.layout()),
+      capacity_diagonal_(equation.capacities.diagonal()),
+      conductance_diagonal_(equation.conductances.diagonal()),
       variables_(equation.scenario().reaction_variable(layout_.quantities - 1)),
       term_inflows_(Vector::Zero(length(terms_))) {
   const int first_reaction = equation.scenario().reaction_variable(0);
@@ -43,9 +52,24 @@ Balance::Balance(const VaryingEquation& equation)
       if (index != variable::time && (index < variable::first_named || index >= first_reaction))
         local.is_uniform = false;
     }
-    local.values.setZero(length(term.vertices));
-    local.slopes.setZero(length(local.variables), length(term.vertices));
-    local.hints.assign(term.vertices.size(), 0);
+    const int sites = length(term.vertices);
+    local.values.setZero(sites);
+    local.slopes.setZero(length(local.variables), sites);
+    local.hints.assign(sites, 0);
+    local.entries.resize(length(local.variables), sites);
+    const bool has_batches =
+        term.kind == TermKind::flow && term.original < 0 && !local.is_uniform && sites > few_sites;
+    if (has_batches) local.inputs.setZero(sites, length(local.used));
+    for (int site = 0; site < sites; ++site) {
+      for (int k = 0; k < length(local.variables); ++k)
+        local.entries(k, site) = entry_of(term, local.variables[k], site);
+      for (int k = 0; k < local.inputs.cols() && local.used[k] < variable::time; ++k)
+        local.inputs(site, k) = term.points[site].at(local.used[k]);
+    }
+    local.own_weights.setZero(sites);
+    for_each_weight(term, [&](int row, int site, double weight) {
+      if (term.vertices[site] == row) local.own_weights[site] = weight;
+    });
     if (term.paying_node >= 0) charges_.setZero(length(equation.scenario().body.network.nodes));
   }
 }
@@ -70,6 +94,11 @@ void Balance::load_site(const VaryingTerm& term, int site) const {
 }
 
 void Balance::evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes) {
+  if (term.original >= 0) {
+    local.values = term.factor * locals_[term.original].values;
+    local.slopes = term.factor * locals_[term.original].slopes;
+    return;
+  }
   const auto is_given = [&](int index) {
     return index == variable::time ||
            (slopes == Slopes::by_state && index >= variable::first_named &&
@@ -81,10 +110,14 @@ void Balance::evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes
   });
   const Expression& formula = has_given ? folded : term.formula;
   const bool has_slopes = !std::all_of(local.variables.begin(), local.variables.end(), is_given);
-  if (has_slopes && !local.is_uniform && length(local.values) > few_sites) {
-    return with_slopes(
-        formula, local.used, local.variables, variables_, [&](int site) { load_site(term, site); },
-        local.values, local.slopes);
+  if (has_slopes && local.inputs.size() > 0) {
+    auto of_state = local.inputs.rightCols(length(local.variables));
+    for (int k = 0; k < of_state.cols(); ++k) {
+      for (int site = 0; site < of_state.rows(); ++site)
+        of_state(site, k) = extended_[local.entries(k, site)];
+    }
+    return with_slopes(formula, local.used, local.variables, local.inputs, local.values,
+                       local.slopes);
   }
   for (int site = 0; site < length(local.values); ++site) {
     if (local.is_uniform && site > 0) {
@@ -114,17 +147,20 @@ bool Balance::evaluate_integral(int term) {
   return (local.slopes.array() > 0).all();
 }
 
-double Balance::add_term(const VaryingTerm& term, const Vector& at_sites, Vector& sum) const {
-  auto rows = sum.segment(term.quantity * layout_.vertices, layout_.vertices);
-  if (term.kind != TermKind::flow) {
-    rows.noalias() += term.weights * at_sites;
-    return 0;
-  }
+template <typename AtSite>
+double Balance::add_term(const VaryingTerm& term, const AtSite& at_site, Vector& sum) const {
+  double* rows = sum.data() + 1L * term.quantity * layout_.vertices;
+  const SparseMatrix& weights = term.weights;
+  const int* ends = weights.outerIndexPtr() + 1;
   double whole = 0;
-  for_each_weight(term, [&](int row, int site, double weight) {
-    rows[row] += weight * at_sites[site];
-    whole += weight * at_sites[site];
-  });
+  for (int site = 0, entry = 0; site < weights.cols(); ++site) {
+    const double value = at_site(site);
+    for (; entry < ends[site]; ++entry) {
+      const double share = weights.valuePtr()[entry] * value;
+      rows[weights.innerIndexPtr()[entry]] += share;
+      whole += share;
+    }
+  }
   for (const int meter : term.meters) sum[layout_.first_flow() + meter] -= whole;
   if (term.paying_node >= 0) charges_[term.paying_node] += whole;
   return whole;
@@ -145,15 +181,15 @@ bool Balance::evaluate(const Vector& state, const Vector& controls, double time,
     load_ = space.data_at(Kind::inflow, time) + space.data_at(Kind::ambient, time);
     load_time_ = time;
   }
-  extended_ = equation_.extended(state, controls, time);
+  equation_.extend(state, controls, time, extended_);
   variables_[variable::time] = time;
   std::copy(extended_.begin() + layout_.first_control(), extended_.end(),
             variables_.begin() + variable::first_named);
   stored_.setZero(layout_.size());
   inflow_.setZero(layout_.size());
   inflow_.head(layout_.vertices) = load_;
-  add_product(equation_.capacities, extended_, stored_);
-  add_product(equation_.conductances, extended_, inflow_);
+  add_product(equation_.capacities, extended_, 1, stored_);
+  add_product(equation_.conductances, extended_, 1, inflow_);
   bool is_valid = true;
   for (int k = 0; k < length(terms_); ++k) {
     const VaryingTerm& term = terms_[k];
@@ -177,65 +213,71 @@ void Balance::site_changes(int term, const Matrix& changes, Matrix& at_sites) co
   at_sites.setZero(changes.rows(), local.values.size());
   for (int site = 0; site < length(local.values); ++site) {
     for (int k = 0; k < length(local.variables); ++k)
-      at_sites.col(site) +=
-          local.slopes(k, site) * changes.col(entry_of(terms_[term], local.variables[k], site));
+      at_sites.col(site) += local.slopes(k, site) * changes.col(local.entries(k, site));
   }
 }
 
-void Balance::add_change(int term, const Vector& change, Vector& sum) const {
-  const VaryingTerm& own = terms_[term];
+void Balance::add_change(int term, const Vector& change, double factor, Vector& sum) const {
   const Local& local = locals_[term];
-  Vector at_sites = Vector::Zero(local.values.size());
-  for (int k = 0; k < length(local.variables); ++k) {
-    for (int site = 0; site < length(local.values); ++site)
-      at_sites[site] += local.slopes(k, site) * change[entry_of(own, local.variables[k], site)];
-  }
-  add_term(own, at_sites, sum);
+  const int count = length(local.variables);
+  const auto at_site = [&](int site) {
+    double own = 0;
+    for (int k = site * count; k < (site + 1) * count; ++k)
+      own += local.slopes(k) * change[local.entries(k)];
+    return factor * own;
+  };
+  if (factor != 0) add_term(terms_[term], at_site, sum);
 }
 
-Vector Balance::stored_change(const Vector& change) const {
+Vector Balance::change_of(const Vector& change, double of_stored, double of_inflow) const {
   Vector sum = Vector::Zero(layout_.size());
-  add_product(equation_.capacities, change, sum);
-  for (int k = 0; k < length(terms_); ++k) {
-    if (terms_[k].kind == TermKind::storage) add_change(k, change, sum);
-  }
+  add_product(equation_.capacities, change, of_stored, sum);
+  add_product(equation_.conductances, change, of_inflow, sum);
+  for (int k = 0; k < length(terms_); ++k)
+    add_change(k, change, terms_[k].kind == TermKind::storage ? of_stored : of_inflow, sum);
+  if (of_inflow != 0) charge_nodes(sum);
   return sum;
 }
 
-Vector Balance::inflow_change(const Vector& change) const {
-  Vector sum = Vector::Zero(layout_.size());
-  add_product(equation_.conductances, change, sum);
-  for (int k = 0; k < length(terms_); ++k) {
-    if (terms_[k].kind != TermKind::storage) add_change(k, change, sum);
-  }
-  charge_nodes(sum);
-  return sum;
+Vector Balance::stored_change(const Vector& change) const { return change_of(change, 1, 0); }
+
+Vector Balance::inflow_change(const Vector& change) const { return change_of(change, 0, 1); }
+
+Vector Balance::stage_change(const Vector& change, double step) const {
+  return change_of(change, 1, -step);
 }
 
-double Balance::damping(int term, int site) const {
+void Balance::add_growth_change(const Vector& change, double factor, Vector& sum) const {
+  for (int k = 0; k < length(terms_); ++k) {
+    if (terms_[k].quantity > 0) add_change(k, change, factor, sum);
+  }
+}
+
+inline double Balance::damping(int term, int site) const {
   const VaryingTerm& own = terms_[term];
   const Local& local = locals_[term];
   const int entry = own.quantity * layout_.vertices + own.vertices[site];
   const bool is_exchange = own.opposites[site] != own.vertices[site];
   double sum = 0;
   for (int k = 0; k < length(local.variables); ++k) {
-    if (entry_of(own, local.variables[k], site) == entry) sum -= local.slopes(k, site);
+    if (local.entries(k, site) == entry) sum -= local.slopes(k, site);
     if (local.variables[k] == variable::opposite) sum += local.slopes(k, site);
   }
   return std::max(is_exchange ? sum / 2 : sum, 0.0);
 }
 
 Vector Balance::diagonal(double step) const {
-  Vector sum = equation_.capacities.diagonal() - step * equation_.conductances.diagonal();
+  Vector sum = capacity_diagonal_ - step * conductance_diagonal_;
   for (int k = 0; k < length(terms_); ++k) {
     const VaryingTerm& term = terms_[k];
+    const Local& local = locals_[k];
     const double factor = term.kind == TermKind::storage ? 1 : -step;
-    for_each_weight(term, [&](int row, int site, double weight) {
-      if (term.vertices[site] != row) return;
-      sum[term.quantity * layout_.vertices + row] +=
-          factor * weight *
-          (term.kind == TermKind::flow ? -damping(k, site) : locals_[k].slopes(0, site));
-    });
+    for (int site = 0; site < length(local.values); ++site) {
+      if (local.own_weights[site] == 0) continue;
+      sum[term.quantity * layout_.vertices + term.vertices[site]] +=
+          factor * local.own_weights[site] *
+          (term.kind == TermKind::flow ? -damping(k, site) : local.slopes(0, site));
+    }
   }
   const auto is_at_nodes = [](const VaryingTerm& term) {
     return term.is_at_nodes || term.paying_node >= 0;
@@ -270,7 +312,7 @@ Triplets Balance::node_block(double step) const {
     const double factor = term.kind == TermKind::storage ? 1 : -step;
     for_each_weight(term, [&](int row, int site, double weight) {
       for (int own = 0; own < length(locals_[k].variables); ++own) {
-        const int entry = entry_of(term, locals_[k].variables[own], site);
+        const int entry = locals_[k].entries(own, site);
         const double slope = factor * weight * locals_[k].slopes(own, site);
         if (term.is_at_nodes) {
           add(row, entry, slope);

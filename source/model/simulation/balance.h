@@ -28,6 +28,10 @@ class Balance {
   /// The derivatives along an extended change.
   [[nodiscard]] Vector stored_change(const Vector& change) const;
   [[nodiscard]] Vector inflow_change(const Vector& change) const;
+  /// That of stored - `step` inflow.
+  [[nodiscard]] Vector stage_change(const Vector& change, double step) const;
+  /// Adds so many times that of the reactions' rates.
+  void add_growth_change(const Vector& change, double factor, Vector& sum) const;
   /// Those of a varying term's function, with a column for each site and a row for each row of
   /// `changes`.
   void site_changes(int term, const Matrix& changes, Matrix& at_sites) const;
@@ -56,6 +60,12 @@ class Balance {
     /// With an entry or a column for each site, and a row for each of those variables.
     Vector values;
     Matrix slopes;
+    /// Where each of them is in the extended state.
+    Eigen::MatrixXi entries;
+    /// Each site's weight in the row of its own vertex.
+    Vector own_weights;
+    /// As `with_slopes` takes them. Empty unless the term is evaluated so.
+    Matrix inputs;
     std::vector<int> hints;
     /// Whether the formula is the same at all sites.
     bool is_uniform = false;
@@ -66,11 +76,14 @@ class Balance {
   void load_site(const VaryingTerm& term, int site) const;
   void evaluate_flow(const VaryingTerm& term, Local& local, Slopes slopes);
   [[nodiscard]] bool evaluate_integral(int term);
-  /// Adds a term with these values at its sites, and returns what it brings in all. What nodes pay
+  /// Adds a term with the value `at_site(site)`, and returns what it brings in all. What nodes pay
   /// for it waits in `charges_`.
-  double add_term(const VaryingTerm& term, const Vector& at_sites, Vector& sum) const;
+  template <typename AtSite>
+  double add_term(const VaryingTerm& term, const AtSite& at_site, Vector& sum) const;
   void charge_nodes(Vector& sum) const;
-  void add_change(int term, const Vector& change, Vector& sum) const;
+  void add_change(int term, const Vector& change, double factor, Vector& sum) const;
+  /// The derivative of the sum of stored and inflow, each times its factor.
+  [[nodiscard]] Vector change_of(const Vector& change, double of_stored, double of_inflow) const;
   /// The derivative of a flow by its own quantity at a site, if that makes the flow fall. For an
   /// exchange it is the conductance.
   [[nodiscard]] double damping(int term, int site) const;
@@ -79,6 +92,9 @@ class Balance {
   const std::vector<VaryingTerm>& terms_;
   const StateLayout& layout_;
   std::vector<Local> locals_;
+  /// Those of the equation's constant matrices.
+  Vector capacity_diagonal_;
+  Vector conductance_diagonal_;
   Vector extended_;
   /// The variables of a Field, at the site in hand.
   mutable std::vector<double> variables_;

@@ -7,6 +7,8 @@
 
 #include "text/words.h"
 
+#include "model/simulation/sensors.h"
+
 namespace orcon::model {
 namespace {
 
@@ -81,13 +83,14 @@ void PhysicalRange::require_above_zero(const Vector& state, double time, bool an
 }
 
 std::optional<Vector> PhysicalRange::confine(const Vector& state, bool is_at_node) {
-  const Vector temperatures = state.head(length(model_.points));
-  const auto ends_of = [](const Vector& values) -> Eigen::Vector2d {
+  const auto temperatures = state.head(length(model_.points));
+  const auto ends_of = [](const auto& values) -> Eigen::Vector2d {
     return values.size() == 0 ? Eigen::Vector2d::Constant(-infinity)
                               : Eigen::Vector2d(values.maxCoeff(), -values.minCoeff());
   };
-  const Matrix ends = team_.max(
-      (Eigen::Matrix2d() << ends_of(temperatures), ends_of(state(driven_rows_))).finished());
+  const Matrix ends =
+      team_.max((Eigen::Matrix2d() << ends_of(temperatures), ends_of(at_rows(state, driven_rows_)))
+                    .finished());
   ends_ = ends_.cwiseMax(ends.col(is_at_node ? 0 : 1));
   if ((ends.col(0).array() <= ends_.array()).all()) return std::nullopt;
   Vector confined = state;

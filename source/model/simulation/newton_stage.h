@@ -8,9 +8,16 @@ namespace orcon::model {
 /// function together. It refers to the equation.
 class NewtonStage {
  public:
+  /// What the errors of all stages together must stay below.
+  enum class Accuracy { for_limits, for_time_error };
+
   /// `is_free` is as in StageSolver.
-  NewtonStage(const VaryingEquation& equation, Vector is_free)
-      : equation_(equation), balance_(equation), solver_(balance_, std::move(is_free)) {}
+  NewtonStage(const VaryingEquation& equation, Vector is_free,
+              Accuracy accuracy = Accuracy::for_limits)
+      : equation_(equation),
+        accuracy_(accuracy),
+        balance_(equation),
+        solver_(balance_, std::move(is_free)) {}
   NewtonStage(const NewtonStage&) = delete;
   NewtonStage& operator=(const NewtonStage&) = delete;
 
@@ -38,6 +45,7 @@ class NewtonStage {
   [[nodiscard]] bool note_fault(bool thorough);
 
   const VaryingEquation& equation_;
+  Accuracy accuracy_;
   Balance balance_;
   StageSolver solver_;
   std::string fault_;

@@ -12,15 +12,16 @@ constexpr int most_halved_pieces = 1 << 18;
 }  // namespace
 
 NewtonTrajectory::NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls,
-                                   Vector start, const Matrix* guide)
+                                   Vector start, const Matrix* guide,
+                                   NewtonStage::Accuracy accuracy)
     : model_(model),
       samples_(samples),
       controls_(std::move(controls)),
       guide_(guide),
-      stage_(*model.varying(), model.varying()->is_free) {
+      stage_(*model.varying(), model.varying()->is_free, accuracy) {
   const double time = samples.time(0);
   now_.state = std::move(start);
-  now_.trend = Vector::Zero(now_.state.size());
+  bends_.fill(now_.trend = Vector::Zero(now_.state.size()));
   stage_.begin_at(now_.state, controls_.col(0), time);
   now_.stored = stage_.balance().stored();
   model.varying()->fix(now_.state, controls_.col(0), time);
@@ -39,12 +40,17 @@ bool NewtonTrajectory::take_stage(const Piece& piece, bool to_end, const Vector&
   const Vector history = stage_history(piece_start_.stored, now_.stored, to_end);
   const Vector expected = guided.size() > 0 ? Vector(now_.state + guided) : now_.state;
   stage_.forget_fault();
-  Vector state = expected + passed * now_.trend;
+  Vector& bend = bends_.at(to_end ? 1 : 0);
+  const double square = duration * duration;
+  Vector state = expected + passed * now_.trend + square * bend;
   if (!stage_.solve(state, history, share * duration, time, controls)) {
     state = now_.state;
     if (!stage_.solve(state, history, share * duration, time, controls)) return false;
   }
-  now_ = {state, stage_.balance().stored(), (state - expected) / passed};
+  bend = (state - expected - passed * now_.trend) / square;
+  now_.trend = (state - expected) / passed;
+  now_.stored = stage_.balance().stored();
+  now_.state = std::move(state);
   return true;
 }
 

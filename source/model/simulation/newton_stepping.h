@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "model/simulation/newton_stage.h"
 #include "model/simulation/time_stepping.h"
 
@@ -28,7 +30,8 @@ class NewtonTrajectory final : public Motion {
   /// The controls have a column for each sample. So has the `guide`, unless it is null: the states
   /// under similar controls.
   NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls, Vector start,
-                   const Matrix* guide = nullptr);
+                   const Matrix* guide = nullptr,
+                   NewtonStage::Accuracy accuracy = NewtonStage::Accuracy::for_limits);
 
   /// It may throw PiecesTooLong, or a Breakdown.
   void advance() override;
@@ -65,6 +68,9 @@ class NewtonTrajectory final : public Motion {
   int sample_ = 0;
   Moment now_;
   Moment piece_start_;
+  /// What the trend missed in the last inner and last final stage, per square of the piece's
+  /// duration.
+  std::array<Vector, 2> bends_;
 };
 
 }  // namespace orcon::model

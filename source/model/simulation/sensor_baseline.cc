@@ -38,7 +38,7 @@ void for_each_change(const FullModel& model, const Eigen::Ref<const Matrix>& bas
         basis, coordinates.middleCols(first, std::min(batch, coordinates.cols() - first)));
     for (long column = 0; column < states.cols(); ++column) {
       for (const int k : extremes)
-        visit(first + column, k, states(model.space().sensors[k].rows, column));
+        visit(first + column, k, at_rows(states.col(column), model.space().sensors[k].rows));
     }
   }
 }
@@ -120,9 +120,9 @@ SensorHistory SensorBaseline::shifted(const Eigen::Ref<const Matrix>& basis,
   Matrix means = Matrix::Zero(count, length(positions_));
   Matrix peaks = Matrix::Constant(count, length(positions_), -infinity);
   Matrix vertices = Matrix::Constant(count, length(positions_), SensorHistory::no_vertex);
-  for_each_change(model_, basis, coordinates, [&](long column, int sensor, const Vector& changes) {
+  for_each_change(model_, basis, coordinates, [&](long column, int sensor, const auto& changes) {
     if (changes.size() == 0) return;
-    const Vector values = sign_of(sensor) * (values_[sensor].col(column) + changes);
+    const auto values = sign_of(sensor) * (values_[sensor].col(column) + changes);
     if (is_mean(sensor)) {
       means(sensor, column) = values[0];
       return;

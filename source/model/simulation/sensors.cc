@@ -4,7 +4,7 @@ namespace orcon::model {
 
 Vector relative_values(const Sensor& sensor, const SensorStencil& stencil, const Vector& state,
                        double time) {
-  Vector values = state(stencil.rows).array() + sensor.offset;
+  Vector values = at_rows(state, stencil.rows).array() + sensor.offset;
   if (!sensor.relative_to.is_zero()) values -= sensor.relative_to.at(stencil.points, time);
   return values;
 }

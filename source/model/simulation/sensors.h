@@ -4,6 +4,13 @@
 
 namespace orcon::model {
 
+/// As `state(rows)`, which would copy the list several times.
+[[nodiscard]] inline auto at_rows(const Eigen::Ref<const Vector>& state,
+                                  const std::vector<int>& rows) {
+  return Vector::NullaryExpr(
+      length(rows), [values = state.data(), &rows](Eigen::Index k) { return values[rows[k]]; });
+}
+
 /// At this rank's vertices of a sensor, with its `Relative to` subtracted.
 [[nodiscard]] Vector relative_values(const Sensor& sensor, const SensorStencil& stencil,
                                      const Vector& state, double time);

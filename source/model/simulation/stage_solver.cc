@@ -13,7 +13,8 @@ StageSolver::StageSolver(const Balance& balance, Vector is_free)
       equation_(balance.equation()),
       space_(equation_.space()),
       layout_(equation_.layout()),
-      is_free_(std::move(is_free)) {
+      is_free_(std::move(is_free)),
+      no_controls_(Vector::Zero(layout_.controls)) {
   if (space_.vertex_count == 0) return;
   Triplets pattern = space_.stiffness.vertex_entries();
   for (auto& entry : pattern) entry = {entry.row(), layout_.entry_of(entry.col()), 0};
@@ -24,30 +25,32 @@ StageSolver::StageSolver(const Balance& balance, Vector is_free)
 }
 
 Vector StageSolver::sizes(const Vector& state) const {
-  return space_.team.max(state.head(layout_.first_flow())
-                             .reshaped(layout_.vertices, layout_.quantities)
-                             .cwiseAbs()
-                             .colwise()
-                             .maxCoeff()
-                             .transpose());
+  Vector own(layout_.quantities);
+  for (int k = 0; k < length(own); ++k)
+    own[k] = state.segment(k * layout_.vertices, layout_.vertices).lpNorm<Eigen::Infinity>();
+  if (space_.team.size() > 1) own = space_.team.max(own);
+  return own;
 }
 
-double StageSolver::norm(const Vector& weighted) const {
-  return std::sqrt(space_.team.sum(weighted.squaredNorm()));
+double StageSolver::norm(const Vector& rows, const Vector& weights) const {
+  return std::sqrt(space_.team.sum(rows.cwiseProduct(weights).squaredNorm()));
 }
 
 Vector StageSolver::weights_for(const Vector& state, const Vector& residual, double step) const {
-  Vector weights = (is_free_.array() > 0).select(balance_.diagonal(step).cwiseInverse(), 0);
+  Vector weights = balance_.diagonal(step);
+  weights = (is_free_.array() > 0).select(weights.cwiseInverse(), 0);
   if (layout_.quantities == 1) return weights;
-  const Vector own = sizes(state).cwiseMax(sizes(residual.cwiseProduct(weights)));
+  const Vector own = sizes(state.cwiseAbs().cwiseMax(residual.cwiseProduct(weights).cwiseAbs()));
   for (int k = 0; k < layout_.quantities; ++k)
-    weights.segment(k * layout_.vertices, layout_.vertices) /= own[k] > 0 ? own[k] : 1;
+    weights.segment(k * layout_.vertices, layout_.vertices) *= own[k] > 0 ? 1 / own[k] : 1;
   return weights;
 }
 
 Vector StageSolver::times(const Vector& change, double step) const {
-  const Vector all = equation_.extended_change(change, Vector::Zero(layout_.controls));
-  return (balance_.stored_change(all) - step * balance_.inflow_change(all)).cwiseProduct(is_free_);
+  equation_.extend_change(change, no_controls_, extended_);
+  Vector product = balance_.stage_change(extended_, step);
+  product.array() *= is_free_.array();
+  return product;
 }
 
 void StageSolver::renew(double step) {
@@ -76,7 +79,7 @@ void StageSolver::renew_nodes(double step) {
 void StageSolver::renew_mesh(double step) {
   symmetric_.coeffs().setZero();
   balance_.add_symmetric_part(step, symmetric_);
-  const Vector is_free = equation_.extended_change(is_free_, Vector::Zero(layout_.controls));
+  const Vector is_free = equation_.extended_change(is_free_, no_controls_);
   for (int row = 0; row < symmetric_.rows(); ++row) {
     for (RowMatrix::InnerIterator entry(symmetric_, row); entry; ++entry) {
       if (entry.index() != row) entry.valueRef() *= is_free[row] * is_free[entry.index()];
@@ -96,8 +99,11 @@ Vector StageSolver::precondition(const Vector& residual, double step) const {
   const bool has_mesh = space_.vertex_count > 0;
   Vector change = Vector::Zero(layout_.size());
   if (has_mesh) {
-    change.head(count) = factor_ ? Vector(factor_->solve(residual.head(count)))
-                                 : multigrid_(residual.head(count), inner_tolerance);
+    if (factor_) {
+      change.head(count) = factor_->solve(residual.head(count));
+    } else {
+      change.head(count) = multigrid_(residual.head(count), inner_tolerance);
+    }
     change.array() *= is_free_.array();
   }
   if (!equation_.scenario().body.network.nodes.empty()) {
@@ -107,9 +113,10 @@ Vector StageSolver::precondition(const Vector& residual, double step) const {
           Vector(node_factor_->solve(Vector(left.segment(count, layout_.nodes))));
   }
   if (layout_.quantities == 1) return change;
-  const Vector left = (residual - times(change, step)).cwiseQuotient(diagonal_);
+  equation_.extend_change(change, no_controls_, extended_);
+  balance_.add_growth_change(extended_, step, change);
   for (int entry = layout_.vertices; entry < layout_.first_flow(); ++entry)
-    change[entry] = is_free_[entry] > 0 ? left[entry] : 0;
+    change[entry] = is_free_[entry] > 0 ? (residual[entry] + change[entry]) / diagonal_[entry] : 0;
   return change;
 }
 
@@ -122,9 +129,8 @@ Vector StageSolver::solve(const Vector& target, const Vector& weights, double st
   bool is_new = !(step < similar_steps * step_ && step_ < similar_steps * step);
   Vector residual = target.cwiseProduct(is_free_);
   Vector solution = Vector::Zero(layout_.size());
-  const Vector squares = weights.cwiseAbs2();
   const auto dot = [&](const Vector& a, const Vector& b) {
-    return space_.team.sum(a.cwiseProduct(squares).dot(b));
+    return space_.team.sum(a.cwiseProduct(weights).dot(b.cwiseProduct(weights)));
   };
   const double allowed = tolerance * tolerance * dot(residual, residual);
   if (!(allowed > 0)) return solution;
@@ -142,8 +148,8 @@ Vector StageSolver::solve(const Vector& target, const Vector& weights, double st
     }
     const double size = std::sqrt(dot(product, product));
     if (!(size > 0 && size < infinity)) break;
-    change /= size;
-    product /= size;
+    change *= 1 / size;
+    product *= 1 / size;
     const double share = dot(residual, product);
     solution += share * change;
     residual -= share * product;

@@ -18,7 +18,7 @@ class StageSolver {
 
   /// The weights that make a residual's rows comparable, as shares of the size of their quantity.
   [[nodiscard]] Vector weights_for(const Vector& state, const Vector& residual, double step) const;
-  [[nodiscard]] double norm(const Vector& weighted) const;
+  [[nodiscard]] double norm(const Vector& rows, const Vector& weights) const;
   /// The largest magnitude of each quantity.
   [[nodiscard]] Vector sizes(const Vector& state) const;
 
@@ -41,6 +41,9 @@ class StageSolver {
   const FiniteElementModel& space_;
   const StateLayout& layout_;
   Vector is_free_;
+  Vector no_controls_;
+  /// Room for an extended change.
+  mutable Vector extended_;
   RowMatrix symmetric_;
   /// The step that the preconditioner is for, or 0.
   double step_ = 0;

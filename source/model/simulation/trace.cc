@@ -94,15 +94,13 @@ Matrix tangents_from(const Vector& start, FullModel& model, const Trace& trace,
       history += step * forces *
                  (time_slopes_at(model.scenario(), samples, sample) * controls.col(sample));
     Vector state = states.col(sample - 1);
-    const auto lack = [&]() -> Vector {
-      const Vector all = equation.extended_change(state, controls.col(sample));
-      stored = balance.stored_change(all);
-      return stored - history - step * balance.inflow_change(all);
-    };
+    const auto extended = [&] { return equation.extended_change(state, controls.col(sample)); };
+    const auto lack = [&]() -> Vector { return balance.stage_change(extended(), step) - history; };
     equation.fix_change(state, controls.col(sample));
     const Vector residual = lack();
     state -= solver.solve(residual, solver.weights_for(state, residual, step), step, tolerance);
-    solver.read_meters(lack() / step, state);
+    stored = balance.stored_change(extended());
+    if (equation.layout().heat_flows > 0) solver.read_meters(lack() / step, state);
     states.col(sample) = state;
     model.progress()("Linearising", sample, samples.count() - 1);
   }

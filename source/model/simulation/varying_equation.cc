@@ -139,29 +139,35 @@ void VaryingEquation::require_continuity(int first, int last) const {
 }
 
 Vector VaryingEquation::extended_change(const Vector& change, const Vector& controls) const {
+  Vector all;
+  extend_change(change, controls, all);
+  return all;
+}
+
+void VaryingEquation::extend_change(const Vector& change, const Vector& controls,
+                                    Vector& all) const {
   const StateLayout& own = layout();
-  Vector all(own.extended_size());
+  all.resize(own.extended_size());
   all.head(own.size()) = change;
   if (space_.team.size() > 1)
     all.segment(own.size(), length(own.neighbours)) =
         space_.at_neighbours(change.head(own.vertices));
   all.segment(own.first_control(), own.controls) = controls;
   all.tail(own.sensors).setZero();
-  if (named_sensors_.empty()) return all;
+  if (named_sensors_.empty()) return;
   for (const int sensor : named_sensors_) {
     const SensorStencil& stencil = space_.sensors[sensor];
     for (int k = 0; k < length(stencil.rows); ++k)
       all[own.first_sensor() + sensor] += stencil.weights[k] * change[stencil.rows[k]];
   }
   all.tail(own.sensors) = space_.team.sum(all.tail(own.sensors));
-  return all;
 }
 
-Vector VaryingEquation::extended(const Vector& state, const Vector& controls, double time) const {
-  Vector all = extended_change(state, controls);
+void VaryingEquation::extend(const Vector& state, const Vector& controls, double time,
+                             Vector& all) const {
+  extend_change(state, controls, all);
   if (!named_sensors_.empty() && named_sensors_[0] < scenario_->first_node_sensor())
     all.tail(layout().sensors) = named_readings(space_, *scenario_, named_sensors_, state, time);
-  return all;
 }
 
 void VaryingEquation::fix_change(Vector& change, const Vector& controls) const {

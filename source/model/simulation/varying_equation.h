@@ -29,8 +29,10 @@ class VaryingEquation {
   /// A change of the state, with the neighbours, a change of the controls, and what both do to the
   /// sensors that formulas name.
   [[nodiscard]] Vector extended_change(const Vector& change, const Vector& controls) const;
+  /// The same in a vector that is at hand.
+  void extend_change(const Vector& change, const Vector& controls, Vector& all) const;
   /// The same for the state itself.
-  [[nodiscard]] Vector extended(const Vector& state, const Vector& controls, double time) const;
+  void extend(const Vector& state, const Vector& controls, double time, Vector& all) const;
   /// Sets the fixed temperatures.
   void fix(Vector& state, const Vector& controls, double time) const;
   /// The same for a change.

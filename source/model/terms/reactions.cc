@@ -11,11 +11,14 @@ Term reactions() {
       const Field& heat = *equation.body().reactions[number].find("Heat");
       VaryingTerm growth{VaryingTerm::Kind::flow, rate.formula(), {rate}};
       growth.quantity = 1 + number;
-      integrands.push_back(at_corners(equation, equation.varying().declare(growth)));
+      const int growing = equation.varying().declare(growth);
+      integrands.push_back(at_corners(equation, growing));
       if (heat.is_zero()) continue;
-      integrands.push_back(at_corners(
-          equation, equation.varying().declare_inflow(zone, heat.formula() * rate.formula(),
-                                                      {rate, heat}, VaryingTerm::Account::source)));
+      const int heating = equation.varying().declare_inflow(
+          zone, heat.formula() * rate.formula(), {rate, heat}, VaryingTerm::Account::source);
+      if (heat.is_constant())
+        equation.varying().note_multiple(heating, heat.formula().number, growing);
+      integrands.push_back(at_corners(equation, heating));
     }
     return all_of(std::move(integrands));
   };
