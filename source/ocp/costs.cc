@@ -22,9 +22,12 @@ Vector HeatCosts::prices(const RuleCheck& check) const {
 
 Vector HeatCosts::duration_slopes(const RuleCheck& check) const {
   const auto cost_of = [&](const Matrix& schedule) {
+    const double cost =
+        ControlCost(scenario_, schedule).sum() +
+        price_weights(scenario_.controls, scenario_.grid_of(schedule)).cwiseProduct(schedule).sum();
+    if (scenario_.penalties.empty()) return cost;
     const GridConstraints constraints = check.constraints().timed_by(schedule);
-    const RuleCheck own(constraints, schedule, check.history());
-    return ControlCost(scenario_, schedule).sum() + prices(own).sum() + own.penalties().sum();
+    return cost + RuleCheck(constraints, schedule, check.history()).penalties().sum();
   };
   Vector slopes = Vector::Zero(length(scenario_.controls));
   for (const Nudge& nudge : Nudge::all_of(scenario_, check.controls()))

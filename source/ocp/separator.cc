@@ -28,7 +28,7 @@ void Separator::note_simulation(const Matrix& controls) {
 }
 
 void Separator::follow_peaks() {
-  const SensorHistory history = shifted(Matrix::Zero(1, length(positions_)));
+  const SensorHistory history = shifted(Matrix::Zero(0, length(positions_)));
   const RuleCheck check(*constraints_, controls_, history);
   cuts_.follow(check, check.peaks_inside());
 }
@@ -43,7 +43,8 @@ SensorHistory Separator::shifted(const Matrix& coordinates) const {
 }
 
 SensorHistory Separator::predict(const ReducedModel& model, const Matrix& controls) const {
-  return shifted(model.coordinates(controls - controls_, positions_));
+  return shifted(controls == controls_ ? Matrix::Zero(0, length(positions_))
+                                       : model.coordinates(controls - controls_, positions_));
 }
 
 void Separator::seed(const ReducedModel& model, const Vector& control_units) {

@@ -46,6 +46,11 @@ class ProjectedBalance {
       for (const int meter : term.meters) own -= tests.col(layout.first_flow() + meter) * sums;
       if (term.paying_node >= 0) own -= of_nodes.col(term.paying_node) * sums;
     }
+    for (int k = 0; k < length(tested_weights_); ++k) {
+      const VaryingTerm& term = equation.space().varying_terms[k];
+      if (term.original >= 0)
+        tested_weights_[term.original] += term.factor * std::exchange(tested_weights_[k], {});
+    }
     at_sites_.resize(tested_weights_.size());
   }
 
@@ -63,7 +68,9 @@ class ProjectedBalance {
                        Transposed::none, 1, 1);
     }
     for (int term = 0; term < length(tested_weights_); ++term) {
-      const bool stores = equation_.space().varying_terms[term].kind == VaryingTerm::Kind::storage;
+      const VaryingTerm& own = equation_.space().varying_terms[term];
+      if (own.original >= 0) continue;
+      const bool stores = own.kind == VaryingTerm::Kind::storage;
       const long width = stores ? count : changes_.rows();
       balance_.site_changes(term, changes_, at_sites_[term]);
       lapack::multiply(all.middleCols(stores ? 0 : count, width), tested_weights_[term],
@@ -80,6 +87,7 @@ class ProjectedBalance {
   /// The rows of the equation that each mode's is made of.
   Matrix tests_;
   Matrix constant_;
+  /// Those of a term that is a multiple are a part of its original's.
   std::vector<Matrix> tested_weights_;
   std::vector<Matrix> at_sites_;
 };
@@ -216,6 +224,7 @@ Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& 
             .transpose());
     found.repeats = (of_reactions.array() == 0).cast<double>();
   }
+  const bool tracks = scenario.tracks_state() || scenario.tracks_sensors();
   Matrix stored;
   Matrix form;
   for (int number = 0; number < length(samples.pieces()); ++number) {
@@ -239,9 +248,11 @@ Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& 
                                          controls, TimeSamples::inner_share * duration,
                                          found.followed, model.space().layout.heat_flows);
       stored = lapack::product(derivatives.leftCols(n), maps.at(stage));
-      slopes.at(stage) = tracked.slope(piece.step, sample);
+      if (tracks) slopes.at(stage) = tracked.slope(piece.step, sample);
     }
     found.maps.middleCols(number * width, width) = maps[1];
+    model.progress()("Linearising", number + 1, length(samples.pieces()));
+    if (!tracks) continue;
     // The mean square of a line is its middle's square, and a twelfth of that of its rise.
     const double lead = samples.start_weight();
     for (const auto& [inner, last, weight] :
@@ -254,7 +265,6 @@ Linearization project_trace(FullModel& model, const Trace& trace, const Matrix& 
     }
     found.mode_weight = std::max(
         found.mode_weight, max_norm(Vector(form.diagonal()).tail(n - length(found.followed))));
-    model.progress()("Linearising", number + 1, length(samples.pieces()));
   }
   if (scenario.has_free_durations())
     found.slopes.middleRows(n, m) += tracking_by_time(model, trace);

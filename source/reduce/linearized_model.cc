@@ -1,6 +1,7 @@
 #include "reduce/linearized_model.h"
 
 #include "model/time/schedule.h"
+#include "qp/lapack.h"
 
 namespace orcon::reduce {
 namespace {
@@ -71,13 +72,36 @@ LinearizedModel::LinearizedModel(std::shared_ptr<const Linearization> linearizat
   final_constant_ = own.final_objective - final_cost(own.controls);
 }
 
-Matrix LinearizedModel::map_at(int step, double share) const {
-  const long width = about_->slopes.rows();
+std::pair<long, double> LinearizedModel::piece_at(int step, double share) const {
   const long piece = std::lower_bound(ends_.begin(), ends_.end() - 1, step + share) - ends_.begin();
   const TimeSamples::Piece& own = about_->samples.pieces()[piece];
-  const double passed = std::min((step + share - own.step - own.from) / own.share(), 1.0);
+  return {piece, std::min((step + share - own.step - own.from) / own.share(), 1.0)};
+}
+
+Vector LinearizedModel::modes_at(int step, double share, const Eigen::Ref<const Vector>& u) const {
+  const auto [piece, passed] = piece_at(step, share);
+  const long width = length(u);
+  const int count = length(scenario_.controls);
+  const auto after = [&](long number) {
+    const auto map = about_->maps.middleCols(number * width, width);
+    Vector modes(map.rows());
+    lapack::multiply(modes, map.leftCols(width - count), u.head(width - count));
+    for (int k = 0; k < count; ++k)
+      modes +=
+          map.col(width - count + k) * u[width - (scenario_.controls[k].holds ? 2 : 1) * count + k];
+    return modes;
+  };
+  if (passed == 1) return after(piece);
+  const bool is_first = about_->samples.pieces()[piece].from == 0;
+  return passed * after(piece) +
+         (1 - passed) * (is_first ? Vector(u.head(mode_count())) : after(piece - 1));
+}
+
+Matrix LinearizedModel::map_at(int step, double share) const {
+  const long width = about_->slopes.rows();
+  const auto [piece, passed] = piece_at(step, share);
   Matrix map = passed * about_->maps.middleCols(piece * width, width);
-  if (own.from > 0) {
+  if (about_->samples.pieces()[piece].from > 0) {
     map += (1 - passed) * about_->maps.middleCols((piece - 1) * width, width);
   } else {
     map.diagonal().array() += 1 - passed;

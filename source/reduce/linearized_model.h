@@ -13,15 +13,16 @@ class LinearizedModel final : public ReducedModel {
   LinearizedModel(std::shared_ptr<const Linearization> linearization, const Scenario& scenario,
                   const Vector& damping = {});
 
-  [[nodiscard]] Vector modes_at(int step, double share, const Vector& u) const override {
-    return map_at(step, share) * u;
-  }
+  [[nodiscard]] Vector modes_at(int step, double share,
+                                const Eigen::Ref<const Vector>& u) const override;
   [[nodiscard]] Vector in_step(int step, double share, const Vector& weights) const override {
     return map_at(step, share).transpose() * weights;
   }
   [[nodiscard]] const std::shared_ptr<const Linearization>& linearization() const { return about_; }
 
  private:
+  /// The piece that has this instant, and the share of it that has passed.
+  [[nodiscard]] std::pair<long, double> piece_at(int step, double share) const;
   /// Linear between the ends of the pieces.
   [[nodiscard]] Matrix map_at(int step, double share) const;
 

@@ -15,6 +15,8 @@ constexpr double lenience = 2;
 constexpr double closest_basis = 1e-7;
 /// A probe is solved to this share of the basis' tolerance.
 constexpr double share_for_probes = 0.3;
+/// The basis serves while no control has moved by more than this share of its size.
+constexpr double reach_of_basis = 0.2;
 /// Each costs about a simulation.
 constexpr int most_confirmations = 6;
 
@@ -132,6 +134,7 @@ double Linearizer::error_in(const Probe& probe) const {
 }
 
 void Linearizer::learn(const Probe& probe) {
+  probed_ = centre_.controls;
   for (long earlier_size = -1;; basis_tolerance_ *= closer_basis) {
     take_in(probe);
     project();
@@ -157,6 +160,10 @@ void Linearizer::centre_on(const Matrix& controls, const Simulation& simulation,
   centre_.final_objective = simulation.tracking.final_state;
   if (is_near) return project();
   is_confirmed_ = false;
+  if (sizes.size() > 0 && probed_.size() == controls.size() &&
+      max_norm((sizes.cwiseInverse().asDiagonal() * (controls - probed_)).reshaped()) <
+          reach_of_basis)
+    return project();
   if (sizes.size() > 0) {
     model_.on_workers([&] { basis_->age(); });
     return learn(probe(sizes, projected_trace()));

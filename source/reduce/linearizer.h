@@ -16,8 +16,8 @@ class Linearizer {
   /// rules read.
   Linearizer(ThermalModel& model, double tolerance);
 
-  /// Moves to this simulation. The basis takes in a new probe unless the schedule `is_near` the
-  /// last one. `sizes` are the usual ones of the controls, or empty while they are unknown.
+  /// Moves to this simulation. A confirmation lasts if the schedule `is_near` the last one. `sizes`
+  /// are the usual ones of the controls, or empty while they are unknown.
   void centre_on(const Matrix& controls, const Simulation& simulation, Trace trace,
                  const Vector& sizes, bool is_near);
   /// Holds the model against probes that it has not seen, and grows it until it passes; false if it
@@ -65,6 +65,8 @@ class Linearizer {
   Matrix modes_;
   /// The schedule with its objectives, and nothing else.
   Linearization centre_;
+  /// The centre about which the basis last took in a probe.
+  Matrix probed_;
   std::shared_ptr<const LinearizedModel> reduced_;
 };
 

@@ -15,7 +15,8 @@ class ModalResponse : public ReducedModel {
   ModalResponse(const Projection& projection, int size, const Scenario& scenario, int steps,
                 Scheme scheme);
 
-  [[nodiscard]] Vector modes_at(int step, double share, const Vector& u) const override {
+  [[nodiscard]] Vector modes_at(int step, double share,
+                                const Eigen::Ref<const Vector>& u) const override {
     return map_at(step, share)(u);
   }
   [[nodiscard]] Vector in_step(int step, double share, const Vector& weights) const override;

@@ -18,7 +18,8 @@ class ReducedModel {
   virtual ~ReducedModel() = default;
 
   /// The modes at a share of a step, for its u = (z[k], w[k], w[k+1]).
-  [[nodiscard]] virtual Vector modes_at(int step, double share, const Vector& u) const = 0;
+  [[nodiscard]] virtual Vector modes_at(int step, double share,
+                                        const Eigen::Ref<const Vector>& u) const = 0;
   /// The transpose of that: a linear function of those modes, as one of u.
   [[nodiscard]] virtual Vector in_step(int step, double share, const Vector& weights) const = 0;
 

@@ -23,6 +23,7 @@ void SnapshotBasis::extend(Block& block, Matrix snapshots, double tolerance) con
   // An orthonormal basis of the directions whose squares add up to more than the least.
   const auto directions = [&](const Matrix& columns, double least) -> Matrix {
     Matrix axes = products(columns, columns);
+    if (axes.trace() <= least) return columns.leftCols(0);
     const Vector squares = lapack::diagonalize(axes);
     const long count =
         (squares.array() > std::max(least, number_rounding * max_norm(squares))).count();

@@ -193,7 +193,8 @@ void Grounder::add_control(LinearRow& row, int control, const Instant& instant,
 }
 
 GroundRow Grounder::ground(const Formula& formula, const Instant& instant) const {
-  const LinearRow linear = formula.at(instant.time(grid_));
+  const LinearRow timed = formula.constant ? LinearRow() : formula.at(instant.time(grid_));
+  const LinearRow& linear = formula.constant ? *formula.constant : timed;
   GroundRow row{{{}, linear.constant}, {}};
   for (const auto& [variable, coefficient] : linear.coefficients) {
     if (variable <= controls_) {
