@@ -38,6 +38,13 @@ bool StepControl::accepts_part(const NewtonStep& step, double share,
   return merit(step.centre) - merit(reached) > least_kept * share * promise_of(step);
 }
 
+double StepControl::share_to_try(const NewtonStep& step) const {
+  // The parabola that starts with the promised slope, and ends where the step has.
+  const double lowest =
+      step.reached ? promise_of(step) / (2 * (merit(*step.reached) - step.promised)) : 1;
+  return lowest > 0 && lowest < 0.25 ? 0.25 : 0.5;
+}
+
 bool StepControl::accepts(const NewtonStep& step) {
   const Standing& centre = step.centre;
   const double gain = centre.objective - step.promised;

@@ -34,7 +34,9 @@ class StepControl {
  public:
   /// Whether the plan is to be the next centre.
   [[nodiscard]] bool accepts(const NewtonStep& step);
-  /// After a refusal: the same for what a share of that step has reached.
+  /// After a refusal: the first share of that step that is worth a simulation.
+  [[nodiscard]] double share_to_try(const NewtonStep& step) const;
+  /// Whether what such a share has reached is to be the next centre.
   [[nodiscard]] bool accepts_part(const NewtonStep& step, double share,
                                   const Standing& reached) const;
 

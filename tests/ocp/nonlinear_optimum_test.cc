@@ -172,6 +172,13 @@ TEST(StepControl, DampsARefusedStepByTheCurvatureThatItMissed) {
   EXPECT_DOUBLE_EQ(control.damping, 3);
 }
 
+TEST(StepControl, SkipsHalfOfAStepThatHasLostFarMoreThanItPromised) {
+  const StepControl control;
+  EXPECT_EQ(control.share_to_try({{10, 0}, {}, 8, Standing{11, 0}, 0.5, 10, 1e-3}), 0.5);
+  EXPECT_EQ(control.share_to_try({{10, 0}, {}, 8, Standing{20, 0}, 0.5, 10, 1e-3}), 0.25);
+  EXPECT_EQ(control.share_to_try({{10, 0}, {}, 8, {}, 0.5, 10, 1e-3}), 0.5);
+}
+
 TEST(StepControl, LetsTheObjectiveRiseForTheLimits) {
   StepControl control;
   EXPECT_TRUE(control.accepts({{10, 0.01}, {}, 14, Standing{14, 0.001}, 1, 10, 1e-3}));
