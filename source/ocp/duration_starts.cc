@@ -31,6 +31,15 @@ std::optional<TimeGrid> DurationStarts::next() {
   return grid_of(scenario_.phases, durations);
 }
 
+double DurationStarts::excess_of(double objective) const {
+  double excess = 0;
+  for (const Minimum& minimum : minima_) {
+    if (minimum.scale > 0)
+      excess = std::max(excess, (objective - minimum.objective) / minimum.scale);
+  }
+  return excess;
+}
+
 bool DurationStarts::is_in_vain(const NewtonStep& step, const Matrix& plan) const {
   // It ends in a known minimum once it differs from that by less than these shares of the horizon
   // and of the objective.

@@ -11,9 +11,13 @@ class DurationStarts {
  public:
   DurationStarts(const Scenario& scenario, double effort) : scenario_(scenario), effort_(effort) {}
 
-  void note_minimum(const Matrix& schedule, double objective) {
-    minima_.push_back({schedule, objective});
+  /// `scale` is what the objective's errors are measured by.
+  void note_minimum(const Matrix& schedule, double objective, double scale) {
+    minima_.push_back({schedule, objective, scale});
   }
+  [[nodiscard]] bool has_minimum() const { return !minima_.empty(); }
+  /// By what share this objective lies above the best minimum so far, or 0.
+  [[nodiscard]] double excess_of(double objective) const;
   /// Nothing if all have been tried. The first start has the scenario's own grid.
   [[nodiscard]] std::optional<TimeGrid> next();
   /// Of the start at hand, from 1, and how many there are to be.
@@ -26,6 +30,7 @@ class DurationStarts {
   struct Minimum {
     Matrix schedule;
     double objective = 0;
+    double scale = 0;
   };
 
   const Scenario& scenario_;

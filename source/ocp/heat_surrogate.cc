@@ -27,8 +27,9 @@ void measure_violations(const Course& course, Plan& plan) {
 Watch watch_for(const Course& course) {
   Watch watch;
   if (course.program.constraints->scenario().limits_sensors()) {
-    watch.is_too_coarse = [&](const SensorHistory& history) {
-      return RuleCheck(*course.program.constraints, course.controls, history).hides_peaks();
+    watch.coarse_steps = [&](const SensorHistory& history) {
+      return RuleCheck(*course.program.constraints, course.controls, history)
+          .steps_that_hide_peaks();
     };
   }
   return watch;

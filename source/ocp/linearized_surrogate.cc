@@ -125,16 +125,7 @@ void LinearizedSurrogate::try_out(const Matrix& controls) {
   watch.trace = &trial_.trace;
   watch.earlier = converged_.get();
   if (converged_) watch.guide = &linearizer_.trace();
-  if (converged_ && is_local()) {
-    // A schedule that breaks the limits is no result, and need only be known to do so.
-    watch.tolerated_change = [&](const SensorHistory& history) {
-      constexpr double share_of_violation = 0.1;
-      return share_of_violation *
-             std::min(
-                 RuleCheck(*course.program.constraints, controls, history).relative_violation(),
-                 1.0);
-    };
-  }
+  watch.tolerated_change = tolerated_change(course);
   trial_.simulation = std::make_shared<const RecordedSimulation>(
       plant_.model.simulate(controls, std::nullopt, false, watch));
 }
@@ -143,7 +134,9 @@ void LinearizedSurrogate::centre_on_trial(bool is_near) {
   const Vector sizes = program_.model ? control_sizes() : Vector();
   centre_ = std::exchange(trial_, {});
 
-  if (!converged_ || centre_.simulation->has_converged) converged_ = centre_.simulation;
+  const Simulation& run = *centre_.simulation;
+  if (!converged_ || run.has_converged || (converged_->is_rough && run.is_rough))
+    converged_ = centre_.simulation;
   linearizer_.centre_on(centre_.controls, *centre_.simulation, std::move(centre_.trace), sizes,
                         is_near);
   require_memory_for(linearizer_.model()->mode_count());

@@ -32,6 +32,11 @@ class LinearizedSurrogate : public HeatSurrogate {
   void try_start(const TimeGrid& grid);
   /// Runs the full model, without frames. The result is `trial_`.
   void try_out(const Matrix& controls);
+  /// As in Watch, for a run under the course's controls. Empty if each run must converge.
+  [[nodiscard]] virtual std::function<double(const Simulation&)> tolerated_change(
+      const Course& /*course*/) const {
+    return {};
+  }
   /// Makes that the centre, and uses it up. `is_near` is as in Linearizer.
   void centre_on_trial(bool is_near);
   /// With free durations, takes the rules and the costs about the centre. `reach` is as in
@@ -48,7 +53,7 @@ class LinearizedSurrogate : public HeatSurrogate {
   Trial centre_;
 
  private:
-  /// The last centre whose substeps have converged, or else the first.
+  /// The last centre whose substeps have converged, or else the last rough one, or the first.
   std::shared_ptr<const RecordedSimulation> converged_;
 };
 

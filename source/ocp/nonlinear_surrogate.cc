@@ -132,7 +132,8 @@ void NonlinearSurrogate::begin() {
 bool NonlinearSurrogate::begin_elsewhere(const Candidate& best) {
   if (best.plan.status == Status::infeasible) return false;
   if (current_ && current_->violation == 0)
-    starts_.note_minimum(current_->course->controls, current_->plan.objective);
+    starts_.note_minimum(current_->course->controls, current_->plan.objective,
+                         error_scale(current_->course->check()));
   while (const std::optional<TimeGrid> grid = starts_.next()) {
     plant_.model.monitor().stage(
         fmt::format("Start {} of {}, from other durations", starts_.number(), starts_.count()));
@@ -153,6 +154,21 @@ bool NonlinearSurrogate::begin_elsewhere(const Candidate& best) {
     return true;
   }
   return false;
+}
+
+std::function<double(const Simulation&)> NonlinearSurrogate::tolerated_change(
+    const Course& course) const {
+  // A schedule that breaks the limits, or is dearer than a known minimum, is no result, and need
+  // only be known to be so. Within the cap, its limits still lead the way.
+  constexpr double share_of_shortfall = 0.1;
+  static constexpr double most_for_excess = 0.02;
+  return [this, &course](const Simulation& run) {
+    const RuleCheck check(*course.program.constraints, course.controls, run.history);
+    const double excess =
+        starts_.has_minimum() ? starts_.excess_of(costs_.objective(run, check)) : 0;
+    return std::max(share_of_shortfall * std::min(check.relative_violation(), 1.0),
+                    std::min(share_of_shortfall * excess, most_for_excess));
+  };
 }
 
 void NonlinearSurrogate::move_onto_control_rules() {
@@ -378,9 +394,10 @@ void NonlinearSurrogate::take_step(const Candidate& simulated, int round) {
   tell(round, 1, has_run ? &simulated : nullptr, is_taken);
   if (is_taken) return move_to(simulated);
   refused_ = controls;
-  approach(controls, 0.5, round, [&](double share, const Standing& reached) {
-    return !current_ || control_.accepts_part(step_, share, reached);
-  });
+  approach(controls, control_.share_to_try(step_), round,
+           [&](double share, const Standing& reached) {
+             return !current_ || control_.accepts_part(step_, share, reached);
+           });
 }
 
 bool NonlinearSurrogate::restore(int round) {

@@ -31,6 +31,8 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   /// What `simulate` has found, for `update` to act on.
   enum class Round { settled, step, new_model, no_plan };
 
+  [[nodiscard]] std::function<double(const Simulation&)> tolerated_change(
+      const Course& course) const override;
   /// Moves a start to the nearest schedule that keeps the control rules, if there is one.
   void move_onto_control_rules();
   /// Those of the solves that it makes for itself.

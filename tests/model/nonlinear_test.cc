@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "support/varying.h"
 
 namespace orcon::tests {
@@ -147,6 +149,8 @@ TEST(Nonlinear, TheDerivativesOfTheBalanceAgreeWithDifferences) {
     const Vector all = model.varying()->extended_change(change, of_controls);
     EXPECT_TRUE(at(0).stored_change(all).isApprox(at(0.5).stored() - at(-0.5).stored(), 1e-7));
     EXPECT_TRUE(at(0).inflow_change(all).isApprox(at(0.5).inflow() - at(-0.5).inflow(), 1e-7));
+    EXPECT_TRUE(at(0).stage_change(all, 0.3).isApprox(
+        at(0).stored_change(all) - 0.3 * at(0).inflow_change(all), 1e-12));
   }
 }
 
@@ -183,6 +187,51 @@ TEST(Nonlinear, AStepThatDoesNotConvergeIsHalved) {
   const TimeSamples whole(problem.scenario.time, {0, 0});
   EXPECT_GT(trace_of(problem, Matrix(0, 3), whole).samples.pieces().size(), 2U);
   EXPECT_NEAR(problem.simulate().sensors(0, 2), 20, 0.02);
+}
+
+TEST(Nonlinear, OnlyAStepThatHidesAPeakIsHalved) {
+  SlabCase problem({1, true}, 2, with_every_effect());
+  const Matrix schedule = desired_controls(problem.scenario);
+  const auto pieces_in_steps = [&](const Watch& watch) {
+    const TimeSamples samples = problem.heat.simulate(schedule, std::nullopt, false, watch).samples;
+    std::vector<int> counts(problem.scenario.time.steps);
+    for (const TimeSamples::Piece& piece : samples.pieces()) ++counts[piece.step];
+    return counts;
+  };
+  std::vector<int> expected = pieces_in_steps({});
+  const int plain = std::accumulate(expected.begin(), expected.end(), 0);
+  Watch watch;
+  watch.coarse_steps = [&](const SensorHistory& history) {
+    return length(history.positions) == plain + 1 ? std::vector{1} : std::vector<int>();
+  };
+  expected[1] *= 2;
+  EXPECT_EQ(pieces_in_steps(watch), expected);
+}
+
+TEST(Nonlinear, ARoughRunDoesNotVouchForALikeOneThatMustConverge) {
+  SlabCase problem({1, true}, 2, with_every_effect({"Time/Tolerance = 1e-5"}));
+  const Matrix schedule = desired_controls(problem.scenario);
+  Watch watch;
+  watch.tolerated_change = [](const Simulation& /*run*/) { return 0.1; };
+  const Simulation rough = problem.heat.simulate(schedule, std::nullopt, false, watch);
+  EXPECT_TRUE(rough.is_rough);
+  EXPECT_GT(rough.temperature_change, 1e-4);
+  watch.earlier = &rough;
+  watch.tolerated_change = [](const Simulation& /*run*/) { return 0.0; };
+  const Simulation fine = problem.heat.simulate(schedule, std::nullopt, false, watch);
+  EXPECT_FALSE(fine.is_rough);
+  EXPECT_GT(fine.samples.count(), 2 * rough.samples.count());
+  EXPECT_LT(fine.temperature_change, rough.temperature_change / 4);
+}
+
+TEST(Nonlinear, AReactionHeatsAlikeWhetherOrNotItsHeatIsAConstant) {
+  const auto objective = [](const std::string& heat) {
+    return SlabCase({1, true}, 3, with_every_effect({"Reaction cure/Heat = " + heat}))
+        .simulate()
+        .objective;
+  };
+  EXPECT_NEAR(objective("1e4") / objective("1e4 + 1e-9*x"), 1, 1e-8);
+  EXPECT_GT(std::abs(objective("1e4") / objective("0") - 1), 1e-3);
 }
 
 TEST(Nonlinear, ABodyAtZeroStaysThere) {

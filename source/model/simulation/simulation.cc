@@ -22,13 +22,16 @@ constexpr double negligible_deviation = 1e-3;
 /// They add up to the state. Crank-Nicolson starts the response to the data in a way of its own.
 std::vector<std::shared_ptr<Motion>> parts_of_state(FullModel& model, const TimeSamples& samples,
                                                     const Matrix& controls,
-                                                    const Trace* guide = nullptr) {
+                                                    const Watch& watch = {}) {
   const auto shared = [](Trajectory part) { return std::make_shared<Trajectory>(std::move(part)); };
   if (model.varying() != nullptr) {
+    const Trace* guide = watch.guide;
     const bool fits = guide != nullptr && guide->samples.depths() == samples.depths();
-    return {std::make_shared<NewtonTrajectory>(model, samples, controls,
-                                               start_under(model, samples, controls),
-                                               fits ? &guide->states : nullptr)};
+    return {std::make_shared<NewtonTrajectory>(
+        model, samples, controls, start_under(model, samples, controls),
+        fits ? &guide->states : nullptr,
+        watch.is_check ? NewtonStage::Accuracy::for_time_error
+                       : NewtonStage::Accuracy::for_limits)};
   }
   if (!samples.are_nodes()) return {shared(Trajectory::of_data(model, samples, controls))};
   return {shared(Trajectory::of_data(model, samples)),
@@ -65,7 +68,7 @@ class Pass {
         controls_(sample_schedule(scenario_.controls, schedule, samples)),
         shares_(space_.observed_mass * Vector::Ones(length(space_.points))),
         volume_(space_.team.sum(shares_.sum())),
-        parts_(parts_of_state(model, samples, controls_, watch.guide)),
+        parts_(parts_of_state(model, samples, controls_, watch)),
         norm_(space_, samples),
         errors_(length(scenario_.sensors), samples.count()) {
     if (!scenario_.desired_state &&
@@ -141,7 +144,7 @@ class Pass {
 
   void take(int sample) {
     const double time = samples_.time(sample);
-    Vector& state = result_.last_state = Vector::Zero(space_.layout.size());
+    Vector& state = result_.last_state.setZero(space_.layout.size());
     for (const std::shared_ptr<Motion>& part : parts_) {
       if (sample > 0) part->advance();
       state += part->state();
@@ -196,7 +199,7 @@ class Pass {
     result_.history.readings.col(column) = readings;
     result_.history.positions.push_back(samples_.position(sample));
     const double time = samples_.reading_time(sample);
-    const Vector values = state(observed_rows_);
+    const Vector values = at_rows(state, observed_rows_);
     result_.observed.mean[column] = shares_.dot(state.head(shares_.size())) / volume_;
     result_.observed.highest[column] = hottest_.add(time, values, observed_points_);
     result_.observed.lowest[column] = coldest_.add(time, values, observed_points_);

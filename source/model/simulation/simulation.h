@@ -73,6 +73,8 @@ struct Simulation {
   TimeSamples coarser_samples;
   /// Whether both changes are within the tolerance, and not taken from an earlier simulation.
   bool has_converged = false;
+  /// Whether they are its own, and above the tolerance only because the Watch allowed that.
+  bool is_rough = false;
 };
 
 /// Sees the state and the desired temperatures at a time node. It may see all nodes several times,
@@ -85,11 +87,10 @@ struct Watch {
   SensorBaseline* baseline = nullptr;
   /// Of a similar schedule, whose substeps will do if the sensors read about the same.
   const Simulation* earlier = nullptr;
-  /// Whether the substeps must be halved although J and the sensors have converged.
-  std::function<bool(const SensorHistory&)> is_too_coarse = {};
-  /// A change by the last halving that will do for such readings, although it is above the
-  /// tolerance.
-  std::function<double(const SensorHistory&)> tolerated_change = {};
+  /// The steps whose pieces must be halved although J and the sensors have converged.
+  std::function<std::vector<int>(const SensorHistory&)> coarse_steps = {};
+  /// A change by the last halving that will do for such a run, although it is above the tolerance.
+  std::function<double(const Simulation&)> tolerated_change = {};
   /// The size of the prices in J. A change of the rest counts as a share of at least this.
   double prices = 0;
   /// If given, there is one run through these, or through shorter ones where Newton's method needs
@@ -99,6 +100,8 @@ struct Watch {
   Trace* trace = nullptr;
   /// Of a similar schedule, from which Newton's method starts.
   const Trace* guide = nullptr;
+  /// Whether the run only shows the time error of another.
+  bool is_check = false;
 };
 
 /// One run, as with `Watch::samples`, whose grid gets the schedule's durations.  All ranks call it

@@ -126,6 +126,10 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   if (watch.samples != nullptr) return pass(*watch.samples);
   const TimeSamples first = model.samples(scheme, schedule);
   if (first.are_nodes()) return pass(first);
+  const double tolerance = model.scenario().time_tolerance;
+  const auto allowed_in = [&](const Simulation& run) {
+    return std::max(tolerance, watch.tolerated_change ? watch.tolerated_change(run) : 0);
+  };
 
   Simulation result;
   bool is_similar = false;
@@ -137,39 +141,45 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     result.objective_change = earlier->objective_change;
     result.temperature_change = earlier->temperature_change;
     result.coarser_samples = TimeSamples(first.grid(), earlier->coarser_samples.depths());
-    const bool may_be_result = watch.tolerated_change && watch.tolerated_change(result.history) <=
-                                                             model.scenario().time_tolerance;
-    is_similar = !team.any(Changes(result, *earlier, model.scenario().sensors).temperature() >
-                           (may_be_result ? similar_share_if_nonlinear : similar_share));
+    const double tolerated = watch.tolerated_change ? watch.tolerated_change(result) : 0;
+    const double allowed = std::max(tolerance, tolerated);
+    const bool may_be_result = watch.tolerated_change && tolerated == 0;
+    is_similar = !team.any((earlier->is_rough && std::max(result.objective_change,
+                                                          result.temperature_change) > allowed) ||
+                           Changes(result, *earlier, model.scenario().sensors).temperature() >
+                               (may_be_result ? similar_share_if_nonlinear : similar_share));
   }
   Changes changes;
   if (!is_similar) {
+    Watch check;
+    check.is_check = true;
     // In a series of runs, a check of the substeps at hand is cheaper than a new start.
     const bool checks = fits && watch.guide != nullptr;
     const Simulation coarser =
-        simulate_through(model, schedule, checks ? result.coarser_samples : first, {});
+        simulate_through(model, schedule, checks ? result.coarser_samples : first, check);
     if (!checks) result = pass(coarser.samples.halved());
     result.coarser_samples = coarser.samples;
     changes = compare(result, coarser, model);
   }
-  const double tolerance = model.scenario().time_tolerance;
   double least_change = is_similar ? infinity : changes.largest();
   for (int idle = 0, for_peaks = 0; idle < most_idle_halvings && can_halve(result.samples);) {
-    const double allowed =
-        std::max(tolerance, watch.tolerated_change ? watch.tolerated_change(result.history) : 0);
-    const bool halves_all = team.any(
-        std::max(changes.objective, changes.at_nodes) > allowed ||
-        (allowed <= tolerance && watch.is_too_coarse &&
-         length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()) &&
-         watch.is_too_coarse(result.history)));
-    if (!halves_all &&
-        (!team.any(changes.temperature() > allowed) || ++for_peaks > most_halvings_for_peaks))
-      break;
-    // A peak soon after a jump needs far shorter pieces than the rest does.
+    const double allowed = allowed_in(result);
+    const bool halves_all = team.any(std::max(changes.objective, changes.at_nodes) > allowed);
+    // A peak needs far shorter pieces than the rest does.
+    Vector shares = take_open_peaks(changes, allowed, first.grid().steps);
+    if (!halves_all && allowed <= tolerance && watch.coarse_steps &&
+        length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()))
+      shares(watch.coarse_steps(result.history)).setOnes();
+    shares = team.max(shares);
+    const bool will_do = !halves_all && shares.isZero(0);
+    result.is_rough = will_do && changes.largest() > tolerance;
+    if (will_do || (!halves_all && ++for_peaks > most_halvings_for_peaks)) break;
+    if (std::exchange(is_similar, false)) {
+      changes.objective = result.objective_change;
+      changes.at_nodes = result.temperature_change;
+    }
     const TimeSamples before_halving =
-        halves_all ? result.samples
-                   : result.coarser_samples.halved_before(
-                         team.max(take_open_peaks(changes, allowed, first.grid().steps)));
+        halves_all ? result.samples : result.coarser_samples.halved_before(shares);
     const Simulation coarser = std::exchange(result, pass(before_halving.halved()));
     result.coarser_samples = before_halving;
     changes = compare(result, coarser, model, halves_all ? Changes() : changes);

@@ -139,13 +139,14 @@ std::vector<Breach> RuleCheck::peaks_inside() const {
   return found;
 }
 
-bool RuleCheck::hides_peaks() const {
+std::vector<int> RuleCheck::steps_that_hide_peaks() const {
   // An excess that is only reported need not be exact.
   constexpr double tolerated_share_of_excess = 0.1;
+  std::vector<int> steps;
   for (const Limit& limit : constraints_.limits()) {
     if (limit.is_soft() || !constraints_.rows().uses(limit.stated).sensor) continue;
     double seen = 0;
-    double hidden = 0;
+    std::vector<double> hidden(constraints_.grid().steps);
     for (int step = 0; step < constraints_.grid().steps; ++step) {
       // What a sensor reads at an edge is only interpolated.
       const std::vector<Instant> edges = inside(step, false);
@@ -161,15 +162,18 @@ bool RuleCheck::hides_peaks() const {
         points.emplace_back(instant.share, value(limit.stated, instant));
         seen = std::max(seen, points.back().y());
         if (points.size() > 2)
-          hidden =
-              std::max(hidden, peak_through(points.end()[-3], points.end()[-2], points.back()).y());
+          hidden[step] = std::max(
+              hidden[step], peak_through(points.end()[-3], points.end()[-2], points.back()).y());
       }
     }
-    if (hidden - seen > std::max(constraints_.scenario().time_tolerance / 4 * range(limit.stated),
-                                 tolerated_share_of_excess * seen))
-      return true;
+    const double tolerated =
+        seen + std::max(constraints_.scenario().time_tolerance / 4 * range(limit.stated),
+                        tolerated_share_of_excess * seen);
+    for (int step = 0; step < length(hidden); ++step) {
+      if (hidden[step] > tolerated) steps.push_back(step);
+    }
   }
-  return false;
+  return steps;
 }
 
 }  // namespace orcon::ocp

@@ -75,8 +75,9 @@ class RuleCheck {
   /// For each hard limit that is held inside a step, its top there if that is above both ends. It
   /// may lie between the positions of the history.
   [[nodiscard]] std::vector<Breach> peaks_inside() const;
-  /// Whether a limit may be broken by much more between two positions of the history than at any.
-  [[nodiscard]] bool hides_peaks() const;
+  /// Those in which a limit may be broken by much more between two positions of the history than it
+  /// is at any.
+  [[nodiscard]] std::vector<int> steps_that_hide_peaks() const;
 
  private:
   struct Scales {
