@@ -9,6 +9,8 @@ using Use = Surrogate::Use;
 /// violation is only a start, and gets fewer.
 constexpr int most_cut_rounds = 400;
 constexpr int rough_cut_rounds = 16;
+/// In a linearisation the least violation only shows which way to go, and is sought in each round.
+constexpr double effort_for_a_direction = 0.1;
 /// New rows that raise the objective by more than this share may favour another branch.
 constexpr double change_worth_a_search = 1e-3;
 constexpr int most_searches = 8;
@@ -120,6 +122,7 @@ Plan Planner::least_violation(const Instance& soft, const Plan& last) const {
   if (monitor_.stage) monitor_.stage("Looking for the schedule that breaks the limits least");
   Options unproven = options_;
   unproven.prove_global = false;
+  if (surrogate_.is_local()) unproven.effort *= effort_for_a_direction;
   return with_cuts(after(last, solve(soft, {}, unproven, monitor_, team_)), Use::least_violation);
 }
 
