@@ -124,7 +124,7 @@ void Run::solve(Surrogate& surrogate,
   outcome_.model_seconds = context_.deadline.seconds();
   // Only the root could write a point, and a study keeps its own rows.
   if (!context_.team.is_root() || job.study.starts > 0) fall_back_on(nullptr);
-  const LoopSettings settings = loop_settings();
+  const LoopSettings settings = loop_settings(surrogate.is_local());
   // The methods are compared on the linearisation about a good schedule.
   if (job.study.starts > 0 && surrogate.is_local()) {
     LoopSettings searching = settings;
@@ -146,17 +146,22 @@ void Run::solve(Surrogate& surrogate,
     context_.team.on_root([&] { outcome_.conflict = find_conflict(); });
 }
 
-LoopSettings Run::loop_settings() {
+LoopSettings Run::loop_settings(bool has_rounds) {
   Terminal& terminal = context_.terminal;
   LoopSettings settings{context_.job.options, context_.searches()};
   // The deadline takes its place.
   settings.options.time_limit = infinity;
   Monitor& monitor = settings.monitor;
-  monitor.stage = [&](const std::string& text) { terminal.line(text); };
+  // The rounds have their own lines. The values of their linearisations would only mislead.
+  const bool keeps_lines = !has_rounds || !settings.searches;
+  monitor.stage = [&, keeps_lines](const std::string& text) {
+    if (keeps_lines) terminal.line(text);
+  };
   monitor.relaxation = [&](const RelaxationStep& step) { terminal.relaxation(step); };
   // The solver answers a stop at once, and a point that it holds must not be lost.
-  monitor.search = [&](const SearchStep& step) {
+  monitor.search = [&, keeps_lines](SearchStep step) {
     if (step.best < infinity) fall_back_on(nullptr);
+    step.has_ended = step.has_ended && keeps_lines;
     terminal.search(step);
   };
   monitor.proof = [&](const ProofStep& step) {

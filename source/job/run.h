@@ -40,7 +40,7 @@ class Run {
   };
 
   [[nodiscard]] FrameTarget frame_target();
-  [[nodiscard]] LoopSettings loop_settings();
+  [[nodiscard]] LoopSettings loop_settings(bool has_rounds);
   void solve_heat_problem(HeatRun& heat);
   void solve_stated_problem();
   void fit(const FitProblem& problem);

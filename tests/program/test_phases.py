@@ -79,6 +79,7 @@ class ReferenceValues(PhaseTest):
             summary = self.solve(example("cure"), *settings)
             self.assertEqual(summary["status"], "stationary")
             self.assert_close(summary["objective"], 164.16, 2e-3)
+            self.assertNotIn("Searching", self.last.stdout)
             self.simulate(example("cure"), (self.output / "recipe.csv").read_text(), *settings,
                           "Time/Tolerance = 1e-5")
             sensors = self.summary()["sensors"]
