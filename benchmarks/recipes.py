@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from statistics import median
 from typing import Iterator
 
 from integer_peers import python_with_peers
@@ -44,12 +45,16 @@ def cure_by_casadi(programs: Programs) -> Iterator[Row]:
     if python is None:
         print("CasADi is left out: install micromamba, or set ORCON_PEERS", file=sys.stderr)
         return
-    for method in ("collocation", "shooting"):
-        runs = [programs.orcon(problem="cure") for _ in range(3)]
-        peer = json.loads(subprocess.check_output(
-            [python, ROOT / "benchmarks" / "cure_peer.py", method,
-             str(SAME_OBJECTIVE * runs[0].summary["objective"]), str(PEER_SECONDS)],
-            stderr=subprocess.DEVNULL).splitlines()[-1])
+    for method, turns in (("collocation", 1), ("shooting", 9)):
+        runs, peers = [], []
+        # In turns, so that the machine's drift cancels.
+        for _ in range(turns):
+            runs += [programs.orcon(problem="cure") for _ in range(3)]
+            peers.append(json.loads(subprocess.check_output(
+                [python, ROOT / "benchmarks" / "cure_peer.py", method,
+                 str(SAME_OBJECTIVE * runs[0].summary["objective"]), str(PEER_SECONDS)],
+                stderr=subprocess.DEVNULL).splitlines()[-1]))
+        peer = peers[0]
         yield ratio(f"cure: CasADi {peer['version']} by {method}, at J = {peer['objective']:.5g} "
-                    f"after {peer['starts']} starts / orcon", peer["seconds"],
-                    typical(runs, "total"), ">= 10")
+                    f"after {peer['starts']} starts / orcon",
+                    median(own["seconds"] for own in peers), typical(runs, "total"), ">= 10")
