@@ -116,7 +116,7 @@ void LinearizedSurrogate::try_start(const TimeGrid& grid) {
   }
 }
 
-void LinearizedSurrogate::try_out(const Matrix& controls) {
+void LinearizedSurrogate::try_out(const Matrix& controls, bool is_draft) {
   // The centre has a trace too, and so has a probe.
   constexpr double share_of_memory = 0.25;
   trial_ = {controls, nullptr, {share_of_memory * plant_.model.memory()}};
@@ -126,6 +126,7 @@ void LinearizedSurrogate::try_out(const Matrix& controls) {
   watch.earlier = converged_.get();
   if (converged_) watch.guide = &linearizer_.trace();
   watch.tolerated_change = tolerated_change(course);
+  watch.is_draft = is_draft;
   trial_.simulation = std::make_shared<const RecordedSimulation>(
       plant_.model.simulate(controls, std::nullopt, false, watch));
 }

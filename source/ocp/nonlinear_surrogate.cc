@@ -206,8 +206,11 @@ Standing NonlinearSurrogate::standing_of(const Course& course) {
 }
 
 bool NonlinearSurrogate::can_try_out(const Matrix& controls) {
+  // From so far outside the limits, or above a known minimum, one step seldom reaches a result.
+  const bool is_draft = team_.any(current_ && (current_->violation > scenario_.time_tolerance ||
+                                               starts_.excess_of(current_->plan.objective) > 0));
   try {
-    try_out(controls);
+    try_out(controls, is_draft);
     return true;
   } catch (const InputError& error) {
     failure_ = error.without_remedy();

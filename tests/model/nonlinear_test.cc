@@ -224,6 +224,21 @@ TEST(Nonlinear, ARoughRunDoesNotVouchForALikeOneThatMustConverge) {
   EXPECT_LT(fine.temperature_change, rough.temperature_change / 4);
 }
 
+TEST(Nonlinear, ADraftThatMayBeAResultIsRepeatedExactly) {
+  SlabCase problem({1, true}, 2, with_every_effect());
+  const auto objective = [&](bool is_draft, double tolerated) {
+    Watch watch;
+    watch.is_draft = is_draft;
+    watch.tolerated_change = [&](const Simulation& /*run*/) { return tolerated; };
+    return problem.heat.simulate(desired_controls(problem.scenario), std::nullopt, false, watch)
+        .objective;
+  };
+  const double exact = objective(false, 0);
+  EXPECT_EQ(objective(true, 0), exact);
+  EXPECT_NE(objective(true, 1e-4), exact);
+  EXPECT_NEAR(objective(true, 1e-4) / exact, 1, 3e-5);
+}
+
 TEST(Nonlinear, AReactionHeatsAlikeWhetherOrNotItsHeatIsAConstant) {
   const auto objective = [](const std::string& heat) {
     return SlabCase({1, true}, 3, with_every_effect({"Reaction cure/Heat = " + heat}))

@@ -14,13 +14,17 @@ using TermKind = VaryingTerm::Kind;
 constexpr int few_sites = 2;
 
 void add_product(const RowMatrix& matrix, const Vector& x, double factor, Vector& sum) {
-  if (matrix.nonZeros() == 0 || factor == 0) return;
+  const long count = factor == 0 ? 0 : matrix.nonZeros();
   const int* ends = matrix.outerIndexPtr() + 1;
-  for (int row = 0, entry = 0; row < matrix.rows(); ++row) {
+  const int* columns = matrix.innerIndexPtr();
+  const double* values = matrix.valuePtr();
+  const double* inputs = x.data();
+  double* rows = sum.data();
+  for (long row = 0, entry = 0; entry < count; ++row) {
     double own = 0;
-    for (; entry < ends[row]; ++entry)
-      own += matrix.valuePtr()[entry] * x[matrix.innerIndexPtr()[entry]];
-    sum[row] += factor * own;
+    for (const long end = ends[row]; entry < end; ++entry)
+      own += values[entry] * inputs[columns[entry]];
+    rows[row] += factor * own;
   }
 }
 

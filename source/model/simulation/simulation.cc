@@ -30,7 +30,7 @@ std::vector<std::shared_ptr<Motion>> parts_of_state(FullModel& model, const Time
     return {std::make_shared<NewtonTrajectory>(
         model, samples, controls, start_under(model, samples, controls),
         fits ? &guide->states : nullptr,
-        watch.is_check ? NewtonStage::Accuracy::for_time_error
+        watch.is_draft ? NewtonStage::Accuracy::for_time_error
                        : NewtonStage::Accuracy::for_limits)};
   }
   if (!samples.are_nodes()) return {shared(Trajectory::of_data(model, samples, controls))};

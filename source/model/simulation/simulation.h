@@ -100,8 +100,9 @@ struct Watch {
   Trace* trace = nullptr;
   /// Of a similar schedule, from which Newton's method starts.
   const Trace* guide = nullptr;
-  /// Whether the run only shows the time error of another.
-  bool is_check = false;
+  /// Whether the run will probably be no result, so that Newton's method may stop sooner. It is
+  /// repeated if `tolerated_change` then says otherwise.
+  bool is_draft = false;
 };
 
 /// One run, as with `Watch::samples`, whose grid gets the schedule's durations.  All ranks call it

@@ -21,6 +21,21 @@ constexpr int most_idle_halvings = 3;
 /// Each costs a whole run. A peak that still changes after so many is unbounded.
 constexpr int most_halvings_for_peaks = 12;
 
+/// What Newton's method leaves in a draft, with a margin, as a share of Time/Tolerance.
+constexpr double errors_of_a_draft = 0.03;
+
+Simulation repeated_exactly(FullModel& model, const Matrix& schedule, const Simulation& draft,
+                            Watch watch) {
+  watch.is_draft = false;
+  Simulation run = simulate_through(model, schedule, draft.samples, watch);
+  run.objective_change = draft.objective_change;
+  run.temperature_change = draft.temperature_change;
+  run.coarser_samples = draft.coarser_samples;
+  run.has_converged = draft.has_converged;
+  run.is_rough = draft.is_rough;
+  return run;
+}
+
 /// Sets a run's changes, which are at least the `known` ones.
 Changes compare(Simulation& run, const Simulation& coarser, const FullModel& model,
                 const Changes& known = {}) {
@@ -152,7 +167,7 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
   Changes changes;
   if (!is_similar) {
     Watch check;
-    check.is_check = true;
+    check.is_draft = true;
     // In a series of runs, a check of the substeps at hand is cheaper than a new start.
     const bool checks = fits && watch.guide != nullptr;
     const Simulation coarser =
@@ -189,6 +204,8 @@ Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme sc
     idle = is_idle ? idle + 1 : 0;
     least_change = std::min(least_change, change);
   }
+  if (watch.is_draft && team.any(watch.tolerated_change(result) < errors_of_a_draft * tolerance))
+    return repeated_exactly(model, schedule, result, watch);
   return result;
 }
 
