@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <utility>
 
 #include "formulas/slopes.h"
@@ -19,6 +20,15 @@ struct Jets {
     for (Lanes& own : slopes) own *= slope;
     value = result;
   }
+  void add(const Jets& term) {
+    value += term.value;
+    for (const int k : {0, 1}) slopes.at(k) += term.slopes.at(k);
+  }
+  void multiply(const Jets& factor) {
+    for (const int k : {0, 1})
+      slopes.at(k) = factor.value * slopes.at(k) + value * factor.slopes.at(k);
+    value *= factor.value;
+  }
   void scale(double factor) {
     for (Lanes& own : slopes) own *= factor;
     value *= factor;
@@ -31,8 +41,9 @@ struct Jets {
 /// Some sites, of which the first fills the remaining lanes.
 struct Batch {
   void evaluate(const Expression& formula, Jets& jets) const;
-  void add(const std::vector<Expression>& operands, Jets& sum) const;
-  void multiply(const std::vector<Expression>& operands, Jets& product) const;
+  /// Joins the operands that vary, of which there must be one, and gives the others to `take`.
+  template <typename Join, typename Take>
+  void fold(const std::vector<Expression>& operands, Jets& jets, Join join, Take take) const;
   void site_by_site(const Expression& formula, Jets& jets) const;
 
   const std::vector<int>& used;
@@ -42,39 +53,20 @@ struct Batch {
   int count = 0;
 };
 
-void Batch::add(const std::vector<Expression>& operands, Jets& sum) const {
-  double constant = 0;
+template <typename Join, typename Take>
+void Batch::fold(const std::vector<Expression>& operands, Jets& jets, Join join, Take take) const {
   Jets next;
-  Jets* target = &sum;
+  bool is_first = true;
   for (const Expression& operand : operands) {
     if (operand.kind == Expression::Kind::number) {
-      constant += operand.number;
-      continue;
+      take(operand.number);
+    } else if (std::exchange(is_first, false)) {
+      evaluate(operand, jets);
+    } else {
+      evaluate(operand, next);
+      join(jets, next);
     }
-    evaluate(operand, *target);
-    if (std::exchange(target, &next) == &sum) continue;
-    sum.value += next.value;
-    for (const int k : {0, 1}) sum.slopes.at(k) += next.slopes.at(k);
   }
-  sum.value += constant;
-}
-
-void Batch::multiply(const std::vector<Expression>& operands, Jets& product) const {
-  double constant = 1;
-  Jets next;
-  Jets* target = &product;
-  for (const Expression& operand : operands) {
-    if (operand.kind == Expression::Kind::number) {
-      constant *= operand.number;
-      continue;
-    }
-    evaluate(operand, *target);
-    if (std::exchange(target, &next) == &product) continue;
-    for (const int k : {0, 1})
-      product.slopes.at(k) = next.value * product.slopes.at(k) + product.value * next.slopes.at(k);
-    product.value *= next.value;
-  }
-  if (constant != 1) product.scale(constant);
 }
 
 void Batch::site_by_site(const Expression& formula, Jets& jets) const {
@@ -110,8 +102,18 @@ void Batch::evaluate(const Expression& formula, Jets& jets) const {
     jets = {Lanes::Constant(formula(nullptr)), {Lanes::Zero(), Lanes::Zero()}};
     return;
   }
-  if (formula.kind == Kind::sum) return add(operands, jets);
-  if (formula.kind == Kind::product) return multiply(operands, jets);
+  if (formula.kind == Kind::sum) {
+    double constant = 0;
+    fold(operands, jets, std::mem_fn(&Jets::add), [&](double term) { constant += term; });
+    jets.value += constant;
+    return;
+  }
+  if (formula.kind == Kind::product) {
+    double constant = 1;
+    fold(operands, jets, std::mem_fn(&Jets::multiply), [&](double factor) { constant *= factor; });
+    if (constant != 1) jets.scale(constant);
+    return;
+  }
   const auto exponential = [&](const Expression& exponent, double factor) {
     evaluate(exponent, jets);
     const Lanes result = (factor * jets.value).unaryExpr([](double x) { return std::exp(x); });
