@@ -11,20 +11,18 @@ namespace orcon::ocp {
 HeatCosts::HeatCosts(const Scenario& scenario)
     : scenario_(scenario), price_weights_(price_weights(scenario.controls, scenario.time)) {}
 
-Vector HeatCosts::prices(const RuleCheck& check) const {
+Vector HeatCosts::prices_of(const Matrix& schedule) const {
   return (scenario_.has_free_durations()
-              ? price_weights(scenario_.controls, check.constraints().grid())
+              ? price_weights(scenario_.controls, scenario_.grid_of(schedule))
               : price_weights_)
-      .cwiseProduct(check.controls())
+      .cwiseProduct(schedule)
       .rowwise()
       .sum();
 }
 
 Vector HeatCosts::duration_slopes(const RuleCheck& check) const {
   const auto cost_of = [&](const Matrix& schedule) {
-    const double cost =
-        ControlCost(scenario_, schedule).sum() +
-        price_weights(scenario_.controls, scenario_.grid_of(schedule)).cwiseProduct(schedule).sum();
+    const double cost = ControlCost(scenario_, schedule).sum() + prices_of(schedule).sum();
     if (scenario_.penalties.empty()) return cost;
     const GridConstraints constraints = check.constraints().timed_by(schedule);
     return cost + RuleCheck(constraints, schedule, check.history()).penalties().sum();
@@ -44,18 +42,19 @@ Vector HeatCosts::start_costs(const RuleCheck& check) const {
 }
 
 double HeatCosts::objective(const Simulation& run, const RuleCheck& check) const {
-  return run.objective + prices(check).sum() + start_costs(check).sum() + check.penalties().sum();
+  return run.objective + prices_of(check.controls()).sum() + start_costs(check).sum() +
+         check.penalties().sum();
 }
 
 double HeatCosts::error_scale(const ReducedModel& model, const RuleCheck& check) const {
-  return model.error_scale(check.controls()) + prices(check).lpNorm<1>() +
+  return model.error_scale(check.controls()) + prices_of(check.controls()).lpNorm<1>() +
          start_costs(check).sum() + check.penalties().sum() +
          check.negligible_penalty() / scenario_.time_tolerance;
 }
 
 ObjectiveParts HeatCosts::split(double whole, const Course& course) const {
   const RuleCheck check = course.check();
-  ObjectiveParts parts{{}, prices(check), start_costs(check), check.penalties()};
+  ObjectiveParts parts{{}, prices_of(check.controls()), start_costs(check), check.penalties()};
   const double left = std::max(whole - ControlCost(scenario_, check.controls()).sum() -
                                    parts.prices.sum() - parts.start_costs.sum(),
                                0.0);

@@ -31,7 +31,7 @@ class HeatCosts {
   [[nodiscard]] ObjectiveParts split(double whole, const Course& course) const;
 
   /// For each control.
-  [[nodiscard]] Vector prices(const RuleCheck& check) const;
+  [[nodiscard]] Vector prices_of(const Matrix& schedule) const;
 
  private:
   [[nodiscard]] Vector start_costs(const RuleCheck& check) const;

@@ -115,7 +115,7 @@ Candidate ModalSurrogate::simulate(Candidate predicted) {
   if (!task_.simulate) return predicted;
   if (!simulation_ || !are_alike(course.controls, simulated_controls_)) {
     Watch watch = watch_for(course);
-    watch.prices = costs_.prices(course.check()).lpNorm<1>();
+    watch.prices = costs_.prices_of(course.controls).lpNorm<1>();
     if (separator_) {
       watch.earlier = simulation_.get();
       watch.baseline = separator_->baseline();
