@@ -82,13 +82,13 @@ Vector LinearizedModel::modes_at(int step, double share, const Eigen::Ref<const 
   const auto [piece, passed] = piece_at(step, share);
   const long width = length(u);
   const int count = length(scenario_.controls);
+  Vector held = u;
+  for (int k = 0; k < count; ++k) {
+    if (scenario_.controls[k].holds) held[width - count + k] = u[width - 2L * count + k];
+  }
   const auto after = [&](long number) {
-    const auto map = about_->maps.middleCols(number * width, width);
-    Vector modes(map.rows());
-    lapack::multiply(modes, map.leftCols(width - count), u.head(width - count));
-    for (int k = 0; k < count; ++k)
-      modes +=
-          map.col(width - count + k) * u[width - (scenario_.controls[k].holds ? 2 : 1) * count + k];
+    Vector modes(mode_count());
+    lapack::multiply(modes, about_->maps.middleCols(number * width, width), held);
     return modes;
   };
   if (passed == 1) return after(piece);
