@@ -236,7 +236,7 @@ RecordedSimulation ThermalModel::simulate(const Matrix& controls,
   });
   record.objective = team_.sum(team_.is_root() ? record.objective : 0);
   share(record.history);
-  if (root_works_alone_) record.has_converged = team_.any(record.has_converged);
+  if (root_works_alone_) record.halving.has_converged = team_.any(record.halving.has_converged);
   share(record.samples, grid);
   return record;
 }

@@ -15,7 +15,6 @@ class DurationStarts {
   void note_minimum(const Matrix& schedule, double objective, double scale) {
     minima_.push_back({schedule, objective, scale});
   }
-  [[nodiscard]] bool has_minimum() const { return !minima_.empty(); }
   /// By what share this objective lies above the best minimum so far, or 0.
   [[nodiscard]] double excess_of(double objective) const;
   /// Nothing if all have been tried. The first start has the scenario's own grid.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "model/simulation/changes.h"
 #include "model/time/schedule.h"
 #include "ocp/program/hierarchy.h"
 #include "ocp/rules/timeline.h"
@@ -115,7 +116,7 @@ Candidate HeatSurrogate::held_against(Candidate predicted,
                                       std::shared_ptr<const RecordedSimulation> simulation) const {
   Course course = *predicted.course;
   predicted.violation = 0;
-  course.sensor_time_error = simulation->temperature_change;
+  course.sensor_time_error = simulation->halving.temperature_change;
   course.simulation = std::move(simulation);
   if (separator_) hold_against_limits(predicted, course);
   if (task_.verifies) hold_against_objective(predicted, course);
@@ -182,7 +183,7 @@ bool HeatSurrogate::ease_limits(const Simulation& simulation) {
   const SensorHistory readings = separator_->predict(*program_.model, idle);
   const RuleCheck without_controls(constraints, idle, readings);
   const double error = scenario_.reduction_tolerance +
-                       team_.sum(team_.is_root() ? simulation.temperature_change : 0);
+                       team_.sum(team_.is_root() ? simulation.halving.temperature_change : 0);
   std::vector<double> margins(constraints.set().stated.size());
   bool widens = false;
   for (int stated = 0; stated < length(margins); ++stated) {
@@ -213,7 +214,7 @@ double HeatSurrogate::error_scale(const RuleCheck& check) const {
 }
 
 void HeatSurrogate::estimate_time_error(Course& course) {
-  course.time_error = course.simulation->objective_change;
+  course.time_error = course.simulation->halving.objective_change;
 }
 
 void compare_with_resolved(ThermalModel& model, Course& course) {
@@ -235,8 +236,9 @@ Candidate replay(Plant& plant, const Matrix& controls, const HeatTask& task) {
                 {nullptr, timed_by(std::make_shared<GridConstraints>(scenario), controls), {}}};
   course.simulation =
       std::make_shared<const RecordedSimulation>(task.simulate(controls, watch_for(course)));
-  course.sensor_time_error = course.simulation->temperature_change;
-  if (scenario.scheme == Scheme::resolved) course.time_error = course.simulation->objective_change;
+  course.sensor_time_error = course.simulation->halving.temperature_change;
+  if (scenario.scheme == Scheme::resolved)
+    course.time_error = course.simulation->halving.objective_change;
   Plan plan;
   plan.objective = HeatCosts(scenario).objective(*course.simulation, course.check());
   measure_violations(course, plan);

@@ -116,7 +116,7 @@ void LinearizedSurrogate::try_start(const TimeGrid& grid) {
   }
 }
 
-void LinearizedSurrogate::try_out(const Matrix& controls, bool is_draft) {
+void LinearizedSurrogate::try_out(const Matrix& controls, Accuracy accuracy) {
   // The centre has a trace too, and so has a probe.
   constexpr double share_of_memory = 0.25;
   trial_ = {controls, nullptr, {share_of_memory * plant_.model.memory()}};
@@ -126,7 +126,7 @@ void LinearizedSurrogate::try_out(const Matrix& controls, bool is_draft) {
   watch.earlier = converged_.get();
   if (converged_) watch.guide = &linearizer_.trace();
   watch.tolerated_change = tolerated_change(course);
-  watch.is_draft = is_draft;
+  watch.accuracy = accuracy;
   trial_.simulation = std::make_shared<const RecordedSimulation>(
       plant_.model.simulate(controls, std::nullopt, false, watch));
 }
@@ -135,8 +135,8 @@ void LinearizedSurrogate::centre_on_trial(bool is_near) {
   const Vector sizes = program_.model ? control_sizes() : Vector();
   centre_ = std::exchange(trial_, {});
 
-  const Simulation& run = *centre_.simulation;
-  if (!converged_ || run.has_converged || (converged_->is_rough && run.is_rough))
+  const Halving& own = centre_.simulation->halving;
+  if (!converged_ || own.has_converged || (converged_->halving.is_rough && own.is_rough))
     converged_ = centre_.simulation;
   linearizer_.centre_on(centre_.controls, *centre_.simulation, std::move(centre_.trace), sizes,
                         is_near);

@@ -30,8 +30,8 @@ class LinearizedSurrogate : public HeatSurrogate {
 
   /// Simulates the first start with these durations for which that succeeds.
   void try_start(const TimeGrid& grid);
-  /// Runs the full model, without frames. The result is `trial_`. `is_draft` is as in Watch.
-  void try_out(const Matrix& controls, bool is_draft = false);
+  /// Runs the full model, without frames. The result is `trial_`.
+  void try_out(const Matrix& controls, Accuracy accuracy = Accuracy::exact);
   /// As in Watch, for a run under the course's controls. Empty if each run must converge.
   [[nodiscard]] virtual std::function<double(const Simulation&)> tolerated_change(
       const Course& /*course*/) const {

@@ -100,7 +100,7 @@ bool NonlinearSurrogate::has_choices() const {
 Candidate NonlinearSurrogate::judged(Plan plan, const Trial& trial) const {
   Course course{trial.controls, program_for(trial.controls)};
   course.simulation = trial.simulation;
-  course.sensor_time_error = trial.simulation->temperature_change;
+  course.sensor_time_error = trial.simulation->halving.temperature_change;
   plan.objective = costs_.objective(*trial.simulation, course.check());
   plan.stationarity = {};
   plan.lower_bound.reset();
@@ -164,8 +164,7 @@ std::function<double(const Simulation&)> NonlinearSurrogate::tolerated_change(
   static constexpr double most_for_excess = 0.02;
   return [this, &course](const Simulation& run) {
     const RuleCheck check(*course.program.constraints, course.controls, run.history);
-    const double excess =
-        starts_.has_minimum() ? starts_.excess_of(costs_.objective(run, check)) : 0;
+    const double excess = starts_.excess_of(costs_.objective(run, check));
     return std::max(share_of_shortfall * std::min(check.relative_violation(), 1.0),
                     std::min(share_of_shortfall * excess, most_for_excess));
   };
@@ -210,7 +209,7 @@ bool NonlinearSurrogate::can_try_out(const Matrix& controls) {
   const bool is_draft = team_.any(current_ && (current_->violation > scenario_.time_tolerance ||
                                                starts_.excess_of(current_->plan.objective) > 0));
   try {
-    try_out(controls, is_draft);
+    try_out(controls, is_draft ? Accuracy::draft : Accuracy::exact);
     return true;
   } catch (const InputError& error) {
     failure_ = error.without_remedy();

@@ -150,7 +150,7 @@ void Linearizer::centre_on(const Matrix& controls, const Simulation& simulation,
   trace_ = std::move(trace);
   model_.on_workers([&] {
     entry_sizes_ = entry_sizes(model_.full_model()->space(), trace_);
-    const TimeSamples& coarser = simulation.coarser_samples;
+    const TimeSamples& coarser = simulation.halving.coarser_samples;
     if (is_coarse_)
       coarse_trace_ = at_samples(trace_, coarser,
                                  sample_schedule(model_.scenario().controls, controls, coarser));

@@ -214,29 +214,30 @@ TEST(Nonlinear, ARoughRunDoesNotVouchForALikeOneThatMustConverge) {
   Watch watch;
   watch.tolerated_change = [](const Simulation& /*run*/) { return 0.1; };
   const Simulation rough = problem.heat.simulate(schedule, std::nullopt, false, watch);
-  EXPECT_TRUE(rough.is_rough);
-  EXPECT_GT(rough.temperature_change, 1e-4);
+  EXPECT_TRUE(rough.halving.is_rough);
+  EXPECT_GT(rough.halving.temperature_change, 1e-4);
   watch.earlier = &rough;
   watch.tolerated_change = [](const Simulation& /*run*/) { return 0.0; };
   const Simulation fine = problem.heat.simulate(schedule, std::nullopt, false, watch);
-  EXPECT_FALSE(fine.is_rough);
+  EXPECT_FALSE(fine.halving.is_rough);
   EXPECT_GT(fine.samples.count(), 2 * rough.samples.count());
-  EXPECT_LT(fine.temperature_change, rough.temperature_change / 4);
+  EXPECT_LT(fine.halving.temperature_change, rough.halving.temperature_change / 4);
 }
 
 TEST(Nonlinear, ADraftThatMayBeAResultIsRepeatedExactly) {
   SlabCase problem({1, true}, 2, with_every_effect());
-  const auto objective = [&](bool is_draft, double tolerated) {
+  const auto objective = [&](Accuracy accuracy, std::optional<double> tolerated) {
     Watch watch;
-    watch.is_draft = is_draft;
-    watch.tolerated_change = [&](const Simulation& /*run*/) { return tolerated; };
+    watch.accuracy = accuracy;
+    if (tolerated) watch.tolerated_change = [&](const Simulation& /*run*/) { return *tolerated; };
     return problem.heat.simulate(desired_controls(problem.scenario), std::nullopt, false, watch)
         .objective;
   };
-  const double exact = objective(false, 0);
-  EXPECT_EQ(objective(true, 0), exact);
-  EXPECT_NE(objective(true, 1e-4), exact);
-  EXPECT_NEAR(objective(true, 1e-4) / exact, 1, 3e-5);
+  const double exact = objective(Accuracy::exact, 0);
+  EXPECT_EQ(objective(Accuracy::draft, 0), exact);
+  EXPECT_EQ(objective(Accuracy::draft, std::nullopt), exact);
+  EXPECT_NE(objective(Accuracy::draft, 1e-4), exact);
+  EXPECT_NEAR(objective(Accuracy::draft, 1e-4) / exact, 1, 3e-5);
 }
 
 TEST(Nonlinear, AReactionHeatsAlikeWhetherOrNotItsHeatIsAConstant) {
@@ -266,7 +267,7 @@ TEST(Nonlinear, HalvingEndsWhereItDoesNotConverge) {
                 "Control u/Shape = steps", "Control u/Desired = t", "Sensor flow/Boundary = west",
                 "Sensor flow/Quantity = heat flow", "Sensor flow/Desired = 0"})
           .simulate();
-  EXPECT_GT(run.objective_change, 0.1);
+  EXPECT_GT(run.halving.objective_change, 0.1);
   EXPECT_LT(run.samples.pieces().size(), 1000U);
 }
 

@@ -17,14 +17,14 @@ constexpr double linear_part = 0.3;
 /// stages must add up to less than a limit may be passed by.
 constexpr double stage_share = 1e-5;
 /// A thousand of these, all of one sign, would add up to Time/Tolerance. They are far less.
-constexpr double stage_share_for_time_error = 1e-3;
+constexpr double stage_share_of_a_draft = 1e-3;
 /// What rounding leaves in a formula with the absolute temperature, of a body that is at 0 C.
 constexpr double kelvin_rounding = 1e-12;
 
 }  // namespace
 
 double NewtonStage::tolerance() const {
-  const double share = accuracy_ == Accuracy::for_limits ? stage_share : stage_share_for_time_error;
+  const double share = accuracy_ == Accuracy::exact ? stage_share : stage_share_of_a_draft;
   return std::max(share * equation_.scenario().time_tolerance, 1e-13);
 }
 

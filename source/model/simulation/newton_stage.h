@@ -4,16 +4,16 @@
 
 namespace orcon::model {
 
+/// The errors of all stages together stay below what a limit may be passed by, or in a draft only
+/// below Time/Tolerance.
+enum class Accuracy { exact, draft };
+
 /// Solves implicit stages, stored - step inflow = history, by Newton's method. All ranks call each
 /// function together. It refers to the equation.
 class NewtonStage {
  public:
-  /// What the errors of all stages together must stay below.
-  enum class Accuracy { for_limits, for_time_error };
-
   /// `is_free` is as in StageSolver.
-  NewtonStage(const VaryingEquation& equation, Vector is_free,
-              Accuracy accuracy = Accuracy::for_limits)
+  NewtonStage(const VaryingEquation& equation, Vector is_free, Accuracy accuracy = Accuracy::exact)
       : equation_(equation),
         accuracy_(accuracy),
         balance_(equation),

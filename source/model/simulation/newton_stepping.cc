@@ -12,8 +12,7 @@ constexpr int most_halved_pieces = 1 << 18;
 }  // namespace
 
 NewtonTrajectory::NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls,
-                                   Vector start, const Matrix* guide,
-                                   NewtonStage::Accuracy accuracy)
+                                   Vector start, const Matrix* guide, Accuracy accuracy)
     : model_(model),
       samples_(samples),
       controls_(std::move(controls)),

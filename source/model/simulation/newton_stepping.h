@@ -30,8 +30,7 @@ class NewtonTrajectory final : public Motion {
   /// The controls have a column for each sample. So has the `guide`, unless it is null: the states
   /// under similar controls.
   NewtonTrajectory(FullModel& model, const TimeSamples& samples, Matrix controls, Vector start,
-                   const Matrix* guide = nullptr,
-                   NewtonStage::Accuracy accuracy = NewtonStage::Accuracy::for_limits);
+                   const Matrix* guide = nullptr, Accuracy accuracy = Accuracy::exact);
 
   /// It may throw PiecesTooLong, or a Breakdown.
   void advance() override;

@@ -27,11 +27,9 @@ std::vector<std::shared_ptr<Motion>> parts_of_state(FullModel& model, const Time
   if (model.varying() != nullptr) {
     const Trace* guide = watch.guide;
     const bool fits = guide != nullptr && guide->samples.depths() == samples.depths();
-    return {std::make_shared<NewtonTrajectory>(
-        model, samples, controls, start_under(model, samples, controls),
-        fits ? &guide->states : nullptr,
-        watch.is_draft ? NewtonStage::Accuracy::for_time_error
-                       : NewtonStage::Accuracy::for_limits)};
+    return {std::make_shared<NewtonTrajectory>(model, samples, controls,
+                                               start_under(model, samples, controls),
+                                               fits ? &guide->states : nullptr, watch.accuracy)};
   }
   if (!samples.are_nodes()) return {shared(Trajectory::of_data(model, samples, controls))};
   return {shared(Trajectory::of_data(model, samples)),

@@ -6,6 +6,7 @@
 #include "model/simulation/extremes.h"
 #include "model/simulation/full_model.h"
 #include "model/simulation/network_heat.h"
+#include "model/simulation/newton_stage.h"
 #include "model/simulation/sensor_baseline.h"
 #include "model/simulation/trace.h"
 
@@ -37,6 +38,24 @@ struct ObservedHistory {
   Spot cold_spot;
 };
 
+/// What the last halving of a simulation's substeps changed.
+struct Halving {
+  [[nodiscard]] double largest_change() const {
+    return std::max(objective_change, temperature_change);
+  }
+
+  /// As a share of J, and at most as a share of a temperature's range.
+  double objective_change = 0;
+  double temperature_change = 0;
+  /// The substeps before it.
+  TimeSamples coarser_samples;
+  /// Whether both changes are within the tolerance. False if they were just taken from an earlier
+  /// simulation.
+  bool has_converged = false;
+  /// Whether they are above the tolerance only because the Watch allowed that.
+  bool is_rough = false;
+};
+
 /// What the full model does under a schedule.
 struct Simulation {
   double objective = 0;
@@ -65,16 +84,7 @@ struct Simulation {
   Vector heat_by_control;
   Vector peak_powers;
   std::vector<std::string> warnings;
-  /// What the last halving of the substeps changed, as a share of J, and at most as a share of a
-  /// temperature's range.
-  double objective_change = 0;
-  double temperature_change = 0;
-  /// The substeps before that halving.
-  TimeSamples coarser_samples;
-  /// Whether both changes are within the tolerance, and not taken from an earlier simulation.
-  bool has_converged = false;
-  /// Whether they are its own, and above the tolerance only because the Watch allowed that.
-  bool is_rough = false;
+  Halving halving;
 };
 
 /// Sees the state and the desired temperatures at a time node. It may see all nodes several times,
@@ -100,9 +110,8 @@ struct Watch {
   Trace* trace = nullptr;
   /// Of a similar schedule, from which Newton's method starts.
   const Trace* guide = nullptr;
-  /// Whether the run will probably be no result, so that Newton's method may stop sooner. It is
-  /// repeated if `tolerated_change` then says otherwise.
-  bool is_draft = false;
+  /// A draft is repeated exactly unless `tolerated_change` covers its errors.
+  Accuracy accuracy = Accuracy::exact;
 };
 
 /// One run, as with `Watch::samples`, whose grid gets the schedule's durations.  All ranks call it
@@ -127,19 +136,5 @@ using SampledControls = std::function<Matrix(const TimeSamples&)>;
 /// become shorter where Newton's method needs that. All ranks call it together.
 [[nodiscard]] Matrix read_along(FullModel& model, TimeSamples& samples,
                                 const std::vector<int>& sensors, const SampledControls& controls);
-
-/// How much two simulations differ, in shares as in `objective_change` and `temperature_change`.
-struct Changes {
-  Changes() = default;
-  Changes(const Simulation& base, const Simulation& other, const std::vector<Sensor>& sensors);
-
-  [[nodiscard]] double temperature() const;
-  [[nodiscard]] double largest() const { return std::max(objective, temperature()); }
-
-  double objective = 0;
-  double at_nodes = 0;
-  /// That of each peak and trough, and a position just after it.
-  std::vector<std::pair<double, double>> peaks;
-};
 
 }  // namespace orcon::model

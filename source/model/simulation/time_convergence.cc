@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "model/simulation/simulation.h"
+#include "model/simulation/changes.h"
 #include "model/time/substeps.h"
 
 namespace orcon::model {
@@ -24,30 +24,6 @@ constexpr int most_halvings_for_peaks = 12;
 /// What Newton's method leaves in a draft, with a margin, as a share of Time/Tolerance.
 constexpr double errors_of_a_draft = 0.03;
 
-Simulation repeated_exactly(FullModel& model, const Matrix& schedule, const Simulation& draft,
-                            Watch watch) {
-  watch.is_draft = false;
-  Simulation run = simulate_through(model, schedule, draft.samples, watch);
-  run.objective_change = draft.objective_change;
-  run.temperature_change = draft.temperature_change;
-  run.coarser_samples = draft.coarser_samples;
-  run.has_converged = draft.has_converged;
-  run.is_rough = draft.is_rough;
-  return run;
-}
-
-/// Sets a run's changes, which are at least the `known` ones.
-Changes compare(Simulation& run, const Simulation& coarser, const FullModel& model,
-                const Changes& known = {}) {
-  Changes changes(run, coarser, model.scenario().sensors);
-  changes.objective = std::max(changes.objective, known.objective);
-  changes.at_nodes = std::max(changes.at_nodes, known.temperature());
-  run.objective_change = changes.objective;
-  run.temperature_change = changes.temperature();
-  run.has_converged = !model.space().team.any(changes.largest() > model.scenario().time_tolerance);
-  return changes;
-}
-
 /// Removes the peaks that have changed too much, and returns for each step the share of it that
 /// leads up to them.
 Vector take_open_peaks(Changes& changes, double tolerance, int steps) {
@@ -61,152 +37,140 @@ Vector take_open_peaks(Changes& changes, double tolerance, int steps) {
   return shares;
 }
 
-/// The columns of the history that are nodes.
-std::vector<int> node_columns(const Simulation& run) {
-  std::vector<int> columns = run.samples.node_samples();
-  for (int& column : columns) column /= run.samples.last_sample(0);
-  return columns;
-}
+/// The runs of one schedule through ever shorter pieces. It refers to its arguments.
+class Refinement {
+ public:
+  Refinement(FullModel& model, const Matrix& schedule, const TimeSamples& first, const Watch& watch)
+      : model_(model), schedule_(schedule), first_(first), watch_(watch) {}
+
+  Simulation run() {
+    // Other durations move the jumps of the data out of the short pieces.
+    const Simulation* earlier = watch_.earlier;
+    const bool fits = earlier != nullptr && (!scenario_.has_free_durations() ||
+                                             earlier->halving.coarser_samples.refines(first_));
+    if (fits) run_like(*earlier);
+    // In a series of runs, a check of the substeps at hand is cheaper than a new start.
+    if (!fits || !is_similar_to(*earlier)) measure_changes(fits && watch_.guide != nullptr);
+    halve_while_needed();
+    if (watch_.accuracy == Accuracy::draft &&
+        team_.any(tolerated_ < errors_of_a_draft * scenario_.time_tolerance))
+      repeat_exactly();
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] double allowed() const { return std::max(scenario_.time_tolerance, tolerated_); }
+
+  /// Returns the result before.
+  Simulation run_through(const TimeSamples& samples) {
+    Simulation before =
+        std::exchange(result_, simulate_through(model_, schedule_, samples, watch_));
+    if (watch_.tolerated_change) tolerated_ = watch_.tolerated_change(result_);
+    return before;
+  }
+
+  void run_like(const Simulation& earlier) {
+    run_through(earlier.samples);
+    const Halving& known = earlier.halving;
+    result_.halving = {known.objective_change, known.temperature_change,
+                       TimeSamples(first_.grid(), known.coarser_samples.depths())};
+  }
+
+  [[nodiscard]] bool is_similar_to(const Simulation& earlier) const {
+    const bool may_be_result = watch_.tolerated_change && tolerated_ == 0;
+    return !team_.any((earlier.halving.is_rough && earlier.halving.largest_change() > allowed()) ||
+                      Changes(result_, earlier, scenario_.sensors).temperature() >
+                          (may_be_result ? similar_share_if_nonlinear : similar_share));
+  }
+
+  /// Of the result at hand, or else of a first one.
+  void measure_changes(bool of_result) {
+    Watch check;
+    check.accuracy = Accuracy::draft;
+    const Simulation coarser = simulate_through(
+        model_, schedule_, of_result ? result_.halving.coarser_samples : first_, check);
+    if (!of_result) run_through(coarser.samples.halved());
+    compare_with(coarser, coarser.samples, {});
+  }
+
+  /// The changes are at least the `known` ones.
+  void compare_with(const Simulation& coarser, const TimeSamples& before_halving,
+                    const Changes& known) {
+    Changes own(result_, coarser, scenario_.sensors);
+    own.objective = std::max(own.objective, known.objective);
+    own.at_nodes = std::max(own.at_nodes, known.temperature());
+    result_.halving = {own.objective, own.temperature(), before_halving,
+                       !team_.any(own.largest() > scenario_.time_tolerance)};
+    changes_ = std::move(own);
+    has_own_changes_ = true;
+  }
+
+  /// As `take_open_peaks`, for all ranks and with the steps that may hide a peak from a limit.
+  Vector shares_with_peaks(bool halves_all) {
+    Vector shares = take_open_peaks(changes_, allowed(), first_.grid().steps);
+    if (!halves_all && tolerated_ <= scenario_.time_tolerance && watch_.coarse_steps &&
+        length(result_.samples.pieces()) < most_pieces_for_peaks * length(first_.pieces()))
+      shares(watch_.coarse_steps(result_.history)).setOnes();
+    return team_.max(shares);
+  }
+
+  void halve_while_needed() {
+    double least_change = has_own_changes_ ? changes_.largest() : infinity;
+    for (int idle = 0, for_peaks = 0; idle < most_idle_halvings && can_halve(result_.samples);) {
+      const bool halves_all =
+          team_.any(std::max(changes_.objective, changes_.at_nodes) > allowed());
+      // A peak needs far shorter pieces than the rest does.
+      const Vector shares = shares_with_peaks(halves_all);
+      const bool will_do = !halves_all && shares.isZero(0);
+      Halving& last = result_.halving;
+      last.is_rough = will_do && changes_.largest() > scenario_.time_tolerance;
+      if (will_do || (!halves_all && ++for_peaks > most_halvings_for_peaks)) return;
+      if (!has_own_changes_) {
+        changes_.objective = last.objective_change;
+        changes_.at_nodes = last.temperature_change;
+      }
+      const TimeSamples before_halving =
+          halves_all ? result_.samples : last.coarser_samples.halved_before(shares);
+      compare_with(run_through(before_halving.halved()), before_halving,
+                   halves_all ? Changes() : changes_);
+      const bool is_idle = model_.varying() != nullptr && !result_.halving.has_converged &&
+                           team_.any(changes_.largest() >= useful_fall * least_change);
+      idle = is_idle ? idle + 1 : 0;
+      least_change = std::min(least_change, changes_.largest());
+    }
+  }
+
+  void repeat_exactly() {
+    Watch exact = watch_;
+    exact.accuracy = Accuracy::exact;
+    Simulation run = simulate_through(model_, schedule_, result_.samples, exact);
+    run.halving = result_.halving;
+    result_ = std::move(run);
+  }
+
+  FullModel& model_;
+  const Matrix& schedule_;
+  const TimeSamples& first_;
+  const Watch& watch_;
+  const Scenario& scenario_ = model_.scenario();
+  const MpiTeam& team_ = model_.space().team;
+
+  Simulation result_;
+  /// What the watch tolerates in it.
+  double tolerated_ = 0;
+  /// Zero while the result only has those of a similar run.
+  Changes changes_;
+  bool has_own_changes_ = false;
+};
 
 }  // namespace
 
-double Changes::temperature() const {
-  return std::max(at_nodes,
-                  peaks.empty() ? 0 : std::max_element(peaks.begin(), peaks.end())->first);
-}
-
-Changes::Changes(const Simulation& base, const Simulation& other,
-                 const std::vector<Sensor>& sensors) {
-  // A sensor that hardly moves shows the errors of the linear solves, and rounding.
-  constexpr double least_share_of_spread = 1e-4;
-  // One that a closed loop now holds within this share of its way there keeps that way as its
-  // range.
-  constexpr double held_still = 0.1;
-
-  const ObservedHistory& observed = base.observed;
-  const double least_range = std::max(least_share_of_spread * observed.spread(),
-                                      least_share_of_size * max_norm(observed.highest));
-  const auto share = [](double change, double size) { return change > 0 ? change / size : 0; };
-  // Crank-Nicolson knows nothing between the nodes.
-  const bool has_peaks = !base.samples.are_nodes() && !other.samples.are_nodes();
-  const std::vector<int> own_nodes = node_columns(base);
-  const std::vector<int> other_nodes = node_columns(other);
-  const auto add_peak = [&](const Vector& before, const Vector& after, double range) {
-    int column = 0;
-    const double change = share(std::abs(after.maxCoeff() - before.maxCoeff(&column)), range);
-    peaks.emplace_back(change, base.history.positions[std::min(column + 1, length(before) - 1)]);
-  };
-  // The peak of a min is a corner, where its spot jumps, and would take many more halvings.
-  const auto add = [&](const Vector& before, const Vector& after, Sensor::Statistic kind,
-                       double range) {
-    at_nodes = std::max(at_nodes, share(max_norm(after(other_nodes) - before(own_nodes)), range));
-    if (has_peaks && kind != Sensor::Statistic::min) add_peak(before, after, range);
-    if (has_peaks && kind != Sensor::Statistic::max) add_peak(-before, -after, range);
-  };
-  for (int k = 0; k < base.sensors.rows(); ++k) {
-    // A heat flow may be unbounded just after a jump, so only its nodes count.
-    const bool is_flow = sensors[k].quantity == Sensor::Quantity::heat_flow;
-    const Vector readings = (is_flow ? base.sensors : base.history.readings).row(k);
-    const double own = readings.maxCoeff() - readings.minCoeff();
-    const double range =
-        (own < held_still * sensors[k].range_so_far ? sensors[k].range_so_far : own) +
-        (sensors[k].quantity == Sensor::Quantity::temperature
-             ? 0
-             : least_share_of_spread * max_norm(readings)) +
-        (sensors[k].quantity == Sensor::Quantity::reaction ? 0 : least_range);
-    if (is_flow) {
-      at_nodes =
-          std::max(at_nodes, share(max_norm(base.sensors.row(k) - other.sensors.row(k)), range));
-    } else {
-      add(readings, other.history.readings.row(k), sensors[k].statistic, range);
-    }
-  }
-  // With nothing else to go by, the report's curves stand in for sensors.
-  if (base.sensors.rows() == 0 && base.tracking.sum() == 0) {
-    for (const auto& [curve, kind] : {std::pair{&ObservedHistory::mean, Sensor::Statistic::mean},
-                                      {&ObservedHistory::lowest, Sensor::Statistic::min},
-                                      {&ObservedHistory::highest, Sensor::Statistic::max}})
-      add(observed.*curve, other.observed.*curve, kind, observed.spread());
-  }
-  objective = share(std::abs(other.objective - base.objective),
-                    std::max(std::abs(base.objective), base.negligible_objective));
-}
-
 Simulation simulate_schedule(FullModel& model, const Matrix& schedule, Scheme scheme,
                              const Watch& watch) {
-  const MpiTeam& team = model.space().team;
-  const auto pass = [&](const TimeSamples& samples) {
-    return simulate_through(model, schedule, samples, watch);
-  };
-  if (watch.samples != nullptr) return pass(*watch.samples);
+  if (watch.samples != nullptr) return simulate_through(model, schedule, *watch.samples, watch);
   const TimeSamples first = model.samples(scheme, schedule);
-  if (first.are_nodes()) return pass(first);
-  const double tolerance = model.scenario().time_tolerance;
-  const auto allowed_in = [&](const Simulation& run) {
-    return std::max(tolerance, watch.tolerated_change ? watch.tolerated_change(run) : 0);
-  };
-
-  Simulation result;
-  bool is_similar = false;
-  // Other durations move the jumps of the data out of the short pieces.
-  const bool fits = watch.earlier != nullptr && (!model.scenario().has_free_durations() ||
-                                                 watch.earlier->coarser_samples.refines(first));
-  if (const Simulation* earlier = watch.earlier; fits) {
-    result = pass(earlier->samples);
-    result.objective_change = earlier->objective_change;
-    result.temperature_change = earlier->temperature_change;
-    result.coarser_samples = TimeSamples(first.grid(), earlier->coarser_samples.depths());
-    const double tolerated = watch.tolerated_change ? watch.tolerated_change(result) : 0;
-    const double allowed = std::max(tolerance, tolerated);
-    const bool may_be_result = watch.tolerated_change && tolerated == 0;
-    is_similar = !team.any((earlier->is_rough && std::max(result.objective_change,
-                                                          result.temperature_change) > allowed) ||
-                           Changes(result, *earlier, model.scenario().sensors).temperature() >
-                               (may_be_result ? similar_share_if_nonlinear : similar_share));
-  }
-  Changes changes;
-  if (!is_similar) {
-    Watch check;
-    check.is_draft = true;
-    // In a series of runs, a check of the substeps at hand is cheaper than a new start.
-    const bool checks = fits && watch.guide != nullptr;
-    const Simulation coarser =
-        simulate_through(model, schedule, checks ? result.coarser_samples : first, check);
-    if (!checks) result = pass(coarser.samples.halved());
-    result.coarser_samples = coarser.samples;
-    changes = compare(result, coarser, model);
-  }
-  double least_change = is_similar ? infinity : changes.largest();
-  for (int idle = 0, for_peaks = 0; idle < most_idle_halvings && can_halve(result.samples);) {
-    const double allowed = allowed_in(result);
-    const bool halves_all = team.any(std::max(changes.objective, changes.at_nodes) > allowed);
-    // A peak needs far shorter pieces than the rest does.
-    Vector shares = take_open_peaks(changes, allowed, first.grid().steps);
-    if (!halves_all && allowed <= tolerance && watch.coarse_steps &&
-        length(result.samples.pieces()) < most_pieces_for_peaks * length(first.pieces()))
-      shares(watch.coarse_steps(result.history)).setOnes();
-    shares = team.max(shares);
-    const bool will_do = !halves_all && shares.isZero(0);
-    result.is_rough = will_do && changes.largest() > tolerance;
-    if (will_do || (!halves_all && ++for_peaks > most_halvings_for_peaks)) break;
-    if (std::exchange(is_similar, false)) {
-      changes.objective = result.objective_change;
-      changes.at_nodes = result.temperature_change;
-    }
-    const TimeSamples before_halving =
-        halves_all ? result.samples : result.coarser_samples.halved_before(shares);
-    const Simulation coarser = std::exchange(result, pass(before_halving.halved()));
-    result.coarser_samples = before_halving;
-    changes = compare(result, coarser, model, halves_all ? Changes() : changes);
-    const double change = changes.largest();
-    const bool is_idle = model.varying() != nullptr && !result.has_converged &&
-                         team.any(change >= useful_fall * least_change);
-    idle = is_idle ? idle + 1 : 0;
-    least_change = std::min(least_change, change);
-  }
-  if (watch.is_draft && team.any(watch.tolerated_change(result) < errors_of_a_draft * tolerance))
-    return repeated_exactly(model, schedule, result, watch);
-  return result;
+  return first.are_nodes() ? simulate_through(model, schedule, first, watch)
+                           : Refinement(model, schedule, first, watch).run();
 }
 
 }  // namespace orcon::model
