@@ -20,6 +20,15 @@ struct VaryingTerm {
   /// Its place in the heat balance.
   enum class Account { internal, source, heater, surroundings };
 
+  /// Calls `visit(row, site, weight)`.
+  template <typename Visit>
+  void for_each_weight(const Visit& visit) const {
+    for (int site = 0; site < weights.cols(); ++site) {
+      for (SparseMatrix::InnerIterator weight(weights, site); weight; ++weight)
+        visit(static_cast<int>(weight.index()), site, weight.value());
+    }
+  }
+
   Kind kind = Kind::flow;
   Expression formula;
   /// The user's formulas in it, which must stay in their ranges.

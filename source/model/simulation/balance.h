@@ -92,9 +92,6 @@ class Balance {
   const std::vector<VaryingTerm>& terms_;
   const StateLayout& layout_;
   std::vector<Local> locals_;
-  /// Those of the equation's constant matrices.
-  Vector capacity_diagonal_;
-  Vector conductance_diagonal_;
   Vector extended_;
   /// The variables of a Field, at the site in hand.
   mutable std::vector<double> variables_;

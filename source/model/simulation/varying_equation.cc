@@ -78,6 +78,8 @@ VaryingEquation::VaryingEquation(const FiniteElementModel& space, const Scenario
   }
   capacities = row_matrix(own.size(), own.extended_size(), stored);
   conductances = row_matrix(own.size(), own.extended_size(), conducted);
+  capacity_diagonal = capacities.diagonal();
+  conductance_diagonal = conductances.diagonal();
 
   std::vector<const Expression*> formulas;
   for (const VaryingTerm& term : space.varying_terms) {

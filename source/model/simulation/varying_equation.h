@@ -48,6 +48,8 @@ class VaryingEquation {
   /// The constant parts of `stored` and `inflow`, as functions of an extended state.
   RowMatrix capacities;
   RowMatrix conductances;
+  Vector capacity_diagonal;
+  Vector conductance_diagonal;
 
  private:
   void add_integrals(const VaryingTerm& term);
