@@ -1,25 +1,16 @@
-// A path keeps the directions of a few stages around the present one live, as a small QP. Older
-// ones are frozen: those at a limit stay there, which is one more column of a Cholesky factor of
-// the covariance, and the others are let go. Limits further ahead count through their prices, the
-// multipliers that they have while all disjunctions are open.
-
 #include "mip/heuristics/window_beam.h"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <memory>
 #include <queue>
 #include <utility>
 
 #include "mip/beam.h"
-#include "mip/heuristics/tableau.h"
 
 namespace orcon::mip {
 namespace {
 
-/// A child costs the square of this. Fewer miss limits that a later decision makes active.
-constexpr int live_directions = 20;
 /// Of a count, whose later steps try again.
 constexpr int most_tried_in_a_count = 6;
 constexpr int returned_paths = 3;
@@ -32,19 +23,7 @@ double uniform(std::uint64_t key) {
   return std::ldexp(static_cast<double>(scrambled(key) >> 11), -53);
 }
 
-/// A column of the Cholesky factor. It lives as long as a path descends from the one that made it.
-struct Column {
-  Vector entries;
-  std::shared_ptr<const Column> previous;
-};
-
-struct Path {
-  Tableau live;
-  /// Of all directions, given the frozen ones and with the prices of those ahead.
-  Vector mean;
-  /// The entries of its columns, which `last_column` keeps alive.
-  std::vector<const double*> columns;
-  std::shared_ptr<const Column> last_column;
+struct Path : WindowPosition {
   int last_step = -1;
 };
 
@@ -70,29 +49,16 @@ class WindowFrontier final : public Frontier {
   WindowFrontier(const DisjunctiveSet& set, WindowModel model, int first_disjunction,
                  int last_disjunction, double cutoff, Perturbation perturbation, Budget& budget)
       : set_(set),
-        model_(std::move(model)),
+        window_(set.stage_starts, std::move(model), budget),
         first_disjunction_(first_disjunction),
         last_disjunction_(last_disjunction),
         cutoff_(cutoff),
         perturbation_(perturbation),
-        budget_(budget),
-        offset_(set.stage_starts[model_.first_stage]),
-        size_(length(model_.mean)) {
-    int widest = 1;
-    for (int stage = model_.first_stage; stage < model_.last_stage; ++stage)
-      widest = std::max(widest, start_of(stage + 1) - start_of(stage));
-    // A disjunction may reach back to the stage before its own.
-    const int stages = std::max(2, live_directions / widest);
-    // The past matters more, since it is no longer free to choose.
-    ahead_ = stages / 4;
-    behind_ = stages - 1 - ahead_;
-    slots_ = std::min(stages * widest, size_);
-    trial_ = Tableau(slots_);
-    violations_.resize(length(set.sides));
-    if (!find_prices()) return;
+        budget_(budget) {
+    std::optional<WindowPosition> start = window_.start(cutoff);
+    if (!start) return;
     perturbation_.strength *= std::abs(model_.value) / (last_disjunction - first_disjunction);
-    paths_.push_back({Tableau(slots_), model_.mean, {}, nullptr});
-    paths_[0].live.value = model_.value;
+    paths_.push_back({std::move(*start)});
   }
 
   [[nodiscard]] std::vector<double> scores() const override {
@@ -130,118 +96,12 @@ class WindowFrontier final : public Frontier {
     return disjunction_ < last_disjunction_ &&
            set_.logic.disjunctions[disjunction_].stage == stage_;
   }
-  [[nodiscard]] int start_of(int stage) const {
-    return set_.stage_starts[std::clamp(stage, model_.first_stage, model_.last_stage)] - offset_;
-  }
-  /// A disjunction with a row on the whole horizon may have directions that are not.
-  [[nodiscard]] bool is_live(const HalfSpace& side) const {
-    return side.direction - offset_ >= first_live_;
-  }
-  [[nodiscard]] int slot_of(int direction) const { return direction % slots_; }
-
-  /// Moves the model's mean to the minimum within its limits; false if there is none.
-  bool find_prices() {
-    prices_ = Vector::Zero(size_);
-    if (clamped(model_.mean, model_.limits) == model_.mean) return true;
-    Tableau all(size_);
-    all.value = model_.value;
-    for (int k = 0; k < size_; ++k) {
-      Vector earlier = model_.covariance.col(k);
-      earlier.tail(size_ - k - 1).setZero();
-      all.admit(k, earlier, earlier[k], model_.mean[k], model_.limits.lower[k],
-                model_.limits.upper[k]);
-    }
-    const bool solved = all.solve(cutoff_);
-    budget_.spend((all.sweeps / 3.0 + 10) * size_ * size_);
-    model_.value = all.value;
-    for (int k = 0; k < size_; ++k) {
-      model_.mean[k] = all.position(k);
-      prices_[k] = all.multiplier(k);
-    }
-    return solved;
-  }
-
-  /// Slides every path's live directions to those around the stage.
   void move_to(int stage) {
-    const int first = start_of(stage - behind_);
-    const int last = start_of(stage + ahead_ + 1);
-    for (Path& path : paths_) {
-      for (int direction = first_live_; direction < first; ++direction) freeze(path, direction);
-      admit(path, first, last);
-      if (!path.live.solve(cutoff_)) path.live.value = infinity;
-      charge(path.live);
-    }
+    window_.slide_to(stage);
+    for (Path& path : paths_) window_.follow(path, cutoff_);
     paths_.erase(std::remove_if(paths_.begin(), paths_.end(),
                                 [](const Path& path) { return path.live.value == infinity; }),
                  paths_.end());
-    first_live_ = first;
-    last_live_ = last;
-  }
-
-  /// Takes from `entries`, which begin at the direction `first`, what the frozen directions
-  /// explain.
-  template <typename Share>
-  void condition(const Path& path, Eigen::Ref<Vector> entries, int first, const Share& share) {
-    const auto term = [&](std::size_t k) {
-      return share(path.columns[k]) *
-             Eigen::Map<const Vector>(path.columns[k] + first, entries.size());
-    };
-    std::size_t k = 0;
-    for (; k + 4 <= path.columns.size(); k += 4)
-      entries -= term(k) + term(k + 1) + term(k + 2) + term(k + 3);
-    for (; k < path.columns.size(); ++k) entries -= term(k);
-    budget_.spend(length(path.columns) * (length(entries) + 6.0));
-  }
-
-  void freeze(Path& path, int direction) {
-    const int slot = slot_of(direction);
-    if (path.live.is_active(slot)) {
-      const int rest = size_ - direction;
-      const auto added = std::make_shared<Column>(Column{Vector(size_), path.last_column});
-      auto column = added->entries.tail(rest);
-      column = model_.covariance.col(direction).tail(rest);
-      condition(path, column, direction, [&](const double* other) { return other[direction]; });
-      if (column[0] > 0) {
-        path.mean.tail(rest) +=
-            (path.live.position(slot) - path.mean[direction]) / column[0] * column;
-        column /= std::sqrt(column[0]);
-        path.columns.push_back(added->entries.data());
-        path.last_column = added;
-      }
-    }
-    path.live.retire(slot);
-  }
-
-  /// Makes the directions up to `last` live, with their limits in place of their prices.
-  void admit(Path& path, int first, int last) {
-    for (int direction = last_live_; direction < last; ++direction) {
-      auto entries = entries_.head(direction + 1 - first);
-      entries = model_.covariance.col(direction).segment(first, entries.size());
-      condition(path, entries, first, [&](const double* other) { return other[direction]; });
-      by_slot_.setZero(slots_);
-      for (int k = first; k <= direction; ++k) by_slot_[slot_of(k)] = entries[k - first];
-      path.live.admit(slot_of(direction), by_slot_, model_.covariance(direction, direction),
-                      path.mean[direction], model_.limits.lower[direction],
-                      model_.limits.upper[direction]);
-      budget_.spend(slots_ * (slots_ + 20.0));
-    }
-    const auto prices = prices_.segment(last_live_, last - last_live_);
-    if (prices.isZero(0)) return;
-    auto shift = entries_.head(size_ - first);
-    shift =
-        model_.covariance.block(first, last_live_, shift.size(), prices.size()).lazyProduct(prices);
-    condition(path, shift, first, [&](const double* other) {
-      return Eigen::Map<const Vector>(other + last_live_, prices.size()).dot(prices);
-    });
-    path.mean.tail(shift.size()) += shift;
-    for (int direction = last_live_; direction < last; ++direction) {
-      if (prices_[direction] != 0) path.live.remove_price(slot_of(direction), prices_[direction]);
-    }
-    path.live.release_pulling();
-  }
-
-  void charge(Tableau& tableau) {
-    budget_.spend((std::exchange(tableau.sweeps, 0) + 1.0) * slots_ * (slots_ + 20));
   }
 
   bool take(Tableau& tableau, const Step& step, double cutoff) {
@@ -254,25 +114,19 @@ class WindowFrontier final : public Frontier {
         std::all_of(first_side, last_side,
                     [&](int number) {
                       const HalfSpace& side = set_.sides[number];
-                      return !is_live(side) ||
-                             tableau.enforce(slot_of(side.direction - offset_), side, cutoff);
+                      return !window_.is_live(side.direction) ||
+                             tableau.enforce(window_.slot_of(side.direction), side, cutoff);
                     }) &&
         tableau.solve(cutoff);
-    charge(tableau);
+    window_.charge(tableau);
     return solved;
   }
 
   /// The alternatives that the path has not taken yet, the nearest first. It leaves the path's
-  /// violations in units in which half their square is the least that it costs to remove them.
+  /// violations.
   void rank_alternatives(const Path& path, int disjunction, const std::vector<int>& sides) {
-    for (const int number : sides) {
-      const HalfSpace& side = set_.sides[number];
-      const int direction = side.direction - offset_;
-      violations_[number] =
-          !is_live(side) ? 0
-                         : (side.sign * path.live.position(slot_of(direction)) - side.limit) *
-                               inverse_deviations_[direction];
-    }
+    for (const int number : sides)
+      violations_[number] = window_.violation(path, set_.sides[number]);
     const Disjunction& own = set_.logic.disjunctions[disjunction];
     ranking_.clear();
     for (const Alternative& alternative : own.alternatives)
@@ -340,7 +194,7 @@ class WindowFrontier final : public Frontier {
   void select(const std::vector<Child>& children, int width) {
     int count = 0;
     for (auto child = children.begin(); child != children.end() && count < width; ++child) {
-      if (count == length(spare_)) spare_.push_back({Tableau(0), {}, {}, nullptr});
+      if (count == length(spare_)) spare_.emplace_back();
       Path& path = spare_[count] = paths_[child->parent];
       if (!take(path.live, child->step, infinity)) continue;
       Step& step = steps_.emplace_back(child->step);
@@ -349,7 +203,7 @@ class WindowFrontier final : public Frontier {
                          child_sides_.begin() + child->step.last_side);
       step.last_side = length(step_sides_);
       path.last_step = length(steps_) - 1;
-      budget_.spend(500 + size_);
+      budget_.spend(500 + length(model_.mean));
       ++count;
     }
     spare_.erase(spare_.begin() + count, spare_.end());
@@ -357,29 +211,18 @@ class WindowFrontier final : public Frontier {
   }
 
   const DisjunctiveSet& set_;
-  WindowModel model_;
+  SlidingWindow window_;
+  const WindowModel& model_ = window_.model();
   int first_disjunction_;
   int last_disjunction_;
   double cutoff_;
   Perturbation perturbation_;
   Budget& budget_;
-  /// Directions count from the model's first.
-  int offset_;
-  int size_;
-  /// The stages on either side of the present one that are live.
-  int behind_ = 0;
-  int ahead_ = 0;
-  int slots_ = 0;
-  Vector prices_;
-  Vector inverse_deviations_ =
-      model_.covariance.diagonal().cwiseMax(1e-200).cwiseSqrt().cwiseInverse();
 
   /// The stage at hand, the next disjunction, and how many of its alternatives are taken.
   int stage_ = model_.first_stage - 1;
   int disjunction_ = first_disjunction_;
   int taken_ = 0;
-  int first_live_ = 0;
-  int last_live_ = 0;
   std::vector<Path> paths_;
   std::vector<Step> steps_;
   std::vector<int> step_sides_;
@@ -389,9 +232,7 @@ class WindowFrontier final : public Frontier {
   Tableau trial_{0};
   std::vector<std::pair<double, int>> ranking_;
   std::vector<int> child_sides_;
-  Vector violations_;
-  Vector entries_{size_};
-  Vector by_slot_;
+  Vector violations_{length(set_.sides)};
 };
 
 }  // namespace

@@ -3,24 +3,12 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/budget.h"
-#include "mip/disjunctions.h"
+#include "mip/heuristics/sliding_window.h"
 
 namespace orcon::mip {
 
 /// The alternatives of a disjunction that a path tries, the nearest first.
 inline constexpr int most_tried_alternatives = 32;
-
-/// The objective as a function of the directions y of some stages, with all else adapting:
-/// value + (y - mean)' covariance^-1 (y - mean) / 2.
-struct WindowModel {
-  int first_stage = 0;
-  int last_stage = 0;
-  double value = 0;
-  Vector mean;
-  Matrix covariance;
-  Bounds limits;
-};
 
 /// Random costs of the sides, which lead a beam to other paths than the cheapest.
 struct Perturbation {
