@@ -169,8 +169,9 @@ std::optional<double> cell_number(const std::string& cell, DecimalMark mark) {
   return parse_number(split == plain.size() ? *whole : *whole + "." + plain.substr(split + 1));
 }
 
-bool is_number(const std::string& cell) {
-  return cell_number(cell, DecimalMark::point) || cell_number(cell, DecimalMark::comma);
+std::optional<double> number_with_either_mark(const std::string& cell) {
+  const std::optional<double> with_point = cell_number(cell, DecimalMark::point);
+  return with_point ? with_point : cell_number(cell, DecimalMark::comma);
 }
 
 bool holds_data(const std::string& cell) {

@@ -32,8 +32,11 @@ enum class DecimalMark { point, comma };
 
 [[nodiscard]] std::optional<double> cell_number(const std::string& cell, DecimalMark mark);
 
-/// With either mark.
-[[nodiscard]] bool is_number(const std::string& cell);
+/// With a point if that will do, or else with a comma.
+[[nodiscard]] std::optional<double> number_with_either_mark(const std::string& cell);
+[[nodiscard]] inline bool is_number(const std::string& cell) {
+  return number_with_either_mark(cell).has_value();
+}
 
 /// Whether the cell is a number, a date, a clock time or a slot.
 [[nodiscard]] bool holds_data(const std::string& cell);

@@ -16,13 +16,11 @@ namespace {
 constexpr std::array both_marks{DecimalMark::point, DecimalMark::comma};
 
 bool is_declared_missing(const std::string& cell, const TableFormat& format) {
-  const auto number = [](const std::string& text) {
-    const std::optional<double> with_point = cell_number(text, DecimalMark::point);
-    return with_point ? with_point : cell_number(text, DecimalMark::comma);
-  };
   return format.missing &&
          std::any_of(format.missing->begin(), format.missing->end(), [&](const std::string& mark) {
-           return folded(mark) == folded(cell) || (number(mark) && number(mark) == number(cell));
+           const std::optional<double> number = number_with_either_mark(mark);
+           return folded(mark) == folded(cell) ||
+                  (number && number == number_with_either_mark(cell));
          });
 }
 

@@ -45,8 +45,7 @@ bool merge_into(Stamp& stamp, const Stamp& more) {
 
 bool add_part(Stamp& stamp, TimePart part, const std::string& cell) {
   constexpr double largest = 9999;
-  std::optional<double> number = cell_number(cell, DecimalMark::point);
-  if (!number) number = cell_number(cell, DecimalMark::comma);
+  const std::optional<double> number = number_with_either_mark(cell);
   if (!number || *number < 0 || *number > largest) return false;
   const int whole = static_cast<int>(*number);
   if (part <= TimePart::day) {

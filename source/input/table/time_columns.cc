@@ -18,8 +18,7 @@ namespace {
 std::vector<double> rough_numbers(const Sheet& sheet, int column) {
   std::vector<double> numbers;
   for (int row = 0; row < sheet.row_count(); ++row) {
-    std::optional<double> number = cell_number(sheet.cell(row, column), DecimalMark::point);
-    if (!number) number = cell_number(sheet.cell(row, column), DecimalMark::comma);
+    const std::optional<double> number = number_with_either_mark(sheet.cell(row, column));
     if (!number) return {};
     numbers.push_back(*number);
   }
