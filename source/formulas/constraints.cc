@@ -140,6 +140,14 @@ int calls_in(const Text& list) {
 
 }  // namespace
 
+std::vector<const Rule*> ConstraintSet::users_rules() const {
+  std::vector<const Rule*> rules;
+  rules.reserve(listed + soft.size());
+  for (int statement = 0; statement < listed; ++statement) rules.push_back(&rule.parts[statement]);
+  for (const Soft& own : soft) rules.push_back(&own.rule);
+  return rules;
+}
+
 bool ConstraintSet::names(const Rule& part, int variable) const {
   const std::function<bool(const Expression&)> has_it = [&](const Expression& formula) {
     const int own = formula.kind == Expression::Kind::variable ? formula.variable : -1;

@@ -83,6 +83,8 @@ struct ConstraintSet {
   /// Before the first statement, and after each.
   std::vector<Sizes> statement_ends{Sizes()};
 
+  /// The statements of the lists and the penalties.
+  [[nodiscard]] std::vector<const Rule*> users_rules() const;
   /// Whether a rule has a named variable, itself or in a derived quantity.
   [[nodiscard]] bool names(const Rule& part, int variable) const;
   [[nodiscard]] Expression formula_of(const Reduced& row) const {

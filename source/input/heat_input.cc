@@ -190,10 +190,9 @@ void read_accuracy(Parameters& parameters, Scenario& scenario) {
 
 /// Whether the user's own rules and penalties do.
 bool names_variable(const ConstraintSet& set, int variable) {
-  const auto in_rule = [&](const Rule& rule) { return set.names(rule, variable); };
-  return std::any_of(set.rule.parts.begin(), set.rule.parts.begin() + set.listed, in_rule) ||
-         std::any_of(set.soft.begin(), set.soft.end(),
-                     [&](const ConstraintSet::Soft& soft) { return in_rule(soft.rule); });
+  const std::vector<const Rule*> rules = set.users_rules();
+  return std::any_of(rules.begin(), rules.end(),
+                     [&](const Rule* rule) { return set.names(*rule, variable); });
 }
 
 /// Refuses what `past` and `starts` cannot take, and warns of a window that never counts.

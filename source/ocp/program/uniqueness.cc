@@ -20,11 +20,7 @@ bool has_dependent_columns(Matrix matrix) {
 /// Whether a control without a place stands in a rule beside any other control or a sensor.
 bool is_tied(const Scenario& scenario, int control) {
   const ConstraintSet& set = scenario.constraints;
-  std::vector<const Rule*> rules;
-  rules.reserve(set.listed + set.soft.size());
-  for (int statement = 0; statement < set.listed; ++statement)
-    rules.push_back(&set.rule.parts[statement]);
-  for (const ConstraintSet::Soft& soft : set.soft) rules.push_back(&soft.rule);
+  const std::vector<const Rule*> rules = set.users_rules();
   return std::any_of(rules.begin(), rules.end(), [&](const Rule* rule) {
     int named = 0;
     for (int variable = 1; variable < set.first_derived; ++variable)
