@@ -50,6 +50,15 @@ class Batch(ProgramTest):
         self.assertEqual((summary["cut_short"], summary["interrupted"]), (True, False))
         self.assertIn("cut short by its time limit", self.last.stdout)
 
+    def test_a_stopped_proof_for_relays_leaves_a_schedule_and_a_bound(self):
+        process = self.start(at_nodes("floor"), PROVE, until="Proving")
+        process.terminate()
+        self.assertEqual(process.wait(60), 128 + signal.SIGTERM)
+        summary = self.summary()
+        self.assertTrue(summary["cut_short"])
+        self.assertTrue(1.9 < summary["lower_bound"] < 2.5453, summary["lower_bound"])
+        self.assert_close(summary["objective"], 2.5453, 5e-3)
+
     def test_a_stop_ends_the_assembly(self):
         huge = (example("heat"), "Mesh/Refinements = 6")
         summary = self.solve(*huge, "Solver/Time limit = 0.1", status=1)

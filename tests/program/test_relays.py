@@ -95,12 +95,6 @@ class Relays(ProgramTest):
         self.assertEqual((one["status"], three["status"]), ("optimal", "optimal"))
         self.assert_close(three["objective"], one["objective"])
 
-    def test_a_stopped_proof_leaves_a_schedule_and_a_bound(self):
-        summary = self.floor(PROVE, "Solver/Time limit = 4")
-        self.assertTrue(summary["cut_short"])
-        self.assertTrue(1.9 < summary["lower_bound"] < 2.5453, summary["lower_bound"])
-        self.assert_close(summary["objective"], 2.5453, 5e-3)
-
     def test_a_least_time_is_rounded_up_unless_it_is_whole(self):
         # Only the first step is worth its price.
         for time, steps in (("0.3", 3), ("0.1 + 0.2", 3), ("0.3000001", 3), ("0.31", 4)):
