@@ -68,23 +68,6 @@ Vector resting_controls(ThermalModel& model) {
   return values;
 }
 
-/// From the most promising to the safest. The middle of a control's range is least far from any
-/// optimum, and there a valve is open and a flame burns, so that each has an effect.
-std::vector<Matrix> starts_for(ThermalModel& model, const Vector& given, const TimeGrid& grid) {
-  const Scenario& scenario = model.scenario();
-  const auto [lower, upper] = bounds_at_nodes(scenario);
-  const Matrix rest = resting_controls(model).replicate(1, lower.cols());
-  std::vector<Matrix> starts;
-  if (given.size() > 0) starts.emplace_back(given.reshaped(lower.rows(), lower.cols()));
-  if (scenario.has_desired_controls()) starts.push_back(desired_controls(scenario));
-  starts.emplace_back(((upper - lower).array() < no_bound).select((lower + upper) / 2, rest));
-  starts.push_back(rest);
-  for (Matrix& start : starts)
-    start = scenario.schedule_on(
-        grid, with_held_ends(scenario.controls, start.cwiseMax(lower).cwiseMin(upper)));
-  return starts;
-}
-
 }  // namespace
 
 LinearizedSurrogate::LinearizedSurrogate(Plant& plant, HeatTask task)
@@ -99,19 +82,38 @@ LinearizedSurrogate::LinearizedSurrogate(Plant& plant, HeatTask task)
         [this](int size) -> Eigen::Ref<const Matrix> { return linearizer_.modes().leftCols(size); },
         program_.constraints);
   model.monitor().stage("Simulating the start");
-  try_start(scenario_.time);
+  safer_starts_ = try_starts(starts_on(scenario_.time));
 }
 
-void LinearizedSurrogate::try_start(const TimeGrid& grid) {
+std::vector<Matrix> LinearizedSurrogate::starts_on(const TimeGrid& grid) const {
+  const std::pair<Matrix, Matrix> bounds = bounds_at_nodes(scenario_);
+  const Matrix& lower = bounds.first;
+  const Matrix& upper = bounds.second;
+  std::vector<Matrix> starts;
+  const auto add = [&](const Matrix& values) {
+    const Matrix start = scenario_.schedule_on(
+        grid, with_held_ends(scenario_.controls, values.cwiseMax(lower).cwiseMin(upper)));
+    if (std::find(starts.begin(), starts.end(), start) == starts.end()) starts.push_back(start);
+  };
+  if (task_.start.size() > 0) add(task_.start.reshaped(lower.rows(), lower.cols()));
+  if (scenario_.has_desired_controls()) add(desired_controls(scenario_));
+  const Matrix rest = resting_controls(plant_.model).replicate(1, lower.cols());
+  // The middle of a control's range is least far from any optimum, and there a valve is open and a
+  // flame burns, so that each has an effect.
+  add(((upper - lower).array() < no_bound).select((lower + upper) / 2, rest));
+  add(rest);
+  return starts;
+}
+
+std::vector<Matrix> LinearizedSurrogate::try_starts(std::vector<Matrix> starts) {
   // The substeps of another start's result may be far too many for this one.
   converged_ = nullptr;
-  const std::vector<Matrix> starts = starts_for(plant_.model, task_.start, grid);
-  for (const Matrix& start : starts) {
+  for (auto start = starts.begin();; ++start) {
     try {
-      try_out(start);
-      return;
+      try_out(*start);
+      return {start + 1, starts.end()};
     } catch (const InputError&) {
-      if (start == starts.back()) throw;
+      if (start + 1 == starts.end()) throw;
     }
   }
 }

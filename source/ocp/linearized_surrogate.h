@@ -28,8 +28,10 @@ class LinearizedSurrogate : public HeatSurrogate {
     Trace trace = {};
   };
 
-  /// Simulates the first start with these durations for which that succeeds.
-  void try_start(const TimeGrid& grid);
+  /// The schedules with these durations to start from, from the most promising to the safest.
+  [[nodiscard]] std::vector<Matrix> starts_on(const TimeGrid& grid) const;
+  /// Simulates the first for which that succeeds, and returns those after it.
+  std::vector<Matrix> try_starts(std::vector<Matrix> starts);
   /// Runs the full model, without frames. The result is `trial_`.
   void try_out(const Matrix& controls, Accuracy accuracy = Accuracy::exact);
   /// As in Watch, for a run under the course's controls. Empty if each run must converge.
@@ -51,6 +53,8 @@ class LinearizedSurrogate : public HeatSurrogate {
   Trial trial_;
   /// Its trace is the linearizer's.
   Trial centre_;
+  /// Those with the scenario's own durations that have not been tried.
+  std::vector<Matrix> safer_starts_;
 
  private:
   /// The last centre whose substeps have converged, or else the last rough one, or the first.

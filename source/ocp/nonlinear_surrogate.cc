@@ -134,26 +134,38 @@ bool NonlinearSurrogate::begin_elsewhere(const Candidate& best) {
   if (current_ && current_->violation == 0)
     starts_.note_minimum(current_->course->controls, current_->plan.objective,
                          error_scale(current_->course->check()));
-  while (const std::optional<TimeGrid> grid = starts_.next()) {
-    plant_.model.monitor().stage(
-        fmt::format("Start {} of {}, from other durations", starts_.number(), starts_.count()));
+  if (!try_next_start(team_.any(best.plan.feasible()))) return false;
+  control_ = {};
+  moves_ = {};
+  current_ = safest_ = std::nullopt;
+  earlier_ = nullptr;
+  measure_ = {};
+  program_.reaches.resize(0);
+  gain_share_ = first_gain_share;
+  aim_ = refused_ = Matrix();
+  start_from_trial();
+  return true;
+}
+
+bool NonlinearSurrogate::try_next_start(bool has_schedule) {
+  const HeatMonitor& monitor = plant_.model.monitor();
+  for (;;) {
+    const std::optional<TimeGrid> grid = starts_.next();
+    if (!grid && (has_schedule || safer_starts_.empty())) return false;
+    monitor.stage(grid ? fmt::format("Start {} of {}, from other durations", starts_.number(),
+                                     starts_.count())
+                       : "Starting again, from other controls");
     try {
-      try_start(*grid);
+      if (grid) {
+        try_starts(starts_on(*grid));
+      } else {
+        safer_starts_ = try_starts(std::exchange(safer_starts_, {}));
+      }
+      return true;
     } catch (const InputError&) {
       continue;
     }
-    control_ = {};
-    moves_ = {};
-    current_.reset();
-    earlier_ = nullptr;
-    measure_ = {};
-    program_.reaches.resize(0);
-    gain_share_ = first_gain_share;
-    aim_ = refused_ = Matrix();
-    start_from_trial();
-    return true;
   }
-  return false;
 }
 
 std::function<double(const Simulation&)> NonlinearSurrogate::tolerated_change(
@@ -189,11 +201,8 @@ void NonlinearSurrogate::move_onto_control_rules() {
 void NonlinearSurrogate::start_from_trial() {
   if (keeps_control_rules(trial_.controls)) current_ = judged(bare_plan(trial_.controls), trial_);
   LinearizedSurrogate::begin();
-  if (current_) {
-    // Now with its program.
-    current_ = judged(current_->plan, centre_);
-    nearest_ = current_->course;
-  }
+  // Now with its program.
+  if (current_) note_centre(judged(current_->plan, centre_));
   if (!scenario_.has_free_durations()) return;
   if (!current_) move_onto_control_rules();
   plan_next_step();
@@ -314,7 +323,7 @@ Candidate NonlinearSurrogate::simulate(Candidate predicted) {
     return *current_;
   }
   const bool stays = team_.any(are_alike(controls, centre_.controls));
-  if (stays && !current_) current_ = judged(predicted.plan, centre_);
+  if (stays && !current_) note_centre(judged(predicted.plan, centre_));
   if (stays || team_.any(current_ && current_->violation == 0 &&
                          step_.centre.objective - step_.promised <= step_.least_gain)) {
     found_ = Round::new_model;
@@ -349,11 +358,33 @@ void NonlinearSurrogate::tell(int round, double share, const Candidate* simulate
   plant_.model.monitor().stage(text + (is_taken ? "" : "; dropped"));
 }
 
+void NonlinearSurrogate::note_centre(const Candidate& simulated) {
+  current_ = simulated;
+  if (team_.any(!safest_ || simulated.violation <= safest_->violation)) safest_ = simulated;
+  if (!team_.any(simulated.violation <= least_violation_)) return;
+  least_violation_ = simulated.violation;
+  nearest_ = simulated.course;
+}
+
+bool NonlinearSurrogate::retreat() {
+  if (!current_) return false;
+  const Standing safe = standing_of(*safest_->course);
+  const Standing stuck = standing_of(*current_->course);
+  // A breach within the simulation's own error is no dead end.
+  if (!team_.any(stuck.infeasibility > scenario_.time_tolerance &&
+                 control_.bars_way(safe, stuck)) ||
+      !can_try_out(safest_->course->controls))
+    return false;
+  plant_.model.monitor().stage("  going back, since the limits cannot be mended from there");
+  current_.reset();
+  move_to(judged(bare_plan(trial_.controls), trial_));
+  return true;
+}
+
 void NonlinearSurrogate::move_to(const Candidate& simulated) {
   if (scenario_.has_free_durations() && current_) moves_.note(trial_.controls - centre_.controls);
   earlier_ = current_ ? current_->course : nullptr;
-  current_ = simulated;
-  nearest_ = simulated.course;
+  note_centre(simulated);
   refused_.resize(0, 0);
   centre_on_trial(team_.any(is_near(trial_.controls)));
 }
@@ -420,6 +451,16 @@ bool NonlinearSurrogate::restore(int round) {
          approach(aim_, 1, round, will_do);
 }
 
+bool NonlinearSurrogate::make_way_for_a_plan(int round) {
+  if (aim_.size() > 0)
+    return restore(round) || confirm_model() ||
+           (current_ && current_->plan.feasible() && ease_limits(*centre_.simulation));
+  if (control_.damping > 0) return false;
+  // Without curvature a linearisation may have no minimum.
+  control_.damping = program_.units.cost_rate;
+  return true;
+}
+
 bool NonlinearSurrogate::update(const Candidate& simulated, int round) {
   const HeatMonitor& monitor = plant_.model.monitor();
   const bool is_late = round + 1 >= most_newton_rounds;
@@ -433,15 +474,7 @@ bool NonlinearSurrogate::update(const Candidate& simulated, int round) {
     return false;
   }
   if (found_ == Round::step) take_step(simulated, round);
-  if (found_ == Round::no_plan) {
-    const bool has_aim = aim_.size() > 0;
-    // Without curvature a linearisation may have no minimum.
-    if (!has_aim && control_.damping > 0) return false;
-    if (!has_aim) control_.damping = program_.units.cost_rate;
-    if (has_aim && !restore(round) && !confirm_model() &&
-        !(current_ && current_->plan.feasible() && ease_limits(*centre_.simulation)))
-      return false;
-  }
+  if (found_ == Round::no_plan && !make_way_for_a_plan(round) && !retreat()) return false;
   aim_.resize(0, 0);
   plan_next_step();
   return true;

@@ -18,7 +18,7 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   [[nodiscard]] bool gives_bounds() const override { return false; }
   /// After earlier rounds it goes on from their centre.
   void begin() override;
-  /// Only free durations have further starts.
+  /// Further starts have other durations, or else safer controls if there is no schedule yet.
   [[nodiscard]] bool begin_elsewhere(const Candidate& best) override;
   [[nodiscard]] const Candidate* centre() const override { return current_ ? &*current_ : nullptr; }
   [[nodiscard]] bool needs_nearest() const override { return separator_.has_value(); }
@@ -37,6 +37,8 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   void move_onto_control_rules();
   /// Those of the solves that it makes for itself.
   [[nodiscard]] Options own_options() const;
+  /// Simulates the next start; false if none is left.
+  [[nodiscard]] bool try_next_start(bool has_schedule);
   /// Makes the trial the centre, whatever it is like.
   void start_from_trial();
   /// The program with the rules as they are under these controls.
@@ -55,14 +57,20 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   /// Only rules without sensors can show that there is no schedule.
   [[nodiscard]] Candidate without_plan(Candidate predicted);
   void take_step(const Candidate& simulated, int round);
+  /// After a linearisation without a plan; false if nothing at this centre helps.
+  [[nodiscard]] bool make_way_for_a_plan(int round);
   /// Moves the centre towards `aim_` as far as that serves the limits; false if it does not.
   [[nodiscard]] bool restore(int round);
+  /// From a centre at which the limits cannot be mended, goes back to the safest one, and bars the
+  /// way here; false if that is no better.
+  [[nodiscard]] bool retreat();
   /// Tries this share of the way to the controls, and then ever half as much, for as long as that
   /// keeps the control rules. The first that `will_do` becomes the centre; false if there is none.
   bool approach(const Matrix& controls, double share, int round,
                 const std::function<bool(double, const Standing&)>& will_do);
   /// Makes the trial, which this candidate shows, the centre.
   void move_to(const Candidate& simulated);
+  void note_centre(const Candidate& simulated);
   void tell(int round, double share, const Candidate* simulated, bool is_taken) const;
   [[nodiscard]] bool has_choices() const;
   [[nodiscard]] bool keeps_control_rules(const Matrix& controls) const;
@@ -83,6 +91,10 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   /// The centre and the one before, if they keep the control rules.
   std::optional<Candidate> current_;
   std::shared_ptr<const Course> earlier_;
+  /// The last of this start's centres that breaks the limits least.
+  std::optional<Candidate> safest_;
+  /// That of `nearest_`, which is the same for all starts together.
+  double least_violation_ = infinity;
   LimitMeasure measure_;
   /// The least gain that is worth a step, as a share of Time/Tolerance and of the objective.
   static constexpr double first_gain_share = 0.1;

@@ -29,13 +29,24 @@ void StepControl::note_restoration(const Standing& from, const Standing& to) {
         penalty, std::min(2 * (to.objective - from.objective) / repair, std::abs(to.objective)));
 }
 
+bool StepControl::bars_way(const Standing& safe, const Standing& stuck) {
+  // A runaway breaks a limit by a multiple of what the steps before it did. The brink may lie
+  // anywhere in between, and a further dead end lowers the ceiling again.
+  constexpr double least_ratio = 2;
+  constexpr double open_share = 0.25;
+  if (stuck.infeasibility <= least_ratio * safe.infeasibility) return false;
+  ceiling_ = safe.infeasibility + open_share * (stuck.infeasibility - safe.infeasibility);
+  return true;
+}
+
 double StepControl::promise_of(const NewtonStep& step) const {
   return std::max(merit(step.centre) - step.promised, 0.0);
 }
 
 bool StepControl::accepts_part(const NewtonStep& step, double share,
                                const Standing& reached) const {
-  return merit(step.centre) - merit(reached) > least_kept * share * promise_of(step);
+  return reached.infeasibility <= ceiling_ &&
+         merit(step.centre) - merit(reached) > least_kept * share * promise_of(step);
 }
 
 double StepControl::share_to_try(const NewtonStep& step) const {
@@ -56,7 +67,7 @@ bool StepControl::accepts(const NewtonStep& step) {
     return step.squared_length > 0 ? 2 * cost / step.squared_length : damping;
   };
   const double strongest = damping_worth(strongest_damping * std::max(promise, step.least_gain));
-  if (!step.reached) {
+  if (!step.reached || step.reached->infeasibility > ceiling_) {
     damping = std::max(damping_factor * damping, strongest);
     return false;
   }

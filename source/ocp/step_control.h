@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 
 namespace orcon::ocp {
@@ -42,6 +43,8 @@ class StepControl {
 
   /// After a step that served the limits alone, which no later one may then undo.
   void note_restoration(const Standing& from, const Standing& to);
+  /// At a dead end: refuses from now on what comes near it, unless the safe centre is no better.
+  [[nodiscard]] bool bars_way(const Standing& safe, const Standing& stuck);
 
   double damping = 0;
   /// What a unit of infeasibility counts as.
@@ -55,6 +58,8 @@ class StepControl {
 
   /// How many steps in a row have kept little of their promise.
   int poor_steps_ = 0;
+  /// A step to more infeasibility counts as one that has failed.
+  double ceiling_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace orcon::ocp

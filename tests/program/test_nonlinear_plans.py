@@ -7,11 +7,29 @@ import subprocess
 import numpy as np
 from scipy.optimize import minimize
 
-from harness import ProgramTest, at_nodes, example
+from harness import ROOT, ProgramTest, at_nodes, example
 
 TORCH = ("Control torch/Boundary = face", "Control torch/Gain = 1e5",
          "Sensor core/Desired = 400 + 200*cos(t/30)", "Time/Steps = 15",
          "Constraints/List = 0 <= valve <= 1; 0 <= torch <= 5; valve <= 0 or torch <= 0")
+# A cold resin gives off no heat, so its linearisation asks for all the heat that there is.
+RUNAWAY = """
+subsection Time
+  set End time = 10000
+  set Steps    = 24
+end
+subsection Objective
+  set H1 weight = 1e-3
+end
+subsection Penalty uncured
+  set List   = final(least_cure) >= 1
+  set Weight = 1000
+end
+subsection Constraints
+  set List        = initial(air) = 22; 20 <= air <= 180; abs(rate(air)) <= 3/60; core <= 185
+  set Enforced at = all times
+end
+"""
 
 
 def quench_apart(valves):
@@ -130,6 +148,21 @@ class NonlinearPlans(ProgramTest):
         self.assert_close(summary["objective"], min(map(float, shown)))
         self.assert_close(self.replayed(example("hot_plate"))["objective"], summary["objective"],
                           1e-3)
+
+    def test_a_first_step_into_a_runaway_is_no_dead_end(self):
+        head = example("cure").read_text().split("subsection Phase")[0]
+        file = self.folder / "runaway.prm"
+        file.write_text(head.replace("../", f"{ROOT}/") + RUNAWAY)
+        (self.folder / "two_soaks.csv").write_text(
+            "t,air\n0,22\n2500,140\n7500,140\n10000,160\n")
+        self.execute(self.command(file) + ["--simulate", "two_soaks.csv"])
+        guess = self.summary()
+        self.assertLessEqual(guess["constraint_violation"], 1e-9)
+        summary = self.solve(file)
+        self.assertEqual(summary["status"], "stationary")
+        self.assertLess(summary["objective"], guess["objective"])
+        self.assertLessEqual(max(self.column("core")), 185.2)
+        self.assertIn("going back", self.last.stdout)
 
     def test_a_formula_that_jumps_in_a_control_is_refused(self):
         done = self.execute(self.command(
