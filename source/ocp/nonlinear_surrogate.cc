@@ -22,22 +22,6 @@ constexpr double near_share = 0.01;
 /// With free durations, the gain that shows a centre not to be stationary must lie within this
 /// share of those sizes. Further away, any slope along a curved limit would.
 constexpr double stationary_share = 0.1;
-/// A step towards the limits must remove this share of the infeasibility, or of its worst part so
-/// many times what it has promised, as a dose does that has hardly begun.
-constexpr double gathering_pace = 1.2;
-constexpr double least_repair = 0.01;
-/// Each halving of a step costs a simulation.
-constexpr double least_share = 1.0 / 16;
-
-std::vector<Stretch> of_exact_rules(const GridConstraints& constraints) {
-  const Scenario& scenario = constraints.scenario();
-  const ConstraintSet& set = scenario.constraints;
-  std::vector<Stretch> stretches(set.statement_texts.size() + relay_rule_texts(scenario).size());
-  for (int k = 0; k < length(set.statement_texts); ++k) {
-    if (constraints.rows().uses(set.rule.parts[k]).is_approximate) stretches[k] = {infinity, 0};
-  }
-  return stretches;
-}
 
 std::string no_schedule_text(const Scenario& scenario, const Course* nearest) {
   const std::string breach = nearest != nullptr ? nearest->check().worst_breach() : "";
@@ -58,6 +42,16 @@ NonlinearSurrogate::NonlinearSurrogate(Plant& plant, HeatTask task)
     : LinearizedSurrogate(plant, std::move(task)),
       control_rules_(std::make_shared<GridConstraints>(
           program_.constraints->within(of_exact_rules(*program_.constraints)))) {}
+
+std::vector<Stretch> NonlinearSurrogate::of_exact_rules(const GridConstraints& constraints) {
+  const Scenario& scenario = constraints.scenario();
+  const ConstraintSet& set = scenario.constraints;
+  std::vector<Stretch> stretches(set.statement_texts.size() + relay_rule_texts(scenario).size());
+  for (int k = 0; k < length(set.statement_texts); ++k) {
+    if (constraints.rows().uses(set.rule.parts[k]).is_approximate) stretches[k] = {infinity, 0};
+  }
+  return stretches;
+}
 
 ControlProgram NonlinearSurrogate::program_for(const Matrix& controls) const {
   ControlProgram own = program_;
@@ -124,50 +118,6 @@ Candidate NonlinearSurrogate::judged(Plan plan, const Trial& trial) const {
   return candidate;
 }
 
-void NonlinearSurrogate::begin() {
-  if (program_.model) return plan_with_damping(control_.damping = 0);
-  start_from_trial();
-}
-
-bool NonlinearSurrogate::begin_elsewhere(const Candidate& best) {
-  if (best.plan.status == Status::infeasible) return false;
-  if (current_ && current_->violation == 0)
-    starts_.note_minimum(current_->course->controls, current_->plan.objective,
-                         error_scale(current_->course->check()));
-  if (!try_next_start(team_.any(best.plan.feasible()))) return false;
-  control_ = {};
-  moves_ = {};
-  current_ = safest_ = std::nullopt;
-  earlier_ = nullptr;
-  measure_ = {};
-  program_.reaches.resize(0);
-  gain_share_ = first_gain_share;
-  aim_ = refused_ = Matrix();
-  start_from_trial();
-  return true;
-}
-
-bool NonlinearSurrogate::try_next_start(bool has_schedule) {
-  const HeatMonitor& monitor = plant_.model.monitor();
-  for (;;) {
-    const std::optional<TimeGrid> grid = starts_.next();
-    if (!grid && (has_schedule || safer_starts_.empty())) return false;
-    monitor.stage(grid ? fmt::format("Start {} of {}, from other durations", starts_.number(),
-                                     starts_.count())
-                       : "Starting again, from other controls");
-    try {
-      if (grid) {
-        try_starts(starts_on(*grid));
-      } else {
-        safer_starts_ = try_starts(std::exchange(safer_starts_, {}));
-      }
-      return true;
-    } catch (const InputError&) {
-      continue;
-    }
-  }
-}
-
 std::function<double(const Simulation&)> NonlinearSurrogate::tolerated_change(
     const Course& course) const {
   // A schedule that breaks the limits, or is dearer than a known minimum, is no result, and need
@@ -180,32 +130,6 @@ std::function<double(const Simulation&)> NonlinearSurrogate::tolerated_change(
     return std::max(share_of_shortfall * std::min(check.relative_violation(), 1.0),
                     std::min(share_of_shortfall * excess, most_for_excess));
   };
-}
-
-void NonlinearSurrogate::move_onto_control_rules() {
-  // The objective then moves the schedule by no more than a hundredth of its size.
-  constexpr double strong = 100;
-  const std::shared_ptr<const GridConstraints> all = program_.constraints;
-  program_.constraints = std::make_shared<GridConstraints>(all->within(of_exact_rules(*all)));
-  plan_with_damping(strong * program_.units.cost_rate);
-  Monitor silent;
-  silent.stop = task_.stop;
-  const Plan nearest = solve(problem(Use::search), {}, own_options(), silent, team_);
-  program_.constraints = all;
-  if (!nearest.feasible()) return;
-  const Matrix controls = controls_of(nearest.x);
-  if (keeps_control_rules(controls) && can_try_out(controls))
-    move_to(judged(bare_plan(controls), trial_));
-}
-
-void NonlinearSurrogate::start_from_trial() {
-  if (keeps_control_rules(trial_.controls)) current_ = judged(bare_plan(trial_.controls), trial_);
-  LinearizedSurrogate::begin();
-  // Now with its program.
-  if (current_) note_centre(judged(current_->plan, centre_));
-  if (!scenario_.has_free_durations()) return;
-  if (!current_) move_onto_control_rules();
-  plan_next_step();
 }
 
 Standing NonlinearSurrogate::standing_of(const Course& course) {
@@ -342,123 +266,6 @@ Candidate NonlinearSurrogate::simulate(Candidate predicted) {
   predicted.plan.evidence = {Finding::nothing, "no schedule could be simulated: " + failure_};
   judge(predicted.plan);
   return predicted;
-}
-
-void NonlinearSurrogate::tell(int round, double share, const Candidate* simulated,
-                              bool is_taken) const {
-  std::string text = share == 1 ? fmt::format("Round {}: ", round + 1)
-                                : fmt::format("  1/{:g} of that step: ", 1 / share);
-  if (simulated == nullptr) {
-    text += "the simulation fails";
-  } else {
-    text += fmt::format("objective {:.7g}", simulated->plan.objective);
-    if (simulated->violation > 0)
-      text += fmt::format(", a limit broken by {:.2g}% of its range", 100 * simulated->violation);
-  }
-  plant_.model.monitor().stage(text + (is_taken ? "" : "; dropped"));
-}
-
-void NonlinearSurrogate::note_centre(const Candidate& simulated) {
-  current_ = simulated;
-  if (team_.any(!safest_ || simulated.violation <= safest_->violation)) safest_ = simulated;
-  if (!team_.any(simulated.violation <= least_violation_)) return;
-  least_violation_ = simulated.violation;
-  nearest_ = simulated.course;
-}
-
-bool NonlinearSurrogate::retreat() {
-  if (!current_) return false;
-  const Standing safe = standing_of(*safest_->course);
-  const Standing stuck = standing_of(*current_->course);
-  // A breach within the simulation's own error is no dead end.
-  if (!team_.any(stuck.infeasibility > scenario_.time_tolerance &&
-                 control_.bars_way(safe, stuck)) ||
-      !can_try_out(safest_->course->controls))
-    return false;
-  plant_.model.monitor().stage("  going back, since the limits cannot be mended from there");
-  current_.reset();
-  move_to(judged(bare_plan(trial_.controls), trial_));
-  return true;
-}
-
-void NonlinearSurrogate::move_to(const Candidate& simulated) {
-  if (scenario_.has_free_durations() && current_) moves_.note(trial_.controls - centre_.controls);
-  earlier_ = current_ ? current_->course : nullptr;
-  note_centre(simulated);
-  refused_.resize(0, 0);
-  centre_on_trial(team_.any(is_near(trial_.controls)));
-}
-
-bool NonlinearSurrogate::approach(const Matrix& controls, double share, int round,
-                                  const std::function<bool(double, const Standing&)>& will_do) {
-  const auto shrink_moves = [&](double taken) {
-    if (scenario_.has_free_durations() && current_)
-      moves_.shrink(controls - centre_.controls, taken);
-  };
-  for (; share >= least_share; share /= 2) {
-    const Matrix between =
-        share == 1 ? controls : centre_.controls + share * (controls - centre_.controls);
-    if (share < 1 && !keeps_control_rules(between)) return false;
-    if (!can_try_out(between)) {
-      tell(round, share, nullptr, false);
-      continue;
-    }
-    const Candidate reached = judged(bare_plan(between), trial_);
-    const bool is_taken = team_.any(will_do(share, standing_of(*reached.course)));
-    tell(round, share, &reached, is_taken);
-    if (!is_taken) continue;
-    if (share < 1) shrink_moves(share);
-    move_to(reached);
-    return true;
-  }
-  shrink_moves(share);
-  return false;
-}
-
-void NonlinearSurrogate::take_step(const Candidate& simulated, int round) {
-  const Matrix& controls = simulated.course->controls;
-  const bool has_run = trial_.simulation != nullptr;
-  if (has_run) step_.reached = standing_of(*simulated.course);
-  // A centre that breaks the control rules is no measure, and limits may force a step on any
-  // damping.
-  const bool is_forced =
-      !current_ || (step_.centre.infeasibility > 0 && are_alike(controls, refused_));
-  const bool is_taken = team_.any((is_forced && has_run) || control_.accepts(step_));
-  tell(round, 1, has_run ? &simulated : nullptr, is_taken);
-  if (is_taken) return move_to(simulated);
-  refused_ = controls;
-  approach(controls, control_.share_to_try(step_), round,
-           [&](double share, const Standing& reached) {
-             return !current_ || control_.accepts_part(step_, share, reached);
-           });
-}
-
-bool NonlinearSurrogate::restore(int round) {
-  const Standing before = current_ ? standing_of(*current_->course) : Standing{0, infinity};
-  const SensorHistory prediction = separator_->predict(*program_.model, aim_);
-  const Standing promised = measure_.standing({*program_.constraints, aim_, prediction}, 0);
-  const double allowed = (1 - least_repair) * before.infeasibility;
-  const auto will_do = [&](double share, const Standing& reached) {
-    const double expected = share * (before.worst - promised.worst);
-    if (reached.infeasibility >= allowed &&
-        !(expected > 0 && before.worst - reached.worst > gathering_pace * expected))
-      return false;
-    control_.note_restoration(before, reached);
-    return true;
-  };
-  // Far away, a dose may grow by much more than its slope promises.
-  return team_.any(promised.infeasibility < allowed || !is_near(aim_)) &&
-         approach(aim_, 1, round, will_do);
-}
-
-bool NonlinearSurrogate::make_way_for_a_plan(int round) {
-  if (aim_.size() > 0)
-    return restore(round) || confirm_model() ||
-           (current_ && current_->plan.feasible() && ease_limits(*centre_.simulation));
-  if (control_.damping > 0) return false;
-  // Without curvature a linearisation may have no minimum.
-  control_.damping = program_.units.cost_rate;
-  return true;
 }
 
 bool NonlinearSurrogate::update(const Candidate& simulated, int round) {

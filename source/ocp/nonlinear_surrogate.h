@@ -41,6 +41,8 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   [[nodiscard]] bool try_next_start(bool has_schedule);
   /// Makes the trial the centre, whatever it is like.
   void start_from_trial();
+  /// For `GridConstraints::within`: they drop the rules that are approximate.
+  [[nodiscard]] static std::vector<Stretch> of_exact_rules(const GridConstraints& constraints);
   /// The program with the rules as they are under these controls.
   [[nodiscard]] ControlProgram program_for(const Matrix& controls) const;
   /// The plan with the full model's objective and limits, and without a claim.
