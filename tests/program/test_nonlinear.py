@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from scipy.integrate import solve_ivp
+
 from harness import ProgramTest, example
 
 
@@ -39,6 +42,20 @@ class NonlinearTest(ProgramTest):
         for summary in self.on_one_rank_and_two("laminate"):
             self.assertAlmostEqual(summary["sensors"]["core"]["peak"], 185.0, delta=0.8)
             self.assertAlmostEqual(self.column("least_cure")[-1], 0.850, delta=0.004)
+
+    def test_a_reaction_that_ignites_does_not_pass_its_end(self):
+        rise = 3e8 / (1580 * 1100)
+        for start, steps in ((100, 4), (105, 12), (110, 40), (120, 7), (130, 40)):
+            def rate(_, cure):
+                return 2e9 * np.exp(-12000 / (start + rise * cure + 273.15)) * (1 - cure)**2
+
+            left = 1 - solve_ivp(rate, (0, 164.16 * 60), [0], "Radau", rtol=1e-9).y[0, -1]
+            self.solve(example("laminate"), f"Heat equation/Initial state = {start}",
+                       f"Time/Steps = {steps}", "Boundary face/Transfer coefficient = 1e-9",
+                       "Reaction cure/Rate = 2e9*exp(-12000/(temperature + 273.15))*(1 - cure)^2",
+                       ranks=2 if steps == 7 else 1)
+            self.assertAlmostEqual(self.column("least_cure")[-1], 1 - left, delta=1e-3)
+            self.assertAlmostEqual(self.column("core")[-1], start + rise * (1 - left), delta=0.2)
 
     def test_a_mesh_that_two_ranks_share(self):
         settings = ("Mesh/Refinements = 5", "Time/End time = 1800", "Time/Steps = 3",

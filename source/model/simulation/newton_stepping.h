@@ -54,9 +54,18 @@ class NewtonTrajectory final : public Motion {
   [[nodiscard]] bool take_stage(const Piece& piece, bool to_end, const Vector& controls,
                                 const Vector& guided);
 
+  /// Whether some reaction slows down so much in the piece just taken that it may have passed the
+  /// value at which it ends. `inner` is the state at the inner sample.
+  [[nodiscard]] bool may_overshoot(const Piece& piece, const Vector& inner) const;
+
+  /// What a piece is halved for.
+  enum class Flaw { divergence, overshoot_too };
   /// Goes through a part of the piece with this number, which it halves where it must, and appends
   /// the depths.
-  void go_through(int number, const Piece& part, bool must_halve, std::vector<int>& depths);
+  void go_through(int number, const Piece& part, bool must_halve, Flaw flaw,
+                  std::vector<int>& depths);
+  /// Goes from the start of the piece with this number to the end, and returns the pieces taken.
+  [[nodiscard]] TimeSamples pieces_from(int first, Flaw flaw);
 
   FullModel& model_;
 
@@ -67,6 +76,8 @@ class NewtonTrajectory final : public Motion {
   int sample_ = 0;
   Moment now_;
   Moment piece_start_;
+  /// Only with reactions.
+  std::optional<Moment> start_;
   /// What the trend missed in the last inner and last final stage, per square of the piece's
   /// duration.
   std::array<Vector, 2> bends_;
