@@ -83,7 +83,10 @@ void NonlinearSurrogate::take_step(const Candidate& simulated, int round) {
       !current_ || (step_.centre.infeasibility > 0 && are_alike(controls, refused_));
   const bool is_taken = team_.any((is_forced && has_run) || control_.accepts(step_));
   tell(round, 1, has_run ? &simulated : nullptr, is_taken);
-  if (is_taken) return move_to(simulated);
+  if (is_taken) {
+    failure_.clear();
+    return move_to(simulated);
+  }
   refused_ = controls;
   approach(controls, control_.share_to_try(step_), round,
            [&](double share, const Standing& reached) {

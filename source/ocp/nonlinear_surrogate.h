@@ -106,7 +106,7 @@ class NonlinearSurrogate final : public LinearizedSurrogate {
   /// The last plan, if it was refused.
   Matrix refused_;
 
-  /// Why the full model failed last, if it has.
+  /// Why the full model failed last, if it has since the last whole step.
   std::string failure_;
 };
 
