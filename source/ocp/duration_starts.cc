@@ -1,8 +1,49 @@
 #include "ocp/duration_starts.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace orcon::ocp {
+namespace {
+
+/// The free durations at a point of Roberts' sequence, whose points lie evenly in any number of
+/// dimensions.
+Vector spread_durations(const Scenario& scenario, int number) {
+  constexpr int iterations_to_rounding = 40;
+  double root = 2;
+  for (int count = 0; count < iterations_to_rounding; ++count)
+    root = std::pow(1 + root, 1.0 / (scenario.free_durations() + 1));
+  Vector durations(scenario.free_durations());
+  double stride = 1;
+  int k = 0;
+  for (const Phase& phase : scenario.phases) {
+    if (!phase.is_free()) continue;
+    stride /= root;
+    durations[k++] = phase.duration_at(std::fmod(0.5 + number * stride, 1));
+  }
+  return durations;
+}
+
+Vector with_extremes_exchanged(Vector durations) {
+  const auto [shortest, longest] = std::minmax_element(durations.begin(), durations.end());
+  std::iter_swap(shortest, longest);
+  return durations;
+}
+
+/// With each free duration brought into its range.
+TimeGrid grid_near(const std::vector<Phase>& phases, const Vector& free_durations) {
+  Vector durations(length(phases));
+  int next_free = 0;
+  for (int k = 0; k < length(phases); ++k) {
+    const Range& range = phases[k].duration;
+    durations[k] = phases[k].is_free()
+                       ? std::clamp(free_durations[next_free++], range.lower, range.upper)
+                       : range.lower;
+  }
+  return grid_of(phases, durations);
+}
+
+}  // namespace
 
 int DurationStarts::count() const {
   // For each unit of Solver/Effort.
@@ -15,20 +56,18 @@ int DurationStarts::count() const {
 
 std::optional<TimeGrid> DurationStarts::next() {
   if (!scenario_.has_free_durations() || number_ >= count()) return std::nullopt;
-  // The points of Roberts' sequence lie evenly in any number of dimensions.
-  constexpr int iterations_to_rounding = 40;
-  double root = 2;
-  for (int count = 0; count < iterations_to_rounding; ++count)
-    root = std::pow(1 + root, 1.0 / (scenario_.free_durations() + 1));
-  Vector durations(length(scenario_.phases));
-  double stride = 1;
-  for (int k = 0; k < length(durations); ++k) {
-    const Phase& phase = scenario_.phases[k];
-    if (phase.is_free()) stride /= root;
-    durations[k] = phase.duration_at(std::fmod(0.5 + number_ * stride, 1));
+  Vector durations = spread_durations(scenario_, number_++);
+  // Minima differ less in their total time than in which phase takes it. So the second and the
+  // third start share out the best one's total anew.
+  if (scenario_.free_durations() > 1 && !minima_.empty()) {
+    const auto lowest = std::min_element(
+        minima_.begin(), minima_.end(),
+        [](const Minimum& a, const Minimum& b) { return a.objective < b.objective; });
+    const Vector best = lowest->schedule.col(0).tail(durations.size());
+    if (number_ == 2) durations *= best.sum() / durations.sum();
+    if (number_ == 3) durations = with_extremes_exchanged(best);
   }
-  ++number_;
-  return grid_of(scenario_.phases, durations);
+  return grid_near(scenario_.phases, durations);
 }
 
 double DurationStarts::excess_of(double objective) const {

@@ -86,6 +86,13 @@ class ReferenceValues(PhaseTest):
             self.assertAlmostEqual(sensors["core"]["peak"], 185, delta=0.2)
             self.assertAlmostEqual(sensors["least_cure"]["final"], 0.85, delta=1e-3)
 
+    def test_three_starts_find_which_phase_should_take_the_time(self):
+        # The first start ends in a minimum that is 9% longer.
+        weak_fan = (example("cure"), "Boundary face/Transfer coefficient = 25")
+        thorough = self.solve(*weak_fan, "Solver/Effort = 4")["objective"]
+        self.assert_close(self.solve(*weak_fan)["objective"], thorough, 2e-3)
+        self.assertLess(thorough, 215)
+
 
 class ClosedForms(PhaseTest):
     def test_a_bounded_heater_needs_its_least_time(self):
