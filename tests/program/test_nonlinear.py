@@ -57,6 +57,13 @@ class NonlinearTest(ProgramTest):
             self.assertAlmostEqual(self.column("least_cure")[-1], 1 - left, delta=1e-3)
             self.assertAlmostEqual(self.column("core")[-1], start + rise * (1 - left), delta=0.2)
 
+    def test_an_endless_reaction_is_not_blamed_on_a_temperature_below_absolute_zero(self):
+        for factor in (0.6e5, 1e5, 1.5e5, 2e5, 3e5):
+            rate = f"{factor}*exp(-8000/(temperature + 273.15))*(1 + cure)^3"
+            done = self.execute(
+                self.command(example("laminate"), f"Reaction cure/Rate = {rate}"), 2)
+            self.assertIn("runs away", done.stderr)
+
     def test_a_mesh_that_two_ranks_share(self):
         settings = ("Mesh/Refinements = 5", "Time/End time = 1800", "Time/Steps = 3",
                     "Time/Tolerance = 0.02", "Reaction dose/Rate = temperature/1000",

@@ -81,6 +81,8 @@ bool NewtonStage::solve(Vector& state, const Vector& history, double step, doubl
   // Kinks may raise the residual once on the way to the root.
   double earlier_norm = norm;
   for (int count = 0, stalls = 0; count < most_newton_steps && stalls <= most_stalls; ++count) {
+    // A fault that bars the root is met by every step. Any other was a stray iterate's.
+    forget_fault();
     Vector allowed = solver_.sizes(state);
     // A start that is nearly right needs no more than this. With reactions, the weights make each
     // quantity's size 1.
