@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 
 #include "app/ampl_call.h"
-#include "input/catalogue.h"
+#include "input/parameter_reference.h"
 #include "text/input_error.h"
 #include "text/words.h"
 

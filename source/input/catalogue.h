@@ -6,6 +6,8 @@
 namespace orcon::input {
 
 enum class ProblemKind { heat_control, algebraic, gap_domain, ampl };
+/// As the parameter `Problem` has them, in the same order.
+[[nodiscard]] const std::vector<std::string>& problem_names();
 
 /// A parameter as the manual describes it.
 struct Declaration {
@@ -37,8 +39,5 @@ struct SectionDeclaration {
 
 /// Every parameter. Files are checked against it, and the manual is generated from it.
 [[nodiscard]] const std::vector<SectionDeclaration>& catalogue();
-
-/// The reference of all parameters, in Markdown.
-[[nodiscard]] std::string parameter_reference();
 
 }  // namespace orcon::input
