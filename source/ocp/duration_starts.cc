@@ -31,16 +31,15 @@ Vector with_extremes_exchanged(Vector durations) {
 }
 
 /// With each free duration brought into its range.
-TimeGrid grid_near(const std::vector<Phase>& phases, const Vector& free_durations) {
-  Vector durations(length(phases));
-  int next_free = 0;
-  for (int k = 0; k < length(phases); ++k) {
-    const Range& range = phases[k].duration;
-    durations[k] = phases[k].is_free()
-                       ? std::clamp(free_durations[next_free++], range.lower, range.upper)
-                       : range.lower;
+TimeGrid grid_near(const Scenario& scenario, const Vector& free_durations) {
+  Vector controls = Vector::Zero(length(scenario.controls));
+  controls.tail(free_durations.size()) = free_durations;
+  for (const Phase& phase : scenario.phases) {
+    if (!phase.is_free()) continue;
+    double& duration = controls[phase.control];
+    duration = std::clamp(duration, phase.duration.lower, phase.duration.upper);
   }
-  return grid_of(phases, durations);
+  return scenario.grid_of(controls);
 }
 
 }  // namespace
@@ -67,7 +66,7 @@ std::optional<TimeGrid> DurationStarts::next() {
     if (number_ == 2) durations *= best.sum() / durations.sum();
     if (number_ == 3) durations = with_extremes_exchanged(best);
   }
-  return grid_near(scenario_.phases, durations);
+  return grid_near(scenario_, durations);
 }
 
 double DurationStarts::excess_of(double objective) const {
