@@ -117,8 +117,7 @@ void NewtonTrajectory::go_through(int number, const Piece& part, bool must_halve
     go_through(number, {part.step, part.depth + 1, from}, false, flaw, depths);
 }
 
-TimeSamples NewtonTrajectory::pieces_from(int first, Flaw flaw) {
-  const int failed = (sample_ - 1) / 2;
+TimeSamples NewtonTrajectory::pieces_from(int first, int failed, Flaw flaw) {
   std::vector<int> depths = samples_.depths();
   depths.resize(first);
   for (int number = first; number < length(samples_.pieces()); ++number)
@@ -133,16 +132,17 @@ void NewtonTrajectory::advance() {
   if (take_stage(samples_.piece_of(sample_), samples_.ends_piece(sample_), controls_.col(sample_),
                  guided))
     return;
+  const int failed = (sample_ - 1) / 2;
   try {
     now_ = piece_start_;
-    throw PiecesTooLong(pieces_from((sample_ - 1) / 2, Flaw::divergence));
+    throw PiecesTooLong(pieces_from(failed, failed, Flaw::divergence));
   } catch (const Breakdown&) {
     if (!start_) throw;
   }
   // Past its end, a reaction like (1 - cure)^2 goes on without bound, though only later.
   now_ = *start_;
   bends_.fill(now_.trend);
-  throw PiecesTooLong(pieces_from(0, Flaw::overshoot_too));
+  throw PiecesTooLong(pieces_from(0, failed, Flaw::overshoot_too));
 }
 
 }  // namespace orcon::model

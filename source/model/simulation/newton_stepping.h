@@ -64,8 +64,9 @@ class NewtonTrajectory final : public Motion {
   /// the depths.
   void go_through(int number, const Piece& part, bool must_halve, Flaw flaw,
                   std::vector<int>& depths);
-  /// Goes from the start of the piece with this number to the end, and returns the pieces taken.
-  [[nodiscard]] TimeSamples pieces_from(int first, Flaw flaw);
+  /// Goes from the start of the piece `first` to the end, and returns the pieces taken. The piece
+  /// `failed` is halved without a try.
+  [[nodiscard]] TimeSamples pieces_from(int first, int failed, Flaw flaw);
 
   FullModel& model_;
 
