@@ -57,6 +57,15 @@ class HardProblems(ProgramTest):
             "busy >= soak; busy >= 1 or core <= 60; final(busy) = 0")
         self.assert_close(summary["objective"], 240)
 
+    def test_a_slight_pull_towards_the_value_before_does_not_lead_a_priced_job_astray(self):
+        summary = self.slab(
+            *LAMINATE, "Control soak/Levels = 0, 1", "Control soak/Least on time = 7200",
+            "Control busy/Before = 1", "Objective/H1 weight = 1e-2",
+            f"Constraints/List = {AIR}; core >= 175*soak; integral(soak) >= 7200; "
+            "busy >= soak; core <= 60 + 130*busy; final(busy) = 0")
+        self.assert_close(summary["objective"], 240, 1e-3)
+        self.assertRegex(self.last.stdout, r"relaxation +no feasible point yet bound 1\d\d\.")
+
     def test_the_wording_of_a_defrost_does_not_change_the_cold_store(self):
         plain = self.solve(at_nodes("cold_store"), NO_FRAMES)["objective"]
         self.assertLess(plain, 13.06)

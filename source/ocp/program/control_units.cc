@@ -194,6 +194,8 @@ ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows
   Vector units = (energies.array() > 0).select((time.duration / energies.array()).sqrt(), 1);
   // Then their common size, from one exact step of steepest descent.
   Matrix descent = model.descent();
+  // The H1 term's pull towards the values before the start tells nothing of what the job needs.
+  descent.col(0) -= scenario.start_weights(time).cwiseProduct(scenario.controls_before());
   const int durations = scenario.free_durations();
   const Vector by_durations =
       duration_slopes.cwiseAbs() + descent.bottomRows(durations).rowwise().sum().cwiseAbs();
