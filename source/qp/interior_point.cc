@@ -32,8 +32,8 @@ constexpr double clear_ratio = 1e-6;
 constexpr double useful_reach = 1e6;
 
 /// Rows over the horizon enter by a Schur complement, which loses as many digits as their weights
-/// exceed the least curvature. Under prices only the ridge gives curvature, so it must be larger.
-double ridge_share(const IntervalProgram& program) {
+/// exceed the least curvature. Under prices only the ridge gives curvature, so it starts larger.
+double first_ridge_share(const IntervalProgram& program) {
   constexpr double bordered_ridge = 1e-4;
   for (int row = 0; row < program.rows.rows() && program.hessian->linear_scale > 0; ++row) {
     if (program.hessian->extent_of(program.rows, row) == Hessian::Extent::horizon)
@@ -55,8 +55,8 @@ class InteriorPoint {
   InteriorPoint(const IntervalProgram& program, Budget& budget)
       : program_(program),
         budget_(budget),
-        ridge_(ridge(*program.hessian, ridge_share(program))),
-        softness_(ridge_share(program) / largest_weight / Vector(ridge_.diagonal()).mean()) {
+        sizes_(ridge(*program.hessian, 1)),
+        softness_(1 / largest_weight / Vector(sizes_.diagonal()).mean()) {
     std::vector<double> signs;
     for (int row = 0; row < program.rows.rows(); ++row) {
       if (program.is_pinned(row)) (program.is_local(row) ? pinned_ : sprung_).push_back(row);
@@ -84,6 +84,7 @@ class InteriorPoint {
 
  private:
   QpResult iterate(double force) {
+    ridge_share_ = first_ridge_share(program_);
     if (!start()) return {};
     multipliers_ *= force;
     const double first_size = std::max(max_norm(multipliers_), 1.0);
@@ -136,6 +137,10 @@ class InteriorPoint {
                    (step.slacks / slacks_ < step.multipliers / multipliers_ &&
                     clear_ratio * slacks_ < multipliers_))
                       .cast<double>();
+      // The ridge leaves this residual. Along a gentle slope it would hold the point back for ever.
+      const double drag = ridge_share_ * max_norm(sizes_ * step.x) / size;
+      if (drag > std::max(mean, inner_tolerance))
+        ridge_share_ = std::max(ridge_share_ / 10, inner_ridge);
       x_ += share * step.x;
       tension_ += share * step.tension;
       slacks_ += share * step.slacks;
@@ -173,7 +178,7 @@ class InteriorPoint {
   }
 
   bool factorize(const Array& weights) {
-    kkt_ = factorize_weighted(*program_.hessian, ridge_, program_.rows,
+    kkt_ = factorize_weighted(*program_.hessian, ridge_share_ * sizes_, program_.rows,
                               on_rows(weights, Vector::Constant(length(sprung_), 1 / softness_)),
                               fixed_, std::numeric_limits<double>::epsilon());
     budget_.spend(kkt_->factor_work + 6 * kkt_->response_work + 200.0 * length(origins_));
@@ -219,7 +224,9 @@ class InteriorPoint {
 
   const IntervalProgram& program_;
   Budget& budget_;
-  SparseMatrix ridge_;
+  /// The curvature of each variable, of which the ridge is a share.
+  SparseMatrix sizes_;
+  double ridge_share_ = 0;
   double softness_;
   /// Without such rows a branch is seldom infeasible, and that shows at once.
   bool has_wide_rows_ = false;

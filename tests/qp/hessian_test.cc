@@ -78,6 +78,27 @@ TEST(IntervalProgram, IsSolvedInEveryFormWithManyActiveBoundsAndWithoutCurvature
   }
 }
 
+TEST(IntervalProgram, SpendsABudgetWhereSlopesAreAMillionthOfTheSteepest) {
+  constexpr int count = 20;
+  Triplets entries;
+  for (int k = 0; k < count; ++k)
+    entries.insert(entries.end(), {{k, k, 1.0}, {count, k, 1 / std::sqrt(count)}});
+  IntervalProgram program{dense_hessian(Matrix::Zero(count, count), 1, {}, {}, 1),
+                          -1e-6 * Vector::LinSpaced(count, 0, count - 1),
+                          row_matrix(count + 1, count, entries),
+                          {Vector::Zero(count + 1), Vector::Constant(count + 1, 10)}};
+  program.linear[0] = -1;
+  program.limits.upper[count] = 105 / std::sqrt(count);
+  // The steepest ones fill up first.
+  Vector best = Vector::Zero(count);
+  best.tail(9).setConstant(10);
+  best({0, 10}) = Eigen::Vector2d(10, 5);
+  Budget budget;
+  const QpResult result = solve_from_inside(program, budget);
+  ASSERT_TRUE(result.found());
+  EXPECT_LT(max_norm(result.x - best), 1e-3);
+}
+
 TEST(IntervalProgram, HasNoSolutionIfItsLimitsConflict) {
   // The second stage's three controls are at most 1 each, so their sum cannot reach 2 sqrt(3).
   for (const auto& [least_sum, is_feasible] : {std::pair{0.5, true}, {2.0, false}}) {
