@@ -34,6 +34,7 @@ double forced_size(const ControlRows& rows, const std::vector<OrPair>& pairs, co
 }
 
 /// Shrinks units until no term of a row dwarfs another, which would make rows nearly parallel.
+/// Controls whose unit is still 0 play no part.
 void balance_rows(const std::vector<LinearRow>& rows, Vector& units) {
   constexpr double largest_ratio = 100;
   for (int pass = 0; pass < length(units); ++pass) {
@@ -41,23 +42,31 @@ void balance_rows(const std::vector<LinearRow>& rows, Vector& units) {
       const bool has_slack = row.coefficients.lower_bound(length(units)) != row.coefficients.end();
       if (has_slack) continue;
       double least = infinity;
-      for (const auto& [control, factor] : row.coefficients)
-        least = std::min(least, std::abs(factor) * units[control]);
+      for (const auto& [control, factor] : row.coefficients) {
+        if (units[control] > 0) least = std::min(least, std::abs(factor) * units[control]);
+      }
       for (const auto& [control, factor] : row.coefficients)
         units[control] = std::min(units[control], largest_ratio * least / std::abs(factor));
     }
   }
 }
 
-/// Twice the quadratic cost of a slow wave of each control, with the amplitude 1.
-Vector wave_energies(const ReducedModel& model) {
+/// Twice the quadratic cost, without the H1 term's tie to the values before the start. That is
+/// stiff, and tells nothing of what the job needs.
+double untied_energy(const ReducedModel& model, const Scenario& scenario, const Matrix& controls) {
+  return model.energy(controls) -
+         scenario.start_weights(model.time).dot(controls.col(0).cwiseAbs2());
+}
+
+/// That of a slow wave of each control, with the amplitude 1.
+Vector wave_energies(const ReducedModel& model, const Scenario& scenario) {
   const TimeGrid& time = model.time;
   Vector energies(model.control_count());
   for (int control = 0; control < length(energies); ++control) {
     Matrix wave = Matrix::Zero(length(energies), time.nodes());
     wave.row(control) =
         Eigen::ArrayXd::LinSpaced(time.nodes(), 0, M_PI * std::min(8, time.steps / 2)).cos();
-    energies[control] = model.energy(wave);
+    energies[control] = untied_energy(model, scenario, wave);
   }
   return energies;
 }
@@ -95,6 +104,29 @@ double size_for_limits(const ProgramRows& rows, int control) {
     if (effects[k] > 0 && room > 0) to_reach = std::min(to_reach, room / effects[k]);
   }
   return to_meet < infinity ? to_meet : to_reach;
+}
+
+/// What a control's bounds and the limits say of its size, or 0.
+double size_by_rules(const ProgramRows& rows, int control, double bound) {
+  // A schedule may need several times the constant value that would do.
+  constexpr double peak_to_constant = 10;
+  // At durations of zero the rows mean nothing.
+  const double needed = rows.constraints().scenario().has_free_durations() && bound < infinity
+                            ? infinity
+                            : size_for_limits(rows, control);
+  const double size = bound < infinity ? std::min(bound, peak_to_constant * needed) : needed;
+  return size > 0 && size < infinity ? size : 0;
+}
+
+/// A control whose unit is still 0, such as a cap, becomes as large as the rest of its rows.
+void size_by_rows(const std::vector<LinearRow>& rows, Vector& units) {
+  const Vector known = units;
+  for (const LinearRow& row : rows) {
+    for (const auto& [control, factor] : row.coefficients) {
+      if (control < length(units) && known[control] == 0)
+        units[control] = std::max(units[control], row_size(row, known) / std::abs(factor));
+    }
+  }
 }
 
 /// Turns the `sizes` of the limits from the effects of the controls into ones with which the
@@ -190,18 +222,17 @@ ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows
   const Scenario& scenario = rows.constraints().scenario();
   const TimeGrid& time = model.time;
   // First the amplitudes at which a slow wave of each control costs the same.
-  const Vector energies = wave_energies(model);
-  Vector units = (energies.array() > 0).select((time.duration / energies.array()).sqrt(), 1);
+  const Vector energies = wave_energies(model, scenario);
+  Vector units = (energies.array() > 0).select((time.duration / energies.array()).sqrt(), 0);
   // Then their common size, from one exact step of steepest descent.
   Matrix descent = model.descent();
-  // The H1 term's pull towards the values before the start tells nothing of what the job needs.
   descent.col(0) -= scenario.start_weights(time).cwiseProduct(scenario.controls_before());
   const int durations = scenario.free_durations();
   const Vector by_durations =
       duration_slopes.cwiseAbs() + descent.bottomRows(durations).rowwise().sum().cwiseAbs();
   descent.bottomRows(durations).setZero();
   const Matrix direction = units.cwiseAbs2().asDiagonal() * descent;
-  const double energy = model.energy(direction);
+  const double energy = untied_energy(model, scenario, direction);
   const double step = energy > 0 ? descent.cwiseProduct(direction).sum() / energy : 0;
   const int middle_node = time.steps / 2;
   ControlRows plain(scenario, (durations > 0 ? scenario.time : time).time(middle_node));
@@ -212,23 +243,28 @@ ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows
   size = std::max(size, forced_size(plain, scenario.constraints.pairs, units));
   if (!(size > 0)) size = 1;
   units *= size;
-  double rate = size * size;
 
-  if (step == 0 && (scenario.has_prices() || !rows.limits().empty())) {
-    const Bounds bounds = plain.bounds(length(units));
-    for (int control = 0; control < scenario.stated_controls(); ++control) {
-      // A schedule may need several times the constant value that would do.
-      constexpr double peak_to_constant = 10;
-      const double bound = std::max(-bounds.lower[control], bounds.upper[control]);
-      // At durations of zero the rows mean nothing.
-      const double needed =
-          durations > 0 && bound < infinity ? infinity : size_for_limits(rows, control);
-      const double own = bound < infinity ? std::min(bound, peak_to_constant * needed) : needed;
-      if (own > 0 && own < infinity) units[control] = own;
+  // The rules decide where the quadratic cost asks for nothing.
+  const bool follows_rules = step == 0 && (scenario.has_prices() || !rows.limits().empty());
+  const Bounds bounds = plain.bounds(length(units));
+  for (int control = 0; control < scenario.stated_controls(); ++control) {
+    const double bound = std::max(-bounds.lower[control], bounds.upper[control]);
+    if (follows_rules || units[control] == 0) {
+      if (const double own = size_by_rules(rows, control, bound); own > 0) units[control] = own;
+    } else if (scenario.has_prices() && bound > 0) {
+      // A control that the cost hardly sees would have a huge unit, whose price dwarfs all else.
+      units[control] = std::min(units[control], bound);
     }
-    rate = max_norm(energies.cwiseProduct(units.cwiseAbs2()).head(scenario.stated_controls())) /
-           time.duration;
   }
+  size_by_rows(plain.stated, units);
+  const Vector unsized = (units.array() == 0).cast<double>();
+  const double forced = forced_size(plain, scenario.constraints.pairs, unsized);
+  units += (forced > 0 ? forced : size) * unsized;
+  const double rate =
+      follows_rules
+          ? max_norm(energies.cwiseProduct(units.cwiseAbs2()).head(scenario.stated_controls())) /
+                time.duration
+          : size * size;
   double price_rate =
       scenario.has_prices()
           ? max_norm((units.asDiagonal() * price_weights(scenario.controls, time)).reshaped()) /
