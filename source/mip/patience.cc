@@ -24,7 +24,7 @@ Patience::Patience(Search& search, double worthwhile_gain)
       worthwhile_gain_(worthwhile_gain),
       had_point_(search.incumbent.found()),
       begin_(search.budget.spent()) {
-  search.work_limit = std::max(search.work_limit, begin_ + search.effort * trial_work);
+  allow_trial_work(search);
 }
 
 bool Patience::notes(double value) {
@@ -40,6 +40,11 @@ bool Patience::notes(double value) {
 }
 
 bool Patience::lasts() const { return !search_.is_spent() && !search_.is_closed(); }
+
+void allow_trial_work(Search& search) {
+  search.work_limit =
+      std::max(search.work_limit, search.budget.spent() + search.effort * trial_work);
+}
 
 double hunting_work(const Search& search) {
   return search.effort * std::min(hunting_multiple * default_work(search.program),

@@ -27,6 +27,9 @@ class Patience {
   double earning_value_ = infinity;
 };
 
+/// Leaves the present heuristic a little work, whatever the earlier ones have taken.
+void allow_trial_work(Search& search);
+
 /// What a heuristic may spend in search of a first feasible point.
 [[nodiscard]] double hunting_work(const Search& search);
 

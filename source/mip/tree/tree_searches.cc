@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "mip/linear/linear_search.h"
+#include "mip/patience.h"
 #include "mip/relays/domains.h"
 #include "mip/relays/relay_search.h"
 #include "mip/tree/primal_relaxation.h"
@@ -117,6 +118,8 @@ void search_relay_tree(Search& search) {
 
 void bound_by_tree(Search& search) {
   const DisjunctiveQp& program = search.program;
+  // A root that has failed may have used up the work, and then there is no bound at all.
+  if (search.lower_bound == -infinity) allow_trial_work(search);
   if (search.is_spent() || has_finite_paths(program)) return;
   if (suits_linear_model(search)) {
     search_linear_tree(search, default_gap, Team(), [&] { return search.is_spent(); });
