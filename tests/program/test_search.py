@@ -75,6 +75,17 @@ class HardProblems(ProgramTest):
             "at most 1 of (compressor, defrost); integral(defrost, 6*3600) >= 600")["objective"]
         self.assert_close(window, plain, 2e-3)
 
+    def test_a_demand_charge_in_any_unit_keeps_the_defrost_off_the_peak(self):
+        interlocked = self.solve(at_nodes("cold_store"), NO_FRAMES)["objective"]
+        for watt in (1, 1e-6):
+            charged = self.solve(
+                at_nodes("cold_store"), NO_FRAMES, "Control cap/Shape = constant",
+                f"Control cap/Price = {1e-8 / watt}",
+                "Constraints/List = -24 <= room <= -17; final(stock) <= -20; "
+                f"{watt}*(6000*compressor + 4000*defrost) <= cap")
+            self.assert_close(charged["objective"], interlocked + 6000 * 1e-8 * 24 * 3600, 2e-3)
+            self.assertLess(charged["gap"], 0.05)
+
     def test_many_heaters_and_many_relays_get_good_schedules(self):
         heaters = self.solve(at_nodes("strip"), *strips.with_heaters(32, self.folder))
         self.assertLess(heaters["objective"], 53124)

@@ -21,15 +21,23 @@ def faults_of(problem):
     faults = problem.broken_rules(result.controls)
     if result.objective > planted.objective + ACCURACY * abs(planted.objective):
         faults.append(f"J = {result.objective} is above the planted {planted.objective}")
-    if result.lower_bound is None or result.gap is None or result.lower_bound > result.objective:
+    # No share of an objective of zero can tell a gap.
+    lacks_gap = result.gap is None and result.objective != 0
+    if result.lower_bound is None or lacks_gap or result.lower_bound > result.objective:
         faults.append(f"the bound is {result.lower_bound}")
     return faults
 
 
 class PlantedSchedules(ProgramTest):
-    def test_none_is_missed(self):
-        first = int(os.environ.get("ORCON_SEED", 0))
-        for seed in range(first, first + int(os.environ.get("ORCON_PROBLEMS", 12))):
+    def assert_found(self, seeds):
+        for seed in seeds:
             problem = Problem(seed, self.folder)
             with self.subTest(seed=seed):
                 self.assertEqual(faults_of(problem), [], problem.settings)
+
+    def test_none_is_missed(self):
+        first = int(os.environ.get("ORCON_SEED", 0))
+        self.assert_found(range(first, first + int(os.environ.get("ORCON_PROBLEMS", 12))))
+
+    def test_none_is_missed_under_a_price_on_the_peak(self):
+        self.assert_found((7035, 7273, 7515))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "mip/presolve/disjunction_builder.h"
 #include "mip/relays/domains.h"
@@ -34,6 +35,10 @@ class Restatement {
          {HalfSpace{direction, 1, range.upper}, HalfSpace{direction, -1, -range.lower}}) {
       if (side.limit < infinity) builder_.demand(Rule::of_row(0), {row_of(side)});
     }
+  }
+  void fix(int variable, double value) {
+    for (const double sign : {1.0, -1.0})
+      builder_.demand(Rule::of_row(0), {{{{variable, sign}}, -sign * value}});
   }
   /// Keeps a direction out of an open interval.
   void exclude(int direction, Range gap) {
@@ -72,6 +77,12 @@ LinearRow row_of_direction(const DisjunctiveQp& program, int direction) {
   for (RowMatrix::InnerIterator entry(program.set().directions, direction); entry; ++entry)
     row.coefficients[static_cast<int>(entry.index())] = entry.value();
   return row;
+}
+
+/// For the same variables and readings.
+DisjunctionBuilder builder_like(const DisjunctiveQp& program) {
+  return {Vector::Ones(program.set().directions.cols()), program.stage_width(),
+          program.form().hessian->reading_stages};
 }
 
 }  // namespace
@@ -148,9 +159,7 @@ std::optional<DisjunctiveQp> centred(const DisjunctiveQp& program, double scarce
 }
 
 DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
-  Restatement restatement(program,
-                          {Vector::Ones(program.set().directions.cols()), program.stage_width(),
-                           program.form().hessian->reading_stages},
+  Restatement restatement(program, builder_like(program),
                           [&](int direction) { return row_of_direction(program, direction); });
   const std::vector<int> directions = program.own_directions();
   for (const Relay& relay : program.relays) {
@@ -176,6 +185,35 @@ DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x) {
   }
   const StandardForm& form = program.form();
   return {form.hessian, form.linear, form.constant, restatement.finish(), form.is_bounded};
+}
+
+DisjunctiveQp with_constants(const DisjunctiveQp& program, const std::vector<int>& places,
+                             const Vector& values) {
+  const StandardForm& form = program.form();
+  std::map<int, double> fixed;
+  for (int first = 0; first < length(form.linear); first += program.stage_width()) {
+    for (int k = 0; k < length(places); ++k) fixed[first + places[k]] = values[k];
+  }
+  Restatement restatement(program, builder_like(program), [&](int direction) {
+    LinearRow row;
+    for (const auto& [variable, coefficient] : row_of_direction(program, direction).coefficients) {
+      if (const auto known = fixed.find(variable); known != fixed.end()) {
+        row.constant += coefficient * known->second;
+      } else {
+        row.coefficients[variable] = coefficient;
+      }
+    }
+    return row;
+  });
+  for (const auto& [variable, value] : fixed) restatement.fix(variable, value);
+  DisjunctiveQp result(form.hessian, form.linear, form.constant, restatement.finish(),
+                       form.is_bounded);
+  result.process = program.process;
+  result.relays = program.relays;
+  const std::vector<int> one_step(program.stages() - 1, 1);
+  for (int k = 0; k < length(places); ++k)
+    result.relays.push_back({places[k], {{values[k], values[k]}}, {one_step, one_step}, {}, 0, {}});
+  return result;
 }
 
 DisjunctiveQp in_variables(const DisjunctiveQp& program, const std::vector<int>& variables,

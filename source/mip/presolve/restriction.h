@@ -19,6 +19,10 @@ namespace orcon::mip {
 /// Without relays, but with each that links steps on and off where it is at x.
 [[nodiscard]] DisjunctiveQp switched_as(const DisjunctiveQp& program, const Vector& x);
 
+/// For a problem with relays: the variables at some places of each stage are relays with one level.
+[[nodiscard]] DisjunctiveQp with_constants(const DisjunctiveQp& program,
+                                           const std::vector<int>& places, const Vector& values);
+
 /// In some ascending variables, the same in each stage, with the others as in x. It needs the
 /// Hessian's columns for them, and a program without readings or relays.
 [[nodiscard]] DisjunctiveQp in_variables(const DisjunctiveQp& program,
