@@ -77,8 +77,13 @@ class InteriorPoint {
   QpResult run() {
     QpResult solution = iterate(1);
     // Multipliers that start far too small use up the iterations in growing.
-    if (solution.outcome == QpResult::Outcome::failed && has_run_out_)
-      solution = iterate(max_norm(multipliers_));
+    if (solution.outcome == QpResult::Outcome::failed && has_run_out_) {
+      // The springs let a multiplier change only so fast, and stiffer ones cost digits.
+      constexpr double most_stiffening = 100;
+      const double force = max_norm(multipliers_);
+      softness_ /= std::clamp(std::sqrt(force), 1.0, most_stiffening);
+      solution = iterate(force);
+    }
     return solution;
   }
 
