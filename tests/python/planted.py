@@ -59,12 +59,12 @@ class Control:
 class Problem:
     """`measures` has pairs of a rule and a function of all controls that must not be positive."""
 
-    def __init__(self, seed, folder):
+    def __init__(self, seed, folder, steps=(16, 60)):
         self.chance = chance = random.Random(seed)
         self.folder = folder
         (folder / "rod.msh").write_text(MESH)
         (folder / "empty.prm").write_text("")
-        self.steps, self.step = chance.randint(16, 60), chance.choice((0.5, 60, 900))
+        self.steps, self.step = chance.randint(*steps), chance.choice((0.5, 60, 900))
         self.controls = [Control(chance, f"w{k}", self.steps) for k in range(chance.randint(1, 4))]
         self.rules, self.measures = [], []
         # Heat takes some steps to cross the rod, and many more to leave it.

@@ -29,9 +29,9 @@ def faults_of(problem):
 
 
 class PlantedSchedules(ProgramTest):
-    def assert_found(self, seeds):
+    def assert_found(self, seeds, **options):
         for seed in seeds:
-            problem = Problem(seed, self.folder)
+            problem = Problem(seed, self.folder, **options)
             with self.subTest(seed=seed):
                 self.assertEqual(faults_of(problem), [], problem.settings)
 
@@ -41,3 +41,6 @@ class PlantedSchedules(ProgramTest):
 
     def test_none_is_missed_under_a_price_on_the_peak(self):
         self.assert_found((7035, 7273, 7515))
+
+    def test_a_tight_budget_lasts_through_a_long_horizon(self):
+        self.assert_found([21066], steps=(90, 200))

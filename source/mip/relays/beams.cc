@@ -3,6 +3,7 @@
 
 #include "mip/patience.h"
 #include "mip/presolve/restriction.h"
+#include "mip/relays/partial_sums.h"
 #include "mip/relays/path_beam.h"
 #include "mip/relays/relay_search.h"
 
@@ -54,7 +55,7 @@ bool follow_once(Search& search, const Lattice& lattice, int width) {
   for (const Vector& x : result.points) {
     if (search.attempt_near(x).found()) break;
   }
-  if (lattice.stride == 1)
+  if (lattice.has_all_paths())
     search.lower_bound = std::max(search.lower_bound, result.least_score - lattice.error);
   return result.was_full;
 }
@@ -85,10 +86,17 @@ void widen_beams(Search& search, const Lattice& lattice, double work, bool any_w
   }
 }
 
+bool has_budgets(const DisjunctiveQp& program) {
+  for (int direction = 0; direction < program.set().directions.rows(); ++direction) {
+    if (is_budget(program, direction)) return true;
+  }
+  return false;
+}
+
 void follow_beams(Search& search, bool any_will_do) {
   const Domains domains(search.program);
-  Lattice lattice(search.program, domains,
-                  expand(search.program, domains, search.root, search.budget));
+  const Expansion expansion = expand(search.program, domains, search.root, search.budget);
+  Lattice lattice(search.program, domains, expansion);
   // The rest is for the later heuristics.
   const double share = !lattice.is_exact ? 0.4 : (suits_annealing(search.program) ? 0.8 : 1);
   double work = (any_will_do ? 1 : share) * (search.work_limit - search.budget.spent());
@@ -99,6 +107,9 @@ void follow_beams(Search& search, bool any_will_do) {
     lattice.stride = 1;
   }
   widen_beams(search, lattice, work, any_will_do);
+  if (!search.incumbent.found() && search.root.found() && has_budgets(search.program))
+    widen_beams(search, {search.program, domains, expansion, Lattice::Budgets::paced}, work,
+                any_will_do);
 }
 
 }  // namespace

@@ -42,6 +42,10 @@ class LatticeBuilder {
     }
     features_ = leading_features(process_, sizes, program_.used_readings(), most_features);
     lattice.features = static_cast<int>(features_.rows());
+    for (int direction = 0; direction < length(partial_sums_); ++direction) {
+      if (lattice.budgets == Lattice::Budgets::paced && is_budget(program_, direction))
+        pace(partial_sums_[direction], program_, expansion.centre);
+    }
     schedule_directions();
   }
 
@@ -230,11 +234,13 @@ class LatticeBuilder {
 
 }  // namespace
 
-Lattice::Lattice(const DisjunctiveQp& searched, const Domains& domains, const Expansion& expansion)
+Lattice::Lattice(const DisjunctiveQp& searched, const Domains& domains, const Expansion& expansion,
+                 Budgets chosen)
     : program(searched),
       start(expansion.value),
       is_exact(domains.are_finite()),
-      error(expansion.error) {
+      error(expansion.error),
+      budgets(chosen) {
   // In scaled variables, a unit of a variable costs about 1. A breach must cost clearly more.
   constexpr double deterrence = 4;
   breach_price = deterrence * std::max(1.0, max_norm(expansion.multipliers));

@@ -61,8 +61,14 @@ struct Lattice {
     bool passes_on_modes = true;
   };
 
+  /// Whether paths must spend budgets at about the pace of the expansion's centre.
+  enum class Budgets { free, paced };
+
   /// It refers to the program.
-  Lattice(const DisjunctiveQp& searched, const Domains& domains, const Expansion& expansion);
+  Lattice(const DisjunctiveQp& searched, const Domains& domains, const Expansion& expansion,
+          Budgets chosen = Budgets::free);
+
+  [[nodiscard]] bool has_all_paths() const { return stride == 1 && budgets == Budgets::free; }
 
   [[nodiscard]] int width() const { return program.stage_width(); }
   [[nodiscard]] int first_variable() const { return width(); }
@@ -81,7 +87,8 @@ struct Lattice {
   double error;
   /// What a unit by which an elastic limit is broken adds to the score.
   double breach_price = 0;
-  /// Relays turn on and off only in every so many steps. Above 1, that leaves out paths.
+  Budgets budgets;
+  /// Relays turn on and off only in every so many steps.
   int stride = 1;
 };
 

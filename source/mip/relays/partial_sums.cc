@@ -71,4 +71,30 @@ std::vector<PartialSums> partial_sums_of(const DisjunctiveQp& program, const Dom
   return partial_sums;
 }
 
+bool is_budget(const DisjunctiveQp& program, int direction) {
+  const DisjunctiveSet& set = program.set();
+  const int first = RowMatrix::InnerIterator(set.directions, direction).index();
+  return (set.limits.lower[direction] > -infinity || set.limits.upper[direction] < infinity) &&
+         2 * set.directions.row(direction).nonZeros() > program.stages() &&
+         2 * (set.stage_of(direction) - first / program.stage_width()) > program.stages();
+}
+
+void pace(PartialSums& budget, const DisjunctiveQp& program, const Vector& x) {
+  // Of the way from the point's rest to either extreme. A schedule of levels needs some room.
+  constexpr double free_share = 0.05;
+  // A relay also strays from any smooth course by one of its runs.
+  int run = 1;
+  for (const Relay& relay : program.relays)
+    run = std::max({run, relay.longest(true), relay.longest(false)});
+  const Range whole = budget.rests[0];
+  const double stray = run * (whole.upper - whole.lower) / program.stages();
+  double own = 0;
+  for (int k = length(budget.terms) - 1; k >= 0; --k) {
+    own += budget.terms[k].coefficient * x[budget.terms[k].variable];
+    Range& rest = budget.rests[k];
+    rest = {std::max(rest.lower, own + free_share * (rest.lower - own) - stray),
+            std::min(rest.upper, own + free_share * (rest.upper - own) + stray)};
+  }
+}
+
 }  // namespace orcon::mip

@@ -30,4 +30,11 @@ struct PartialSums {
 [[nodiscard]] std::vector<PartialSums> partial_sums_of(const DisjunctiveQp& program,
                                                        const Domains& domains);
 
+/// Whether a direction is a budget: a sum with a limit, over most of the horizon.
+[[nodiscard]] bool is_budget(const DisjunctiveQp& program, int direction);
+
+/// Narrows what the open terms may add to about what they do at a point. A path that spends a
+/// budget far too early, or too late, then breaks its limit at once and not at the end.
+void pace(PartialSums& budget, const DisjunctiveQp& program, const Vector& x);
+
 }  // namespace orcon::mip
