@@ -118,15 +118,37 @@ double size_by_rules(const ProgramRows& rows, int control, double bound) {
   return size > 0 && size < infinity ? size : 0;
 }
 
-/// A control whose unit is still 0, such as a cap, becomes as large as the rest of its rows.
-void size_by_rows(const std::vector<LinearRow>& rows, Vector& units) {
+/// The rules size the controls that the quadratic cost does not see, or `all` of them.
+void apply_rules(const ProgramRows& rows, const ControlRows& plain, bool all, Vector& units) {
+  const Scenario& scenario = rows.constraints().scenario();
+  const Bounds bounds = plain.bounds(length(units));
+  for (int control = 0; control < scenario.stated_controls(); ++control) {
+    const double bound = std::max(-bounds.lower[control], bounds.upper[control]);
+    if (all || units[control] == 0) {
+      if (const double own = size_by_rules(rows, control, bound); own > 0) units[control] = own;
+    } else if (scenario.has_prices() && bound > 0) {
+      // A control that the cost hardly sees would have a huge unit, whose price dwarfs all else.
+      units[control] = std::min(units[control], bound);
+    }
+  }
+  if (!all) balance_rows(plain.stated, units);
+}
+
+/// A control whose unit is still 0, such as a cap, becomes as large as the rest of its rows, or
+/// else as they force it to be, or else of the common size.
+void size_the_rest(const ControlRows& rows, const std::vector<OrPair>& pairs, double common_size,
+                   Vector& units) {
   const Vector known = units;
-  for (const LinearRow& row : rows) {
+  for (const LinearRow& row : rows.stated) {
     for (const auto& [control, factor] : row.coefficients) {
       if (control < length(units) && known[control] == 0)
         units[control] = std::max(units[control], row_size(row, known) / std::abs(factor));
     }
   }
+  Vector rest = (units.array() == 0).cast<double>();
+  balance_rows(rows.stated, rest);
+  const double forced = forced_size(rows, pairs, rest);
+  units += (forced > 0 ? forced : common_size) * rest;
 }
 
 /// Turns the `sizes` of the limits from the effects of the controls into ones with which the
@@ -244,22 +266,9 @@ ControlUnits estimate_control_units(const ReducedModel& model, const ProgramRows
   if (!(size > 0)) size = 1;
   units *= size;
 
-  // The rules decide where the quadratic cost asks for nothing.
   const bool follows_rules = step == 0 && (scenario.has_prices() || !rows.limits().empty());
-  const Bounds bounds = plain.bounds(length(units));
-  for (int control = 0; control < scenario.stated_controls(); ++control) {
-    const double bound = std::max(-bounds.lower[control], bounds.upper[control]);
-    if (follows_rules || units[control] == 0) {
-      if (const double own = size_by_rules(rows, control, bound); own > 0) units[control] = own;
-    } else if (scenario.has_prices() && bound > 0) {
-      // A control that the cost hardly sees would have a huge unit, whose price dwarfs all else.
-      units[control] = std::min(units[control], bound);
-    }
-  }
-  size_by_rows(plain.stated, units);
-  const Vector unsized = (units.array() == 0).cast<double>();
-  const double forced = forced_size(plain, scenario.constraints.pairs, unsized);
-  units += (forced > 0 ? forced : size) * unsized;
+  apply_rules(rows, plain, follows_rules, units);
+  size_the_rest(plain, scenario.constraints.pairs, size, units);
   const double rate =
       follows_rules
           ? max_norm(energies.cwiseProduct(units.cwiseAbs2()).head(scenario.stated_controls())) /
