@@ -107,7 +107,8 @@ void follow_beams(Search& search, bool any_will_do) {
     lattice.stride = 1;
   }
   widen_beams(search, lattice, work, any_will_do);
-  if (!search.incumbent.found() && search.root.found() && has_budgets(search.program))
+  if (any_will_do && !search.incumbent.found() && search.root.found() &&
+      has_budgets(search.program))
     widen_beams(search, {search.program, domains, expansion, Lattice::Budgets::paced}, work,
                 any_will_do);
 }

@@ -63,7 +63,6 @@ bool gains_at(Search& search, const std::vector<int>& places, const Vector& valu
       search.budget.spent() + share_for_a_try * search.effort * default_work(search.program);
   inner.solve_root();
   if (!inner.is_infeasible()) follow_path_beams(inner);
-  if (!inner.is_infeasible() && !search.incumbent.found()) follow_centred_beams(inner);
   if (inner.incumbent.found()) search.start_at(search.attempt_near(inner.incumbent.x));
   if (inner.near_miss.size() > 0) search.miss(inner.near_miss);
   return search.incumbent.value < before - search.program.noise();
