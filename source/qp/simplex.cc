@@ -22,6 +22,25 @@ constexpr int most_pauses = 200;
 
 double finite(double limit) { return std::clamp(limit, -COIN_DBL_MAX, COIN_DBL_MAX); }
 
+/// Clp's primal clean-up may leave a variable between its bounds though not in the basis. If that
+/// one comes to lie at a bound, the dual method overlooks it and aborts.
+void move_superbasics_to_bounds(ClpSimplex& clp) {
+  const int columns = clp.numberColumns();
+  for (int k = 0; k < columns + clp.numberRows(); ++k) {
+    if (clp.getStatus(k) != ClpSimplex::superBasic && clp.getStatus(k) != ClpSimplex::isFree)
+      continue;
+    const bool is_column = k < columns;
+    double& value =
+        is_column ? clp.primalColumnSolution()[k] : clp.primalRowSolution()[k - columns];
+    const double lower = is_column ? clp.columnLower()[k] : clp.rowLower()[k - columns];
+    const double upper = is_column ? clp.columnUpper()[k] : clp.rowUpper()[k - columns];
+    if (lower < -no_bound && upper > no_bound) continue;
+    const bool is_low = value - lower <= upper - value;
+    value = is_low ? lower : upper;
+    clp.setStatus(k, is_low ? ClpSimplex::atLowerBound : ClpSimplex::atUpperBound);
+  }
+}
+
 }  // namespace
 
 Simplex::Simplex(const LinearProgram& program, Budget& budget, std::function<bool()> stop)
@@ -109,6 +128,7 @@ void Simplex::iterate(double cutoff) {
   clp_->setDualObjectiveLimit(finite(cutoff - program_.constant));
   for (int pause = 0; pause < most_pauses; ++pause) {
     const bool starts_anew = std::exchange(has_new_rows_, false);
+    move_superbasics_to_bounds(*clp_);
     clp_->dual(0, starts_anew ? keep_work_areas : reuse_work_areas);
     const double entries = clp_->getNumElements();
     const double size = clp_->numberRows() + clp_->numberColumns();

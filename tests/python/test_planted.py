@@ -42,5 +42,8 @@ class PlantedSchedules(ProgramTest):
     def test_none_is_missed_under_a_price_on_the_peak(self):
         self.assert_found((7035, 7273, 7515))
 
+    def test_a_variable_that_clp_leaves_between_its_bounds_does_not_end_the_run(self):
+        self.assert_found([30787])
+
     def test_a_tight_budget_lasts_through_a_long_horizon(self):
         self.assert_found([21066], steps=(90, 200))
